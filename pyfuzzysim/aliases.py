@@ -1,0 +1,18 @@
+"""Type aliases that the whole package shares."""
+
+from collections.abc import Hashable, Sequence
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+IntArray: TypeAlias = NDArray[np.intp]
+BoolArray: TypeAlias = NDArray[np.bool_]
+
+By: TypeAlias = Hashable | Sequence[Hashable] | None
+Layout: TypeAlias = Literal["cuts", "knots"]
+Missing: TypeAlias = Literal["raise", "drop"]
+OneNumber: TypeAlias = pd.DataFrame | Sequence[float] | FloatArray
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None

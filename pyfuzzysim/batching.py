@@ -1,0 +1,44 @@
+"""Cut long work into batches that fit the cache, and spread them over threads."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+
+# Large enough to hide NumPy's cost per call, small enough for the second-level cache.
+BATCH_VALUES = 65_536
+_BATCHES_PER_THREAD = 4
+
+
+def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> list[slice]:
+    """Split `count` items of `values_each` values into slices of about `batch_values` values."""
+    step = max(1, batch_values // max(1, values_each))
+    return [slice(start, min(start + step, count)) for start in range(0, count, step)]
+
+
+def length(batch: slice) -> int:
+    """Return the number of items in a batch."""
+    return batch.stop - batch.start
+
+
+def run_threaded(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
+    """Call `work` on each part, on several threads where there are enough parts to repay it."""
+    wanted = len(parts) // _BATCHES_PER_THREAD
+    threads = min(wanted, _available_threads()) if wanted > 1 else 1
+    if threads == 1:
+        for part in parts:
+            work(part)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(work, parts))
+
+
+def _available_threads() -> int:
+    # Workers must not oversubscribe the cores: those of joblib and Dask are either threads
+    # themselves, or processes that are given this variable.
+    if threading.current_thread() is not threading.main_thread():
+        return 1
+    allowed = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, int(allowed)) if allowed.isdecimal() else joblib.cpu_count()

@@ -1,0 +1,1 @@
+"""Hand fuzzy samples to R."""
