@@ -1,0 +1,1 @@
+"""The door between tidy frames and arrays: checks, layouts, trapezoid tables and files."""

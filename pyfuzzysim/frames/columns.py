@@ -1,0 +1,115 @@
+"""The columns of the two layouts, and reading them from a user's table."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import By, FloatArray, IntArray, Layout
+from pyfuzzysim.arguments import is_number, shown
+
+END_NAMES = ("a1", "a2", "a3", "a4")
+SIDES = pd.CategoricalDtype(["left", "right"])
+REQUIRED: dict[Layout, tuple[str, ...]] = {
+    "cuts": ("sample_id", "alpha", "lower", "upper"),
+    "knots": ("sample_id", "side", "x", "alpha"),
+}
+_OPTIONAL = {"cuts": ("original",), "knots": ("knot", "original")}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Where a table came from, so that an error can point at one of its rows.
+
+    `places` holds the number that the user knows each row by, such as its line in a file.
+    """
+
+    name: str
+    unit: str = "row"
+    places: IntArray | None = None
+
+    def at(self, position: int) -> str:
+        """Name the row at `position`."""
+        place = position if self.places is None else self.places[position]
+        return f"{self.name}, {self.unit} {place}"
+
+
+def layout_of(columns: Any) -> Layout | None:
+    """Return the layout that a table with these columns is in, if any."""
+    present = set(columns)
+    return next((layout for layout, needed in REQUIRED.items() if present.issuperset(needed)), None)
+
+
+def check_frame(frame: object, name: str) -> Layout:
+    """Return the layout of `frame`, which must be a tidy frame."""
+    hint = "For a table of ends, call from_trapezoids first."
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError(f"{name} must be a pandas DataFrame; got {shown(frame)}. {hint}")
+    check_unique_columns(frame, name)
+    layout = layout_of(frame.columns.tolist())
+    if layout is None:
+        raise ValueError(
+            f"{name} must have the columns {', '.join(REQUIRED['cuts'])}, or else "
+            f"{', '.join(REQUIRED['knots'])}; got {shown(frame.columns.tolist())}. {hint}"
+        )
+    return layout
+
+
+def check_unique_columns(table: pd.DataFrame, name: str) -> None:
+    """Refuse a table in which two columns share a name."""
+    if not table.columns.is_unique:
+        repeated = table.columns[table.columns.duplicated()][0]
+        raise ValueError(f"{name} must not repeat a column's name; got {shown(repeated)} twice.")
+
+
+def other_columns(frame: pd.DataFrame, layout: Layout) -> list[Hashable]:
+    """Return the columns that the layout gives no meaning to."""
+    known = REQUIRED[layout] + _OPTIONAL[layout]
+    return [column for column in frame.columns.tolist() if column not in known]
+
+
+def group_columns(by: By, available: list[Hashable], name: str) -> tuple[Hashable, ...]:
+    """Return the columns that `by` names."""
+    if by is None:
+        return ()
+    columns = tuple(by) if isinstance(by, list | tuple) else (by,)
+    for column in columns:
+        if not isinstance(column, Hashable) or column not in available:
+            raise ValueError(
+                f"by must name label columns of {name}, which has {shown(available)}; "
+                f"got {shown(column)}."
+            )
+    return tuple(dict.fromkeys(columns))
+
+
+def holds_numbers(series: "pd.Series[Any]") -> bool:
+    """Tell whether a column holds only numbers and missing values."""
+    if series.dtype == object:
+        return all(map(is_number, series.dropna()))
+    return series.dtype.kind in "iuf" or series.empty
+
+
+def float_column(table: pd.DataFrame, column: Any, source: Source) -> FloatArray:
+    """Return a copy of a column of numbers, with NaN for the missing."""
+    series = table[column]
+    if series.dtype == np.float64:
+        return series.to_numpy().copy()
+    if not holds_numbers(series):
+        raise TypeError(
+            f"{source.name}: the column {column!r} must hold numbers; got {series.dtype} values "
+            f"such as {shown(series.iloc[0])}."
+        )
+    return series.to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+def finite_column(table: pd.DataFrame, column: Hashable, source: Source) -> FloatArray:
+    """Return a copy of a column of finite numbers."""
+    values = float_column(table, column, source)
+    finite = np.isfinite(values)
+    if not finite.all():
+        row = int(finite.argmin())
+        found = "NaN, a missing value" if np.isnan(values[row]) else values[row]
+        raise ValueError(f"{source.at(row)}: {column} must be a finite number; got {found}.")
+    return values

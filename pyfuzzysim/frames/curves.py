@@ -1,0 +1,102 @@
+"""The exact arms of numbers that came from a model's limit (Theorem 1 of the paper)."""
+
+from dataclasses import dataclass, replace
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.arguments import shown
+from pyfuzzysim.frames.cuts import Cuts
+
+# Covers the interpolated quantiles of large samples, and a frame saved with fewer digits.
+_RELATIVE_SLACK = 1e-6
+
+
+class SpreadLaw(Protocol):
+    """What an arm needs to know of the law of its spread."""
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The smallest and largest value."""
+
+    def cdf(self, x: FloatArray) -> FloatArray:
+        """Return the distribution function."""
+
+    def quantile(self, p: FloatArray) -> FloatArray:
+        """Return the quantile function."""
+
+
+@runtime_checkable
+class Model(Protocol):
+    """What a frame needs to know of a `RandomLRFI`."""
+
+    def _arm_laws(self) -> tuple[SpreadLaw, SpreadLaw]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Arm:
+    """One side of every number. Distances are measured outward from the core."""
+
+    law: SpreadLaw
+    spread: FloatArray  # (n, 1)
+
+    def distance(self, levels: FloatArray) -> FloatArray:
+        """Return how far the arm reaches at each of the rising `levels`."""
+        reach = self.law.quantile((1 - levels) * self.law.cdf(self.spread))
+        reach = np.minimum.accumulate(np.clip(reach, 0, self.spread), axis=1)
+        return np.where(levels == 0, self.spread, np.where(levels == 1, 0.0, reach))
+
+    def membership(self, distance: FloatArray) -> FloatArray:
+        """Return the membership at each distance."""
+        whole = self.law.cdf(self.spread)
+        passed = self.law.cdf(np.clip(distance, 0, self.spread))
+        inside = 1 - passed / np.where(whole > 0, whole, 1.0)
+        return np.where(
+            distance <= 0, 1.0, np.where(distance < self.spread, inside.clip(0, 1), 0.0)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A sample with the exact arms that its model gives it."""
+
+    cuts: Cuts
+    left: Arm
+    right: Arm
+
+    def at(self, levels: FloatArray) -> Cuts:
+        """Return the exact cuts at `levels`."""
+        a1, a2, a3, a4 = np.hsplit(self.cuts.ends, 4)
+        lower = np.where(levels == 0, a1, np.maximum(a2 - self.left.distance(levels), a1))
+        upper = np.where(levels == 0, a4, np.minimum(a3 + self.right.distance(levels), a4))
+        return replace(self.cuts, alpha=levels, lower=lower, upper=upper)
+
+    def membership(self, x: FloatArray) -> FloatArray:
+        """Return the membership of each number at each `x`."""
+        _, a2, a3, _ = np.hsplit(self.cuts.ends, 4)
+        return np.minimum(self.left.membership(a2 - x), self.right.membership(x - a3))
+
+
+def curves_of(cuts: Cuts, model: object) -> Curves:
+    """Return `cuts` with the arms of `model`, on whose curves they must lie."""
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a RandomLRFI; got {shown(model)}.")
+    arms = []
+    distances = (cuts.lower[:, -1:] - cuts.lower, cuts.upper - cuts.upper[:, -1:])
+    for side, law, distance in zip(("left", "right"), model._arm_laws(), distances, strict=True):
+        arm = Arm(law, distance[:, :1])
+        # A spread read back from a frame is rounded, and a law can be steep enough to notice.
+        slack = cuts.tolerance + _RELATIVE_SLACK * distance
+        shortest = Arm(law, np.maximum(arm.spread - slack[:, :1], 0)).distance(cuts.alpha)
+        longest = Arm(law, np.minimum(arm.spread + slack[:, :1], law.support[1]))
+        astray = (distance < shortest - slack) | (distance > longest.distance(cuts.alpha) + slack)
+        if astray.any():
+            position, level = divmod(int(astray.argmax()), len(cuts.alpha))
+            raise ValueError(
+                f"model must be the one whose sample() made the frame, but the {side} arm of "
+                f"{cuts.roster.describe(position)} does not lie on the curve of {model} at level "
+                f"{cuts.alpha[level]:g}. For polygons, as from sample_piecewise, leave model= out."
+            )
+        arms.append(arm)
+    return Curves(cuts, *arms)

@@ -1,0 +1,104 @@
+"""Which columns of a table hold the ends of its trapezoids, triangles or intervals."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.arguments import shown
+from pyfuzzysim.frames.columns import holds_numbers
+
+INCREASE_NAMES = ("left_increase", "a2", "a3", "right_increase")
+
+_NAMED_ENDS = [
+    ("a1", "a2", "a3", "a4"),
+    ("inf0", "inf1", "sup1", "sup0"),
+    ("leftincrease", "a2", "a3", "rightincrease"),
+]
+# These count as names only when the table has no other column of the series.
+_SERIES = ("a", "v", "x")
+_NEVER_AN_END = re.compile(
+    r"(unnamed\d*|level0|index|idx|(sample|row|case|user|subject|rater)?id|no|nr|num|number|row|obs"
+    r"|case|item|subject|participant|respondent|rater|expert|judge|group|batch|year|original)"
+)
+
+
+def simplified(name: Hashable) -> str:
+    """Return a column's name without case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", str(name)).casefold()
+
+
+def is_id_name(name: Hashable) -> bool:
+    """Tell whether a column's name says that its numbers identify rather than measure."""
+    return bool(_NEVER_AN_END.fullmatch(simplified(name)))
+
+
+def ends_by_name(names: Iterable[Hashable]) -> list[Hashable] | None:
+    """Return the columns whose names say that they are ends, in the order of the ends."""
+    names = list(names)
+    simple = [simplified(name) for name in names]
+    candidates: list[Sequence[str]] = list(_NAMED_ENDS)
+    for letter in _SERIES:
+        count = sum(bool(re.fullmatch(rf"{letter}\d+", name)) for name in simple)
+        if 2 <= count <= 4:
+            candidates.append([f"{letter}{place}" for place in range(1, count + 1)])
+    for wanted in candidates:
+        if all(simple.count(name) == 1 for name in wanted):
+            return [names[simple.index(name)] for name in wanted]
+    return None
+
+
+def find_ends(table: pd.DataFrame, columns: object, name: str) -> list[Hashable]:
+    """Return the columns of the ends: those given, else by name, else by position."""
+    names: list[Hashable] = list(table.columns)
+    if columns is not None:
+        return given_ends(columns, names, name)
+    if (named := ends_by_name(names)) is not None:
+        return named
+    numeric = [
+        column for column in names if holds_numbers(table[column]) and not is_id_name(column)
+    ]
+    doubt = _doubt_about(table, numeric)
+    if doubt:
+        raise ValueError(
+            f"{name}: cannot tell which columns hold the ends, as {doubt}. The columns are "
+            f"{shown(names)}. Name the ends a1..a4, or list them from left to right in columns=."
+        )
+    return numeric
+
+
+def given_ends(columns: object, names: Sequence[Hashable], name: str) -> list[Hashable]:
+    """Return the columns that `columns` lists, by name or else by position from 0."""
+    rule = f"columns must list 2, 3 or 4 different columns of {name}, which has {shown(names)}"
+    if isinstance(columns, str) or not isinstance(columns, Iterable):
+        raise TypeError(f"{rule}; got {shown(columns)}.")
+    wanted = list(columns)
+    if not all(column in names for column in wanted):
+        if not all(type(column) is int and 0 <= column < len(names) for column in wanted):
+            raise ValueError(f"{rule}; got {shown(wanted)}.")
+        wanted = [names[column] for column in wanted]
+    if not 2 <= len(set(wanted)) == len(wanted) <= 4:
+        raise ValueError(f"{rule}; got {shown(wanted)}.")
+    return wanted
+
+
+def _doubt_about(table: pd.DataFrame, numeric: list[Hashable]) -> str | None:
+    """Say why position alone does not make the `numeric` columns the ends, if it does not."""
+    if not 2 <= len(numeric) <= 4:
+        return f"{len(numeric)} of them hold numbers"
+    if any(re.fullmatch(r"a\d|(inf|sup)[01]", simplified(column)) for column in table.columns):
+        return "some of the named ends are absent or repeated"
+    places = table.columns.get_indexer(pd.Index(numeric))
+    if places[-1] - places[0] >= len(numeric):
+        return "the columns of numbers do not stand side by side"
+    beside = table.iloc[:, max(places[0] - 1, 0) : places[-1] + 2].drop(columns=numeric)
+    for name, column in beside.items() if len(numeric) < 4 else ():
+        if not is_id_name(name) and column.map(str).str.match(r"\W*[0-9]|NA$").any():
+            return f"the column {name!r} may be one more end, with text among its numbers"
+    first, second = (table[column].dropna().to_numpy(dtype=float) for column in numeric[:2])
+    codes = np.unique(first)
+    counts_up = len(codes) > 1 and codes[0] in (0, 1) and (np.diff(codes) == 1).all()
+    if counts_up and (len(codes) == len(first) or codes[-1] < second.min(initial=np.inf)):
+        return f"the column {numeric[0]!r} counts up like an index or a group code"
+    return None

@@ -1,0 +1,125 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import BoolArray, FloatArray
+from pyfuzzysim.arguments import shown
+from pyfuzzysim.frames.columns import Source
+
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none", "-", "--", ".", "?"}
+    | {"\N{EN DASH}", "\N{EM DASH}"}
+)
+_AS_ASCII = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{NO-BREAK SPACE}": " ",
+        "\N{NARROW NO-BREAK SPACE}": " ",
+        "\N{THIN SPACE}": " ",
+        "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+        "\N{ZERO WIDTH SPACE}": None,
+    }
+)
+_EXCEL_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
+_OTHER_MARK = {",": ".", ".": ","}
+
+
+def _numeral(decimal: str) -> re.Pattern[str]:
+    mark, groups = re.escape(decimal), f"[ '{_OTHER_MARK[decimal]}]"
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{groups}[0-9]{{3}})+)"
+    return re.compile(rf"[+-]?(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?")
+
+
+_NUMERALS = {decimal: _numeral(decimal) for decimal in ".,"}
+
+
+def _bare(cell: str) -> str:
+    """Return a cell without spaces around it, or the marks by which Excel keeps text."""
+    cell = cell.translate(_AS_ASCII).strip()
+    kept = _EXCEL_TEXT.fullmatch(cell)
+    return (kept[1] or kept[2] or "") if kept else cell
+
+
+def is_numeral(cell: str) -> bool:
+    """Tell whether a cell is a number, with either decimal mark."""
+    bare = _bare(cell)
+    return any(numeral.fullmatch(bare) for numeral in _NUMERALS.values())
+
+
+def is_missing(cell: str) -> bool:
+    """Tell whether a cell is empty, or says that its value is missing."""
+    return _bare(cell).casefold() in MISSING
+
+
+class Numerals:
+    """A column of cells, read with both decimal marks. Each distinct cell is read once."""
+
+    def __init__(self, cells: "pd.Series[str]") -> None:
+        self.name = cells.name
+        self._codes, distinct = pd.factorize(cells.to_numpy())
+        self._bare = pd.Series(distinct, dtype=object).map(_bare).astype(object)
+        self._fits = {
+            decimal: self._bare.str.fullmatch(numeral).to_numpy(dtype=bool)
+            for decimal, numeral in _NUMERALS.items()
+        }
+        missing = self._bare.str.casefold().isin(MISSING).to_numpy()
+        self._other = ~(self._fits["."] | self._fits[","] | missing)
+
+    def is_mostly_numbers(self) -> bool:
+        """Tell whether there are numbers, and no fewer of them than of other text."""
+        numbers = (self._fits["."] | self._fits[","])[self._codes].sum()
+        return bool(numbers >= max(self._other[self._codes].sum(), 1))
+
+    def first_needing(self, decimal: str) -> tuple[int, str] | None:
+        """Return the row and text of the first number that only this decimal mark explains."""
+        return self._first(self._fits[decimal] & ~self._fits[_OTHER_MARK[decimal]])
+
+    def first_doubtful(self, mark: str) -> tuple[int, str] | None:
+        """Return the first number, such as 1,234, in which `mark` may as well part thousands."""
+        has_mark = self._bare.str.contains(mark, regex=False).to_numpy(dtype=bool)
+        return self._first(self._fits["."] & self._fits[","] & has_mark)
+
+    def first_unreadable(self, decimal: str) -> tuple[int, str] | None:
+        """Return the first cell that is neither missing nor a number with this decimal mark."""
+        return self._first(self._other | (self._fits[_OTHER_MARK[decimal]] & ~self._fits[decimal]))
+
+    def values(self, decimal: str) -> FloatArray:
+        """Return the numbers, correctly rounded, with NaN for every other cell."""
+        plain = str.maketrans({" ": None, "'": None, _OTHER_MARK[decimal]: None, decimal: "."})
+        text = self._bare.str.translate(plain).where(self._fits[decimal], "nan")
+        return np.array(text.to_numpy(), dtype=float)[self._codes]
+
+    def _first(self, chosen: BoolArray) -> tuple[int, str] | None:
+        if not chosen.any():
+            return None
+        code = int(chosen.argmax())
+        return int((self._codes == code).argmax()), self._bare[code]
+
+
+def decimal_mark(columns: list[Numerals], separator: str | None, source: Source) -> str:
+    """Return the decimal mark that the numbers show; refuse to guess where they show none."""
+    shown_by = {
+        decimal: min(found)
+        for decimal in ".,"
+        if (found := [hit for column in columns if (hit := column.first_needing(decimal))])
+    }
+    if len(shown_by) == 2:
+        (early, first), (late, second) = sorted(shown_by.values())
+        raise ValueError(
+            f"{source.at(late)}: the decimal mark must be the same throughout; got "
+            f"{shown(second)} here and {shown(first)} in {source.at(early)}."
+        )
+    # Semicolons part the cells where the comma is the decimal mark.
+    usual = "," if separator == ";" else "."
+    decimal = next(iter(shown_by), usual)
+    for column in columns:
+        if doubtful := column.first_doubtful(_OTHER_MARK[decimal]):
+            row, cell = doubtful
+            raise ValueError(
+                f"{source.at(row)}: {shown(cell)} in {column.name} is ambiguous, as its mark may "
+                "part decimals or thousands. Pass decimal='.' or decimal=','."
+            )
+    return decimal

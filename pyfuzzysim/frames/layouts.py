@@ -1,0 +1,47 @@
+"""The way out: turn arrays into a frame, in either layout."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import Layout
+from pyfuzzysim.arguments import as_choice
+from pyfuzzysim.frames.columns import SIDES
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.roster import Column
+from pyfuzzysim.limits import check_rows
+
+_ROWS_PER_LEVEL = {"cuts": 1, "knots": 2}
+
+
+def check_layout_size(count: int, levels: int, layout: object) -> None:
+    """Refuse an unknown layout, or one in which the sample would be over the limit."""
+    rows = count * levels * _ROWS_PER_LEVEL[as_choice(layout, "layout", _ROWS_PER_LEVEL)]
+    check_rows(rows, f"n={count:,} numbers at {levels:,} levels, in the {layout} layout,")
+
+
+def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
+    """Return the tidy frame of `cuts`. It takes over their arrays rather than copy them."""
+    count, levels = cuts.lower.shape
+    check_layout_size(count, levels, layout)
+    columns: dict[Hashable, Column]
+    if layout == "cuts":
+        rows_each = levels
+        columns = {
+            "alpha": np.tile(cuts.alpha, count),
+            "lower": cuts.lower.ravel(),
+            "upper": cuts.upper.ravel(),
+        }
+    else:
+        rows_each = 2 * levels
+        side = np.tile(np.arange(2, dtype=np.int8).repeat(levels), count)
+        columns = {
+            "side": pd.Categorical.from_codes(side, dtype=SIDES),
+            "knot": np.tile(np.arange(rows_each, dtype=np.int64), count),
+            "x": cuts.outline.ravel(),
+            "alpha": np.tile(np.concatenate([cuts.alpha, cuts.alpha[::-1]]), count),
+        }
+    if cuts.roster.original is not None:
+        columns["original"] = cuts.roster.original.repeat(rows_each)
+    return cuts.roster.table(columns, rows_each)

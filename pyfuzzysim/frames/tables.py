@@ -1,0 +1,73 @@
+"""Turn a table from outside, a file or an R data frame, into a checked frame."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import BoolArray, Layout
+from pyfuzzysim.arguments import shown
+from pyfuzzysim.frames.columns import REQUIRED, SIDES, Source, check_unique_columns, layout_of
+from pyfuzzysim.frames.door import check_as_it_stands
+from pyfuzzysim.frames.end_columns import find_ends
+from pyfuzzysim.frames.identity import separating_columns
+from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.trapezoids import table_to_cuts
+from pyfuzzysim.notices import warn_caller
+
+MISSING_CHOICES = ("raise", "drop")
+
+
+def table_to_frame(
+    table: pd.DataFrame, columns: object, increases: bool, missing: str, source: Source
+) -> pd.DataFrame:
+    """Return a tidy table as it is, and a table of ends in the cuts layout."""
+    check_unique_columns(table, source.name)
+    if columns is None and (layout := layout_of(table.columns)):
+        return _tidy(table, layout, missing, source)
+    ends = find_ends(table, columns, source.name)
+    if "sample_id" not in table:
+        # Counted before any row is dropped, so that ids still pair the rows of two tables.
+        table = table.assign(sample_id=np.arange(len(table), dtype=np.int64))
+    table, source = _without(table, _incomplete(table, ends, missing, source), source, None)
+    return to_frame(table_to_cuts(table, ends, increases, source))
+
+
+def _tidy(frame: pd.DataFrame, layout: Layout, missing: str, source: Source) -> pd.DataFrame:
+    incomplete = _incomplete(frame, REQUIRED[layout], missing, source)
+    if incomplete.any():
+        keys = ["sample_id", *separating_columns(frame, layout)]
+        number = frame.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
+        dropped = np.unique(number[incomplete])
+        frame, source = _without(frame, np.isin(number, dropped), source, len(dropped))
+    check_as_it_stands(frame, source)
+    return frame.astype({"side": SIDES}) if layout == "knots" else frame
+
+
+def _incomplete(
+    table: pd.DataFrame, needed: Sequence[Hashable], missing: str, source: Source
+) -> BoolArray:
+    absent = table[list(needed)].isna().to_numpy()
+    if absent.any() and missing == "raise":
+        row, column = np.argwhere(absent)[0]
+        raise ValueError(
+            f"{source.at(row)}: the value of {shown(needed[column])} is missing. Fill it in, or "
+            'pass missing="drop" to leave out the fuzzy numbers with a missing value.'
+        )
+    return absent.sum(axis=1) > 0
+
+
+def _without(
+    table: pd.DataFrame, dropped: BoolArray, source: Source, numbers: int | None
+) -> tuple[pd.DataFrame, Source]:
+    """Drop rows with a warning; `numbers` counts their fuzzy numbers, unless each is one."""
+    if not dropped.any():
+        return table, source
+    places = np.arange(len(table)) if source.places is None else source.places
+    count = numbers or int(dropped.sum())
+    warn_caller(
+        f"{source.name}: dropped {count} fuzzy number{'s' * (count > 1)} with a missing value "
+        f"({source.unit} {shown(places[dropped].tolist())[1:-1]})."
+    )
+    return table[~dropped].reset_index(drop=True), replace(source, places=places[~dropped])

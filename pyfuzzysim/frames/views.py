@@ -1,0 +1,137 @@
+"""Other views of the same numbers: cuts at chosen levels, knots, and membership."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyfuzzysim.aliases import By, FloatArray
+from pyfuzzysim.arguments import as_finite_floats
+from pyfuzzysim.frames.curves import Model, curves_of
+from pyfuzzysim.frames.door import to_cuts
+from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.levels import as_levels
+from pyfuzzysim.limits import check_rows
+
+
+def alpha_cuts(
+    frame: pd.DataFrame,
+    alphas: int | ArrayLike | None = None,
+    *,
+    model: Model | None = None,
+    by: By = None,
+) -> pd.DataFrame:
+    """Return a sample in the cuts layout, at its own or at other levels.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample, in either layout.
+    alphas : int or array_like, optional
+        A count of even levels, or the levels. The result is a fuzzy sample that other
+        functions accept only if they include 0 and 1.
+    model : RandomLRFI, optional
+        The model whose `sample` made `frame`. The cuts then follow its exact curves.
+    by : label or list of labels, optional
+        Columns that, with ``sample_id``, identify a number.
+
+    Returns
+    -------
+    DataFrame
+        ``sample_id``, ``alpha``, ``lower``, ``upper``, any ``original``, and the labels.
+
+    Examples
+    --------
+    >>> fs.alpha_cuts(fs.from_trapezoids([[0, 2, 3, 7]]), 3)
+       sample_id  alpha  lower  upper
+    0          0    0.0    0.0    7.0
+    1          0    0.5    1.0    5.0
+    2          0    1.0    2.0    3.0
+    """
+    cuts = to_cuts(frame, by=by)
+    levels = cuts.alpha if alphas is None else as_levels(alphas, len(cuts), need_ends=False)
+    shapes = cuts if model is None else curves_of(cuts, model)
+    return to_frame(shapes.at(levels))
+
+
+def to_knots(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
+    """Return a sample in the knots layout: up each left arm, then down the right.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample, in either layout.
+    by : label or list of labels, optional
+        Columns that, with ``sample_id``, identify a number.
+
+    Returns
+    -------
+    DataFrame
+        ``sample_id``, ``side``, ``knot``, ``x``, ``alpha``, any ``original``, and the labels.
+
+    Examples
+    --------
+    >>> fs.to_knots(fs.from_trapezoids([[0, 2, 3, 7]]))
+       sample_id   side  knot    x  alpha
+    0          0   left     0  0.0    0.0
+    1          0   left     1  2.0    1.0
+    2          0  right     2  3.0    1.0
+    3          0  right     3  7.0    0.0
+    """
+    return to_frame(to_cuts(frame, by=by), "knots")
+
+
+def membership(
+    frame: pd.DataFrame, x: ArrayLike, *, model: Model | None = None, by: By = None
+) -> pd.DataFrame:
+    """Return the degree to which each point belongs to each number.
+
+    On a vertical stretch of an arm it is the highest level whose cut holds the point.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample, in either layout.
+    x : float or array_like
+        The points, kept in the order given.
+    model : RandomLRFI, optional
+        The model whose `sample` made `frame`. The result then follows its exact curves.
+    by : label or list of labels, optional
+        Columns that, with ``sample_id``, identify a number.
+
+    Returns
+    -------
+    DataFrame
+        ``sample_id``, ``x``, ``membership`` and the labels.
+
+    Examples
+    --------
+    >>> fs.membership(fs.from_trapezoids([[0, 2, 3, 7]]), [1, 2.5, 6])
+       sample_id    x  membership
+    0          0  1.0        0.50
+    1          0  2.5        1.00
+    2          0  6.0        0.25
+    """
+    cuts = to_cuts(frame, by=by)
+    points = as_finite_floats(x, "x")
+    check_rows(len(cuts) * len(points), f"{len(cuts):,} numbers at {len(points):,} points (x)")
+    if model is None:
+        left = _height(cuts.alpha, cuts.lower, points)
+        degree = np.minimum(left, _height(cuts.alpha, -cuts.upper, -points))
+    else:
+        degree = curves_of(cuts, model).membership(points)
+    columns = {"x": np.tile(points, len(cuts)), "membership": degree.ravel()}
+    return cuts.roster.table(columns, len(points))
+
+
+def _height(alpha: FloatArray, arms: FloatArray, x: FloatArray) -> FloatArray:
+    """Return the highest level at which each rising arm has not passed each `x`."""
+    # A binary search in every row at once, which np.searchsorted cannot do.
+    top = len(alpha) - 1
+    below = np.zeros((len(arms), len(x)), dtype=np.intp)
+    for power in reversed(range(top.bit_length())):
+        trial = np.minimum(below + 2**power, top)
+        below = np.where(np.take_along_axis(arms, trial, axis=1) <= x, trial, below)
+    above = np.minimum(below + 1, top)
+    start, stop = (np.take_along_axis(arms, knot, axis=1) for knot in (below, above))
+    share = np.clip(x - start, 0, stop - start) / np.where(stop > start, stop - start, 1.0)
+    return alpha[below] + share * (alpha[above] - alpha[below])
