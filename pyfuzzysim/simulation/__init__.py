@@ -1,0 +1,1 @@
+"""Laws, the random LR fuzzy interval, its generators and its expectation."""

@@ -1,0 +1,95 @@
+"""The generator with a prescribed mean of González-Rodríguez, Colubi and Trutschnig (2009)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import Layout, OneNumber, Seed
+from pyfuzzysim.arguments import as_count, as_generator
+from pyfuzzysim.batching import batches, run_threaded
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.layouts import check_layout_size, to_frame
+from pyfuzzysim.frames.trapezoids import one_number
+from pyfuzzysim.simulation.inversion import quantile_for
+from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law, finite_mean
+from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.simulation.streams import Streams
+
+# Lets "Gamma(3, 3)" and parameters typed to six digits pass.
+_MEAN_TOLERANCE = 1e-6
+
+
+def sample_around(
+    mean: OneNumber,
+    n: int,
+    *,
+    center: Any = "N(0, 1)",
+    left: Any = "Chisq(1)",
+    right: Any = "Chisq(1)",
+    layout: Layout = "cuts",
+    rng: Seed = None,
+) -> pd.DataFrame:
+    """Draw fuzzy numbers whose expectation is `mean`.
+
+    `mean` is taken apart into its core's centre and the steps outward from it, level by level.
+    The centre gets noise, and each step its own factor. More levels (see `alpha_cuts`) mean
+    more steps, and so arms that vary less in length and more in shape.
+
+    Parameters
+    ----------
+    mean : DataFrame or sequence of float
+        One fuzzy number, or its three or four ends.
+    n : int
+        How many numbers to draw.
+    center : law
+        The noise, with mean 0. Laws are given as for `RandomLRFI`.
+    left, right : law
+        The factors, never negative and with mean 1.
+    layout : {"cuts", "knots"}
+        The layout of the result.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness.
+
+    Returns
+    -------
+    DataFrame
+        The sample, at the levels of `mean` and with its labels.
+
+    Examples
+    --------
+    >>> sample = fs.sample_around((1, 2, 3, 5), 100_000, rng=1)
+    >>> fs.to_trapezoids(fs.mean(sample)).round(1)
+       sample_id   a1   a2   a3   a4
+    0          0  1.0  2.0  3.0  5.0
+    """
+    target = one_number(mean, "mean")
+    n = as_count(n, "n")
+    levels = len(target.alpha)
+    check_layout_size(n, levels, layout)
+    noise = quantile_for(_with_mean(as_law(center, "center"), 0, "center"), n)
+    factors = [
+        quantile_for(_with_mean(as_non_negative_law(law, name), 1, name), n * levels)
+        for name, law in (("left", left), ("right", right))
+    ]
+    streams = Streams.from_generator(as_generator(rng))
+    middle = target.lower[0, -1] / 2 + target.upper[0, -1] / 2
+    lower, upper = np.empty((n, levels)), np.empty((n, levels))
+
+    def fill(block: slice) -> None:
+        centre = middle + noise(streams.uniforms(0, block, 1))
+        for side, (arms, mean_arm) in enumerate([(lower, target.lower), (upper, target.upper)]):
+            steps = np.diff(mean_arm[0, ::-1], prepend=middle)
+            drawn = steps * factors[side](streams.uniforms(1 + side, block, levels))
+            arms[block, ::-1] = centre + drawn.cumsum(axis=1)
+
+    run_threaded(fill, batches(n, levels))
+    roster = replace(target.roster.take(np.zeros(n, dtype=np.intp)), original=None).renumbered()
+    return to_frame(Cuts(target.alpha, lower, upper, roster), layout)
+
+
+def _with_mean(law: Law, wanted: float, name: str) -> Law:
+    if abs((mean := finite_mean(law, name)) - wanted) > _MEAN_TOLERANCE:
+        raise ValueError(f"{name} must have mean {wanted}; got {law}, with mean {mean:g}.")
+    return law

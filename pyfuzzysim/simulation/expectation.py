@@ -1,0 +1,60 @@
+"""The Aumann mean of a model, by quadrature of its spread laws' quantile functions."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import integrate, special
+
+from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.simulation.kernel import Laws
+from pyfuzzysim.simulation.law_input import finite_mean
+from pyfuzzysim.simulation.laws import Law
+
+_RELATIVE_ERROR = 1e-11
+_BELOW_ONE = 1 - 2.0**-53
+
+
+def expected_cuts(laws: Laws, alpha: FloatArray, piecewise: bool) -> Cuts:
+    """Return the mean of the numbers that `generate` draws."""
+    original, core_left, core_right, *spreads = map(finite_mean, laws, laws._fields)
+    reaches = []
+    for law, spread in zip(laws[3:], spreads, strict=True):
+        reach = np.zeros(len(alpha))
+        reach[0] = spread
+        if len(alpha) > 2 and spread > 0:
+            inner = alpha[1:-1]
+            reach[1:-1] = _mean_knots(law, len(inner)) if piecewise else _mean_limit(law, inner)
+        reaches.append(np.minimum.accumulate(np.maximum(reach, 0))[np.newaxis])
+    lower, upper = original - core_left - reaches[0], original + core_right + reaches[1]
+    return Cuts(alpha, lower, upper, Roster.counting(1, np.array([original])))
+
+
+def _mean_limit(law: Law, alpha: FloatArray) -> FloatArray:
+    """Return ``G(1 - alpha)``, the mean of ``Q((1 - alpha) V)``."""
+    return _integral(lambda v: law.quantile((1 - alpha) * v))
+
+
+def _mean_knots(law: Law, knots: int) -> FloatArray:
+    """Return the mean of ``Q(V U)`` for each order statistic `U`, from the largest down.
+
+    For the r-th smallest of k uniforms, ``V U`` has the density
+    ``k / (r - 1) * P(Beta(r - 1, k + 1 - r) > p)``. That has no value at r = 1, which gets what
+    the others leave of their sum, ``-k log p``.
+    """
+    rank = np.arange(knots, 1, -1)
+
+    def weighted(p: float) -> FloatArray:
+        density = knots / (rank - 1) * special.betainc(knots + 1 - rank, rank - 1, 1 - p)
+        smallest = max(-knots * np.log(p) - density.sum(), 0)
+        return law.quantile(np.array(p)) * np.append(density, smallest)
+
+    return _integral(weighted)
+
+
+def _integral(function: Callable[[float], FloatArray]) -> FloatArray:
+    """Integrate over (0, 1), never asking for the quantile at 1, which may be infinite."""
+    return integrate.quad_vec(
+        lambda p: function(min(p, _BELOW_ONE)), 0, 1, epsrel=_RELATIVE_ERROR, norm="max"
+    )[0]

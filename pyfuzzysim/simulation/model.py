@@ -1,0 +1,204 @@
+"""The random LR fuzzy interval of Romaniuk, Parchami and Grzegorzewski."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyfuzzysim.aliases import FloatArray, Layout, Seed
+from pyfuzzysim.arguments import as_count, as_generator, shown
+from pyfuzzysim.frames.layouts import check_layout_size, to_frame
+from pyfuzzysim.frames.levels import as_levels, even_levels
+from pyfuzzysim.limits import check_rows
+from pyfuzzysim.simulation.expectation import expected_cuts
+from pyfuzzysim.simulation.kernel import Laws, generate
+from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law
+from pyfuzzysim.simulation.laws import Constant, Law
+
+DEFAULT_LEVELS = 21
+
+
+class RandomLRFI:
+    """A random LR fuzzy interval, given by five independent laws.
+
+    With draws ``o, cl, cr, sl, sr``, the core is ``[o - cl, o + cr]`` and the support
+    ``[o - cl - sl, o + cr + sr]``. Each spread law also gives its arm its shape.
+
+    A law is a SciPy distribution, a number for a constant, or text in R's parametrisation:
+    ``N(mean, sd)``, ``U(min, max)``, ``Exp(rate)``, ``Gamma(shape, rate)``, ``Beta(a, b)``,
+    ``Chisq(df)``, ``Weibull(shape, scale)``, ``LogNormal(meanlog, sdlog)`` or
+    ``HalfNormal(sd)``. Text is parsed, never evaluated.
+
+    Parameters
+    ----------
+    original : law
+        The crisp value behind each number.
+    core_left, core_right : law
+        How far the core reaches to each side. Never negative.
+    spread_left, spread_right : law
+        How much further the support reaches. Never negative.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> fs.RandomLRFI("N(1, 2)", "U(0, 1)", 0, "Exp(3)", stats.expon(scale=2))
+    [N(1, 2), U(0, 1), 0, Exp(3), Exp(0.5)]
+    """
+
+    def __init__(
+        self, original: Any, core_left: Any, core_right: Any, spread_left: Any, spread_right: Any
+    ) -> None:
+        self._laws = Laws(
+            as_law(original, "original"),
+            as_non_negative_law(core_left, "core_left"),
+            as_non_negative_law(core_right, "core_right"),
+            as_non_negative_law(spread_left, "spread_left"),
+            as_non_negative_law(spread_right, "spread_right"),
+        )
+
+    def __repr__(self) -> str:
+        return f"[{', '.join(map(str, self._laws))}]"
+
+    def sample_piecewise(
+        self, n: int, knots: int, *, layout: Layout = "cuts", rng: Seed = None
+    ) -> pd.DataFrame:
+        """Draw piecewise linear numbers (Algorithm 1 of the paper).
+
+        Parameters
+        ----------
+        n : int
+            How many numbers to draw.
+        knots : int
+            Knots on each arm; 0 gives trapezoids. Above 0, each spread law must be continuous
+            or the constant 0.
+        layout : {"cuts", "knots"}
+            The layout of the result.
+        rng : int or numpy.random.Generator, optional
+            One seed gives the same originals, cores and supports for every `knots`, and the
+            same as `sample`.
+
+        Returns
+        -------
+        DataFrame
+            The sample, at ``knots + 2`` even levels.
+
+        Examples
+        --------
+        >>> model = fs.RandomLRFI(5, 1, 1, "U(0, 2)", "Exp(1)")
+        >>> model.sample_piecewise(100, knots=3, rng=1)["alpha"].unique()
+        array([0.  , 0.25, 0.5 , 0.75, 1.  ])
+        """
+        n = as_count(n, "n")
+        return self._draw(n, self._knot_levels(knots, n), True, layout, rng)
+
+    def sample(
+        self,
+        n: int,
+        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        *,
+        layout: Layout = "cuts",
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Draw the limit of ever more knots (Theorem 1, Algorithms 2 and 3 of the paper).
+
+        The cuts are exact at `alphas`. Pass ``model=`` to `alpha_cuts`, `membership` or `plot`
+        to follow the curves between them. Each spread law must be continuous and start at 0,
+        or be the constant 0.
+
+        Parameters
+        ----------
+        n : int
+            How many numbers to draw.
+        alphas : int or array_like
+            A count of even levels, or the levels, 0 and 1 among them.
+        layout : {"cuts", "knots"}
+            The layout of the result.
+        rng : int or numpy.random.Generator, optional
+            One seed gives the same numbers for every `alphas`.
+
+        Returns
+        -------
+        DataFrame
+            The sample.
+
+        Examples
+        --------
+        >>> model = fs.RandomLRFI(5, 1, 1, "U(0, 2)", "Exp(1)")
+        >>> model.sample(100, alphas=3, rng=1).query("sample_id == 0 and alpha == 1")
+           sample_id  alpha  lower  upper  original
+        2          0    1.0    4.0    6.0       5.0
+        """
+        n = as_count(n, "n")
+        return self._draw(n, self._limit_levels(alphas, n), False, layout, rng)
+
+    def expectation(
+        self, alphas: int | ArrayLike = DEFAULT_LEVELS, *, knots: int | None = None
+    ) -> pd.DataFrame:
+        """Return the exact (Aumann) mean of `sample`, or with `knots` of `sample_piecewise`.
+
+        Parameters
+        ----------
+        alphas : int or array_like
+            A count of even levels, or the levels. Not for use with `knots`, which fix them.
+        knots : int, optional
+            Knots on each arm.
+
+        Returns
+        -------
+        DataFrame
+            One fuzzy number.
+
+        Examples
+        --------
+        >>> fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 2)", "Exp(1)").expectation(3).round(6)
+           sample_id  alpha  lower     upper  original
+        0          0    0.0   -1.0  1.000000       0.0
+        1          0    0.5   -0.5  0.306853       0.0
+        2          0    1.0    0.0  0.000000       0.0
+        """
+        return to_frame(
+            expected_cuts(self._laws, self._levels(alphas, knots, 1), knots is not None)
+        )
+
+    def _draw(
+        self, n: int, alpha: FloatArray, piecewise: bool, layout: Layout, rng: Seed
+    ) -> pd.DataFrame:
+        check_layout_size(n, len(alpha), layout)
+        return to_frame(generate(self._laws, n, alpha, piecewise, as_generator(rng)), layout)
+
+    def _levels(self, alphas: object, knots: object, n: int) -> FloatArray:
+        if knots is None:
+            return self._limit_levels(alphas, n)
+        if not np.array_equal(np.asarray(alphas, dtype=object), DEFAULT_LEVELS):
+            raise ValueError(
+                f"alphas must be left out with knots, which fix the levels; got {shown(alphas)}. "
+                "For other levels, call alpha_cuts on the result."
+            )
+        return self._knot_levels(knots, n)
+
+    def _knot_levels(self, knots: object, n: int) -> FloatArray:
+        knots = as_count(knots, "knots")
+        check_rows(max(n, 1) * (knots + 2), f"n={n:,} with knots={knots:,}")
+        if knots:
+            self._check_spreads("for knots", must_start_at_0=False)
+        return even_levels(knots + 2)
+
+    def _limit_levels(self, alphas: object, n: int) -> FloatArray:
+        self._arm_laws()
+        return as_levels(alphas, n)
+
+    def _arm_laws(self) -> tuple[Law, Law]:
+        """Return the laws that shape the limit's arms, which must be fit for that."""
+        self._check_spreads("for the limit", must_start_at_0=True)
+        return self._laws.spread_left, self._laws.spread_right
+
+    def _check_spreads(self, purpose: str, must_start_at_0: bool) -> None:
+        for name, law in zip(self._laws._fields[3:], self._laws[3:], strict=True):
+            is_fit = law.is_continuous and not (must_start_at_0 and law.support[0] != 0)
+            if not is_fit and law != Constant(0):
+                start = " that starts at 0" if must_start_at_0 else ""
+                raise ValueError(
+                    f"{name} must be a continuous law{start}, or the constant 0, {purpose}; "
+                    f"got {law}. Trapezoids, from sample_piecewise(n, knots=0), take any law."
+                )
