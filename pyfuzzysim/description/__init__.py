@@ -1,0 +1,1 @@
+"""The metric, characteristics, approximations, arithmetic, and mean and variance."""

@@ -1,0 +1,74 @@
+"""Sums and multiples of fuzzy numbers, level by level."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from pyfuzzysim.aliases import By, OneNumber
+from pyfuzzysim.arguments import as_finite
+from pyfuzzysim.description.pairing import paired
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import to_cuts
+from pyfuzzysim.frames.layouts import to_frame
+
+
+def add(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
+    """Return the sums of paired numbers.
+
+    Parameters
+    ----------
+    x, y : DataFrame or sequence of float
+        Samples with the same ids, which pair them. A single number, as a frame or as three or
+        four ends, is added to every number of the other, whose ids and labels are kept.
+    by : label or list of labels, optional
+        Columns that, with ``sample_id``, identify a number.
+
+    Returns
+    -------
+    DataFrame
+        The sums, with ``original`` if both have it. A label in which two samples disagree is
+        kept twice, with the suffixes ``_x`` and ``_y``.
+
+    Examples
+    --------
+    >>> fs.to_trapezoids(fs.add(fs.from_trapezoids([[1, 2, 3, 4]]), (10, 20, 40)))
+       sample_id    a1    a2    a3    a4
+    0          0  11.0  22.0  23.0  44.0
+    """
+    first, second, roster = paired(x, y, by)
+    original = None
+    if first.roster.original is not None and second.roster.original is not None:
+        original = first.roster.original + second.roster.original
+    lower, upper = first.lower + second.lower, first.upper + second.upper
+    return to_frame(Cuts(first.alpha, lower, upper, replace(roster, original=original)))
+
+
+def scale(frame: pd.DataFrame, factor: float, *, by: By = None) -> pd.DataFrame:
+    """Return each number multiplied by `factor`. A negative one swaps the ends.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample.
+    factor : float
+        Any finite number.
+    by : label or list of labels, optional
+        Columns that, with ``sample_id``, identify a number.
+
+    Returns
+    -------
+    DataFrame
+        The products; ``original`` is multiplied too.
+
+    Examples
+    --------
+    >>> fs.to_trapezoids(fs.scale(fs.from_trapezoids([[1, 2, 3, 5]]), -2))
+       sample_id    a1   a2   a3   a4
+    0          0 -10.0 -6.0 -4.0 -2.0
+    """
+    cuts = to_cuts(frame, by=by)
+    factor = as_finite(factor, "factor")
+    lower, upper = (cuts.lower, cuts.upper) if factor >= 0 else (cuts.upper, cuts.lower)
+    original = cuts.roster.original
+    roster = replace(cuts.roster, original=None if original is None else factor * original)
+    return to_frame(Cuts(cuts.alpha, factor * lower, factor * upper, roster))

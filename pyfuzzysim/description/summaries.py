@@ -1,0 +1,130 @@
+"""The mean, median and variance of a sample or of its groups."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyfuzzysim.aliases import By
+from pyfuzzysim.arguments import as_count, as_positive
+from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import check_size, to_cuts
+from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.nesting import straightened
+from pyfuzzysim.frames.roster import Roster
+
+
+def mean(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
+    """Return the mean of a sample, level by level.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample.
+    by : label or list of labels, optional
+        The columns that name groups.
+
+    Returns
+    -------
+    DataFrame
+        One number a group, with ids from 0, the mean ``original``, and the labels that are
+        constant within every group.
+
+    Examples
+    --------
+    >>> fs.mean(fs.from_trapezoids([[1, 2, 3, 4], [2, 4, 4, 8]]))
+       sample_id  alpha  lower  upper
+    0          0    0.0    1.5    6.0
+    1          0    1.0    3.0    3.5
+    """
+    return _level_by_level(to_cuts(frame, by=by), "mean")
+
+
+def median(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
+    """Return the median of a sample at each of its levels.
+
+    Where arms cross between two levels, the median of the polygons bends there, and the result
+    does not. Call `alpha_cuts` first to take it at more levels.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample.
+    by : label or list of labels, optional
+        The columns that name groups.
+
+    Returns
+    -------
+    DataFrame
+        One number a group, as from `mean`.
+
+    Examples
+    --------
+    >>> fs.median(fs.from_trapezoids([[1, 2, 3, 4], [2, 4, 4, 8], [50, 60, 70, 80]]))
+       sample_id  alpha  lower  upper
+    0          0    0.0    2.0    8.0
+    1          0    1.0    4.0    4.0
+    """
+    return _level_by_level(to_cuts(frame, by=by), "median")
+
+
+def _level_by_level(cuts: Cuts, summary: Literal["mean", "median"]) -> pd.DataFrame:
+    check_size(cuts, "frame", 1, f"a {summary}")
+    groups = cuts.roster.group_codes()
+    outline = pd.DataFrame(cuts.outline).groupby(groups).agg(summary).to_numpy()
+    roster = cuts.roster.of_groups()
+    if cuts.roster.original is not None:
+        originals = pd.Series(cuts.roster.original).groupby(groups)
+        is_complete = originals.count() == originals.size()
+        roster = replace(roster, original=originals.agg(summary).where(is_complete).to_numpy())
+    return to_frame(Cuts.from_outline(cuts.alpha, straightened(outline), roster))
+
+
+def var(
+    frame: pd.DataFrame, *, theta: float = 1 / 3, ddof: int = 1, by: By = None
+) -> "float | pd.Series[float]":
+    """Return the sum of squared distances to the mean, over ``n - ddof``.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample.
+    theta : float
+        The weight of the spreads in `distance`.
+    ddof : int
+        1 for the unbiased variance, 0 for the mean square.
+    by : label or list of labels, optional
+        The columns that name groups.
+
+    Returns
+    -------
+    float or Series
+        The variance, or with `by` one for each group.
+
+    Examples
+    --------
+    >>> round(fs.var(fs.from_trapezoids([[0, 1, 2, 3], [2, 3, 4, 5], [4, 5, 6, 7]])), 9)
+    4.0
+    """
+    cuts = to_cuts(frame, by=by)
+    theta, ddof = as_positive(theta, "theta"), as_count(ddof, "ddof")
+    check_size(cuts, "frame", ddof + 1, f"a variance with ddof={ddof}")
+    groups = cuts.roster.group_codes()
+    outline = pd.DataFrame(cuts.outline)
+    # Subtracting a member is exact far from 0, where subtracting a rounded mean is not.
+    outline -= outline.groupby(groups).transform("first")
+    outline -= outline.groupby(groups).transform("mean")
+    squares = squared_norm(Embedding(cuts.alpha, theta)(outline.to_numpy()))
+    variances = np.bincount(groups, squares) / (np.bincount(groups) - ddof)
+    return per_group(variances, cuts.roster, "var")
+
+
+def per_group(values: ArrayLike, roster: Roster, name: str) -> "float | pd.Series[float]":
+    """Return a value for each group as a Series, or without groups the one float."""
+    values = np.asarray(values, dtype=float)
+    if not roster.by:
+        return float(values[0])
+    return pd.Series(values, index=roster.of_groups().index(with_ids=False), name=name)

@@ -1,0 +1,1 @@
+"""Resampling schemes, tests for the mean, and the epistemic bootstrap."""

@@ -1,0 +1,110 @@
+"""The machinery that the tests for the mean and the power study share."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.batching import batches, length
+from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.inference.moments import Moments, Sample
+
+# A statistic is a squared distance between means over a variance.
+Statistic: TypeAlias = Callable[[Sequence[Moments]], tuple[FloatArray, FloatArray]]
+
+_ARITHMETIC_ERROR = 1e-11
+
+
+def one_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
+    """Compare a mean, measured from the one under test, with its sample's variance."""
+    (x,) = moments
+    return squared_norm(x.mean), x.squares / (x.size - 1)
+
+
+def two_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
+    """Compare two means, as Welch's statistic does."""
+    x, y = moments
+    variance = x.squares / (x.size * (x.size - 1)) + y.squares / (y.size * (y.size - 1))
+    return squared_norm(x.mean - y.mean), variance
+
+
+def k_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
+    """Compare the scatter between groups with that within them."""
+    total = sum(group.size for group in moments)
+    grand_mean = np.sum([group.size * group.mean for group in moments], axis=0) / total
+    between = np.sum([g.size * squared_norm(g.mean - grand_mean) for g in moments], axis=0)
+    within = np.sum([group.squares / group.size for group in moments], axis=0)
+    return between / total, within / total
+
+
+class Comparison:
+    """A statistic, and the samples that it compares, in any number of replications.
+
+    Each of `outlines` has shape (replications, n, 2m). `target` is the outline of the mean
+    under test, for a single sample.
+    """
+
+    def __init__(
+        self,
+        statistic: Statistic,
+        outlines: Sequence[FloatArray],
+        alpha: FloatArray,
+        theta: float,
+        target: FloatArray | None = None,
+    ) -> None:
+        embedding = Embedding(alpha, theta)
+        self._statistic = statistic
+        self._samples = [Sample(each, embedding, theta) for each in outlines]
+        self._reference = self._samples[0].origin if target is None else target
+        magnitude = np.max([np.abs(sample.origin).max(axis=1) for sample in self._samples], axis=0)
+        _, variance = self._terms(0.0)
+        self.has_variance = variance > 0
+        spread = np.sqrt(np.where(self.has_variance, variance, np.inf))
+        # How far the rounding of the data themselves can move the root of the statistic.
+        self._tolerance = np.minimum(_ARITHMETIC_ERROR + np.spacing(magnitude) / spread, 0.5)
+        self._negligible = self._tolerance**2 * variance
+
+    def observed(self, shift: float = 0.0) -> FloatArray:
+        """Return each replication's statistic, with `shift` added to its first sample."""
+        return _ratio(*self._terms(shift), self._negligible)
+
+    def null_distribution(self, method: str, n_resamples: int, rng: Generator) -> FloatArray:
+        """Return the statistics of resamples under the null, a row a replication.
+
+        No method depends on where a sample lies, so this serves every `shift`.
+        """
+        resamplers = [
+            sample.resampler(method, [other for other in self._samples if other is not sample])
+            for sample in self._samples
+        ]
+        null = np.empty((len(self._tolerance), n_resamples))
+        for batch in resample_batches(self._samples, method, n_resamples):
+            moments = [draw(length(batch), rng) for draw in resamplers]
+            null[:, batch] = _ratio(*self._statistic(moments), self._negligible[:, np.newaxis])
+        return null
+
+    def pvalue(self, observed: FloatArray, null: FloatArray) -> FloatArray:
+        """Return ``(1 + #{T* >= T}) / (B + 1)``, counting as ties what only rounding parts."""
+        root = np.sqrt(observed) * (1 - self._tolerance) - self._tolerance
+        threshold = np.maximum(root, 0)[:, np.newaxis] ** 2
+        return (1 + np.count_nonzero(null >= threshold, axis=1)) / (null.shape[1] + 1)
+
+    def _terms(self, shift: float) -> tuple[FloatArray, FloatArray]:
+        first, *rest = self._samples
+        others = [sample.moments(self._reference) for sample in rest]
+        return self._statistic([first.moments(self._reference, shift), *others])
+
+
+def resample_batches(samples: Sequence[Sample], method: str, n_resamples: int) -> list[slice]:
+    """Split the resamples into batches whose arrays fit the cache."""
+    largest = max(sample.size for sample in samples)
+    values = largest + samples[0].coordinates if method == "classical" else 4 * largest
+    return batches(n_resamples, samples[0].replications * values)
+
+
+def _ratio(distance: FloatArray, variance: FloatArray, negligible: FloatArray) -> FloatArray:
+    """Divide. With no variance, any real distance is infinitely far, and none is 0."""
+    degenerate = np.where(distance > negligible, np.inf, 0.0)
+    return np.divide(distance, variance, out=degenerate, where=variance > 0)
