@@ -1,0 +1,60 @@
+"""Simulate random LR fuzzy intervals into tidy pandas frames, describe them, and test them.
+
+The names in ``__all__`` are the public interface. Everything else is private.
+"""
+
+from pyfuzzysim.description.approximations import to_trapezoids
+from pyfuzzysim.description.arithmetic import add, scale
+from pyfuzzysim.description.characteristics import characteristics
+from pyfuzzysim.description.metric import distance
+from pyfuzzysim.description.summaries import mean, median, var
+from pyfuzzysim.frames.files.reader import read_sample
+from pyfuzzysim.frames.trapezoids import from_trapezoids
+from pyfuzzysim.frames.views import alpha_cuts, membership, to_knots
+from pyfuzzysim.inference.epistemic import (
+    epistemic_bootstrap,
+    epistemic_estimate,
+    epistemic_variance,
+)
+from pyfuzzysim.inference.epistemic_tests import epistemic_test
+from pyfuzzysim.inference.mean_tests import k_sample_test, one_sample_test, two_sample_test
+from pyfuzzysim.inference.resampling import resample, standard_error
+from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.plotting import plot
+from pyfuzzysim.simulation.around import sample_around
+from pyfuzzysim.simulation.from_draws import from_draws
+from pyfuzzysim.simulation.model import RandomLRFI
+from pyfuzzysim.study import power_study
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "RandomLRFI",
+    "TestResult",
+    "add",
+    "alpha_cuts",
+    "characteristics",
+    "distance",
+    "epistemic_bootstrap",
+    "epistemic_estimate",
+    "epistemic_test",
+    "epistemic_variance",
+    "from_draws",
+    "from_trapezoids",
+    "k_sample_test",
+    "mean",
+    "median",
+    "membership",
+    "one_sample_test",
+    "plot",
+    "power_study",
+    "read_sample",
+    "resample",
+    "sample_around",
+    "scale",
+    "standard_error",
+    "to_knots",
+    "to_trapezoids",
+    "two_sample_test",
+    "var",
+]
