@@ -60,9 +60,9 @@ def to_cuts(frame: pd.DataFrame, source: str | Source = "frame", by: By = None) 
     return _nested(Cuts(levels, lower, upper, roster), sides, source)
 
 
-def check_as_it_stands(frame: pd.DataFrame, source: Source) -> None:
-    """Check a frame that passes through unchanged: its labels may tell colliding ids apart."""
-    to_cuts(frame, source, separating_columns(frame, check_frame(frame, source.name)))
+def check_as_it_stands(frame: pd.DataFrame, source: Source) -> Cuts:
+    """Check a frame that only passes through: its labels may tell colliding ids apart."""
+    return to_cuts(frame, source, separating_columns(frame, check_frame(frame, source.name)))
 
 
 def check_size(cuts: Cuts, name: str, minimum: int, purpose: str) -> None:

@@ -25,24 +25,30 @@ def table_to_frame(
     """Return a tidy table as it is, and a table of ends in the cuts layout."""
     check_unique_columns(table, source.name)
     if columns is None and (layout := layout_of(table.columns)):
-        return _tidy(table, layout, missing, source)
+        frame, source = complete_numbers(table, layout, missing, source)
+        check_as_it_stands(frame, source)
+        return frame.astype({"side": SIDES}) if layout == "knots" else frame
     ends = find_ends(table, columns, source.name)
     if "sample_id" not in table:
         # Counted before any row is dropped, so that ids still pair the rows of two tables.
         table = table.assign(sample_id=np.arange(len(table), dtype=np.int64))
-    table, source = _without(table, _incomplete(table, ends, missing, source), source, None)
+    if (incomplete := _incomplete(table, ends, missing, source)).any():
+        table, source = _without(table, incomplete, incomplete, int(incomplete.sum()), source)
     return to_frame(table_to_cuts(table, ends, increases, source))
 
 
-def _tidy(frame: pd.DataFrame, layout: Layout, missing: str, source: Source) -> pd.DataFrame:
+def complete_numbers(
+    frame: pd.DataFrame, layout: Layout, missing: str, source: Source
+) -> tuple[pd.DataFrame, Source]:
+    """Refuse a tidy frame's missing values, or drop each whole number that has one."""
     incomplete = _incomplete(frame, REQUIRED[layout], missing, source)
-    if incomplete.any():
-        keys = ["sample_id", *separating_columns(frame, layout)]
-        number = frame.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
-        dropped = np.unique(number[incomplete])
-        frame, source = _without(frame, np.isin(number, dropped), source, len(dropped))
-    check_as_it_stands(frame, source)
-    return frame.astype({"side": SIDES}) if layout == "knots" else frame
+    if not incomplete.any():
+        return frame, source
+    keys = ["sample_id", *separating_columns(frame, layout)]
+    number = frame.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
+    return _without(
+        frame, np.isin(number, number[incomplete]), incomplete, len(set(number[incomplete])), source
+    )
 
 
 def _incomplete(
@@ -59,15 +65,12 @@ def _incomplete(
 
 
 def _without(
-    table: pd.DataFrame, dropped: BoolArray, source: Source, numbers: int | None
+    table: pd.DataFrame, dropped: BoolArray, at_fault: BoolArray, numbers: int, source: Source
 ) -> tuple[pd.DataFrame, Source]:
-    """Drop rows with a warning; `numbers` counts their fuzzy numbers, unless each is one."""
-    if not dropped.any():
-        return table, source
+    """Drop rows, with a warning that counts their `numbers` and names the rows `at_fault`."""
     places = np.arange(len(table)) if source.places is None else source.places
-    count = numbers or int(dropped.sum())
     warn_caller(
-        f"{source.name}: dropped {count} fuzzy number{'s' * (count > 1)} with a missing value "
-        f"({source.unit} {shown(places[dropped].tolist())[1:-1]})."
+        f"{source.name}: dropped {numbers} fuzzy number{'s' * (numbers > 1)} with a missing value "
+        f"({source.unit} {shown(np.unique(places[at_fault]).tolist())[1:-1]})."
     )
     return table[~dropped].reset_index(drop=True), replace(source, places=places[~dropped])

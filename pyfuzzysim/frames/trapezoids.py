@@ -107,7 +107,7 @@ def table_to_cuts(
             "lengths, pass increases=True."
         )
     four = straightened(given)[:, _AS_FOUR[len(ends)]]
-    return Cuts.from_ends(four, _roster_of(table.drop(columns=list(ends)), source))
+    return Cuts.from_ends(four, roster_of(table.drop(columns=list(ends)), source))
 
 
 def _end_name(ends: Sequence[Hashable], place: int) -> str:
@@ -130,7 +130,8 @@ def _add_increases(given: FloatArray, ends: Sequence[Hashable], source: Source) 
     return outline
 
 
-def _roster_of(rest: pd.DataFrame, source: Source) -> Roster:
+def roster_of(rest: pd.DataFrame, source: Source) -> Roster:
+    """Return the ids, originals and labels in a table with a row a number."""
     original = float_column(rest, "original", source) if "original" in rest else None
     labels = {
         name: values_of(column)

@@ -85,7 +85,7 @@ def epistemic_test(
     first, second = epistemic_problem(x, y, algorithm, combine)
     n_resamples, antithetic = as_repeats(n_resamples), as_flag(antithetic, "antithetic")
     takes_axis = test is not None and "axis" in parameters_of(test, "test")
-    if (algorithm == "avs" and test is not None) != callable(null_sf):
+    if not (callable(null_sf) if algorithm == "avs" and test is not None else null_sf is None):
         raise ValueError(
             "null_sf must be a function from statistic to p-value when algorithm='avs' runs a "
             f"test of your own, and None otherwise; got {shown(null_sf)}."

@@ -64,37 +64,38 @@ class Sample:
         parts = np.array(self.trapezoids())
         for other in others:
             parts[1:] += np.mean(other.trapezoids()[1:], axis=-1, keepdims=True)
-        return self._by_scheme(method, parts)
+        return self._by_scheme(method, Trapezoids(*parts))
 
     def _classical(self) -> Resampler:
-        terms = np.dstack([self._points, squared_norm(self._points)])
+        terms = _exactly_summable(np.dstack([self._points, squared_norm(self._points)]))
 
         def draw(count: int, rng: Generator) -> Moments:
             resamples = np.arange(self.replications * count).reshape(self.replications, count, 1)
             picks = self._picks(count, resamples, rng)
             times_picked = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape)
-            sums = times_picked.astype(float) @ terms
+            halves = times_picked.astype(float) @ terms
+            sums = halves[..., : self.coordinates + 1] + halves[..., self.coordinates + 1 :]
             mean = sums[..., :-1] / self.size
             squares = _squares_about(mean, sums[..., -1], self.size)
             return Moments(self.size, mean - self._mean[:, np.newaxis], squares)
 
         return draw
 
-    def _by_scheme(self, method: str, parts: FloatArray) -> Resampler:
-        sample = Trapezoids(*parts)
-        part_means = parts.mean(axis=-1, keepdims=True)
-        unit_points = Embedding(np.array([0.0, 1.0]), self._theta)(Trapezoids(*np.eye(4)).ends)
+    def _by_scheme(self, method: str, sample: Trapezoids) -> Resampler:
+        own_points = np.array(_points_of(sample, self._theta))[:, :, np.newaxis]
+        middles = np.median(own_points, axis=-1, keepdims=True)
+        sample_mean = np.moveaxis((own_points - middles).mean(axis=-1), 0, -1)
         replications = np.arange(self.replications).reshape(-1, 1, 1)
 
         def draw(count: int, rng: Generator) -> Moments:
-            drawn = np.array(SCHEMES[method](sample, self._picks(count, replications, rng), rng))
-            first = drawn[..., 0].copy()
-            drawn -= first[..., np.newaxis]
-            points = np.tensordot(unit_points.T, drawn, axes=1)
-            mean = np.moveaxis(np.einsum("...n->...", points), 0, -1) / self.size
-            squares = _squares_about(mean, squared_norm(points).sum(axis=0), self.size)
-            offset = np.tensordot(first - part_means, unit_points, axes=(0, 0))
-            return Moments(self.size, mean + offset, squares)
+            drawn = SCHEMES[method](sample, self._picks(count, replications, rng), rng)
+            points = _points_of(drawn, self._theta)
+            for axis, middle in zip(points, middles, strict=True):
+                axis -= middle
+            mean = np.stack([np.einsum("...n->...", axis) for axis in points], axis=-1) / self.size
+            about_origin = np.sum([squared_norm(axis) for axis in points], axis=0)
+            squares = _squares_about(mean, about_origin, self.size)
+            return Moments(self.size, mean - sample_mean, squares)
 
         return draw
 
@@ -109,3 +110,31 @@ class Sample:
 def _squares_about(mean: FloatArray, about_origin: FloatArray, size: int) -> FloatArray:
     squares = about_origin - size * squared_norm(mean)
     return np.where(squares > _CANCELLED * about_origin, squares, 0.0)
+
+
+def _points_of(trapezoids: Trapezoids, theta: float) -> list[FloatArray]:
+    """Return four coordinates in which the distance between trapezoids is Euclidean."""
+    centre, half_core, left, right = trapezoids
+    skew, arms = (right - left) / 4, (right + left) / 4
+    weight = np.sqrt(theta)
+    return [
+        centre + skew,
+        skew / np.sqrt(3),
+        weight * (half_core + arms),
+        weight / np.sqrt(3) * arms,
+    ]
+
+
+def _exactly_summable(terms: FloatArray) -> FloatArray:
+    """Split each column in two, side by side, so that sums over a resample are never rounded.
+
+    The order in which a matrix product adds depends on the number of threads. On a grid coarse
+    enough for every partial sum to be exact, that order cannot show in a result.
+    """
+    spare_bits = 53 - terms.shape[1].bit_length()
+    _, exponent = np.frexp(np.abs(terms).max(axis=1, keepdims=True))
+    halves = []
+    for bits in (spare_bits, 2 * spare_bits):
+        halves.append(np.ldexp(np.rint(np.ldexp(terms, bits - exponent)), exponent - bits))
+        terms = terms - halves[-1]
+    return np.dstack(halves)

@@ -37,7 +37,8 @@ class Family:
     cdf: Callable[..., FloatArray]
     quantile: Callable[..., FloatArray]
     mean: Callable[..., float]
-    is_slow: bool = False
+    # Up to a constant. Given only where quantiles are slow enough to be worth interpolating.
+    log_density: Callable[..., float] | None = None
 
     @property
     def signature(self) -> str:
@@ -108,7 +109,7 @@ FAMILIES = {
             cdf=lambda x, a: special.gammainc(a, x),
             quantile=lambda p, a: special.gammaincinv(a, p),
             mean=lambda a: a,
-            is_slow=True,
+            log_density=lambda x, a: (a - 1) * math.log(x) - x,
         ),
         Family(
             "Beta",
@@ -121,7 +122,7 @@ FAMILIES = {
             cdf=lambda x, a, b: special.betainc(a, b, x),
             quantile=lambda p, a, b: special.betaincinv(a, b, p),
             mean=lambda a, b: a / (a + b),
-            is_slow=True,
+            log_density=lambda x, a, b: (a - 1) * math.log(x) + (b - 1) * math.log1p(-x),
         ),
         Family(
             "Chisq",
@@ -134,7 +135,7 @@ FAMILIES = {
             cdf=lambda x, df: special.gammainc(df / 2, x / 2),
             quantile=lambda p, df: 2 * special.gammaincinv(df / 2, p),
             mean=lambda df: df,
-            is_slow=True,
+            log_density=lambda x, df: (df / 2 - 1) * math.log(x) - x / 2,
         ),
         Family(
             "Weibull",

@@ -1,12 +1,10 @@
 """The three kinds of law behind one small interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.simulation.families import Family, Placed
@@ -28,11 +26,6 @@ class Law(ABC):
     @abstractmethod
     def is_continuous(self) -> bool:
         """Whether no single value has a positive chance."""
-
-    @property
-    def slow_density(self) -> Callable[[float], float] | None:
-        """The density, for a law whose quantiles are slow enough to be worth interpolating."""
-        return None
 
     @abstractmethod
     def cdf(self, x: FloatArray) -> FloatArray:
@@ -98,13 +91,6 @@ class NamedLaw(Law):
     @property
     def is_continuous(self) -> bool:
         return True
-
-    @property
-    def slow_density(self) -> Callable[[float], float] | None:
-        if not self.family.is_slow:
-            return None
-        shapes, loc, scale = self.placed
-        return getattr(stats, self.family.scipy_name)(*shapes, loc=loc, scale=scale).pdf
 
     def cdf(self, x: FloatArray) -> FloatArray:
         shapes, loc, scale = self.placed

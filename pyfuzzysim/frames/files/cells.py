@@ -58,8 +58,7 @@ def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
     lines: Iterator[str] = io.StringIO(text, newline="")
     if separator == " ":
         lines = (line.strip() for line in lines)
-    # Spaces before a cell are skipped only where they would hide an opening quote.
-    skip = separator == " " or f'{separator} "' in text
+    skip = separator == " " or _spaces_hide_quotes(text, separator)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=skip)
     line = 1
     try:
@@ -71,6 +70,13 @@ def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"{name}, line {line}: {error}. Is a quote left open?") from None
+
+
+def _spaces_hide_quotes(text: str, separator: str) -> bool:
+    """Tell whether a quoted cell has spaces before it. Otherwise they are left to the cell."""
+    mark = re.escape(separator)
+    quoted_or_padded = rf'(?:^|{mark})(?:"[^"]*")+|({mark} +")'
+    return ' "' in text and any(re.findall(quoted_or_padded, text, re.MULTILINE))
 
 
 def _check_closed_quotes(cells: list[str], separator: str, where: str) -> None:

@@ -8,7 +8,7 @@ from typing import IO, Any
 import pandas as pd
 
 from pyfuzzysim.aliases import Missing
-from pyfuzzysim.arguments import as_choice, as_flag
+from pyfuzzysim.arguments import as_choice, as_flag, shown
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.files.cells import split_text, split_workbook
 from pyfuzzysim.frames.files.content import decode, format_of, load
@@ -72,6 +72,8 @@ def read_sample(
     decimal = None if decimal is None else as_choice(decimal, "decimal", (".", ","))
     content, name = load(path)
     kind = format_of(content, name)
+    if sheet is not None and kind != "xlsx":
+        raise ValueError(f"sheet must be None, as {name} is no workbook; got {shown(sheet)}.")
     if isinstance(content, bytes) and kind == "parquet":
         return table_to_frame(
             _read_parquet(content, name), columns, increases, missing, Source(name)
