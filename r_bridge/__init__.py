@@ -1,1 +1,33 @@
-"""Hand fuzzy samples to R."""
+"""Hand fuzzy samples to R's packages, run their procedures, and bring their objects back.
+
+R starts on first use. The names in ``__all__`` are the public interface, with the commands
+``python -m r_bridge check`` and ``install``. Everything else is private.
+"""
+
+from r_bridge.epistemic import epistemic_test
+from r_bridge.errors import RError, RUnavailableError, RWarning
+from r_bridge.incoming import from_r
+from r_bridge.mean_tests import k_sample_test, one_sample_test, two_sample_test
+from r_bridge.outgoing import to_data_frame, to_fuzzy_numbers, to_matrix, to_safd, to_simres
+from r_bridge.resampling import resample
+from r_bridge.storage import load_dataset, read_rds, save_rds
+
+__all__ = [
+    "RError",
+    "RUnavailableError",
+    "RWarning",
+    "epistemic_test",
+    "from_r",
+    "k_sample_test",
+    "load_dataset",
+    "one_sample_test",
+    "read_rds",
+    "resample",
+    "save_rds",
+    "to_data_frame",
+    "to_fuzzy_numbers",
+    "to_matrix",
+    "to_safd",
+    "to_simres",
+    "two_sample_test",
+]

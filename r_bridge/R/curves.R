@@ -1,0 +1,101 @@
+# FuzzyNumber objects with the exact arms of a model, as plain R closures.
+
+as_curved_numbers <- function(sample, left_arm, right_arm) {
+  top <- length(sample$alpha)
+  laws <- list(left_law = law_functions(left_arm$law), right_law = law_functions(right_arm$law))
+  shared <- list2env(laws, parent = .curve_tools)
+  left <- sample$lower[top, ] - sample$lower[1, ]
+  right <- sample$upper[1, ] - sample$upper[top, ]
+  values <- .fill_copies(sample, FuzzyNumbers::FuzzyNumber(0, 0, 0, 0), function(i) {
+    own <- list(
+      left = c(spread = left[i], chance = left_arm$chance[i]),
+      right = c(spread = right[i], chance = right_arm$chance[i])
+    )
+    .bind_shapes(.curve_shapes, own, shared)
+  })
+  attr(values, "alpha") <- sample$alpha
+  values
+}
+
+# Returns an environment with the law's functions p and q. The numbers of a sample share it.
+law_functions <- function(law) {
+  if (is.null(law$family)) {
+    tools <- .self_contained(.tabled_law)
+    return(list2env(lapply(law, .hermite), tools))
+  }
+  tools <- .self_contained(c(.placed_law, .standard_laws[[law$family]]))
+  list2env(law[c("shapes", "loc", "scale")], tools)
+}
+
+.hermite <- function(table) list(curve = do.call(stats::splinefunH, table), ends = range(table$x))
+
+.tabled_law <- list(
+  look_up = function(table, at) table$curve(pmin(pmax(at, table$ends[1]), table$ends[2])),
+  p = function(x) look_up(cdf, log(x)),
+  q = function(p) look_up(quantile, stats::qlogis(p))
+)
+
+.placed_law <- list(
+  p = function(x) standard_p((x - loc) / scale),
+  q = function(p) loc + scale * standard_q(p)
+)
+
+.standard_laws <- list(
+  N = list(
+    standard_p = function(x) stats::pnorm(x),
+    standard_q = function(p) stats::qnorm(p)
+  ),
+  U = list(
+    standard_p = function(x) stats::punif(x),
+    standard_q = function(p) stats::qunif(p)
+  ),
+  Exp = list(
+    standard_p = function(x) stats::pexp(x),
+    standard_q = function(p) stats::qexp(p)
+  ),
+  Gamma = list(
+    standard_p = function(x) stats::pgamma(x, shapes),
+    standard_q = function(p) stats::qgamma(p, shapes)
+  ),
+  Beta = list(
+    standard_p = function(x) stats::pbeta(x, shapes[1], shapes[2]),
+    standard_q = function(p) stats::qbeta(p, shapes[1], shapes[2])
+  ),
+  Chisq = list(
+    standard_p = function(x) stats::pchisq(x, shapes),
+    standard_q = function(p) stats::qchisq(p, shapes)
+  ),
+  Weibull = list(
+    standard_p = function(x) stats::pweibull(x, shapes),
+    standard_q = function(p) stats::qweibull(p, shapes)
+  ),
+  LogNormal = list(
+    standard_p = function(x) stats::plnorm(x, 0, shapes),
+    standard_q = function(p) stats::qlnorm(p, 0, shapes)
+  ),
+  HalfNormal = list(
+    standard_p = function(x) stats::pchisq(pmax(x, 0)^2, 1),
+    standard_q = function(p) sqrt(stats::qchisq(p, 1))
+  )
+)
+
+# Both take and give shares of the spread, measured outward from the core. FuzzyNumbers needs
+# them inside [0, 1] exactly. An arm with no length has no shape, and is given a straight one.
+.curve_tools <- .self_contained(list(
+  in_unit = function(value, at) ifelse(at <= 0, 1, ifelse(at >= 1, 0, pmin(pmax(value, 0), 1))),
+  reach = function(law, arm, alpha) {
+    if (arm[["chance"]] == 0) return(1 - alpha)
+    in_unit(law$q((1 - alpha) * arm[["chance"]]) / arm[["spread"]], alpha)
+  },
+  height = function(law, arm, share) {
+    if (arm[["chance"]] == 0) return(1 - share)
+    in_unit(1 - law$p(share * arm[["spread"]]) / arm[["chance"]], share)
+  }
+))
+
+.curve_shapes <- list(
+  lower = function(alpha) 1 - reach(left_law, left, alpha),
+  upper = function(alpha) reach(right_law, right, alpha),
+  left = function(x) height(left_law, left, 1 - x),
+  right = function(x) height(right_law, right, x)
+)

@@ -1,0 +1,81 @@
+"""FuzzySimRes's epistemic tests."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from pyfuzzysim.arguments import as_flag, as_repeats
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.inference.epistemic_tests import Algorithm, Combine, epistemic_problem
+from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.limits import check_rows
+from pyfuzzysim.simulation.laws import NamedLaw
+from r_bridge.laws import r_family
+from r_bridge.options import as_seed
+from r_bridge.samples import r_sample
+from r_bridge.session import call
+
+
+def epistemic_test(
+    x: pd.DataFrame,
+    y: Any,
+    *,
+    algorithm: Algorithm = "ms",
+    combine: Combine = "simes",
+    n_resamples: int = 100,
+    antithetic: bool = False,
+    seed: int | None = None,
+) -> TestResult:
+    """Run FuzzySimRes's ``EpistemicTest``, with the Kolmogorov-Smirnov test.
+
+    Parameters
+    ----------
+    x, y, algorithm, combine, antithetic
+        As for `pyfuzzysim.epistemic_test`. A law must be of one of the named families.
+    n_resamples : int
+        R's ``cutsNumber``, and for ``"res"`` also its number of pairs ``K``.
+    seed : int, optional
+        As for `one_sample_test`.
+
+    Returns
+    -------
+    TestResult
+        R gives only the p-value, so the statistic is NaN and the null distribution None.
+
+    Examples
+    --------
+    >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 0.5)", "U(0, 0.5)").sample(40, 3, rng=1)
+    >>> r_bridge.epistemic_test(x, "N(2, 1)", n_resamples=10, seed=1).pvalue < 0.001
+    True
+    """
+    first, second = epistemic_problem(x, y, algorithm, combine)
+    n_resamples = as_repeats(n_resamples)
+    if not isinstance(second, Cuts | NamedLaw):
+        raise ValueError(
+            f"y must be a sample, or a law of a family that R has; got {second}. "
+            "pyfuzzysim.epistemic_test takes any continuous law."
+        )
+    numbers = len(first) + (len(second) if isinstance(second, Cuts) else 0)
+    check_rows(n_resamples * numbers, f"n_resamples={n_resamples:,} of {numbers:,} numbers")
+    options: dict[str, object] = {
+        "algorithm": algorithm,
+        "cutsNumber": n_resamples,
+        "bootstrapMethod": "anti" if as_flag(antithetic, "antithetic") else "std",
+    }
+    if algorithm != "avs":
+        options["combineMethod"] = "tippet" if combine == "bonferroni" else combine
+    if algorithm == "res":
+        options["K"] = n_resamples
+    (pvalue,) = call(
+        "epistemic_pvalue",
+        r_sample(first),
+        r_sample(second) if isinstance(second, Cuts) else None,
+        r_family(second) if isinstance(second, NamedLaw) else None,
+        options,
+        packages=["FuzzySimRes"],
+        seed=as_seed(seed),
+    )
+    return TestResult(
+        math.nan, float(pvalue), None, "epistemic in FuzzySimRes", algorithm, n_resamples
+    )

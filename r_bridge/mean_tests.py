@@ -1,0 +1,184 @@
+"""The bootstrap tests for the mean of FuzzyResampling and SAFD."""
+
+import math
+from dataclasses import replace
+from typing import Literal, TypeAlias
+
+import pandas as pd
+
+from pyfuzzysim.aliases import By, OneNumber
+from pyfuzzysim.arguments import as_choice, as_repeats
+from pyfuzzysim.description.approximations import Approximation
+from pyfuzzysim.inference import bootstrap
+from pyfuzzysim.inference.problems import (
+    Problem,
+    k_sample_problem,
+    one_sample_problem,
+    two_sample_problem,
+)
+from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.inference.schemes import Method
+from r_bridge.errors import RError
+from r_bridge.options import as_seed, r_method
+from r_bridge.samples import as_trapezoids, r_sample, uneven_levels
+from r_bridge.session import call
+
+Package: TypeAlias = Literal["FuzzyResampling", "SAFD"]
+
+
+def one_sample_test(
+    x: pd.DataFrame,
+    mu0: OneNumber,
+    *,
+    package: Package = "FuzzyResampling",
+    approximation: Approximation | None = None,
+    method: Method = "classical",
+    theta: float = 1 / 3,
+    n_resamples: int = 999,
+    seed: int | None = None,
+) -> TestResult:
+    """Run FuzzyResampling's ``OneSampleCTest`` or SAFD's ``btest1.mean``.
+
+    Parameters
+    ----------
+    x, mu0, method, theta, n_resamples
+        As for `pyfuzzysim.one_sample_test`.
+    package : {"FuzzyResampling", "SAFD"}
+        FuzzyResampling has all seven methods, and takes only trapezoids. SAFD keeps curved
+        shapes on even levels, and has only the classical method.
+    approximation : {"support_core", "nearest", "expected_interval"}, optional
+        How curved numbers become trapezoids; see `pyfuzzysim.to_trapezoids`.
+    seed : int, optional
+        Given to ``set.seed``; R's own stream is put back afterwards. Without it, the test
+        draws from that stream.
+
+    Returns
+    -------
+    TestResult
+        R's p-value, ``#{T* > T} / n_resamples``, which can be 0. R gives nothing else, so the
+        statistic is computed here and the null distribution is None.
+
+    Examples
+    --------
+    >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 1)", "U(0, 1)").sample_piecewise(30, 0, rng=1)
+    >>> r_bridge.one_sample_test(x, (2, 3, 4), n_resamples=99, seed=1).pvalue
+    0.0
+    """
+    return _run(
+        one_sample_problem(x, mu0), package, approximation, method, theta, n_resamples, seed
+    )
+
+
+def two_sample_test(
+    x: pd.DataFrame,
+    y: pd.DataFrame,
+    *,
+    package: Package = "FuzzyResampling",
+    approximation: Approximation | None = None,
+    method: Method = "classical",
+    theta: float = 1 / 3,
+    n_resamples: int = 999,
+    seed: int | None = None,
+) -> TestResult:
+    """Run FuzzyResampling's ``TwoSampleCTest`` or SAFD's ``btest2.mean``.
+
+    Parameters
+    ----------
+    x, y : DataFrame
+        Independent fuzzy samples.
+    package, approximation, method, theta, n_resamples, seed
+        As for `one_sample_test`.
+
+    Returns
+    -------
+    TestResult
+        As for `one_sample_test`.
+
+    Examples
+    --------
+    >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)").sample(20, rng=1)
+    >>> y = fs.add(x, (3, 3, 3))
+    >>> r_bridge.two_sample_test(x, y, approximation="nearest", n_resamples=99, seed=1).pvalue
+    0.0
+    """
+    return _run(two_sample_problem(x, y), package, approximation, method, theta, n_resamples, seed)
+
+
+def k_sample_test(
+    frame: pd.DataFrame,
+    by: By,
+    *,
+    package: Literal["SAFD"] = "SAFD",
+    approximation: Approximation | None = None,
+    method: Literal["classical"] = "classical",
+    theta: float = 1 / 3,
+    n_resamples: int = 999,
+    seed: int | None = None,
+) -> TestResult:
+    """Run SAFD's ``btestk.mean``. FuzzyResampling has no such test.
+
+    Parameters
+    ----------
+    frame, by
+        As for `pyfuzzysim.k_sample_test`.
+    package, approximation, method, theta, n_resamples, seed
+        As for `one_sample_test`.
+
+    Returns
+    -------
+    TestResult
+        As for `one_sample_test`.
+
+    Examples
+    --------
+    >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)").sample(6, 3, rng=1)
+    >>> groups = pd.concat(fs.add(x, (9 * d, 9 * d, 9 * d)).assign(dose=d) for d in range(3))
+    >>> r_bridge.k_sample_test(groups, "dose", n_resamples=9, seed=1).pvalue
+    0.0
+    """
+    as_choice(package, "package, for k samples,", ["SAFD"])
+    problem = k_sample_problem(frame, by)
+    return _run(problem, package, approximation, method, theta, n_resamples, seed)
+
+
+def _run(
+    problem: Problem,
+    package: str,
+    approximation: str | None,
+    method: str,
+    theta: float,
+    n_resamples: int,
+    seed: int | None,
+) -> TestResult:
+    in_safd = as_choice(package, "package", ("FuzzyResampling", "SAFD")) == "SAFD"
+    n_resamples, seed = as_repeats(n_resamples, minimum=2), as_seed(seed)
+    if approximation is not None or not in_safd:
+        problem = replace(
+            problem,
+            samples={n: as_trapezoids(s, approximation, n) for n, s in problem.samples.items()},
+            mu0=None if problem.mu0 is None else as_trapezoids(problem.mu0, approximation, "mu0"),
+        )
+    if in_safd:
+        as_choice(method, "method, with package='SAFD',", ["classical"])
+        if fault := uneven_levels(next(iter(problem.samples.values()))):
+            raise ValueError(fault)
+    statistic = float(problem.comparison(theta).observed()[0])
+
+    (pvalue,) = call(
+        "safd_test" if in_safd else "resampling_test",
+        [r_sample(sample) for sample in problem.samples.values()],
+        None if problem.mu0 is None else r_sample(problem.mu0),
+        problem.statistic is bootstrap.k_sample if in_safd else r_method(method),
+        theta,
+        n_resamples,
+        packages=[package],
+        seed=seed,
+    )
+    if math.isnan(pvalue):
+        raise RError(
+            f"{package} gave NA for the p-value, as it does when a resample has no variance and "
+            "the sample's own mean. pyfuzzysim's own tests allow for that."
+        )
+    return TestResult(
+        statistic, float(pvalue), None, f"{problem.test} in {package}", method, n_resamples
+    )

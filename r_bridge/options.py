@@ -1,0 +1,24 @@
+"""Our options under R's names and rules."""
+
+from numbers import Integral
+
+from pyfuzzysim.arguments import as_choice, shown
+from pyfuzzysim.inference.schemes import METHODS
+
+
+def r_method(method: object) -> str:
+    """Return FuzzyResampling's name for a resampling method."""
+    known = as_choice(method, "method", METHODS)
+    return "ClassicalBootstrap" if known == "classical" else f"{known.upper()}Method"
+
+
+def as_seed(seed: object) -> int | None:
+    """Return a seed that R's ``set.seed`` takes as it is."""
+    if seed is None:
+        return None
+    rule = "seed must be None or a whole number below 2**31 in size, as R's seeds are"
+    if isinstance(seed, bool) or not isinstance(seed, Integral):
+        raise TypeError(f"{rule}; got {shown(seed)}.")
+    if abs(int(seed)) >= 2**31:
+        raise ValueError(f"{rule}; got {seed}.")
+    return int(seed)

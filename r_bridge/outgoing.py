@@ -1,0 +1,165 @@
+"""Frames to the objects of R's fuzzy packages."""
+
+from typing import Any
+
+import pandas as pd
+
+from pyfuzzysim.aliases import By
+from pyfuzzysim.arguments import as_flag
+from pyfuzzysim.description.approximations import Approximation
+from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.frames.curves import Model, curves_of
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import check_as_it_stands, to_cuts
+from pyfuzzysim.notices import warn_caller
+from r_bridge.laws import r_arm
+from r_bridge.samples import as_trapezoids, r_sample, uneven_levels
+from r_bridge.session import call
+
+
+def to_fuzzy_numbers(frame: pd.DataFrame, *, model: Model | None = None, by: By = None) -> Any:
+    """Return a named R list of FuzzyNumbers objects.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample. On the levels 0 and 1 it gives ``TrapezoidalFuzzyNumber`` objects, and
+        on more levels ``PiecewiseLinearFuzzyNumber`` objects.
+    model : RandomLRFI, optional
+        The model whose `sample` made `frame`. The objects are then of class ``FuzzyNumber``,
+        with the exact curves as plain R functions.
+    by : label or list of labels, optional
+        Columns that, with ``sample_id``, identify a number. They go before it in the names.
+
+    Returns
+    -------
+    rpy2.robjects.ListVector
+        Named by id. Its attribute ``numbers`` is a data frame of ids, originals and labels.
+
+    Examples
+    --------
+    >>> numbers = r_bridge.to_fuzzy_numbers(fs.from_trapezoids([[1, 2, 3, 4], [2, 4, 4, 5]]))
+    >>> list(numbers.names), numbers[0].rclass[0]
+    (['0', '1'], 'TrapezoidalFuzzyNumber')
+    """
+    return _fuzzy_numbers(to_cuts(frame, by=by), model)
+
+
+def _fuzzy_numbers(cuts: Cuts, model: Model | None) -> Any:
+    function, arms = "as_fuzzy_numbers", []
+    if model is not None:
+        curves = curves_of(cuts, model)
+        function, arms = "as_curved_numbers", [r_arm(curves.left), r_arm(curves.right)]
+    return call(function, r_sample(cuts), *arms, packages=["FuzzyNumbers"], stays_in_r=True)
+
+
+def to_simres(frame: pd.DataFrame, *, model: Model | None = None, by: By = None) -> Any:
+    """Return ``list(original, value)``, as FuzzySimRes's ``SimulateSample`` does.
+
+    Parameters
+    ----------
+    frame, model, by
+        As for `to_fuzzy_numbers`, which makes ``value``.
+
+    Returns
+    -------
+    rpy2.robjects.ListVector
+        ``original`` is NA where the frame has none.
+
+    Examples
+    --------
+    >>> list(r_bridge.to_simres(fs.from_draws(5, 1, 1, 2, 2))[0])
+    [5.0]
+    """
+    cuts = to_cuts(frame, by=by)
+    return call("as_simres", r_sample(cuts), _fuzzy_numbers(cuts, model), stays_in_r=True)
+
+
+def to_matrix(
+    frame: pd.DataFrame,
+    approximation: Approximation | None = None,
+    *,
+    increases: bool = False,
+    by: By = None,
+) -> Any:
+    """Return FuzzyResampling's n by 4 matrix.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample.
+    approximation : {"support_core", "nearest", "expected_interval"}, optional
+        Needed if any number is curved; see `pyfuzzysim.to_trapezoids`.
+    increases : bool
+        Whether the outer columns are to hold ``a2 - a1`` and ``a4 - a3``.
+    by : label or list of labels, optional
+        As for `to_fuzzy_numbers`.
+
+    Returns
+    -------
+    rpy2.robjects.FloatMatrix
+        With the ids as row names. A matrix has no room for originals or labels.
+
+    Examples
+    --------
+    >>> print(r_bridge.to_matrix(fs.from_trapezoids([[1, 2, 3, 5]])))
+      a1 a2 a3 a4
+    0  1  2  3  5
+    """
+    sample = r_sample(as_trapezoids(to_cuts(frame, by=by), approximation, "frame"))
+    return call("as_trapezoid_matrix", sample, as_flag(increases, "increases"), stays_in_r=True)
+
+
+def to_safd(frame: pd.DataFrame, *, by: By = None) -> Any:
+    """Return SAFD's list of data frames. Warns of uneven levels, on which SAFD goes wrong.
+
+    Parameters
+    ----------
+    frame, by
+        As for `to_fuzzy_numbers`.
+
+    Returns
+    -------
+    rpy2.robjects.ListVector
+        Data frames of ``x`` and ``alpha``, with names and attribute as from `to_fuzzy_numbers`.
+
+    Examples
+    --------
+    >>> print(r_bridge.to_safd(fs.from_trapezoids([[1, 2, 3, 5]]))[0])
+      x alpha
+    1 1     0
+    2 2     1
+    3 3     1
+    4 5     0
+    """
+    cuts = to_cuts(frame, by=by)
+    if fault := uneven_levels(cuts):
+        warn_caller(fault)
+    return call("as_safd", r_sample(cuts), stays_in_r=True)
+
+
+def to_data_frame(frame: pd.DataFrame) -> Any:
+    """Return the frame as an R data frame, with its layout, rows and columns as they are.
+
+    Categories become factors and missing values NA. Integers beyond R's 32 bits become doubles,
+    and beyond 2**53 text. Values of a type that R lacks become text.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A fuzzy sample. Its index is left behind.
+
+    Returns
+    -------
+    rpy2.robjects.DataFrame
+        The data frame.
+
+    Examples
+    --------
+    >>> print(r_bridge.to_data_frame(fs.from_trapezoids([[1, 2, 3, 5]])))
+      sample_id alpha lower upper
+    1         0     0     1     5
+    2         0     1     2     3
+    """
+    check_as_it_stands(frame, Source("frame"))
+    return call("identity", frame, stays_in_r=True)

@@ -1,0 +1,56 @@
+"""FuzzyResampling's resampling methods."""
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.arguments import as_count
+from pyfuzzysim.description.approximations import Approximation
+from pyfuzzysim.frames.columns import END_NAMES, Source
+from pyfuzzysim.frames.door import check_size, to_cuts
+from pyfuzzysim.frames.trapezoids import table_to_cuts
+from pyfuzzysim.inference.resampling import drawn_frame
+from pyfuzzysim.inference.schemes import Method
+from pyfuzzysim.limits import check_rows
+from r_bridge.options import as_seed, r_method
+from r_bridge.samples import as_trapezoids, r_sample
+from r_bridge.session import call
+
+
+def resample(
+    frame: pd.DataFrame,
+    method: Method = "classical",
+    *,
+    size: int | None = None,
+    approximation: Approximation | None = None,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Draw one bootstrap sample with FuzzyResampling.
+
+    Parameters
+    ----------
+    frame, method, size
+        As for `pyfuzzysim.resample`. Unlike ours, R's ``"vaa"`` does not keep the value.
+    approximation, seed
+        As for `one_sample_test`.
+
+    Returns
+    -------
+    DataFrame
+        Trapezoids with ids from 0. R does not say which observations it picked, so only labels
+        that the whole sample shares are kept.
+
+    Examples
+    --------
+    >>> drawn = r_bridge.resample(fs.from_trapezoids([[0, 1, 2, 8]]), "va", size=2, seed=1)
+    >>> fs.characteristics(drawn)["value"].round(3).tolist()
+    [2.333, 2.333]
+    """
+    cuts = as_trapezoids(to_cuts(frame), approximation, "frame")
+    check_size(cuts, "frame", 1, "a resample")
+    size = len(cuts) if size is None else as_count(size, "size", 1)
+    check_rows(2 * size, f"size={size:,}")
+    arguments = r_sample(cuts), r_method(method), size
+    drawn = call("resample_ends", *arguments, packages=["FuzzyResampling"], seed=as_seed(seed))
+    table = pd.DataFrame(drawn.reshape(4, size).T, columns=list(END_NAMES))
+    checked = table_to_cuts(table, END_NAMES, False, Source("FuzzyResampling's resample"))
+    return drawn_frame(checked.ends, cuts, np.zeros(size, dtype=np.intp), descends=False)

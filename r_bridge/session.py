@@ -1,0 +1,119 @@
+"""Start R on first use, and call our R functions one at a time, from any thread."""
+
+import contextvars
+import functools
+import os
+import sys
+import threading
+import warnings
+import weakref
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pyfuzzysim.notices import warn_caller
+from r_bridge import environment
+from r_bridge.errors import RError, RUnavailableError, RWarning
+
+_SCRIPTS = ("guest.R", "pyfuzzysim.R", "curves.R", "from_r.R", "procedures.R")
+_EXCEPTIONS: dict[str, Callable[[str], Exception]] = {
+    "r": RError,
+    "value": ValueError,
+    "type": TypeError,
+    "package": lambda name: RUnavailableError(environment.package_problem(name)),
+}
+
+_starting = threading.Lock()
+# rpy2 frees an R object on whichever thread drops it, even while R is running on another. So
+# the objects that we hand out end up here, and are freed during the next call.
+_dropped: list[object] = []
+
+
+def call(
+    function: str,
+    *arguments: object,
+    packages: Sequence[str] = (),
+    seed: int | None = None,
+    stays_in_r: bool = False,
+) -> Any:
+    """Call one of our R functions. Return its value in Python's types, or as the R object."""
+    with _starting:
+        functions = _start()
+    from rpy2.rinterface_lib.openrlib import rlock
+
+    with rlock:
+        _dropped.clear()
+        value, said = _call(functions, function, arguments, packages, seed, stays_in_r)
+    for message in said["warnings"]:
+        warn_caller(message, RWarning)
+    if len(said["error"]):
+        kind, message = said["error"]
+        raise _EXCEPTIONS[kind](message)
+    return value
+
+
+def _call(
+    functions: Any,
+    function: str,
+    arguments: Sequence[object],
+    packages: Sequence[str],
+    seed: int | None,
+    stays_in_r: bool,
+) -> tuple[Any, dict[str, Any]]:
+    # A function of its own, so that its temporary R objects are freed while the lock is held.
+    from r_bridge.vectors import to_python, to_sexp
+
+    passed = map(to_sexp, (list(arguments), list(packages), seed))
+    value, said = functions["as_guest"](functions.find(function), *passed)
+    return (_handed_out if stays_in_r else to_python)(value), to_python(said)
+
+
+def _handed_out(value: Any) -> Any:
+    robjects = _robjects()
+    with robjects.default_converter.context():
+        wrapped = robjects.default_converter.rpy2py(value)
+    weakref.finalize(wrapped, _dropped.append, value).atexit = False
+    return wrapped
+
+
+def _robjects() -> Any:
+    is_first_import = "rpy2.robjects" not in sys.modules
+    from rpy2 import robjects
+
+    if is_first_import and threading.current_thread() is not threading.main_thread():
+        # The import gives default rules to the importing thread alone, which would leave the
+        # user's main thread with none.
+        rules = contextvars.ContextVar("converter", default=robjects.default_converter)
+        robjects.conversion.converter_ctx = rules
+    return robjects
+
+
+@functools.cache
+def _start() -> Any:
+    """Start R, and return a private environment with our R functions."""
+    r = environment.r_version()
+    problem = environment.version_problem(r, environment.python_version_of("rpy2-rinterface"))
+    if problem or r is None:
+        raise RUnavailableError(problem)
+    library_path = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        # rpy2 remarks on R's variables, and on being started outside the main thread.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            from rpy2 import rinterface
+            from rpy2.rinterface_lib.openrlib import rlock
+
+            rinterface.initr()
+    except Exception as error:  # cffi and rpy2 raise many kinds for a library that will not load
+        raise RUnavailableError(environment.load_problem(r, str(error))) from error
+    finally:
+        # R's value is of no use to this process, and would make child Pythons, such as
+        # joblib's workers, load the system's libpython in place of their own.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        os.environ.update({} if library_path is None else {"LD_LIBRARY_PATH": library_path})
+
+    base = rinterface.baseenv
+    with rlock:
+        # Under base, not the global environment, so that users' definitions cannot mask R's.
+        functions = base["new.env"](parent=base)
+        for script in _SCRIPTS:
+            base["sys.source"](str(environment.R_SCRIPTS / script), functions)
+    return functions
