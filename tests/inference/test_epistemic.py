@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import pyfuzzysim as fs
+from pyfuzzysim.inference import kolmogorov
+from pyfuzzysim.inference.epistemic_tests import COMBINERS
+from tests.helpers import MODEL, X_ENDS, Z, assert_mean_near, moved
+
+X, Y = MODEL.sample(15, rng=1), moved(MODEL.sample(22, rng=2), 0.5)
+
+
+def replicates(frame, count, **options):
+    drawn = fs.epistemic_bootstrap(frame, count, **options)
+    return drawn["value"].to_numpy().reshape(count, -1)
+
+
+def test_a_replicate_has_one_uniform_level_and_uniform_points_in_its_cuts():
+    drawn = fs.epistemic_bootstrap(fs.from_trapezoids(X_ENDS), 3000, rng=3)
+    assert drawn.columns.tolist() == ["replicate", "alpha", "sample_id", "value"]
+    assert (drawn.groupby("replicate")["alpha"].nunique() == 1).all()
+    a1, a2, a3, a4 = X_ENDS[drawn["sample_id"]].T
+    lower, upper = a1 + drawn["alpha"] * (a2 - a1), a4 - drawn["alpha"] * (a4 - a3)
+    for values in (drawn["alpha"][::5], (drawn["value"] - lower) / (upper - lower)):
+        assert stats.kstest(values, "uniform").pvalue > 2 * stats.norm.sf(Z)
+
+
+@pytest.mark.parametrize(("antithetic", "variance"), [(False, 1 / 9), (True, 1 / 18)])
+def test_a_triangles_replicates_have_the_closed_form_variance(antithetic, variance):
+    values = replicates(fs.from_trapezoids([-1, 0, 1]), 20_000, antithetic=antithetic, rng=4)
+    assert_mean_near(values**2, variance)
+
+
+@pytest.mark.parametrize("statistic", [np.median, lambda values: np.median(values)])
+def test_an_estimate_is_the_mean_over_replicates(statistic):
+    expected = np.median(replicates(X, 100, rng=5), axis=1).mean()
+    assert fs.epistemic_estimate(X, statistic, rng=5) == pytest.approx(expected)
+
+
+def test_the_corrected_variance_follows_its_definition_and_corrects():
+    centres = np.linspace(-1, 1, 30) + 1e9
+    frame = fs.from_trapezoids(centres[:, np.newaxis] + [-4, 0, 4])
+    values = replicates(frame, 5000, rng=6) - 1e9
+    plain = values.var(axis=1, ddof=1)
+    corrected = fs.epistemic_variance(frame, n_resamples=5000, rng=6)
+    assert corrected == pytest.approx(plain.mean() - values.var(axis=0, ddof=1).mean(), rel=1e-6)
+    assert_mean_near(plain - values.var(axis=0, ddof=1).mean(), np.var(centres, ddof=1))
+
+
+# p <- c(.01, .2, .04, .5); FuzzySimRes::CombinePValues(p, method), with "tippet" for bonferroni
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    {
+        "simes": 0.04,
+        "mean": 0.1875,
+        "fisher": 0.0094191878933166,
+        "bonferroni": 0.04,
+        "sidak": 0.03940399,
+    }.items(),
+)
+def test_combiners_agree_with_fuzzysimres(method, expected):
+    assert COMBINERS[method](np.array([0.01, 0.2, 0.04, 0.5])) == pytest.approx(expected, 1e-12)
+    assert COMBINERS[method](np.array([0.0, 0.0])) == 0
+    assert COMBINERS[method](np.array([1.0, 1.0])) == 1
+
+
+def test_simes_is_not_bonferroni():
+    assert COMBINERS["simes"](np.array([0.03, 0.04])) == pytest.approx(0.04)
+
+
+def test_the_pvalue_of_an_averaged_statistic_agrees_with_r():
+    # 1 - psmirnov(c(.2, .31, .47), sizes = c(15, 22))
+    expected = [0.777034554418775, 0.264806518181325, 0.023424597362498]
+    assert_allclose(kolmogorov.pvalue(np.array([0.2, 0.31, 0.47]), 15, 22), expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize("algorithm", ["ms", "res"])
+@pytest.mark.parametrize(
+    ("other", "scipys"),
+    [(Y, stats.ks_2samp), ("N(0, 1)", lambda x, cdf: stats.ks_1samp(x, cdf))],
+    ids=["sample", "law"],
+)
+def test_the_default_test_is_scipys(algorithm, other, scipys):
+    options = {"algorithm": algorithm, "combine": "mean", "n_resamples": 30, "rng": 7}
+    ours, theirs = (fs.epistemic_test(X, other, test=test, **options) for test in (None, scipys))
+    assert (ours.statistic, ours.pvalue) == pytest.approx((theirs.statistic, theirs.pvalue), 1e-9)
+
+
+@pytest.mark.parametrize("algorithm", ["avs", "ms", "res"])
+def test_crisp_samples_with_ties_give_the_crisp_test(algorithm):
+    a, b = [1, 2, 2, 3, 5, 5], [2, 3, 3, 6, 7, 7, 8]
+    x, y = (fs.from_trapezoids(np.c_[values, values]) for values in (a, b))
+    result, expected = fs.epistemic_test(x, y, algorithm=algorithm, rng=8), stats.ks_2samp(a, b)
+    assert (result.statistic, result.pvalue) == pytest.approx(tuple(expected))
+
+
+def test_large_samples_use_scipys_asymptotic_law():
+    a, b = np.random.default_rng(9).normal(size=(2, 1100))
+    x, y = (fs.from_trapezoids(np.c_[values, values]) for values in (a, b))
+    expected = stats.ks_2samp(a, b, method="asymp").pvalue
+    assert fs.epistemic_test(x, y, n_resamples=2, rng=1).pvalue == pytest.approx(expected)
+
+
+def test_avs_takes_the_null_law_of_ones_own_test():
+    result = fs.epistemic_test(
+        X, Y, algorithm="avs", test=stats.ttest_ind, null_sf=stats.t(35).cdf, rng=10
+    )
+    assert result.pvalue == pytest.approx(stats.t(35).cdf(result.statistic))

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import pyfuzzysim as fs
+import r_bridge
+from tests.helpers import ends, grid
+
+pytestmark = pytest.mark.r("FuzzyNumbers")
+
+TRIANGLE = "FuzzyNumbers::TriangularFuzzyNumber(1, 2, 4)"
+MIXED = f"""list(
+  z = {TRIANGLE},
+  y = FuzzyNumbers::PiecewiseLinearFuzzyNumber(0, 4, 5, 9,
+    knot.alpha = 0.1, knot.left = 2, knot.right = 8),
+  x = FuzzyNumbers::PowerFuzzyNumber(0, 1, 2, 3, p.left = 2, p.right = 0.5),
+  w = FuzzyNumbers::FuzzyNumber(0, 1, 2, 3, left = function(x) x^2, right = function(x) sqrt(1 - x))
+)"""
+
+
+def test_mixed_classes_keep_their_order_knots_and_curves(r):
+    frame = r_bridge.from_r(r(MIXED), alphas=5)
+    assert frame["sample_id"].unique().tolist() == list("zyxw")
+    assert grid(frame, "alpha")[0].tolist() == [0, 0.1, 0.25, 0.5, 0.75, 1]
+    assert grid(frame, "lower")[1, 1] == 2
+    asked, alpha = [0, 2, 3, 4, 5], np.linspace(0, 1, 5)
+    assert_allclose(grid(frame, "lower")[2:, asked], [np.sqrt(alpha)] * 2, atol=1e-12)
+    assert_allclose(grid(frame, "upper")[2:, asked], [3 - alpha**2] * 2, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        TRIANGLE,
+        f"list(original = 2, value = {TRIANGLE})",
+        "c(1, 2, 2, 4)",
+        "rbind(c(1L, 2L, 4L))",
+        "data.frame(x = c(1, 2, 4), alpha = c(0, 1, 0))",
+        "data.frame(V1 = 1, V2 = 2, V3 = 2, V4 = 4)",
+        "data.frame(sample_id = 0, alpha = 0:1, lower = 1:2, upper = c(4, 2))",
+    ],
+)
+def test_single_numbers(code, r):
+    frame = r_bridge.from_r(r(code))
+    assert ends(frame).tolist() == [[1, 2, 2, 4]]
+    assert frame["sample_id"].dtype == np.int64
+
+
+def test_repeated_names_never_merge_numbers(r):
+    frame = r_bridge.from_r(r(f"list(a = {TRIANGLE}, a = {TRIANGLE})"))
+    table = fs.to_trapezoids(frame)
+    assert table[["sample_id", "name"]].to_numpy().tolist() == [[0, "a"], [1, "a"]]
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        (MIXED, "element 3 is a curved PowerFuzzyNumber, so alphas"),
+        ("rbind(1:4, c(1, NA, 3, 4))", 'row 2: .* missing.*missing="drop"'),
+        (f"list({TRIANGLE}, NA)", "element 2: .* missing"),
+        ("list(data.frame(x = c(1, NA, 3), alpha = c(0, 1, 0)))", "element 1: .* missing"),
+        ("rbind(c(2, 1, 3, 1))", "row 1: .*increases=True"),
+        ("data.frame(x = 1:5, alpha = c(0, .5, .5, 1, 0))", "flat stretch at level 0.5"),
+        ("matrix(0, 2, 5)", "4, 3 or 2 columns"),
+        (f'list({TRIANGLE}, "text")', "element 2 must be .* got an R character"),
+        ("sum", "obj must be .* got an R function"),
+        ('quote(stop("evaluated"))', "obj must be .* got an R call"),
+    ],
+    ids=lambda text: text[:25],
+)
+def test_bad_objects_are_refused(code, message, r):
+    with pytest.raises((ValueError, TypeError), match=message):
+        r_bridge.from_r(r(code))
+
+
+@pytest.mark.r("FuzzySimRes", "SAFD", "FuzzyStatTra")
+@pytest.mark.parametrize(
+    ("package", "name", "count", "first"),
+    # data(name, package = package); the length, and the first element's support and core
+    [
+        ("FuzzySimRes", "cheeseQualityData", 120, [65, 75, 85, 85]),
+        ("SAFD", "Trees", 279, [1, 1, 1, 1.7]),
+        ("SAFD", "XX", 3, [-2.2, -0.2, 0.2, 3.2]),
+        ("FuzzyStatTra", "M3", 69, [5.2, 6, 7, 7]),
+    ],
+)
+def test_data_sets(package, name, count, first):
+    table = ends(r_bridge.load_dataset(package, name), "support_core")
+    assert len(table) == count
+    assert_allclose(table[0], first)
+
+
+@pytest.mark.r("FuzzyStatTra")
+def test_a_missing_answer_is_named_or_dropped():
+    with pytest.raises(ValueError, match=r'S1, row 23: .* missing.*missing="drop"'):
+        r_bridge.load_dataset("FuzzyStatTra", "S1")
+    with pytest.warns(UserWarning, match=r"dropped 2 .*row 23, 37"):
+        frame = r_bridge.load_dataset("FuzzyStatTra", "S1", missing="drop")
+    assert set(range(69)) - set(frame["sample_id"]) == {22, 36}
+    with pytest.raises(ValueError, match=r"name must .*M1, M2, M3, S1.*got 'q\(\)'"):
+        r_bridge.load_dataset("FuzzyStatTra", "q()")

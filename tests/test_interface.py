@@ -1,0 +1,218 @@
+"""What holds for every public name: bad input, limits, docstrings and imports."""
+
+import inspect
+import io
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import pyfuzzysim as fs
+import r_bridge as rb
+from tests.helpers import MODEL, X_ENDS, polygon, run_python
+
+X = fs.from_trapezoids(X_ENDS)
+CURVED = MODEL.sample(5, 4, rng=1)
+GROUPS = pd.concat([X.assign(group="a"), X.assign(group="b")])
+CONSTANT = fs.from_trapezoids([[1, 2, 3]] * 3)
+ONE = fs.from_trapezoids([1, 2, 3])
+UNEVEN = MODEL.sample(5, [0, 0.1, 1], rng=1)
+DRAWS = dict.fromkeys(["original", "core_left", "core_right", "spread_left", "spread_right"], 1)
+
+# A valid call of each public function.
+VALID = {
+    fs.RandomLRFI: DRAWS,
+    MODEL.sample: {"n": 2},
+    MODEL.sample_piecewise: {"n": 2, "knots": 1},
+    MODEL.expectation: {},
+    fs.from_draws: DRAWS,
+    fs.sample_around: {"mean": ONE, "n": 2},
+    fs.from_trapezoids: {"table": pd.DataFrame(X_ENDS)},
+    fs.read_sample: {"path": "unread.csv"},
+    fs.membership: {"frame": X, "x": 1},
+    fs.scale: {"frame": X, "factor": 2},
+    fs.power_study: {"model": MODEL, "n": 5},
+    rb.from_r: {"obj": X},
+    rb.load_dataset: {"package": "SAFD", "name": "XX"},
+    rb.save_rds: {"obj": X, "path": "unwritten.rds"},
+    rb.read_rds: {"path": "unread.rds"},
+    **{f: {"x": X, "mu0": ONE} for f in (fs.one_sample_test, rb.one_sample_test)},
+    **{f: {"frame": GROUPS, "by": "group"} for f in (fs.k_sample_test, rb.k_sample_test)},
+    **{
+        f: {"x": X, "y": X}
+        for f in (
+            *(fs.add, fs.distance, fs.two_sample_test, fs.epistemic_test),
+            *(rb.two_sample_test, rb.epistemic_test),
+        )
+    },
+    **{
+        f: {"frame": X}
+        for f in (
+            *(fs.to_trapezoids, fs.alpha_cuts, fs.to_knots, fs.characteristics, fs.plot),
+            *(fs.mean, fs.median, fs.var, fs.resample, fs.standard_error),
+            *(fs.epistemic_bootstrap, fs.epistemic_estimate, fs.epistemic_variance),
+            *(rb.to_fuzzy_numbers, rb.to_matrix, rb.to_simres, rb.to_safd, rb.to_data_frame),
+            rb.resample,
+        )
+    },
+}
+
+BAD_FRAMES = [[1, "a"], X.drop(columns="upper"), X.assign(lower=np.nan), X.assign(upper=-9.0)]
+# Values that are wrong for an argument of this name, whichever function has it.
+BAD = {
+    **dict.fromkeys(["frame", "x", "y"], BAD_FRAMES),
+    **{name: [(3, 2, 1), (1, 2), X, "zero"] for name in ("mu0", "mean")},
+    **{name: [-1, 2.5, "3", True] for name in ("n", "knots", "size", "ddof")},
+    **{name: [0, 2.5, None, 10**9] for name in ("n_resamples", "replications")},
+    **{name: [-1, np.nan, None] for name in list(DRAWS)[1:]},
+    **{name: [[-1], ["a"], [5, 5]] for name in ("left_knots", "right_knots")},
+    **{name: ["N(0.5, 1)", "Exp(2)", None] for name in ("center", "left", "right")},
+    **{name: ["no"] for name in ("increases", "antithetic", "progress", "header")},
+    **{
+        name: ["unknown", 3]
+        for name in (
+            *("layout", "method", "approximation", "algorithm", "combine", "missing", "package"),
+            *("model", "by", "ax", "statistic", "test", "null_sf", "decimal"),
+        )
+    },
+    "original": [np.inf, None],
+    "alphas": [1, 0.5, [0, 1.5], [0, np.nan, 1], [0, 0, 1], [], "many"],
+    "theta": [0, -1, np.nan, "1"],
+    "rng": [-1, 1.5, "seed"],
+    "seed": [2**31, 1.5, "seed"],
+    "factor": [np.inf, "2", [1, 2]],
+    "shift": [np.nan, [], [1, 1], "far"],
+    "significance": [0, 1, "5%"],
+    "n_jobs": [0, 1.5],
+    "table": [None, [[2, 1]], np.ones((2, 2, 2))],
+    "columns": ["a1", [0], [0, 9]],
+    "path": [None],
+    "obj": [None, [1, 2]],
+    "name": [None],
+}
+# These can be judged only against a file's content, and are in the list below.
+NEEDS_A_FILE = {(fs.read_sample, name) for name in ("columns", "sheet", "sep", "encoding")}
+TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style")}
+
+
+def name_of(function):
+    return f"{function.__module__.partition('.')[0]}.{function.__name__}"
+
+
+GENERAL = [
+    pytest.param(
+        function, {argument: value}, argument, id=f"{name_of(function)}-{argument}-{place}"
+    )
+    for function in VALID
+    for argument in inspect.signature(function).parameters
+    if (function, argument) not in NEEDS_A_FILE | TAKES_ANYTHING
+    for place, value in enumerate(BAD[argument])
+]
+PARTICULAR = [
+    (MODEL.sample, {"alphas": [0, 0.5]}, "alphas must include the levels 0 and 1"),
+    (MODEL.expectation, {"alphas": 5, "knots": 2}, "alphas must be left out with knots"),
+    (fs.from_draws, {"original": [1, 2], "core_left": [1, 2, 3]}, "2 in original, 3 in core_left"),
+    (fs.from_draws, {"left_knots": [2], "right_knots": [1]}, "must not exceed spread_left"),
+    (fs.mean, {"frame": X.head(0)}, "frame must have at least 1 fuzzy number"),
+    (fs.var, {"frame": ONE}, "at least 2 fuzzy numbers for a variance"),
+    (fs.add, {"y": X.head(4)}, "cannot be paired.*sample_id 2 only in x"),
+    (fs.distance, {"y": X.assign(sample_id=X["sample_id"] + 1)}, "cannot be paired"),
+    (fs.one_sample_test, {"x": CONSTANT}, "no variance in x"),
+    (fs.two_sample_test, {"x": CONSTANT, "y": CONSTANT}, "no variance in x or y"),
+    (fs.two_sample_test, {"y": ONE}, "y must have at least 2"),
+    (fs.two_sample_test, {"y": CURVED, "method": "va"}, "y must .*classical.*to_trapezoids"),
+    (fs.two_sample_test, {"method": "VA"}, "'classical', 'va', 'ew', 'vaf', 'vaa', 'd', 'w'"),
+    (fs.k_sample_test, {"frame": GROUPS.head(12)}, "got 1 in the group group='b'"),
+    (fs.k_sample_test, {"frame": GROUPS.head(10)}, "by must split frame into at least 2"),
+    (fs.k_sample_test, {"frame": GROUPS.replace("b", None)}, "group must not be missing"),
+    (fs.epistemic_estimate, {"statistic": np.sort}, "statistic must return one number"),
+    (fs.epistemic_test, {"test": lambda x, y: "small"}, "test must return"),
+    (fs.epistemic_test, {"test": lambda x, y: 2.0}, "test must give p-values"),
+    (fs.epistemic_test, {"y": 3}, "y must be a fuzzy sample or a continuous law"),
+    (fs.power_study, {"method": "va"}, "pass knots=0"),
+    (fs.power_study, {"test": lambda x: None}, "test must return a p-value"),
+    (fs.power_study, {"test": lambda x: 1, "method": "va"}, "needs a test with an open method"),
+    (fs.power_study, {"model": fs.RandomLRFI(0, 0, 0, 0, 0)}, "model drew .* no variance"),
+    (fs.plot, {"color": "greenish"}, "color must be"),
+    (fs.read_sample, {"path": io.StringIO("p,q\n1,2"), "columns": ["p", "z"]}, "columns must"),
+    (fs.read_sample, {"path": io.StringIO("1,2"), "sep": ";;"}, "sep must"),
+    (fs.read_sample, {"path": io.BytesIO(b"1,2"), "encoding": "klingon"}, "encoding must"),
+    (fs.read_sample, {"path": io.BytesIO(b"1,2"), "sheet": "first"}, "sheet must"),
+    (rb.to_matrix, {"frame": CURVED}, "'support_core', 'nearest', 'expected_interval'.*SAFD"),
+    (rb.one_sample_test, {"mu0": fs.mean(CURVED)}, "mu0 must hold only trapezoids"),
+    (rb.two_sample_test, {"x": UNEVEN, "package": "SAFD"}, "levels are even.*alpha_cuts"),
+    (rb.two_sample_test, {"package": "SAFD", "method": "va"}, "method, with package='SAFD'"),
+]
+
+
+def test_the_table_covers_every_public_function():
+    public = {getattr(package, name) for package in (fs, rb) for name in package.__all__}
+    assert {each for each in public if inspect.isfunction(each)} <= VALID.keys()
+
+
+@pytest.mark.parametrize(("function", "changed", "message"), GENERAL + PARTICULAR)
+def test_bad_input_is_named_and_nothing_is_changed(function, changed, message):
+    arguments = VALID[function] | changed
+    frames = [value for value in arguments.values() if isinstance(value, pd.DataFrame)]
+    before = [frame.copy() for frame in frames]
+    pattern = rf"\b{message}\b" if message.isidentifier() else message
+    with pytest.raises((ValueError, TypeError), match=pattern):
+        function(**arguments)
+    for frame, copy in zip(frames, before, strict=True):
+        assert_frame_equal(frame, copy)
+
+
+def many_levels(count):
+    alpha = np.c_[np.zeros(count), (np.arange(count) + 1) / (count + 1), np.ones(count)].ravel()
+    return polygon(alpha, 0, 1, np.arange(count).repeat(3))
+
+
+@pytest.mark.parametrize(
+    ("request_too_much", "size"),
+    [
+        (lambda: MODEL.sample(10**8), "2,100,000,000"),
+        (lambda: MODEL.sample(5 * 10**6, layout="knots"), "210,000,000"),
+        (lambda: MODEL.sample(1, 10**9), "1,000,000,000"),
+        (lambda: MODEL.sample_piecewise(1, 10**9), "1,000,000,002"),
+        (lambda: MODEL.expectation(knots=10**9), "1,000,000,002"),
+        (lambda: fs.sample_around(ONE, 10**9), "2,000,000,000"),
+        (lambda: fs.alpha_cuts(X, 10**8), "500,000,000"),
+        (lambda: fs.mean(many_levels(20_000)), "400,040,000"),
+        (lambda: fs.resample(X, size=10**9), "2,000,000,000"),
+        (lambda: fs.epistemic_bootstrap(MODEL.sample(100), 10**7), "1,000,000,000"),
+        (lambda: fs.membership(MODEL.sample(3000, 2), np.zeros(10**5)), "300,000,000"),
+        (lambda: fs.power_study(MODEL, n=10**8), "2,100,000,000"),
+    ],
+)
+def test_too_much_is_refused_before_memory_is_taken(request_too_much, size):
+    tracemalloc.start()
+    with pytest.raises(ValueError, match=f"{size} rows, over the limit.*batches"):
+        request_too_much()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 20e6
+
+
+def test_a_file_over_the_limit_is_not_read(tmp_path):
+    with (tmp_path / "sparse.csv").open("wb") as file:
+        file.truncate(2**30 + 1)
+    with pytest.raises(ValueError, match=r"1,073,741,825 bytes.*limit"):
+        fs.read_sample(tmp_path / "sparse.csv")
+
+
+@pytest.mark.parametrize("function", VALID, ids=name_of)
+def test_every_public_function_has_an_example(function):
+    assert ">>>" in function.__doc__
+
+
+def test_importing_loads_neither_rpy2_nor_matplotlib():
+    script = """
+import sys, pyfuzzysim
+assert "r_bridge" not in sys.modules
+import r_bridge
+assert not {"rpy2", "matplotlib"} & set(sys.modules)
+"""
+    done = run_python("-c", script)
+    assert done.returncode == 0, done.stderr
