@@ -1,0 +1,28 @@
+# Each target first sets up .venv with what it needs. PYTHON picks the interpreter for that.
+BIN := .venv/bin
+SETUP := bash scripts/setup.sh
+
+.PHONY: demo test lint docs bench
+
+demo:
+	@$(SETUP) demo
+	@MPLBACKEND=Agg $(BIN)/python vignettes/01_getting_started.py
+
+test:
+	@$(SETUP) test
+	$(BIN)/python -m pytest -q -n 2
+
+lint:
+	@$(SETUP) lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs:
+	@$(SETUP) docs
+	$(BIN)/python -m sphinx -q -W --keep-going -b html docs docs/_build
+	@echo "The site is in docs/_build/index.html"
+
+bench:
+	@$(SETUP) demo
+	@$(BIN)/python benchmarks/run.py

@@ -1,0 +1,52 @@
+"""Clocks, the floor, and the peers in R."""
+
+import importlib
+import time
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+
+import pyfuzzysim as fs
+import r_bridge
+
+
+def seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
+    """Return each job's median time. They take turns, so that noise falls on all alike."""
+    times = np.empty((rounds + 1, len(jobs)))
+    for row in times:
+        for place, job in enumerate(jobs):
+            start = time.perf_counter()
+            result = job()
+            row[place] = time.perf_counter() - start
+            del result
+    return np.median(times[1:], axis=0).tolist()  # the first round warms up
+
+
+def peak_over_size(job: Callable[[], object]) -> float:
+    """Return the peak memory of a job that makes a frame, over the frame's own size."""
+    tracemalloc.start()
+    frame = job()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / frame.memory_usage().sum()
+
+
+def floor(n: int, uniforms_each: int, rows_each: int) -> Callable[[], object]:
+    """Return the least that a generator must do: draw its uniforms and fill five columns."""
+
+    def job() -> object:
+        rng, block = np.random.default_rng(1), np.empty(2**16)
+        for start in range(0, n * uniforms_each, len(block)):
+            rng.random(out=block[: n * uniforms_each - start])
+        return [np.full(n * rows_each, 1.0) for _ in range(5)]
+
+    return job
+
+
+def r_seconds(code: str, rounds: int = 3, **objects: object) -> float:
+    """Return the median time of R code, by R's own clock."""
+    r_bridge.to_matrix(fs.from_trapezoids([0, 1]))  # starts R, or says what is missing
+    robjects = importlib.import_module("rpy2.robjects")
+    timer = robjects.r(f"function({', '.join(objects)}) system.time({{ {code} }})[['elapsed']]")
+    return float(np.median([timer(**objects)[0] for _ in range(rounds)]))

@@ -1,0 +1,94 @@
+"""Time pyfuzzysim beside the floor and the real R packages, and print a table of ratios."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from measure import floor, peak_over_size, r_seconds, seconds
+
+import pyfuzzysim as fs
+import r_bridge
+from r_bridge import environment
+
+MODEL = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)")
+SLOW_LAWS = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")
+N = 500_000
+
+# R's rejection sampler has an infinite mean cost, so its time is a median over many samples.
+SIMULATE_50 = """FuzzySimRes::SimulateSample(50, "rnorm", list(0, 1), "runif", list(0, 1),
+  "runif", list(0, 2), "rexp", list(1), knotNumbers = 10, type = "PLFN")"""
+CONSTRUCT = """lapply(x, function(a) FuzzyNumbers::PiecewiseLinearFuzzyNumber(a@a1, a@a2, a@a3, a@a4,
+  knot.n = 10, knot.alpha = a@knot.alpha, knot.left = a@knot.left, knot.right = a@knot.right))"""
+
+Row = tuple[str, str, str]
+
+
+def _time(value: float) -> str:
+    return f"{value:.3g} s" if value >= 1 else f"{value * 1e3:.3g} ms"
+
+
+def _slower(work: str, ours: float, peer: str, theirs: float) -> Row:
+    return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", f"{ours / theirs:.2f}x its time"
+
+
+def _faster(work: str, ours: float, peer: str, theirs: float) -> Row:
+    return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", f"{theirs / ours:,.0f}x faster"
+
+
+def against_the_floor() -> Iterator[Row]:
+    """Yield the rows that need no R."""
+    big, tenfold = (partial(MODEL.sample_piecewise, n, 10, rng=1) for n in (N, 10 * N))
+    slow, limit = partial(SLOW_LAWS.sample_piecewise, N, 10, rng=1), partial(MODEL.sample, N, rng=1)
+    times = seconds(big, floor(N, 25, 12), slow, limit, floor(N, 5, 21), rounds=11)
+    yield _slower("`sample_piecewise(500_000, 10)`", times[0], "the floor", times[1])
+    yield _slower("the same, gamma and beta spreads", times[2], "the first row", times[0])
+    yield _slower("`sample(500_000, 21)`", times[3], "its own floor", times[4])
+    once, ten_times = seconds(big, tenfold, rounds=3)
+    yield _slower("`sample_piecewise(5_000_000, 10)`", ten_times, "a tenth of it", once)
+    for size, job in (("500_000", big), ("5_000_000", tenfold)):
+        work = f"peak memory of `sample_piecewise({size}, 10)`"
+        yield work, "the frame's own size", f"{peak_over_size(job):.2f}x"
+
+
+def against_r() -> Iterator[Row]:
+    """Yield the rows whose peer is an R package."""
+    fifty = r_seconds(SIMULATE_50, rounds=41)
+    (big,) = seconds(partial(MODEL.sample_piecewise, N, 10, rng=1))
+    yield _faster(
+        "`sample_piecewise(500_000, 10)`, per 50", big * 50 / N, "`SimulateSample`", fifty
+    )
+    (small,) = seconds(partial(MODEL.sample_piecewise, 50, 10, rng=1), rounds=501)
+    yield _faster("`sample_piecewise(50, 10)`", small, "`SimulateSample`", fifty)
+
+    x, y = (MODEL.sample_piecewise(100, 0, rng=seed) for seed in (1, 2))
+    matrices = {"x": r_bridge.to_matrix(x), "y": r_bridge.to_matrix(y)}
+    for method, name in (("classical", "ClassicalBootstrap"), ("va", "VAMethod")):
+        test = partial(fs.two_sample_test, x, y, method=method, n_resamples=1000, rng=1)
+        code = f'FuzzyResampling::TwoSampleCTest(x, y, 1000, resamplingMethod = "{name}")'
+        (ours,), theirs = seconds(test, rounds=101), r_seconds(code, **matrices)
+        work = f"two-sample test, 100 + 100 trapezoids, 1,000 resamples, `{method}`"
+        yield _faster(work, ours, "`TwoSampleCTest`", theirs)
+
+    convert = partial(r_bridge.to_fuzzy_numbers, MODEL.sample_piecewise(20_000, 10, rng=1))
+    (ours,), theirs = seconds(convert, rounds=5), r_seconds(CONSTRUCT, rounds=1, x=convert())
+    yield _faster(
+        "`to_fuzzy_numbers`, 20,000 numbers with 10 knots", ours, "R's constructor", theirs
+    )
+
+
+def main() -> None:
+    """Print the table, as Markdown."""
+    print("| work | against | ratio |\n|---|---|---|")
+    for row in against_the_floor():
+        print("|", " | ".join(row), "|", flush=True)
+    program = environment.rscript()
+    try:
+        if program and (missing := environment.libraries(program).missing):
+            raise r_bridge.RUnavailableError(environment.package_problem(*missing))
+        for row in against_r():
+            print("|", " | ".join(row), "|", flush=True)
+    except r_bridge.RUnavailableError as error:
+        print(f"\nSkipped the comparison with R. {error}")
+
+
+if __name__ == "__main__":
+    main()
