@@ -12,15 +12,15 @@ import r_bridge
 
 
 def seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
-    """Return each job's median time. They take turns, so that noise falls on all alike."""
-    times = np.empty((rounds + 1, len(jobs)))
+    """Return each job's best time. They take turns, so that noise falls on all alike."""
+    times = np.empty((rounds, len(jobs)))
     for row in times:
         for place, job in enumerate(jobs):
             start = time.perf_counter()
             result = job()
             row[place] = time.perf_counter() - start
             del result
-    return np.median(times[1:], axis=0).tolist()  # the first round warms up
+    return times.min(axis=0).tolist()
 
 
 def peak_over_size(job: Callable[[], object]) -> float:

@@ -16,7 +16,8 @@ N = 500_000
 # R's rejection sampler has an infinite mean cost, so its time is a median over many samples.
 SIMULATE_50 = """FuzzySimRes::SimulateSample(50, "rnorm", list(0, 1), "runif", list(0, 1),
   "runif", list(0, 2), "rexp", list(1), knotNumbers = 10, type = "PLFN")"""
-CONSTRUCT = """lapply(x, function(a) FuzzyNumbers::PiecewiseLinearFuzzyNumber(a@a1, a@a2, a@a3, a@a4,
+CONSTRUCT = """lapply(x, function(a) FuzzyNumbers::PiecewiseLinearFuzzyNumber(
+  a@a1, a@a2, a@a3, a@a4,
   knot.n = 10, knot.alpha = a@knot.alpha, knot.left = a@knot.left, knot.right = a@knot.right))"""
 
 Row = tuple[str, str, str]

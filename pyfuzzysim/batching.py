@@ -4,11 +4,15 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import joblib
+import numpy as np
+from numpy.typing import NDArray
 
 # Large enough to hide NumPy's cost per call, small enough for the second-level cache.
 BATCH_VALUES = 65_536
+_COPY_BATCH_VALUES = 2**19
 _BATCHES_PER_THREAD = 4
 
 
@@ -33,6 +37,14 @@ def run_threaded(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
         return
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(work, parts))
+
+
+def spread_out(values: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
+    """Return `values`, broadcast to `shape`, as a new flat array."""
+    source, result = np.broadcast_to(values, shape), np.empty(shape, values.dtype)
+    parts = batches(*shape, _COPY_BATCH_VALUES)
+    run_threaded(lambda rows: np.copyto(result[rows], source[rows]), parts)
+    return result.ravel()
 
 
 def _available_threads() -> int:

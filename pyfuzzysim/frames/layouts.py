@@ -7,9 +7,10 @@ import pandas as pd
 
 from pyfuzzysim.aliases import Layout
 from pyfuzzysim.arguments import as_choice
+from pyfuzzysim.batching import spread_out
 from pyfuzzysim.frames.columns import SIDES
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.roster import Column
+from pyfuzzysim.frames.roster import Column, repeated
 from pyfuzzysim.limits import check_rows
 
 _ROWS_PER_LEVEL = {"cuts": 1, "knots": 2}
@@ -29,7 +30,7 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
     if layout == "cuts":
         rows_each = levels
         columns = {
-            "alpha": np.tile(cuts.alpha, count),
+            "alpha": spread_out(cuts.alpha, (count, levels)),
             "lower": cuts.lower.ravel(),
             "upper": cuts.upper.ravel(),
         }
@@ -43,5 +44,5 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
             "alpha": np.tile(np.concatenate([cuts.alpha, cuts.alpha[::-1]]), count),
         }
     if cuts.roster.original is not None:
-        columns["original"] = cuts.roster.original.repeat(rows_each)
+        columns["original"] = repeated(cuts.roster.original, rows_each)
     return cuts.roster.table(columns, rows_each)

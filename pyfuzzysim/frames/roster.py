@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pyfuzzysim.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim.arguments import shown
+from pyfuzzysim.batching import spread_out
 
 # A NumPy array or a pandas extension array; both have take() and repeat().
 Column: TypeAlias = Any
@@ -18,6 +19,13 @@ Column: TypeAlias = Any
 def values_of(series: "pd.Series[Any]") -> Column:
     """Return the array behind a column, keeping its type."""
     return series.to_numpy() if isinstance(series.dtype, np.dtype) else series.array
+
+
+def repeated(column: Column, times: int) -> Column:
+    """Return a new column with each value `times` times over."""
+    if isinstance(column, np.ndarray):
+        return spread_out(column[:, np.newaxis], (len(column), times))
+    return column.repeat(times)
 
 
 def codes_of(column: Column) -> IntArray:
@@ -125,12 +133,12 @@ class Roster:
 
     def table(self, columns: Mapping[Any, Column], rows_each: int = 1) -> pd.DataFrame:
         """Wrap `columns`, without a copy, between each number's id and its labels."""
-        table = {"sample_id": self.ids.repeat(rows_each), **columns}
+        table = {"sample_id": repeated(self.ids, rows_each), **columns}
         for name, label in self.labels.items():
-            repeated = label.repeat(rows_each)
+            column = repeated(label, rows_each)
             if name not in table:
-                table[name] = repeated
-            elif not same_values(table[name], repeated):
+                table[name] = column
+            elif not same_values(table[name], column):
                 raise ValueError(
                     f"The label column {name!r} has the name of a column of the result. "
                     "Rename or drop it first."

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyfuzzysim.aliases import Layout, OneNumber, Seed
 from pyfuzzysim.arguments import as_count, as_generator
-from pyfuzzysim.batching import batches, run_threaded
+from pyfuzzysim.batching import batches, length, run_threaded
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.frames.trapezoids import one_number
@@ -78,11 +78,11 @@ def sample_around(
     lower, upper = np.empty((n, levels)), np.empty((n, levels))
 
     def fill(block: slice) -> None:
-        centre = middle + noise(streams.uniforms(0, block, 1))
+        centre = middle + noise(streams.fill(np.empty((1, length(block))), 0, block))
         for side, (arms, mean_arm) in enumerate([(lower, target.lower), (upper, target.upper)]):
             steps = np.diff(mean_arm[0, ::-1], prepend=middle)
-            drawn = steps * factors[side](streams.uniforms(1 + side, block, levels))
-            arms[block, ::-1] = centre + drawn.cumsum(axis=1)
+            chances = streams.fill(np.empty((levels, length(block))), 1 + side, block)
+            arms[block, ::-1] = centre.T + (steps * factors[side](chances).T).cumsum(axis=1)
 
     run_threaded(fill, batches(n, levels))
     roster = replace(target.roster.take(np.zeros(n, dtype=np.intp)), original=None).renumbered()

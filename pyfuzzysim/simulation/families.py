@@ -37,8 +37,7 @@ class Family:
     cdf: Callable[..., FloatArray]
     quantile: Callable[..., FloatArray]
     mean: Callable[..., float]
-    # Up to a constant. Given only where quantiles are slow enough to be worth interpolating.
-    log_density: Callable[..., float] | None = None
+    is_slow: bool = False  # whether its quantiles are worth interpolating
 
     @property
     def signature(self) -> str:
@@ -109,7 +108,7 @@ FAMILIES = {
             cdf=lambda x, a: special.gammainc(a, x),
             quantile=lambda p, a: special.gammaincinv(a, p),
             mean=lambda a: a,
-            log_density=lambda x, a: (a - 1) * math.log(x) - x,
+            is_slow=True,
         ),
         Family(
             "Beta",
@@ -122,7 +121,7 @@ FAMILIES = {
             cdf=lambda x, a, b: special.betainc(a, b, x),
             quantile=lambda p, a, b: special.betaincinv(a, b, p),
             mean=lambda a, b: a / (a + b),
-            log_density=lambda x, a, b: (a - 1) * math.log(x) + (b - 1) * math.log1p(-x),
+            is_slow=True,
         ),
         Family(
             "Chisq",
@@ -135,7 +134,7 @@ FAMILIES = {
             cdf=lambda x, df: special.gammainc(df / 2, x / 2),
             quantile=lambda p, df: 2 * special.gammaincinv(df / 2, p),
             mean=lambda df: df,
-            log_density=lambda x, df: (df / 2 - 1) * math.log(x) - x / 2,
+            is_slow=True,
         ),
         Family(
             "Weibull",

@@ -1,14 +1,16 @@
-"""Quantile functions for big jobs: interpolated where the exact ones are slow."""
+"""Quantile functions for big jobs: interpolated where the exact ones are slow.
+
+The log of the quantile is a smooth function of the log-odds, nearly straight in both tails, so
+a cubic spline on an even grid fits it closely and needs no search. That is several times faster
+than SciPy's `NumericalInversePolynomial`, which also keeps other threads waiting.
+"""
 
 import functools
-import math
-import warnings
 from collections.abc import Callable
-from types import SimpleNamespace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from scipy.stats import sampling
+from scipy import interpolate, special
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.simulation.families import Placed
@@ -18,10 +20,11 @@ Quantile: TypeAlias = Callable[[FloatArray], FloatArray]
 
 # From this many values on, interpolation amply repays its set-up.
 MIN_VALUES = 100_000
-# The error is absolute in probability, so the tails, where that would show, stay exact.
-_TAIL = 1e-4
-_RESOLUTION = 1e-12
-_ACCEPTED_ERROR = 1e-11
+_CELLS = 8192
+# The grid spans chances from about 1e-6 to 1 - 1e-6. Beyond, quantiles are exact.
+_MAX_LOG_ODDS = 14
+_CELLS_PER_UNIT = _CELLS / (2 * _MAX_LOG_ODDS)
+_ACCEPTED_ERROR = 5e-12
 
 
 def quantile_for(law: Law, values: int) -> Quantile:
@@ -29,52 +32,43 @@ def quantile_for(law: Law, values: int) -> Quantile:
 
     The choice depends on the job alone, never on what is cached, so a seed has one result.
     """
-    if values >= MIN_VALUES and isinstance(law, NamedLaw):
+    if values >= MIN_VALUES and isinstance(law, NamedLaw) and law.family.is_slow:
         return _interpolated(law) or law.quantile
     return law.quantile
 
 
+def _chance_at(place: FloatArray) -> FloatArray:
+    return special.expit(place / _CELLS_PER_UNIT - _MAX_LOG_ODDS)
+
+
 @functools.lru_cache(maxsize=32)
 def _interpolated(law: NamedLaw) -> Quantile | None:
-    """Interpolate the law's quantiles, if they are slow and that proves accurate."""
+    """Interpolate the law's quantiles; None where that is not accurate in every cell."""
     shapes, loc, scale = law.placed
-    standard = NamedLaw(law.family, Placed(shapes))
-    if (body := _polynomial(standard)) is None:
+    unshifted = NamedLaw(law.family, Placed(shapes, 0.0, scale))
+    grid = np.arange(_CELLS + 1.0)
+    exact = unshifted.quantile(_chance_at(grid))
+    if not (exact > 1e-300).all():
         return None
+    highest, *others = interpolate.CubicSpline(grid, np.log(exact)).c
 
-    def standard_quantile(p: FloatArray) -> FloatArray:
-        values = body.ppf((p - _TAIL) / (1 - 2 * _TAIL))
-        tails = (p <= _TAIL) | (p >= 1 - _TAIL)
-        values[tails] = standard.quantile(p[tails])
-        return values
+    def quantile(p: FloatArray) -> FloatArray:
+        place = np.log(p / (1 - p))
+        place += _MAX_LOG_ODDS
+        place *= _CELLS_PER_UNIT
+        beyond = (place < 0) | (place >= _CELLS)
+        place[beyond] = 0
+        start = np.floor(place)
+        place -= start
+        cell = start.astype(np.intp)
+        values = highest.take(cell, mode="clip")
+        for coefficient in others:
+            values *= place
+            values += coefficient.take(cell, mode="clip")
+        np.exp(values, out=values)
+        values[beyond] = unshifted.quantile(p[beyond])
+        return values + loc if loc else values
 
-    probes = np.linspace(0, 1, 10_001)[1:-1]
-    if not np.abs(standard.cdf(standard_quantile(probes)) - probes).max() <= _ACCEPTED_ERROR:
-        return None
-    return lambda p: loc + scale * standard_quantile(p)
-
-
-def _polynomial(standard: NamedLaw) -> Any:
-    """Return SciPy's inversion of the law between its tails, or None where there is none."""
-    log_density, shapes = standard.family.log_density, standard.placed.shapes
-    if log_density is None:
-        return None
-    low, median, high = standard.quantile(np.array([_TAIL, 0.5, 1 - _TAIL]))
-    if not 0 < low < median < high < standard.support[1]:
-        return None
-    peak = log_density(median, *shapes)
-
-    def density(x: float) -> float:
-        return math.exp(min(log_density(min(max(x, low), high), *shapes) - peak, 700))
-
-    try:
-        with warnings.catch_warnings(action="error"):
-            return sampling.NumericalInversePolynomial(
-                SimpleNamespace(pdf=density),
-                domain=(low, high),
-                center=median,
-                u_resolution=_RESOLUTION,
-                random_state=0,
-            )
-    except (sampling.UNURANError, RuntimeWarning):
-        return None
+    probes = _chance_at(grid[1:] - 0.5)
+    error = np.abs(law.cdf(quantile(probes)) - probes) / probes
+    return quantile if error.max() <= _ACCEPTED_ERROR else None

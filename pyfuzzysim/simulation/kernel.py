@@ -1,22 +1,28 @@
 """The one construction behind Algorithms 1 to 3 of the paper.
 
 A spread is ``s = Q(v)`` with `v` uniform, and a point of its arm lies ``Q(v u)`` from the core.
-Sorted uniforms `u` give the knots of a piecewise number, and ``u = 1 - alpha`` gives the limit.
+Ordered uniforms `u` give the knots of a piecewise number, and ``u = 1 - alpha`` gives the limit.
 This truncates by inversion; rejection would need an infinite mean number of tries.
+
+Numbers run along the last axis here, as NumPy is slow on many short rows.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.batching import batches, run_threaded
+from pyfuzzysim.batching import batches, length, run_threaded
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.roster import Roster
 from pyfuzzysim.simulation.inversion import quantile_for
 from pyfuzzysim.simulation.laws import Law
 from pyfuzzysim.simulation.streams import Streams
+
+# Smaller blocks leave threads waiting for each other. The size decides what a seed draws.
+_BLOCK_VALUES = 2**18
 
 
 class Laws(NamedTuple):
@@ -34,38 +40,65 @@ def generate(
 ) -> Cuts:
     """Draw `count` numbers at the levels `alpha`, with random knots or in the limit."""
     streams = Streams.from_generator(rng)
+    draws, spread_chances = _draw_laws(laws, count, streams)
     inner = len(alpha) - 2
-    # Supports must not depend on the levels, so their quantiles are chosen by count alone.
-    quantiles = [quantile_for(law, count) for law in laws]
-    arm_quantiles = [quantile_for(law, count * inner) for law in laws[3:]]
-    original = np.empty(count)
+    quantiles = [quantile_for(law, count * inner) for law in laws[3:]]
     lower, upper = np.empty((count, len(alpha))), np.empty((count, len(alpha)))
 
     def fill(block: slice) -> None:
-        # Numbers run along the last axis here: NumPy is slow on many short rows.
-        chances = streams.uniforms(0, block, 5).T.copy()
-        draws = np.array([draw(p) for draw, p in zip(quantiles, chances, strict=True)])
-        _check_usable(draws, laws, laws._fields)
-        original[block] = draws[0]
+        distance = np.empty((len(alpha), length(block)))
         for side, (arms, outward) in enumerate([(lower, np.subtract), (upper, np.add)]):
-            distance = np.zeros((len(alpha), draws.shape[1]))
-            distance[0] = draws[3 + side]
+            distance[0], distance[-1] = draws[3 + side, block], 0
             if inner:
+                chances, top = distance[1:-1], spread_chances[side, block]
                 if piecewise:
-                    knots = streams.uniforms(1 + side, block, inner)
-                    knots.sort(axis=1)
-                    shares = knots.T[::-1]
+                    _order_below(top, streams.fill(chances, 1 + side, block))
                 else:
-                    shares = 1 - alpha[1:-1, np.newaxis]
-                chance = np.multiply(shares, chances[3 + side], order="C")
-                distance[1:-1] = arm_quantiles[side](chance)
+                    np.multiply(1 - alpha[1:-1, np.newaxis], top, out=chances)
+                distance[1:-1] = quantiles[side](chances)
             if not (distance[1:] <= distance[:-1]).all():  # computed quantiles can wobble
                 _check_usable(distance[np.newaxis], laws[3 + side :], laws._fields[3 + side :])
                 distance = np.minimum.accumulate(np.maximum(distance, 0), axis=0)
-            outward(outward(draws[0], draws[1 + side]), distance, out=arms[block].T)
+            outward(outward(draws[0, block], draws[1 + side, block]), distance, out=arms[block].T)
 
-    run_threaded(fill, batches(count, len(alpha)))
-    return Cuts(alpha, lower, upper, Roster.counting(count, original))
+    run_threaded(fill, batches(count, len(alpha), _BLOCK_VALUES))
+    return Cuts(alpha, lower, upper, Roster.counting(count, draws[0].copy()))
+
+
+def _draw_laws(laws: Laws, count: int, streams: Streams) -> tuple[FloatArray, FloatArray]:
+    """Return a row of draws for each law, and the uniforms behind the two spreads.
+
+    Nothing here knows the levels, so one seed gives the same supports for all of them.
+    """
+    quantiles = [quantile_for(law, count) for law in laws]
+    draws, spread_chances = np.empty((5, count)), np.empty((2, count))
+
+    def fill(block: slice) -> None:
+        chances = streams.fill(np.empty((5, length(block))), 0, block)
+        spread_chances[:, block] = chances[3:]
+        for row, quantile, p in zip(draws[:, block], quantiles, chances, strict=True):
+            row[:] = quantile(p)
+        _check_usable(draws[:, block], laws, laws._fields)
+
+    run_threaded(fill, batches(count, 5, _BLOCK_VALUES))
+    return draws, spread_chances
+
+
+def _order_below(top: FloatArray, uniforms: FloatArray) -> None:
+    """Give each column of `uniforms` the law of sorted uniforms on (0, top), largest first.
+
+    The largest of j uniforms is ``U ** (1 / j)``, and the rest are uniform below it. That
+    takes half the time of sorting.
+    """
+    logs = np.log(uniforms, out=uniforms)
+    logs *= 1 / np.arange(len(logs), 0, -1)[:, np.newaxis]
+    logs[0] += np.log(top)
+    if len(top) < 256:
+        np.cumsum(logs, axis=0, out=logs)
+    else:  # the same sums; cumsum is slow down the columns of a wide array
+        for above, row in itertools.pairwise(logs):
+            row += above
+    np.exp(logs, out=uniforms)
 
 
 def _check_usable(draws: FloatArray, laws: Sequence[Law], names: Sequence[str]) -> None:

@@ -33,7 +33,7 @@ class Law(ABC):
 
     @abstractmethod
     def quantile(self, p: FloatArray) -> FloatArray:
-        """Return the quantile function, as a new array."""
+        """Return the quantile function."""
 
     @abstractmethod
     def mean(self) -> float:
@@ -100,7 +100,8 @@ class NamedLaw(Law):
     def quantile(self, p: FloatArray) -> FloatArray:
         shapes, loc, scale = self.placed
         with np.errstate(divide="ignore", over="ignore"):
-            values = scale * self.family.quantile(p, *shapes)
+            values = self.family.quantile(p, *shapes)
+            values = values if scale == 1 else scale * values
         return values + loc if loc else values
 
     def mean(self) -> float:

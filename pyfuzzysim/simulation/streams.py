@@ -1,4 +1,4 @@
-"""Uniform numbers addressed by position, so that any split into batches draws the same."""
+"""Uniform numbers addressed by position, so that batches draw the same in any order."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -24,9 +24,9 @@ class Streams:
         """Seed the lanes from `rng`, which moves on by the same amount whatever is drawn."""
         return cls(np.random.SeedSequence(rng.bit_generator.random_raw(4).tolist()))
 
-    def uniforms(self, lane: int, numbers: slice, each: int) -> FloatArray:
-        """Return the `each` uniforms of each of the `numbers`, a row a number."""
+    def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
+        """Fill `out`, which has a column for each of the `numbers`, with their uniforms."""
         bits = np.random.PCG64(self.seed)
-        bits.advance(lane * _LANE_LENGTH + numbers.start * each)
-        values = np.random.Generator(bits).random((numbers.stop - numbers.start, each))
-        return np.maximum(values, _SMALLEST, out=values)
+        bits.advance(lane * _LANE_LENGTH + numbers.start * len(out))
+        np.random.Generator(bits).random(out=out)
+        return out if out.min() > 0 else np.maximum(out, _SMALLEST, out=out)

@@ -109,6 +109,5 @@ def test_interpolated_quantiles_are_as_accurate_as_documented(text):
     law = as_law(text, "law")
     p = np.concatenate([np.random.default_rng(1).random(50_000), np.logspace(-12, -3, 500)])
     error = np.abs(law.cdf(quantile_for(law, MIN_VALUES)(p)) - p)
-    assert error.max() < 1e-11
-    assert (error / p).max() < 1e-7
+    assert (error / p).max() < 1e-11
     assert (quantile_for(law, MIN_VALUES - 1)(p) == law.quantile(p)).all()
