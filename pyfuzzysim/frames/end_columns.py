@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.columns import holds_numbers
+from pyfuzzysim.frames.columns import REQUIRED, holds_numbers
 
 INCREASE_NAMES = ("left_increase", "a2", "a3", "right_increase")
 
@@ -27,6 +28,12 @@ _NEVER_AN_END = re.compile(
 def simplified(name: Hashable) -> str:
     """Return a column's name without case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", str(name)).casefold()
+
+
+def as_layout_name(name: Hashable) -> Hashable:
+    """Return the column of our layouts that a name spells, as "Sample ID" does; else the name."""
+    known = (*REQUIRED["cuts"], *REQUIRED["knots"], "knot", "original")
+    return next((column for column in known if simplified(column) == simplified(name)), name)
 
 
 def is_id_name(name: Hashable) -> bool:
@@ -57,7 +64,9 @@ def find_ends(table: pd.DataFrame, columns: object, name: str) -> list[Hashable]
     if (named := ends_by_name(names)) is not None:
         return named
     numeric = [
-        column for column in names if holds_numbers(table[column]) and not is_id_name(column)
+        name
+        for name, column in table.items()
+        if holds_numbers(column) and not is_id_name(name) and not _is_blank(column)
     ]
     doubt = _doubt_about(table, numeric)
     if doubt:
@@ -83,18 +92,28 @@ def given_ends(columns: object, names: Sequence[Hashable], name: str) -> list[Ha
     return wanted
 
 
+def _is_blank(column: "pd.Series[Any]") -> bool:
+    return len(column) > 0 and bool(column.isna().all())
+
+
 def _doubt_about(table: pd.DataFrame, numeric: list[Hashable]) -> str | None:
     """Say why position alone does not make the `numeric` columns the ends, if it does not."""
     if not 2 <= len(numeric) <= 4:
         return f"{len(numeric)} of them hold numbers"
     if any(re.fullmatch(r"a\d|(inf|sup)[01]", simplified(column)) for column in table.columns):
         return "some of the named ends are absent or repeated"
+    if "alpha" in map(as_layout_name, numeric):
+        return f"alpha holds levels, and a tidy frame needs {', '.join(REQUIRED['cuts'])}"
     places = table.columns.get_indexer(pd.Index(numeric))
     if places[-1] - places[0] >= len(numeric):
         return "the columns of numbers do not stand side by side"
     beside = table.iloc[:, max(places[0] - 1, 0) : places[-1] + 2].drop(columns=numeric)
     for name, column in beside.items() if len(numeric) < 4 else ():
-        if not is_id_name(name) and column.map(str).str.match(r"\W*[0-9]|NA$").any():
+        if is_id_name(name):
+            continue
+        if _is_blank(column):
+            return f"the empty column {name!r} may be one more end"
+        if column.map(str).str.match(r"\W*[0-9]|NA$").any():
             return f"the column {name!r} may be one more end, with text among its numbers"
     first, second = (table[column].dropna().to_numpy(dtype=float) for column in numeric[:2])
     codes = np.unique(first)

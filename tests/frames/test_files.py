@@ -64,6 +64,7 @@ FORMS = {
     "saved index, by position": TABLE.set_axis(["judge", *"pqrs"], axis=1).iloc[:].to_csv(),
     "index saved twice": pd.read_csv(io.StringIO(TABLE.to_csv())).to_csv(),
     "R's write.table": TABLE.set_axis([1, 2, 3]).to_csv(sep=" ", index_label=False, quoting=2),
+    "full-width digits": CLEAN.replace("6.5", "\uff16\uff0e\uff15"),
     "header repeated": CLEAN.replace("\nJ", "\njudge,a1,a2,a3,a4\nJ"),
     "xlsx": saved(workbook(ratings=ROWS)),
     "xlsx with notes": saved(workbook(notes=[["Read me"]], data=[["Title"], [], *ROWS])),
@@ -106,6 +107,7 @@ def test_paths_and_open_files(tmp_path):
         ("a1,a2,a3\n1,2,4", {}, [1, 2, 2, 4]),
         ("lower,upper\n1,4", {}, [1, 1, 4, 4]),
         ("expert,low,top,high\n1,5,6,7", {}, [5, 6, 6, 7]),
+        ("p,q,r,s,remarks\n2,3,4,5,", {}, [2, 3, 4, 5]),
         ("p,q,r,s,t\n9,1,2,4,0", {"columns": ["q", "r", "s"]}, [1, 2, 2, 4]),
         (",p,q,r,s\n,9,1,2,4", {"columns": [2, 3, 4]}, [1, 2, 2, 4]),
         ("a1,a2\n\N{MINUS SIGN}1.5,2e1", {}, [-1.5, -1.5, 20, 20]),
@@ -145,6 +147,10 @@ def test_other_shapes_and_options(content, options, expected):
         ('a1,a2\n"1,234","2,500"', "line 2: '1,234' .* ambiguous.*decimal="),
         ("a1;a2\n1.234;2.500", "line 2: '1.234' .* ambiguous.*decimal="),
         ("sample_id,alpha,lower,upper\n0,0,1,5\n\n0,1,0,3", "line 4: cuts must nest"),
+        ("id,alpha,lower,upper\n7,0,2,5\n7,0.5,3,5\n7,1,3,4", "alpha holds levels.*sample_id"),
+        ("p,q,r,s\n2,3,4,\n2,3,5,", "the empty column 's' may be one more end"),
+        (CLEAN + "I\0da,1,2,3,4", "NUL character in line 5"),
+        (CLEAN.encode() + b"Ren\xe9,1,2,3,4", "line 5: the text is not UTF-8.*encoding="),
         ("", "it is empty"),
         ("just words\nand more", "two columns of numbers"),
         (gzip.compress(CLEAN.encode()), "compressed"),
@@ -174,6 +180,12 @@ def test_dropping_from_a_tidy_file_takes_the_whole_number():
     with pytest.warns(UserWarning, match="dropped 1 fuzzy number "):
         kept = read(holed.to_csv(index=False), missing="drop")
     assert_frame_equal(kept, frame.query("sample_id != 1").reset_index(drop=True))
+
+
+def test_a_tidy_file_that_a_spreadsheet_has_restyled():
+    frame = MODEL.sample(3, 3, rng=1)
+    restyled = frame.astype({"sample_id": float}).rename(columns={"sample_id": "Sample ID"})
+    assert_frame_equal(read(restyled.rename(columns=str.title).to_csv()), frame, check_exact=True)
 
 
 def test_a_code_page_is_never_guessed_silently():

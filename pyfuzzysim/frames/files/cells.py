@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from pyfuzzysim.arguments import shown
 from pyfuzzysim.frames.columns import layout_of
-from pyfuzzysim.frames.end_columns import ends_by_name
+from pyfuzzysim.frames.end_columns import as_layout_name, ends_by_name
 from pyfuzzysim.frames.files.content import check_file_size
 from pyfuzzysim.frames.files.numerals import is_numeral
 
@@ -41,7 +41,7 @@ class Sheet:
 
 def names_a_table(cells: list[str]) -> bool:
     """Tell whether a row names the ends of a table, or the columns of one of our layouts."""
-    return bool(layout_of(cell.strip().casefold() for cell in cells) or ends_by_name(cells))
+    return bool(layout_of(map(as_layout_name, cells)) or ends_by_name(cells))
 
 
 def split_text(text: str, separator: str | None, name: str) -> Sheet:

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 from typing import Any, Literal
 
@@ -67,9 +68,10 @@ def decode(content: bytes | str, encoding: str | None, name: str) -> str:
     text = content if isinstance(content, str) else _decode_bytes(content, encoding, name)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
+        line = len(re.split(r"\r\n|\r|\n", text.partition("\0")[0]))
         raise ValueError(
-            f"{name} must be CSV, TSV, xlsx or Parquet; got binary data. "
-            "If it is text, name its encoding=."
+            f"{name} must be CSV, TSV, xlsx or Parquet; got a NUL character in line {line}, as in "
+            "binary data. If it is text, delete that character or name its encoding=."
         )
     return text
 
@@ -83,8 +85,10 @@ def _decode_bytes(content: bytes, encoding: str | None, name: str) -> str:
     except UnicodeDecodeError as error:
         line = len((content[: error.start] + b".").splitlines())
     remedy = "Name its encoding=, such as 'cp1250', 'cp1252' or 'mac_roman'"
+    # Accents that are valid UTF-8 elsewhere in the file would be garbled by a code page.
+    is_mixed = not content.decode("utf-8", errors="ignore").isascii()
     try:
-        text = None if known else content.decode("cp1252")
+        text = None if known or is_mixed else content.decode("cp1252")
     except UnicodeDecodeError:
         text = None
     if text is None:

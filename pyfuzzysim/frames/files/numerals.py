@@ -22,6 +22,8 @@ _AS_ASCII = str.maketrans(
         "\N{RIGHT SINGLE QUOTATION MARK}": "'",
         "\N{ZERO WIDTH SPACE}": None,
     }
+    # The full-width forms that East Asian keyboards type.
+    | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789+-.,"}
 )
 _EXCEL_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
 _OTHER_MARK = {",": ".", ".": ","}

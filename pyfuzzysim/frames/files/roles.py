@@ -7,6 +7,7 @@ import pandas as pd
 
 from pyfuzzysim.frames.columns import REQUIRED, Source, layout_of
 from pyfuzzysim.frames.end_columns import (
+    as_layout_name,
     ends_by_name,
     find_ends,
     given_ends,
@@ -15,7 +16,7 @@ from pyfuzzysim.frames.end_columns import (
 )
 from pyfuzzysim.frames.files.header import Cells
 from pyfuzzysim.frames.files.numerals import Numerals, decimal_mark
-from pyfuzzysim.frames.files.typed import as_label, as_measure
+from pyfuzzysim.frames.files.typed import as_ids, as_label, as_measure
 
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}
 
@@ -48,6 +49,8 @@ def typed_table(
             for name, column in numerals.items()
         }
     )
+    if "sample_id" in table:
+        table["sample_id"] = as_ids(table["sample_id"])
     if layout is None:
         ends = ends or find_ends(table, None, source.name)
         _check_no_summary(table, ends, source)
@@ -56,12 +59,12 @@ def typed_table(
 
 
 def _with_layout_names(text: pd.DataFrame) -> pd.DataFrame:
-    """Accept the columns of our layouts in any letter case."""
-    lowered = {name: name.casefold() for name in text.columns if isinstance(name, str)}
-    if layout_of(text.columns) or not (layout := layout_of(lowered.values())):
+    """Accept the columns of our layouts in any letter case, and with any punctuation."""
+    names = {name: as_layout_name(name) for name in text.columns}
+    if layout_of(text.columns) or not (layout := layout_of(names.values())):
         return text
     known = (*REQUIRED[layout], "knot", "original")
-    return text.rename(columns={name: new for name, new in lowered.items() if new in known})
+    return text.rename(columns={name: new for name, new in names.items() if new in known})
 
 
 def _without_empty(text: pd.DataFrame, ends: list[Hashable]) -> pd.DataFrame:
