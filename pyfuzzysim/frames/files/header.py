@@ -33,7 +33,7 @@ def find_table(sheet: Sheet, columns: object, header: bool | None) -> Cells:
         labels = list(range(max(len(row.cells) for row in body)))
     width = len(labels)
     table = pd.DataFrame(
-        [row.cells[:width] + [""] * (width - len(row.cells)) for row in body],
+        [cells if len(cells) == width else (cells + [""] * width)[:width] for _, cells in body],
         index=pd.Index([row.line for row in body], dtype="int64"),
         columns=pd.Index(labels, dtype=object),
         dtype=object,

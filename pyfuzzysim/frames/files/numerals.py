@@ -40,7 +40,7 @@ _NUMERALS = {decimal: _numeral(decimal) for decimal in ".,"}
 
 def _bare(cell: str) -> str:
     """Return a cell without spaces around it, or the marks by which Excel keeps text."""
-    cell = cell.translate(_AS_ASCII).strip()
+    cell = (cell if cell.isascii() else cell.translate(_AS_ASCII)).strip()
     kept = _EXCEL_TEXT.fullmatch(cell)
     return (kept[1] or kept[2] or "") if kept else cell
 
@@ -91,8 +91,9 @@ class Numerals:
     def values(self, decimal: str) -> FloatArray:
         """Return the numbers, correctly rounded, with NaN for every other cell."""
         plain = str.maketrans({" ": None, "'": None, _OTHER_MARK[decimal]: None, decimal: "."})
-        text = self._bare.str.translate(plain).where(self._fits[decimal], "nan")
-        return np.array(text.to_numpy(), dtype=float)[self._codes]
+        # One long text translates far faster than its many cells.
+        text = ";".join(self._bare.where(self._fits[decimal], "nan")).translate(plain)
+        return np.array(text.split(";") if text else [], dtype=float)[self._codes]
 
     def _first(self, chosen: BoolArray) -> tuple[int, str] | None:
         if not chosen.any():
