@@ -1,12 +1,13 @@
 # Each target first sets up .venv with what it needs. PYTHON picks the interpreter for that.
 BIN := .venv/bin
 SETUP := bash scripts/setup.sh
+HEADLESS := MPLBACKEND=Agg $(BIN)/python -W ignore:FigureCanvasAgg
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint vignettes docs bench
 
 demo:
 	@$(SETUP) demo
-	@MPLBACKEND=Agg $(BIN)/python vignettes/01_getting_started.py
+	@$(HEADLESS) vignettes/01_getting_started.py
 
 test:
 	@$(SETUP) test
@@ -17,6 +18,10 @@ lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+vignettes:
+	@$(SETUP) docs
+	@set -e; for script in vignettes/*.py; do echo "== $$script"; $(HEADLESS) $$script; done
 
 docs:
 	@$(SETUP) docs
