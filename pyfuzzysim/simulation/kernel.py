@@ -48,18 +48,19 @@ def generate(
     def fill(block: slice) -> None:
         distance = np.empty((len(alpha), length(block)))
         for side, (arms, outward) in enumerate([(lower, np.subtract), (upper, np.add)]):
-            distance[0], distance[-1] = draws[3 + side, block], 0
             if inner:
                 chances, top = distance[1:-1], spread_chances[side, block]
                 if piecewise:
-                    _order_below(top, streams.fill(chances, 1 + side, block))
+                    _order_below(top, streams.fill(distance[:-1], 1 + side, block))
                 else:
                     np.multiply(1 - alpha[1:-1, np.newaxis], top, out=chances)
                 distance[1:-1] = quantiles[side](chances)
+            distance[0], distance[-1] = draws[3 + side, block], 0
             if not (distance[1:] <= distance[:-1]).all():  # computed quantiles can wobble
                 _check_usable(distance[np.newaxis], laws[3 + side :], laws._fields[3 + side :])
                 distance = np.minimum.accumulate(np.maximum(distance, 0), axis=0)
-            outward(outward(draws[0, block], draws[1 + side, block]), distance, out=arms[block].T)
+            core_end = outward(draws[0, block], draws[1 + side, block])
+            arms[block] = outward(core_end, distance, out=distance).T
 
     run_threaded(fill, batches(count, len(alpha), _BLOCK_VALUES))
     return Cuts(alpha, lower, upper, Roster.counting(count, draws[0].copy()))
@@ -85,20 +86,18 @@ def _draw_laws(laws: Laws, count: int, streams: Streams) -> tuple[FloatArray, Fl
 
 
 def _order_below(top: FloatArray, uniforms: FloatArray) -> None:
-    """Give each column of `uniforms` the law of sorted uniforms on (0, top), largest first.
+    """Give all but the first row of `uniforms` the law of uniforms on (0, top), largest first.
 
-    The largest of j uniforms is ``U ** (1 / j)``, and the rest are uniform below it. That
-    takes half the time of sorting.
+    The gaps between sorted uniforms are exponentials over their total. Adding those up takes
+    less than half the time of sorting.
     """
-    logs = np.log(uniforms, out=uniforms)
-    logs *= 1 / np.arange(len(logs), 0, -1)[:, np.newaxis]
-    logs[0] += np.log(top)
+    sums = np.log(uniforms, out=uniforms)[::-1]
     if len(top) < 256:
-        np.cumsum(logs, axis=0, out=logs)
+        np.cumsum(sums, axis=0, out=sums)
     else:  # the same sums; cumsum is slow down the columns of a wide array
-        for above, row in itertools.pairwise(logs):
-            row += above
-    np.exp(logs, out=uniforms)
+        for before, row in itertools.pairwise(sums):
+            row += before
+    sums[:-1] *= top / sums[-1]
 
 
 def _check_usable(draws: FloatArray, laws: Sequence[Law], names: Sequence[str]) -> None:
