@@ -38,30 +38,34 @@ fs.plot(example).set_title("Example 1: two knots on each arm")
 # -------------------------
 # One seed gives the same core and support for any number of knots, and for the limit, so we can
 # watch a single number converge. The paper gives no draws for this figure or the next, so ours show
-# other numbers from the same model.
+# other numbers from the same model. A short arm hardly bends, so we draw 200 numbers and follow the
+# one with the longest right arm.
 
 # %%
 model = fs.RandomLRFI("N(0, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)")
-SEED = 1
-limit = model.sample(1, rng=SEED)
+N, SEED = 200, 1
+limit = model.sample(N, rng=SEED)
+chosen = fs.characteristics(limit).set_index("sample_id").eval("a4 - a3").idxmax()
 
 fig, axes = plt.subplots(2, 2, figsize=(8, 5.5), sharex=True, sharey=True, layout="constrained")
 for knots, ax in zip([2, 10, 100, 1000], axes.flat, strict=True):
-    fs.plot(model.sample_piecewise(1, knots, rng=SEED), ax=ax)
-    fs.plot(limit, model=model, ax=ax, color="k", linestyle="--", linewidth=1)
+    fs.plot(model.sample_piecewise(N, knots, rng=SEED).query("sample_id == @chosen"), ax=ax)
+    fs.plot(limit.query("sample_id == @chosen"), model=model, ax=ax, color="k", linestyle=":")
     ax.set_title(f"k = {knots}")
     ax.label_outer()
-fig.suptitle("One number with k knots on each arm, and its limit (dashed)")
+fig.suptitle("One number with k knots on each arm, and its limit (dotted)")
 
 # %% [markdown]
 # Figure 3: a sample of the limit
 # -------------------------------
 # Theorem 1 gives the limit in closed form, so ``sample`` draws it with no knots at all. At a
 # distance d from the core, the membership is 1 - F(d) / F(s), where F is the spread's distribution
-# function and s the arm's length. With ``model=``, the plot follows those curves exactly.
+# function and s the arm's length. With ``model=``, the plot follows those curves exactly. Here
+# are the sample's first two numbers, and the one that we followed.
 
 # %%
-ax = fs.plot(model.sample(3, rng=SEED).eval("number = sample_id"), by="number", model=model)
+three = limit.query("sample_id in [0, 1, @chosen]").eval("number = sample_id")
+ax = fs.plot(three, by="number", model=model)
 ax.set_title(f"Three numbers from {model}")
 
 # %% [markdown]
@@ -69,30 +73,26 @@ ax.set_title(f"Three numbers from {model}")
 # ------------------------------
 # The knots of an arm trace an empirical distribution function, so their error should shrink as one
 # over the square root of k. We measure the distance to the limit for the number of Figure 2, and,
-# since one number's path is noisy, its mean over 200 numbers.
+# since one number's path is noisy, its mean over all 200.
 
 # %%
 counts = 2 ** np.arange(3, 14)
 
 
-def mean_distance(n, knots):
-    piecewise = model.sample_piecewise(n, knots, rng=SEED)
-    return fs.distance(piecewise, model.sample(n, alphas=knots + 2, rng=SEED)).mean()
+def distances_to_limit(knots):
+    piecewise = model.sample_piecewise(N, knots, rng=SEED)
+    each = fs.distance(piecewise, model.sample(N, alphas=knots + 2, rng=SEED))
+    return {"the number of Figure 2": each[chosen], f"mean of {N} numbers": each.mean()}
 
 
-distances = pd.DataFrame(
-    {
-        "the number of Figure 2": [mean_distance(1, knots) for knots in counts],
-        "mean of 200 numbers": [mean_distance(200, knots) for knots in counts],
-    },
-    index=pd.Index(counts, name="knots on each arm"),
-)
+distances = pd.DataFrame(map(distances_to_limit, counts), index=counts)
 for name, distance in distances.items():
     fit = stats.linregress(np.log(counts), np.log(distance))
     print(f"{name}: the distance shrinks as k ** {fit.slope:.2f} (standard error {fit.stderr:.2f})")
 
-ax = distances.plot(loglog=True, marker="o", ylabel="distance to the limit")
-ax.plot(counts, 0.5 / np.sqrt(counts), "k--", linewidth=1, label="slope -1/2")
+ax = distances.plot(loglog=True, marker="o")
+ax.set(xlabel="knots on each arm", ylabel="distance to the limit")
+ax.plot(counts, 0.15 / np.sqrt(counts), "k--", linewidth=1, label="slope -1/2")
 ax.legend()
 plt.show()
 

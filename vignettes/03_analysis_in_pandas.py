@@ -87,7 +87,7 @@ summary["standard error"] = fs.standard_error(ratings, by="coffee", rng=1)
 print(summary.round(1))
 
 fig, (top, bottom) = plt.subplots(2, figsize=(8, 5), sharex=True, layout="constrained")
-fs.plot(ratings, by="coffee", ax=top).set(title="Ratings", xlabel="")
+fs.plot(ratings, by="coffee", ax=top).set(title="Ratings", xlabel="", xlim=(40, 100))
 fs.plot(means, by="coffee", ax=bottom).set(title="Means", xlabel="score")
 
 # %% [markdown]

@@ -62,7 +62,8 @@ with skipped_without_r():
 # ---------------
 # This package takes a matrix of trapezoids. Our numbers are curved, so the bridge refuses until we
 # choose an approximation. In R, the test below is
-# ``set.seed(1); TwoSampleCTest(x, y, 999, resamplingMethod = "VAMethod")``.
+# ``set.seed(1); TwoSampleCTest(x, y, 999, resamplingMethod = "VAMethod")``. R reports a p-value of
+# 0 when no resample exceeds the observed statistic; ours never falls below 1 / (resamples + 1).
 
 # %%
 try:
@@ -78,7 +79,8 @@ with skipped_without_r():
 # SAFD and FuzzySimRes
 # --------------------
 # Both keep the shape. SAFD tests the mean, as ``btest2.mean(x, y, B = 200, pic = 0)``. FuzzySimRes
-# tests the crisp values behind the numbers, as ``EpistemicTest(x, y, algorithm = "ms")``.
+# tests the crisp values behind the numbers, as ``EpistemicTest(x, y, algorithm = "ms")``. It
+# returns only a p-value, so that result's statistic is NaN.
 
 # %%
 with skipped_without_r():

@@ -91,8 +91,9 @@ plot_power(table, "n", "test", "Curves against trapezoids, from one model")
 # own process; for a real one, give ``Client`` its scheduler's address.
 
 # %%
+on_loopback = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
 with (
-    Client(processes=False, n_workers=2, threads_per_worker=1, dashboard_address=None),
+    Client(processes=False, n_workers=2, threads_per_worker=1, **on_loopback),
     joblib.parallel_config(backend="dask"),
 ):
     on_dask = shape_study(n_jobs=-1)
