@@ -43,8 +43,9 @@ def against_the_floor() -> Iterator[Row]:
     yield _slower("`sample_piecewise(500_000, 10)`", times[0], "the floor", times[1])
     yield _slower("the same, gamma and beta spreads", times[2], "the first row", times[0])
     yield _slower("`sample(500_000, 21)`", times[3], "its own floor", times[4])
-    once, ten_times = seconds(big, tenfold, rounds=3)
+    once, ten_times, its_floor = seconds(big, tenfold, floor(10 * N, 25, 12), rounds=5)
     yield _slower("`sample_piecewise(5_000_000, 10)`", ten_times, "a tenth of it", once)
+    yield _slower("the same", ten_times, "its own floor", its_floor)
     for size, job in (("500_000", big), ("5_000_000", tenfold)):
         work = f"peak memory of `sample_piecewise({size}, 10)`"
         yield work, "the frame's own size", f"{peak_over_size(job):.2f}x"

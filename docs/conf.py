@@ -1,6 +1,11 @@
 """Sphinx settings. Build with ``make docs``."""
 
+import logging
+
 import pyfuzzysim
+
+# One of the theme's dependencies turns on INFO logs, and Dask's would bury real warnings.
+logging.basicConfig(handlers=[logging.lastResort], force=True)
 
 project = "pyfuzzysim"
 author = "The pyfuzzysim developers"
