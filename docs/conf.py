@@ -24,11 +24,15 @@ templates_path = ["_templates"]
 default_role = "literal"
 html_theme = "furo"
 html_title = project
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
 myst_heading_anchors = 2
 
 autodoc_typehints = "none"
+autodoc_preserve_defaults = True
 autodoc_member_order = "bysource"
 napoleon_use_ivar = True
+napoleon_use_param = False  # keeps "x, y" as one entry
 napoleon_use_rtype = False
 
 sphinx_gallery_conf = {

@@ -72,7 +72,7 @@ def power_study(
         ``n_resamples``, ``rng`` (a generator) and ``seed`` (an integer) that it names.
     knots : int, optional
         Knots on each arm; 0 gives trapezoids. By default the limit is drawn.
-    alphas : int or array_like
+    alphas : int or array_like, default 21
         The levels at which the limit is drawn.
     method : str or list of str
         How to `resample`. Every method but ``"classical"`` needs ``knots=0``.

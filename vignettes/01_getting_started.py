@@ -51,7 +51,7 @@ ax.set_title("The model's mean, itself a fuzzy interval")
 shifted = fs.RandomLRFI("N(0.5, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)")
 control = model.sample(40, rng=1)
 treated = shifted.sample(40, rng=2)
-print(f"40 numbers from {model}, and 40 from {shifted}. The first sample begins:")
+print(f"40 numbers from {model}, and\n40 from {shifted}. The first sample begins:")
 print(control.head())
 
 # %% [markdown]

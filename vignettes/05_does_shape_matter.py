@@ -72,7 +72,7 @@ def on_support_and_core(curves, rng):
 
 
 def shape_study(**options):
-    job = {"n": [25, 50, 100, 200, 400], "replications": 200, "progress": False, "rng": 2}
+    job = {"n": [25, 50, 100, 200], "replications": 150, "progress": False, "rng": 2}
     return pd.concat(
         fs.power_study(model, test=test, **job, **options).assign(test=name)
         for name, test in {"curves": on_curves, "support and core": on_support_and_core}.items()

@@ -110,7 +110,7 @@ class RandomLRFI:
         ----------
         n : int
             How many numbers to draw.
-        alphas : int or array_like
+        alphas : int or array_like, default 21
             A count of even levels, or the levels, 0 and 1 among them.
         layout : {"cuts", "knots"}
             The layout of the result.
@@ -139,7 +139,7 @@ class RandomLRFI:
 
         Parameters
         ----------
-        alphas : int or array_like
+        alphas : int or array_like, default 21
             A count of even levels, or the levels. Not for use with `knots`, which fix them.
         knots : int, optional
             Knots on each arm.
