@@ -166,9 +166,9 @@ def _table_column(sexp: Any, name: str) -> Any:
         levels = pd.Index(_categories(_attribute(sexp, "levels"), held))
         return pd.Categorical.from_codes(codes, levels, ordered="ordered" in classes)
     if "Date" in classes:
-        return pd.to_datetime(values, unit="D")
+        return _instants(np.asarray(values, dtype=float) * 86_400)
     if "POSIXct" in classes:
-        instants = pd.to_datetime(np.round(values * 1e6), unit="us", utc=True)
+        instants = _instants(np.asarray(values, dtype=float)).tz_localize("UTC")
         zone = next(filter(None, _attribute(sexp, "tzone")), "UTC")
         return instants.tz_convert(None if held else zone)
     if "integer64" in classes:
@@ -177,6 +177,11 @@ def _table_column(sexp: Any, name: str) -> Any:
     if held == ["integer"]:
         return _narrowed(pd.Series(values))
     return values
+
+
+def _instants(seconds: Any) -> pd.DatetimeIndex:
+    # Through NumPy, as pandas 2 would choose nanoseconds, which end in the year 2262.
+    return pd.DatetimeIndex(np.round(seconds * 1e6).astype("datetime64[us]"))
 
 
 def _narrowed(values: "pd.Series[Any]") -> Any:

@@ -99,3 +99,14 @@ def test_a_missing_answer_is_named_or_dropped():
     assert set(range(69)) - set(frame["sample_id"]) == {22, 36}
     with pytest.raises(ValueError, match=r"name must .*M1, M2, M3, S1.*got 'q\(\)'"):
         r_bridge.load_dataset("FuzzyStatTra", "q()")
+
+
+def test_dates_arrive_from_any_century(r):
+    table = r("""data.frame(a1 = 1:3, a2 = 4:6, day = as.Date(c("1500-03-01", NA, "9999-12-31")),
+      stored = structure(c(0L, NA, 1L), class = "Date"))""")
+    frame = r_bridge.from_r(table).query("alpha == 0")
+    for name, days in {
+        "day": ["1500-03-01", "NaT", "9999-12-31"],
+        "stored": ["1970-01-01", "NaT", "1970-01-02"],
+    }.items():
+        assert np.datetime_as_string(frame[name].to_numpy(), "D").tolist() == days
