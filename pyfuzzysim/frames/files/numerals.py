@@ -73,7 +73,7 @@ class Numerals:
     def is_mostly_numbers(self) -> bool:
         """Tell whether there are numbers, and no fewer of them than of other text."""
         numbers = (self._fits["."] | self._fits[","])[self._codes].sum()
-        return bool(numbers >= max(self._other[self._codes].sum(), 1))
+        return bool(numbers > 0 and numbers >= self._other[self._codes].sum())
 
     def first_needing(self, decimal: str) -> tuple[int, str] | None:
         """Return the row and text of the first number that only this decimal mark explains."""
