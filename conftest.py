@@ -15,6 +15,8 @@ from r_bridge import environment
 os.environ.setdefault("MPLBACKEND", "Agg")
 REQUIRE_R = os.environ.get("PYFUZZYSIM_REQUIRE_R") == "1"
 LACKING = "for lack of "
+# It has no examples, and importing it to look for them needs rpy2.
+collect_ignore = ["r_bridge/vectors.py"]
 
 
 @functools.cache
