@@ -15,7 +15,7 @@ from pyfuzzysim.frames.door import check_as_it_stands, to_cuts
 from pyfuzzysim.frames.end_columns import ends_by_name
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.levels import as_levels
-from pyfuzzysim.frames.roster import as_integers
+from pyfuzzysim.frames.roster import as_integers, with_integer_ids
 from pyfuzzysim.frames.tables import MISSING_CHOICES, complete_numbers, table_to_frame
 from pyfuzzysim.frames.trapezoids import roster_of
 from r_bridge.session import call
@@ -100,10 +100,7 @@ class Reading:
             columns = ends_by_name(names)
         if parts["row_names"] is not None and "sample_id" not in table:
             table = pd.concat([_identities(parts["row_names"], 0), table], axis=1)
-        if "sample_id" in table and table["sample_id"].dtype == float:
-            ids = table["sample_id"]  # R's numbers are doubles unless asked otherwise
-            if (ids % 1 == 0).all() and (ids.abs() <= 2**53).all():
-                table = table.assign(sample_id=ids.astype(np.int64))
+        table = with_integer_ids(table, 2**53)  # R's numbers are doubles unless asked otherwise
         source = Source(self.name, "row", np.arange(1, len(table) + 1))
         return table_to_frame(table, columns, self.increases, self.missing, source)
 

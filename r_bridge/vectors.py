@@ -166,9 +166,9 @@ def _table_column(sexp: Any, name: str) -> Any:
         levels = pd.Index(_categories(_attribute(sexp, "levels"), held))
         return pd.Categorical.from_codes(codes, levels, ordered="ordered" in classes)
     if "Date" in classes:
-        return _instants(np.asarray(values, dtype=float) * 86_400)
+        return _instants(values, seconds_each=86_400)
     if "POSIXct" in classes:
-        instants = _instants(np.asarray(values, dtype=float)).tz_localize("UTC")
+        instants = _instants(values, seconds_each=1).tz_localize("UTC")
         zone = next(filter(None, _attribute(sexp, "tzone")), "UTC")
         return instants.tz_convert(None if held else zone)
     if "integer64" in classes:
@@ -179,7 +179,8 @@ def _table_column(sexp: Any, name: str) -> Any:
     return values
 
 
-def _instants(seconds: Any) -> pd.DatetimeIndex:
+def _instants(values: Any, seconds_each: int) -> pd.DatetimeIndex:
+    seconds = np.asarray(values, dtype=float) * seconds_each
     # Through NumPy, as pandas 2 would choose nanoseconds, which end in the year 2262.
     return pd.DatetimeIndex(np.round(seconds * 1e6).astype("datetime64[us]"))
 

@@ -57,6 +57,14 @@ def as_integers(text: "pd.Series[Any]") -> NDArray[np.int64] | None:
         return None
 
 
+def with_integer_ids(table: pd.DataFrame, largest: int) -> pd.DataFrame:
+    """Turn ids that are floats into integers, if all are whole and at most `largest` in size."""
+    ids = table.get("sample_id")
+    if ids is None or ids.dtype != float or not ((ids % 1 == 0) & (ids.abs() <= largest)).all():
+        return table
+    return table.assign(sample_id=ids.astype(np.int64))
+
+
 def same_values(first: Column, second: Column) -> bool:
     """Tell whether two columns hold the same values, whatever their types."""
     return pd.Series(first).astype(object).equals(pd.Series(second).astype(object))

@@ -113,7 +113,10 @@ def _squares_about(mean: FloatArray, about_origin: FloatArray, size: int) -> Flo
 
 
 def _points_of(trapezoids: Trapezoids, theta: float) -> list[FloatArray]:
-    """Return four coordinates in which the distance between trapezoids is Euclidean."""
+    """Return four coordinates in which the distance between trapezoids is Euclidean.
+
+    `Embedding` would serve, but needs every resample turned into an outline first.
+    """
     centre, half_core, left, right = trapezoids
     skew, arms = (right - left) / 4, (right + left) / 4
     weight = np.sqrt(theta)

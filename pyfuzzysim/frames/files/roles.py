@@ -16,7 +16,8 @@ from pyfuzzysim.frames.end_columns import (
 )
 from pyfuzzysim.frames.files.header import Cells
 from pyfuzzysim.frames.files.numerals import Numerals, decimal_mark
-from pyfuzzysim.frames.files.typed import as_ids, as_label, as_measure
+from pyfuzzysim.frames.files.typed import as_label, as_measure
+from pyfuzzysim.frames.roster import with_integer_ids
 
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}
 
@@ -49,8 +50,8 @@ def typed_table(
             for name, column in numerals.items()
         }
     )
-    if "sample_id" in table:
-        table["sample_id"] = as_ids(table["sample_id"])
+    # Spreadsheets write ids as 0.0, 1.0 and so on. From 2**53 on, parsing may have rounded one.
+    table = with_integer_ids(table, 2**53 - 1)
     if layout is None:
         ends = ends or find_ends(table, None, source.name)
         _check_no_summary(table, ends, source)

@@ -42,9 +42,3 @@ def as_label(cells: "pd.Series[str]", numerals: Numerals, decimal: str, keeps_sp
         return numerals.values(decimal)
     kept = text if keeps_spaces else bare
     return kept.where(kept != "", np.nan).to_numpy()[codes]
-
-
-def as_ids(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Return ids that a spreadsheet has written as 0.0, 1.0 and so on as integers."""
-    is_whole = column.dtype.kind == "f" and ((column % 1 == 0) & (column.abs() < 2**53)).all()
-    return column.astype(np.int64) if is_whole else column
