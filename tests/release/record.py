@@ -1,0 +1,41 @@
+"""Record a release: PYTHONPATH=ITS_CHECKOUT:. python tests/release/record.py FOLDER.
+
+Use the oldest dependencies allowed, as NumPy does not open the pickles of a later release.
+"""
+
+import json
+import pickle
+import sys
+from pathlib import Path
+
+import pyfuzzysim as fs
+import r_bridge
+from tests.release import cases
+
+
+def write_json(path, entries):
+    lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items())
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def record(folder):
+    folder.mkdir()
+    write_json(folder / "signatures.json", cases.signatures())
+    write_json(folder / "samples.json", {n: cases.digest(f()) for n, f in cases.SAMPLES.items()})
+    for name, (table, _) in cases.TABLES.items():
+        path = folder / name
+        getattr(table(), f"to_{path.suffix[1:].replace('xlsx', 'excel')}")(path)
+    for name, (r_object, _) in cases.R_OBJECTS.items():
+        r_bridge.save_rds(r_object(), folder / name)
+    result = fs.one_sample_test(cases.labelled(), (0, 1, 2), n_resamples=9, rng=1)
+    (folder / "models.pickle").write_bytes(pickle.dumps(cases.MODELS))
+    (folder / "result.pickle").write_bytes(pickle.dumps(result))
+    write_json(
+        folder / "result.json",
+        vars(result) | {"null_distribution": result.null_distribution.tolist()},
+    )
+
+
+if __name__ == "__main__":
+    print("Recording", fs.__version__, "from", Path(fs.__file__).parent)
+    record(Path(sys.argv[1]))
