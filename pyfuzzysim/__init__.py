@@ -8,15 +8,15 @@ from pyfuzzysim.description.arithmetic import add, scale
 from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.metric import distance
 from pyfuzzysim.description.summaries import mean, median, var
-from pyfuzzysim.frames.files.reader import read_sample
+from pyfuzzysim.files.reader import read_sample
 from pyfuzzysim.frames.trapezoids import from_trapezoids
 from pyfuzzysim.frames.views import alpha_cuts, membership, to_knots
-from pyfuzzysim.inference.epistemic import (
+from pyfuzzysim.inference.epistemic.estimates import (
     epistemic_bootstrap,
     epistemic_estimate,
     epistemic_variance,
 )
-from pyfuzzysim.inference.epistemic_tests import epistemic_test
+from pyfuzzysim.inference.epistemic.testing import epistemic_test
 from pyfuzzysim.inference.mean_tests import k_sample_test, one_sample_test, two_sample_test
 from pyfuzzysim.inference.resampling import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
@@ -24,7 +24,7 @@ from pyfuzzysim.plotting import plot
 from pyfuzzysim.simulation.around import sample_around
 from pyfuzzysim.simulation.from_draws import from_draws
 from pyfuzzysim.simulation.model import RandomLRFI
-from pyfuzzysim.study import power_study
+from pyfuzzysim.studies.power import power_study
 
 __version__ = "0.1.0"
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyfuzzysim.arguments import as_flag, as_repeats
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.inference.epistemic_tests import Algorithm, Combine, epistemic_problem
+from pyfuzzysim.inference.epistemic.testing import Algorithm, Combine, epistemic_problem
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.limits import check_rows
 from pyfuzzysim.simulation.laws import NamedLaw

@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.inference import kolmogorov
-from pyfuzzysim.inference.epistemic_tests import COMBINERS
+from pyfuzzysim.inference.epistemic import kolmogorov
+from pyfuzzysim.inference.epistemic.testing import COMBINERS
 from tests.helpers import MODEL, X_ENDS, Z, assert_mean_near, moved
 
 X, Y = MODEL.sample(15, rng=1), moved(MODEL.sample(22, rng=2), 0.5)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import shown
+from pyfuzzysim.files.numerals import Numerals
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.files.numerals import Numerals
 from pyfuzzysim.frames.roster import as_integers
 
 # Codes such as 007 and 1E5 are text, although a number can be read into them.

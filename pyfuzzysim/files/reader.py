@@ -9,11 +9,11 @@ import pandas as pd
 
 from pyfuzzysim.aliases import Missing
 from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim.files.cells import split_text, split_workbook
+from pyfuzzysim.files.content import decode, format_of, load
+from pyfuzzysim.files.header import find_table
+from pyfuzzysim.files.roles import typed_table
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.files.cells import split_text, split_workbook
-from pyfuzzysim.frames.files.content import decode, format_of, load
-from pyfuzzysim.frames.files.header import find_table
-from pyfuzzysim.frames.files.roles import typed_table
 from pyfuzzysim.frames.tables import MISSING_CHOICES, table_to_frame
 from pyfuzzysim.limits import check_rows
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pyfuzzysim.arguments import shown
+from pyfuzzysim.files.content import check_file_size
+from pyfuzzysim.files.numerals import is_numeral
 from pyfuzzysim.frames.columns import layout_of
 from pyfuzzysim.frames.end_columns import as_layout_name, ends_by_name
-from pyfuzzysim.frames.files.content import check_file_size
-from pyfuzzysim.frames.files.numerals import is_numeral
 
 # In order of preference: a comma may be a decimal mark, which the others never are.
 _SEPARATORS = ("\t", ";", "|", ",")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.files.cells import LOOKAHEAD, Row, Sheet, names_a_table
-from pyfuzzysim.frames.files.numerals import is_missing, is_numeral
+from pyfuzzysim.files.cells import LOOKAHEAD, Row, Sheet, names_a_table
+from pyfuzzysim.files.numerals import is_missing, is_numeral
 
 _UNNAMED = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+")
 

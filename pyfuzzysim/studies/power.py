@@ -25,9 +25,9 @@ from pyfuzzysim.arguments import (
 )
 from pyfuzzysim.batching import length
 from pyfuzzysim.inference.schemes import METHODS, Method
-from pyfuzzysim.replication import OwnTest, Plan
 from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.model import DEFAULT_LEVELS, RandomLRFI
+from pyfuzzysim.studies.replication import OwnTest, Plan
 
 _Item = TypeVar("_Item")
 

@@ -5,6 +5,9 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
+from pyfuzzysim.files.header import Cells
+from pyfuzzysim.files.numerals import Numerals, decimal_mark
+from pyfuzzysim.files.typed import as_label, as_measure
 from pyfuzzysim.frames.columns import REQUIRED, Source, layout_of
 from pyfuzzysim.frames.end_columns import (
     as_layout_name,
@@ -14,9 +17,6 @@ from pyfuzzysim.frames.end_columns import (
     is_id_name,
     simplified,
 )
-from pyfuzzysim.frames.files.header import Cells
-from pyfuzzysim.frames.files.numerals import Numerals, decimal_mark
-from pyfuzzysim.frames.files.typed import as_label, as_measure
 from pyfuzzysim.frames.roster import with_integer_ids
 
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}

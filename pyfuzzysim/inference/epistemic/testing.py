@@ -13,8 +13,8 @@ from pyfuzzysim.arguments import as_choice, as_flag, as_generator, as_repeats, p
 from pyfuzzysim.batching import batches, length
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
-from pyfuzzysim.inference import kolmogorov
-from pyfuzzysim.inference.epistemic import draw_replicates
+from pyfuzzysim.inference.epistemic import kolmogorov
+from pyfuzzysim.inference.epistemic.estimates import draw_replicates
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.limits import check_rows
 from pyfuzzysim.simulation.law_input import as_law
