@@ -1,5 +1,6 @@
 """Turn what a user gives as a law (text, a number or a SciPy distribution) into a `Law`."""
 
+import contextlib
 import math
 import re
 from typing import Any
@@ -10,12 +11,11 @@ from scipy import stats
 from pyfuzzysim.arguments import as_finite, is_number, shown
 from pyfuzzysim.limits import MAX_LAW_TEXT
 from pyfuzzysim.simulation.families import FAMILIES, Family, Placed
-from pyfuzzysim.simulation.laws import Constant, Law, NamedLaw, SciPyLaw
+from pyfuzzysim.simulation.laws import PROBES, Constant, Law, NamedLaw, SciPyLaw
 
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
 _NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
 _UNSIGNED = {"mean", "min", "max", "meanlog"}
-_PROBES = np.array([0.001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999])
 
 
 def as_law(given: Any, name: str) -> Law:
@@ -100,14 +100,14 @@ def _from_scipy(distribution: Any, name: str) -> Law:
         if np.ndim(low) > 0:
             raise ValueError(f"{name} must be one law; got parameters of shape {np.shape(low)}.")
         law = SciPyLaw(distribution)
-        expected = law.quantile(_PROBES)
+        expected = law.quantile(PROBES)
     if np.isnan(low) or not np.isfinite(expected).all():
         raise ValueError(f"{name} must have valid parameters; got {law}.")
     # A named family is faster, reads as in the paper, and has exact counterparts in R.
     for family in FAMILIES.values():
         if (placed := _placed_in(family, distribution)) is not None:
             named = NamedLaw(family, placed)
-            if np.allclose(named.quantile(_PROBES), expected, rtol=1e-11, atol=0) and (
+            if np.allclose(named.quantile(PROBES), expected, rtol=1e-11, atol=0) and (
                 named.support == law.support
             ):
                 return named
@@ -123,9 +123,14 @@ def _placed_in(family: Family, distribution: Any) -> Placed | None:
         given = dict(zip(order, distribution.args, strict=False)) | distribution.kwds
     else:
         names = (*family.scipy_shapes, "loc", "scale", "mu", "sigma")
-        given = {name: getattr(distribution, name) for name in names if hasattr(distribution, name)}
+        given = {}
+        for name in names:
+            # Once any transformed law has had a parameter, SciPy's others claim it too.
+            with contextlib.suppress(AttributeError, KeyError):
+                given[name] = getattr(distribution, name)
         if family.name == "N" and "sigma" in given and "mu" in given:
-            given = {"loc": distribution.mean(), "scale": distribution.standard_deviation()}
+            with np.errstate(all="ignore"):
+                given = {"loc": distribution.mean(), "scale": distribution.standard_deviation()}
         elif family.name == "U":
             low, high = distribution.support()
             given = {"loc": low, "scale": high - low}

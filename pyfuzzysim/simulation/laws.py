@@ -1,5 +1,6 @@
 """The three kinds of law behind one small interface."""
 
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +9,15 @@ import numpy as np
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.simulation.families import Family, Placed
+from pyfuzzysim.simulation.moments import checked_mean
+
+# The chances at which two laws' quantiles are compared.
+PROBES = np.array([0.001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999])
 
 
-def _text(value: float) -> str:
+def _text(value: Any) -> str:
+    if np.ndim(value):
+        return f"[{', '.join(map(_text, value))}]"
     return f"{value + 0.0:.12g}"  # adding 0 turns -0 into 0
 
 
@@ -110,7 +117,7 @@ class NamedLaw(Law):
             return float(loc + scale * self.family.mean(*shapes))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SciPyLaw(Law):
     """Any other SciPy distribution, frozen or of the newer kind."""
 
@@ -119,9 +126,24 @@ class SciPyLaw(Law):
     def __str__(self) -> str:
         frozen = self.distribution
         if not hasattr(frozen, "dist"):
-            return str(frozen)
-        keywords = (f"{name}={value:.12g}" for name, value in frozen.kwds.items())
+            # A mixture prints a line for each component.
+            return re.sub(r"(?<=[(\[]) |,? (?=[)\]])", "", " ".join(str(frozen).split()))
+        keywords = (f"{name}={_text(value)}" for name, value in frozen.kwds.items())
         return f"{frozen.dist.name}({', '.join([*map(_text, frozen.args), *keywords])})"
+
+    def __eq__(self, other: object) -> bool:
+        """Compare by what the laws do, as SciPy's objects equal only themselves."""
+        if not isinstance(other, SciPyLaw):
+            return NotImplemented
+        if self.distribution is other.distribution:
+            return True
+        ours, theirs = (law.quantile(PROBES) for law in (self, other))
+        x = np.linspace(ours[0], ours[-1], 257)
+        agree = self.support == other.support and np.array_equal(ours, theirs)
+        return agree and np.array_equal(self.cdf(x), other.cdf(x), equal_nan=True)
+
+    def __hash__(self) -> int:
+        return hash(self.support)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -130,20 +152,22 @@ class SciPyLaw(Law):
 
     @property
     def is_continuous(self) -> bool:
-        if not hasattr(self.distribution, "pmf"):
-            return True
-        # The newer kind has a pmf when continuous too, where it is 0.
-        median = self.quantile(np.array(0.5))
-        return hasattr(self.distribution, "icdf") and not self.distribution.pmf(median) > 0
+        if not hasattr(self.distribution, "icdf"):
+            return not hasattr(self.distribution, "pmf")
+        # The newer kind's base classes are private, and asking a transformed one for its pmf
+        # never ends.
+        return all(
+            base.__name__ != "DiscreteDistribution" for base in type(self.distribution).mro()
+        )
 
     def cdf(self, x: FloatArray) -> FloatArray:
-        with np.errstate(divide="ignore", over="ignore"):
+        with np.errstate(all="ignore"):
             return np.asarray(self.distribution.cdf(x), dtype=float)
 
     def quantile(self, p: FloatArray) -> FloatArray:
         inverse = getattr(self.distribution, "icdf", None) or self.distribution.ppf
-        with np.errstate(divide="ignore", over="ignore"):
+        with np.errstate(all="ignore"):
             return np.asarray(inverse(p), dtype=float)
 
     def mean(self) -> float:
-        return float(self.distribution.mean())
+        return checked_mean(self.distribution, self.is_continuous)

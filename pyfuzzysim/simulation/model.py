@@ -7,10 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import FloatArray, Layout, Seed
-from pyfuzzysim.arguments import as_count, as_generator, shown
+from pyfuzzysim.arguments import as_choice, as_count, as_generator, shown
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.frames.levels import as_levels, even_levels
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.notices import warn_caller
 from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.kernel import Laws, generate
 from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law
@@ -29,6 +30,9 @@ class RandomLRFI:
     ``N(mean, sd)``, ``U(min, max)``, ``Exp(rate)``, ``Gamma(shape, rate)``, ``Beta(a, b)``,
     ``Chisq(df)``, ``Weibull(shape, scale)``, ``LogNormal(meanlog, sdlog)`` or
     ``HalfNormal(sd)``. Text is parsed, never evaluated.
+
+    A model is immutable, and equals any other with the same laws. Each law is an attribute, with
+    the methods ``mean()``, ``cdf(x)`` and ``quantile(p)``.
 
     Parameters
     ----------
@@ -59,6 +63,73 @@ class RandomLRFI:
 
     def __repr__(self) -> str:
         return f"[{', '.join(map(str, self._laws))}]"
+
+    def __eq__(self, other: object) -> bool:
+        return self._laws == other._laws if isinstance(other, RandomLRFI) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._laws)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in Laws._fields:
+            raise AttributeError(
+                f"{name} cannot be assigned, as a model is immutable; got {shown(value)}. "
+                f"model.replace({name}=...) returns a model with that change."
+            )
+        if type(self) is RandomLRFI and not name.startswith("_"):
+            warn_caller(
+                f"A model has no part called {name!r}, so assigning it does not change what is "
+                f"drawn. To change any of {', '.join(Laws._fields)}, use model.replace."
+            )
+        super().__setattr__(name, value)
+
+    @property
+    def original(self) -> Law:
+        """The law of the crisp value behind each number."""
+        return self._laws.original
+
+    @property
+    def core_left(self) -> Law:
+        """The law of the core's reach to the left."""
+        return self._laws.core_left
+
+    @property
+    def core_right(self) -> Law:
+        """The law of the core's reach to the right."""
+        return self._laws.core_right
+
+    @property
+    def spread_left(self) -> Law:
+        """The law of the left arm's length."""
+        return self._laws.spread_left
+
+    @property
+    def spread_right(self) -> Law:
+        """The law of the right arm's length."""
+        return self._laws.spread_right
+
+    def replace(self, **changes: Any) -> "RandomLRFI":
+        """Return a model like this one, but for the given changes.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of `RandomLRFI`.
+
+        Returns
+        -------
+        RandomLRFI
+            The new model. This one stays as it is.
+
+        Examples
+        --------
+        >>> fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 2)", "Exp(1)").replace(original="N(5, 1)")
+        [N(5, 1), 0, 0, U(0, 2), Exp(1)]
+        """
+        arguments = self._laws._asdict()
+        for name in changes:
+            as_choice(name, "Each of the changes", arguments)
+        return RandomLRFI(**arguments | changes)
 
     def sample_piecewise(
         self, n: int, knots: int, *, layout: Layout = "cuts", rng: Seed = None
