@@ -20,6 +20,7 @@ from pyfuzzysim.inference.epistemic.testing import epistemic_test
 from pyfuzzysim.inference.mean_tests import k_sample_test, one_sample_test, two_sample_test
 from pyfuzzysim.inference.resampling import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.notices import ReliabilityWarning
 from pyfuzzysim.plotting import plot
 from pyfuzzysim.simulation.around import sample_around
 from pyfuzzysim.simulation.from_draws import from_draws
@@ -30,6 +31,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "RandomLRFI",
+    "ReliabilityWarning",
     "TestResult",
     "add",
     "alpha_cuts",

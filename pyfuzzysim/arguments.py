@@ -30,6 +30,11 @@ def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
+def as_int_if_whole(value: Any) -> Any:
+    """Return a whole float as an integer, and anything else as it is. R's numbers are floats."""
+    return int(value) if isinstance(value, float | np.floating) and value.is_integer() else value
+
+
 def as_count(value: Any, name: str, minimum: int = 0) -> int:
     """Return a whole number of at least `minimum`; 1e6 counts as one."""
     rule = f"{name} must be a whole number of at least {minimum}"
@@ -75,6 +80,14 @@ def as_flag(value: object, name: str) -> bool:
     return bool(value)
 
 
+def check_unpublished(as_published: bool, procedure: str) -> None:
+    """Refuse ``as_published=True`` for a procedure that is ours alone."""
+    if as_published:
+        raise ValueError(
+            f"as_published must be False with {procedure}, which has no published form; got True."
+        )
+
+
 def as_choice(value: object, name: str, choices: Collection[str]) -> str:
     """Return one of `choices`."""
     if not isinstance(value, str) or value not in choices:
@@ -114,7 +127,9 @@ def as_generator(rng: Any) -> np.random.Generator:
     if isinstance(rng, bool):
         raise TypeError(f"{rule}; got {rng}.")
     try:
-        return np.random.default_rng(rng)
+        if isinstance(rng, list | tuple):
+            return np.random.default_rng(list(map(as_int_if_whole, rng)))
+        return np.random.default_rng(as_int_if_whole(rng))
     except (TypeError, ValueError) as error:
         raise type(error)(f"{rule}; got {shown(rng)}.") from None
 

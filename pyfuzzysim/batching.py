@@ -22,6 +22,11 @@ def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> l
     return [slice(start, min(start + step, count)) for start in range(0, count, step)]
 
 
+def resample_batches(count: int, values_each: int) -> list[slice]:
+    """Split `count` resamples, each of which works on `values_each` values."""
+    return batches(count, values_each)
+
+
 def length(batch: slice) -> int:
     """Return the number of items in a batch."""
     return batch.stop - batch.start

@@ -5,11 +5,19 @@ from typing import Any
 
 import pandas as pd
 
-from pyfuzzysim.arguments import as_flag, as_repeats
+from pyfuzzysim.arguments import as_choice, as_flag, as_repeats
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.inference.epistemic.testing import Algorithm, Combine, epistemic_problem
+from pyfuzzysim.inference.epistemic.doubts import warn_of_blur, warn_of_fisher
+from pyfuzzysim.inference.epistemic.testing import (
+    PUBLISHED_ALGORITHMS,
+    Combine,
+    PublishedAlgorithm,
+    epistemic_problem,
+    sizes_of,
+)
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.simulation.laws import NamedLaw
 from r_bridge.laws import r_family
 from r_bridge.options import as_seed
@@ -21,13 +29,15 @@ def epistemic_test(
     x: pd.DataFrame,
     y: Any,
     *,
-    algorithm: Algorithm = "ms",
+    algorithm: PublishedAlgorithm = "ms",
     combine: Combine = "simes",
     n_resamples: int = 100,
     antithetic: bool = False,
     seed: int | None = None,
 ) -> TestResult:
     """Run FuzzySimRes's ``EpistemicTest``, with the Kolmogorov-Smirnov test.
+
+    R draws each sample's levels apart, so on two samples with sloping arms this warns.
 
     Parameters
     ----------
@@ -49,14 +59,16 @@ def epistemic_test(
     >>> r_bridge.epistemic_test(x, "N(2, 1)", n_resamples=10, seed=1).pvalue < 0.001
     True
     """
-    first, second = epistemic_problem(x, y, algorithm, combine)
+    as_choice(algorithm, "algorithm, in R,", PUBLISHED_ALGORITHMS)
+    first, second = epistemic_problem(x, y, combine)
     n_resamples = as_repeats(n_resamples)
     if not isinstance(second, Cuts | NamedLaw):
         raise ValueError(
             f"y must be a sample, or a law of a family that R has; got {second}. "
             "pyfuzzysim.epistemic_test takes any continuous law."
         )
-    numbers = len(first) + (len(second) if isinstance(second, Cuts) else 0)
+    sizes = sizes_of(first, second)
+    numbers = sum(sizes)
     check_rows(n_resamples * numbers, f"n_resamples={n_resamples:,} of {numbers:,} numbers")
     options: dict[str, object] = {
         "algorithm": algorithm,
@@ -76,6 +88,19 @@ def epistemic_test(
         packages=["FuzzySimRes"],
         seed=as_seed(seed),
     )
+    if isinstance(second, Cuts) and (_slopes(first) or _slopes(second)):
+        warn_unreliable(
+            "FuzzySimRes draws each sample's levels apart, and can reject even a sample against "
+            "itself. Use pyfuzzysim.epistemic_test with algorithm='permutation'."
+        )
+    else:
+        warn_of_blur(first, second, pvalue)
+    warn_of_fisher(algorithm, combine, n_resamples)
     return TestResult(
-        math.nan, float(pvalue), None, "epistemic in FuzzySimRes", algorithm, n_resamples
+        math.nan, float(pvalue), None, "epistemic in FuzzySimRes", algorithm, n_resamples, sizes
     )
+
+
+def _slopes(cuts: Cuts) -> bool:
+    """Tell whether any cut depends on its level."""
+    return bool((cuts.ends[:, [0, 2]] < cuts.ends[:, [1, 3]]).any())

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from pyfuzzysim.aliases import By, OneNumber
@@ -17,7 +18,8 @@ from pyfuzzysim.inference.problems import (
     two_sample_problem,
 )
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.inference.schemes import Method
+from pyfuzzysim.inference.schemes import RESHAPING_METHODS, Method
+from pyfuzzysim.notices import warn_unreliable
 from r_bridge.errors import RError
 from r_bridge.options import as_seed, r_method
 from r_bridge.samples import as_trapezoids, r_sample, uneven_levels
@@ -38,6 +40,9 @@ def one_sample_test(
     seed: int | None = None,
 ) -> TestResult:
     """Run FuzzyResampling's ``OneSampleCTest`` or SAFD's ``btest1.mean``.
+
+    These are the published procedures. Where they are known to go wrong, as with ``"va"``,
+    ``"ew"``, ``"vaf"`` and ``"vaa"``, the call gives a `pyfuzzysim.ReliabilityWarning`.
 
     Parameters
     ----------
@@ -177,8 +182,29 @@ def _run(
     if math.isnan(pvalue):
         raise RError(
             f"{package} gave NA for the p-value, as it does when a resample has no variance and "
-            "the sample's own mean. pyfuzzysim's own tests allow for that."
+            "the sample's own mean. pyfuzzysim's own tests give a p-value there."
         )
-    return TestResult(
-        statistic, float(pvalue), None, f"{problem.test} in {package}", method, n_resamples
-    )
+    _warn_where_wrong(problem, method, pvalue)
+    test = f"{problem.test} in {package}"
+    return TestResult(statistic, float(pvalue), None, test, method, n_resamples, problem.sizes)
+
+
+def _warn_where_wrong(problem: Problem, method: str, pvalue: float) -> None:
+    if method in RESHAPING_METHODS:
+        warn_unreliable(
+            f"With method={method!r}, FuzzyResampling measures resamples from a mean that they do "
+            "not have, so the test's size and power can be far off. Use method='classical', or "
+            "pyfuzzysim's own test, which corrects that."
+        )
+    elif bootstrap.is_held_up_by_ties(_chance_of_no_variance(problem), pvalue):
+        doubt = bootstrap.doubt_about_ties(len(problem.samples))
+        warn_unreliable(doubt.replace("Use method", "Use pyfuzzysim's own test with method"))
+
+
+def _chance_of_no_variance(problem: Problem) -> float:
+    """Return the chance that classical resamples hold copies of one number in every sample."""
+    chance = 1.0
+    for sample in problem.samples.values():
+        _, copies = np.unique(sample.outline, axis=0, return_counts=True)
+        chance *= float(np.sum((copies / len(sample)) ** len(sample)))
+    return chance

@@ -2,7 +2,7 @@
 
 from numbers import Integral
 
-from pyfuzzysim.arguments import as_choice, shown
+from pyfuzzysim.arguments import as_choice, as_int_if_whole, shown
 from pyfuzzysim.inference.schemes import METHODS
 
 
@@ -16,6 +16,7 @@ def as_seed(seed: object) -> int | None:
     """Return a seed that R's ``set.seed`` takes as it is."""
     if seed is None:
         return None
+    seed = as_int_if_whole(seed)
     rule = "seed must be None or a whole number below 2**31 in size, as R's seeds are"
     if isinstance(seed, bool) or not isinstance(seed, Integral):
         raise TypeError(f"{rule}; got {shown(seed)}.")

@@ -11,6 +11,7 @@ from pyfuzzysim.frames.trapezoids import table_to_cuts
 from pyfuzzysim.inference.resampling import drawn_frame
 from pyfuzzysim.inference.schemes import Method
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.notices import warn_unreliable
 from r_bridge.options import as_seed, r_method
 from r_bridge.samples import as_trapezoids, r_sample
 from r_bridge.session import call
@@ -29,7 +30,8 @@ def resample(
     Parameters
     ----------
     frame, method, size
-        As for `pyfuzzysim.resample`. Unlike ours, R's ``"vaa"`` does not keep the value.
+        As for `pyfuzzysim.resample`. Unlike ours, R's ``"vaa"`` does not keep the value, and
+        warns.
     approximation, seed
         As for `one_sample_test`.
 
@@ -51,6 +53,11 @@ def resample(
     check_rows(2 * size, f"size={size:,}")
     arguments = r_sample(cuts), r_method(method), size
     drawn = call("resample_ends", *arguments, packages=["FuzzyResampling"], seed=as_seed(seed))
+    if method == "vaa":
+        warn_unreliable(
+            "FuzzyResampling's VAAMethod does not keep the value that it is named for. Use "
+            "pyfuzzysim.resample, which does."
+        )
     table = pd.DataFrame(drawn.reshape(4, size).T, columns=list(END_NAMES))
     checked = table_to_cuts(table, END_NAMES, False, Source("FuzzyResampling's resample"))
     return drawn_frame(checked.ends, cuts, np.zeros(size, dtype=np.intp), descends=False)

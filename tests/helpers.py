@@ -2,14 +2,21 @@
 
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import pyfuzzysim as fs
 
 METHODS = ["classical", "va", "ew", "vaf", "vaa", "d", "w"]
 MODEL = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)")
+LOPSIDED = fs.RandomLRFI("N(0,1)", 0, 0, "U(0,6)", "U(0,1)")
+TIED = (
+    fs.from_trapezoids([[3, 4, 4, 5]] * 19 + [[4, 5, 5, 5]]),
+    fs.from_trapezoids([[1, 1, 1, 2]] * 19 + [[1, 2, 2, 3]]),
+)
 
 # In R: x <- rbind(c(0,1,2,8), c(1,2.5,3,4), c(-2,0,0,1), c(3,3,5,5.5), c(0.5,2,4,7))
 X_ENDS = np.array([[0, 1, 2, 8], [1, 2.5, 3, 4], [-2, 0, 0, 1], [3, 3, 5, 5.5], [0.5, 2, 4, 7]])
@@ -22,6 +29,14 @@ Z = 4
 
 def example_1():
     return fs.from_draws(1.717, 0.11, 0.41, 0.057, 0.186, [0.028, 0.017], [0.052, 0.156])
+
+
+def crisp(values):
+    return fs.from_trapezoids(np.c_[values, values])
+
+
+def grouped(*samples):
+    return pd.concat(sample.assign(group=place) for place, sample in enumerate(samples))
 
 
 def polygon(alpha, lower, upper, sample_id=0):
@@ -71,3 +86,8 @@ def rate_tolerance(rate, *replications):
 def run_python(*arguments, env=None, cwd=None):
     command = [sys.executable, *arguments]
     return subprocess.run(command, capture_output=True, text=True, env=env, cwd=cwd, check=False)
+
+
+def warns_if(is_unreliable, match=None):
+    """Expect a ReliabilityWarning, or else none, as every other warning is an error."""
+    return pytest.warns(fs.ReliabilityWarning, match=match) if is_unreliable else nullcontext()

@@ -69,7 +69,7 @@ BAD = {
     **{name: [-1, np.nan, None] for name in list(DRAWS)[1:]},
     **{name: [[-1], ["a"], [5, 5]] for name in ("left_knots", "right_knots")},
     **{name: ["N(0.5, 1)", "Exp(2)", None] for name in ("center", "left", "right")},
-    **{name: ["no"] for name in ("increases", "antithetic", "progress", "header")},
+    **{name: ["no"] for name in ("increases", "antithetic", "progress", "header", "as_published")},
     **{
         name: ["unknown", 3]
         for name in (
@@ -82,6 +82,7 @@ BAD = {
     "theta": [0, -1, np.nan, "1"],
     "rng": [-1, 1.5, "seed"],
     "seed": [2**31, 1.5, "seed"],
+    "level": [-0.1, 2, "1", 0.5],
     "factor": [np.inf, "2", [1, 2]],
     "shift": [np.nan, [], [1, 1], "far"],
     "significance": [0, 1, "5%"],
@@ -127,6 +128,16 @@ PARTICULAR = [
     (fs.k_sample_test, {"frame": GROUPS.head(12)}, "got 1 in the group group='b'"),
     (fs.k_sample_test, {"frame": GROUPS.head(10)}, "by must split frame into at least 2"),
     (fs.k_sample_test, {"frame": GROUPS.replace("b", None)}, "group must not be missing"),
+    (fs.one_sample_test, {"method": "permutation"}, "method must be one of"),
+    (fs.resample, {"method": "permutation"}, "method must be one of"),
+    (fs.two_sample_test, {"method": "permutation", "as_published": True}, "no published form"),
+    (fs.two_sample_test, {"x": CONSTANT, "y": CONSTANT, "method": "permutation"}, "no variance"),
+    (fs.epistemic_test, {"algorithm": "permutation", "y": "N(0,1)"}, "algorithm='conservative'"),
+    (fs.epistemic_test, {"algorithm": "permutation", "combine": "mean"}, "combine must be left"),
+    (fs.epistemic_test, {"algorithm": "conservative", "antithetic": True}, "antithetic must be"),
+    (rb.epistemic_test, {"algorithm": "permutation"}, "algorithm, in R, must be"),
+    (fs.power_study, {"method": "permutation"}, "test='two_sample'"),
+    (fs.power_study, {"test": lambda x: 0.5, "as_published": True}, "open as_published"),
     (fs.epistemic_estimate, {"statistic": np.sort}, "statistic must return one number"),
     (fs.epistemic_test, {"test": lambda x, y: "small"}, "test must return"),
     (fs.epistemic_test, {"test": lambda x, y: 2.0}, "test must give p-values"),
@@ -162,6 +173,14 @@ def test_bad_input_is_named_and_nothing_is_changed(function, changed, message):
         function(**arguments)
     for frame, copy in zip(frames, before, strict=True):
         assert_frame_equal(frame, copy)
+
+
+def test_whole_floats_count_as_integers_as_r_sends_them():
+    for seed, same in [(1.0, 1), (np.float32(7), 7), ([1.0, 2.0], [1, 2])]:
+        assert_frame_equal(MODEL.sample(2.0, rng=seed), MODEL.sample(2, rng=same))
+    assert_frame_equal(fs.from_trapezoids(X_ENDS, columns=[0.0, 1.0, 2.0, 3.0]), X)
+    study = fs.power_study(MODEL, n=9.0, replications=2.0, n_jobs=1.0, progress=False, rng=1.0)
+    assert study["replications"].tolist() == [2]
 
 
 def many_levels(count):

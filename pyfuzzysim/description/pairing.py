@@ -6,9 +6,11 @@ from dataclasses import replace
 import pandas as pd
 
 from pyfuzzysim.aliases import By, OneNumber
+from pyfuzzysim.arguments import shown
 from pyfuzzysim.frames.cuts import Cuts, on_common_levels
-from pyfuzzysim.frames.roster import Column, Roster, same_values
+from pyfuzzysim.frames.roster import Column, Roster, codes_of, same_values
 from pyfuzzysim.frames.trapezoids import frame_or_ends
+from pyfuzzysim.notices import warn_unreliable
 
 
 def paired(x: OneNumber, y: OneNumber, by: By) -> tuple[Cuts, Cuts, Roster]:
@@ -35,6 +37,7 @@ def paired(x: OneNumber, y: OneNumber, by: By) -> tuple[Cuts, Cuts, Roster]:
             f"number; got {len(first)} and {len(second)} numbers, with {unmatched}."
         )
     second = second.take(partner)
+    _warn_of_crossed_labels(first.roster, second.roster)
     return first, second, replace(first.roster, labels=_merged_labels(first.roster, second.roster))
 
 
@@ -42,6 +45,27 @@ def _is_single(sample: OneNumber) -> bool:
     if not isinstance(sample, pd.DataFrame) or "alpha" not in sample:
         return True
     return bool((sample["alpha"] == 0).sum() == (2 if "side" in sample else 1))
+
+
+def _warn_of_crossed_labels(first: Roster, second: Roster) -> None:
+    """Warn where a label tells the numbers apart in both samples, but would pair them otherwise."""
+    groups = first.group_codes()
+    for name in (name for name in first.labels if name in second.labels):
+        own, other = first.labels[name], second.labels[name]
+        both = pd.concat([pd.Series(own, dtype=object), pd.Series(other, dtype=object)])
+        codes = codes_of(both).reshape(2, -1)
+        keys, other_keys = (pd.Index(groups * len(both) + each) for each in codes)
+        if (codes < 0).any() or not (keys.is_unique and other_keys.is_unique):
+            continue
+        is_shared = keys.isin(other_keys)
+        # Two measurements may share a value by chance, but hardly half of them.
+        if 2 * is_shared.sum() >= len(keys) and (crossed := is_shared & (keys != other_keys)).any():
+            at = int(crossed.argmax())
+            warn_unreliable(
+                f"x and y are paired by id, but the label {name!r} disagrees: {first.describe(at)} "
+                f"is {shown(own[at])} in x and {shown(other[at])} in y. To pair by the label, make "
+                f"it the id of both, as in x.assign(sample_id=x[{name!r}])."
+            )
 
 
 def _merged_labels(first: Roster, second: Roster) -> dict[Hashable, Column]:

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import By
+from pyfuzzysim.aliases import By, FloatArray
 from pyfuzzysim.arguments import as_count, as_positive
 from pyfuzzysim.description.metric import Embedding, squared_norm
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.levels import as_levels
 from pyfuzzysim.frames.nesting import straightened
 from pyfuzzysim.frames.roster import Roster
 
@@ -43,16 +44,20 @@ def mean(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
     return _level_by_level(to_cuts(frame, by=by), "mean")
 
 
-def median(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
-    """Return the median of a sample at each of its levels.
+def median(
+    frame: pd.DataFrame, *, alphas: int | ArrayLike | None = None, by: By = None
+) -> pd.DataFrame:
+    """Return the median of a sample at each level.
 
-    Where arms cross between two levels, the median of the polygons bends there, and the result
-    does not. Call `alpha_cuts` first to take it at more levels.
+    The median bends wherever arms cross, so that of trapezoids is curved. The result is exact at
+    its levels and straight between them: pass ``alphas=101`` to follow the curve.
 
     Parameters
     ----------
     frame : DataFrame
         A fuzzy sample.
+    alphas : int or array_like, optional
+        A count of even levels, or the levels, 0 and 1 among them. By default, the sample's own.
     by : label or list of labels, optional
         The columns that name groups.
 
@@ -68,7 +73,10 @@ def median(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
     0          0    0.0    2.0    8.0
     1          0    1.0    4.0    4.0
     """
-    return _level_by_level(to_cuts(frame, by=by), "median")
+    cuts = to_cuts(frame, by=by)
+    return _level_by_level(
+        cuts if alphas is None else cuts.at(as_levels(alphas, len(cuts))), "median"
+    )
 
 
 def _level_by_level(cuts: Cuts, summary: Literal["mean", "median"]) -> pd.DataFrame:
@@ -112,14 +120,18 @@ def var(
     cuts = to_cuts(frame, by=by)
     theta, ddof = as_positive(theta, "theta"), as_count(ddof, "ddof")
     check_size(cuts, "frame", ddof + 1, f"a variance with ddof={ddof}")
+    return per_group(group_variances(cuts, theta, ddof), cuts.roster, "var")
+
+
+def group_variances(cuts: Cuts, theta: float, ddof: int) -> FloatArray:
+    """Return the variance of each group."""
     groups = cuts.roster.group_codes()
     outline = pd.DataFrame(cuts.outline)
     # Subtracting a member is exact far from 0, where subtracting a rounded mean is not.
     outline -= outline.groupby(groups).transform("first")
     outline -= outline.groupby(groups).transform("mean")
     squares = squared_norm(Embedding(cuts.alpha, theta)(outline.to_numpy()))
-    variances = np.bincount(groups, squares) / (np.bincount(groups) - ddof)
-    return per_group(variances, cuts.roster, "var")
+    return np.bincount(groups, squares) / (np.bincount(groups) - ddof)
 
 
 def per_group(values: ArrayLike, roster: Roster, name: str) -> "float | pd.Series[float]":

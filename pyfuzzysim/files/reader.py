@@ -8,7 +8,7 @@ from typing import IO, Any
 import pandas as pd
 
 from pyfuzzysim.aliases import Missing
-from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim.arguments import as_choice, as_flag, as_int_if_whole, shown
 from pyfuzzysim.files.cells import split_text, split_workbook
 from pyfuzzysim.files.content import decode, format_of, load
 from pyfuzzysim.files.header import find_table
@@ -79,7 +79,7 @@ def read_sample(
             _read_parquet(content, name), columns, increases, missing, Source(name)
         )
     if isinstance(content, bytes) and kind == "xlsx":
-        rows = split_workbook(content, sheet, decimal or ".", name)
+        rows = split_workbook(content, as_int_if_whole(sheet), decimal or ".", name)
     else:
         rows = split_text(decode(content, encoding, name), sep, name)
     cells = find_table(rows, columns, header)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.arguments import shown
+from pyfuzzysim.arguments import as_int_if_whole, shown
 from pyfuzzysim.frames.columns import REQUIRED, holds_numbers
 
 INCREASE_NAMES = ("left_increase", "a2", "a3", "right_increase")
@@ -84,6 +84,7 @@ def given_ends(columns: object, names: Sequence[Hashable], name: str) -> list[Ha
         raise TypeError(f"{rule}; got {shown(columns)}.")
     wanted = list(columns)
     if not all(column in names for column in wanted):
+        wanted = list(map(as_int_if_whole, wanted))
         if not all(type(column) is int and 0 <= column < len(names) for column in wanted):
             raise ValueError(f"{rule}; got {shown(wanted)}.")
         wanted = [names[column] for column in wanted]

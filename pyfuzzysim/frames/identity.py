@@ -23,7 +23,7 @@ def identify(
     number = _ranks(ids, "sample_id", source)
     for name in reversed(by):
         rank = _ranks(columns[name], name, source)
-        number = _ranks(rank * len(number) + number, name, source)
+        number = _ranks(rank.astype(np.int64) * len(number) + number, name, source)
 
     first = np.full(number.max(initial=-1) + 1, len(number))
     np.minimum.at(first, number, np.arange(len(number)))
@@ -42,7 +42,7 @@ def _ranks(column: Column, name: Hashable, source: Source) -> IntArray:
         return ranks
     try:
         codes, distinct = pd.factorize(column, sort=not pd.api.types.is_string_dtype(column.dtype))
-    except TypeError:
+    except (TypeError, NotImplementedError):
         raise TypeError(
             f"{source.name}: {name} must hold integers or text; got {shown(column[0])}."
         ) from None

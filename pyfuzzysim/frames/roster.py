@@ -32,8 +32,8 @@ def codes_of(column: Column) -> IntArray:
     """Return a code for each distinct value, in order of appearance; -1 for the missing."""
     try:
         return pd.factorize(column)[0]
-    except TypeError:  # lists and other values that cannot be hashed
-        return pd.factorize(pd.Series(column).astype(str))[0]
+    except (TypeError, NotImplementedError):  # lists and other values that cannot be hashed
+        return pd.factorize(pd.Series(column.tolist(), dtype=object).map(str, "ignore"))[0]
 
 
 def constant_columns(

@@ -6,15 +6,17 @@ from typing import TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.batching import batches, length
+from pyfuzzysim.aliases import BoolArray, FloatArray
+from pyfuzzysim.batching import length, resample_batches
 from pyfuzzysim.description.metric import Embedding, squared_norm
 from pyfuzzysim.inference.moments import Moments, Sample
+from pyfuzzysim.inference.pvalues import as_extreme, monte_carlo_pvalue, rounding_tolerance
 
 # A statistic is a squared distance between means over a variance.
 Statistic: TypeAlias = Callable[[Sequence[Moments]], tuple[FloatArray, FloatArray]]
 
-_ARITHMETIC_ERROR = 1e-11
+# Resamples with no variance are too many once they are this share of all.
+_DEGENERATE_SHARE = 0.01
 
 
 def one_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
@@ -62,34 +64,37 @@ class Comparison:
         _, variance = self._terms(0.0)
         self.has_variance = variance > 0
         spread = np.sqrt(np.where(self.has_variance, variance, np.inf))
-        # How far the rounding of the data themselves can move the root of the statistic.
-        self._tolerance = np.minimum(_ARITHMETIC_ERROR + np.spacing(magnitude) / spread, 0.5)
+        self._tolerance = rounding_tolerance(magnitude, spread)
         self._negligible = self._tolerance**2 * variance
 
     def observed(self, shift: float = 0.0) -> FloatArray:
         """Return each replication's statistic, with `shift` added to its first sample."""
         return _ratio(*self._terms(shift), self._negligible)
 
-    def null_distribution(self, method: str, n_resamples: int, rng: Generator) -> FloatArray:
+    def null_distribution(
+        self, method: str, n_resamples: int, rng: Generator, as_published: bool
+    ) -> FloatArray:
         """Return the statistics of resamples under the null, a row a replication.
 
         No method depends on where a sample lies, so this serves every `shift`.
         """
         resamplers = [
-            sample.resampler(method, [other for other in self._samples if other is not sample])
+            sample.published_resampler(
+                method, [each for each in self._samples if each is not sample]
+            )
+            if as_published
+            else sample.resampler(method)
             for sample in self._samples
         ]
         null = np.empty((len(self._tolerance), n_resamples))
-        for batch in resample_batches(self._samples, method, n_resamples):
+        for batch in batches_for(self._samples, method, n_resamples):
             moments = [draw(length(batch), rng) for draw in resamplers]
             null[:, batch] = _ratio(*self._statistic(moments), self._negligible[:, np.newaxis])
         return null
 
     def pvalue(self, observed: FloatArray, null: FloatArray) -> FloatArray:
-        """Return ``(1 + #{T* >= T}) / (B + 1)``, counting as ties what only rounding parts."""
-        root = np.sqrt(observed) * (1 - self._tolerance) - self._tolerance
-        threshold = np.maximum(root, 0)[:, np.newaxis] ** 2
-        return (1 + np.count_nonzero(null >= threshold, axis=1)) / (null.shape[1] + 1)
+        """Return each replication's p-value."""
+        return monte_carlo_pvalue(as_extreme(null, observed, self._tolerance))
 
     def _terms(self, shift: float) -> tuple[FloatArray, FloatArray]:
         first, *rest = self._samples
@@ -97,11 +102,27 @@ class Comparison:
         return self._statistic([first.moments(self._reference, shift), *others])
 
 
-def resample_batches(samples: Sequence[Sample], method: str, n_resamples: int) -> list[slice]:
+def is_held_up_by_ties(degenerate: FloatArray | float, pvalue: FloatArray | float) -> BoolArray:
+    """Tell whether resamples with no variance, of which this is the share, make up a p-value."""
+    return np.greater(degenerate, np.maximum(_DEGENERATE_SHARE, pvalue / 2)) & np.less(pvalue, 1)
+
+
+def doubt_about_ties(samples: int) -> str:
+    """Say what is wrong with a p-value that `is_held_up_by_ties`."""
+    remedy = "Use method='permutation'."
+    if samples == 1:
+        remedy = "No test of one sample avoids that: report each answer's count, or collect more."
+    return (
+        "The numbers are so few or so tied that many resamples have no variance. Those count as "
+        f"extreme however far apart the means are, so the p-value may be far too large. {remedy}"
+    )
+
+
+def batches_for(samples: Sequence[Sample], method: str, n_resamples: int) -> list[slice]:
     """Split the resamples into batches whose arrays fit the cache."""
     largest = max(sample.size for sample in samples)
     values = largest + samples[0].coordinates if method == "classical" else 4 * largest
-    return batches(n_resamples, samples[0].replications * values)
+    return resample_batches(n_resamples, samples[0].replications * values)
 
 
 def _ratio(distance: FloatArray, variance: FloatArray, negligible: FloatArray) -> FloatArray:

@@ -1,9 +1,13 @@
-"""Bootstrap tests for the mean of fuzzy samples."""
+"""Bootstrap and permutation tests for the mean of fuzzy samples."""
 
+import numpy as np
 import pandas as pd
 
 from pyfuzzysim.aliases import By, OneNumber, Seed
-from pyfuzzysim.arguments import as_generator, as_repeats
+from pyfuzzysim.arguments import as_flag, as_generator, as_repeats, check_unpublished
+from pyfuzzysim.inference.bootstrap import doubt_about_ties, is_held_up_by_ties
+from pyfuzzysim.inference.permutations import Relabelling, permutation_test
+from pyfuzzysim.inference.permuted_means import weighted_scatter
 from pyfuzzysim.inference.problems import (
     Problem,
     k_sample_problem,
@@ -12,7 +16,8 @@ from pyfuzzysim.inference.problems import (
 )
 from pyfuzzysim.inference.resampling import check_method
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.inference.schemes import Method
+from pyfuzzysim.inference.schemes import METHODS, TEST_METHODS, Method, TestMethod
+from pyfuzzysim.notices import warn_unreliable
 
 
 def one_sample_test(
@@ -22,11 +27,13 @@ def one_sample_test(
     method: Method = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 9999,
+    as_published: bool = False,
     rng: Seed = None,
 ) -> TestResult:
     """Test whether the mean of a fuzzy population is `mu0`.
 
-    The statistic is the squared `distance` from the sample's mean to `mu0`, over the variance.
+    The statistic is the squared `distance` from the sample's mean to `mu0`, over the variance. On
+    strongly skewed data the test rejects too often until the sample has several hundred numbers.
 
     Parameters
     ----------
@@ -40,6 +47,10 @@ def one_sample_test(
         The weight of the spreads in `distance`.
     n_resamples : int
         How many resamples to draw.
+    as_published : bool
+        Whether to follow the published procedure, as R's packages do. With ``"va"``, ``"ew"``,
+        ``"vaf"`` or ``"vaa"`` its size can be far off, as it measures resamples from a mean that
+        they do not have. Use it only to reproduce published results.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -55,16 +66,17 @@ def one_sample_test(
     >>> fs.one_sample_test(x, (2, 3, 4), rng=2).pvalue
     0.0001
     """
-    return _run(one_sample_problem(x, mu0), method, theta, n_resamples, rng)
+    return run_mean_test(one_sample_problem(x, mu0), method, theta, n_resamples, as_published, rng)
 
 
 def two_sample_test(
     x: pd.DataFrame,
     y: pd.DataFrame,
     *,
-    method: Method = "classical",
+    method: TestMethod = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 9999,
+    as_published: bool = False,
     rng: Seed = None,
 ) -> TestResult:
     """Test whether two independent fuzzy samples have the same mean.
@@ -75,7 +87,11 @@ def two_sample_test(
     ----------
     x, y : DataFrame
         Fuzzy samples of at least two numbers each, on any levels.
-    method, theta, n_resamples, rng
+    method : str
+        As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
+        use on small or tied samples. It lists all permutations where there are at most
+        `n_resamples`, and the p-value is then exact.
+    theta, n_resamples, as_published, rng
         As for `one_sample_test`.
 
     Returns
@@ -90,22 +106,24 @@ def two_sample_test(
     >>> fs.two_sample_test(x, y, rng=3).pvalue
     0.0001
     """
-    return _run(two_sample_problem(x, y), method, theta, n_resamples, rng)
+    return run_mean_test(two_sample_problem(x, y), method, theta, n_resamples, as_published, rng)
 
 
 def k_sample_test(
     frame: pd.DataFrame,
     by: By,
     *,
-    method: Method = "classical",
+    method: TestMethod = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 9999,
+    as_published: bool = False,
     rng: Seed = None,
 ) -> TestResult:
     """Test whether independent groups have the same mean.
 
     The statistic sums each group's size times its mean's squared `distance` to the grand mean,
-    over the sum of the groups' variances with ``ddof=0``.
+    over the sum of the groups' variances with ``ddof=0``. With ``method="permutation"`` each
+    group's weight is instead its size over its variance, in the sum and in the grand mean.
 
     Parameters
     ----------
@@ -113,7 +131,11 @@ def k_sample_test(
         A fuzzy sample.
     by : label or list of labels
         The columns that name the groups: at least two, of at least two numbers each.
-    method, theta, n_resamples, rng
+    method : str
+        As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
+        use on small or tied samples. It lists all permutations where there are at most
+        `n_resamples`, and the p-value is then exact.
+    theta, n_resamples, as_published, rng
         As for `one_sample_test`.
 
     Returns
@@ -132,15 +154,26 @@ def k_sample_test(
     >>> fs.k_sample_test(groups, "dose", rng=4).pvalue
     0.0001
     """
-    return _run(k_sample_problem(frame, by), method, theta, n_resamples, rng)
+    return run_mean_test(k_sample_problem(frame, by), method, theta, n_resamples, as_published, rng)
 
 
-def _run(problem: Problem, method: str, theta: float, n_resamples: int, rng: Seed) -> TestResult:
-    n_resamples = as_repeats(n_resamples)
+def run_mean_test(
+    problem: Problem, method: str, theta: float, n_resamples: int, as_published: bool, rng: Seed
+) -> TestResult:
+    """Check the options of a test for the mean, and run it."""
+    n_resamples, as_published = as_repeats(n_resamples), as_flag(as_published, "as_published")
+    sizes, rng = problem.sizes, as_generator(rng)
     for name, sample in problem.samples.items():
-        check_method(method, sample, name)
+        check_method(method, sample, name, TEST_METHODS if len(sizes) > 1 else METHODS)
+    if method == "permutation":
+        check_unpublished(as_published, "method='permutation'")
+        statistic = weighted_scatter(problem.points(theta), sizes)
+        return permutation_test(problem.test, statistic, Relabelling(sizes), n_resamples, rng)
+
     comparison = problem.comparison(theta)
     observed = comparison.observed()
-    null = comparison.null_distribution(method, n_resamples, as_generator(rng))
+    null = comparison.null_distribution(method, n_resamples, rng, as_published)
     pvalue = float(comparison.pvalue(observed, null)[0])
-    return TestResult(float(observed[0]), pvalue, null[0], problem.test, method, n_resamples)
+    if is_held_up_by_ties(np.isinf(null).mean(), pvalue):
+        warn_unreliable(doubt_about_ties(len(sizes)))
+    return TestResult(float(observed[0]), pvalue, null[0], problem.test, method, n_resamples, sizes)

@@ -12,10 +12,13 @@ from numpy.random import Generator
 
 from pyfuzzysim.aliases import FloatArray, IntArray
 from pyfuzzysim.description.metric import Embedding, squared_norm
-from pyfuzzysim.inference.schemes import SCHEMES, Trapezoids
-
-# A sum of squares this far below the terms that it is the difference of is rounding.
-_CANCELLED = 1e-13
+from pyfuzzysim.inference.points import (
+    exactly_summable,
+    middle_of,
+    moments_from_sums,
+    squares_about,
+)
+from pyfuzzysim.inference.schemes import SCHEMES, Trapezoids, expected_draws
 
 
 class Moments(NamedTuple):
@@ -26,7 +29,7 @@ class Moments(NamedTuple):
     squares: FloatArray  # (...): the sum of squared distances to the mean
 
 
-# Draws that many resamples of each replication. Their means are measured from the sample's.
+# Draws that many resamples of each replication.
 Resampler: TypeAlias = Callable[[int, Generator], Moments]
 
 
@@ -36,8 +39,7 @@ class Sample:
     def __init__(self, outlines: FloatArray, embedding: Embedding, theta: float) -> None:
         self.outlines = outlines
         self.replications, self.size, self.coordinates = outlines.shape
-        middle = self.size // 2
-        self.origin = np.partition(outlines, middle, axis=1)[:, middle]
+        self.origin = middle_of(outlines)
         self._embedding = embedding
         self._theta = theta
         self._points = embedding(outlines - self.origin[:, np.newaxis])
@@ -55,8 +57,18 @@ class Sample:
         ends = self.outlines[..., [0, top, top + 1, -1]]
         return Trapezoids.from_ends(ends, self.origin[:, top, np.newaxis])
 
-    def resampler(self, method: str, others: "list[Sample]") -> Resampler:
-        """Return the resampler of this sample once the means of `others` are added to it."""
+    def resampler(self, method: str) -> Resampler:
+        """Return the resampler whose means are measured from their own expectation."""
+        if method == "classical":
+            return self._classical()
+        sample = self.trapezoids()
+        return self._by_scheme(method, sample, expected_draws(method, sample))
+
+    def published_resampler(self, method: str, others: "list[Sample]") -> Resampler:
+        """Return the resampler of this sample plus the means of `others`, as published.
+
+        Its means are measured from the sample's, which a reshaping scheme does not keep.
+        """
         # Adding one number to all moves the points and their mean alike, so classical
         # resamples need no shift. A scheme does see the wider shapes.
         if method == "classical":
@@ -64,27 +76,24 @@ class Sample:
         parts = np.array(self.trapezoids())
         for other in others:
             parts[1:] += np.mean(other.trapezoids()[1:], axis=-1, keepdims=True)
-        return self._by_scheme(method, Trapezoids(*parts))
+        return self._by_scheme(method, Trapezoids(*parts), Trapezoids(*parts))
 
     def _classical(self) -> Resampler:
-        terms = _exactly_summable(np.dstack([self._points, squared_norm(self._points)]))
+        terms = exactly_summable(np.dstack([self._points, squared_norm(self._points)]))
 
         def draw(count: int, rng: Generator) -> Moments:
             resamples = np.arange(self.replications * count).reshape(self.replications, count, 1)
             picks = self._picks(count, resamples, rng)
             times_picked = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape)
-            halves = times_picked.astype(float) @ terms
-            sums = halves[..., : self.coordinates + 1] + halves[..., self.coordinates + 1 :]
-            mean = sums[..., :-1] / self.size
-            squares = _squares_about(mean, sums[..., -1], self.size)
+            mean, squares = moments_from_sums(times_picked.astype(float) @ terms, self.size)
             return Moments(self.size, mean - self._mean[:, np.newaxis], squares)
 
         return draw
 
-    def _by_scheme(self, method: str, sample: Trapezoids) -> Resampler:
-        own_points = np.array(_points_of(sample, self._theta))[:, :, np.newaxis]
+    def _by_scheme(self, method: str, sample: Trapezoids, centred_on: Trapezoids) -> Resampler:
+        own_points = np.array(_points_of(centred_on, self._theta))[:, :, np.newaxis]
         middles = np.median(own_points, axis=-1, keepdims=True)
-        sample_mean = np.moveaxis((own_points - middles).mean(axis=-1), 0, -1)
+        centre = np.moveaxis((own_points - middles).mean(axis=-1), 0, -1)
         replications = np.arange(self.replications).reshape(-1, 1, 1)
 
         def draw(count: int, rng: Generator) -> Moments:
@@ -94,8 +103,8 @@ class Sample:
                 axis -= middle
             mean = np.stack([np.einsum("...n->...", axis) for axis in points], axis=-1) / self.size
             about_origin = np.sum([squared_norm(axis) for axis in points], axis=0)
-            squares = _squares_about(mean, about_origin, self.size)
-            return Moments(self.size, mean - sample_mean, squares)
+            squares = squares_about(mean, about_origin, self.size)
+            return Moments(self.size, mean - centre, squares)
 
         return draw
 
@@ -104,12 +113,7 @@ class Sample:
         shape = (self.replications, count, self.size)
         # Small integers take fewer random bits.
         dtype = np.uint16 if self.size < 2**12 else np.intp
-        return rows * self.size + rng.integers(self.size, size=shape, dtype=dtype)
-
-
-def _squares_about(mean: FloatArray, about_origin: FloatArray, size: int) -> FloatArray:
-    squares = about_origin - size * squared_norm(mean)
-    return np.where(squares > _CANCELLED * about_origin, squares, 0.0)
+        return rows.astype(np.int64) * self.size + rng.integers(self.size, size=shape, dtype=dtype)
 
 
 def _points_of(trapezoids: Trapezoids, theta: float) -> list[FloatArray]:
@@ -126,18 +130,3 @@ def _points_of(trapezoids: Trapezoids, theta: float) -> list[FloatArray]:
         weight * (half_core + arms),
         weight / np.sqrt(3) * arms,
     ]
-
-
-def _exactly_summable(terms: FloatArray) -> FloatArray:
-    """Split each column in two, side by side, so that sums over a resample are never rounded.
-
-    The order in which a matrix product adds depends on the number of threads. On a grid coarse
-    enough for every partial sum to be exact, that order cannot show in a result.
-    """
-    spare_bits = 53 - terms.shape[1].bit_length()
-    _, exponent = np.frexp(np.abs(terms).max(axis=1, keepdims=True))
-    halves = []
-    for bits in (spare_bits, 2 * spare_bits):
-        halves.append(np.ldexp(np.rint(np.ldexp(terms, bits - exponent)), exponent - bits))
-        terms = terms - halves[-1]
-    return np.dstack(halves)

@@ -11,6 +11,7 @@ from pyfuzzysim.frames.cuts import Cuts, on_common_levels
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.trapezoids import one_number
 from pyfuzzysim.inference import bootstrap
+from pyfuzzysim.inference.points import Points, pooled_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,21 @@ class Problem:
     statistic: bootstrap.Statistic
     samples: dict[str, Cuts]
     mu0: Cuts | None = None
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """How many numbers each sample has."""
+        return tuple(map(len, self.samples.values()))
+
+    def points(self, theta: float) -> Points:
+        """Return the pooled numbers as points, ready to permute."""
+        pooled = pooled_points(list(self.samples.values()), as_positive(theta, "theta"))
+        if pooled.variance == 0:
+            raise ValueError(
+                f"The {self.test} test needs numbers that differ, but there is no variance in "
+                f"{' or '.join(self.samples)}: all are copies of one number."
+            )
+        return pooled
 
     def comparison(self, theta: float) -> bootstrap.Comparison:
         """Return the problem as points, ready to resample."""
@@ -33,9 +49,11 @@ class Problem:
             None if self.mu0 is None else self.mu0.outline,
         )
         if not comparison.has_variance[0]:
+            differ = any((each.outline[0] != samples[0].outline[0]).any() for each in samples)
+            remedy = " pyfuzzysim's method='permutation' takes such samples." * differ
             raise ValueError(
                 f"The {self.test} test divides by the variance, but there is no variance in "
-                f"{' or '.join(self.samples)}: each holds copies of one number."
+                f"{' or '.join(self.samples)}: each holds copies of one number.{remedy}"
             )
         return comparison
 

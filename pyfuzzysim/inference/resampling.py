@@ -1,5 +1,6 @@
 """Draw a resample, and estimate the standard error of the mean from many."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,15 +16,22 @@ from pyfuzzysim.description.summaries import per_group
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.inference.bootstrap import resample_batches
+from pyfuzzysim.inference.bootstrap import batches_for
 from pyfuzzysim.inference.moments import Sample
-from pyfuzzysim.inference.schemes import METHODS, MIXING_METHODS, SCHEMES, Method, Trapezoids
+from pyfuzzysim.inference.schemes import (
+    METHODS,
+    MIXING_METHODS,
+    SCHEMES,
+    SHAPE_KEEPING_METHODS,
+    Method,
+    Trapezoids,
+)
 from pyfuzzysim.limits import check_rows
 
 
-def check_method(method: object, cuts: Cuts, name: str) -> None:
+def check_method(method: object, cuts: Cuts, name: str, known: Sequence[str] = METHODS) -> None:
     """Refuse an unknown method, or one for trapezoids on a curved sample."""
-    if as_choice(method, "method", METHODS) != "classical":
+    if as_choice(method, "method", known) not in SHAPE_KEEPING_METHODS:
         check_trapezoidal(
             cuts,
             name,
@@ -114,6 +122,9 @@ def standard_error(
 ) -> "float | pd.Series[float]":
     """Return the bootstrap standard error of the mean: the root of the resampled means' variance.
 
+    ``"d"`` and ``"w"`` treat a number's parts as independent, and so misjudge the error where
+    they are not. On real ratings they overstate it.
+
     Parameters
     ----------
     frame : DataFrame
@@ -149,9 +160,9 @@ def standard_error(
 
 
 def _standard_error(sample: Sample, method: str, n_resamples: int, rng: Generator) -> float:
-    draw = sample.resampler(method, [])
+    draw = sample.resampler(method)
     total, squares = np.zeros(1), 0.0
-    for batch in resample_batches([sample], method, n_resamples):
+    for batch in batches_for([sample], method, n_resamples):
         means = draw(length(batch), rng).mean[0]
         total = total + means.sum(axis=0)
         squares += float(squared_norm(means).sum())

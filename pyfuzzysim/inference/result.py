@@ -5,6 +5,9 @@ from typing import ClassVar
 
 from pyfuzzysim.aliases import FloatArray
 
+# The significance level that warnings judge a p-value by.
+USUAL_LEVEL = 0.05
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TestResult:
@@ -18,20 +21,24 @@ class TestResult:
     pvalue : float
         The p-value.
     null_distribution : ndarray or None
-        The statistic of each resample under the null. None for tests run in R and for
-        epistemic tests, which have none to give.
+        The statistic of each resample under the null. None for tests run in R, and for
+        epistemic tests other than by permutation, which have none to give.
     test : str
         Which test was run, and where.
     method : str
         The resampling method, or the epistemic algorithm.
     n_resamples : int
-        How many resamples were drawn.
+        How many resamples were drawn, or how many permutations were listed.
+    sizes : tuple of int
+        How many numbers each sample has.
+    exact : bool
+        Whether all permutations were listed, so that the p-value has no Monte Carlo error.
 
     Examples
     --------
     >>> x = fs.from_trapezoids([[0, 1, 2], [2, 3, 4], [4, 5, 6]])
     >>> fs.one_sample_test(x, (2, 3, 4), rng=1)
-    TestResult(one-sample, classical, 9999 resamples: statistic=0, pvalue=1)
+    TestResult(one-sample, n=3, classical, 9999 resamples: statistic=0, pvalue=1)
     """
 
     statistic: float
@@ -40,12 +47,20 @@ class TestResult:
     test: str
     method: str
     n_resamples: int
+    # Pickles from 0.1.0 lack these, and find the defaults on the class.
+    sizes: tuple[int, ...] = ()
+    exact: bool = False
 
     # Keeps pytest from collecting this class in users' test files.
     __test__: ClassVar[bool] = False
 
     def __repr__(self) -> str:
+        parts = [self.test, f"n={'+'.join(map(str, self.sizes))}" * bool(self.sizes), self.method]
+        if self.exact:
+            parts.append(f"exact over all {self.n_resamples}")
+        elif self.n_resamples:
+            parts.append(f"{self.n_resamples} resamples")
         return (
-            f"TestResult({self.test}, {self.method}, {self.n_resamples} resamples: "
+            f"TestResult({', '.join(filter(None, parts))}: "
             f"statistic={self.statistic:.4g}, pvalue={self.pvalue:.4g})"
         )

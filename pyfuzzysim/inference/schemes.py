@@ -5,7 +5,7 @@ samples, each within its own sample. It returns trapezoids of the shape of `pick
 """
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple, Self, TypeAlias
+from typing import Literal, NamedTuple, Self, TypeAlias, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -13,6 +13,7 @@ from numpy.random import Generator
 from pyfuzzysim.aliases import FloatArray, IntArray
 
 Method: TypeAlias = Literal["classical", "va", "ew", "vaf", "vaa", "d", "w"]
+TestMethod: TypeAlias = Method | Literal["permutation"]
 
 
 class Trapezoids(NamedTuple):
@@ -127,3 +128,27 @@ SCHEMES: dict[str, Scheme] = {scheme.__name__: scheme for scheme in (va, ew, vaf
 METHODS = ("classical", *SCHEMES)
 # These build a number from parts of several, so it descends from no single observation.
 MIXING_METHODS = ("d", "w")
+# These redraw the shape of an observation, which moves the mean.
+RESHAPING_METHODS = ("va", "ew", "vaf", "vaa")
+TEST_METHODS = (*METHODS, "permutation")
+# These take curved numbers.
+SHAPE_KEEPING_METHODS = ("classical", "permutation")
+
+
+class _Halves:
+    """Gives the mean of a uniform where a generator gives a draw of it."""
+
+    def random(self, shape: tuple[int, ...]) -> FloatArray:
+        return np.full(shape, 0.5)
+
+
+def expected_draws(method: str, sample: Trapezoids) -> Trapezoids:
+    """Return trapezoids whose mean is exactly that of the scheme's draws.
+
+    A reshaping scheme is linear in each of its independent uniforms, so their means give its
+    mean. The mixing schemes keep the mean of each part.
+    """
+    if method in MIXING_METHODS:
+        return sample
+    each_once = np.arange(sample.centre.size).reshape(sample.centre.shape)
+    return SCHEMES[method](sample, each_once, cast(Generator, _Halves()))

@@ -79,3 +79,19 @@ def test_a_negative_factor_swaps_the_ends():
     scaled = fs.scale(example_1(), -2)
     assert_allclose(scaled["lower"], [-4.626, -4.566, -4.358, -4.254])
     assert_allclose(scaled["original"], -3.434)
+
+
+def test_the_median_of_trapezoids_bends_where_arms_cross():
+    x = fs.from_trapezoids([[0, 4, 9], [1, 1, 9], [3, 3, 9]])
+    assert fs.median(x, alphas=5)["lower"].tolist() == [1, 1, 2, 3, 3]
+
+
+@pytest.mark.parametrize("function", [fs.add, fs.distance])
+def test_a_label_that_would_pair_otherwise_warns_and_the_advice_works(function):
+    x = fs.from_trapezoids(pd.DataFrame({"who": ["A", "B"], "a1": [0, 5], "a2": [1, 6]}))
+    y = fs.from_trapezoids(pd.DataFrame({"who": ["B", "A"], "a1": [5, 0], "a2": [6, 1]}))
+    with pytest.warns(fs.ReliabilityWarning, match=r"'who' disagrees.*'A' in x and 'B' in y"):
+        function(x, y)
+    assert fs.distance(*(each.assign(sample_id=each["who"]) for each in (x, y))).tolist() == [0, 0]
+    for harmless in (["C", "D"], ["A", "A"], ["A", "B"]):
+        function(x, y.assign(who=np.repeat(harmless, 2)))

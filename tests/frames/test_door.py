@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pyarrow
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -125,3 +126,14 @@ def test_an_empty_sample_passes_through():
     assert fs.to_trapezoids(empty).columns.tolist() == ["sample_id", "a1", "a2", "a3", "a4"]
     assert fs.characteristics(empty).empty
     assert fs.membership(empty, [1], model=MODEL).empty
+
+
+@pytest.mark.parametrize("values", [[[1, 2], None], [{"a": 1}, {"a": 2}]])
+def test_a_label_of_arrow_lists_or_structs_is_kept(values):
+    label = pd.arrays.ArrowExtensionArray(pyarrow.array(values))
+    frame = fs.from_trapezoids([[0, 1], [2, 3]]).assign(tags=label.repeat(2))
+    assert fs.to_trapezoids(frame)["tags"].array.equals(label)
+    assert fs.add(frame, frame)["tags"].equals(frame["tags"])
+    assert "tags" not in fs.mean(frame)
+    with pytest.raises(TypeError, match="tags must hold integers or text"):
+        fs.mean(frame, by="tags")

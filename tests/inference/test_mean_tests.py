@@ -3,22 +3,23 @@ import os
 import tracemalloc
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
 import pyfuzzysim as fs
-from tests.helpers import METHODS, MODEL, X_ENDS, Y_ENDS, moved, rate_tolerance, run_python
+from tests.helpers import (
+    METHODS,
+    MODEL,
+    X_ENDS,
+    Y_ENDS,
+    crisp,
+    grouped,
+    moved,
+    rate_tolerance,
+    run_python,
+)
 
 X, Y = fs.from_trapezoids(X_ENDS), fs.from_trapezoids(Y_ENDS)
-
-
-def crisp(values):
-    return fs.from_trapezoids(np.c_[values, values])
-
-
-def grouped(*samples):
-    return pd.concat(sample.assign(group=place) for place, sample in enumerate(samples))
 
 
 def test_statistics_agree_with_fuzzyresampling():
@@ -129,7 +130,7 @@ import hashlib, pyfuzzysim as fs
 model = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)")
 digest = hashlib.sha256()
 for n, levels, method in [(100, 21, "classical"), (3000, 41, "classical"), (70_000, 2, "classical"),
-                          (501, 2, "va"), (70_000, 2, "w")]:
+                          (501, 2, "va"), (900, 21, "permutation"), (70_000, 2, "w")]:
     x = model.sample(n, levels, rng=1)
     result = fs.two_sample_test(x, x, method=method, n_resamples=10**6 // n, rng=2)
     digest.update(result.null_distribution.tobytes())

@@ -8,7 +8,7 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
-from tests.helpers import METHODS, MODEL, X_ENDS, Z, ends, grid, moved, rate_tolerance
+from tests.helpers import METHODS, MODEL, X_ENDS, Z, ends, grid, moved, rate_tolerance, warns_if
 
 LEVEL = 2 * stats.norm.sf(Z)
 TRAPEZOIDS = [MODEL.sample_piecewise(n, 0, rng=n) for n in (12, 17)]
@@ -105,7 +105,8 @@ def test_resamples_have_the_law_of_fuzzyresamplings(method):
 def test_vaa_has_rs_shapes_but_keeps_the_value():
     sample = fs.from_trapezoids([0, 1, 2, 8])
     ours = fs.resample(sample, "vaa", size=20_000, rng=6)
-    theirs = r_bridge.resample(sample, "vaa", size=3000, seed=6)
+    with pytest.warns(fs.ReliabilityWarning, match="does not keep the value"):
+        theirs = r_bridge.resample(sample, "vaa", size=3000, seed=6)
     assert_same_law(np.diff(ends(ours)), np.diff(ends(theirs)))
     assert_allclose(fs.characteristics(ours)["value"], 7 / 3)
 
@@ -114,15 +115,18 @@ def test_vaa_has_rs_shapes_but_keeps_the_value():
 @pytest.mark.parametrize("method", ["classical", "va", "w"])
 def test_pvalues_agree_with_fuzzyresampling(method):
     x, y = TRAPEZOIDS
-    ours = fs.two_sample_test(x, y, method=method, n_resamples=50_000, rng=7).pvalue
-    theirs = r_bridge.two_sample_test(x, y, method=method, n_resamples=1000, seed=7).pvalue
+    ours = fs.two_sample_test(
+        x, y, method=method, n_resamples=50_000, as_published=True, rng=7
+    ).pvalue
+    with warns_if(method == "va"):
+        theirs = r_bridge.two_sample_test(x, y, method=method, n_resamples=1000, seed=7).pvalue
     assert theirs == pytest.approx(ours, abs=rate_tolerance(ours, 1000, 50_000))
 
 
 @pytest.mark.r("SAFD")
 def test_the_k_sample_pvalue_agrees_with_safd():
     groups = pd.concat(moved(MODEL.sample(3 + g, 3, rng=g), g / 2).assign(g=g) for g in range(3))
-    ours = fs.k_sample_test(groups, "g", n_resamples=50_000, rng=8).pvalue
+    ours = fs.k_sample_test(groups, "g", n_resamples=50_000, as_published=True, rng=8).pvalue
     theirs = r_bridge.k_sample_test(groups, "g", n_resamples=60, seed=8).pvalue
     assert theirs == pytest.approx(ours, abs=rate_tolerance(ours, 60, 50_000))
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import pyfuzzysim as fs
 import r_bridge
-from tests.helpers import MODEL, X_ENDS, Y_ENDS, ends
+from tests.helpers import MODEL, TIED, X_ENDS, Y_ENDS, ends, warns_if
 
 X, Y = fs.from_trapezoids(X_ENDS), fs.from_trapezoids(Y_ENDS)
 TYPED = """
@@ -42,12 +42,17 @@ def test_the_published_pvalue(r):
 def test_fuzzyresampling(method, name, r):
     options = {"method": method, "theta": 1, "n_resamples": 60, "seed": 5}
     one = r(f'{TYPED} FuzzyResampling::OneSampleCTest(x, c(0, 1, 1, 3), 60, 1, "{name}")')
-    assert r_bridge.one_sample_test(X, (0, 1, 3), **options).pvalue == one[0]
+    moves_the_mean = method in ("va", "ew", "vaf", "vaa")
+    with warns_if(moves_the_mean):
+        assert r_bridge.one_sample_test(X, (0, 1, 3), **options).pvalue == one[0]
     two = r(f'{TYPED} FuzzyResampling::TwoSampleCTest(x, y, 60, 1, "{name}")')
-    assert r_bridge.two_sample_test(X, Y, **options).pvalue == two[0]
+    with warns_if(moves_the_mean):
+        assert r_bridge.two_sample_test(X, Y, **options).pvalue == two[0]
     for size in (1, 7):
         drawn = r(f"{TYPED} c(t(FuzzyResampling::{name}(x, {size})))")
-        assert_allclose(ends(r_bridge.resample(X, method, size=size, seed=5)).ravel(), drawn, 1e-14)
+        with warns_if(method == "vaa"):
+            ours = r_bridge.resample(X, method, size=size, seed=5.0)
+        assert_allclose(ends(ours).ravel(), drawn, 1e-14)
 
 
 @pytest.mark.r("SAFD")
@@ -90,7 +95,8 @@ def test_safd_keeps_curves_and_is_quiet(r, tmp_path, monkeypatch, capfd):
 )
 def test_fuzzysimres(other, options, typed, r):
     expected = r(f"{TYPED} FuzzySimRes::EpistemicTest(numbers(x), {typed}, cutsNumber = 9)")[0]
-    result = r_bridge.epistemic_test(X, other, n_resamples=9, seed=5, **options)
+    with warns_if(not isinstance(other, str), "against itself"):
+        result = r_bridge.epistemic_test(X, other, n_resamples=9, seed=5, **options)
     assert result.pvalue == pytest.approx(expected, rel=1e-12)
 
 
@@ -101,3 +107,11 @@ def test_a_study_can_run_rs_test_on_workers():
     alone, shared = (fs.power_study(MODEL, n_jobs=jobs, **options) for jobs in (1, 2))
     assert alone.equals(shared)
     assert alone["rejection_rate"][0] < alone["rejection_rate"][1]
+
+
+@pytest.mark.r("FuzzyResampling", "FuzzySimRes")
+def test_rs_results_warn_of_ties_and_of_blur():
+    with pytest.warns(fs.ReliabilityWarning, match="pyfuzzysim's own test with method='perm"):
+        assert r_bridge.two_sample_test(*TIED, n_resamples=200, seed=1).pvalue > 0.05
+    with pytest.warns(fs.ReliabilityWarning, match="algorithm='conservative'"):
+        r_bridge.epistemic_test(MODEL.sample(400, 2, rng=1), "N(0, 1)", n_resamples=20, seed=1)

@@ -30,7 +30,14 @@ def test_the_published_sizes():
     published |= {"d": 0.037, "w": 0.040, "vaa": 0.034}
     model = fs.RandomLRFI("N(0,1)", "U(0,0.2)", "U(0,0.2)", "U(0,0.6)", "U(0,0.6)")
     table = fs.power_study(
-        model, n=10, knots=0, method=METHODS, replications=4000, n_resamples=100, rng=1
+        model,
+        n=10,
+        knots=0,
+        method=METHODS,
+        replications=4000,
+        n_resamples=100,
+        as_published=True,
+        rng=1,
     )
     for method, rate in zip(table["method"], table["rejection_rate"], strict=True):
         size = published[method]

@@ -1,6 +1,7 @@
-"""The epistemic bootstrap: crisp samples that the fuzzy one could be a blurred view of."""
+"""The epistemic bootstrap, and estimates of the crisp values behind a fuzzy sample."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,34 +10,12 @@ from numpy.random import Generator
 
 from pyfuzzysim.aliases import By, FloatArray, Seed
 from pyfuzzysim.arguments import as_flag, as_generator, as_repeats, parameters_of, shown
-from pyfuzzysim.batching import batches, length
-from pyfuzzysim.description.summaries import per_group
+from pyfuzzysim.description.summaries import group_variances, per_group
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
-from pyfuzzysim.frames.levels import between, interpolate
+from pyfuzzysim.frames.levels import interpolate
+from pyfuzzysim.inference.epistemic.replicates import replicate_batches
 from pyfuzzysim.limits import check_rows
-
-
-def draw_replicates(
-    cuts: Cuts, count: int, antithetic: bool, rng: Generator
-) -> tuple[FloatArray, FloatArray]:
-    """Return the level of each of `count` replicates, and their values, a row a replicate."""
-
-    def inside_cuts(levels: FloatArray) -> FloatArray:
-        lower, upper = (interpolate(cuts.alpha, arm, levels).T for arm in (cuts.lower, cuts.upper))
-        return between(lower, upper, rng.random(lower.shape))
-
-    levels = rng.random(count)
-    values = inside_cuts(levels)
-    return levels, (values + inside_cuts(1 - levels)) / 2 if antithetic else values
-
-
-def _replicate_batches(
-    cuts: Cuts, n_resamples: int, antithetic: object, rng: Seed
-) -> Iterator[tuple[FloatArray, FloatArray]]:
-    is_antithetic, generator = as_flag(antithetic, "antithetic"), as_generator(rng)
-    for batch in batches(n_resamples, len(cuts)):
-        yield draw_replicates(cuts, length(batch), is_antithetic, generator)
 
 
 def epistemic_bootstrap(
@@ -78,7 +57,7 @@ def epistemic_bootstrap(
     cuts = to_cuts(frame, by=by)
     n_resamples, count = as_repeats(n_resamples), len(cuts)
     check_rows(n_resamples * count, f"n_resamples={n_resamples:,} of {count:,} numbers")
-    levels, values = zip(*_replicate_batches(cuts, n_resamples, antithetic, rng), strict=True)
+    levels, values = zip(*replicate_batches(cuts, n_resamples, antithetic, rng), strict=True)
     table = cuts.roster.take(np.tile(np.arange(count), n_resamples)).table(
         {
             "replicate": np.arange(n_resamples, dtype=np.int64).repeat(count),
@@ -100,6 +79,9 @@ def epistemic_estimate(
     rng: Seed = None,
 ) -> "float | pd.Series[float]":
     """Return the mean of a crisp statistic over the replicates of `epistemic_bootstrap`.
+
+    This describes the blurred values. Blur that is lopsided about the true values biases even
+    their mean, and any blur inflates a measure of spread; see `epistemic_variance`.
 
     Parameters
     ----------
@@ -130,7 +112,7 @@ def epistemic_estimate(
     takes_axis = "axis" in parameters_of(statistic, "statistic")
     groups = cuts.roster.groups()
     totals = np.zeros(len(groups))
-    for _, values in _replicate_batches(cuts, n_resamples, antithetic, rng):
+    for _, values in replicate_batches(cuts, n_resamples, antithetic, rng):
         totals += [_along_rows(statistic, values[:, group], takes_axis).sum() for group in groups]
     return per_group(totals / n_resamples, cuts.roster, "estimate")
 
@@ -151,21 +133,27 @@ def epistemic_variance(
     *,
     n_resamples: int = 100,
     antithetic: bool = False,
+    as_published: bool = False,
     by: By = None,
     rng: Seed = None,
 ) -> "float | pd.Series[float]":
     """Estimate the variance of the crisp values behind a fuzzy sample.
 
-    This is the replicates' mean variance, less the noise that drawing inside the cuts adds: the
-    mean, over numbers, of each number's variance across replicates. Being a difference, it can
-    be negative where the numbers are far wider than they are apart.
+    This is the replicates' mean variance, less the noise that drawing inside the cuts adds at
+    each level. What is left is the variance of the cuts' centres, integrated over the levels. It
+    is exact and never negative, but too large where the blur is lopsided by varying amounts.
 
     Parameters
     ----------
     frame : DataFrame
         A fuzzy sample of at least two numbers.
-    n_resamples, antithetic, rng
-        As for `epistemic_bootstrap`; at least two replicates.
+    n_resamples, rng
+        As for `epistemic_bootstrap`. Only ``as_published=True`` draws, and needs two replicates.
+    antithetic : bool
+        Whether to average the centres at ``alpha`` and at ``1 - alpha``.
+    as_published : bool
+        Whether to subtract each number's whole variance across replicates, as published. That
+        includes the level's effect on all numbers alike, and so can give a negative variance.
     by : label or list of labels, optional
         The columns that name groups.
 
@@ -177,20 +165,41 @@ def epistemic_variance(
     Examples
     --------
     >>> x = fs.from_trapezoids([[-3, 0, 3], [-1, 2, 5], [1, 4, 7]])
-    >>> round(fs.epistemic_variance(x, n_resamples=10_000, rng=1))
-    4
+    >>> round(fs.epistemic_variance(x), 9)
+    4.0
     """
     cuts = to_cuts(frame, by=by)
     check_size(cuts, "frame", 2, "a variance")
     n_resamples = as_repeats(n_resamples, minimum=2)
+    antithetic, rng = as_flag(antithetic, "antithetic"), as_generator(rng)
+    if as_flag(as_published, "as_published"):
+        variances = _published_variances(cuts, n_resamples, antithetic, rng)
+    else:
+        variances = group_variances(_centres(cuts, antithetic), theta=1, ddof=1)
+    return per_group(variances, cuts.roster, "variance")
+
+
+def _centres(cuts: Cuts, antithetic: bool) -> Cuts:
+    """Return the centre of each cut as both its ends, so that distances see the centres alone."""
+    if antithetic:
+        cuts = cuts.at(np.union1d(cuts.alpha, 1 - cuts.alpha))
+    centres = (cuts.lower + cuts.upper) / 2
+    if antithetic:
+        centres = (centres + interpolate(cuts.alpha, centres, 1 - cuts.alpha)) / 2
+    return replace(cuts, lower=centres, upper=centres)
+
+
+def _published_variances(
+    cuts: Cuts, n_resamples: int, antithetic: bool, rng: Generator
+) -> FloatArray:
     groups = cuts.roster.groups()
     across = np.zeros(len(groups))
     sums, squares = np.zeros(len(cuts)), np.zeros(len(cuts))
-    for _, values in _replicate_batches(cuts, n_resamples, antithetic, rng):
+    for _, values in replicate_batches(cuts, n_resamples, antithetic, rng):
         across += [values[:, group].var(axis=1, ddof=1).sum() for group in groups]
         from_core = values - cuts.lower[:, -1]
         sums += from_core.sum(axis=0)
         squares += (from_core**2).sum(axis=0)
     within = (squares - sums**2 / n_resamples) / (n_resamples - 1)
     noise = [within[group].mean() for group in groups]
-    return per_group(across / n_resamples - noise, cuts.roster, "variance")
+    return across / n_resamples - noise

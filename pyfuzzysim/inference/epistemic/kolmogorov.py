@@ -4,6 +4,8 @@ SciPy's tests loop over replicates in Python, and give no two-sample p-value for
 statistic, which lies between those that samples can produce.
 """
 
+import functools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -26,27 +28,38 @@ def two_sample_statistic(x: FloatArray, y: FloatArray) -> FloatArray:
     n, m = x.shape[1], y.shape[1]
     pooled = np.hstack([x, y])
     order = pooled.argsort(axis=1)
-    gap = np.abs(np.where(order < n, m, -n).cumsum(axis=1))[:, :-1]
+    gap = np.abs(np.where(order < n, m, -n).cumsum(axis=1, dtype=np.int64))[:, :-1]
     ends_a_tie = np.diff(np.take_along_axis(pooled, order, axis=1), axis=1) > 0
     return (gap * ends_a_tie).max(axis=1) / (n * m)
 
 
 def pvalue(statistic: FloatArray, n: int, m: int | None) -> FloatArray:
     """Return the chance of a statistic at least as large; `m` is None for one sample."""
-    if m is None:
-        return stats.kstwo.sf(statistic, n)
     distinct, which = np.unique(statistic, return_inverse=True)
+    if m is None:
+        return stats.kstwo.sf(distinct, n)[which]
     if n * m > MAX_EXACT_PAIRS:
         return stats.kstwo.sf(distinct, round(n * m / (n + m)))[which]
-    return _chance_to_leave_band(distinct, min(n, m), max(n, m))[which]
+    step = math.gcd(n, m)  # every gap is a multiple of this, over n m
+    reaches = (step * np.ceil((distinct * n * m - 1e-7) / step)).tolist()
+    known = _known_chances(min(n, m), max(n, m))
+    if new := sorted(set(reaches) - known.keys()):
+        known.update(zip(new, _chance_to_reach(np.array(new), min(n, m), max(n, m)), strict=True))
+    return np.array([known[reach] for reach in reaches])[which]
 
 
-def _chance_to_leave_band(statistic: FloatArray, n: int, m: int) -> FloatArray:
+@functools.lru_cache(maxsize=16)
+def _known_chances(n: int, m: int) -> dict[float, float]:
+    """Return the store for these sizes: a study asks for the same few chances again and again."""
+    return {}
+
+
+def _chance_to_reach(reaches: FloatArray, n: int, m: int) -> FloatArray:
     """Walk through the pooled sample in random order, and sum the chance of reaching each gap."""
-    reach = np.ceil(statistic * n * m - 1e-7)[:, np.newaxis]
-    from_x = np.arange(n + 1)
-    inside = np.tile((from_x == 0).astype(float), (len(statistic), 1))
-    left_band = np.zeros(len(statistic))
+    reach = reaches[:, np.newaxis]
+    from_x = np.arange(n + 1, dtype=np.int64)
+    inside = np.tile((from_x == 0).astype(float), (len(reach), 1))
+    left_band = np.zeros(len(reach))
     for step in range(n + m):
         moves = inside * ((n - from_x) / (n + m - step))
         inside -= moves

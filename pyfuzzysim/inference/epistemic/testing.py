@@ -1,38 +1,39 @@
 """Tests on the crisp values behind fuzzy samples."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
 
-import numpy as np
 import pandas as pd
-from numpy.random import Generator
-from scipy import stats
 
-from pyfuzzysim.aliases import FloatArray, Seed
-from pyfuzzysim.arguments import as_choice, as_flag, as_generator, as_repeats, parameters_of, shown
-from pyfuzzysim.batching import batches, length
+from pyfuzzysim.aliases import Seed
+from pyfuzzysim.arguments import (
+    as_choice,
+    as_finite,
+    as_flag,
+    as_generator,
+    as_repeats,
+    check_unpublished,
+    shown,
+)
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
-from pyfuzzysim.inference.epistemic import kolmogorov
-from pyfuzzysim.inference.epistemic.estimates import draw_replicates
+from pyfuzzysim.inference.epistemic import combining
+from pyfuzzysim.inference.epistemic.conservative import conservative_test
+from pyfuzzysim.inference.epistemic.doubts import is_blurred, warn_of_blur, warn_of_fisher
+from pyfuzzysim.inference.epistemic.permuted import mean_distance
+from pyfuzzysim.inference.epistemic.replicates import Pool
+from pyfuzzysim.inference.permutations import Relabelling, permutation_test
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.limits import check_rows
+from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.simulation.law_input import as_law
 from pyfuzzysim.simulation.laws import Law
 
-Algorithm: TypeAlias = Literal["avs", "ms", "res"]
+PublishedAlgorithm: TypeAlias = Literal["avs", "ms", "res"]
+Algorithm: TypeAlias = PublishedAlgorithm | Literal["permutation", "conservative"]
 Combine: TypeAlias = Literal["simes", "mean", "fisher", "bonferroni", "sidak"]
 
-ALGORITHMS = ("avs", "ms", "res")
-COMBINERS: dict[str, Callable[[FloatArray], Any]] = {
-    "simes": lambda p: (len(p) * np.sort(p) / np.arange(1, len(p) + 1)).min(),
-    "mean": np.mean,
-    "fisher": lambda p: stats.combine_pvalues(p, "fisher").pvalue if p.all() else 0.0,
-    "bonferroni": lambda p: min(len(p) * p.min(), 1),
-    "sidak": lambda p: stats.combine_pvalues(p, "tippett").pvalue,
-}
-# "res" pairs replicates within pools of this many, so that memory stays bounded.
-_POOL = 1000
+PUBLISHED_ALGORITHMS = ("avs", "ms", "res")
+ALGORITHMS = (*PUBLISHED_ALGORITHMS, "permutation", "conservative")
 
 
 def epistemic_test(
@@ -43,11 +44,17 @@ def epistemic_test(
     combine: Combine = "simes",
     n_resamples: int = 100,
     antithetic: bool = False,
+    level: float = 0,
+    as_published: bool = False,
     test: Callable[..., Any] | None = None,
     null_sf: Callable[[float], float] | None = None,
     rng: Seed = None,
 ) -> TestResult:
-    """Run a crisp test on the replicates of `epistemic_bootstrap`, and pool the results.
+    """Test whether the crisp values behind a fuzzy sample have the law of another, or a given one.
+
+    Only ``algorithm="conservative"`` tests the true values. The others test the blurred values
+    of `epistemic_bootstrap`. Those have one law in two samples that are blurred alike, but need
+    not follow the true values' law, nor that of a sample that is blurred otherwise.
 
     Parameters
     ----------
@@ -55,15 +62,28 @@ def epistemic_test(
         A fuzzy sample.
     y : DataFrame or law
         A second sample, or a continuous law given as for `RandomLRFI`.
-    algorithm : {"ms", "avs", "res"}
-        ``"ms"`` combines the replicates' p-values. ``"res"`` does so for `n_resamples` pairs of
-        replicates picked with replacement, from pools of up to 1,000. ``"avs"`` takes the
-        p-value of the replicates' mean statistic.
+    algorithm : {"ms", "avs", "res", "permutation", "conservative"}
+        - ``"ms"`` combines the replicates' p-values, and ``"avs"`` takes the p-value of their
+          mean statistic. Two samples share each replicate's level. Both reject less often
+          than they may.
+        - ``"res"`` combines the p-values of pairs of replicates picked with replacement, from
+          pools of up to 1,000. Their levels differ, so on two samples it warns.
+        - ``"permutation"`` permutes whole numbers between two samples, and judges the mean
+          statistic of 20 replicates. It has the size that it should, and so more power.
+        - ``"conservative"`` rejects only if every choice of points in the cuts at `level` would.
     combine : {"simes", "mean", "fisher", "bonferroni", "sidak"}
         How p-values are combined. ``"fisher"`` assumes independence, which replicates of one
-        sample lack, and so rejects far too often.
-    n_resamples, antithetic, rng
-        As for `epistemic_bootstrap`. Each sample draws its own levels.
+        sample lack, and so rejects far too often, and warns.
+    n_resamples : int
+        How many replicates to draw, or with ``"permutation"`` how many permutations. That
+        p-value is never below ``1 / (n_resamples + 1)``; pass 9999 for a report.
+    antithetic, rng
+        As for `epistemic_bootstrap`. ``"conservative"`` draws nothing.
+    level : float
+        For ``"conservative"``: the level whose cuts are sure to hold the true values.
+    as_published : bool
+        Whether each sample draws its own levels, as published and as in R. On lopsided numbers
+        that rejects even a sample against itself. Use it only to reproduce published results.
     test : callable, optional
         Replaces the two-sided Kolmogorov-Smirnov test. It gets a replicate of `x`, and one of `y`
         or the law's distribution function. It returns a result with ``statistic`` and ``pvalue``,
@@ -74,48 +94,97 @@ def epistemic_test(
     Returns
     -------
     TestResult
-        With the replicates' mean statistic, and no null distribution.
+        With the replicates' mean statistic, or the least one for ``"conservative"``.
 
     Examples
     --------
     >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 0.5)", "U(0, 0.5)").sample(60, rng=1)
-    >>> fs.epistemic_test(x, "N(2, 1)", rng=2).pvalue < 0.001
+    >>> fs.epistemic_test(x, "N(2, 1)", algorithm="conservative").pvalue < 0.001
     True
     """
-    first, second = epistemic_problem(x, y, algorithm, combine)
+    as_choice(algorithm, "algorithm", ALGORITHMS)
+    first, second = epistemic_problem(x, y, combine)
     n_resamples, antithetic = as_repeats(n_resamples), as_flag(antithetic, "antithetic")
-    takes_axis = test is not None and "axis" in parameters_of(test, "test")
+    as_published, rng = as_flag(as_published, "as_published"), as_generator(rng)
+    _check_options(algorithm, combine, antithetic, level, as_published, test, null_sf)
+    sizes = sizes_of(first, second)
+
+    if algorithm == "conservative":
+        distance, pvalue = conservative_test(first, second, level)
+        return TestResult(distance, pvalue, None, "epistemic", algorithm, 0, sizes)
+    if algorithm == "permutation":
+        if isinstance(second, Law):
+            raise ValueError(
+                f"y must be a second sample with algorithm='permutation'; got the law {second}. "
+                "Against a law, use algorithm='conservative'."
+            )
+        statistic = mean_distance(Pool(first, second), antithetic, rng)
+        result = permutation_test("epistemic", statistic, Relabelling(sizes), n_resamples, rng)
+        warn_of_blur(first, second, result.pvalue)
+        return result
+
+    if isinstance(second, Law) or algorithm == "res" or as_published:
+        pairs = combining.unrelated_pairs(first, second, algorithm, n_resamples, antithetic, rng)
+    else:
+        pairs = combining.shared_pairs(Pool(first, second), n_resamples, antithetic, rng)
+    if test is None:
+        statistics, pvalues = combining.kolmogorov_tests(pairs, sizes, algorithm == "avs")
+    else:
+        statistics, pvalues = combining.own_tests(pairs, test, null_sf)
+    pvalue = float(pvalues[0] if algorithm == "avs" else combining.COMBINERS[combine](pvalues))
+    if algorithm == "res" and isinstance(second, Cuts) and is_blurred(first, second):
+        warn_unreliable(
+            "algorithm='res' compares replicates that were drawn apart, at different levels, and "
+            "can reject even a sample against itself. Use algorithm='permutation'."
+        )
+    else:
+        warn_of_blur(first, second, pvalue)
+    warn_of_fisher(algorithm, combine, n_resamples)
+    mean = float(statistics.mean())
+    return TestResult(mean, pvalue, None, "epistemic", algorithm, n_resamples, sizes)
+
+
+def _check_options(
+    algorithm: str,
+    combine: str,
+    antithetic: bool,
+    level: float,
+    as_published: bool,
+    test: object,
+    null_sf: object,
+) -> None:
+    """Refuse an option that the algorithm would ignore."""
+    if not 0 <= as_finite(level, "level") <= 1:
+        raise ValueError(f"level must lie in [0, 1]; got {shown(level)}.")
+    unused: dict[str, tuple[object, object]] = {}
+    if algorithm == "conservative":
+        unused["antithetic"] = antithetic, False
+    else:
+        unused["level"] = level, 0
+    if algorithm not in PUBLISHED_ALGORITHMS:
+        check_unpublished(as_published, f"algorithm={algorithm!r}")
+        unused |= {"combine": (combine, "simes"), "test": (test, None)}
+    for name, (given, default) in unused.items():
+        if given != default:
+            raise ValueError(
+                f"{name} must be left out with algorithm={algorithm!r}, which has no use for it; "
+                f"got {shown(given)}."
+            )
     if not (callable(null_sf) if algorithm == "avs" and test is not None else null_sf is None):
         raise ValueError(
             "null_sf must be a function from statistic to p-value when algorithm='avs' runs a "
             f"test of your own, and None otherwise; got {shown(null_sf)}."
         )
 
-    pairs = _pairs(first, second, algorithm, n_resamples, antithetic, as_generator(rng))
-    if test is None:
-        other = None if isinstance(second, Law) else len(second)
-        gap = kolmogorov.two_sample_statistic if other else kolmogorov.one_sample_statistic
-        statistics = np.concatenate([gap(*pair) for pair in pairs])
-        judged = statistics.mean(keepdims=True) if algorithm == "avs" else statistics
-        pvalues = kolmogorov.pvalue(judged, len(first), other)
-    else:
-        statistics, pvalues = np.hstack([_own_test(test, *pair, takes_axis) for pair in pairs])
-        if null_sf is not None:
-            pvalues = np.array([null_sf(float(statistics.mean()))], dtype=float)
-    if not (valid := (pvalues >= 0) & (pvalues <= 1)).all():
-        raise ValueError(f"test must give p-values in [0, 1]; got {pvalues[~valid][0]}.")
-    pvalue = pvalues[0] if algorithm == "avs" else COMBINERS[combine](pvalues)
-    return TestResult(
-        float(statistics.mean()), float(pvalue), None, "epistemic", algorithm, n_resamples
-    )
+
+def sizes_of(first: Cuts, second: Cuts | Law) -> tuple[int, ...]:
+    """Return the sizes of the one or two samples."""
+    return (len(first),) if isinstance(second, Law) else (len(first), len(second))
 
 
-def epistemic_problem(
-    x: pd.DataFrame, y: Any, algorithm: object, combine: object
-) -> tuple[Cuts, Cuts | Law]:
+def epistemic_problem(x: pd.DataFrame, y: Any, combine: object) -> tuple[Cuts, Cuts | Law]:
     """Check the input of an epistemic test, whether it then runs in Python or in R."""
-    as_choice(algorithm, "algorithm", ALGORITHMS)
-    as_choice(combine, "combine", COMBINERS)
+    as_choice(combine, "combine", combining.COMBINERS)
     first = to_cuts(x, "x")
     check_size(first, "x", 1, "a test")
     if isinstance(y, pd.DataFrame):
@@ -126,41 +195,3 @@ def epistemic_problem(
     if not law.is_continuous:
         raise ValueError(f"y must be a fuzzy sample or a continuous law; got {law}.")
     return first, law
-
-
-def _pairs(
-    first: Cuts, second: Cuts | Law, algorithm: str, count: int, antithetic: bool, rng: Generator
-) -> Iterator[tuple[FloatArray, Any]]:
-    """Yield batches of replicates of `first`, with those of `second` or its cdf."""
-    numbers = len(first) + (len(second) if isinstance(second, Cuts) else 0)
-    if algorithm == "res":
-        check_rows(min(count, _POOL) * numbers, f"n_resamples={count:,} of {numbers:,} numbers")
-
-    def replicates(cuts: Cuts, size: int) -> FloatArray:
-        _, values = draw_replicates(cuts, size, antithetic, rng)
-        return values[rng.integers(size, size=size)] if algorithm == "res" else values
-
-    for batch in batches(count, 1, _POOL) if algorithm == "res" else batches(count, numbers):
-        own = replicates(first, length(batch))
-        yield own, second.cdf if isinstance(second, Law) else replicates(second, length(batch))
-
-
-def _own_test(test: Callable[..., Any], x: FloatArray, y: Any, takes_axis: bool) -> FloatArray:
-    """Return a row of statistics and a row of p-values from the user's test."""
-    if takes_axis:
-        return _unpacked(test(x, y, axis=-1), (len(x),))
-    partners = [y] * len(x) if callable(y) else y
-    return np.column_stack([_unpacked(test(*pair), ()) for pair in zip(x, partners, strict=True)])
-
-
-def _unpacked(result: Any, shape: tuple[int, ...]) -> FloatArray:
-    if hasattr(result, "pvalue"):
-        pair = getattr(result, "statistic", np.nan), result.pvalue
-    else:
-        pair = result if isinstance(result, tuple) else (np.nan, result)
-    if len(pair) != 2 or np.shape(pair[1]) != shape or np.asarray(pair[1]).dtype.kind not in "iuf":
-        raise TypeError(
-            "test must return a result with .statistic and .pvalue, that pair, or a p-value, "
-            f"for each replicate; got {shown(result)}."
-        )
-    return np.array(np.broadcast_arrays(*pair), dtype=float)

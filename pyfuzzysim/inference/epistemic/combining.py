@@ -1,0 +1,99 @@
+"""The published algorithms: run a crisp test on each replicate, and pool the results."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+from scipy import stats
+
+from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.arguments import parameters_of, shown
+from pyfuzzysim.batching import batches, length
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.inference.epistemic import kolmogorov
+from pyfuzzysim.inference.epistemic.replicates import Pool, draw_replicates, replicate_batches
+from pyfuzzysim.limits import check_rows
+from pyfuzzysim.simulation.laws import Law
+
+# A batch of replicates of the first sample, with those of the second or a law's cdf.
+Pair: TypeAlias = tuple[FloatArray, Any]
+
+COMBINERS: dict[str, Callable[[FloatArray], Any]] = {
+    "simes": lambda p: (len(p) * np.sort(p) / np.arange(1, len(p) + 1)).min(),
+    "mean": np.mean,
+    "fisher": lambda p: stats.combine_pvalues(p, "fisher").pvalue if p.all() else 0.0,
+    "bonferroni": lambda p: min(len(p) * p.min(), 1),
+    "sidak": lambda p: stats.combine_pvalues(p, "tippett").pvalue,
+}
+# "res" pairs replicates within pools of this many, so that memory stays bounded.
+_POOL = 1000
+
+
+def shared_pairs(pool: Pool, count: int, antithetic: bool, rng: Generator) -> Iterator[Pair]:
+    """Yield replicates of two samples at shared levels."""
+    first, second = pool.takers(np.repeat([False, True], pool.sizes))
+    for _, values in replicate_batches(pool.cuts, count, antithetic, rng):
+        yield values[:, first], values[:, second]
+
+
+def unrelated_pairs(
+    first: Cuts, second: Cuts | Law, algorithm: str, count: int, antithetic: bool, rng: Generator
+) -> Iterator[Pair]:
+    """Yield replicates for which each sample draws its own levels."""
+    numbers = len(first) + (len(second) if isinstance(second, Cuts) else 0)
+    if algorithm == "res":
+        check_rows(min(count, _POOL) * numbers, f"n_resamples={count:,} of {numbers:,} numbers")
+
+    def replicates(cuts: Cuts, size: int) -> FloatArray:
+        _, values = draw_replicates(cuts, size, antithetic, rng)
+        return values[rng.integers(size, size=size)] if algorithm == "res" else values
+
+    for batch in batches(count, 1, _POOL) if algorithm == "res" else batches(count, numbers):
+        own = replicates(first, length(batch))
+        yield own, second.cdf if isinstance(second, Law) else replicates(second, length(batch))
+
+
+def kolmogorov_tests(
+    pairs: Iterable[Pair], sizes: tuple[int, ...], on_average: bool
+) -> tuple[FloatArray, FloatArray]:
+    """Return each replicate's statistic, and their p-values or that of their average."""
+    other = sizes[1] if len(sizes) == 2 else None
+    gap = kolmogorov.two_sample_statistic if other else kolmogorov.one_sample_statistic
+    statistics = np.concatenate([gap(*pair) for pair in pairs])
+    judged = statistics.mean(keepdims=True) if on_average else statistics
+    return statistics, kolmogorov.pvalue(judged, sizes[0], other)
+
+
+def own_tests(
+    pairs: Iterable[Pair], test: Callable[..., Any], null_sf: Callable[[float], float] | None
+) -> tuple[FloatArray, FloatArray]:
+    """Return the same for the user's test. With `null_sf`, the average is judged."""
+    takes_axis = "axis" in parameters_of(test, "test")
+    statistics, pvalues = np.hstack([_own_test(test, *pair, takes_axis) for pair in pairs])
+    if null_sf is not None:
+        pvalues = np.array([null_sf(float(statistics.mean()))], dtype=float)
+    if not (valid := (pvalues >= 0) & (pvalues <= 1)).all():
+        raise ValueError(f"test must give p-values in [0, 1]; got {pvalues[~valid][0]}.")
+    return statistics, pvalues
+
+
+def _own_test(test: Callable[..., Any], x: FloatArray, y: Any, takes_axis: bool) -> FloatArray:
+    """Return a row of statistics and a row of p-values from the user's test."""
+    if takes_axis:
+        return _unpacked(test(x, y, axis=-1), (len(x),))
+    partners = [y] * len(x) if callable(y) else y
+    return np.column_stack([_unpacked(test(*pair), ()) for pair in zip(x, partners, strict=True)])
+
+
+def _unpacked(result: Any, shape: tuple[int, ...]) -> FloatArray:
+    if hasattr(result, "pvalue"):
+        pair = getattr(result, "statistic", np.nan), result.pvalue
+    else:
+        pair = result if isinstance(result, tuple) else (np.nan, result)
+    if len(pair) != 2 or np.shape(pair[1]) != shape or np.asarray(pair[1]).dtype.kind not in "iuf":
+        raise TypeError(
+            "test must return a result with .statistic and .pvalue, that pair, or a p-value, "
+            f"for each replicate; got {shown(result)}."
+        )
+    return np.array(np.broadcast_arrays(*pair), dtype=float)

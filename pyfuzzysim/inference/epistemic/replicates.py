@@ -1,0 +1,68 @@
+"""The epistemic bootstrap's draws: crisp samples that fuzzy ones could be a blurred view of."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from pyfuzzysim.aliases import BoolArray, FloatArray, Seed
+from pyfuzzysim.arguments import as_flag, as_generator
+from pyfuzzysim.batching import batches, length
+from pyfuzzysim.frames.cuts import Cuts, on_common_levels
+from pyfuzzysim.frames.levels import between, interpolate
+from pyfuzzysim.frames.roster import Roster
+
+
+def draw_replicates(
+    cuts: Cuts, count: int, antithetic: bool, rng: Generator
+) -> tuple[FloatArray, FloatArray]:
+    """Return the level of each of `count` replicates, and their values, a row a replicate."""
+
+    def inside_cuts(levels: FloatArray) -> FloatArray:
+        lower, upper = (interpolate(cuts.alpha, arm, levels).T for arm in (cuts.lower, cuts.upper))
+        return between(lower, upper, rng.random(lower.shape))
+
+    levels = rng.random(count)
+    values = inside_cuts(levels)
+    return levels, (values + inside_cuts(1 - levels)) / 2 if antithetic else values
+
+
+def replicate_batches(
+    cuts: Cuts, n_resamples: int, antithetic: object, rng: Seed
+) -> Iterator[tuple[FloatArray, FloatArray]]:
+    """Yield what `draw_replicates` returns, a batch at a time."""
+    is_antithetic, generator = as_flag(antithetic, "antithetic"), as_generator(rng)
+    for batch in batches(n_resamples, len(cuts)):
+        yield draw_replicates(cuts, length(batch), is_antithetic, generator)
+
+
+class Pool:
+    """Two samples as one, so that a replicate gives both the same level.
+
+    The k-th copy of a number in one sample also takes the same point as its k-th copy in the
+    other. Otherwise the draws alone would tell a blurred sample from itself, at the test's level.
+    """
+
+    def __init__(self, first: Cuts, second: Cuts) -> None:
+        first, second = on_common_levels(first, second)
+        outlines = np.concatenate([first.outline, second.outline])
+        self._order = np.lexsort(outlines.T)
+        outlines = outlines[self._order]
+        self.cuts = Cuts.from_outline(first.alpha, outlines, Roster.counting(len(outlines)))
+        self.sizes = len(first), len(second)
+        is_new = np.append(True, (outlines[1:] != outlines[:-1]).any(axis=1))
+        self._starts = np.flatnonzero(is_new)
+        self._copies = np.diff(self._starts, append=len(outlines))
+        self._earlier_copies = np.arange(len(outlines)) - self._starts.repeat(self._copies)
+
+    def takers(self, in_second: BoolArray) -> tuple[BoolArray, BoolArray]:
+        """Tell which of the pool's points each sample takes, if these numbers form the second.
+
+        Along its last axis, `in_second` has the first sample's numbers and then the second's.
+        """
+        in_second = in_second[..., self._order]
+        if len(self._starts) == len(self._order):
+            return ~in_second, in_second
+        held = np.add.reduceat(in_second, self._starts, axis=-1, dtype=np.intp)
+        first, second = (each.repeat(self._copies, axis=-1) for each in (self._copies - held, held))
+        return self._earlier_copies < first, self._earlier_copies < second

@@ -1,0 +1,30 @@
+"""The statistic that compares the means of groups when their labels are permuted."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyfuzzysim.aliases import FloatArray, IntArray
+from pyfuzzysim.description.metric import squared_norm
+from pyfuzzysim.inference.permutations import Statistic, group_sums
+from pyfuzzysim.inference.points import Points, exactly_summable, moments_from_sums
+
+# A group with no variance gets this share of the pooled one, and so a large but finite weight.
+_LEAST_VARIANCE = 1e-12
+
+
+def weighted_scatter(pooled: Points, sizes: Sequence[int]) -> Statistic:
+    """Return Welch's numerator: the scatter of the means, each weighted by ``n / s²``.
+
+    Studentising each group keeps the size where the means are equal and the variances are not.
+    """
+    terms = exactly_summable(np.column_stack([pooled.points, squared_norm(pooled.points)]))
+    counts = np.array(sizes, dtype=float)[:, np.newaxis]
+
+    def statistic(labels: IntArray) -> FloatArray:
+        means, squares = moments_from_sums(group_sums(labels, terms, len(sizes)), counts)
+        weights = counts / np.maximum(squares / (counts - 1), _LEAST_VARIANCE * pooled.variance)
+        centre = np.einsum("gb,gbj->bj", weights / weights.sum(axis=0), means)
+        return np.einsum("gb,gb->b", weights, squared_norm(means - centre))
+
+    return Statistic(statistic, len(terms) + len(sizes) * terms.shape[1], pooled.tolerance)

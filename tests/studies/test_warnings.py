@@ -1,0 +1,115 @@
+"""A study's rows say what ran, and its warnings come once."""
+
+import threading
+import warnings
+from functools import partial
+
+import joblib
+import pytest
+from scipy import stats
+
+import pyfuzzysim as fs
+from tests.helpers import MODEL, rate_tolerance
+
+study = partial(fs.power_study, MODEL, n=8, knots=0, replications=60, progress=False, rng=1)
+
+
+def the_one_warning(**options):
+    with pytest.warns(fs.ReliabilityWarning) as said:
+        study(**options)
+    (warning,) = said
+    assert warning.filename == __file__
+    return str(warning.message)
+
+
+def plain(x, y, n_resamples, rng):
+    return fs.two_sample_test(x, y, n_resamples=n_resamples, rng=rng).pvalue
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"n_resamples": 50},
+        {"n_resamples": 50, "test": "two_sample", "method": "permutation"},
+        {"n_resamples": 50, "test": plain},
+        {"test": partial(fs.two_sample_test, n_resamples=50)},
+        {"n": 4, "test": "two_sample", "method": "permutation"},
+    ],
+)
+def test_a_level_that_no_pvalue_can_reach_warns(options):
+    assert "No p-value can be as small" in the_one_warning(significance=0.01, shift=5, **options)
+
+
+def test_the_least_pvalue_may_equal_the_level():
+    assert study(n_resamples=99, significance=0.01, shift=9)["rejection_rate"].item() > 0.9
+
+
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [
+        ({"test": partial(fs.two_sample_test, method="w")}, "w"),
+        ({"test": partial(fs.two_sample_test, method="w"), "method": "w"}, "w"),
+        ({"test": lambda x, y: fs.two_sample_test(x, y, method="d", n_resamples=99, rng=1)}, "d"),
+        ({"test": fs.epistemic_test}, "ms"),
+        ({"test": partial(lambda x, method: 0.5, method="mine")}, "mine"),
+        ({"test": lambda x: stats.ttest_1samp(x["original"][::2], 0)}, "custom"),
+    ],
+)
+def test_a_row_names_what_ran(options, method):
+    assert study(replications=3, **options)["method"].tolist() == [method]
+
+
+@pytest.mark.parametrize(("kind", "shift"), [(int, 0), (int, 99), (float, 0)])
+def test_a_decision_is_not_silently_taken_for_a_pvalue(kind, shift):
+    message = the_one_warning(test=lambda x: kind(x["original"][0] > 0), shift=shift)
+    assert "must return a p-value" in message
+    with pytest.raises(ValueError, match="not a decision"):
+        study(test=lambda x: x["original"][0] > 0)
+
+
+def test_a_pvalue_capped_at_the_integer_1_is_a_pvalue():
+    assert study(test=lambda x: min(1, abs(x["original"][0])))["rejection_rate"].item() < 0.5
+
+
+@pytest.mark.parametrize(("backend", "n_jobs"), [("loky", 1), ("loky", 2), ("threading", 2)])
+def test_warnings_are_summed_up_once_from_any_worker(backend, n_jobs):
+    def noisy(x, y, rng):
+        warnings.warn(f"made-up doubt {rng.random()}", stacklevel=1)
+        return fs.epistemic_test(x, y, algorithm="res", n_resamples=5, rng=rng)
+
+    filters = warnings.filters[:]
+    with joblib.parallel_config(backend=backend):
+        message = the_one_warning(test=noisy, n=[5, 6], n_jobs=n_jobs)
+    assert message.count("In 120 of the study's 120 calls") == len(message.splitlines()) == 2
+    assert "algorithm='res'" in message
+    assert warnings.filters == filters
+
+
+def test_another_threads_warning_is_not_taken_for_the_studys():
+    def test(x):
+        thread = threading.Thread(target=warnings.warn, args=["from elsewhere"])
+        thread.start()
+        thread.join()
+        return 0.5
+
+    with pytest.warns(UserWarning, match="^from elsewhere$"):
+        study(test=test, replications=1)
+
+
+def test_ties_are_counted_in_the_built_in_tests():
+    assert "have no variance" in the_one_warning(n=3, shift=99)
+
+
+def test_permutation_runs_on_curves_and_has_its_size():
+    options = {"test": "two_sample", "method": "permutation", "knots": None, "n_resamples": 99}
+    size, power = study(n=15, shift=[0, 3], replications=500, **options)["rejection_rate"]
+    assert size == pytest.approx(0.05, abs=rate_tolerance(0.05, 500))
+    assert power > 0.99
+
+
+def test_as_published_reaches_built_in_and_own_tests():
+    options = {"n": 300, "shift": 0.1, "method": "va", "n_resamples": 39}
+    model = MODEL.replace(spread_left="U(0, 9)")
+    for test in ("one_sample", fs.one_sample_test):
+        run = partial(fs.power_study, model, **study.keywords | options, test=test)
+        assert run(as_published=True)["rejections"].item() == 0 < run()["rejections"].item()
