@@ -3,7 +3,7 @@ BIN := .venv/bin
 SETUP := bash scripts/setup.sh
 HEADLESS := MPLBACKEND=Agg $(BIN)/python -W ignore:FigureCanvasAgg
 
-.PHONY: demo test lint vignettes docs bench
+.PHONY: demo test lint vignettes docs bench calibrate
 
 demo:
 	@$(SETUP) demo
@@ -31,3 +31,7 @@ docs:
 bench:
 	@$(SETUP) demo
 	@$(BIN)/python benchmarks/run.py
+
+calibrate:
+	@$(SETUP) demo
+	@$(BIN)/python benchmarks/calibrate.py
