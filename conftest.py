@@ -10,13 +10,13 @@ import pytest
 
 import pyfuzzysim as fs
 import r_bridge
-from r_bridge import environment
+from r_bridge.runtime import environment
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 REQUIRE_R = os.environ.get("PYFUZZYSIM_REQUIRE_R") == "1"
 LACKING = "for lack of "
 # It has no examples, and importing it to look for them needs rpy2.
-collect_ignore = ["r_bridge/vectors.py"]
+collect_ignore = ["r_bridge/runtime/vectors.py"]
 
 
 @functools.cache

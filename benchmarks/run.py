@@ -7,7 +7,7 @@ from measure import floor, peak_over_size, r_seconds, seconds
 
 import pyfuzzysim as fs
 import r_bridge
-from r_bridge import environment
+from r_bridge.runtime import environment
 
 MODEL = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)")
 SLOW_LAWS = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")

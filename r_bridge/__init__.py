@@ -4,13 +4,13 @@ R starts on first use. The names in ``__all__`` are the public interface, with t
 ``python -m r_bridge check`` and ``install``. Everything else is private.
 """
 
-from r_bridge.epistemic import epistemic_test
+from r_bridge.convert.incoming import from_r
+from r_bridge.convert.outgoing import to_data_frame, to_fuzzy_numbers, to_matrix, to_safd, to_simres
+from r_bridge.convert.storage import load_dataset, read_rds, save_rds
 from r_bridge.errors import RError, RUnavailableError, RWarning
-from r_bridge.incoming import from_r
-from r_bridge.mean_tests import k_sample_test, one_sample_test, two_sample_test
-from r_bridge.outgoing import to_data_frame, to_fuzzy_numbers, to_matrix, to_safd, to_simres
-from r_bridge.resampling import resample
-from r_bridge.storage import load_dataset, read_rds, save_rds
+from r_bridge.procedures.epistemic import epistemic_test
+from r_bridge.procedures.mean_tests import k_sample_test, one_sample_test, two_sample_test
+from r_bridge.procedures.resampling import resample
 
 __all__ = [
     "RError",

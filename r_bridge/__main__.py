@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 
-from r_bridge import environment
+from r_bridge.runtime import environment
 
 
 def check() -> int:

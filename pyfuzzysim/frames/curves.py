@@ -20,6 +20,10 @@ class SpreadLaw(Protocol):
     def support(self) -> tuple[float, float]:
         """The smallest and largest value."""
 
+    @property
+    def is_continuous(self) -> bool:
+        """Whether no single value has a positive chance."""
+
     def cdf(self, x: FloatArray) -> FloatArray:
         """Return the distribution function."""
 
@@ -31,7 +35,25 @@ class SpreadLaw(Protocol):
 class Model(Protocol):
     """What a frame needs to know of a `RandomLRFI`."""
 
-    def _arm_laws(self) -> tuple[SpreadLaw, SpreadLaw]: ...
+    @property
+    def spread_left(self) -> SpreadLaw:
+        """The law that shapes the left arm."""
+
+    @property
+    def spread_right(self) -> SpreadLaw:
+        """The law that shapes the right arm."""
+
+
+def check_spreads(model: Model, for_limit: bool) -> None:
+    """Refuse spread laws that cannot shape an arm, by knots or in the limit."""
+    for name, law in (("spread_left", model.spread_left), ("spread_right", model.spread_right)):
+        is_fit = law.is_continuous and not (for_limit and law.support[0] != 0)
+        if not is_fit and law.support != (0, 0):
+            start, purpose = (" that starts at 0", "the limit") if for_limit else ("", "knots")
+            raise ValueError(
+                f"{name} must be a continuous law{start}, or the constant 0, for {purpose}; "
+                f"got {law}. Trapezoids, from sample_piecewise(n, knots=0), take any law."
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +104,10 @@ def curves_of(cuts: Cuts, model: object) -> Curves:
     """Return `cuts` with the arms of `model`, on whose curves they must lie."""
     if not isinstance(model, Model):
         raise TypeError(f"model must be a RandomLRFI; got {shown(model)}.")
-    arms = []
+    check_spreads(model, for_limit=True)
+    arms, laws = [], (model.spread_left, model.spread_right)
     distances = (cuts.lower[:, -1:] - cuts.lower, cuts.upper - cuts.upper[:, -1:])
-    for side, law, distance in zip(("left", "right"), model._arm_laws(), distances, strict=True):
+    for side, law, distance in zip(("left", "right"), laws, distances, strict=True):
         arm = Arm(law, distance[:, :1])
         # A spread read back from a frame is rounded, and a law can be steep enough to notice.
         slack = cuts.tolerance + _RELATIVE_SLACK * distance

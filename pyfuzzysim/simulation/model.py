@@ -2,22 +2,18 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import FloatArray, Layout, Seed
 from pyfuzzysim.arguments import as_choice, as_count, as_generator, shown
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
-from pyfuzzysim.frames.levels import as_levels, even_levels
-from pyfuzzysim.limits import check_rows
 from pyfuzzysim.notices import warn_caller
 from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.kernel import Laws, generate
 from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law
-from pyfuzzysim.simulation.laws import Constant, Law
-
-DEFAULT_LEVELS = 21
+from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS, knot_levels, levels_for, limit_levels
 
 
 class RandomLRFI:
@@ -82,6 +78,11 @@ class RandomLRFI:
                 f"drawn. To change any of {', '.join(Laws._fields)}, use model.replace."
             )
         super().__setattr__(name, value)
+
+    @property
+    def laws(self) -> Laws:
+        """The five laws, as a named tuple."""
+        return self._laws
 
     @property
     def original(self) -> Law:
@@ -161,7 +162,7 @@ class RandomLRFI:
         array([0.  , 0.25, 0.5 , 0.75, 1.  ])
         """
         n = as_count(n, "n")
-        return self._draw(n, self._knot_levels(knots, n), True, layout, rng)
+        return self._draw(n, knot_levels(self, knots, n), True, layout, rng)
 
     def sample(
         self,
@@ -201,7 +202,7 @@ class RandomLRFI:
         2          0    1.0    4.0    6.0       5.0
         """
         n = as_count(n, "n")
-        return self._draw(n, self._limit_levels(alphas, n), False, layout, rng)
+        return self._draw(n, limit_levels(self, alphas, n), False, layout, rng)
 
     def expectation(
         self, alphas: int | ArrayLike = DEFAULT_LEVELS, *, knots: int | None = None
@@ -229,7 +230,7 @@ class RandomLRFI:
         2          0    1.0    0.0  0.000000       0.0
         """
         return to_frame(
-            expected_cuts(self._laws, self._levels(alphas, knots, 1), knots is not None)
+            expected_cuts(self._laws, levels_for(self, alphas, knots, 1), knots is not None)
         )
 
     def _draw(
@@ -237,39 +238,3 @@ class RandomLRFI:
     ) -> pd.DataFrame:
         check_layout_size(n, len(alpha), layout)
         return to_frame(generate(self._laws, n, alpha, piecewise, as_generator(rng)), layout)
-
-    def _levels(self, alphas: object, knots: object, n: int) -> FloatArray:
-        if knots is None:
-            return self._limit_levels(alphas, n)
-        if not np.array_equal(np.asarray(alphas, dtype=object), DEFAULT_LEVELS):
-            raise ValueError(
-                f"alphas must be left out with knots, which fix the levels; got {shown(alphas)}. "
-                "For other levels, call alpha_cuts on the result."
-            )
-        return self._knot_levels(knots, n)
-
-    def _knot_levels(self, knots: object, n: int) -> FloatArray:
-        knots = as_count(knots, "knots")
-        check_rows(max(n, 1) * (knots + 2), f"n={n:,} with knots={knots:,}")
-        if knots:
-            self._check_spreads("for knots", must_start_at_0=False)
-        return even_levels(knots + 2)
-
-    def _limit_levels(self, alphas: object, n: int) -> FloatArray:
-        self._arm_laws()
-        return as_levels(alphas, n)
-
-    def _arm_laws(self) -> tuple[Law, Law]:
-        """Return the laws that shape the limit's arms, which must be fit for that."""
-        self._check_spreads("for the limit", must_start_at_0=True)
-        return self._laws.spread_left, self._laws.spread_right
-
-    def _check_spreads(self, purpose: str, must_start_at_0: bool) -> None:
-        for name, law in zip(self._laws._fields[3:], self._laws[3:], strict=True):
-            is_fit = law.is_continuous and not (must_start_at_0 and law.support[0] != 0)
-            if not is_fit and law != Constant(0):
-                start = " that starts at 0" if must_start_at_0 else ""
-                raise ValueError(
-                    f"{name} must be a continuous law{start}, or the constant 0, {purpose}; "
-                    f"got {law}. Trapezoids, from sample_piecewise(n, knots=0), take any law."
-                )

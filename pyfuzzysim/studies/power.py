@@ -27,7 +27,8 @@ from pyfuzzysim.arguments import (
 from pyfuzzysim.batching import length
 from pyfuzzysim.inference.schemes import SHAPE_KEEPING_METHODS, TEST_METHODS, TestMethod
 from pyfuzzysim.simulation.expectation import expected_cuts
-from pyfuzzysim.simulation.model import DEFAULT_LEVELS, RandomLRFI
+from pyfuzzysim.simulation.model import RandomLRFI
+from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS, levels_for
 from pyfuzzysim.studies.own_test import OwnTest, doubt_about_answers
 from pyfuzzysim.studies.replication import Plan
 from pyfuzzysim.studies.tally import Tally
@@ -120,7 +121,7 @@ def power_study(
         raise TypeError(f"model must be a RandomLRFI; got {shown(model)}.")
     sizes = _each(n, "n", lambda size, name: as_count(size, name, 2))
     methods = _each(method, "method", lambda each, name: as_choice(each, name, TEST_METHODS))
-    alpha, piecewise = model._levels(alphas, knots, max(sizes)), knots is not None
+    alpha, piecewise = levels_for(model, alphas, knots, max(sizes)), knots is not None
     as_published = as_flag(as_published, "as_published")
     own_test = OwnTest.inspect(test, methods, as_published) if callable(test) else None
     if own_test is None:
@@ -144,10 +145,10 @@ def power_study(
         raise ValueError(f"n_jobs must be a whole number other than 0; got {shown(n_jobs)}.")
     replications = as_repeats(replications, "replications")
     plan = Plan(
-        laws=model._laws,
+        laws=model.laws,
         alpha=alpha,
         piecewise=piecewise,
-        mean=expected_cuts(model._laws, alpha, piecewise) if needs_mean else None,
+        mean=expected_cuts(model.laws, alpha, piecewise) if needs_mean else None,
         has_second_sample=own_test.needs_sample if own_test else test == "two_sample",
         own_test=own_test,
         shifts=_each(shift, "shift", as_finite),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from r_bridge import environment
+from r_bridge.runtime import environment
 from tests.helpers import run_python
 
 USE_BOTH_SIDES = """

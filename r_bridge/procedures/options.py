@@ -3,7 +3,7 @@
 from numbers import Integral
 
 from pyfuzzysim.arguments import as_choice, as_int_if_whole, shown
-from pyfuzzysim.inference.schemes import METHODS
+from pyfuzzysim.companion import METHODS
 
 
 def r_method(method: object) -> str:

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.description.approximations import trapezoid_ends
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.levels import even_levels
+from pyfuzzysim.companion import Cuts, even_levels, trapezoid_ends
 
 _KEEPS_SHAPE = (
     "use to_fuzzy_numbers or to_safd, or test with package='SAFD' or with pyfuzzysim's own tests"

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import Missing
 from pyfuzzysim.arguments import as_choice, shown
-from r_bridge.incoming import Reading, check_r_object
-from r_bridge.outgoing import to_fuzzy_numbers
-from r_bridge.session import call
+from r_bridge.convert.incoming import Reading, check_r_object
+from r_bridge.convert.outgoing import to_fuzzy_numbers
+from r_bridge.runtime.session import call
 
 _DATA_PACKAGES = ("FuzzySimRes", "SAFD", "FuzzyStatTra")
 

@@ -6,15 +6,19 @@ import pandas as pd
 
 from pyfuzzysim.aliases import By
 from pyfuzzysim.arguments import as_flag
-from pyfuzzysim.description.approximations import Approximation
-from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.curves import Model, curves_of
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_as_it_stands, to_cuts
+from pyfuzzysim.companion import (
+    Approximation,
+    Cuts,
+    Model,
+    Source,
+    check_as_it_stands,
+    curves_of,
+    to_cuts,
+)
 from pyfuzzysim.notices import warn_caller
-from r_bridge.laws import r_arm
-from r_bridge.samples import as_trapezoids, r_sample, uneven_levels
-from r_bridge.session import call
+from r_bridge.convert.laws import r_arm
+from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
+from r_bridge.runtime.session import call
 
 
 def to_fuzzy_numbers(frame: pd.DataFrame, *, model: Model | None = None, by: By = None) -> Any:

@@ -10,15 +10,22 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import FloatArray, Missing
 from pyfuzzysim.arguments import as_choice, as_flag, shown
-from pyfuzzysim.frames.columns import END_NAMES, Source
-from pyfuzzysim.frames.door import check_as_it_stands, to_cuts
-from pyfuzzysim.frames.end_columns import ends_by_name
-from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.levels import as_levels
-from pyfuzzysim.frames.roster import as_integers, with_integer_ids
-from pyfuzzysim.frames.tables import MISSING_CHOICES, complete_numbers, table_to_frame
-from pyfuzzysim.frames.trapezoids import roster_of
-from r_bridge.session import call
+from pyfuzzysim.companion import (
+    END_NAMES,
+    MISSING_CHOICES,
+    Source,
+    as_integers,
+    as_levels,
+    check_as_it_stands,
+    complete_numbers,
+    ends_by_name,
+    roster_of,
+    table_to_frame,
+    to_cuts,
+    to_frame,
+    with_integer_ids,
+)
+from r_bridge.runtime.session import call
 
 
 def from_r(

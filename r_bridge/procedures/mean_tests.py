@@ -9,21 +9,22 @@ import pandas as pd
 
 from pyfuzzysim.aliases import By, OneNumber
 from pyfuzzysim.arguments import as_choice, as_repeats
-from pyfuzzysim.description.approximations import Approximation
-from pyfuzzysim.inference import bootstrap
-from pyfuzzysim.inference.problems import (
+from pyfuzzysim.companion import (
+    RESHAPING_METHODS,
+    Approximation,
+    Method,
     Problem,
+    TestResult,
+    bootstrap,
     k_sample_problem,
     one_sample_problem,
     two_sample_problem,
 )
-from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.inference.schemes import RESHAPING_METHODS, Method
 from pyfuzzysim.notices import warn_unreliable
+from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.errors import RError
-from r_bridge.options import as_seed, r_method
-from r_bridge.samples import as_trapezoids, r_sample, uneven_levels
-from r_bridge.session import call
+from r_bridge.procedures.options import as_seed, r_method
+from r_bridge.runtime.session import call
 
 Package: TypeAlias = Literal["FuzzyResampling", "SAFD"]
 

@@ -11,7 +11,7 @@ import pandas as pd
 from rpy2 import rinterface as ri
 
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.roster import as_integers
+from pyfuzzysim.companion import as_integers
 
 _NA_INTEGER = np.iinfo(np.int32).min
 _NA_REAL = np.array(0x7FF0_0000_0000_07A2, dtype=np.uint64).view(float)

@@ -4,17 +4,21 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim.arguments import as_count
-from pyfuzzysim.description.approximations import Approximation
-from pyfuzzysim.frames.columns import END_NAMES, Source
-from pyfuzzysim.frames.door import check_size, to_cuts
-from pyfuzzysim.frames.trapezoids import table_to_cuts
-from pyfuzzysim.inference.resampling import drawn_frame
-from pyfuzzysim.inference.schemes import Method
-from pyfuzzysim.limits import check_rows
+from pyfuzzysim.companion import (
+    END_NAMES,
+    Approximation,
+    Method,
+    Source,
+    check_rows,
+    check_size,
+    drawn_frame,
+    table_to_cuts,
+    to_cuts,
+)
 from pyfuzzysim.notices import warn_unreliable
-from r_bridge.options import as_seed, r_method
-from r_bridge.samples import as_trapezoids, r_sample
-from r_bridge.session import call
+from r_bridge.convert.samples import as_trapezoids, r_sample
+from r_bridge.procedures.options import as_seed, r_method
+from r_bridge.runtime.session import call
 
 
 def resample(

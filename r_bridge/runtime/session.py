@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from pyfuzzysim.notices import warn_caller
-from r_bridge import environment
 from r_bridge.errors import RError, RUnavailableError, RWarning
+from r_bridge.runtime import environment
 
 _SCRIPTS = ("guest.R", "pyfuzzysim.R", "curves.R", "from_r.R", "procedures.R")
 _EXCEPTIONS: dict[str, Callable[[str], Exception]] = {
@@ -60,7 +60,7 @@ def _call(
     stays_in_r: bool,
 ) -> tuple[Any, dict[str, Any]]:
     # A function of its own, so that its temporary R objects are freed while the lock is held.
-    from r_bridge.vectors import to_python, to_sexp
+    from r_bridge.runtime.vectors import to_python, to_sexp
 
     passed = map(to_sexp, (list(arguments), list(packages), seed))
     value, said = functions["as_guest"](functions.find(function), *passed)

@@ -10,7 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-R_SCRIPTS = Path(__file__).parent / "R"
+R_SCRIPTS = Path(__file__).parents[1] / "R"
 PACKAGES = ("FuzzyNumbers", "FuzzyResampling", "FuzzySimRes", "SAFD", "FuzzyStatTra")
 
 _PYTHON = shlex.quote(sys.executable)

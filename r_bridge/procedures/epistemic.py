@@ -6,23 +6,24 @@ from typing import Any
 import pandas as pd
 
 from pyfuzzysim.arguments import as_choice, as_flag, as_repeats
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.inference.epistemic.doubts import warn_of_blur, warn_of_fisher
-from pyfuzzysim.inference.epistemic.testing import (
+from pyfuzzysim.companion import (
     PUBLISHED_ALGORITHMS,
     Combine,
+    Cuts,
+    NamedLaw,
     PublishedAlgorithm,
+    TestResult,
+    check_rows,
     epistemic_problem,
     sizes_of,
+    warn_of_blur,
+    warn_of_fisher,
 )
-from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.limits import check_rows
 from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.simulation.laws import NamedLaw
-from r_bridge.laws import r_family
-from r_bridge.options import as_seed
-from r_bridge.samples import r_sample
-from r_bridge.session import call
+from r_bridge.convert.laws import r_family
+from r_bridge.convert.samples import r_sample
+from r_bridge.procedures.options import as_seed
+from r_bridge.runtime.session import call
 
 
 def epistemic_test(

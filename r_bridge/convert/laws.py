@@ -7,8 +7,7 @@ import numpy as np
 from scipy import interpolate, special
 
 from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.frames.curves import Arm, SpreadLaw
-from pyfuzzysim.simulation.laws import NamedLaw
+from pyfuzzysim.companion import Arm, NamedLaw, SpreadLaw
 
 # Checked at three points between nodes, and so set well inside the 1e-6 that is promised.
 _TOLERANCE = 5e-8

@@ -1,0 +1,1 @@
+"""Samples to R and from it, and R's files and data sets."""

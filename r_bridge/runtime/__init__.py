@@ -1,0 +1,1 @@
+"""Finding, checking and starting R, and plain values in both directions."""
