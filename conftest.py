@@ -10,22 +10,22 @@ import pytest
 
 import pyfuzzysim as fs
 import r_bridge
-from r_bridge.runtime import environment
+from r_bridge.runtime import discovery, environment
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 REQUIRE_R = os.environ.get("PYFUZZYSIM_REQUIRE_R") == "1"
 LACKING = "for lack of "
-# It has no examples, and importing it to look for them needs rpy2.
-collect_ignore = ["r_bridge/runtime/vectors.py"]
+# They have no examples, and importing them to look for any needs rpy2.
+collect_ignore = ["r_bridge/runtime/sending.py", "r_bridge/runtime/receiving.py"]
 
 
 @functools.cache
 def installed():
     """Return the versions of R, rpy2 and the R packages; none if R cannot be embedded."""
-    r, rinterface = environment.r_version(), environment.python_version_of("rpy2-rinterface")
+    r, rinterface = discovery.r_version(), environment.python_version_of("rpy2-rinterface")
     if environment.version_problem(r, rinterface):
         return {}
-    packages = environment.libraries(environment.rscript()).versions
+    packages = environment.libraries(discovery.rscript()).versions
     return {"R": r, "rpy2-rinterface": rinterface, **packages}
 
 

@@ -64,7 +64,7 @@ def measure(cell: Cell, replications: int) -> dict[str, object]:
         verdict = "holds"
     elif warned.mean() > 0.9 if too_few else silent <= MOST:
         verdict = "warns"
-    elif cell.n < PROMISED_FROM or (population.is_skewed and not too_few):
+    elif cell.n < PROMISED_FROM or (population.is_skewed and too_few != procedure.is_one_sample):
         verdict = "not promised"
     else:
         verdict = "FAILS"

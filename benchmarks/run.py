@@ -7,7 +7,7 @@ from measure import floor, peak_over_size, r_seconds, seconds
 
 import pyfuzzysim as fs
 import r_bridge
-from r_bridge.runtime import environment
+from r_bridge.runtime import discovery, environment
 
 MODEL = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)")
 SLOW_LAWS = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")
@@ -82,7 +82,7 @@ def main() -> None:
     print("| work | against | ratio |\n|---|---|---|")
     for row in against_the_floor():
         print("|", " | ".join(row), "|", flush=True)
-    program = environment.rscript()
+    program = discovery.rscript()
     try:
         if program and (missing := environment.libraries(program).missing):
             raise r_bridge.RUnavailableError(environment.package_problem(*missing))

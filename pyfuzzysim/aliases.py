@@ -1,6 +1,6 @@
 """Type aliases that the whole package shares."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ IntArray: TypeAlias = NDArray[np.intp]
 BoolArray: TypeAlias = NDArray[np.bool_]
 
 By: TypeAlias = Hashable | Sequence[Hashable] | None
+Columns: TypeAlias = Sequence[Hashable] | Mapping[str, Hashable]
 Layout: TypeAlias = Literal["cuts", "knots"]
 Missing: TypeAlias = Literal["raise", "drop"]
 OneNumber: TypeAlias = pd.DataFrame | Sequence[float] | FloatArray

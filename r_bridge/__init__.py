@@ -5,9 +5,17 @@ R starts on first use. The names in ``__all__`` are the public interface, with t
 """
 
 from r_bridge.convert.incoming import from_r
-from r_bridge.convert.outgoing import to_data_frame, to_fuzzy_numbers, to_matrix, to_safd, to_simres
+from r_bridge.convert.outgoing import (
+    to_array,
+    to_data_frame,
+    to_fuzzy_numbers,
+    to_matrix,
+    to_safd,
+    to_simres,
+)
 from r_bridge.convert.storage import load_dataset, read_rds, save_rds
 from r_bridge.errors import RError, RUnavailableError, RWarning
+from r_bridge.procedures.calling import call
 from r_bridge.procedures.epistemic import epistemic_test
 from r_bridge.procedures.mean_tests import k_sample_test, one_sample_test, two_sample_test
 from r_bridge.procedures.resampling import resample
@@ -16,6 +24,7 @@ __all__ = [
     "RError",
     "RUnavailableError",
     "RWarning",
+    "call",
     "epistemic_test",
     "from_r",
     "k_sample_test",
@@ -24,6 +33,7 @@ __all__ = [
     "read_rds",
     "resample",
     "save_rds",
+    "to_array",
     "to_data_frame",
     "to_fuzzy_numbers",
     "to_matrix",

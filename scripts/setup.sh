@@ -48,7 +48,7 @@ set_up_project() {
   pip_install -e .
   command -v Rscript >/dev/null || return 0
   local extra
-  extra=$($venv -c 'from r_bridge.runtime.environment import *; print(extra_for(r_version() or "0"))')
+  extra=$($venv -c 'from r_bridge.runtime.environment import *; from r_bridge.runtime.discovery import *; print(extra_for(r_version() or "0"))')
   pip_install -e ".[$extra]" ||
     echo "Going on without rpy2. It needs a C compiler, and the headers of Python, R and libtirpc."
 }

@@ -83,9 +83,9 @@ def rate_tolerance(rate, *replications):
     return Z * np.sqrt(rate * (1 - rate) * sum(1 / count for count in replications))
 
 
-def run_python(*arguments, env=None, cwd=None):
+def run_python(*arguments, **options):
     command = [sys.executable, *arguments]
-    return subprocess.run(command, capture_output=True, text=True, env=env, cwd=cwd, check=False)
+    return subprocess.run(command, capture_output=True, text=True, check=False, **options)
 
 
 def warns_if(is_unreliable, match=None):

@@ -24,6 +24,11 @@ def test_the_readme_goes_from_a_model_to_r():
     assert r_bridge.from_r(names["numbers"]).equals(names["x"])
 
 
+@pytest.mark.r("FuzzyNumbers", "FuzzyResampling", "FuzzyStatTra")
+def test_the_examples_of_calling_r_run():
+    assert run_examples("docs/coming-from-r.md")["drawn"]["sample_id"].nunique() == 10
+
+
 @pytest.mark.parametrize(("page", "result"), [("frame", "both"), ("limits", "variances")])
 def test_the_examples_of_a_page_run(page, result):
     assert len(run_examples(f"docs/{page}.md")[result]) > 0

@@ -35,6 +35,7 @@ VALID = {
     fs.scale: {"frame": X, "factor": 2},
     fs.power_study: {"model": MODEL, "n": 5},
     rb.from_r: {"obj": X},
+    rb.call: {},
     rb.load_dataset: {"package": "SAFD", "name": "XX"},
     rb.save_rds: {"obj": X, "path": "unwritten.rds"},
     rb.read_rds: {"path": "unread.rds"},
@@ -54,7 +55,7 @@ VALID = {
             *(fs.mean, fs.median, fs.var, fs.resample, fs.standard_error),
             *(fs.epistemic_bootstrap, fs.epistemic_estimate, fs.epistemic_variance),
             *(rb.to_fuzzy_numbers, rb.to_matrix, rb.to_simres, rb.to_safd, rb.to_data_frame),
-            rb.resample,
+            *(rb.resample, rb.to_array),
         )
     },
 }
@@ -88,14 +89,17 @@ BAD = {
     "significance": [0, 1, "5%"],
     "n_jobs": [0, 1.5],
     "table": [None, [[2, 1]], np.ones((2, 2, 2))],
-    "columns": ["a1", [0], [0, 9]],
+    "columns": ["a1", [0], [0, 99], {"centre": 0}, {"middle": 0, "spread": 1}],
     "path": [None],
     "obj": [None, [1, 2]],
-    "name": [None],
+    "name": [3],
 }
 # These can be judged only against a file's content, and are in the list below.
 NEEDS_A_FILE = {(fs.read_sample, name) for name in ("columns", "sheet", "sep", "encoding")}
+NEEDS_A_FILE |= {(rb.read_rds, "columns"), (rb.load_dataset, "columns")}
 TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style")}
+# What it takes depends on the R function, so test_call.py has its bad input.
+TAKES_ANYTHING |= {(rb.call, name) for name in inspect.signature(rb.call).parameters}
 
 
 def name_of(function):

@@ -62,7 +62,7 @@ with skipped_without_r():
 # ---------------
 # This package takes a matrix of trapezoids. Our numbers are curved, so the bridge refuses until we
 # choose an approximation. In R, the test below is
-# ``set.seed(1); TwoSampleCTest(x, y, 999, resamplingMethod = "VAMethod")``. R reports a p-value of
+# ``set.seed(1); TwoSampleCTest(x, y, 999)``. R reports a p-value of
 # 0 when no resample exceeds the observed statistic; ours never falls below 1 / (resamples + 1).
 
 # %%
@@ -73,14 +73,15 @@ except ValueError as error:
 
 with skipped_without_r():
     print(r_bridge.to_matrix(x.query("sample_id < 3"), "nearest"))
-    print(r_bridge.two_sample_test(x, y, approximation="nearest", method="va", seed=1))
+    print(r_bridge.two_sample_test(x, y, approximation="nearest", seed=1))
 
 # %% [markdown]
 # SAFD and FuzzySimRes
 # --------------------
 # Both keep the shape. SAFD tests the mean, as ``btest2.mean(x, y, B = 200, pic = 0)``. FuzzySimRes
 # tests the crisp values behind the numbers, as ``EpistemicTest(x, y, algorithm = "ms")``. It
-# returns only a p-value, so that result's statistic is NaN.
+# returns only a p-value, so that result's statistic is NaN. Its procedure is unsound on lopsided
+# numbers, and the bridge warns of that; ours corrects it.
 
 # %%
 with skipped_without_r():

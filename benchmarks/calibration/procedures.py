@@ -33,6 +33,8 @@ class Procedure:
     errs: Callable[[Population, int, Generator], bool]
     applies: Callable[[Population], bool]
     is_conservative: bool = False
+    # Skew makes a bootstrap err too often on one sample, and too seldom between several.
+    is_one_sample: bool = False
 
 
 def _mean_test(groups: int, method: str, population: Population, n: int, rng: Generator) -> bool:
@@ -61,7 +63,7 @@ def procedures() -> Iterator[Procedure]:
     for groups, test in enumerate(["one sample", "two samples", "three samples"], start=1):
         for method in METHODS if groups == 1 else TEST_METHODS:
             errs, applies = partial(_mean_test, groups, method), partial(_takes, groups, method)
-            yield Procedure(test, method, errs, applies)
+            yield Procedure(test, method, errs, applies, is_one_sample=groups == 1)
     for algorithm in ("permutation", "ms", "avs", "res", "conservative"):
         errs = partial(_epistemic, algorithm, False)
         yield Procedure(

@@ -1,7 +1,7 @@
 """Find the table among a file's rows: skip titles, read the header, and line up the cells."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -89,6 +89,7 @@ def _split_off_header(
 
 
 def _named_header(rows: list[Row], columns: object) -> int | None:
+    columns = list(columns.values()) if isinstance(columns, Mapping) else columns
     wanted = set(columns) if isinstance(columns, list | tuple) and _all_text(columns) else None
     for at, row in enumerate(rows[:LOOKAHEAD]):
         if (wanted and wanted <= set(map(_clean, row.cells))) or names_a_table(row.cells):

@@ -2,12 +2,11 @@
 
 import io
 import os
-from collections.abc import Hashable, Sequence
 from typing import IO, Any
 
 import pandas as pd
 
-from pyfuzzysim.aliases import Missing
+from pyfuzzysim.aliases import Columns, Missing
 from pyfuzzysim.arguments import as_choice, as_flag, as_int_if_whole, shown
 from pyfuzzysim.files.cells import split_text, split_workbook
 from pyfuzzysim.files.content import decode, format_of, load
@@ -21,7 +20,7 @@ from pyfuzzysim.limits import check_rows
 def read_sample(
     path: str | os.PathLike[str] | IO[Any],
     *,
-    columns: Sequence[Hashable] | None = None,
+    columns: Columns | None = None,
     missing: Missing = "raise",
     increases: bool = False,
     sheet: str | int | None = None,
@@ -40,8 +39,8 @@ def read_sample(
     ----------
     path : path or open file
         The file. Its content tells its format.
-    columns : list, optional
-        The columns of the ends from left to right, by name or by position from 0.
+    columns : list or dict, optional
+        As for `from_trapezoids`, by name or by position from 0.
     missing : {"raise", "drop"}
         Whether a number with a missing end is an error, or is dropped with a warning.
     increases : bool

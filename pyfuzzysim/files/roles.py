@@ -13,10 +13,10 @@ from pyfuzzysim.frames.end_columns import (
     as_layout_name,
     ends_by_name,
     find_ends,
-    given_ends,
     is_id_name,
     simplified,
 )
+from pyfuzzysim.frames.ends import Ends, given_ends
 from pyfuzzysim.frames.roster import with_integer_ids
 
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}
@@ -24,11 +24,12 @@ _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "av
 
 def typed_table(
     cells: Cells, columns: object, decimal: str | None, separator: str | None, source: Source
-) -> tuple[pd.DataFrame, list[Hashable] | None]:
+) -> tuple[pd.DataFrame, Ends | None]:
     """Return the table with its types, and the columns of its ends; None for a tidy frame."""
     text = _with_layout_names(cells.text)
     ends = None if columns is None else given_ends(columns, text.columns.tolist(), source.name)
-    text = _without_index(_without_empty(text, ends or []), ends or [], cells.has_header)
+    given = ends.distinct if ends else []
+    text = _without_index(_without_empty(text, given), given, cells.has_header)
     layout = None if ends else layout_of(text.columns)
     numerals = {name: Numerals(column) for name, column in text.items()}
     if layout:
@@ -37,7 +38,8 @@ def typed_table(
     else:
         # By position, a typo must be an error, and not turn an end into a label.
         candidates = [name for name, column in numerals.items() if column.is_mostly_numbers()]
-        measured = ends or ends_by_name(numerals) or [c for c in candidates if not is_id_name(c)]
+        named = ends or ends_by_name(numerals)
+        measured = named.distinct if named else [c for c in candidates if not is_id_name(c)]
     mark = decimal or decimal_mark([numerals[name] for name in measured], separator, source)
 
     # What pandas wrote comes back as it was. Spaces are stray if the header has them too.
@@ -54,8 +56,9 @@ def typed_table(
     table = with_integer_ids(table, 2**53 - 1)
     if layout is None:
         ends = ends or find_ends(table, None, source.name)
-        _check_no_summary(table, ends, source)
-    unnamed = [name for name in table if not isinstance(name, str) and name not in (ends or [])]
+        given = ends.distinct
+        _check_no_summary(table, given, source)
+    unnamed = [name for name in table if not isinstance(name, str) and name not in given]
     return table.rename(columns={place: f"column_{place}" for place in unnamed}), ends
 
 

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.arguments import as_int_if_whole, shown
+from pyfuzzysim.arguments import shown
 from pyfuzzysim.frames.columns import REQUIRED, holds_numbers
-
-INCREASE_NAMES = ("left_increase", "a2", "a3", "right_increase")
+from pyfuzzysim.frames.ends import Ends, given_ends
 
 _NAMED_ENDS = [
     ("a1", "a2", "a3", "a4"),
@@ -41,7 +40,7 @@ def is_id_name(name: Hashable) -> bool:
     return bool(_NEVER_AN_END.fullmatch(simplified(name)))
 
 
-def ends_by_name(names: Iterable[Hashable]) -> list[Hashable] | None:
+def ends_by_name(names: Iterable[Hashable]) -> Ends | None:
     """Return the columns whose names say that they are ends, in the order of the ends."""
     names = list(names)
     simple = [simplified(name) for name in names]
@@ -52,11 +51,13 @@ def ends_by_name(names: Iterable[Hashable]) -> list[Hashable] | None:
             candidates.append([f"{letter}{place}" for place in range(1, count + 1)])
     for wanted in candidates:
         if all(simple.count(name) == 1 for name in wanted):
-            return [names[simple.index(name)] for name in wanted]
+            return Ends(
+                tuple(names[simple.index(name)] for name in wanted), "leftincrease" in wanted
+            )
     return None
 
 
-def find_ends(table: pd.DataFrame, columns: object, name: str) -> list[Hashable]:
+def find_ends(table: pd.DataFrame, columns: object, name: str) -> Ends:
     """Return the columns of the ends: those given, else by name, else by position."""
     names: list[Hashable] = list(table.columns)
     if columns is not None:
@@ -74,23 +75,7 @@ def find_ends(table: pd.DataFrame, columns: object, name: str) -> list[Hashable]
             f"{name}: cannot tell which columns hold the ends, as {doubt}. The columns are "
             f"{shown(names)}. Name the ends a1..a4, or list them from left to right in columns=."
         )
-    return numeric
-
-
-def given_ends(columns: object, names: Sequence[Hashable], name: str) -> list[Hashable]:
-    """Return the columns that `columns` lists, by name or else by position from 0."""
-    rule = f"columns must list 2, 3 or 4 different columns of {name}, which has {shown(names)}"
-    if isinstance(columns, str) or not isinstance(columns, Iterable):
-        raise TypeError(f"{rule}; got {shown(columns)}.")
-    wanted = list(columns)
-    if not all(column in names for column in wanted):
-        wanted = list(map(as_int_if_whole, wanted))
-        if not all(type(column) is int and 0 <= column < len(names) for column in wanted):
-            raise ValueError(f"{rule}; got {shown(wanted)}.")
-        wanted = [names[column] for column in wanted]
-    if not 2 <= len(set(wanted)) == len(wanted) <= 4:
-        raise ValueError(f"{rule}; got {shown(wanted)}.")
-    return wanted
+    return Ends(tuple(numeric))
 
 
 def _is_blank(column: "pd.Series[Any]") -> bool:

@@ -11,6 +11,7 @@ from pyfuzzysim.arguments import shown
 from pyfuzzysim.frames.columns import REQUIRED, SIDES, Source, check_unique_columns, layout_of
 from pyfuzzysim.frames.door import check_as_it_stands
 from pyfuzzysim.frames.end_columns import find_ends
+from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.trapezoids import table_to_cuts
@@ -28,11 +29,11 @@ def table_to_frame(
         frame, source = complete_numbers(table, layout, missing, source)
         check_as_it_stands(frame, source)
         return frame.astype({"side": SIDES}) if layout == "knots" else frame
-    ends = find_ends(table, columns, source.name)
+    ends = columns if isinstance(columns, Ends) else find_ends(table, columns, source.name)
     if "sample_id" not in table:
         # Counted before any row is dropped, so that ids still pair the rows of two tables.
         table = table.assign(sample_id=np.arange(len(table), dtype=np.int64))
-    if (incomplete := _incomplete(table, ends, missing, source)).any():
+    if (incomplete := _incomplete(table, ends.distinct, missing, source)).any():
         table, source = _without(table, incomplete, incomplete, int(incomplete.sum()), source)
     return to_frame(table_to_cuts(table, ends, increases, source))
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.aliases import Columns, FloatArray
 from pyfuzzysim.arguments import as_finite_floats, as_flag, as_floats, shown
 from pyfuzzysim.frames.columns import (
     Source,
@@ -18,7 +18,8 @@ from pyfuzzysim.frames.columns import (
 )
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import to_cuts
-from pyfuzzysim.frames.end_columns import INCREASE_NAMES, find_ends, given_ends
+from pyfuzzysim.frames.end_columns import find_ends
+from pyfuzzysim.frames.ends import Ends, given_ends
 from pyfuzzysim.frames.identity import collision_error
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.nesting import first_disorder, straightened
@@ -31,7 +32,7 @@ _AS_FOUR = {2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}
 def from_trapezoids(
     table: pd.DataFrame | ArrayLike,
     *,
-    columns: Sequence[Hashable] | None = None,
+    columns: Columns | None = None,
     increases: bool = False,
 ) -> pd.DataFrame:
     """Return the fuzzy sample in a table of trapezoids, triangles or intervals.
@@ -42,8 +43,10 @@ def from_trapezoids(
         A row a number, with 4, 3 or 2 ends from left to right. In a DataFrame the ends are
         found by name (``a1..a4``), else by position where that is unambiguous. Its
         ``sample_id`` and ``original`` are kept, and other columns become labels.
-    columns : list, optional
-        The columns of the ends, from left to right.
+    columns : list or dict, optional
+        The columns of the ends, from left to right. Or columns by role, as in
+        ``{"centre": "y", "left": "yl", "right": "yr"}``, where ``left`` and ``right`` are the
+        arms' lengths. ``spread`` stands for both, and ``a1`` to ``a4`` are the ends.
     increases : bool
         Whether the outer columns hold the arms' lengths ``a2 - a1`` and ``a4 - a3``.
 
@@ -70,7 +73,7 @@ def from_trapezoids(
             )
         is_array = columns is None and isinstance(table.columns, pd.RangeIndex)
         is_array = is_array and table.shape[1] in _AS_FOUR and all(table.dtypes.map(_is_numeric))
-        ends = table.columns.tolist() if is_array else find_ends(table, columns, "table")
+        ends = Ends(tuple(table.columns)) if is_array else find_ends(table, columns, "table")
     else:
         table, ends = _array_as_table(table, columns)
     return to_frame(table_to_cuts(table, ends, increases, Source("table")))
@@ -80,7 +83,7 @@ def _is_numeric(dtype: Any) -> bool:
     return dtype.kind in "iuf"
 
 
-def _array_as_table(array: object, columns: object) -> tuple[pd.DataFrame, list[Hashable]]:
+def _array_as_table(array: object, columns: object) -> tuple[pd.DataFrame, Ends]:
     values = np.atleast_2d(as_floats(array, "table"))
     if values.ndim != 2 or (columns is None and values.shape[1] not in _AS_FOUR):
         raise ValueError(f"table must have 4, 3 or 2 columns; got shape {values.shape}.")
@@ -88,15 +91,14 @@ def _array_as_table(array: object, columns: object) -> tuple[pd.DataFrame, list[
     if columns is not None:
         return table, given_ends(columns, table.columns.tolist(), "table")
     names = [f"a{place + 1}" for place in range(values.shape[1])]
-    return table.set_axis(names, axis=1), list(names)
+    return table.set_axis(names, axis=1), Ends(tuple(names))
 
 
-def table_to_cuts(
-    table: pd.DataFrame, ends: Sequence[Hashable], increases: bool, source: Source
-) -> Cuts:
-    """Check a table whose columns `ends` are known, and return its numbers."""
+def table_to_cuts(table: pd.DataFrame, found: Ends, increases: bool, source: Source) -> Cuts:
+    """Check a table whose ends have been `found`, and return its numbers."""
+    ends = found.columns
     given = np.column_stack([finite_column(table, column, source) for column in ends])
-    if increases or tuple(ends) == INCREASE_NAMES:
+    if increases or found.has_arms:
         given = _add_increases(given, ends, source)
     if (disorder := first_disorder(given)) is not None:
         row, at = disorder

@@ -128,8 +128,6 @@ SCHEMES: dict[str, Scheme] = {scheme.__name__: scheme for scheme in (va, ew, vaf
 METHODS = ("classical", *SCHEMES)
 # These build a number from parts of several, so it descends from no single observation.
 MIXING_METHODS = ("d", "w")
-# These redraw the shape of an observation, which moves the mean.
-RESHAPING_METHODS = ("va", "ew", "vaf", "vaa")
 TEST_METHODS = (*METHODS, "permutation")
 # These take curved numbers.
 SHAPE_KEEPING_METHODS = ("classical", "permutation")
@@ -145,8 +143,8 @@ class _Halves:
 def expected_draws(method: str, sample: Trapezoids) -> Trapezoids:
     """Return trapezoids whose mean is exactly that of the scheme's draws.
 
-    A reshaping scheme is linear in each of its independent uniforms, so their means give its
-    mean. The mixing schemes keep the mean of each part.
+    A scheme that reshapes an observation is linear in each of its independent uniforms, so their
+    means give its mean. The mixing schemes keep the mean of each part.
     """
     if method in MIXING_METHODS:
         return sample

@@ -6,11 +6,18 @@ take_apart <- function(x, alphas) {
     return(list(table = x, row_names = if (is.character(attr(x, "row.names"))) rownames(x)))
   }
   if (!isS4(x) && is.numeric(x)) {
-    return(matrix_apart(x))
+    return(array_apart(x))
   }
   if (!is.list(x)) refuse_type(x, "obj")
   original <- NULL
-  if (setequal(names(x), c("original", "value")) && !is.list(x$original) && !isS4(x$original)) {
+  if (length(x) && all(vapply(x, is_table, NA))) {
+    is_row <- vapply(x, function(each) is.null(dim(each)), NA)
+    if (all(is_row) && length(unique(lapply(x, function(each) c(length(each), names(each))))) == 1) {
+      return(array_apart(do.call(rbind, x)))
+    }
+    return(list(elements = unname(lapply(x, take_apart, alphas)), names = names_or_blanks(x)))
+  }
+  if (is_simulated(x)) {
     original <- as.numeric(x$original)
     x <- if (is_one_number(x$value)) list(x$value) else x$value
     if (length(original) != length(x)) refuse("value", "obj must have one original for each value.")
@@ -37,6 +44,14 @@ is_one_number <- function(x) {
   is.data.frame(x) && setequal(names(x), c("x", "alpha"))
 }
 
+is_table <- function(x) !is_one_number(x) && (is.data.frame(x) || (is.numeric(x) && length(x) > 1))
+
+# As FuzzySimRes's generators give it.
+is_simulated <- function(x) {
+  is.list(x) && setequal(names(x), c("original", "value")) &&
+    !is.list(x$original) && !isS4(x$original)
+}
+
 is_fuzzy_number <- function(x) {
   # Without its namespace, R would attach the package in order to find the class.
   if (identical(attr(class(x), "package"), "FuzzyNumbers")) need_packages("FuzzyNumbers")
@@ -50,13 +65,11 @@ refuse_type <- function(x, name) {
   )
 }
 
-matrix_apart <- function(x) {
-  if (is.null(dim(x))) x <- matrix(x, nrow = 1)
-  if (length(dim(x)) != 2 || !ncol(x) %in% 2:4) {
-    refuse("value", "obj must have 4, 3 or 2 columns; got the shape ", toString(dim(x)), ".")
-  }
-  columns <- lapply(seq_len(ncol(x)), function(j) as.numeric(x[, j]))
-  list(ends = columns, end_names = colnames(x), row_names = rownames(x))
+array_apart <- function(x) {
+  shape <- if (is.null(dim(x))) length(x) else dim(x)
+  names <- if (is.null(dim(x))) list(names(x)) else dimnames(x)
+  if (is.null(names)) names <- vector("list", length(shape))
+  list(values = as.vector(x), shape = shape, names = unname(names))
 }
 
 names_or_blanks <- function(x) {
@@ -129,17 +142,4 @@ first_reaching <- function(rising, levels) {
   at <- rep(1, length(levels))
   for (step in 2^-(1:53)) at <- at - step * (rising(at - step) >= levels)
   at
-}
-
-read_rds_apart <- function(path, alphas) take_apart(readRDS(path), alphas)
-
-dataset_apart <- function(package, name) {
-  known <- utils::data(package = package)$results[, "Item"]
-  if (!name %in% known) {
-    rule <- paste0("name must be a data set of ", package, " (", toString(known), ")")
-    refuse("value", rule, "; got '", name, "'.")
-  }
-  holder <- new.env()
-  utils::data(list = name, package = package, envir = holder)
-  take_apart(holder[[name]], NULL)
 }

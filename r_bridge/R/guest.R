@@ -4,7 +4,7 @@ as_guest <- function(f, arguments, packages, seed) {
   stream <- globalenv()$.Random.seed
   # With no seed the call draws from R's own stream, and so moves it on.
   if (!is.null(seed) || is.null(stream)) on.exit(restore_stream(stream))
-  said <- list(warnings = character(), error = character())
+  said <- list(warnings = character(), error = character(), printed = character())
   printed <- utils::capture.output(value <- tryCatch(
     withCallingHandlers(
       {
@@ -21,13 +21,26 @@ as_guest <- function(f, arguments, packages, seed) {
     error = function(e) {
       said$error <<- c(if (inherits(e, "refusal")) e$kind else "r", conditionMessage(e))
       NULL
+    },
+    interrupt = function(i) {
+      said$error <<- c("interrupt", "")
+      NULL
     }
   ))
-  # SAFD prints its errors and returns nothing.
-  if (is.null(value) && !length(said$error) && length(printed)) {
-    said$error <- c("r", paste(printed, collapse = " "))
-  }
+  # Beside a value, what is printed is a progress bar.
+  if (is.null(value) && !length(said$error)) said$printed <- printed
   list(value, said)
+}
+
+# SAFD and FuzzyStatTra print their errors, and then return nothing or go on.
+with_printed_faults <- function(package, code) {
+  if (!package %in% c("SAFD", "FuzzyStatTra")) {
+    return(code)
+  }
+  printed <- utils::capture.output(value <- code)
+  fault <- paste(unique(gsub('^\\[1\\] "|"$', "", printed)), collapse = " ")
+  if (length(printed)) (if (is.null(value)) stop else warning)(fault, call. = FALSE)
+  value
 }
 
 restore_stream <- function(stream) {
@@ -43,6 +56,14 @@ refuse <- function(kind, ...) stop(errorCondition(paste0(...), kind = kind, clas
 
 need_packages <- function(packages) {
   for (package in packages) {
-    if (!requireNamespace(package, quietly = TRUE)) refuse("package", package)
+    if (requireNamespace(package, quietly = TRUE)) next
+    # R leaves out a user's library that was not there when it started.
+    own <- path.expand(strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1]])
+    if (length(find.package(package, own, quiet = TRUE))) .libPaths(c(own, .libPaths()))
+    if (!length(find.package(package, quiet = TRUE))) refuse("package", package)
+    tryCatch(
+      loadNamespace(package),
+      error = function(e) refuse("broken", package, " ", conditionMessage(e))
+    )
   }
 }

@@ -1,5 +1,6 @@
 # Install packages into the user's library: install.R SECONDS REPOSITORY PACKAGE...
-# A repository of "-" stands for the one that R is configured with.
+# A repository of "-" stands for the one that R is configured with. The exit status is 2 if
+# it does not offer them all.
 
 arguments <- commandArgs(trailingOnly = TRUE)
 packages <- arguments[-(1:2)]
@@ -20,5 +21,10 @@ if (length(wanted <- intersect(packages, offered))) {
   dir.create(user_library, recursive = TRUE, showWarnings = FALSE)
   .libPaths(c(user_library, .libPaths()))
   options(timeout = max(getOption("timeout"), 120)) # it answers, so allow for slow downloads
-  utils::install.packages(wanted, lib = user_library, repos = repos, quiet = TRUE)
+  logs <- tempfile()
+  utils::install.packages(wanted, user_library, repos, quiet = TRUE, keep_outputs = logs)
+  for (log in lapply(list.files(logs, full.names = TRUE), readLines)) {
+    if (any(startsWith(log, "ERROR"))) message(paste(utils::tail(log, 20), collapse = "\n"))
+  }
 }
+quit(status = if (length(absent)) 2 else 0)

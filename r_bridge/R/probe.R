@@ -1,7 +1,14 @@
-# Print R's library paths, and the version of each package named on the command line.
+# Print R's library paths, and for each package named on the command line its version, or why it
+# does not load.
 
-cat(paste0("library\t", .libPaths(), "\n"), sep = "")
+say <- function(...) cat("\n", paste(..., sep = "\t", collapse = "\n"), "\n", sep = "")
+
+say("library", seq_along(.libPaths()), .libPaths())
 for (package in commandArgs(trailingOnly = TRUE)) {
-  loads <- suppressWarnings(requireNamespace(package, quietly = TRUE))
-  if (loads) cat(package, "\t", utils::packageDescription(package)$Version, "\n", sep = "")
+  loaded <- tryCatch(suppressWarnings(loadNamespace(package)), error = conditionMessage)
+  if (is.environment(loaded)) {
+    say("version", package, utils::packageDescription(package)$Version)
+  } else if (length(find.package(package, quiet = TRUE))) {
+    say("fault", package, gsub("\\s+", " ", loaded))
+  }
 }

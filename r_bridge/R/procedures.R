@@ -11,13 +11,13 @@ resampling_test <- function(samples, mu0, method, theta, count) {
 
 safd_test <- function(samples, mu0, by_groups, theta, count) {
   tables <- lapply(samples, function(sample) unname(c(as_safd(sample))))
-  if (by_groups) {
+  with_printed_faults("SAFD", if (by_groups) {
     SAFD::btestk.mean(tables, seq_along(tables), theta, count, pic = 0)
   } else if (is.null(mu0)) {
     SAFD::btest2.mean(tables[[1]], tables[[2]], theta, count, pic = 0)
   } else {
     SAFD::btest1.mean(tables[[1]], as_safd(mu0)[[1]], theta, count, pic = 0)
-  }
+  })
 }
 
 resample_ends <- function(sample, method, size) {
@@ -25,13 +25,14 @@ resample_ends <- function(sample, method, size) {
   as.numeric(drawn)
 }
 
+# FuzzySimRes wants a sample of one as the bare number.
+simres_numbers <- function(sample) {
+  values <- as_fuzzy_numbers(sample)
+  if (length(values) == 1) values[[1]] else c(values)
+}
+
 epistemic_pvalue <- function(x, y, law, options) {
-  # FuzzySimRes wants a sample of one as the bare number.
-  numbers <- function(sample) {
-    values <- as_fuzzy_numbers(sample)
-    if (length(values) == 1) values[[1]] else c(values)
-  }
-  samples <- list(sample1 = numbers(x), sample2 = if (!is.null(y)) numbers(y))
+  samples <- list(sample1 = simres_numbers(x), sample2 = if (!is.null(y)) simres_numbers(y))
   if (!is.null(law)) options$y <- law_functions(law)$p
   do.call(FuzzySimRes::EpistemicTest, c(samples, options))
 }

@@ -2,7 +2,7 @@
 #
 #   source("pyfuzzysim.R")
 #   sample <- read_fuzzy_csv("sample.csv")  # by = "group" where ids repeat across groups
-#   as_fuzzy_numbers(sample)                # or as_simres, as_safd, as_trapezoid_matrix
+#   as_fuzzy_numbers(sample)  # or as_simres, as_safd, as_trapezoid_matrix, as_levels_array
 #
 # A sample is a list of `alpha` (the levels), `lower` and `upper` (a row a level, a column a
 # number), `numbers` (a data frame of ids, originals and labels) and `by` (the group columns).
@@ -58,6 +58,13 @@ as_trapezoid_matrix <- function(sample, increases = FALSE) {
   }
   rownames(ends) <- .number_names(sample)
   ends
+}
+
+as_levels_array <- function(sample) {
+  shape <- dim(sample$lower)
+  values <- rbind(matrix(sample$alpha, shape[1], shape[2]), sample$lower, sample$upper)
+  names <- list(NULL, c("alpha", "lower", "upper"), .number_names(sample))
+  array(values, c(shape[1], 3, shape[2]), names)
 }
 
 read_fuzzy_csv <- function(path, by = character()) {

@@ -15,7 +15,7 @@ from pyfuzzysim.companion import (
     curves_of,
     to_cuts,
 )
-from pyfuzzysim.notices import warn_caller
+from pyfuzzysim.notices import warn_unreliable
 from r_bridge.convert.laws import r_arm
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.runtime.session import call
@@ -46,10 +46,11 @@ def to_fuzzy_numbers(frame: pd.DataFrame, *, model: Model | None = None, by: By 
     >>> list(numbers.names), numbers[0].rclass[0]
     (['0', '1'], 'TrapezoidalFuzzyNumber')
     """
-    return _fuzzy_numbers(to_cuts(frame, by=by), model)
+    return as_r_numbers(to_cuts(frame, by=by), model)
 
 
-def _fuzzy_numbers(cuts: Cuts, model: Model | None) -> Any:
+def as_r_numbers(cuts: Cuts, model: Model | None) -> Any:
+    """Return checked numbers as `to_fuzzy_numbers` does."""
     function, arms = "as_fuzzy_numbers", []
     if model is not None:
         curves = curves_of(cuts, model)
@@ -76,7 +77,7 @@ def to_simres(frame: pd.DataFrame, *, model: Model | None = None, by: By = None)
     [5.0]
     """
     cuts = to_cuts(frame, by=by)
-    return call("as_simres", r_sample(cuts), _fuzzy_numbers(cuts, model), stays_in_r=True)
+    return call("as_simres", r_sample(cuts), as_r_numbers(cuts, model), stays_in_r=True)
 
 
 def to_matrix(
@@ -137,16 +138,46 @@ def to_safd(frame: pd.DataFrame, *, by: By = None) -> Any:
     4 5     0
     """
     cuts = to_cuts(frame, by=by)
-    if fault := uneven_levels(cuts):
-        warn_caller(fault)
+    warn_unreliable(uneven_levels(cuts, "SAFD"))
     return call("as_safd", r_sample(cuts), stays_in_r=True)
+
+
+def to_array(frame: pd.DataFrame, *, by: By = None) -> Any:
+    """Return FuzzyStatTra's array of levels by 3 by n. Warns of uneven levels.
+
+    FuzzyStatTra integrates over an array's levels as if they were even, by a simple rule. For an
+    accurate result, first put the sample on many with ``alpha_cuts(frame, 101)``.
+
+    Parameters
+    ----------
+    frame, by
+        As for `to_fuzzy_numbers`.
+
+    Returns
+    -------
+    rpy2.robjects.FloatArray
+        A slice a number, named by its id. An array has no room for originals or labels.
+
+    Examples
+    --------
+    >>> print(r_bridge.to_array(fs.from_trapezoids([[1, 2, 3, 5]])))
+    , , 0
+    <BLANKLINE>
+         alpha lower upper
+    [1,]     0     1     5
+    [2,]     1     2     3
+    """
+    cuts = to_cuts(frame, by=by)
+    warn_unreliable(uneven_levels(cuts, "FuzzyStatTra"))
+    return call("as_levels_array", r_sample(cuts), stays_in_r=True)
 
 
 def to_data_frame(frame: pd.DataFrame) -> Any:
     """Return the frame as an R data frame, with its layout, rows and columns as they are.
 
-    Categories become factors and missing values NA. Integers beyond R's 32 bits become doubles,
-    and beyond 2**53 text. Values of a type that R lacks become text.
+    Categories become factors, dates ``Date``, times ``POSIXct`` on the same clock, durations
+    ``difftime``, and missing values NA. Integers beyond R's 32 bits become doubles, and beyond
+    2**53 text. Values of a type that R lacks become text.
 
     Parameters
     ----------

@@ -29,11 +29,12 @@ def as_trapezoids(cuts: Cuts, approximation: str | None, name: str) -> Cuts:
     return Cuts.from_ends(trapezoid_ends(cuts, approximation, name, _KEEPS_SHAPE), cuts.roster)
 
 
-def uneven_levels(cuts: Cuts) -> str | None:
-    """Say why SAFD would go wrong on this sample, if it would."""
+def uneven_levels(cuts: Cuts, package: str) -> str | None:
+    """Say why SAFD or FuzzyStatTra would go wrong on this sample, if it would."""
     if np.allclose(cuts.alpha, even_levels(len(cuts.alpha)), rtol=0, atol=1e-12):
         return None
     return (
-        f"SAFD's distance is wrong unless the levels are even; got {shown(cuts.alpha.tolist())}. "
-        "Put every sample on the same even levels with alpha_cuts(frame, 101)."
+        f"{package}'s distance is wrong unless the levels are even; got "
+        f"{shown(cuts.alpha.tolist())}. Put every sample on the same even levels with "
+        "alpha_cuts(frame, 101)."
     )

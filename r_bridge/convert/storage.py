@@ -7,24 +7,29 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import Missing
+from pyfuzzysim.aliases import Columns, Missing
 from pyfuzzysim.arguments import as_choice, shown
-from r_bridge.convert.incoming import Reading, check_r_object
-from r_bridge.convert.outgoing import to_fuzzy_numbers
+from pyfuzzysim.companion import to_cuts
+from r_bridge.convert.converted import is_r_object
+from r_bridge.convert.incoming import Reading
+from r_bridge.convert.outgoing import as_r_numbers
 from r_bridge.runtime.session import call
 
 _DATA_PACKAGES = ("FuzzySimRes", "SAFD", "FuzzyStatTra")
 
 
-def save_rds(obj: Any, path: str | os.PathLike[str]) -> None:
-    """Save an R object for a colleague who has only R, where ``readRDS`` opens it.
+def save_rds(obj: Any, path: str | os.PathLike[str], *, name: str | None = None) -> None:
+    """Save an R object for a colleague who has only R.
 
     Parameters
     ----------
     obj : R object or DataFrame
         What a ``to_*`` function returned. A frame is saved as `to_fuzzy_numbers` makes it.
     path : path
-        The file to write.
+        The file to write. R's ``load`` opens one that ends in ``.rda`` or ``.RData``, and
+        ``readRDS`` any other.
+    name : str, optional
+        The name that ``load`` gives the object; by default the file's, without its ending.
 
     Examples
     --------
@@ -35,20 +40,33 @@ def save_rds(obj: Any, path: str | os.PathLike[str]) -> None:
     file = _as_path(path)
     if not file.parent.is_dir():
         raise FileNotFoundError(f"path must be in a folder that exists; got {str(file)!r}.")
-    if isinstance(obj, pd.DataFrame):
-        obj = to_fuzzy_numbers(obj)
-    check_r_object(obj)
-    call("saveRDS", obj, str(file))
+    _check_name(name)
+    if file.suffix.casefold() in (".rda", ".rdata"):
+        name = name or file.stem
+    elif name is not None:
+        raise ValueError(
+            f"name must be None unless path ends in .rda or .RData; got {name!r} for {file.name!r}."
+        )
+    if not is_r_object(obj):
+        obj = as_r_numbers(to_cuts(obj, "obj"), None)
+    call("save_as", obj, str(file), name)
+
+
+def _check_name(name: object) -> None:
+    if name is not None and not (isinstance(name, str) and name):
+        raise TypeError(f"name must be text; got {shown(name)}.")
 
 
 def read_rds(
     path: str | os.PathLike[str],
     *,
+    name: str | None = None,
     alphas: int | ArrayLike | None = None,
+    columns: Columns | None = None,
     increases: bool = False,
     missing: Missing = "raise",
 ) -> pd.DataFrame:
-    """Return the fuzzy numbers in an ``.rds`` file as a frame.
+    """Return the fuzzy numbers in an ``.rds``, ``.rda`` or ``.RData`` file as a frame.
 
     Like a pickle, such a file can hold code, and that of curved numbers is run. Read only
     files that you trust.
@@ -57,7 +75,9 @@ def read_rds(
     ----------
     path : path
         A file with any object that `from_r` takes.
-    alphas, increases, missing
+    name : str, optional
+        The object to read, where the file has several.
+    alphas, columns, increases, missing
         As for `from_r`.
 
     Returns
@@ -73,10 +93,11 @@ def read_rds(
     True
     """
     file = _as_path(path)
-    reading = Reading(file.name, alphas, increases, missing)
+    _check_name(name)
+    reading = Reading(file.name, alphas, columns, increases, missing)
     if not file.is_file():
         raise FileNotFoundError(f"path must be a file that exists; got {str(file)!r}.")
-    return reading.frame(call("read_rds_apart", str(file), reading.levels))
+    return reading.frame(call("file_apart", str(file), name, reading.levels))
 
 
 def _as_path(path: object) -> Path:
@@ -85,7 +106,9 @@ def _as_path(path: object) -> Path:
     return Path(path).expanduser().absolute()
 
 
-def load_dataset(package: str, name: str, *, missing: Missing = "raise") -> pd.DataFrame:
+def load_dataset(
+    package: str, name: str, *, columns: Columns | None = None, missing: Missing = "raise"
+) -> pd.DataFrame:
     """Return a data set of an R package as a frame. R's help page for it credits its source.
 
     Parameters
@@ -95,6 +118,8 @@ def load_dataset(package: str, name: str, *, missing: Missing = "raise") -> pd.D
     name : str
         ``cheeseQualityData`` or ``controlChartData`` in FuzzySimRes, ``Trees`` or ``XX`` in
         SAFD, and ``M1``, ``M2``, ``M3`` or ``S1`` in FuzzyStatTra.
+    columns : list or dict, optional
+        As for `from_r`.
     missing : {"raise", "drop"}
         Whether an unanswered row is an error, or is dropped with a warning. The other rows
         keep their ids.
@@ -113,5 +138,5 @@ def load_dataset(package: str, name: str, *, missing: Missing = "raise") -> pd.D
     as_choice(package, "package", _DATA_PACKAGES)
     if not isinstance(name, str):
         raise TypeError(f"name must be text; got {shown(name)}.")
-    reading = Reading(f"{package}::{name}", None, False, missing)
+    reading = Reading(f"{package}::{name}", None, columns, False, missing)
     return reading.frame(call("dataset_apart", package, name, packages=[package]))

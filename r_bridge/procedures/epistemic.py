@@ -22,6 +22,7 @@ from pyfuzzysim.companion import (
 from pyfuzzysim.notices import warn_unreliable
 from r_bridge.convert.laws import r_family
 from r_bridge.convert.samples import r_sample
+from r_bridge.procedures.forms import doubt_about
 from r_bridge.procedures.options import as_seed
 from r_bridge.runtime.session import call
 
@@ -90,10 +91,7 @@ def epistemic_test(
         seed=as_seed(seed),
     )
     if isinstance(second, Cuts) and (_slopes(first) or _slopes(second)):
-        warn_unreliable(
-            "FuzzySimRes draws each sample's levels apart, and can reject even a sample against "
-            "itself. Use pyfuzzysim.epistemic_test with algorithm='permutation'."
-        )
+        warn_unreliable(doubt_about("FuzzySimRes::EpistemicTest", {"sample2": second}))
     else:
         warn_of_blur(first, second, pvalue)
     warn_of_fisher(algorithm, combine, n_resamples)

@@ -10,7 +10,6 @@ import pandas as pd
 from pyfuzzysim.aliases import By, OneNumber
 from pyfuzzysim.arguments import as_choice, as_repeats
 from pyfuzzysim.companion import (
-    RESHAPING_METHODS,
     Approximation,
     Method,
     Problem,
@@ -23,6 +22,7 @@ from pyfuzzysim.companion import (
 from pyfuzzysim.notices import warn_unreliable
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.errors import RError
+from r_bridge.procedures.forms import doubt_about
 from r_bridge.procedures.options import as_seed, r_method
 from r_bridge.runtime.session import call
 
@@ -166,7 +166,7 @@ def _run(
         )
     if in_safd:
         as_choice(method, "method, with package='SAFD',", ["classical"])
-        if fault := uneven_levels(next(iter(problem.samples.values()))):
+        if fault := uneven_levels(next(iter(problem.samples.values())), "SAFD"):
             raise ValueError(fault)
     statistic = float(problem.comparison(theta).observed()[0])
 
@@ -191,12 +191,8 @@ def _run(
 
 
 def _warn_where_wrong(problem: Problem, method: str, pvalue: float) -> None:
-    if method in RESHAPING_METHODS:
-        warn_unreliable(
-            f"With method={method!r}, FuzzyResampling measures resamples from a mean that they do "
-            "not have, so the test's size and power can be far off. Use method='classical', or "
-            "pyfuzzysim's own test, which corrects that."
-        )
+    if doubt := doubt_about("FuzzyResampling's CTest", {"resamplingMethod": r_method(method)}):
+        warn_unreliable(doubt)
     elif bootstrap.is_held_up_by_ties(_chance_of_no_variance(problem), pvalue):
         doubt = bootstrap.doubt_about_ties(len(problem.samples))
         warn_unreliable(doubt.replace("Use method", "Use pyfuzzysim's own test with method"))

@@ -7,6 +7,7 @@ from pyfuzzysim.arguments import as_count
 from pyfuzzysim.companion import (
     END_NAMES,
     Approximation,
+    Ends,
     Method,
     Source,
     check_rows,
@@ -17,6 +18,7 @@ from pyfuzzysim.companion import (
 )
 from pyfuzzysim.notices import warn_unreliable
 from r_bridge.convert.samples import as_trapezoids, r_sample
+from r_bridge.procedures.forms import doubt_about
 from r_bridge.procedures.options import as_seed, r_method
 from r_bridge.runtime.session import call
 
@@ -57,11 +59,7 @@ def resample(
     check_rows(2 * size, f"size={size:,}")
     arguments = r_sample(cuts), r_method(method), size
     drawn = call("resample_ends", *arguments, packages=["FuzzyResampling"], seed=as_seed(seed))
-    if method == "vaa":
-        warn_unreliable(
-            "FuzzyResampling's VAAMethod does not keep the value that it is named for. Use "
-            "pyfuzzysim.resample, which does."
-        )
+    warn_unreliable(doubt_about(f"FuzzyResampling::{r_method(method)}", {}))
     table = pd.DataFrame(drawn.reshape(4, size).T, columns=list(END_NAMES))
-    checked = table_to_cuts(table, END_NAMES, False, Source("FuzzyResampling's resample"))
+    checked = table_to_cuts(table, Ends(END_NAMES), False, Source("FuzzyResampling's resample"))
     return drawn_frame(checked.ends, cuts, np.zeros(size, dtype=np.intp), descends=False)

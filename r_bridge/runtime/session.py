@@ -12,14 +12,27 @@ from typing import Any
 
 from pyfuzzysim.notices import warn_caller
 from r_bridge.errors import RError, RUnavailableError, RWarning
-from r_bridge.runtime import environment
+from r_bridge.runtime import discovery, environment
+from r_bridge.runtime.interrupts import handler_kept, interruptible
 
-_SCRIPTS = ("guest.R", "pyfuzzysim.R", "curves.R", "from_r.R", "procedures.R")
-_EXCEPTIONS: dict[str, Callable[[str], Exception]] = {
+_SCRIPTS = (
+    "guest.R",
+    "pyfuzzysim.R",
+    "curves.R",
+    "from_r.R",
+    "storage.R",
+    "procedures.R",
+    "calling.R",
+)
+_EXCEPTIONS: dict[str, Callable[..., BaseException]] = {
     "r": RError,
     "value": ValueError,
     "type": TypeError,
+    "interrupt": KeyboardInterrupt,
     "package": lambda name: RUnavailableError(environment.package_problem(name)),
+    "broken": lambda text: RUnavailableError(
+        environment.broken_package_problem(*text.split(" ", 1))
+    ),
 }
 
 _starting = threading.Lock()
@@ -40,11 +53,13 @@ def call(
         functions = _start()
     from rpy2.rinterface_lib.openrlib import rlock
 
-    with rlock:
+    with rlock, interruptible():
         _dropped.clear()
         value, said = _call(functions, function, arguments, packages, seed, stays_in_r)
     for message in said["warnings"]:
         warn_caller(message, RWarning)
+    for line in said["printed"]:
+        print(line)
     if len(said["error"]):
         kind, message = said["error"]
         raise _EXCEPTIONS[kind](message)
@@ -60,7 +75,8 @@ def _call(
     stays_in_r: bool,
 ) -> tuple[Any, dict[str, Any]]:
     # A function of its own, so that its temporary R objects are freed while the lock is held.
-    from r_bridge.runtime.vectors import to_python, to_sexp
+    from r_bridge.runtime.receiving import to_python
+    from r_bridge.runtime.sending import to_sexp
 
     passed = map(to_sexp, (list(arguments), list(packages), seed))
     value, said = functions["as_guest"](functions.find(function), *passed)
@@ -90,20 +106,25 @@ def _robjects() -> Any:
 @functools.cache
 def _start() -> Any:
     """Start R, and return a private environment with our R functions."""
-    r = environment.r_version()
+    r = discovery.r_version()
     problem = environment.version_problem(r, environment.python_version_of("rpy2-rinterface"))
     if problem or r is None:
         raise RUnavailableError(problem)
     library_path = os.environ.get("LD_LIBRARY_PATH")
     try:
         # rpy2 remarks on R's variables, and on being started outside the main thread.
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
+        with warnings.catch_warnings(action="ignore", category=UserWarning), handler_kept():
             from rpy2 import rinterface
+            from rpy2.rinterface_lib import embedded
             from rpy2.rinterface_lib.openrlib import rlock
 
+            if not embedded.isinitialized():
+                # A saved workspace would bring its objects, and its random seed.
+                embedded.set_initoptions((*embedded.get_initoptions(), "--no-restore"))
             rinterface.initr()
     except Exception as error:  # cffi and rpy2 raise many kinds for a library that will not load
-        raise RUnavailableError(environment.load_problem(r, str(error))) from error
+        problem = environment.libraries(str(discovery.rscript()), ()).start_problem
+        raise RUnavailableError(problem or environment.load_problem(r, str(error))) from error
     finally:
         # R's value is of no use to this process, and would make child Pythons, such as
         # joblib's workers, load the system's libpython in place of their own.

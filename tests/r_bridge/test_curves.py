@@ -7,7 +7,7 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
-from r_bridge.runtime.environment import rscript
+from r_bridge.runtime.discovery import rscript
 from tests.helpers import MODEL, ends, grid
 
 pytestmark = pytest.mark.r("FuzzyNumbers")

@@ -1,4 +1,5 @@
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -26,6 +27,7 @@ x = r_bridge.read_rds("x.rds")
 r_bridge.load_dataset("FuzzySimRes", "cheeseQualityData")
 r_bridge.to_fuzzy_numbers(x)
 r_bridge.resample(x, approximation="nearest")
+r_bridge.call('FuzzyNumbers::core', x)
 r_bridge.epistemic_test(x, x, n_resamples=2, seed=1)
 assert state() == before, state()
 """
@@ -80,3 +82,65 @@ def test_r_errors_and_warnings_arrive_with_their_messages(r):
     with pytest.warns(r_bridge.RWarning, match="made-up fault") as caught:
         r_bridge.from_r(r(code, signal=r("warning")), alphas=3)
     assert caught[0].filename == __file__
+
+
+def test_a_saved_workspace_is_not_restored(r, tmp_path):
+    r("left <- 1; save(left, file = p)", p=str(tmp_path / ".RData"))
+    script = """
+import pyfuzzysim as fs, r_bridge
+r_bridge.to_matrix(fs.from_trapezoids([1, 2]))
+from rpy2 import robjects
+print(list(robjects.r("ls(all.names = TRUE)")))
+"""
+    assert run_python("-c", script, cwd=tmp_path).stdout == "[]\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_stops_r_and_the_handler_stays_the_users():
+    script = """
+import os, signal, threading, pyfuzzysim as fs, r_bridge
+x = fs.from_trapezoids([[0, 1, 2], [1, 2, 4], [2, 5, 6], [3, 3, 9], [1, 1, 1]])
+heard = []
+for handler in (lambda *_: heard.append(1), signal.default_int_handler):
+    signal.signal(signal.SIGINT, handler)
+    before = r_bridge.one_sample_test(x, (0, 1, 2), n_resamples=50, seed=1).pvalue
+    assert signal.getsignal(signal.SIGINT) is handler
+    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+    try:
+        r_bridge.two_sample_test(x, x, n_resamples=10**7)  # takes about an hour
+    except KeyboardInterrupt:
+        print("interrupted", heard)
+    assert signal.getsignal(signal.SIGINT) is handler
+    assert r_bridge.one_sample_test(x, (0, 1, 2), n_resamples=50, seed=1).pvalue == before
+"""
+    done = run_python("-c", script, timeout=120)
+    assert (done.stdout, done.returncode) == ("interrupted [1]\n" * 2, 0), done.stderr
+
+
+def test_samples_pass_both_ways_in_a_real_ipython_shell(tmp_path):
+    script = """
+from IPython.core.interactiveshell import InteractiveShell
+shell = InteractiveShell.instance()
+for cell in [
+    "%load_ext rpy2.ipython",
+    '''import pyfuzzysim as fs, r_bridge
+x = fs.from_trapezoids([[1, 2, 3, 5], [2, 4, 4, 8]]).assign(sample_id=list("ppqq"))
+numbers, m, tables = r_bridge.to_fuzzy_numbers(x), r_bridge.to_matrix(x), r_bridge.to_safd(x)''',
+    '''%%R -i numbers,m,tables,x -o twice,d,m2,safd,tidy,one
+twice <- lapply(numbers, function(a) 2 * a); d <- as.data.frame(m); m2 <- 2 * m
+safd <- tables[1:2]; tidy <- subset(x, sample_id == "q"); one <- tables[[1]]''',
+    '''for each in (twice, d, m2, safd, tidy, one):
+    table = fs.to_trapezoids(r_bridge.from_r(each))
+    print(table["sample_id"].tolist(), table["a4"].tolist())''',
+]:
+    shell.run_cell(cell).raise_error()
+"""
+    done = run_python("-c", script, env=os.environ | {"IPYTHONDIR": str(tmp_path)}, cwd=tmp_path)
+    assert done.stdout.splitlines()[-6:] == [
+        "['p', 'q'] [10.0, 16.0]",
+        "['p', 'q'] [5.0, 8.0]",
+        "[0, 1] [10.0, 16.0]",  # rpy2 drops a matrix's names
+        "['p', 'q'] [5.0, 8.0]",
+        "['q'] [8.0]",
+        "[0] [5.0]",
+    ], done.stdout + done.stderr

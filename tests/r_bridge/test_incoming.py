@@ -110,3 +110,89 @@ def test_dates_arrive_from_any_century(r):
         "stored": ["1970-01-01", "NaT", "1970-01-02"],
     }.items():
         assert np.datetime_as_string(frame[name].to_numpy(), "D").tolist() == days
+
+
+@pytest.mark.parametrize(
+    "code", ["m[1, ]", "colMeans(m)", "t(m)", "list(m[1, ], m[2, ])", "as.data.frame(m)"]
+)
+def test_names_tell_the_form(code, r):
+    matrix = r_bridge.to_matrix(fs.from_trapezoids([[1, 2, 3, 8]] * 2), increases=True)
+    assert ends(r_bridge.from_r(r(code, m=matrix)))[0].tolist() == [1, 2, 3, 8]
+
+
+@pytest.mark.r("FuzzyStatTra")
+@pytest.mark.parametrize("levels", [3, 101])
+def test_arrays_and_their_slices_are_curved_numbers(levels, r):
+    array = r(f"FuzzyStatTra::TransfTra(rbind(c(2, 3, 4, 8), c(1, 1, 5, 6)), {levels})")
+    frame = r_bridge.from_r(array)
+    assert_allclose(ends(frame), [[2, 3, 4, 8], [1, 1, 5, 6]])
+    assert r_bridge.from_r(r("a[, , 1]", a=array)).equals(frame.head(levels))
+
+
+def test_two_rows_that_read_both_ways_warn(r):
+    matrix = r("rbind(c(0, 2, 9), c(1, 3, 5))")
+    with pytest.warns(UserWarning, match="two triangles.*drop = FALSE"):
+        guessed = r_bridge.from_r(matrix)
+    assert guessed.equals(r_bridge.from_r(matrix, columns=[0, 1, 2]))
+
+
+def test_the_matrix_of_alphacut_is_one_number(r):
+    frame = r_bridge.from_r(r(f"FuzzyNumbers::alphacut({TRIANGLE}, 0:3 / 3)"))
+    assert frame["alpha"].tolist() == [0, 1 / 3, 2 / 3, 1]
+    assert ends(frame).tolist() == [[1, 2, 2, 4]]
+    with pytest.raises(ValueError, match="needs the levels 0 and 1"):
+        r_bridge.from_r(r(f"FuzzyNumbers::alphacut({TRIANGLE}, 1:3 / 4)"))
+
+
+def test_a_list_of_matrices_gets_a_label(r):
+    frame = r_bridge.from_r(r("list(rbind(1:4, 2:5), rbind(3:6))"))
+    table = fs.to_trapezoids(frame)[["sample_id", "a1", "group"]]
+    assert table.to_numpy().tolist() == [[0, 1, 0], [1, 2, 0], [2, 3, 1]]
+    named = r_bridge.from_r(r("list(u = rbind(p = 1:4), v = rbind(p = 3:6))"))
+    assert fs.to_trapezoids(named, by="group")["group"].tolist() == ["u", "v"]
+    with pytest.raises(ValueError, match="element 2, row 1"):
+        r_bridge.from_r(r("list(rbind(1:4), rbind(4:1))"))
+
+
+@pytest.mark.parametrize("maker", ["data.frame", "cbind"])
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        (["p", "q", "y"], [1, 2, 2, 5]),
+        ({"center": "y", "left": "p", "right": "q"}, [4, 5, 5, 7]),
+        ({"centre": 0, "spread": 3}, [3, 5, 5, 7]),
+        ({"a2": "y", "a3": "z", "left": "p", "right": "q"}, [4, 5, 6, 8]),
+    ],
+)
+def test_columns_by_name_and_by_role(maker, columns, expected, r, tmp_path):
+    table = r(f"{maker}(y = 5, z = 6, p = 1, q = 2, other = 0)")
+    r_bridge.save_rds(table, path := tmp_path / "x.rds")
+    for frame in (
+        r_bridge.from_r(table, columns=columns),
+        r_bridge.read_rds(path, columns=columns),
+    ):
+        assert ends(frame).tolist() == [expected]
+        assert "other" in frame
+
+
+@pytest.mark.r("FuzzyStatTra", "SAFD")
+def test_columns_in_a_data_set():
+    cores = r_bridge.load_dataset("FuzzyStatTra", "M3", columns={"a1": 1, "a4": 2})
+    assert ends(cores)[0].tolist() == [6, 6, 7, 7]
+    with pytest.raises(ValueError, match=r"columns must be None.*no table"):
+        r_bridge.load_dataset("SAFD", "XX", columns=[0, 1])
+
+
+def test_workspaces_open_by_name_and_load_in_r(r, tmp_path):
+    path = tmp_path / "my work.RData"
+    r("a <- rbind(1:4); b <- rbind(5:8); save(a, b, file = p, compress = 'xz')", p=str(path))
+    assert ends(r_bridge.read_rds(path, name="b")).tolist() == [[5, 6, 7, 8]]
+    for name in (None, "c"):
+        with pytest.raises(ValueError, match=r"name must be one of the file's objects \(a, b\)"):
+            r_bridge.read_rds(path, name=name)
+    frame = fs.from_trapezoids([1, 2, 4]).assign(rater="Żak")
+    r_bridge.save_rds(frame, path := tmp_path / "ratings.rda")
+    assert list(r("load(p); FuzzyNumbers::supp(ratings[[1]])", p=str(path))) == [1, 4]
+    assert r_bridge.read_rds(path).equals(frame)
+    r("saveRDS(rbind(1:4), p)", p=str(path))  # as 0.1.0 wrote under such a name
+    assert ends(r_bridge.read_rds(path)).tolist() == [[1, 2, 3, 4]]

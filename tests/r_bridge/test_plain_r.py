@@ -8,7 +8,8 @@ from pandas.testing import assert_frame_equal
 
 import pyfuzzysim as fs
 import r_bridge
-from r_bridge.runtime.environment import R_SCRIPTS, rscript
+from r_bridge.runtime.discovery import rscript
+from r_bridge.runtime.environment import R_SCRIPTS
 from tests.helpers import MODEL, polygon, shuffled
 
 pytestmark = pytest.mark.r("FuzzyNumbers")

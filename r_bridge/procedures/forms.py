@@ -1,0 +1,58 @@
+"""Which form each package wants a sample in, what it gives back, and where it is wrong."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, TypeAlias
+
+# "each" is for an argument that takes one number: the function then runs for each in turn.
+Form: TypeAlias = Literal["each", "list", "groups", "matrix", "vector", "array"]
+
+# Elsewhere a matrix or a vector in a result is something else, such as distances.
+_GIVES_ENDS = re.compile(
+    r"FuzzyResampling::(\w+Method|ClassicalBootstrap|Generator\w+|SEResamplingMean)"
+    r"|FuzzyStatTra::(Mean|Median\w+|TransfTra|Simul\w+|filterNA)"
+)
+_ALWAYS_WRONG = {
+    "FuzzyResampling::VAAMethod": ("does not keep the value that it is named for", "resample"),
+    "FuzzyResampling::SEResamplingMean": ("scales and roots its error twice", "standard_error"),
+    "FuzzyResampling::ComparisonSEMean": ("scales and roots its errors twice", "standard_error"),
+    "FuzzySimRes::EpistemicCorrectedVariance": ("hardly corrects it", "epistemic_variance"),
+}
+
+
+def form_of(package: str, function: str, parameter: str, is_curved: bool) -> Form:
+    """Return the form that a sample takes as this parameter."""
+    if package == "FuzzyNumbers":
+        return "each"
+    if package == "SAFD":
+        return "groups" if parameter == "XXX" else "list" if parameter in ("XX", "YY") else "each"
+    if package == "FuzzyResampling":
+        return "vector" if parameter in ("mu_0", "trueMean") else "matrix"
+    if package == "FuzzyStatTra":
+        on_levels = parameter in ("R", "S") and not function.endswith("Tra")
+        return "array" if on_levels or (parameter == "U" and is_curved) else "matrix"
+    return "list"
+
+
+def gives_ends(function: str) -> bool:
+    """Tell whether the matrices and arrays in a function's result are samples."""
+    return bool(_GIVES_ENDS.fullmatch(function))
+
+
+def doubt_about(function: str, arguments: Mapping[str, Any]) -> str | None:
+    """Say what is known to be wrong with this call's result, if anything is."""
+    fault = _ALWAYS_WRONG.get(function)
+    method, second = arguments.get("resamplingMethod"), arguments.get("sample2")
+    reshapes = isinstance(method, str) and re.fullmatch(r"(VA|EW|VAF|VAA)Method", method)
+    if function.endswith("CTest") and (reshapes or "Compar" in function):
+        fault = (
+            "measures the resamples of VAMethod, EWMethod, VAFMethod and VAAMethod from a mean "
+            "that they do not have, so their size and power can be far off",
+            "one_sample_test, two_sample_test or power_study",
+        )
+    elif function.endswith("EpistemicTest") and second is not None:
+        fault = (
+            "draws each sample's levels apart, and can reject even a sample against itself",
+            "epistemic_test with algorithm='permutation'",
+        )
+    return None if fault is None else f"{function} {fault[0]}. Use pyfuzzysim.{fault[1]}."

@@ -1,0 +1,61 @@
+"""Plain values from R, a whole vector at a time. Import this only once R has started."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from rpy2 import rinterface as ri
+
+from pyfuzzysim.companion import COLUMN_ATTRIBUTES, from_r_integers, typed_r_column
+
+_PLAIN = (
+    ri.RTYPES.REALSXP,
+    ri.RTYPES.INTSXP,
+    ri.RTYPES.LGLSXP,
+    ri.RTYPES.STRSXP,
+    ri.RTYPES.CPLXSXP,
+)
+
+
+def to_python(sexp: Any) -> Any:
+    """Return a data frame as a DataFrame, a list as a dict or list, and a vector as an array."""
+    if sexp.typeof == ri.RTYPES.NILSXP:
+        return None
+    if sexp.typeof != ri.RTYPES.VECSXP:
+        return _array(sexp)
+    names = _attribute(sexp, "names")
+    if "data.frame" not in sexp.rclass:
+        values = [to_python(each) for each in sexp]
+        return dict(zip(names, values, strict=True)) if names else values
+    columns = [_table_column(column, name) for column, name in zip(sexp, names, strict=True)]
+    return pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis=1)
+
+
+def _attribute(sexp: Any, name: str) -> list[Any]:
+    return list(_array(sexp.do_slot(name))) if name in tuple(sexp.list_attrs()) else []
+
+
+def _array(sexp: Any) -> Any:
+    if sexp.typeof == ri.RTYPES.STRSXP:
+        text = np.array(list(ri.baseenv["enc2utf8"](sexp)), dtype=object)
+        text[_array(ri.baseenv["is.na"](sexp))] = np.nan
+        return text
+    if sexp.typeof == ri.RTYPES.CPLXSXP:
+        return np.array(list(sexp), dtype=complex)
+    values = np.array(sexp.memoryview()).ravel("F") if len(sexp) else np.empty(0, np.intc)
+    if sexp.typeof != ri.RTYPES.REALSXP:
+        return from_r_integers(values, are_flags=sexp.typeof == ri.RTYPES.LGLSXP)
+    # R's NA is a signalling NaN, which makes NumPy warn at the first arithmetic.
+    is_bits = "integer64" in sexp.rclass
+    return values.astype(float) if is_bits else np.where(np.isnan(values), np.nan, values)
+
+
+def _table_column(sexp: Any, name: str) -> Any:
+    if sexp.typeof not in _PLAIN or _attribute(sexp, "dim"):
+        raise TypeError(
+            f"obj: the column {name!r} must be a plain vector; got an R {sexp.rclass[0]}."
+        )
+    attributes = {
+        key: _attribute(sexp, key) for key in sexp.list_attrs() if key in COLUMN_ATTRIBUTES
+    }
+    return typed_r_column(_array(sexp), attributes)
