@@ -10,6 +10,23 @@ import numpy as np
 import pyfuzzysim as fs
 import r_bridge
 
+MODEL = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)")
+Row = tuple[str, str, str]
+
+
+def _time(value: float) -> str:
+    return f"{value:.3g} s" if value >= 1 else f"{value * 1e3:.3g} ms"
+
+
+def slower(work: str, ours: float, peer: str, theirs: float) -> Row:
+    """Return a row that gives our time as a multiple of the peer's."""
+    return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", f"{ours / theirs:.2f}x its time"
+
+
+def faster(work: str, ours: float, peer: str, theirs: float) -> Row:
+    """Return a row that gives the peer's time as a multiple of ours."""
+    return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", f"{theirs / ours:,.0f}x faster"
+
 
 def seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
     """Return each job's best time. They take turns, so that noise falls on all alike."""

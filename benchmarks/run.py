@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
-from measure import floor, peak_over_size, r_seconds, seconds
+from columns import against_float_columns
+from measure import MODEL, Row, faster, floor, peak_over_size, r_seconds, seconds, slower
 
 import pyfuzzysim as fs
 import r_bridge
 from r_bridge.runtime import discovery, environment
 
-MODEL = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)")
 SLOW_LAWS = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")
 N = 500_000
 
@@ -20,32 +21,18 @@ CONSTRUCT = """lapply(x, function(a) FuzzyNumbers::PiecewiseLinearFuzzyNumber(
   a@a1, a@a2, a@a3, a@a4,
   knot.n = 10, knot.alpha = a@knot.alpha, knot.left = a@knot.left, knot.right = a@knot.right))"""
 
-Row = tuple[str, str, str]
-
-
-def _time(value: float) -> str:
-    return f"{value:.3g} s" if value >= 1 else f"{value * 1e3:.3g} ms"
-
-
-def _slower(work: str, ours: float, peer: str, theirs: float) -> Row:
-    return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", f"{ours / theirs:.2f}x its time"
-
-
-def _faster(work: str, ours: float, peer: str, theirs: float) -> Row:
-    return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", f"{theirs / ours:,.0f}x faster"
-
 
 def against_the_floor() -> Iterator[Row]:
     """Yield the rows that need no R."""
     big, tenfold = (partial(MODEL.sample_piecewise, n, 10, rng=1) for n in (N, 10 * N))
     slow, limit = partial(SLOW_LAWS.sample_piecewise, N, 10, rng=1), partial(MODEL.sample, N, rng=1)
     times = seconds(big, floor(N, 25, 12), slow, limit, floor(N, 5, 21), rounds=11)
-    yield _slower("`sample_piecewise(500_000, 10)`", times[0], "the floor", times[1])
-    yield _slower("the same, gamma and beta spreads", times[2], "the first row", times[0])
-    yield _slower("`sample(500_000, 21)`", times[3], "its own floor", times[4])
+    yield slower("`sample_piecewise(500_000, 10)`", times[0], "the floor", times[1])
+    yield slower("the same, gamma and beta spreads", times[2], "the first row", times[0])
+    yield slower("`sample(500_000, 21)`", times[3], "its own floor", times[4])
     once, ten_times, its_floor = seconds(big, tenfold, floor(10 * N, 25, 12), rounds=5)
-    yield _slower("`sample_piecewise(5_000_000, 10)`", ten_times, "a tenth of it", once)
-    yield _slower("the same", ten_times, "its own floor", its_floor)
+    yield slower("`sample_piecewise(5_000_000, 10)`", ten_times, "a tenth of it", once)
+    yield slower("the same", ten_times, "its own floor", its_floor)
     for size, job in (("500_000", big), ("5_000_000", tenfold)):
         work = f"peak memory of `sample_piecewise({size}, 10)`"
         yield work, "the frame's own size", f"{peak_over_size(job):.2f}x"
@@ -55,11 +42,9 @@ def against_r() -> Iterator[Row]:
     """Yield the rows whose peer is an R package."""
     fifty = r_seconds(SIMULATE_50, rounds=41)
     (big,) = seconds(partial(MODEL.sample_piecewise, N, 10, rng=1))
-    yield _faster(
-        "`sample_piecewise(500_000, 10)`, per 50", big * 50 / N, "`SimulateSample`", fifty
-    )
+    yield faster("`sample_piecewise(500_000, 10)`, per 50", big * 50 / N, "`SimulateSample`", fifty)
     (small,) = seconds(partial(MODEL.sample_piecewise, 50, 10, rng=1), rounds=501)
-    yield _faster("`sample_piecewise(50, 10)`", small, "`SimulateSample`", fifty)
+    yield faster("`sample_piecewise(50, 10)`", small, "`SimulateSample`", fifty)
 
     x, y = (MODEL.sample_piecewise(100, 0, rng=seed) for seed in (1, 2))
     matrices = {"x": r_bridge.to_matrix(x), "y": r_bridge.to_matrix(y)}
@@ -68,11 +53,11 @@ def against_r() -> Iterator[Row]:
         code = f'FuzzyResampling::TwoSampleCTest(x, y, 1000, resamplingMethod = "{name}")'
         (ours,), theirs = seconds(test, rounds=101), r_seconds(code, **matrices)
         work = f"two-sample test, 100 + 100 trapezoids, 1,000 resamples, `{method}`"
-        yield _faster(work, ours, "`TwoSampleCTest`", theirs)
+        yield faster(work, ours, "`TwoSampleCTest`", theirs)
 
     convert = partial(r_bridge.to_fuzzy_numbers, MODEL.sample_piecewise(20_000, 10, rng=1))
     (ours,), theirs = seconds(convert, rounds=5), r_seconds(CONSTRUCT, rounds=1, x=convert())
-    yield _faster(
+    yield faster(
         "`to_fuzzy_numbers`, 20,000 numbers with 10 knots", ours, "R's constructor", theirs
     )
 
@@ -80,7 +65,7 @@ def against_r() -> Iterator[Row]:
 def main() -> None:
     """Print the table, as Markdown."""
     print("| work | against | ratio |\n|---|---|---|")
-    for row in against_the_floor():
+    for row in chain(against_the_floor(), against_float_columns()):
         print("|", " | ".join(row), "|", flush=True)
     program = discovery.rscript()
     try:

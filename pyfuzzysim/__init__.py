@@ -3,9 +3,16 @@
 The names in ``__all__`` are the public interface. Everything else is private.
 """
 
+from pyfuzzysim.column import accessor as accessor  # importing it registers Series.fs
+from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
+from pyfuzzysim.column.conversion import to_fuzzy
+from pyfuzzysim.column.functions import hukuhara, maximum, minimum, transform
+from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.column.tables import nest, unnest
 from pyfuzzysim.description.approximations import to_trapezoids
 from pyfuzzysim.description.arithmetic import add, scale
 from pyfuzzysim.description.characteristics import characteristics
+from pyfuzzysim.description.comparison import compare
 from pyfuzzysim.description.metric import distance
 from pyfuzzysim.description.summaries import mean, median, var
 from pyfuzzysim.files.reader import read_sample
@@ -30,12 +37,16 @@ from pyfuzzysim.studies.power import power_study
 __version__ = "0.1.0"
 
 __all__ = [
+    "FuzzyArray",
+    "FuzzyDtype",
+    "FuzzyNumber",
     "RandomLRFI",
     "ReliabilityWarning",
     "TestResult",
     "add",
     "alpha_cuts",
     "characteristics",
+    "compare",
     "distance",
     "epistemic_bootstrap",
     "epistemic_estimate",
@@ -43,10 +54,14 @@ __all__ = [
     "epistemic_variance",
     "from_draws",
     "from_trapezoids",
+    "hukuhara",
     "k_sample_test",
+    "maximum",
     "mean",
     "median",
     "membership",
+    "minimum",
+    "nest",
     "one_sample_test",
     "plot",
     "power_study",
@@ -55,8 +70,11 @@ __all__ = [
     "sample_around",
     "scale",
     "standard_error",
+    "to_fuzzy",
     "to_knots",
     "to_trapezoids",
+    "transform",
     "two_sample_test",
+    "unnest",
     "var",
 ]

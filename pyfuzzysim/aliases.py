@@ -13,7 +13,8 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 
 By: TypeAlias = Hashable | Sequence[Hashable] | None
 Columns: TypeAlias = Sequence[Hashable] | Mapping[str, Hashable]
-Layout: TypeAlias = Literal["cuts", "knots"]
+Layout: TypeAlias = Literal["cuts", "knots", "numbers"]
 Missing: TypeAlias = Literal["raise", "drop"]
-OneNumber: TypeAlias = pd.DataFrame | Sequence[float] | FloatArray
+Sample: TypeAlias = pd.DataFrame | pd.Series
+OneNumber: TypeAlias = Sample | Sequence[float] | FloatArray
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None

@@ -16,11 +16,12 @@ from pyfuzzysim.files.r_columns import (
 from pyfuzzysim.files.r_zones import r_zone
 from pyfuzzysim.frames.columns import END_NAMES, Source
 from pyfuzzysim.frames.curves import Arm, Model, SpreadLaw, curves_of
-from pyfuzzysim.frames.cuts import Cuts, on_common_levels
-from pyfuzzysim.frames.door import check_as_it_stands, check_size, to_cuts
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import check_as_it_stands, check_size, is_sample, is_tidy, to_cuts
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.levels import as_levels, even_levels
+from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.frames.roster import with_integer_ids
 from pyfuzzysim.frames.tables import MISSING_CHOICES, complete_numbers, table_to_frame
 from pyfuzzysim.frames.trapezoids import roster_of, table_to_cuts
@@ -81,6 +82,8 @@ __all__ = [
     "even_levels",
     "from_r_integers",
     "identities",
+    "is_sample",
+    "is_tidy",
     "k_sample_problem",
     "on_common_levels",
     "one_sample_problem",

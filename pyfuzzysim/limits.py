@@ -6,11 +6,11 @@ MAX_FILE_BYTES = 2**30
 MAX_LAW_TEXT = 200
 
 
-def check_rows(rows: int, request: str) -> None:
+def check_rows(rows: int, request: str, remedy: str = "Ask for less.") -> None:
     """Refuse a result of more than `MAX_ROWS` rows; `request` says what would make it."""
     if rows > MAX_ROWS:
         raise ValueError(
-            f"{request} would make {rows:,} rows, over the limit of {MAX_ROWS:,}. Ask for less, "
-            "or work in batches: call on a part at a time, passing one numpy.random.Generator "
+            f"{request} would make {rows:,} rows, over the limit of {MAX_ROWS:,}. {remedy} "
+            "Or work in batches: call on a part at a time, passing one numpy.random.Generator "
             "to any call that draws, and keep only each batch's summary."
         )

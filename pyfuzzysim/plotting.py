@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, IntArray
+from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample
 from pyfuzzysim.arguments import shown
 from pyfuzzysim.frames.curves import Model, curves_of
 from pyfuzzysim.frames.cuts import Cuts
@@ -21,7 +20,7 @@ _LEGEND_ENTRY = "pyfuzzysim legend entry"
 
 
 def plot(
-    frame: pd.DataFrame,
+    frame: Sample,
     *,
     by: By = None,
     model: Model | None = None,
@@ -35,7 +34,7 @@ def plot(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     by : label or list of labels, optional
         The columns that name groups. Each gets a colour and a legend entry.

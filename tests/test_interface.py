@@ -11,54 +11,8 @@ from pandas.testing import assert_frame_equal
 
 import pyfuzzysim as fs
 import r_bridge as rb
+from tests.calls import CONSTANT, CURVED, DRAWS, GROUPS, ONE, UNEVEN, VALID, X, name_of
 from tests.helpers import MODEL, X_ENDS, polygon, run_python
-
-X = fs.from_trapezoids(X_ENDS)
-CURVED = MODEL.sample(5, 4, rng=1)
-GROUPS = pd.concat([X.assign(group="a"), X.assign(group="b")])
-CONSTANT = fs.from_trapezoids([[1, 2, 3]] * 3)
-ONE = fs.from_trapezoids([1, 2, 3])
-UNEVEN = MODEL.sample(5, [0, 0.1, 1], rng=1)
-DRAWS = dict.fromkeys(["original", "core_left", "core_right", "spread_left", "spread_right"], 1)
-
-# A valid call of each public function.
-VALID = {
-    fs.RandomLRFI: DRAWS,
-    MODEL.sample: {"n": 2},
-    MODEL.sample_piecewise: {"n": 2, "knots": 1},
-    MODEL.expectation: {},
-    fs.from_draws: DRAWS,
-    fs.sample_around: {"mean": ONE, "n": 2},
-    fs.from_trapezoids: {"table": pd.DataFrame(X_ENDS)},
-    fs.read_sample: {"path": "unread.csv"},
-    fs.membership: {"frame": X, "x": 1},
-    fs.scale: {"frame": X, "factor": 2},
-    fs.power_study: {"model": MODEL, "n": 5},
-    rb.from_r: {"obj": X},
-    rb.call: {},
-    rb.load_dataset: {"package": "SAFD", "name": "XX"},
-    rb.save_rds: {"obj": X, "path": "unwritten.rds"},
-    rb.read_rds: {"path": "unread.rds"},
-    **{f: {"x": X, "mu0": ONE} for f in (fs.one_sample_test, rb.one_sample_test)},
-    **{f: {"frame": GROUPS, "by": "group"} for f in (fs.k_sample_test, rb.k_sample_test)},
-    **{
-        f: {"x": X, "y": X}
-        for f in (
-            *(fs.add, fs.distance, fs.two_sample_test, fs.epistemic_test),
-            *(rb.two_sample_test, rb.epistemic_test),
-        )
-    },
-    **{
-        f: {"frame": X}
-        for f in (
-            *(fs.to_trapezoids, fs.alpha_cuts, fs.to_knots, fs.characteristics, fs.plot),
-            *(fs.mean, fs.median, fs.var, fs.resample, fs.standard_error),
-            *(fs.epistemic_bootstrap, fs.epistemic_estimate, fs.epistemic_variance),
-            *(rb.to_fuzzy_numbers, rb.to_matrix, rb.to_simres, rb.to_safd, rb.to_data_frame),
-            *(rb.resample, rb.to_array),
-        )
-    },
-}
 
 BAD_FRAMES = [[1, "a"], X.drop(columns="upper"), X.assign(lower=np.nan), X.assign(upper=-9.0)]
 # Values that are wrong for an argument of this name, whichever function has it.
@@ -84,6 +38,10 @@ BAD = {
     "rng": [-1, 1.5, "seed"],
     "seed": [2**31, 1.5, "seed"],
     "level": [-0.1, 2, "1", 0.5],
+    "data": [None, "(1, 2)", ["(2, 1)"], [object()]],
+    "key": [3, {}],
+    "f": [3, np.sin, lambda x: "text"],
+    "column": ["absent", ["number"]],
     "factor": [np.inf, "2", [1, 2]],
     "shift": [np.nan, [], [1, 1], "far"],
     "significance": [0, 1, "5%"],
@@ -92,7 +50,7 @@ BAD = {
     "columns": ["a1", [0], [0, 99], {"centre": 0}, {"middle": 0, "spread": 1}],
     "path": [None],
     "obj": [None, [1, 2]],
-    "name": [3],
+    "name": [[3]],
 }
 # These can be judged only against a file's content, and are in the list below.
 NEEDS_A_FILE = {(fs.read_sample, name) for name in ("columns", "sheet", "sep", "encoding")}
@@ -100,10 +58,6 @@ NEEDS_A_FILE |= {(rb.read_rds, "columns"), (rb.load_dataset, "columns")}
 TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style")}
 # What it takes depends on the R function, so test_call.py has its bad input.
 TAKES_ANYTHING |= {(rb.call, name) for name in inspect.signature(rb.call).parameters}
-
-
-def name_of(function):
-    return f"{function.__module__.partition('.')[0]}.{function.__name__}"
 
 
 GENERAL = [

@@ -156,3 +156,34 @@ def test_the_reader_raises_only_its_own_errors(content):
             assert str(error).startswith(("the file", "The label column"))  # noqa: PT017
         else:
             assert "sample_id" in frame
+
+
+@quick
+@given(samples, seeds)
+def test_nesting_text_and_parquet_lose_nothing(frame, seed):
+    frame = frame.assign(sample_id=(frame["sample_id"] + seed) % 5).reset_index(drop=True)
+    table = fs.nest(frame)
+    from_text = table.assign(number=fs.to_fuzzy(table["number"].map(str)))
+    from_parquet = pd.read_parquet(io.BytesIO(table.to_parquet()))
+    for each in (table, from_text, from_parquet):
+        assert_frame_equal(fs.unnest(each), frame, check_exact=True)
+
+
+@quick
+@given(numbers(), st.sets(st.floats(0, 1), max_size=4))
+def test_equal_numbers_hash_alike(frame, levels):
+    finer = fs.alpha_cuts(frame, sorted({*frame["alpha"], *levels}))
+    first, second = (fs.nest(each)["number"][0] for each in (frame, finer))
+    assert first == second
+    assert hash(first) == hash(second)
+    assert fs.to_fuzzy([first, second]).nunique() == 1
+
+
+@quick
+@given(numbers(), numbers(), st.integers(0, 20), st.floats(0, 1), st.floats(0, 1))
+def test_the_cut_of_a_product_holds_the_product_of_any_two_points(a, b, step, s, t):
+    x, y = (fs.nest(each)["number"][0] for each in (a, b))
+    points = [np.interp(share, [0, 1], each.cut(step / 20)) for each, share in ((x, s), (y, t))]
+    lower, upper = (x * y).cut(step / 20)
+    rounding = 1e-14 * np.abs(x.ends).max() * np.abs(y.ends).max() + 1e-300
+    assert lower - rounding <= points[0] * points[1] <= upper + rounding

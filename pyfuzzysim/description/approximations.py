@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray
+from pyfuzzysim.aliases import By, FloatArray, Sample
 from pyfuzzysim.arguments import as_choice
 from pyfuzzysim.description.integrals import integral
 from pyfuzzysim.frames.columns import END_NAMES
@@ -21,13 +21,13 @@ _GIVE = {"nearest": 1 / 6, "expected_interval": 0.0}
 
 
 def to_trapezoids(
-    frame: pd.DataFrame, approximation: Approximation | None = None, *, by: By = None
+    frame: Sample, approximation: Approximation | None = None, *, by: By = None
 ) -> pd.DataFrame:
     """Return a table with the four ends of each number.
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     approximation : {"support_core", "nearest", "expected_interval"}, optional
         Needed if any number is curved. ``"support_core"`` keeps the four ends, ``"nearest"``
@@ -48,9 +48,9 @@ def to_trapezoids(
        sample_id     a1     a2    a3     a4
     0          0  1.557  1.608  2.12  2.334
     """
-    cuts = to_cuts(frame, by=by)
+    cuts = to_cuts(frame, by=by, own_levels=True)
     ends = trapezoid_ends(cuts, approximation, "frame", "use alpha_cuts or to_knots")
-    return cuts.roster.table(dict(zip(END_NAMES, ends.T, strict=True)))
+    return cuts.roster.per_number(dict(zip(END_NAMES, ends.T, strict=True)))
 
 
 def trapezoid_ends(cuts: Cuts, approximation: str | None, name: str, keeper: str) -> FloatArray:
@@ -70,7 +70,7 @@ def trapezoid_ends(cuts: Cuts, approximation: str | None, name: str, keeper: str
 
 def check_trapezoidal(cuts: Cuts, name: str, remedy: str) -> None:
     """Refuse a sample with a curved number."""
-    if len(cuts.alpha) > 2 and (curved := cuts.is_curved()).any():
+    if (curved := cuts.is_curved()).any():
         number = cuts.roster.describe(int(curved.argmax()))
         raise ValueError(
             f"{name} must hold only trapezoids here; got the curved {number}. {remedy}"

@@ -1,25 +1,32 @@
 """Sums and multiples of fuzzy numbers, level by level."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, OneNumber
+from pyfuzzysim.aliases import By, OneNumber, Sample
 from pyfuzzysim.arguments import as_finite
+from pyfuzzysim.description import operations
 from pyfuzzysim.description.pairing import paired
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.polygons import Polygons
 
 
 def add(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
     """Return the sums of paired numbers.
 
+    ``add(x, scale(y, -1))`` is no paired difference: a number less itself is not 0, so a test on
+    it always rejects. Use `paired_test`.
+
     Parameters
     ----------
-    x, y : DataFrame or sequence of float
-        Samples with the same ids, which pair them. A single number, as a frame or as three or
-        four ends, is added to every number of the other, whose ids and labels are kept.
+    x, y : sample or sequence of float
+        Samples with the same ids or index, which pair them. A single number, which may be three
+        or four ends, is added to every number of the other, whose ids and labels are kept.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
 
@@ -35,20 +42,32 @@ def add(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
        sample_id    a1    a2    a3    a4
     0          0  11.0  22.0  23.0  44.0
     """
-    first, second, roster = paired(x, y, by)
+    return to_frame(combined(operations.add, np.add, x, y, by))
+
+
+def combined(
+    operation: Callable[[Polygons, Polygons], Polygons],
+    on_originals: np.ufunc,
+    x: OneNumber,
+    y: OneNumber,
+    by: By,
+    own_levels: bool = False,
+) -> Cuts:
+    """Pair two samples, and apply an operation to the numbers and another to their originals."""
+    first, second, roster = paired(x, y, by, own_levels=own_levels)
     original = None
     if first.roster.original is not None and second.roster.original is not None:
-        original = first.roster.original + second.roster.original
-    lower, upper = first.lower + second.lower, first.upper + second.upper
-    return to_frame(Cuts(first.alpha, lower, upper, replace(roster, original=original)))
+        original = on_originals(first.roster.original, second.roster.original)
+    with operations.naming(roster.describe):
+        return Cuts.of(operation(first.bare(), second.bare()), replace(roster, original=original))
 
 
-def scale(frame: pd.DataFrame, factor: float, *, by: By = None) -> pd.DataFrame:
+def scale(frame: Sample, factor: float, *, by: By = None) -> pd.DataFrame:
     """Return each number multiplied by `factor`. A negative one swaps the ends.
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     factor : float
         Any finite number.

@@ -1,23 +1,22 @@
 """Numbers that describe each fuzzy number."""
 
-from collections.abc import Hashable
-
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray
+from pyfuzzysim.aliases import By, FloatArray, Sample
 from pyfuzzysim.description.integrals import integral
 from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.levels import interpolate
+from pyfuzzysim.frames.polygons import Polygons
 
 
-def characteristics(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
+def characteristics(frame: Sample, *, by: By = None) -> pd.DataFrame:
     """Return a row of characteristics for each number, integrated exactly over its polygon.
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
@@ -35,6 +34,7 @@ def characteristics(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
         - ``ambiguity_left``, ``ambiguity_right``: the parts of the ambiguity on each side of
           the core's centre.
         - ``fuzziness``: the integral of ``upper - lower`` below level 1/2, less that above.
+        - ``centroid``: the centre of the area under the membership function.
 
     Examples
     --------
@@ -43,25 +43,42 @@ def characteristics(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
        expected_value  width  value  fuzziness
     0            2.75    4.5  2.333       1.75
     """
-    cuts = to_cuts(frame, by=by)
-    alpha = cuts.alpha
+    cuts = to_cuts(frame, by=by, own_levels=True)
+    columns = characteristics_of(cuts)
+    if "centroid" in cuts.roster.labels:  # 0.1.0 had no such column, and so took it as a label
+        del columns["centroid"]
+    return cuts.roster.per_number(columns)
+
+
+def expected_values(polygons: Polygons) -> FloatArray:
+    """Return the mean over the levels of each cut's centre."""
+    if polygons.width == 2:
+        (a1, a2), (a4, a3) = polygons.lower.T, polygons.upper.T
+        return ((a1 + a4) + (a2 + a3)) / 4
+    return integral(polygons.alpha, polygons.lower + polygons.upper) / 2
+
+
+def characteristics_of(polygons: Polygons) -> dict[str, FloatArray]:
+    """Return the columns of `characteristics`."""
+    alpha = polygons.alpha
     # Measured from the core's centre, so that widths keep their digits far from 0.
-    centre = (cuts.lower[:, -1] + cuts.upper[:, -1]) / 2
-    left, right = centre[:, np.newaxis] - cuts.lower, cuts.upper - centre[:, np.newaxis]
+    centre = (polygons.lower[:, -1] + polygons.upper[:, -1]) / 2
+    left, right = centre[:, np.newaxis] - polygons.lower, polygons.upper - centre[:, np.newaxis]
     mean_left, mean_right = integral(alpha, left), integral(alpha, right)
     ambiguity_left, ambiguity_right = integral(alpha, left, alpha), integral(alpha, right, alpha)
-    low_levels = np.append(alpha[alpha < 0.5], 0.5)
+    low_levels, width = np.minimum(alpha, 0.5), mean_left + mean_right
     below_half = integral(low_levels, interpolate(alpha, left + right, low_levels))
-    columns: dict[Hashable, FloatArray] = {
-        **dict(zip(END_NAMES, cuts.ends.T, strict=True)),
+    moment = integral(alpha, left + right, (right - left) / 2)
+    return {
+        **dict(zip(END_NAMES, polygons.ends.T, strict=True)),
         "expected_lower": centre - mean_left,
         "expected_upper": centre + mean_right,
-        "expected_value": centre + (mean_right - mean_left) / 2,
-        "width": mean_left + mean_right,
+        "expected_value": expected_values(polygons),
+        "width": width,
         "value": centre + (ambiguity_right - ambiguity_left),
         "ambiguity": ambiguity_left + ambiguity_right,
         "ambiguity_left": ambiguity_left,
         "ambiguity_right": ambiguity_right,
-        "fuzziness": np.maximum(2 * below_half - (mean_left + mean_right), 0),
+        "fuzziness": np.maximum(2 * below_half - width, 0),
+        "centroid": centre + moment / np.where(width > 0, width, 1),
     }
-    return cuts.roster.table(columns)

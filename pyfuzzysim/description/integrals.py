@@ -7,10 +7,10 @@ from pyfuzzysim.aliases import FloatArray
 
 def integral(alpha: FloatArray, arms: FloatArray, weight: FloatArray | float = 1.0) -> FloatArray:
     """Integrate ``weight * arm`` for each arm; `weight` is linear between levels too."""
-    weight = np.broadcast_to(weight, alpha.shape)
-    gap = np.diff(alpha)
-    share = np.zeros(len(alpha))
-    share[:-1] += gap * (2 * weight[:-1] + weight[1:]) / 6
-    share[1:] += gap * (weight[:-1] + 2 * weight[1:]) / 6
+    alpha, weights = np.broadcast_arrays(alpha, weight)
+    gap, start, stop = np.diff(alpha), weights[..., :-1], weights[..., 1:]
+    share = np.zeros(alpha.shape)
+    share[..., :-1] += gap * (2 * start + stop) / 6
+    share[..., 1:] += gap * (start + 2 * stop) / 6
     # Not a matrix product, whose rounding can depend on the number of threads.
-    return np.einsum("...j,j->...", arms, share)
+    return np.einsum("...j,...j->...", arms, share)

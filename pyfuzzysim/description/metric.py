@@ -53,7 +53,7 @@ def distance(
 
     Parameters
     ----------
-    x, y : DataFrame or sequence of float
+    x, y : sample or sequence of float
         Samples with the same ids, which pair them. A single number, as a frame or as three or
         four ends, is paired with every number of the other.
     theta : float
@@ -64,7 +64,7 @@ def distance(
     Returns
     -------
     Series
-        The distances, indexed by `by` and ``sample_id``.
+        The distances, indexed by `by` and ``sample_id``, or as a table with a row a number is.
 
     Examples
     --------
@@ -77,4 +77,4 @@ def distance(
     theta = as_positive(theta, "theta")
     first, second, roster = paired(x, y, by)
     points = Embedding(first.alpha, theta)(first.outline - second.outline)
-    return pd.Series(np.sqrt(squared_norm(points)), index=roster.index(), name="distance")
+    return roster.series(np.sqrt(squared_norm(points)), "distance")

@@ -2,49 +2,89 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, OneNumber
+from pyfuzzysim.aliases import By, OneNumber, Sample
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.cuts import Cuts, on_common_levels
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import is_sample, is_tidy, sample_or_ends
+from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.frames.roster import Column, Roster, codes_of, same_values
-from pyfuzzysim.frames.trapezoids import frame_or_ends
 from pyfuzzysim.notices import warn_unreliable
 
 
-def paired(x: OneNumber, y: OneNumber, by: By) -> tuple[Cuts, Cuts, Roster]:
-    """Return both samples on common levels, aligned or ready to broadcast, and their roster."""
+def paired(
+    x: OneNumber, y: OneNumber, by: By, *, own_levels: bool = False
+) -> tuple[Cuts, Cuts, Roster]:
+    """Return both samples, aligned or ready to broadcast, and their roster.
+
+    They are on common levels, unless each number is to keep its `own_levels`.
+    """
     if by is None or not (_is_single(x) or _is_single(y)):
         by_x = by_y = by
     else:  # a single number needs no groups, and may lack their columns
         by_x, by_y = (by, None) if _is_single(y) else (None, by)
-    first, second = on_common_levels(frame_or_ends(x, "x", by_x), frame_or_ends(y, "y", by_y))
-    if len(second) == 1:
+    first = sample_or_ends(x, "x", by_x, own_levels=own_levels)
+    second = sample_or_ends(y, "y", by_y, own_levels=own_levels)
+    if not own_levels:
+        first, second = on_common_levels(first, second)
+    # Of two single numbers, one in a table has an index for the result to keep.
+    if len(second) == 1 and (
+        len(first) != 1 or isinstance(x, Sample) or second.roster.table_index is None
+    ):
         return first, second, first.roster
     if len(first) == 1:
         return first, second, second.roster
-
-    keys, other_keys = first.roster.index(), second.roster.index()
-    partner = other_keys.get_indexer(keys)
-    if len(first) != len(second) or (partner < 0).any():
-        if (partner < 0).any():
-            unmatched = f"{first.roster.describe(int(partner.argmin()))} only in x"
-        else:
-            unmatched = f"{second.roster.describe(int(other_keys.isin(keys).argmin()))} only in y"
-        raise ValueError(
-            "x and y cannot be paired: they must have the same ids, or one of them a single "
-            f"number; got {len(first)} and {len(second)} numbers, with {unmatched}."
-        )
-    second = second.take(partner)
-    _warn_of_crossed_labels(first.roster, second.roster)
+    second = partners(first, second, "x", "y", ", or one of them a single number")
     return first, second, replace(first.roster, labels=_merged_labels(first.roster, second.roster))
 
 
-def _is_single(sample: OneNumber) -> bool:
-    if not isinstance(sample, pd.DataFrame) or "alpha" not in sample:
-        return True
-    return bool((sample["alpha"] == 0).sum() == (2 if "side" in sample else 1))
+def partners(first: Cuts, second: Cuts, name: str, other_name: str, remedy: str) -> Cuts:
+    """Return the second sample in the order of the first, which must have the same ids."""
+    keys, other_keys = _keys(first.roster, second.roster)
+    if not (keys.is_unique and other_keys.is_unique):
+        repeating = keys if other_keys.is_unique else other_keys
+        raise ValueError(
+            f"{name} and {other_name} cannot be paired: their indexes must be equal, or have no "
+            f"repeats; got {shown(repeating[repeating.duplicated()][0])} twice."
+        )
+    partner = other_keys.get_indexer(keys)
+    alone = {name: (first, partner < 0), other_name: (second, ~other_keys.isin(keys))}
+    unmatched = [
+        f"{lacks.sum()} unmatched: {cuts.roster.describe(int(lacks.argmax()))} only in {own}"
+        + ", and so on" * int(lacks.sum() > 1)
+        for own, (cuts, lacks) in alone.items()
+        if lacks.any()
+    ]
+    if unmatched:
+        raise ValueError(
+            f"{name} and {other_name} cannot be paired: they have {len(first)} and {len(second)} "
+            f"numbers, with {'; and '.join(unmatched)}. They must have the same ids{remedy}."
+        )
+    second = second.take(partner)
+    _warn_of_crossed_labels(first.roster, second.roster)
+    return second
+
+
+def _keys(first: Roster, second: Roster) -> "tuple[pd.Index[Any], pd.Index[Any]]":
+    """Return what pairs the numbers: their ids, or where neither has any, the tables' indexes."""
+    own, other = first.table_index, second.table_index
+    if own is None or other is None or first.has_own_ids or second.has_own_ids:
+        return first.index(), second.index()
+    if own.equals(other):
+        return pd.Index(first.rows), pd.Index(second.rows)
+    if first.by and not (own.is_unique and other.is_unique):
+        return first.index(), second.index()
+    return own.take(first.rows), other.take(second.rows)
+
+
+def _is_single(sample: Any) -> bool:
+    if is_tidy(sample):
+        return bool((sample["alpha"] == 0).sum() == (1 if "lower" in sample else 2))
+    return not is_sample(sample) or np.shape(sample)[:1] in ((), (1,))
 
 
 def _warn_of_crossed_labels(first: Roster, second: Roster) -> None:

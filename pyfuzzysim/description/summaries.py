@@ -1,13 +1,13 @@
 """The mean, median and variance of a sample or of its groups."""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import By, FloatArray
+from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample
 from pyfuzzysim.arguments import as_count, as_positive
 from pyfuzzysim.description.metric import Embedding, squared_norm
 from pyfuzzysim.frames.cuts import Cuts
@@ -15,15 +15,18 @@ from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.levels import as_levels
 from pyfuzzysim.frames.nesting import straightened
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.frames.roster import Roster
 
+_ROWS_AT_ONCE = 256
 
-def mean(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
+
+def mean(frame: Sample, *, by: By = None) -> pd.DataFrame:
     """Return the mean of a sample, level by level.
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     by : label or list of labels, optional
         The columns that name groups.
@@ -44,9 +47,7 @@ def mean(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
     return _level_by_level(to_cuts(frame, by=by), "mean")
 
 
-def median(
-    frame: pd.DataFrame, *, alphas: int | ArrayLike | None = None, by: By = None
-) -> pd.DataFrame:
+def median(frame: Sample, *, alphas: int | ArrayLike | None = None, by: By = None) -> pd.DataFrame:
     """Return the median of a sample at each level.
 
     The median bends wherever arms cross, so that of trapezoids is curved. The result is exact at
@@ -54,7 +55,7 @@ def median(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     alphas : int or array_like, optional
         A count of even levels, or the levels, 0 and 1 among them. By default, the sample's own.
@@ -73,32 +74,58 @@ def median(
     0          0    0.0    2.0    8.0
     1          0    1.0    4.0    4.0
     """
-    cuts = to_cuts(frame, by=by)
+    cuts = to_cuts(frame, by=by, own_levels=alphas is not None)
     return _level_by_level(
         cuts if alphas is None else cuts.at(as_levels(alphas, len(cuts))), "median"
     )
 
 
+def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how: str) -> Polygons:
+    """Return the sum, mean or median at each level, for each of `count` groups, or of all.
+
+    An empty group gets zeros.
+    """
+    if groups is None and how != "median":
+        divisor = max(len(polygons), 1) if how == "mean" else 1
+        lower, upper = (_column_sums(arm) / divisor for arm in (polygons.lower, polygons.upper))
+    else:
+        codes = np.zeros(len(polygons), dtype=np.intp) if groups is None else groups
+        keys: Any = pd.Categorical.from_codes(codes, pd.RangeIndex(count), validate=False)
+        lower, upper = (
+            pd.DataFrame(arm, copy=False).groupby(keys, observed=False).agg(how).to_numpy()
+            for arm in (polygons.lower, polygons.upper)
+        )
+    outline = np.nan_to_num(np.hstack([lower, upper[:, ::-1]]), posinf=np.inf, neginf=-np.inf)
+    return Polygons.from_outline(polygons.alpha, straightened(outline))
+
+
+def _column_sums(arm: FloatArray) -> FloatArray:
+    """Add many rows at a time. NumPy is slow on short rows, and one long sum loses digits."""
+    whole = len(arm) - len(arm) % _ROWS_AT_ONCE
+    sums = arm[:whole].reshape(-1, _ROWS_AT_ONCE * arm.shape[1]).sum(axis=0)
+    return np.vstack([sums.reshape(-1, arm.shape[1]), arm[whole:]]).T.copy().sum(axis=1)[np.newaxis]
+
+
 def _level_by_level(cuts: Cuts, summary: Literal["mean", "median"]) -> pd.DataFrame:
     check_size(cuts, "frame", 1, f"a {summary}")
     groups = cuts.roster.group_codes()
-    outline = pd.DataFrame(cuts.outline).groupby(groups).agg(summary).to_numpy()
+    found = level_summaries(cuts, groups if cuts.roster.by else None, groups[-1] + 1, summary)
     roster = cuts.roster.of_groups()
     if cuts.roster.original is not None:
         originals = pd.Series(cuts.roster.original).groupby(groups)
         is_complete = originals.count() == originals.size()
         roster = replace(roster, original=originals.agg(summary).where(is_complete).to_numpy())
-    return to_frame(Cuts.from_outline(cuts.alpha, straightened(outline), roster))
+    return to_frame(Cuts.of(found, roster))
 
 
 def var(
-    frame: pd.DataFrame, *, theta: float = 1 / 3, ddof: int = 1, by: By = None
+    frame: Sample, *, theta: float = 1 / 3, ddof: int = 1, by: By = None
 ) -> "float | pd.Series[float]":
     """Return the sum of squared distances to the mean, over ``n - ddof``.
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     theta : float
         The weight of the spreads in `distance`.
@@ -126,12 +153,18 @@ def var(
 def group_variances(cuts: Cuts, theta: float, ddof: int) -> FloatArray:
     """Return the variance of each group."""
     groups = cuts.roster.group_codes()
-    outline = pd.DataFrame(cuts.outline)
+    sizes = np.bincount(groups)
+    return sums_of_squares(cuts, groups, len(sizes), theta) / (sizes - ddof)
+
+
+def sums_of_squares(polygons: Polygons, groups: IntArray, count: int, theta: float) -> FloatArray:
+    """Return, for each of `count` groups, the sum of squared distances to its mean."""
+    outline = pd.DataFrame(polygons.outline)
     # Subtracting a member is exact far from 0, where subtracting a rounded mean is not.
     outline -= outline.groupby(groups).transform("first")
     outline -= outline.groupby(groups).transform("mean")
-    squares = squared_norm(Embedding(cuts.alpha, theta)(outline.to_numpy()))
-    return np.bincount(groups, squares) / (np.bincount(groups) - ddof)
+    squares = squared_norm(Embedding(polygons.alpha, theta)(outline.to_numpy()))
+    return np.bincount(groups, squares, count).astype(float)
 
 
 def per_group(values: ArrayLike, roster: Roster, name: str) -> "float | pd.Series[float]":

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from pyfuzzysim.arguments import shown
+from pyfuzzysim.cell_text import is_missing
 from pyfuzzysim.files.cells import LOOKAHEAD, Row, Sheet, names_a_table
-from pyfuzzysim.files.numerals import is_missing, is_numeral
+from pyfuzzysim.files.numerals import is_numeral
 
 _UNNAMED = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+")
 

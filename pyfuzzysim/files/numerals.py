@@ -7,25 +7,9 @@ import pandas as pd
 
 from pyfuzzysim.aliases import BoolArray, FloatArray
 from pyfuzzysim.arguments import shown
+from pyfuzzysim.cell_text import MISSING, bare
 from pyfuzzysim.frames.columns import Source
 
-MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none", "-", "--", ".", "?"}
-    | {"\N{EN DASH}", "\N{EM DASH}"}
-)
-_AS_ASCII = str.maketrans(
-    {
-        "\N{MINUS SIGN}": "-",
-        "\N{NO-BREAK SPACE}": " ",
-        "\N{NARROW NO-BREAK SPACE}": " ",
-        "\N{THIN SPACE}": " ",
-        "\N{RIGHT SINGLE QUOTATION MARK}": "'",
-        "\N{ZERO WIDTH SPACE}": None,
-    }
-    # The full-width forms that East Asian keyboards type.
-    | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789+-.,"}
-)
-_EXCEL_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
 _OTHER_MARK = {",": ".", ".": ","}
 
 
@@ -38,22 +22,10 @@ def _numeral(decimal: str) -> re.Pattern[str]:
 _NUMERALS = {decimal: _numeral(decimal) for decimal in ".,"}
 
 
-def _bare(cell: str) -> str:
-    """Return a cell without spaces around it, or the marks by which Excel keeps text."""
-    cell = (cell if cell.isascii() else cell.translate(_AS_ASCII)).strip()
-    kept = _EXCEL_TEXT.fullmatch(cell)
-    return (kept[1] or kept[2] or "") if kept else cell
-
-
 def is_numeral(cell: str) -> bool:
     """Tell whether a cell is a number, with either decimal mark."""
-    bare = _bare(cell)
-    return any(numeral.fullmatch(bare) for numeral in _NUMERALS.values())
-
-
-def is_missing(cell: str) -> bool:
-    """Tell whether a cell is empty, or says that its value is missing."""
-    return _bare(cell).casefold() in MISSING
+    text = bare(cell)
+    return any(numeral.fullmatch(text) for numeral in _NUMERALS.values())
 
 
 class Numerals:
@@ -62,7 +34,7 @@ class Numerals:
     def __init__(self, cells: "pd.Series[str]") -> None:
         self.name = cells.name
         self._codes, distinct = pd.factorize(cells.to_numpy())
-        self._bare = pd.Series(distinct, dtype=object).map(_bare).astype(object)
+        self._bare = pd.Series(distinct, dtype=object).map(bare).astype(object)
         self._fits = {
             decimal: self._bare.str.fullmatch(numeral).to_numpy(dtype=bool)
             for decimal, numeral in _NUMERALS.items()

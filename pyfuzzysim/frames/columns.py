@@ -1,15 +1,16 @@
 """The columns of the two layouts, and reading them from a user's table."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, IntArray, Layout
+from pyfuzzysim.aliases import BoolArray, By, FloatArray, Layout
 from pyfuzzysim.arguments import is_number, shown
 
+DTYPE_NAME = "fuzzy_number"
 END_NAMES = ("a1", "a2", "a3", "a4")
 SIDES = pd.CategoricalDtype(["left", "right"])
 REQUIRED: dict[Layout, tuple[str, ...]] = {
@@ -23,38 +24,29 @@ _OPTIONAL = {"cuts": ("original",), "knots": ("knot", "original")}
 class Source:
     """Where a table came from, so that an error can point at one of its rows.
 
-    `places` holds the number that the user knows each row by, such as its line in a file.
+    `places` holds the number that the user knows each row by, such as its line in a file, or
+    the index of a frame.
     """
 
     name: str
     unit: str = "row"
-    places: IntArray | None = None
+    places: Any = None
 
     def at(self, position: int) -> str:
         """Name the row at `position`."""
         place = position if self.places is None else self.places[position]
-        return f"{self.name}, {self.unit} {place}"
+        return f"{self.name}, {self.unit} {shown(place)}"
+
+    def of_rows(self, kept: BoolArray) -> Self:
+        """Return the source of the rows that are kept, which errors still know by their places."""
+        places = np.flatnonzero(kept) if self.places is None else self.places[kept]
+        return replace(self, places=places)
 
 
 def layout_of(columns: Any) -> Layout | None:
     """Return the layout that a table with these columns is in, if any."""
     present = set(columns)
     return next((layout for layout, needed in REQUIRED.items() if present.issuperset(needed)), None)
-
-
-def check_frame(frame: object, name: str) -> Layout:
-    """Return the layout of `frame`, which must be a tidy frame."""
-    hint = "For a table of ends, call from_trapezoids first."
-    if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"{name} must be a pandas DataFrame; got {shown(frame)}. {hint}")
-    check_unique_columns(frame, name)
-    layout = layout_of(frame.columns.tolist())
-    if layout is None:
-        raise ValueError(
-            f"{name} must have the columns {', '.join(REQUIRED['cuts'])}, or else "
-            f"{', '.join(REQUIRED['knots'])}; got {shown(frame.columns.tolist())}. {hint}"
-        )
-    return layout
 
 
 def check_unique_columns(table: pd.DataFrame, name: str) -> None:

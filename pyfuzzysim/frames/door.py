@@ -1,68 +1,69 @@
-"""The way in: check a frame once and turn it into arrays."""
-
-from typing import NamedTuple
+"""The way in: check a sample in any form once, and turn it into arrays."""
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, IntArray, Layout
-from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.columns import (
-    SIDES,
-    Source,
-    check_frame,
-    finite_column,
-    group_columns,
-    other_columns,
-)
+from pyfuzzysim.aliases import By
+from pyfuzzysim.arguments import as_finite_floats, shown
+from pyfuzzysim.frames.columns import END_NAMES, REQUIRED, Source, check_unique_columns, layout_of
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
-from pyfuzzysim.frames.levels import between
+from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.nesting import first_disorder, straightened
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.frames.roster import Roster
-from pyfuzzysim.limits import check_rows
+from pyfuzzysim.frames.rows import PolygonHolder, fuzzy_columns, is_fuzzy, read_rows
+from pyfuzzysim.frames.tidy import read_tidy
+from pyfuzzysim.frames.trapezoids import AS_FOUR
 
 
-class _Knots(NamedTuple):
-    """The knots of one side of every number, by number and then rising level."""
-
-    row: IntArray
-    number: IntArray
-    alpha: FloatArray
+def is_tidy(value: object) -> bool:
+    """Tell whether `value` is a frame in one of the layouts with a row a level or knot."""
+    return isinstance(value, pd.DataFrame) and layout_of(value.columns.tolist()) is not None
 
 
-def to_cuts(frame: pd.DataFrame, source: str | Source = "frame", by: By = None) -> Cuts:
-    """Check `frame`, in either layout, and return its numbers on the union of their levels."""
+def is_sample(value: object) -> bool:
+    """Tell whether `value` is meant as a sample, and not as plain numbers or a law."""
+    return isinstance(value, pd.DataFrame | PolygonHolder) or is_fuzzy(value)
+
+
+def to_cuts(
+    sample: object, source: str | Source = "frame", by: By = None, *, own_levels: bool = False
+) -> Cuts:
+    """Check a sample, and return its numbers by group and id, on the union of their levels.
+
+    With `own_levels` each keeps its own, which suits work on one number at a time.
+    """
     source = Source(source) if isinstance(source, str) else source
-    layout = check_frame(frame, source.name)
-    labels = other_columns(frame, layout)
-    number, roster = identify(frame, group_columns(by, labels, source.name), labels, source)
-    alpha = finite_column(frame, "alpha", source)
-    if (outside := (alpha < 0) | (alpha > 1)).any():
-        row = int(outside.argmax())
-        raise ValueError(f"{source.at(row)}: alpha must lie in [0, 1]; got {alpha[row]}.")
-
-    sides = [_in_order(rows, number, alpha) for rows in _rows_by_side(frame, layout, source)]
-    for knots in sides:
-        _check_distinct(knots, frame, layout, roster, source)
-        _check_end_levels(knots, number, roster, source)
-    _check_original(frame, number, roster, source)
-
-    levels = np.sort(pd.unique(alpha)) if len(alpha) else np.array([0.0, 1.0])
-    check_rows(
-        len(roster) * len(levels),
-        f"{source.name}: bringing {len(roster):,} numbers to the union of their "
-        f"{len(levels):,} different levels",
-    )
-    left, right = ("lower", "upper") if layout == "cuts" else ("x", "x")
-    lower = _on_levels(sides[0], finite_column(frame, left, source), levels, len(roster))
-    upper = _on_levels(sides[-1], finite_column(frame, right, source), levels, len(roster))
-    return _nested(Cuts(levels, lower, upper, roster), sides, source)
+    if not is_sample(sample):
+        raise TypeError(
+            f"{source.name} must be a pandas DataFrame, or a Series of fuzzy numbers; got "
+            f"{shown(sample)}. For text or an array of ends, call to_fuzzy first."
+        )
+    if not isinstance(sample, pd.DataFrame):
+        cuts = read_rows(sample, by, source)
+    else:
+        check_unique_columns(sample, source.name)
+        names = sample.columns.tolist()
+        if layout := layout_of(names):
+            cuts = read_tidy(sample, layout, by, source)
+        elif fuzzy_columns(sample) or set(END_NAMES) <= set(names):
+            cuts = read_rows(sample, by, source)
+        else:
+            raise ValueError(
+                f"{source.name} must have the columns {', '.join(REQUIRED['cuts'])}; or "
+                f"{', '.join(REQUIRED['knots'])}; or a1 to a4; or one fuzzy column; got "
+                f"{shown(names)}. For another table of ends, call from_trapezoids first."
+            )
+    return cuts if own_levels else cuts.shared(source.name)
 
 
-def check_as_it_stands(frame: pd.DataFrame, source: Source) -> Cuts:
-    """Check a frame that only passes through: its labels may tell colliding ids apart."""
-    return to_cuts(frame, source, separating_columns(frame, check_frame(frame, source.name)))
+def check_as_it_stands(sample: object, source: Source) -> Cuts:
+    """Check a sample that only passes through: its labels may tell colliding ids apart."""
+    by = None
+    if isinstance(sample, pd.DataFrame):
+        check_unique_columns(sample, source.name)
+        by = separating_columns(sample, layout_of(sample.columns.tolist()))
+    return to_cuts(sample, source, by, own_levels=True)
 
 
 def check_size(cuts: Cuts, name: str, minimum: int, purpose: str) -> None:
@@ -76,97 +77,27 @@ def check_size(cuts: Cuts, name: str, minimum: int, purpose: str) -> None:
             )
 
 
-def _rows_by_side(frame: pd.DataFrame, layout: Layout, source: Source) -> list[IntArray]:
-    if layout == "cuts":
-        return [np.arange(len(frame))]
-    left, right = (frame["side"].isin([side]).to_numpy(dtype=bool) for side in SIDES.categories)
-    if not (left | right).all():
-        row = int((left | right).argmin())
+def number_from_ends(value: object, name: str, fewest: int) -> Polygons:
+    """Return the one number with these plain ends: from `fewest` to four of them."""
+    ends = as_finite_floats(value, name)
+    if not fewest <= len(ends) <= 4 or first_disorder(ends[np.newaxis]) is not None:
         raise ValueError(
-            f"{source.at(row)}: side must be 'left' or 'right'; "
-            f"got {shown(frame['side'].iloc[row])}."
+            f"{name} must be a fuzzy number, or {fewest} to 4 ends that do not fall from left to "
+            f"right; got {shown(ends.tolist())}."
         )
-    return [np.flatnonzero(left), np.flatnonzero(right)]
+    return Polygons.from_ends(straightened(ends)[np.newaxis, AS_FOUR[len(ends)]])
 
 
-def _in_order(rows: IntArray, number: IntArray, alpha: FloatArray) -> _Knots:
-    knots = _Knots(rows, number[rows], alpha[rows])
-    step = knots.number[1:] - knots.number[:-1]
-    if ((step > 0) | ((step == 0) & (knots.alpha[1:] > knots.alpha[:-1]))).all():
-        return knots
-    rows = rows[np.lexsort((knots.alpha, knots.number))]
-    return _Knots(rows, number[rows], alpha[rows])
+def sample_or_ends(value: object, name: str, by: By = None, *, own_levels: bool = False) -> Cuts:
+    """Return the numbers of a sample, or the one number with three or four plain ends."""
+    if is_sample(value):
+        return to_cuts(value, name, by, own_levels=own_levels)
+    return Cuts.of(number_from_ends(value, name, 3), Roster.counting(1))
 
 
-def _check_distinct(
-    knots: _Knots, frame: pd.DataFrame, layout: Layout, roster: Roster, source: Source
-) -> None:
-    repeats = (knots.number[1:] == knots.number[:-1]) & (knots.alpha[1:] == knots.alpha[:-1])
-    if repeats.any():
-        at = repeats.argmax() + 1
-        number = f"{roster.describe(knots.number[at])} (level {knots.alpha[at]:g} comes twice)"
-        raise collision_error(source.at(knots.row[at]), number, separating_columns(frame, layout))
-
-
-def _check_end_levels(knots: _Knots, number: IntArray, roster: Roster, source: Source) -> None:
-    for level in (0, 1):
-        holders = knots.number[knots.alpha == level]
-        if len(holders) < len(roster):
-            lacking = int(np.setdiff1d(np.arange(len(roster)), holders)[0])
-            own = knots.alpha[knots.number == lacking].tolist()
-            raise ValueError(
-                f"{source.at(int((number == lacking).argmax()))}: each arm needs the levels 0 "
-                f"and 1, but level {level} is missing from {roster.describe(lacking)}; "
-                f"got {shown(own)}."
-            )
-
-
-def _check_original(frame: pd.DataFrame, number: IntArray, roster: Roster, source: Source) -> None:
-    if roster.original is None:
-        return
-    given = frame["original"].to_numpy(dtype=float, na_value=np.nan)
-    first = roster.original[number]
-    if (differs := (given != first) & ~(np.isnan(given) & np.isnan(first))).any():
-        row = int(differs.argmax())
-        raise ValueError(
-            f"{source.at(row)}: original must be constant within "
-            f"{roster.describe(number[row])}; got {first[row]} and {given[row]}."
-        )
-
-
-def _on_levels(knots: _Knots, x: FloatArray, levels: FloatArray, count: int) -> FloatArray:
-    x = x[knots.row]
-    if len(x) == count * len(levels):
-        return x.reshape(count, len(levels))
-    below = np.zeros((count, len(levels)), dtype=np.intp)
-    below[knots.number, np.searchsorted(levels, knots.alpha)] = np.arange(len(x))
-    np.maximum.accumulate(below, axis=1, out=below)
-    above = below + (levels < 1)
-    gap = np.where(levels < 1, knots.alpha[above] - knots.alpha[below], 1.0)
-    return between(x[below], x[above], (levels - knots.alpha[below]) / gap)
-
-
-def _nested(cuts: Cuts, sides: list[_Knots], source: Source) -> Cuts:
-    outline = cuts.outline
-    if (outline[:, 1:] >= outline[:, :-1]).all():
-        return cuts
-    if (disorder := first_disorder(outline)) is None:
-        return Cuts.from_outline(cuts.alpha, straightened(outline), cuts.roster)
-
-    count = len(cuts.alpha)
-    position, step = disorder
-    is_left = step < count - 1
-    level = cuts.alpha[min(step + 1, 2 * count - 1 - step, count - 1)]
-    knots = sides[0] if is_left else sides[-1]
-    at = ((knots.number == position) & (knots.alpha >= level)).argmax()
-    before, after = outline[position, step : step + 2]
-    if is_left:
-        fault = f"lower falls from {before} to {after}"
-    elif step == count - 1:
-        fault = f"lower is {before}, above upper at {after}"
-    else:
-        fault = f"upper rises from {after} to {before}"
-    raise ValueError(
-        f"{source.at(knots.row[at])}: cuts must nest, but those of "
-        f"{cuts.roster.describe(position)} do not at level {knots.alpha[at]:g}: {fault}."
-    )
+def one_number(value: object, name: str) -> Cuts:
+    """Return the single number that `value` gives."""
+    cuts = sample_or_ends(value, name)
+    if len(cuts) != 1:
+        raise ValueError(f"{name} must hold exactly one fuzzy number; got {len(cuts)}.")
+    return cuts

@@ -7,7 +7,14 @@ import pandas as pd
 
 from pyfuzzysim.aliases import IntArray, Layout
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.columns import Source, float_column, other_columns
+from pyfuzzysim.frames.columns import (
+    DTYPE_NAME,
+    END_NAMES,
+    REQUIRED,
+    Source,
+    float_column,
+    other_columns,
+)
 from pyfuzzysim.frames.roster import Column, Roster, codes_of, constant_columns, values_of
 
 
@@ -30,7 +37,8 @@ def identify(
     original = None
     if "original" in frame.columns:
         original = float_column(frame, "original", source)[first]
-    return number, Roster(ids.take(first), original, constant_columns(columns, first, number), by)
+    kept = constant_columns(columns, first, number)
+    return number, Roster(ids.take(first), original, kept, by, rows=first)
 
 
 def _ranks(column: Column, name: Hashable, source: Source) -> IntArray:
@@ -56,11 +64,18 @@ def _ranks(column: Column, name: Hashable, source: Source) -> IntArray:
     return np.argsort(order.to_numpy())[codes]
 
 
-def separating_columns(frame: pd.DataFrame, layout: Layout) -> list[Hashable]:
+def separating_columns(frame: pd.DataFrame, layout: Layout | None) -> list[Hashable]:
     """Return the labels that tell apart numbers with one id; none where no ids collide.
 
-    A label never parts a number's level 0 from its level 1, which a per-row column does.
+    A label never parts a number's level 0 from its level 1, which a per-row column does. With no
+    `layout`, the table has a row a number.
     """
+    if layout is None:
+        if "sample_id" not in frame:
+            return []
+        rows = frame.drop(columns=[*END_NAMES, *REQUIRED["cuts"][1:]], errors="ignore")
+        rows = rows.drop(columns=[name for name, each in rows.items() if each.dtype == DTYPE_NAME])
+        return separating_columns(pd.concat([rows.assign(alpha=0), rows.assign(alpha=1)]), "cuts")
     ends = frame[frame["alpha"].isin([0, 1]).to_numpy()]
     keys = {"sample_id": codes_of(ends["sample_id"]), "alpha": codes_of(ends["alpha"])}
     if layout == "knots":

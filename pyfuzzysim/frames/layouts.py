@@ -13,7 +13,7 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.roster import Column, repeated
 from pyfuzzysim.limits import check_rows
 
-_ROWS_PER_LEVEL = {"cuts": 1, "knots": 2}
+_ROWS_PER_LEVEL = {"cuts": 1, "knots": 2, "numbers": 1}
 
 
 def check_layout_size(count: int, levels: int, layout: object) -> None:
@@ -23,7 +23,12 @@ def check_layout_size(count: int, levels: int, layout: object) -> None:
 
 
 def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
-    """Return the tidy frame of `cuts`. It takes over their arrays rather than copy them."""
+    """Return the tidy frame of `cuts`. It takes over their arrays rather than copy them.
+
+    Numbers with levels of their own come in the cuts layout.
+    """
+    if cuts.has_own_levels:
+        return _with_own_levels(cuts)
     count, levels = cuts.lower.shape
     check_layout_size(count, levels, layout)
     columns: dict[Hashable, Column]
@@ -46,3 +51,12 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
     if cuts.roster.original is not None:
         columns["original"] = repeated(cuts.roster.original, rows_each)
     return cuts.roster.table(columns, rows_each)
+
+
+def _with_own_levels(cuts: Cuts) -> pd.DataFrame:
+    is_kept = cuts.is_own_knot
+    roster = cuts.roster.take(np.nonzero(is_kept)[0])
+    columns = {name: getattr(cuts, name)[is_kept] for name in ("alpha", "lower", "upper")}
+    return roster.table(
+        columns | ({} if roster.original is None else {"original": roster.original})
+    )

@@ -3,7 +3,9 @@
 import numpy as np
 
 from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.frames.cuts import ROUNDING
+
+# Differences up to this share of a number's largest magnitude are put down to rounding.
+ROUNDING = 1e-13
 
 
 def straightened(outline: FloatArray) -> FloatArray:

@@ -72,12 +72,19 @@ def same_values(first: Column, second: Column) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Roster:
-    """One entry per number. `by` names the labels that are part of a number's identity."""
+    """One entry per number. `by` names the labels that are part of a number's identity.
+
+    `rows` tells where in the user's table each number began. If that table had a row a number,
+    `table_index` is its index.
+    """
 
     ids: Column
     original: FloatArray | None = None
     labels: Mapping[Hashable, Column] = field(default_factory=dict)
     by: tuple[Hashable, ...] = ()
+    rows: IntArray = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    table_index: "pd.Index[Any] | None" = None
+    has_own_ids: bool = True  # or else they come from that index
 
     @classmethod
     def counting(cls, count: int, original: FloatArray | None = None) -> Self:
@@ -94,6 +101,7 @@ class Roster:
             ids=self.ids.take(positions),
             original=None if self.original is None else self.original.take(positions),
             labels={name: column.take(positions) for name, column in self.labels.items()},
+            rows=self.rows.take(positions) if len(self.rows) else self.rows,
         )
 
     def renumbered(self) -> Self:
@@ -138,6 +146,27 @@ class Roster:
             keys["sample_id"] = self.ids
         index = pd.MultiIndex.from_arrays(list(keys.values()), names=list(keys))
         return index if index.nlevels > 1 else index.get_level_values(0)
+
+    def per_number(self, columns: Mapping[Any, Column]) -> pd.DataFrame:
+        """Return a row a number: on the user's own index and in its order, if it has such rows."""
+        table = self.table(columns)
+        if self.table_index is None:
+            return table
+        # What the index holds stays there, as a name in both places would be ambiguous.
+        doubles = [name for name in self.table_index.names if name in table and name not in columns]
+        table = table.drop(columns=[] if self.has_own_ids else doubles)
+        return table.take(np.argsort(self.rows)).set_axis(self.table_index)
+
+    def series(self, values: Column, name: Hashable) -> "pd.Series[Any]":
+        """Return a value a number: likewise, and otherwise indexed by `by` and id."""
+        order, index = self.given_order()
+        return pd.Series(values.take(order), index=index, name=name)
+
+    def given_order(self) -> "tuple[IntArray, pd.Index[Any]]":
+        """Return the order of the numbers in a result with an index, and that index."""
+        if self.table_index is None:
+            return np.arange(len(self)), self.index()
+        return np.argsort(self.rows), self.table_index
 
     def table(self, columns: Mapping[Any, Column], rows_each: int = 1) -> pd.DataFrame:
         """Wrap `columns`, without a copy, between each number's id and its labels."""

@@ -1,7 +1,6 @@
 """Turn a table from outside, a file or an R data frame, into a checked frame."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -74,4 +73,4 @@ def _without(
         f"{source.name}: dropped {numbers} fuzzy number{'s' * (numbers > 1)} with a missing value "
         f"({source.unit} {shown(np.unique(places[at_fault]).tolist())[1:-1]})."
     )
-    return table[~dropped].reset_index(drop=True), replace(source, places=places[~dropped])
+    return table[~dropped].reset_index(drop=True), source.of_rows(~dropped)

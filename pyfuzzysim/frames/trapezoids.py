@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import Columns, FloatArray
-from pyfuzzysim.arguments import as_finite_floats, as_flag, as_floats, shown
+from pyfuzzysim.arguments import as_flag, as_floats
 from pyfuzzysim.frames.columns import (
     Source,
     check_unique_columns,
@@ -17,16 +17,16 @@ from pyfuzzysim.frames.columns import (
     layout_of,
 )
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.end_columns import find_ends
 from pyfuzzysim.frames.ends import Ends, given_ends
 from pyfuzzysim.frames.identity import collision_error
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.nesting import first_disorder, straightened
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.frames.roster import Roster, codes_of, values_of
 
-# Which given column stands for a1..a4 in a table of intervals, triangles or trapezoids.
-_AS_FOUR = {2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}
+# Which given column stands for a1..a4 in crisp numbers, intervals, triangles or trapezoids.
+AS_FOUR = {1: [0, 0, 0, 0], 2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}
 
 
 def from_trapezoids(
@@ -65,37 +65,48 @@ def from_trapezoids(
     3          1    1.0    4.0    4.0
     """
     increases = as_flag(increases, "increases")
+    rows, ends = table_with_ends(table, columns, "table")
+    return to_frame(table_to_cuts(rows, ends, increases, Source("table")))
+
+
+def table_with_ends(table: object, columns: object, name: str) -> tuple[pd.DataFrame, Ends]:
+    """Return a DataFrame or an array as a DataFrame, with the columns of its ends."""
     if isinstance(table, pd.DataFrame):
-        check_unique_columns(table, "table")
+        check_unique_columns(table, name)
         if columns is None and layout_of(table.columns):
             raise ValueError(
-                "table must have one row a number; got a tidy frame, which needs no conversion."
+                f"{name} must have one row a number; got a tidy frame, which needs no conversion."
             )
         is_array = columns is None and isinstance(table.columns, pd.RangeIndex)
-        is_array = is_array and table.shape[1] in _AS_FOUR and all(table.dtypes.map(_is_numeric))
-        ends = Ends(tuple(table.columns)) if is_array else find_ends(table, columns, "table")
-    else:
-        table, ends = _array_as_table(table, columns)
-    return to_frame(table_to_cuts(table, ends, increases, Source("table")))
+        is_array = is_array and 2 <= table.shape[1] <= 4 and all(table.dtypes.map(_is_numeric))
+        ends = Ends(tuple(table.columns)) if is_array else find_ends(table, columns, name)
+        return table, ends
+    return _array_as_table(table, columns, name)
 
 
 def _is_numeric(dtype: Any) -> bool:
     return dtype.kind in "iuf"
 
 
-def _array_as_table(array: object, columns: object) -> tuple[pd.DataFrame, Ends]:
-    values = np.atleast_2d(as_floats(array, "table"))
-    if values.ndim != 2 or (columns is None and values.shape[1] not in _AS_FOUR):
-        raise ValueError(f"table must have 4, 3 or 2 columns; got shape {values.shape}.")
+def _array_as_table(array: object, columns: object, name: str) -> tuple[pd.DataFrame, Ends]:
+    values = np.atleast_2d(as_floats(array, name))
+    if values.ndim != 2 or (columns is None and not 2 <= values.shape[1] <= 4):
+        raise ValueError(f"{name} must have 4, 3 or 2 columns; got shape {values.shape}.")
     table = pd.DataFrame(values)
     if columns is not None:
-        return table, given_ends(columns, table.columns.tolist(), "table")
+        return table, given_ends(columns, table.columns.tolist(), name)
     names = [f"a{place + 1}" for place in range(values.shape[1])]
     return table.set_axis(names, axis=1), Ends(tuple(names))
 
 
 def table_to_cuts(table: pd.DataFrame, found: Ends, increases: bool, source: Source) -> Cuts:
     """Check a table whose ends have been `found`, and return its numbers."""
+    polygons = table_polygons(table, found, increases, source)
+    return Cuts.of(polygons, roster_of(table.drop(columns=found.distinct), source))
+
+
+def table_polygons(table: pd.DataFrame, found: Ends, increases: bool, source: Source) -> Polygons:
+    """Check the ends of a table, and return their numbers."""
     ends = found.columns
     given = np.column_stack([finite_column(table, column, source) for column in ends])
     if increases or found.has_arms:
@@ -108,8 +119,7 @@ def table_to_cuts(table: pd.DataFrame, found: Ends, increases: bool, source: Sou
             f"{given[row, at]} > {given[row, at + 1]}. If the outer columns are the arms' "
             "lengths, pass increases=True."
         )
-    four = straightened(given)[:, _AS_FOUR[len(ends)]]
-    return Cuts.from_ends(four, roster_of(table.drop(columns=list(ends)), source))
+    return Polygons.from_ends(straightened(given)[:, AS_FOUR[len(ends)]])
 
 
 def _end_name(ends: Sequence[Hashable], place: int) -> str:
@@ -151,24 +161,3 @@ def roster_of(rest: pd.DataFrame, source: Source) -> Roster:
         row = int(repeated.argmax())
         raise collision_error(source.at(row), roster.describe(row), [])
     return roster
-
-
-def frame_or_ends(value: object, name: str, by: Any = None) -> Cuts:
-    """Return the numbers of a frame, or the one number with three or four plain ends."""
-    if isinstance(value, pd.DataFrame):
-        return to_cuts(value, name, by)
-    ends = as_finite_floats(value, name)
-    if len(ends) not in (3, 4) or first_disorder(ends[np.newaxis]) is not None:
-        raise ValueError(
-            f"{name} must be a frame, or three or four ends that do not fall from left to "
-            f"right; got {shown(ends.tolist())}."
-        )
-    return Cuts.from_ends(straightened(ends)[np.newaxis, _AS_FOUR[len(ends)]], Roster.counting(1))
-
-
-def one_number(value: object, name: str) -> Cuts:
-    """Return the single number that `value` gives."""
-    cuts = frame_or_ends(value, name)
-    if len(cuts) != 1:
-        raise ValueError(f"{name} must hold exactly one fuzzy number; got {len(cuts)}.")
-    return cuts

@@ -4,17 +4,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import By, FloatArray
+from pyfuzzysim.aliases import By, FloatArray, Sample
 from pyfuzzysim.arguments import as_finite_floats
 from pyfuzzysim.frames.curves import Model, curves_of
 from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.levels import as_levels
+from pyfuzzysim.frames.levels import as_levels, highest_level
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.limits import check_rows
 
 
 def alpha_cuts(
-    frame: pd.DataFrame,
+    frame: Sample,
     alphas: int | ArrayLike | None = None,
     *,
     model: Model | None = None,
@@ -24,8 +25,8 @@ def alpha_cuts(
 
     Parameters
     ----------
-    frame : DataFrame
-        A fuzzy sample, in either layout.
+    frame : sample
+        A fuzzy sample.
     alphas : int or array_like, optional
         A count of even levels, or the levels. The result is a fuzzy sample that other
         functions accept only if they include 0 and 1.
@@ -47,19 +48,19 @@ def alpha_cuts(
     1          0    0.5    1.0    5.0
     2          0    1.0    2.0    3.0
     """
-    cuts = to_cuts(frame, by=by)
+    cuts = to_cuts(frame, by=by, own_levels=alphas is not None and model is None)
     levels = cuts.alpha if alphas is None else as_levels(alphas, len(cuts), need_ends=False)
     shapes = cuts if model is None else curves_of(cuts, model)
     return to_frame(shapes.at(levels))
 
 
-def to_knots(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
+def to_knots(frame: Sample, *, by: By = None) -> pd.DataFrame:
     """Return a sample in the knots layout: up each left arm, then down the right.
 
     Parameters
     ----------
-    frame : DataFrame
-        A fuzzy sample, in either layout.
+    frame : sample
+        A fuzzy sample.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
 
@@ -81,7 +82,7 @@ def to_knots(frame: pd.DataFrame, *, by: By = None) -> pd.DataFrame:
 
 
 def membership(
-    frame: pd.DataFrame, x: ArrayLike, *, model: Model | None = None, by: By = None
+    frame: Sample, x: ArrayLike, *, model: Model | None = None, by: By = None
 ) -> pd.DataFrame:
     """Return the degree to which each point belongs to each number.
 
@@ -89,8 +90,8 @@ def membership(
 
     Parameters
     ----------
-    frame : DataFrame
-        A fuzzy sample, in either layout.
+    frame : sample
+        A fuzzy sample.
     x : float or array_like
         The points, kept in the order given.
     model : RandomLRFI, optional
@@ -111,27 +112,15 @@ def membership(
     1          0  2.5        1.00
     2          0  6.0        0.25
     """
-    cuts = to_cuts(frame, by=by)
+    cuts = to_cuts(frame, by=by, own_levels=model is None)
     points = as_finite_floats(x, "x")
     check_rows(len(cuts) * len(points), f"{len(cuts):,} numbers at {len(points):,} points (x)")
-    if model is None:
-        left = _height(cuts.alpha, cuts.lower, points)
-        degree = np.minimum(left, _height(cuts.alpha, -cuts.upper, -points))
-    else:
-        degree = curves_of(cuts, model).membership(points)
+    degree = degrees(cuts, points) if model is None else curves_of(cuts, model).membership(points)
     columns = {"x": np.tile(points, len(cuts)), "membership": degree.ravel()}
     return cuts.roster.table(columns, len(points))
 
 
-def _height(alpha: FloatArray, arms: FloatArray, x: FloatArray) -> FloatArray:
-    """Return the highest level at which each rising arm has not passed each `x`."""
-    # A binary search in every row at once, which np.searchsorted cannot do.
-    top = len(alpha) - 1
-    below = np.zeros((len(arms), len(x)), dtype=np.intp)
-    for power in reversed(range(top.bit_length())):
-        trial = np.minimum(below + 2**power, top)
-        below = np.where(np.take_along_axis(arms, trial, axis=1) <= x, trial, below)
-    above = np.minimum(below + 1, top)
-    start, stop = (np.take_along_axis(arms, knot, axis=1) for knot in (below, above))
-    share = np.clip(x - start, 0, stop - start) / np.where(stop > start, stop - start, 1.0)
-    return alpha[below] + share * (alpha[above] - alpha[below])
+def degrees(polygons: Polygons, x: FloatArray) -> FloatArray:
+    """Return the membership of each point in each number, a row a number."""
+    left = highest_level(polygons.alpha, polygons.lower, x)
+    return np.minimum(left, highest_level(polygons.alpha, -polygons.upper, -x))

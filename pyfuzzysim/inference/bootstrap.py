@@ -9,7 +9,7 @@ from numpy.random import Generator
 from pyfuzzysim.aliases import BoolArray, FloatArray
 from pyfuzzysim.batching import length, resample_batches
 from pyfuzzysim.description.metric import Embedding, squared_norm
-from pyfuzzysim.inference.moments import Moments, Sample
+from pyfuzzysim.inference.moments import Embedded, Moments
 from pyfuzzysim.inference.pvalues import as_extreme, monte_carlo_pvalue, rounding_tolerance
 
 # A statistic is a squared distance between means over a variance.
@@ -58,7 +58,7 @@ class Comparison:
     ) -> None:
         embedding = Embedding(alpha, theta)
         self._statistic = statistic
-        self._samples = [Sample(each, embedding, theta) for each in outlines]
+        self._samples = [Embedded(each, embedding, theta) for each in outlines]
         self._reference = self._samples[0].origin if target is None else target
         magnitude = np.max([np.abs(sample.origin).max(axis=1) for sample in self._samples], axis=0)
         _, variance = self._terms(0.0)
@@ -118,7 +118,7 @@ def doubt_about_ties(samples: int) -> str:
     )
 
 
-def batches_for(samples: Sequence[Sample], method: str, n_resamples: int) -> list[slice]:
+def batches_for(samples: Sequence[Embedded], method: str, n_resamples: int) -> list[slice]:
     """Split the resamples into batches whose arrays fit the cache."""
     largest = max(sample.size for sample in samples)
     values = largest + samples[0].coordinates if method == "classical" else 4 * largest

@@ -1,9 +1,8 @@
 """Bootstrap and permutation tests for the mean of fuzzy samples."""
 
 import numpy as np
-import pandas as pd
 
-from pyfuzzysim.aliases import By, OneNumber, Seed
+from pyfuzzysim.aliases import By, OneNumber, Sample, Seed
 from pyfuzzysim.arguments import as_flag, as_generator, as_repeats, check_unpublished
 from pyfuzzysim.inference.bootstrap import doubt_about_ties, is_held_up_by_ties
 from pyfuzzysim.inference.permutations import Relabelling, permutation_test
@@ -21,7 +20,7 @@ from pyfuzzysim.notices import warn_unreliable
 
 
 def one_sample_test(
-    x: pd.DataFrame,
+    x: Sample,
     mu0: OneNumber,
     *,
     method: Method = "classical",
@@ -37,9 +36,9 @@ def one_sample_test(
 
     Parameters
     ----------
-    x : DataFrame
+    x : sample
         A fuzzy sample of at least two numbers, not all equal.
-    mu0 : DataFrame or sequence of float
+    mu0 : sample or sequence of float
         One fuzzy number, or its three or four ends.
     method : {"classical", "va", "ew", "vaf", "vaa", "d", "w"}
         How to `resample`. Only ``"classical"`` takes curved numbers.
@@ -70,8 +69,8 @@ def one_sample_test(
 
 
 def two_sample_test(
-    x: pd.DataFrame,
-    y: pd.DataFrame,
+    x: Sample,
+    y: Sample,
     *,
     method: TestMethod = "classical",
     theta: float = 1 / 3,
@@ -85,7 +84,7 @@ def two_sample_test(
 
     Parameters
     ----------
-    x, y : DataFrame
+    x, y : sample
         Fuzzy samples of at least two numbers each, on any levels.
     method : str
         As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
@@ -110,7 +109,7 @@ def two_sample_test(
 
 
 def k_sample_test(
-    frame: pd.DataFrame,
+    frame: Sample,
     by: By,
     *,
     method: TestMethod = "classical",
@@ -127,7 +126,7 @@ def k_sample_test(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     by : label or list of labels
         The columns that name the groups: at least two, of at least two numbers each.

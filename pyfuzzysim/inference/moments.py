@@ -33,7 +33,7 @@ class Moments(NamedTuple):
 Resampler: TypeAlias = Callable[[int, Generator], Moments]
 
 
-class Sample:
+class Embedded:
     """Samples as points, measured from their medians so that no digits are lost."""
 
     def __init__(self, outlines: FloatArray, embedding: Embedding, theta: float) -> None:
@@ -64,7 +64,7 @@ class Sample:
         sample = self.trapezoids()
         return self._by_scheme(method, sample, expected_draws(method, sample))
 
-    def published_resampler(self, method: str, others: "list[Sample]") -> Resampler:
+    def published_resampler(self, method: str, others: "list[Embedded]") -> Resampler:
         """Return the resampler of this sample plus the means of `others`, as published.
 
         Its means are measured from the sample's, which a reshaping scheme does not keep.

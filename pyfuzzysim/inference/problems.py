@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from pyfuzzysim.aliases import By, OneNumber
+from pyfuzzysim.aliases import By, OneNumber, Sample
 from pyfuzzysim.arguments import as_positive, shown
-from pyfuzzysim.frames.cuts import Cuts, on_common_levels
-from pyfuzzysim.frames.door import check_size, to_cuts
-from pyfuzzysim.frames.trapezoids import one_number
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import check_size, one_number, to_cuts
+from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.inference import bootstrap
 from pyfuzzysim.inference.points import Points, pooled_points
 
@@ -58,19 +57,19 @@ class Problem:
         return comparison
 
 
-def one_sample_problem(x: pd.DataFrame, mu0: OneNumber) -> Problem:
+def one_sample_problem(x: Sample, mu0: OneNumber) -> Problem:
     """Check a sample and the mean to test it against."""
     sample, target = on_common_levels(_sample(x, "x"), one_number(mu0, "mu0"))
     return Problem("one-sample", bootstrap.one_sample, {"x": sample}, target)
 
 
-def two_sample_problem(x: pd.DataFrame, y: pd.DataFrame) -> Problem:
+def two_sample_problem(x: Sample, y: Sample) -> Problem:
     """Check two samples."""
     first, second = on_common_levels(_sample(x, "x"), _sample(y, "y"))
     return Problem("two-sample", bootstrap.two_sample, {"x": first, "y": second})
 
 
-def k_sample_problem(frame: pd.DataFrame, by: By) -> Problem:
+def k_sample_problem(frame: Sample, by: By) -> Problem:
     """Check a frame of groups."""
     cuts = _sample(frame, "frame", by)
     groups = cuts.roster.groups()
@@ -83,7 +82,7 @@ def k_sample_problem(frame: pd.DataFrame, by: By) -> Problem:
     return Problem(f"{len(groups)}-sample", bootstrap.k_sample, samples)
 
 
-def _sample(frame: pd.DataFrame, name: str, by: By = None) -> Cuts:
+def _sample(frame: Sample, name: str, by: By = None) -> Cuts:
     cuts = to_cuts(frame, name, by)
     check_size(cuts, name, 2, "a variance")
     return cuts

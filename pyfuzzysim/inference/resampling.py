@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import By, FloatArray, IntArray, Seed
+from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample, Seed
 from pyfuzzysim.arguments import as_choice, as_count, as_generator, as_positive, as_repeats
 from pyfuzzysim.batching import length
 from pyfuzzysim.description.approximations import check_trapezoidal
@@ -17,7 +17,7 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.inference.bootstrap import batches_for
-from pyfuzzysim.inference.moments import Sample
+from pyfuzzysim.inference.moments import Embedded
 from pyfuzzysim.inference.schemes import (
     METHODS,
     MIXING_METHODS,
@@ -41,7 +41,7 @@ def check_method(method: object, cuts: Cuts, name: str, known: Sequence[str] = M
 
 
 def resample(
-    frame: pd.DataFrame,
+    frame: Sample,
     method: Method = "classical",
     *,
     size: int | None = None,
@@ -52,7 +52,7 @@ def resample(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample. Every method but ``"classical"`` needs trapezoids.
     method : {"classical", "va", "ew", "vaf", "vaa", "d", "w"}
         ``"classical"`` copies observations picked at random. The next four pick one and draw a
@@ -112,7 +112,7 @@ def drawn_frame(ends: FloatArray, source: Cuts, picked: IntArray, descends: bool
 
 
 def standard_error(
-    frame: pd.DataFrame,
+    frame: Sample,
     *,
     method: Method = "classical",
     theta: float = 1 / 3,
@@ -127,7 +127,7 @@ def standard_error(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample of at least two numbers.
     method, theta, n_resamples, rng
         As for `one_sample_test`.
@@ -152,14 +152,14 @@ def standard_error(
     rng, embedding, outline = as_generator(rng), Embedding(cuts.alpha, theta), cuts.outline
     errors = [
         _standard_error(
-            Sample(outline[np.newaxis, group], embedding, theta), method, n_resamples, rng
+            Embedded(outline[np.newaxis, group], embedding, theta), method, n_resamples, rng
         )
         for group in cuts.roster.groups()
     ]
     return per_group(errors, cuts.roster, "standard_error")
 
 
-def _standard_error(sample: Sample, method: str, n_resamples: int, rng: Generator) -> float:
+def _standard_error(sample: Embedded, method: str, n_resamples: int, rng: Generator) -> float:
     draw = sample.resampler(method)
     total, squares = np.zeros(1), 0.0
     for batch in batches_for([sample], method, n_resamples):

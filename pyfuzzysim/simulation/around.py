@@ -9,9 +9,10 @@ import pandas as pd
 from pyfuzzysim.aliases import Layout, OneNumber, Seed
 from pyfuzzysim.arguments import as_count, as_generator
 from pyfuzzysim.batching import batches, length, run_threaded
+from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.layouts import check_layout_size, to_frame
-from pyfuzzysim.frames.trapezoids import one_number
+from pyfuzzysim.frames.door import one_number
+from pyfuzzysim.frames.layouts import check_layout_size
 from pyfuzzysim.simulation.inversion import quantile_for
 from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law, finite_mean
 from pyfuzzysim.simulation.laws import Law
@@ -39,7 +40,7 @@ def sample_around(
 
     Parameters
     ----------
-    mean : DataFrame or sequence of float
+    mean : sample or sequence of float
         One fuzzy number, or its three or four ends.
     n : int
         How many numbers to draw.
@@ -47,8 +48,8 @@ def sample_around(
         The noise, with mean 0. Laws are given as for `RandomLRFI`.
     left, right : law
         The factors, never negative and with mean 1.
-    layout : {"cuts", "knots"}
-        The layout of the result.
+    layout : {"cuts", "knots", "numbers"}
+        A row a level, a row a knot, or a row a number.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -86,7 +87,7 @@ def sample_around(
 
     run_threaded(fill, batches(n, levels))
     roster = replace(target.roster.take(np.zeros(n, dtype=np.intp)), original=None).renumbered()
-    return to_frame(Cuts(target.alpha, lower, upper, roster), layout)
+    return in_layout(Cuts(target.alpha, lower, upper, roster), layout)
 
 
 def _with_mean(law: Law, wanted: float, name: str) -> Law:

@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import FloatArray, Layout
 from pyfuzzysim.arguments import as_finite_floats
+from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.layouts import check_layout_size, to_frame
+from pyfuzzysim.frames.layouts import check_layout_size
 from pyfuzzysim.frames.levels import even_levels
 from pyfuzzysim.frames.roster import Roster
 
@@ -32,8 +33,8 @@ def from_draws(
     left_knots, right_knots : array_like
         Distances from the core, in any order, between 0 and the spread: k for all numbers, or
         n rows of k. Both arms need the same k.
-    layout : {"cuts", "knots"}
-        The layout of the result.
+    layout : {"cuts", "knots", "numbers"}
+        A row a level, a row a knot, or a row a number.
 
     Returns
     -------
@@ -72,7 +73,7 @@ def from_draws(
     lower = centre - draws["core_left"] - _distances(draws, "left")
     upper = centre + draws["core_right"] + _distances(draws, "right")
     roster = Roster.counting(count, centre[:, 0])
-    return to_frame(Cuts(even_levels(knots + 2), lower, upper, roster), layout)
+    return in_layout(Cuts(even_levels(knots + 2), lower, upper, roster), layout)
 
 
 def _common_shape(draws: dict[str, FloatArray]) -> tuple[int, int]:

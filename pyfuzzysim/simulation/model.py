@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import FloatArray, Layout, Seed
 from pyfuzzysim.arguments import as_choice, as_count, as_generator, shown
+from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.notices import warn_caller
 from pyfuzzysim.simulation.expectation import expected_cuts
@@ -144,8 +145,8 @@ class RandomLRFI:
         knots : int
             Knots on each arm; 0 gives trapezoids. Above 0, each spread law must be continuous
             or the constant 0.
-        layout : {"cuts", "knots"}
-            The layout of the result.
+        layout : {"cuts", "knots", "numbers"}
+            A row a level, a row a knot, or a row a number.
         rng : int or numpy.random.Generator, optional
             One seed gives the same originals, cores and supports for every `knots`, and the
             same as `sample`.
@@ -184,8 +185,8 @@ class RandomLRFI:
             How many numbers to draw.
         alphas : int or array_like, default 21
             A count of even levels, or the levels, 0 and 1 among them.
-        layout : {"cuts", "knots"}
-            The layout of the result.
+        layout : {"cuts", "knots", "numbers"}
+            A row a level, a row a knot, or a row a number.
         rng : int or numpy.random.Generator, optional
             One seed gives the same numbers for every `alphas`.
 
@@ -237,4 +238,4 @@ class RandomLRFI:
         self, n: int, alpha: FloatArray, piecewise: bool, layout: Layout, rng: Seed
     ) -> pd.DataFrame:
         check_layout_size(n, len(alpha), layout)
-        return to_frame(generate(self._laws, n, alpha, piecewise, as_generator(rng)), layout)
+        return in_layout(generate(self._laws, n, alpha, piecewise, as_generator(rng)), layout)

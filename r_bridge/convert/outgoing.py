@@ -2,9 +2,7 @@
 
 from typing import Any
 
-import pandas as pd
-
-from pyfuzzysim.aliases import By
+from pyfuzzysim.aliases import By, Sample
 from pyfuzzysim.arguments import as_flag
 from pyfuzzysim.companion import (
     Approximation,
@@ -13,7 +11,9 @@ from pyfuzzysim.companion import (
     Source,
     check_as_it_stands,
     curves_of,
+    is_tidy,
     to_cuts,
+    to_frame,
 )
 from pyfuzzysim.notices import warn_unreliable
 from r_bridge.convert.laws import r_arm
@@ -21,12 +21,12 @@ from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.runtime.session import call
 
 
-def to_fuzzy_numbers(frame: pd.DataFrame, *, model: Model | None = None, by: By = None) -> Any:
+def to_fuzzy_numbers(frame: Sample, *, model: Model | None = None, by: By = None) -> Any:
     """Return a named R list of FuzzyNumbers objects.
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample. On the levels 0 and 1 it gives ``TrapezoidalFuzzyNumber`` objects, and
         on more levels ``PiecewiseLinearFuzzyNumber`` objects.
     model : RandomLRFI, optional
@@ -58,7 +58,7 @@ def as_r_numbers(cuts: Cuts, model: Model | None) -> Any:
     return call(function, r_sample(cuts), *arms, packages=["FuzzyNumbers"], stays_in_r=True)
 
 
-def to_simres(frame: pd.DataFrame, *, model: Model | None = None, by: By = None) -> Any:
+def to_simres(frame: Sample, *, model: Model | None = None, by: By = None) -> Any:
     """Return ``list(original, value)``, as FuzzySimRes's ``SimulateSample`` does.
 
     Parameters
@@ -81,7 +81,7 @@ def to_simres(frame: pd.DataFrame, *, model: Model | None = None, by: By = None)
 
 
 def to_matrix(
-    frame: pd.DataFrame,
+    frame: Sample,
     approximation: Approximation | None = None,
     *,
     increases: bool = False,
@@ -91,7 +91,7 @@ def to_matrix(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     approximation : {"support_core", "nearest", "expected_interval"}, optional
         Needed if any number is curved; see `pyfuzzysim.to_trapezoids`.
@@ -115,7 +115,7 @@ def to_matrix(
     return call("as_trapezoid_matrix", sample, as_flag(increases, "increases"), stays_in_r=True)
 
 
-def to_safd(frame: pd.DataFrame, *, by: By = None) -> Any:
+def to_safd(frame: Sample, *, by: By = None) -> Any:
     """Return SAFD's list of data frames. Warns of uneven levels, on which SAFD goes wrong.
 
     Parameters
@@ -142,7 +142,7 @@ def to_safd(frame: pd.DataFrame, *, by: By = None) -> Any:
     return call("as_safd", r_sample(cuts), stays_in_r=True)
 
 
-def to_array(frame: pd.DataFrame, *, by: By = None) -> Any:
+def to_array(frame: Sample, *, by: By = None) -> Any:
     """Return FuzzyStatTra's array of levels by 3 by n. Warns of uneven levels.
 
     FuzzyStatTra integrates over an array's levels as if they were even, by a simple rule. For an
@@ -172,7 +172,7 @@ def to_array(frame: pd.DataFrame, *, by: By = None) -> Any:
     return call("as_levels_array", r_sample(cuts), stays_in_r=True)
 
 
-def to_data_frame(frame: pd.DataFrame) -> Any:
+def to_data_frame(frame: Sample) -> Any:
     """Return the frame as an R data frame, with its layout, rows and columns as they are.
 
     Categories become factors, dates ``Date``, times ``POSIXct`` on the same clock, durations
@@ -181,8 +181,8 @@ def to_data_frame(frame: pd.DataFrame) -> Any:
 
     Parameters
     ----------
-    frame : DataFrame
-        A fuzzy sample. Its index is left behind.
+    frame : sample
+        A fuzzy sample. One with a row a number is unnested. A tidy frame's index is left behind.
 
     Returns
     -------
@@ -196,5 +196,6 @@ def to_data_frame(frame: pd.DataFrame) -> Any:
     1         0     0     1     5
     2         0     1     2     3
     """
-    check_as_it_stands(frame, Source("frame"))
-    return call("identity", frame, stays_in_r=True)
+    cuts = check_as_it_stands(frame, Source("frame"))
+    tidy = frame if is_tidy(frame) else to_frame(cuts.in_given_order())
+    return call("identity", tidy, stays_in_r=True)

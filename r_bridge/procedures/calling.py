@@ -16,6 +16,7 @@ from pyfuzzysim.companion import (
     Approximation,
     Cuts,
     identities,
+    is_sample,
     on_common_levels,
     to_cuts,
 )
@@ -119,10 +120,6 @@ def _matched(
     return [*zip(free, arguments, strict=False), *named.items()]
 
 
-def _is_sample(value: object) -> bool:
-    return isinstance(value, pd.DataFrame)
-
-
 @dataclass(frozen=True)
 class _Sender:
     """Turns Python's arguments into what ``call_exported`` in `R/calling.R` takes."""
@@ -153,8 +150,8 @@ class _Sender:
         return sent, r_sample(singly[0]) if singly else None
 
     def _samples(self, value: Any, name: str) -> list[Cuts]:
-        several = isinstance(value, list | tuple) and len(value) and all(map(_is_sample, value))
-        frames = list(value) if several else [value] * _is_sample(value)
+        several = isinstance(value, list | tuple) and len(value) and all(map(is_sample, value))
+        frames = list(value) if several else [value] * is_sample(value)
         samples = [to_cuts(frame, name, self.by) for frame in frames]
         if self.approximation is None:
             return samples

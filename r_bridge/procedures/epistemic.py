@@ -3,8 +3,7 @@
 import math
 from typing import Any
 
-import pandas as pd
-
+from pyfuzzysim.aliases import Sample
 from pyfuzzysim.arguments import as_choice, as_flag, as_repeats
 from pyfuzzysim.companion import (
     PUBLISHED_ALGORITHMS,
@@ -28,7 +27,7 @@ from r_bridge.runtime.session import call
 
 
 def epistemic_test(
-    x: pd.DataFrame,
+    x: Sample,
     y: Any,
     *,
     algorithm: PublishedAlgorithm = "ms",

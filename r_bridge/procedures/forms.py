@@ -16,6 +16,8 @@ _ALWAYS_WRONG = {
     "FuzzyResampling::VAAMethod": ("does not keep the value that it is named for", "resample"),
     "FuzzyResampling::SEResamplingMean": ("scales and roots its error twice", "standard_error"),
     "FuzzyResampling::ComparisonSEMean": ("scales and roots its errors twice", "standard_error"),
+    "FuzzyNumbers::minimum": ("can miss where two arms cross", "minimum"),
+    "FuzzyNumbers::maximum": ("can miss where two arms cross", "maximum"),
     "FuzzySimRes::EpistemicCorrectedVariance": ("hardly corrects it", "epistemic_variance"),
 }
 
@@ -50,6 +52,10 @@ def doubt_about(function: str, arguments: Mapping[str, Any]) -> str | None:
             "that they do not have, so their size and power can be far off",
             "one_sample_test, two_sample_test or power_study",
         )
+    elif function.endswith(("Exceedance", "Undervaluation")):
+        fault = "can give a wrong value, or none, on ordinary trapezoids", "compare"
+    elif function == "FuzzyNumbers::^":
+        fault = "truncates the exponent", "FuzzyNumber, with **"
     elif function.endswith("EpistemicTest") and second is not None:
         fault = (
             "draws each sample's levels apart, and can reject even a sample against itself",

@@ -5,9 +5,8 @@ from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
-import pandas as pd
 
-from pyfuzzysim.aliases import By, OneNumber
+from pyfuzzysim.aliases import By, OneNumber, Sample
 from pyfuzzysim.arguments import as_choice, as_repeats
 from pyfuzzysim.companion import (
     Approximation,
@@ -30,7 +29,7 @@ Package: TypeAlias = Literal["FuzzyResampling", "SAFD"]
 
 
 def one_sample_test(
-    x: pd.DataFrame,
+    x: Sample,
     mu0: OneNumber,
     *,
     package: Package = "FuzzyResampling",
@@ -76,8 +75,8 @@ def one_sample_test(
 
 
 def two_sample_test(
-    x: pd.DataFrame,
-    y: pd.DataFrame,
+    x: Sample,
+    y: Sample,
     *,
     package: Package = "FuzzyResampling",
     approximation: Approximation | None = None,
@@ -90,7 +89,7 @@ def two_sample_test(
 
     Parameters
     ----------
-    x, y : DataFrame
+    x, y : sample
         Independent fuzzy samples.
     package, approximation, method, theta, n_resamples, seed
         As for `one_sample_test`.
@@ -111,7 +110,7 @@ def two_sample_test(
 
 
 def k_sample_test(
-    frame: pd.DataFrame,
+    frame: Sample,
     by: By,
     *,
     package: Literal["SAFD"] = "SAFD",

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pyfuzzysim.aliases import Sample
 from pyfuzzysim.arguments import as_count
 from pyfuzzysim.companion import (
     END_NAMES,
@@ -24,7 +25,7 @@ from r_bridge.runtime.session import call
 
 
 def resample(
-    frame: pd.DataFrame,
+    frame: Sample,
     method: Method = "classical",
     *,
     size: int | None = None,

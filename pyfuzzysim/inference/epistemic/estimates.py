@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import By, FloatArray, Seed
+from pyfuzzysim.aliases import By, FloatArray, Sample, Seed
 from pyfuzzysim.arguments import as_flag, as_generator, as_repeats, parameters_of, shown
 from pyfuzzysim.description.summaries import group_variances, per_group
 from pyfuzzysim.frames.cuts import Cuts
@@ -19,7 +19,7 @@ from pyfuzzysim.limits import check_rows
 
 
 def epistemic_bootstrap(
-    frame: pd.DataFrame,
+    frame: Sample,
     n_resamples: int = 100,
     *,
     antithetic: bool = False,
@@ -32,7 +32,7 @@ def epistemic_bootstrap(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     n_resamples : int
         How many replicates to draw.
@@ -70,7 +70,7 @@ def epistemic_bootstrap(
 
 
 def epistemic_estimate(
-    frame: pd.DataFrame,
+    frame: Sample,
     statistic: Callable[..., Any] = np.mean,
     *,
     n_resamples: int = 100,
@@ -85,7 +85,7 @@ def epistemic_estimate(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample.
     statistic : callable
         Takes an array and returns a number. If it has an ``axis`` argument, it gets many
@@ -129,7 +129,7 @@ def _along_rows(statistic: Callable[..., Any], values: FloatArray, takes_axis: b
 
 
 def epistemic_variance(
-    frame: pd.DataFrame,
+    frame: Sample,
     *,
     n_resamples: int = 100,
     antithetic: bool = False,
@@ -145,7 +145,7 @@ def epistemic_variance(
 
     Parameters
     ----------
-    frame : DataFrame
+    frame : sample
         A fuzzy sample of at least two numbers.
     n_resamples, rng
         As for `epistemic_bootstrap`. Only ``as_published=True`` draws, and needs two replicates.

@@ -8,8 +8,9 @@ from numpy.random import Generator
 from pyfuzzysim.aliases import BoolArray, FloatArray, Seed
 from pyfuzzysim.arguments import as_flag, as_generator
 from pyfuzzysim.batching import batches, length
-from pyfuzzysim.frames.cuts import Cuts, on_common_levels
+from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.levels import between, interpolate
+from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.frames.roster import Roster
 
 

@@ -3,12 +3,9 @@
 from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
 
-import pandas as pd
-
-from pyfuzzysim.aliases import Seed
+from pyfuzzysim.aliases import Sample, Seed
 from pyfuzzysim.arguments import (
     as_choice,
-    as_finite,
     as_flag,
     as_generator,
     as_repeats,
@@ -16,7 +13,8 @@ from pyfuzzysim.arguments import (
     shown,
 )
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, to_cuts
+from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
+from pyfuzzysim.frames.levels import as_level
 from pyfuzzysim.inference.epistemic import combining
 from pyfuzzysim.inference.epistemic.conservative import conservative_test
 from pyfuzzysim.inference.epistemic.doubts import is_blurred, warn_of_blur, warn_of_fisher
@@ -37,7 +35,7 @@ ALGORITHMS = (*PUBLISHED_ALGORITHMS, "permutation", "conservative")
 
 
 def epistemic_test(
-    x: pd.DataFrame,
+    x: Sample,
     y: Any,
     *,
     algorithm: Algorithm = "ms",
@@ -58,9 +56,9 @@ def epistemic_test(
 
     Parameters
     ----------
-    x : DataFrame
+    x : sample
         A fuzzy sample.
-    y : DataFrame or law
+    y : sample or law
         A second sample, or a continuous law given as for `RandomLRFI`.
     algorithm : {"ms", "avs", "res", "permutation", "conservative"}
         - ``"ms"`` combines the replicates' p-values, and ``"avs"`` takes the p-value of their
@@ -154,8 +152,7 @@ def _check_options(
     null_sf: object,
 ) -> None:
     """Refuse an option that the algorithm would ignore."""
-    if not 0 <= as_finite(level, "level") <= 1:
-        raise ValueError(f"level must lie in [0, 1]; got {shown(level)}.")
+    as_level(level, "level")
     unused: dict[str, tuple[object, object]] = {}
     if algorithm == "conservative":
         unused["antithetic"] = antithetic, False
@@ -182,12 +179,12 @@ def sizes_of(first: Cuts, second: Cuts | Law) -> tuple[int, ...]:
     return (len(first),) if isinstance(second, Law) else (len(first), len(second))
 
 
-def epistemic_problem(x: pd.DataFrame, y: Any, combine: object) -> tuple[Cuts, Cuts | Law]:
+def epistemic_problem(x: Sample, y: Any, combine: object) -> tuple[Cuts, Cuts | Law]:
     """Check the input of an epistemic test, whether it then runs in Python or in R."""
     as_choice(combine, "combine", combining.COMBINERS)
     first = to_cuts(x, "x")
     check_size(first, "x", 1, "a test")
-    if isinstance(y, pd.DataFrame):
+    if is_sample(y):
         second = to_cuts(y, "y")
         check_size(second, "y", 1, "a test")
         return first, second

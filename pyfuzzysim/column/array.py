@@ -1,0 +1,362 @@
+"""The dtype and the array of a fuzzy column."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import (
+    ExtensionArray,
+    ExtensionDtype,
+    no_default,
+    register_extension_dtype,
+    take,
+)
+from pandas.api.indexers import check_array_indexer
+from pandas.api.types import is_integer, is_list_like, pandas_dtype
+
+from pyfuzzysim.aliases import BoolArray, IntArray
+from pyfuzzysim.arguments import is_number, shown
+from pyfuzzysim.column import reductions
+from pyfuzzysim.column.cells import Masked, assigned, from_cells, is_na, spread_over, with_gaps
+from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
+from pyfuzzysim.column.ordering import first_equal, sort_keys
+from pyfuzzysim.column.text import short_text
+from pyfuzzysim.description.operations import naming
+from pyfuzzysim.frames.columns import DTYPE_NAME
+from pyfuzzysim.frames.polygons import Polygons, are_equal, concatenated
+
+_BOXES = pd.Series, pd.DataFrame, pd.Index
+
+
+@register_extension_dtype
+class FuzzyDtype(ExtensionDtype):
+    """The dtype ``"fuzzy_number"``. Its cells are `FuzzyNumber`, and a missing answer is ``pd.NA``.
+
+    To pandas it is not numeric, as that would break ``describe`` and ``corr`` for a whole table.
+    So ``nlargest`` refuses it, and ``numeric_only`` leaves it out.
+
+    Examples
+    --------
+    >>> pd.Series(["(1, 2, 4)", None], dtype="fuzzy_number")
+    0    (1, 2, 4)
+    1         <NA>
+    dtype: fuzzy_number
+    """
+
+    name = DTYPE_NAME
+    type = FuzzyNumber
+    na_value = pd.NA
+
+    @classmethod
+    def construct_array_type(cls) -> Any:
+        """Return `FuzzyArray`."""
+        return FuzzyArray
+
+    def __repr__(self) -> str:
+        return "FuzzyDtype()"
+
+    def __from_arrow__(self, array: Any) -> "FuzzyArray":
+        from pyfuzzysim.column.arrow import from_arrow
+
+        return FuzzyArray(from_arrow(array))
+
+
+class FuzzyArray(Operators, ExtensionArray):
+    """The pandas extension array of fuzzy numbers. Each keeps its own levels.
+
+    Parameters
+    ----------
+    values : sequence
+        Fuzzy numbers, their text, tuples of their ends, or missing values.
+
+    Examples
+    --------
+    >>> 2 * fs.FuzzyArray([(1, 2, 4), None, (0, 1)])
+    <FuzzyArray>
+    [(2, 4, 8), <NA>, [0, 2]]
+    Length: 3, dtype: fuzzy_number
+    """
+
+    dtype = FuzzyDtype()
+    _readonly = False
+
+    def __init__(self, values: Any) -> None:
+        if not is_list_like(values):
+            raise TypeError(f"values must be a sequence; got {shown(values)}.")
+        self._column = values if isinstance(values, Masked) else _masked(values, copy=True)
+
+    @property
+    def polygons(self) -> Polygons:
+        """The arrays behind the numbers, in which any number stands for a missing one. Private."""
+        return self._column.polygons
+
+    @classmethod
+    def _from_sequence(cls, scalars: Any, *, dtype: Any = None, copy: bool = False) -> Self:
+        return cls(_masked(scalars, copy))
+
+    @classmethod
+    def _from_sequence_of_strings(cls, strings: Any, *, dtype: Any, copy: bool = False) -> Self:
+        return cls(strings)
+
+    @classmethod
+    def _from_scalars(cls, scalars: Any, *, dtype: Any) -> Self:
+        # pandas tries this on the results of users' functions, whose floats must stay floats.
+        if not all(isinstance(each, FuzzyNumber) or is_na(each) for each in scalars):
+            raise TypeError("scalars must be fuzzy numbers.")
+        return cls(scalars)
+
+    @classmethod
+    def _from_factorized(cls, values: Any, original: Any) -> Self:
+        return cls(values)
+
+    @classmethod
+    def _concat_same_type(cls, to_concat: Sequence[Self]) -> Self:
+        polygons, masks = zip(*(each._column for each in to_concat), strict=True)
+        return cls(Masked(concatenated(polygons), np.concatenate(masks)))
+
+    def __len__(self) -> int:
+        return len(self._column.mask)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the arrays take."""
+        polygons, mask = self._column
+        return polygons.alpha.nbytes + polygons.lower.nbytes + polygons.upper.nbytes + mask.nbytes
+
+    def isna(self) -> BoolArray:
+        """Tell which answers are missing."""
+        return self._column.mask.copy()
+
+    def _rows(self, key: Any) -> Any:
+        """Return a position, a slice, or an array of positions."""
+        if isinstance(key, tuple) and len(kept := [k for k in key if k is not ...]) <= 1:
+            key = kept[0] if kept else ...
+        key = slice(None) if key is ... else check_array_indexer(self, key)
+        if isinstance(key, np.ndarray) and key.dtype == bool:
+            return np.flatnonzero(key)
+        return key if isinstance(key, slice) or is_integer(key) else np.arange(len(self))[key]
+
+    def __getitem__(self, key: Any) -> Any:
+        rows, (polygons, mask) = self._rows(key), self._column
+        if is_integer(rows):
+            return pd.NA if mask[rows] else FuzzyNumber.wrapping(polygons.take(np.array([rows])))
+        result = type(self)(Masked(polygons.take(rows), mask[rows]))
+        result._readonly = self._readonly and isinstance(rows, slice)
+        return result
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        if self._readonly:
+            raise ValueError("Cannot modify read-only array")
+        rows = self._rows(key)
+        is_ends = isinstance(value, tuple) and all(map(is_number, value))
+        is_one = is_ends or not is_list_like(value)
+        new = _masked([value] if is_one else value, copy=True)
+        cells = np.size(self._column.mask[rows])
+        if not is_one and (is_integer(rows) or len(new.mask) not in (1, cells)):
+            raise ValueError(f"value must fit the {cells} cell(s) to set; got {shown(value)}.")
+        self._column = assigned(self._column, [rows] if is_integer(rows) else rows, new)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        polygons, mask = self._column
+        return polygons.alpha, polygons.lower, polygons.upper, mask
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._column = Masked(Polygons(*state[:3]), state[3])
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        if copy is False:
+            raise ValueError("A fuzzy column cannot become a NumPy array without a copy.")
+        objects = np.fromiter(self, dtype=object, count=len(self))
+        return objects if dtype is None else objects.astype(dtype, copy=False)
+
+    def to_numpy(self, dtype: Any = None, copy: bool = False, na_value: Any = no_default) -> Any:
+        """Return a new array of objects."""
+        objects = np.asarray(self)
+        if na_value is not no_default:
+            objects[self._column.mask] = na_value
+        return np.asarray(objects, dtype=dtype)
+
+    def __arrow_array__(self, type: Any = None) -> Any:
+        from pyfuzzysim.column.arrow import to_arrow
+
+        return to_arrow(self._column)
+
+    def take(self, indices: Any, *, allow_fill: bool = False, fill_value: Any = None) -> Self:
+        """Return the numbers at `indices`; with `allow_fill`, -1 takes `fill_value`."""
+        indices, (polygons, mask) = np.asarray(indices, dtype=np.intp), self._column
+        gaps: Any = take(mask, indices, allow_fill=allow_fill, fill_value=True)
+        if not len(self):
+            return type(self)(spread_over(polygons, indices))._filled(indices < 0, fill_value)
+        result = type(self)(Masked(polygons.take(indices), gaps))
+        return result._filled(indices < 0, fill_value) if allow_fill else result
+
+    def _filled(self, where: BoolArray, value: Any) -> Self:
+        if not is_na(value):
+            self[where] = value
+        return self
+
+    def copy(self) -> Self:
+        """Return an array that shares no memory with this one."""
+        return type(self)(self)
+
+    def astype(self, dtype: Any, copy: bool = True) -> Any:
+        """Return the cells as objects, or as their exact text."""
+        if pandas_dtype(dtype).kind in "iufb":
+            raise reductions.unsupported(f"astype({pandas_dtype(dtype)})")
+        return super().astype(dtype, copy=copy)
+
+    def _formatter(self, boxed: bool = False) -> Callable[[Any], str]:
+        digits = max(pd.get_option("display.precision") - 2, 1)
+        return lambda cell: short_text(cell.polygons, digits) if cell is not pd.NA else "<NA>"
+
+    def operate(self, operation: Operation, *operands: Any) -> Any:
+        """Return the result, or NotImplemented for an operand of another kind. Private."""
+        if (found := _operands(operands)) is None:
+            return NotImplemented
+        polygons, mask = found
+        with naming(lambda at: f"position {np.flatnonzero(~mask)[at]}"):
+            return type(self)(with_gaps(concatenated([operation(*polygons)]), mask))
+
+    def __eq__(self, other: object) -> Any:
+        if isinstance(other, _BOXES):
+            return NotImplemented
+        if (found := _operands([self, other])) is None:
+            return pd.arrays.BooleanArray(np.zeros(len(self), dtype=bool), self.isna())
+        polygons, mask = found
+        equal = np.zeros(len(self), dtype=bool)
+        equal[~mask] = are_equal(*polygons)
+        return pd.arrays.BooleanArray(equal, mask)
+
+    def __ne__(self, other: object) -> Any:
+        return NotImplemented if isinstance(other, _BOXES) else ~(self == other)
+
+    def __lt__(self, other: object) -> Any:
+        if isinstance(other, _BOXES):
+            return NotImplemented
+        raise refuse_ordering()
+
+    __le__ = __gt__ = __ge__ = __lt__
+
+    def factorize(self, use_na_sentinel: bool = True) -> tuple[IntArray, Self]:
+        """Return a code for each number, and the distinct numbers in order of appearance."""
+        polygons, mask = self._column
+        rows, first = np.flatnonzero(~mask), np.full(len(self), -1)
+        first[rows] = rows[first_equal(polygons.take(rows))]
+        if not use_na_sentinel and mask.any():
+            first[mask] = mask.argmax()
+        distinct = np.flatnonzero(first == np.arange(len(self)))
+        return np.where(first < 0, -1, distinct.searchsorted(first)), self.take(distinct)
+
+    def unique(self) -> Self:
+        """Return the distinct numbers, in order of appearance."""
+        return self.factorize(use_na_sentinel=False)[1]
+
+    def duplicated(self, keep: Any = "first") -> BoolArray:
+        """Tell which numbers equal another."""
+        return pd.Index(self.factorize()[0]).duplicated(keep)
+
+    def isin(self, values: Any) -> BoolArray:
+        """Tell which numbers are among `values`."""
+        others = [v for v in values if isinstance(v, FuzzyNumber) or is_number(v) or is_na(v)]
+        codes, _ = self._concat_same_type([self, type(self)(others)]).factorize()
+        return np.isin(codes[: len(self)], codes[len(self) :])
+
+    def value_counts(self, dropna: bool = True) -> "pd.Series[int]":
+        """Count each distinct number."""
+        codes, distinct = self.factorize(use_na_sentinel=dropna)
+        counts = np.bincount(codes[codes >= 0], minlength=len(distinct))
+        return pd.Series(counts, index=pd.Index(distinct), name="count", dtype="Int64")
+
+    def _mode(self, dropna: bool = True) -> Self:
+        counts = self.value_counts(dropna)
+        return counts.index[counts == counts.max()].sort_values().array
+
+    def _values_for_factorize(self) -> tuple[Any, Any]:
+        return self.to_numpy(na_value=None), None
+
+    def _values_for_json(self) -> Any:
+        return np.array([None if cell is pd.NA else str(cell) for cell in self], dtype=object)
+
+    def _values_for_argsort(self) -> Any:
+        return sort_keys(self.polygons)
+
+    def _rank(self, *, axis: int = 0, **options: Any) -> Any:
+        return reductions.ranks(self._column, None, **options)
+
+    def _quantile(self, *arguments: Any, **options: Any) -> Any:
+        raise reductions.unsupported("quantile")
+
+    def _reduce(self, name: str, *, keepdims: bool = False, **options: Any) -> Any:
+        if name == "count":
+            return int((~self._column.mask).sum())
+        known = {key: options[key] for key in ("skipna", "min_count", "ddof") if key in options}
+        result = _boxed(reductions.reduced(self._column, name, **known))
+        if isinstance(result, FuzzyArray):
+            return result if keepdims else result[0]
+        return pd.array(result, dtype="Float64") if keepdims else float(result[0])
+
+    def _accumulate(self, name: str, *, skipna: bool = True, **options: Any) -> Self:
+        if name != "cumsum":
+            raise reductions.unsupported(name)
+        return type(self)(reductions.running_sums(self._column, None, skipna))
+
+    def _groupby_op(self, *, how: str, ngroups: int, ids: IntArray, **options: Any) -> Any:
+        if how == "rank":
+            chosen = {key: options[key] for key in ("ascending", "na_option", "pct")}
+            return reductions.ranks(self._column, ids, method=options["ties_method"], **chosen)
+        if how == "cumsum":
+            return _boxed(reductions.running_sums(self._column, ids, options.get("skipna", True)))
+        known = {key: options[key] for key in ("skipna", "min_count", "ddof") if key in options}
+        return _boxed(reductions.reduced(self._column, how, ids, ngroups, **known))
+
+
+def _boxed(result: Any) -> Any:
+    return FuzzyArray(result) if isinstance(result, Masked) else result
+
+
+def _masked(values: Any, copy: bool) -> Masked:
+    values = values.array if isinstance(values, pd.Series | pd.Index) else values
+    if not isinstance(values, FuzzyArray):
+        return from_cells(values if hasattr(values, "__len__") else list(values))
+    polygons, mask = values._column
+    return Masked(concatenated([polygons]), mask.copy()) if copy else values._column
+
+
+def _operand(value: Any) -> Masked | None:
+    """Return fuzzy or plain numbers as a column, and None for anything else."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    cells = (
+        value
+        if hasattr(value, "dtype") and value.ndim
+        else list(value)
+        if is_list_like(value)
+        else [value]
+    )
+    is_typed = isinstance(cells, FuzzyArray) or (
+        hasattr(cells, "dtype") and cells.dtype.kind in "iuf"
+    )
+    if is_typed or all(isinstance(c, FuzzyNumber) or is_number(c) or is_na(c) for c in cells):
+        return _masked(cells, copy=False)
+    return None
+
+
+def _operands(values: Sequence[Any]) -> tuple[list[Polygons], BoolArray] | None:
+    """Return the numbers of the rows where no operand is missing, and the mask of the rest."""
+    if any(isinstance(value, _BOXES) for value in values):
+        return None
+    columns = [column for value in values if (column := _operand(value)) is not None]
+    if len(columns) < len(values):
+        return None
+    if len(lengths := {len(value) for value in values if is_list_like(value)}) > 1:
+        raise ValueError(f"Lengths must match; got {sorted(lengths)}.")
+    mask = np.any(np.broadcast_arrays(*(column.mask for column in columns)), axis=0)
+    if not mask.any() and len(mask):
+        return [column.polygons for column in columns], mask
+    rows = np.flatnonzero(~mask)
+    return [p.take(np.minimum(rows, len(p) - 1)).compact() for p, _ in columns], mask

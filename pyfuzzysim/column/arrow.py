@@ -1,0 +1,77 @@
+"""A fuzzy column in Arrow, and so in Parquet: three plain lists for each number.
+
+Import this only when it is needed, as pyarrow is optional.
+"""
+
+import contextlib
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from pyfuzzysim.column.cells import Masked, with_gaps
+from pyfuzzysim.frames.columns import DTYPE_NAME
+from pyfuzzysim.frames.polygons import concatenated, from_runs
+from pyfuzzysim.frames.tidy import checked_polygons
+
+_FIELDS = ("alpha", "lower", "upper")
+# Parquet's own name for a list's items, so that the type comes back as it was written.
+_STORAGE = pa.struct([(name, pa.list_(pa.field("element", pa.float64()))) for name in _FIELDS])
+
+
+class FuzzyType(pa.ExtensionType):  # type: ignore[misc]
+    """A reader that does not know this type sees its storage."""
+
+    def __init__(self) -> None:
+        super().__init__(_STORAGE, f"pyfuzzysim.{DTYPE_NAME}")
+
+    def __arrow_ext_serialize__(self) -> bytes:
+        return b""
+
+    @classmethod
+    def __arrow_ext_deserialize__(cls, storage_type: Any, serialized: bytes) -> Self:
+        return cls()
+
+    def to_pandas_dtype(self) -> Any:
+        """Return the fuzzy dtype."""
+        return pd.api.types.pandas_dtype(DTYPE_NAME)
+
+
+with contextlib.suppress(pa.ArrowKeyError):  # if this module is loaded again
+    pa.register_extension_type(FuzzyType())
+
+
+def holds_fuzzy_numbers(kind: Any) -> bool:
+    """Tell whether an Arrow type is ours, or its storage as another program has passed it on."""
+    kind = getattr(kind, "storage_type", kind)
+    return bool(pa.types.is_struct(kind)) and tuple(field.name for field in kind) == _FIELDS
+
+
+def to_arrow(column: Masked) -> Any:
+    """Return the Arrow array."""
+    polygons, mask = column
+    is_kept = polygons.is_own_knot & ~mask[:, np.newaxis]
+    offsets = pa.array(np.append(0, is_kept.sum(axis=1).cumsum()), pa.int32())
+    parts = np.broadcast_arrays(polygons.alpha, polygons.lower, polygons.upper)
+    lists = [pa.ListArray.from_arrays(offsets, part[is_kept], _STORAGE[0].type) for part in parts]
+    storage = pa.StructArray.from_arrays(lists, fields=list(_STORAGE), mask=pa.array(mask))
+    return pa.ExtensionArray.from_storage(FuzzyType(), storage)
+
+
+def from_arrow(array: Any) -> Masked:
+    """Check an Arrow array or chunked array, and return its numbers."""
+    array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+    storage = getattr(array, "storage", array)
+    mask = storage.is_null().to_numpy(zero_copy_only=False)
+    rows, present = np.flatnonzero(~mask), storage.drop_null()
+    lists = [present.field(name) for name in _FIELDS]
+    counts = np.array([each.value_lengths().fill_null(0).to_numpy() for each in lists], np.intp)
+    if (uneven := (counts != counts[0]).any(axis=0) | (counts[0] < 2)).any():
+        raise ValueError(
+            f"row {rows[uneven.argmax()]}: alpha, lower and upper must have one length of at "
+            f"least 2; got {counts[:, uneven.argmax()].tolist()}."
+        )
+    flat = [each.flatten().to_numpy(zero_copy_only=False).astype(float) for each in lists]
+    polygons = from_runs(counts[0], flat[0], flat[1], flat[2], "The column")
+    return with_gaps(concatenated([checked_polygons(polygons, lambda at: f"row {rows[at]}")]), mask)

@@ -1,0 +1,113 @@
+"""Turn what is put into a column into polygons and a mask."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import BoolArray, IntArray
+from pyfuzzysim.arguments import is_number, shown
+from pyfuzzysim.cell_text import is_missing
+from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.column.text import parse
+from pyfuzzysim.frames.door import number_from_ends
+from pyfuzzysim.frames.polygons import Polygons, concatenated, from_runs
+
+
+class Masked(NamedTuple):
+    """Numbers, and which of them only hold the place of a missing answer."""
+
+    polygons: Polygons
+    mask: BoolArray
+
+
+def spread_over(present: Polygons, places: IntArray) -> Masked:
+    """Return the numbers at `places`, where -1 stands for a missing one."""
+    if not len(present):
+        present = Polygons.from_ends(np.zeros((1, 4)))
+    return Masked(present.take(np.maximum(places, 0)), places < 0)
+
+
+def with_gaps(present: Polygons, mask: BoolArray) -> Masked:
+    """Return the numbers in their order, with a gap wherever `mask` is set."""
+    if not mask.any():
+        return Masked(present, mask)
+    return spread_over(present, np.where(mask, -1, (~mask).cumsum() - 1))
+
+
+def assigned(column: Masked, rows: Any, new: Masked) -> Masked:
+    """Write `new` into `rows`: in place, unless its levels need other arrays."""
+    (polygons, mask), numbers = column, new.polygons.compact()
+    if not new.mask.all():
+        is_alike = polygons.has_own_levels or np.array_equal(numbers.alpha, polygons.alpha)
+        if not is_alike or numbers.width > polygons.width:
+            polygons, mask = concatenated([polygons, numbers]).take(slice(len(mask))), mask.copy()
+        if polygons.has_own_levels:
+            numbers = numbers.widened(polygons.width)
+            polygons.alpha[rows] = numbers.alpha
+        polygons.lower[rows], polygons.upper[rows] = numbers.lower, numbers.upper
+    mask[rows] = new.mask
+    return Masked(polygons, mask)
+
+
+def is_na(value: object) -> bool:
+    """Tell whether a scalar is one of pandas' marks for a missing value."""
+    return (
+        value is None
+        or value is pd.NA
+        or (isinstance(value, float | np.floating) and value != value)
+    )
+
+
+def crisp(values: Any, where: Callable[[int], str]) -> Masked:
+    """Return plain numbers as fuzzy ones with no width."""
+    floats = pd.Series(values).to_numpy(dtype=float, na_value=np.nan)
+    if (infinite := np.isinf(floats)).any():
+        at = int(infinite.argmax())
+        raise ValueError(f"{where(at)}: a fuzzy number must be finite; got {floats[at]}.")
+    ends = np.nan_to_num(floats)[:, np.newaxis].repeat(4, axis=1)
+    return Masked(Polygons.from_ends(ends), np.isnan(floats))
+
+
+def from_cells(
+    cells: Any, where: Callable[[int], str] = "position {}".format, decimal: str | None = None
+) -> Masked:
+    """Read fuzzy numbers, text, tuples of ends, plain numbers and missing values."""
+    if getattr(getattr(cells, "dtype", None), "kind", "O") in "iuf" and np.ndim(cells) == 1:
+        return crisp(cells, where)
+    numbers: list[Polygons] = []
+    texts: dict[str, int] = {}  # each is parsed once, and counted down from -2
+    first_at, places = [], np.full(len(cells), -1)
+    for at, cell in enumerate(cells):
+        if isinstance(cell, str):
+            if cell not in texts and not is_missing(cell):
+                texts[cell] = -2 - len(texts)
+                first_at.append(at)
+            places[at] = texts.get(cell, -1)
+        elif not is_na(cell):
+            places[at] = len(numbers)
+            numbers.append(_one_number(cell, where, at))
+    parsed = parse(list(texts), decimal, lambda place: where(first_at[place]))
+    places = np.where(places < -1, len(numbers) - 2 - places, places)
+    return spread_over(concatenated([_stacked(numbers), parsed]), places)
+
+
+def _one_number(cell: object, where: Callable[[int], str], at: int) -> Polygons:
+    if isinstance(cell, FuzzyNumber):
+        return cell.polygons
+    if isinstance(cell, tuple | list | np.ndarray) or is_number(cell):
+        return number_from_ends(cell, where(at), 1)
+    raise TypeError(
+        f"{where(at)}: a cell must be a FuzzyNumber, its ends, its text, or missing; "
+        f"got {shown(cell)}."
+    )
+
+
+def _stacked(numbers: list[Polygons]) -> Polygons:
+    counts = np.array([number.width for number in numbers], dtype=np.intp)
+    alpha, lower, upper = (
+        np.concatenate([np.empty(0), *(getattr(number, part).ravel() for number in numbers)])
+        for part in ("alpha", "lower", "upper")
+    )
+    return from_runs(counts, alpha, lower, upper, "The column")

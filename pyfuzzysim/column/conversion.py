@@ -1,0 +1,128 @@
+"""Make a fuzzy column from ends, text or codes."""
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_list_like
+
+from pyfuzzysim.aliases import Columns
+from pyfuzzysim.arguments import as_choice, as_int_if_whole, is_number, shown
+from pyfuzzysim.cell_text import bare, is_missing
+from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.cells import from_cells, with_gaps
+from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.frames.trapezoids import table_polygons, table_with_ends
+from pyfuzzysim.notices import warn_caller
+
+
+def to_fuzzy(
+    data: Any,
+    *,
+    columns: Columns | None = None,
+    key: Mapping[Any, Any] | None = None,
+    decimal: str | None = None,
+) -> "pd.Series[Any]":
+    """Return a fuzzy column, in the manner of ``pd.to_datetime``. Empty cells become ``pd.NA``.
+
+    Parameters
+    ----------
+    data : DataFrame, Series or sequence
+        A table of ends, as for `from_trapezoids`. Or a cell a number: tuples of ends, codes, or
+        text. Text has one to four numbers or fractions, in any brackets or none, with commas,
+        semicolons or spaces between. It is parsed, never evaluated.
+    columns : list or dict, optional
+        The ends in a table, as for `from_trapezoids`.
+    key : dict, optional
+        The number that each code or word stands for, or None for no answer. Letter case and
+        spaces around a word do not matter.
+    decimal : {".", ","}, optional
+        The decimal mark, where text such as ``2,5`` can be read in two ways.
+
+    Returns
+    -------
+    Series
+        Of the dtype ``"fuzzy_number"``, on the index of `data`.
+
+    Examples
+    --------
+    >>> fs.to_fuzzy(["(1, 2, 4)", "1/2; 1,5", ""])
+    0     (1, 2, 4)
+    1    [0.5, 1.5]
+    2          <NA>
+    dtype: fuzzy_number
+    >>> fs.to_fuzzy(["Agree"], key={"agree": (3, 4, 5), "disagree": (1, 2, 3)})
+    0    (3, 4, 5)
+    dtype: fuzzy_number
+    """
+    decimal = None if decimal is None else as_choice(decimal, "decimal", (".", ","))
+    if isinstance(data, pd.DataFrame) and data.shape[1] == 1 and columns is None:
+        data = data.iloc[:, 0]
+    if isinstance(data, pd.DataFrame) or getattr(data, "ndim", 1) == 2 or columns is not None:
+        if key is not None or decimal is not None or isinstance(data, pd.Series):
+            raise ValueError(
+                "columns is for a table of ends, and key and decimal for one column; got "
+                f"{shown(data)} with {'columns' if columns is not None else 'key or decimal'}. "
+                "For a table of codes, call table.apply(fs.to_fuzzy, key=key)."
+            )
+        table, ends = table_with_ends(data, columns, "data")
+        source = Source("data", "row", table.index)
+        return pd.Series(column_of_ends(table, ends, source), index=table.index)
+    if not is_list_like(data) or isinstance(data, Mapping | set | frozenset):
+        raise TypeError(
+            f"data must be a table, a Series or a sequence; got {shown(data)}. For one number, "
+            "call fs.FuzzyNumber."
+        )
+    cells = data if isinstance(data, pd.Series) else pd.Series(list(data), dtype=object)
+    if is_fuzzy(cells) and key is None:
+        return cells.copy()
+    where = Source("data", "row", cells.index).at
+    array = (
+        FuzzyArray(from_cells(cells, where, decimal)) if key is None else decoded(cells, key, where)
+    )
+    return pd.Series(array, index=cells.index, name=cells.name)
+
+
+def column_of_ends(
+    table: pd.DataFrame, ends: Ends, source: Source, increases: bool = False
+) -> FuzzyArray:
+    """Return the numbers of a table's rows. One that lacks an end is missing."""
+    absent = table[ends.distinct].isna().to_numpy()
+    mask = absent.sum(axis=1) > 0
+    if (partly := mask & ~absent.all(axis=1)).any():
+        warn_caller(
+            f"{source.at(int(partly.argmax()))}: only some of {shown(ends.distinct)} are filled "
+            f"in, so the answer counts as missing. That holds for {partly.sum()} in all."
+        )
+    complete = table_polygons(table[~mask], ends, increases, source.of_rows(~mask))
+    return FuzzyArray(with_gaps(complete, mask))
+
+
+def code_of(cell: Any) -> Hashable:
+    """Return a code in the form in which a file's text and a key's entry are compared."""
+    text = " ".join(bare(str(as_int_if_whole(cell))).split()).casefold()
+    return text if is_number(cell) else text.removesuffix(".0").removesuffix(",0")
+
+
+def decoded(cells: "pd.Series[Any]", key: object, where: Callable[[int], str]) -> FuzzyArray:
+    """Return the number that each code stands for."""
+    if not isinstance(key, Mapping) or not key:
+        raise TypeError(f"key must be a dict from codes to fuzzy numbers; got {shown(key)}.")
+    entries = list(key)
+    numbers = FuzzyArray(from_cells(list(key.values()), lambda at: f"key[{entries[at]!r}]"))
+    exact = {entry: at for at, entry in enumerate(entries)}
+    loose = pd.Series(list(exact.values()), list(map(code_of, entries)))
+    loose = loose[~loose.index.duplicated(keep=False)]
+    codes, distinct = pd.factorize(cells.astype(object))
+    places = [exact.get(cell, loose.get(code_of(cell))) for cell in distinct]
+    for code, (cell, place) in enumerate(zip(distinct, places, strict=True)):
+        if place is None and not (isinstance(cell, str) and is_missing(cell)):
+            raise ValueError(
+                f"{where(int((codes == code).argmax()))}: each code must be in key, which has "
+                f"{shown(entries)}; got {shown(cell)}. If it means no answer, map it to None."
+            )
+    found = np.array([-1 if place is None else place for place in places] + [-1])
+    return numbers.take(found[codes], allow_fill=True)

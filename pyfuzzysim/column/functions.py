@@ -1,0 +1,140 @@
+"""Operations that give a Series for a Series, and otherwise a tidy frame."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import By, OneNumber
+from pyfuzzysim.arguments import is_number, shown
+from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.description import operations
+from pyfuzzysim.description.arithmetic import combined
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import sample_or_ends
+from pyfuzzysim.frames.layouts import to_frame
+
+
+def _in_form_of(result: Cuts, *operands: object) -> Any:
+    if any(isinstance(each, pd.DataFrame) for each in operands):
+        return to_frame(result)
+    if series := [each for each in operands if isinstance(each, pd.Series)]:
+        names = {each.name for each in series}
+        return result.roster.series(as_array(result), names.pop() if len(names) == 1 else None)
+    if any(isinstance(each, FuzzyArray) for each in operands):
+        return as_array(result)
+    if any(isinstance(each, FuzzyNumber) for each in operands):
+        return FuzzyNumber.wrapping(result.bare())
+    return to_frame(result)
+
+
+def _binary(operation: Any, on_originals: np.ufunc, x: Any, y: Any, by: By) -> Any:
+    first: Any = FuzzyNumber(x) if is_number(x) else x
+    second: Any = FuzzyNumber(y) if is_number(y) else y
+    return _in_form_of(combined(operation, on_originals, first, second, by, own_levels=True), x, y)
+
+
+def minimum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any:
+    """Return the lesser of paired numbers at each end of each cut.
+
+    Parameters
+    ----------
+    x, y : sample, sequence of float, or float
+        Paired as for `add`.
+    by : label or list of labels, optional
+        Columns that, with ``sample_id``, identify a number.
+
+    Returns
+    -------
+    Series, FuzzyNumber or DataFrame
+        A Series for Series, a number for numbers, and otherwise a tidy frame. A number has a new
+        level wherever two arms cross.
+
+    Examples
+    --------
+    >>> print(fs.minimum(fs.FuzzyNumber(0, 4, 6), 2))
+    {0: [0, 2], 0.5: [2, 2], 1: [2, 2]}
+    """
+    return _binary(operations.minimum, np.minimum, x, y, by)
+
+
+def maximum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any:
+    """Return the greater of paired numbers at each end of each cut.
+
+    Parameters
+    ----------
+    x, y, by
+        As for `minimum`.
+
+    Returns
+    -------
+    Series, FuzzyNumber or DataFrame
+        As for `minimum`.
+
+    Examples
+    --------
+    >>> fs.maximum(fs.FuzzyNumber(0, 4, 5, 6), (1, 2, 3, 8)).cut(0.5)
+    (2.0, 5.5)
+    """
+    return _binary(operations.maximum, np.maximum, x, y, by)
+
+
+def hukuhara(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any:
+    """Return the z with ``y + z = x``. It is an error where there is none.
+
+    Unlike ``x - y``, this is 0 for equal numbers. To test a change, use `paired_test`.
+
+    Parameters
+    ----------
+    x, y, by
+        As for `minimum`.
+
+    Returns
+    -------
+    Series, FuzzyNumber or DataFrame
+        As for `minimum`.
+
+    Examples
+    --------
+    >>> fs.hukuhara(fs.FuzzyNumber(1, 4, 9), (1, 2, 3))
+    FuzzyNumber(0, 2, 6)
+    """
+    return _binary(operations.hukuhara, np.subtract, x, y, by)
+
+
+def transform(x: OneNumber, f: Callable[[Any], Any], *, by: By = None) -> Any:
+    """Return the image of each number under a monotone function.
+
+    Parameters
+    ----------
+    x : sample or sequence of float
+        The numbers.
+    f : callable
+        A function that rises or falls over each support. That is checked at every knot, and at
+        21 points of the core. One that takes arrays is much faster.
+    by : label or list of labels, optional
+        Columns that, with ``sample_id``, identify a number.
+
+    Returns
+    -------
+    Series, FuzzyNumber or DataFrame
+        As for `minimum`. The result is curved, so it has the levels of `x` and 21 even ones.
+
+    Examples
+    --------
+    >>> fs.transform(fs.FuzzyNumber(1, 7, 11), np.log2).cut(0.5)
+    (2.0, 3.169925001442312)
+    """
+    if not callable(f):
+        raise TypeError(f"f must be callable; got {shown(f)}.")
+    cuts = sample_or_ends(x, "x", by, own_levels=True)
+    with operations.naming(cuts.roster.describe):
+        images = operations.transform(cuts.bare(), f)
+    original = cuts.roster.original
+    if original is not None:
+        original = operations.values_of_function(f, original)
+    return _in_form_of(Cuts.of(images, replace(cuts.roster, original=original)), x)

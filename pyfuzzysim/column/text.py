@@ -1,0 +1,144 @@
+"""One fuzzy number as text: exact, short, and as people write it. Text is never evaluated."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pyfuzzysim.arguments import shown
+from pyfuzzysim.cell_text import bare
+from pyfuzzysim.frames.polygons import Polygons, from_runs
+from pyfuzzysim.frames.tidy import checked_polygons
+
+_DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_END = re.compile(rf"({_DECIMAL})(?:/({_DECIMAL}))?")
+_BRACKETS = (
+    "()",
+    "[]",
+    "{}",
+    "<>",
+    "\N{MATHEMATICAL LEFT ANGLE BRACKET}\N{MATHEMATICAL RIGHT ANGLE BRACKET}",
+)
+_CUT = re.compile(rf"({_DECIMAL}): \[({_DECIMAL}), ({_DECIMAL})\]")
+_CUTS = re.compile(rf"\{{{_CUT.pattern}(?:, {_CUT.pattern})+\}}")
+
+
+def _exact(value: float) -> str:
+    return repr(value + 0.0).removesuffix(".0")  # adding 0 turns -0 into 0
+
+
+def distinct_ends(number: Polygons) -> list[float]:
+    """Return the fewest ends that give the support and core: 2, 3 or 4."""
+    (a1, a2), (a4, a3) = number.lower[0, [0, -1]].tolist(), number.upper[0, [0, -1]].tolist()
+    if (a1, a3) == (a2, a4):
+        return [a1, a4]
+    return [a1, a2, a4] if a2 == a3 else [a1, a2, a3, a4]
+
+
+def _ends_text(number: Polygons, write: Callable[[float], str]) -> str:
+    ends = distinct_ends(number)
+    return ("[{}]" if len(ends) == 2 else "({})").format(", ".join(map(write, ends)))
+
+
+def exact_text(number: Polygons) -> str:
+    """Return text that parses back to the same levels and ends."""
+    if number.width == 2:
+        return _ends_text(number, _exact)
+    cuts = np.column_stack([number.alpha, number.lower[0], number.upper[0]]).tolist()
+    return "{" + ", ".join("{}: [{}, {}]".format(*map(_exact, cut)) for cut in cuts) + "}"
+
+
+def short_text(number: Polygons, digits: int) -> str:
+    """Return the rounded ends, marked with ~ if the arms are curved."""
+    largest = max(abs(number.lower[0, 0]), abs(number.upper[0, 0]))
+    digits = max(digits, len(f"{largest:.0f}")) if largest < 1e15 else digits
+    return "~" * bool(number.is_curved()[0]) + _ends_text(number, lambda x: f"{x + 0.0:.{digits}g}")
+
+
+class _Cell(NamedTuple):
+    """A cell's ends if every comma parts two, and if those between digits are decimal marks."""
+
+    parted: list[float] | None
+    with_decimal_commas: list[float] | None
+
+
+def _ends(words: Sequence[str]) -> list[float] | None:
+    ends = []
+    for word in words:
+        if not (end := _END.fullmatch(word.strip())) or float(end[2] or 1) == 0:
+            return None
+        ends.append(float(end[1]) / float(end[2] or 1))
+    return ends if 1 <= len(ends) <= 4 and all(map(math.isfinite, ends)) else None
+
+
+def _read(cell: str) -> _Cell:
+    text = re.sub(r"^c(?=\()", "", bare(cell))  # as R writes a vector
+    is_bracketed = text[:1] + text[-1:] in _BRACKETS
+    text = re.sub(r"\s*/\s*", "/", (text[1:-1] if is_bracketed else text).strip())
+    if ";" in text or (not re.search(r",\s|\s,", text) and re.search(r"\s", text)):
+        ends = _ends(text.replace(",", ".").split(";" if ";" in text else None))
+        return _Cell(ends, ends)
+    parted = _ends(text.split(","))
+    words = re.split(r"\s*,\s+|\s+,", text)
+    if "." in text or (is_bracketed and len(words) == 1):
+        return _Cell(parted, None if re.search("[0-9],[0-9]", text) else parted)
+    return _Cell(parted, _ends([word.replace(",", ".") for word in words]))
+
+
+def count_of_ends(cell: str) -> int:
+    """Return how many ends a cell has, by the reading that gives the most; 0 if it is no number."""
+    if _CUTS.fullmatch(cell.strip()):
+        return 4
+    return max(len(ends or ()) for ends in _read(cell))
+
+
+def parse(cells: Sequence[str], decimal: str | None, where: Callable[[int], str]) -> Polygons:
+    """Return the number in each cell. `where` names a cell's place for an error."""
+    curves = {at: cell for at, cell in enumerate(cells) if _CUTS.fullmatch(cell.strip())}
+    readings = {at: _read(cell) for at, cell in enumerate(cells) if at not in curves}
+    chosen = _choose(readings, decimal, lambda at: f"{where(at)}: {shown(cells[at])}")
+    runs = []
+    for at, cell in enumerate(cells):
+        if at in curves:
+            runs.append(np.array(_CUT.findall(cell), dtype=float))
+        elif (ends := chosen[at]) is not None:
+            inner = ends[1:-1] or ends
+            runs.append(np.array([[0, ends[0], ends[-1]], [1, inner[0], inner[-1]]]))
+        else:
+            raise ValueError(
+                f"{where(at)}: a fuzzy number must be one to four numbers, such as (1, 2, 4); "
+                f"got {shown(cell)}. For codes or words, pass key=."
+            )
+    counts = np.array([len(run) for run in runs], dtype=np.intp)
+    alpha, lower, upper = np.concatenate([*runs, np.empty((0, 3))]).T
+    polygons = from_runs(counts, alpha, lower, upper, "The text")
+    return checked_polygons(polygons, lambda at: f"{where(at)}, {shown(cells[at])}")
+
+
+def _choose(
+    readings: dict[int, _Cell], decimal: str | None, name: Callable[[int], str]
+) -> dict[int, list[float] | None]:
+    """Decide what a comma between digits is, for the whole column."""
+    if decimal is None:
+        shows = {
+            mark
+            for parted, decimals in readings.values()
+            for mark, own, other in ((".", parted, decimals), (",", decimals, parted))
+            if own is not None and other is None
+        }
+        doubtful = [at for at, cell in readings.items() if None not in cell and cell[0] != cell[1]]
+        if doubtful and len(shows) != 1:
+            parted, decimals = readings[doubtful[0]]
+            raise ValueError(
+                f"{name(doubtful[0])} is ambiguous: its ends may be {parted} or {decimals}. "
+                "Pass decimal='.' or decimal=','."
+            )
+        if not doubtful:
+            return {at: cell.parted or cell.with_decimal_commas for at, cell in readings.items()}
+        (decimal,) = shows
+    return {
+        at: cell.parted if decimal == "." else cell.with_decimal_commas or cell.parted
+        for at, cell in readings.items()
+    }

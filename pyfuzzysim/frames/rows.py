@@ -1,0 +1,117 @@
+"""Read a sample that has a row a number: a fuzzy column, or a table with the ends a1..a4."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import By
+from pyfuzzysim.arguments import shown
+from pyfuzzysim.frames.columns import END_NAMES, Source, group_columns
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
+from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.frames.roster import Roster, values_of
+from pyfuzzysim.frames.trapezoids import table_polygons
+
+
+class PolygonHolder:
+    """The base of the fuzzy scalar and array, by which the door knows them."""
+
+    __slots__ = ()
+
+    @property
+    def polygons(self) -> Polygons:
+        """The arrays behind the numbers. They are private, and not to be changed."""
+        raise NotImplementedError
+
+
+def is_fuzzy(value: object) -> bool:
+    """Tell whether `value` is a Series of fuzzy numbers."""
+    return isinstance(value, pd.Series) and isinstance(value.array, PolygonHolder)
+
+
+def fuzzy_columns(table: pd.DataFrame) -> list[Hashable]:
+    """Return the names of a table's fuzzy columns."""
+    return [name for name, column in table.items() if is_fuzzy(column)]
+
+
+def read_rows(sample: Any, by: By, source: Source, column: Hashable = None) -> Cuts:
+    """Return the numbers by group and id. Their roster remembers the table's index and order."""
+    if isinstance(sample, pd.DataFrame):
+        polygons, rest = _split_table(sample, column, source)
+    elif isinstance(sample, pd.Series):
+        polygons, rest = _answers(sample, "x.dropna()", source), pd.DataFrame(index=sample.index)
+    elif hasattr(sample, "isna"):
+        return read_rows(pd.Series(sample), by, source)
+    else:
+        return Cuts.of(sample.polygons.take(np.zeros(1, dtype=np.intp)), Roster.counting(1))
+    roster = _roster(rest, by, source)
+    return Cuts.of(polygons.take(roster.rows).compact(), roster)
+
+
+def _split_table(
+    table: pd.DataFrame, column: Hashable, source: Source
+) -> tuple[Polygons, pd.DataFrame]:
+    names = fuzzy_columns(table) if column is None else [column]
+    if not names:
+        polygons = table_polygons(table, Ends(END_NAMES), False, source)
+        return polygons, table.drop(columns=list(END_NAMES))
+    if len(names) > 1:
+        raise ValueError(
+            f"{source.name} must have one fuzzy column; got {shown(names)}. Select one, with any "
+            f"labels that you need: table[{names[0]!r}], or table.drop(columns={names[1:]!r})."
+        )
+    polygons = _answers(table[names[0]], f"table.dropna(subset={names!r})", source)
+    return polygons, table.drop(columns=names)
+
+
+def _answers(column: "pd.Series[Any]", remedy: str, source: Source) -> Polygons:
+    array: Any = column.array
+    if (missing := array.isna()).any():
+        raise ValueError(
+            f"{source.name} must have no missing answer; got {missing.sum()}, the first at the "
+            f"index {shown(column.index[missing.argmax()])}. Drop them, as by {remedy}."
+        )
+    return array.polygons
+
+
+def _roster(rest: pd.DataFrame, by: By, source: Source) -> Roster:
+    """Take the ids from ``sample_id``, else from the index, else count the rows."""
+    index, has_ids = rest.index, "sample_id" in rest
+    wanted = by if isinstance(by, list | tuple) else [by]
+    levels = {
+        name if name is not None else f"level_{place}": values_of(
+            index.get_level_values(place).to_series()
+        )
+        for place, name in enumerate(index.names)
+        if name not in rest and (index.nlevels > 1 or (name is not None and name in wanted))
+    }
+    table = rest.reset_index(drop=True)
+    for name, values in levels.items():
+        table[name] = values
+    labels: list[Hashable] = [
+        name for name in table.columns.tolist() if name not in ("sample_id", "original")
+    ]
+    groups = group_columns(by, labels, source.name)
+    if "sample_id" not in table:
+        is_plain = index.nlevels == 1 and not index.hasnans
+        table["sample_id"] = (
+            values_of(index.to_series()) if is_plain else np.arange(len(table), dtype=np.int64)
+        )
+    number, roster = identify(table, groups, labels, source)
+    if len(roster) < len(table):
+        if has_ids:
+            row = int(pd.Index(number).duplicated().argmax())
+            collided = roster.describe(number[row])
+            raise collision_error(source.at(row), collided, separating_columns(rest, None))
+        # An index may repeat, as after concat. Its rows are different numbers all the same.
+        name = "index" if index.name is None else index.name
+        if name not in table:
+            table[name], labels = table["sample_id"], [*labels, name]
+        table["sample_id"] = np.arange(len(table), dtype=np.int64)
+        _, roster = identify(table, groups, labels, source)
+    return replace(roster, table_index=index, has_own_ids=has_ids)
