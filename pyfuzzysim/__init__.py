@@ -15,7 +15,7 @@ from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
 from pyfuzzysim.description.metric import distance
 from pyfuzzysim.description.summaries import mean, median, var
-from pyfuzzysim.files.reader import read_sample
+from pyfuzzysim.files.reader import read_sample, read_table
 from pyfuzzysim.frames.trapezoids import from_trapezoids
 from pyfuzzysim.frames.views import alpha_cuts, membership, to_knots
 from pyfuzzysim.inference.epistemic.estimates import (
@@ -66,6 +66,7 @@ __all__ = [
     "plot",
     "power_study",
     "read_sample",
+    "read_table",
     "resample",
     "sample_around",
     "scale",

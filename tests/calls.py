@@ -24,6 +24,7 @@ VALID = {
     fs.sample_around: {"mean": ONE, "n": 2},
     fs.from_trapezoids: {"table": pd.DataFrame(X_ENDS)},
     fs.read_sample: {"path": "unread.csv"},
+    fs.read_table: {"path": "unread.csv"},
     fs.membership: {"frame": X, "x": 1},
     fs.scale: {"frame": X, "factor": 2},
     fs.to_fuzzy: {"data": pd.DataFrame(X_ENDS)},

@@ -54,6 +54,8 @@ BAD = {
 }
 # These can be judged only against a file's content, and are in the list below.
 NEEDS_A_FILE = {(fs.read_sample, name) for name in ("columns", "sheet", "sep", "encoding")}
+NEEDS_A_FILE |= {(fs.read_table, name) for name in ("numbers", "sheet", "sep", "encoding", "name")}
+NEEDS_A_FILE |= {(fs.read_sample, "name")}
 NEEDS_A_FILE |= {(rb.read_rds, "columns"), (rb.load_dataset, "columns")}
 TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style")}
 # What it takes depends on the R function, so test_call.py has its bad input.
@@ -109,6 +111,18 @@ PARTICULAR = [
     (fs.read_sample, {"path": io.StringIO("1,2"), "sep": ";;"}, "sep must"),
     (fs.read_sample, {"path": io.BytesIO(b"1,2"), "encoding": "klingon"}, "encoding must"),
     (fs.read_sample, {"path": io.BytesIO(b"1,2"), "sheet": "first"}, "sheet must"),
+    (fs.read_sample, {"path": io.BytesIO(b"1,2"), "name": "x"}, "name must be None"),
+    (
+        fs.read_table,
+        {"path": io.StringIO("p,q\n1,2"), "numbers": {"x": ["z"]}},
+        r"numbers\['x'\] must",
+    ),
+    (fs.read_table, {"path": io.StringIO("p,q\n1,2"), "numbers": "p"}, "numbers must map"),
+    (
+        fs.read_table,
+        {"path": io.StringIO("p,q\n1,2"), "key": {7: (1, 2)}},
+        "key must have the codes",
+    ),
     (rb.to_matrix, {"frame": CURVED}, "'support_core', 'nearest', 'expected_interval'.*SAFD"),
     (rb.one_sample_test, {"mu0": fs.mean(CURVED)}, "mu0 must hold only trapezoids"),
     (rb.two_sample_test, {"x": UNEVEN, "package": "SAFD"}, "levels are even.*alpha_cuts"),

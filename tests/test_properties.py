@@ -94,6 +94,7 @@ def test_approximations_are_trapezoids(frame, approximation):
     assert (np.diff(ends(frame, approximation), axis=1) >= 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*position alone")
 @quick
 @given(
     st.lists(st.lists(values, min_size=4, max_size=4).map(sorted), min_size=1, max_size=4),

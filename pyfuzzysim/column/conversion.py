@@ -68,7 +68,7 @@ def to_fuzzy(
                 f"{shown(data)} with {'columns' if columns is not None else 'key or decimal'}. "
                 "For a table of codes, call table.apply(fs.to_fuzzy, key=key)."
             )
-        table, ends = table_with_ends(data, columns, "data")
+        table, ends = table_with_ends(data, columns, Source("data"))
         source = Source("data", "row", table.index)
         return pd.Series(column_of_ends(table, ends, source), index=table.index)
     if not is_list_like(data) or isinstance(data, Mapping | set | frozenset):
@@ -86,9 +86,7 @@ def to_fuzzy(
     return pd.Series(array, index=cells.index, name=cells.name)
 
 
-def column_of_ends(
-    table: pd.DataFrame, ends: Ends, source: Source, increases: bool = False
-) -> FuzzyArray:
+def column_of_ends(table: pd.DataFrame, ends: Ends, source: Source) -> FuzzyArray:
     """Return the numbers of a table's rows. One that lacks an end is missing."""
     absent = table[ends.distinct].isna().to_numpy()
     mask = absent.sum(axis=1) > 0
@@ -97,7 +95,7 @@ def column_of_ends(
             f"{source.at(int(partly.argmax()))}: only some of {shown(ends.distinct)} are filled "
             f"in, so the answer counts as missing. That holds for {partly.sum()} in all."
         )
-    complete = table_polygons(table[~mask], ends, increases, source.of_rows(~mask))
+    complete = table_polygons(table[~mask], ends, source.of_rows(~mask))
     return FuzzyArray(with_gaps(complete, mask))
 
 

@@ -73,16 +73,25 @@ def _ends(words: Sequence[str]) -> list[float] | None:
     return ends if 1 <= len(ends) <= 4 and all(map(math.isfinite, ends)) else None
 
 
+def _plain(cell: str) -> str:
+    return re.sub(r"^c(?=\()", "", bare(cell))  # as R writes a vector
+
+
+def is_bracketed(cell: str) -> bool:
+    """Tell whether a cell has a pair of brackets around it."""
+    text = _plain(cell)
+    return text[:1] + text[-1:] in _BRACKETS
+
+
 def _read(cell: str) -> _Cell:
-    text = re.sub(r"^c(?=\()", "", bare(cell))  # as R writes a vector
-    is_bracketed = text[:1] + text[-1:] in _BRACKETS
-    text = re.sub(r"\s*/\s*", "/", (text[1:-1] if is_bracketed else text).strip())
+    text, has_brackets = _plain(cell), is_bracketed(cell)
+    text = re.sub(r"\s*/\s*", "/", (text[1:-1] if has_brackets else text).strip())
     if ";" in text or (not re.search(r",\s|\s,", text) and re.search(r"\s", text)):
         ends = _ends(text.replace(",", ".").split(";" if ";" in text else None))
         return _Cell(ends, ends)
     parted = _ends(text.split(","))
     words = re.split(r"\s*,\s+|\s+,", text)
-    if "." in text or (is_bracketed and len(words) == 1):
+    if "." in text or (has_brackets and len(words) == 1):
         return _Cell(parted, None if re.search("[0-9],[0-9]", text) else parted)
     return _Cell(parted, _ends([word.replace(",", ".") for word in words]))
 

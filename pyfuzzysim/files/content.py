@@ -1,8 +1,14 @@
 """Get a file's content, and tell its format and encoding."""
 
+import bz2
 import codecs
+import gzip
+import io
+import lzma
 import os
 import re
+import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,11 +24,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook. Save it as xlsx or CSV",
-    b"\x1f\x8b": "a compressed file. Unpack it, pass gzip.open(path), or for .rds use r_bridge",
-    b"%PDF": "a PDF file",
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
 }
+_R_FILE = re.compile(rb"(RD[ABX][23]\n)?([XB]\n\0{0,3}[\2\3]|A\r?\n[23]\r?\n[0-9]{6}\r?\n)")
+_FORMATS = "CSV, TSV, a workbook, Parquet or one of R's files"
 
 
 def load(path: Any) -> tuple[bytes | str, str]:
@@ -31,15 +39,42 @@ def load(path: Any) -> tuple[bytes | str, str]:
         file = Path(path).expanduser()
         check_file_size(file.stat().st_size, file.name)
         with file.open("rb") as opened:
-            content, name = opened.read(MAX_FILE_BYTES + 1), file.name
+            content, name = _read(opened), file.name
     elif hasattr(path, "read"):
         given_name = getattr(path, "name", None)
         name = Path(given_name).name if isinstance(given_name, str) and given_name else "the file"
-        content = path.read(MAX_FILE_BYTES + 1)
+        content = _read(path)
     else:
         raise TypeError(f"path must be a path or an open file; got {shown(path)}.")
     check_file_size(len(content), name)
-    return content, name
+    return _unpacked(content, name), name
+
+
+def _read(file: Any) -> Any:
+    """Read a little over the limit at most. Asking for that at once would reserve it all."""
+    parts, size = [], 0
+    while size <= MAX_FILE_BYTES and (part := file.read(2**24)):
+        parts.append(part)
+        size += len(part)
+    return parts[0][:0].join(parts) if parts else b""
+
+
+def _unpacked(content: bytes | str, name: str) -> bytes | str:
+    if isinstance(content, str):
+        return content
+    start = re.sub(rb"^BZh[1-9]", b"BZh9", content[:8])
+    opener = next((f for mark, f in _COMPRESSIONS.items() if start.startswith(mark)), None)
+    if opener is None:
+        return content
+    try:
+        with opener(io.BytesIO(content)) as file:
+            size = 0  # measured before any of it is kept
+            while part := file.read(2**20):
+                check_file_size(size := size + len(part), f"{name}, unpacked,")
+            file.seek(0)
+            return file.read()
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        raise ValueError(f"{name} is a damaged compressed file ({error}).") from error
 
 
 def check_file_size(size: int, name: str) -> None:
@@ -51,29 +86,33 @@ def check_file_size(size: int, name: str) -> None:
         )
 
 
-def format_of(content: bytes | str, name: str) -> Literal["text", "xlsx", "parquet"]:
+def format_of(content: bytes | str, name: str) -> Literal["text", "workbook", "Parquet", "R file"]:
     """Tell the format from the content, since names mislead."""
     if isinstance(content, str):
         return "text"
-    for start, kind in _REFUSED.items():
-        if content.startswith(start):
-            raise ValueError(f"{name} must be CSV, TSV, xlsx or Parquet; got {kind}.")
-    if content.startswith(b"PK\x03\x04"):
-        return "xlsx"
-    return "parquet" if content.startswith(b"PAR1") else "text"
+    if content.startswith(b"%PDF"):
+        raise ValueError(f"{name} must be {_FORMATS}; got a PDF file.")
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return "workbook"
+    if _R_FILE.match(content):
+        return "R file"
+    return "Parquet" if content.startswith(b"PAR1") else "text"
 
 
-def decode(content: bytes | str, encoding: str | None, name: str) -> str:
-    """Return the text, without byte-order marks or an end-of-file mark."""
-    text = content if isinstance(content, str) else _decode_bytes(content, encoding, name)
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text:
-        line = len(re.split(r"\r\n|\r|\n", text.partition("\0")[0]))
+def as_utf8(content: bytes | str, encoding: str | None, name: str) -> bytes:
+    """Return the text in UTF-8, without byte-order marks or an end-of-file mark."""
+    if isinstance(content, bytes) and (encoding or not content.isascii() or b"\0" in content):
+        content = _decode_bytes(content, encoding, name)
+    if isinstance(content, str):
+        content = content.replace("\ufeff", "").encode(errors="replace")
+    content = content.rstrip(b"\x1a\0")
+    if b"\0" in content:
+        line = len((content.partition(b"\0")[0] + b".").splitlines())
         raise ValueError(
-            f"{name} must be CSV, TSV, xlsx or Parquet; got a NUL character in line {line}, as in "
-            "binary data. If it is text, delete that character or name its encoding=."
+            f"{name} must be {_FORMATS}; got a NUL character in line {line}, as in binary data. "
+            "If it is text, delete that character or name its encoding=."
         )
-    return text
+    return content
 
 
 def _decode_bytes(content: bytes, encoding: str | None, name: str) -> str:

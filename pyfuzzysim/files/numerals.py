@@ -1,11 +1,13 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import BoolArray, FloatArray
+from pyfuzzysim.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim.arguments import shown
 from pyfuzzysim.cell_text import MISSING, bare
 from pyfuzzysim.frames.columns import Source
@@ -29,18 +31,35 @@ def is_numeral(cell: str) -> bool:
 
 
 class Numerals:
-    """A column of cells, read with both decimal marks. Each distinct cell is read once."""
+    """A column of cells, read with both decimal marks. A cell is read at most once."""
 
     def __init__(self, cells: "pd.Series[str]") -> None:
         self.name = cells.name
-        self._codes, distinct = pd.factorize(cells.to_numpy())
-        self._bare = pd.Series(distinct, dtype=object).map(bare).astype(object)
-        self._fits = {
+        self._cells = cells
+
+    @cached_property
+    def _distinct(self) -> tuple[IntArray, Any]:
+        return pd.factorize(self._cells.to_numpy())
+
+    @cached_property
+    def _codes(self) -> IntArray:
+        return self._distinct[0]
+
+    @cached_property
+    def _bare(self) -> "pd.Series[Any]":
+        return pd.Series(self._distinct[1], dtype=object).map(bare).astype(object)
+
+    @cached_property
+    def _fits(self) -> dict[str, BoolArray]:
+        return {
             decimal: self._bare.str.fullmatch(numeral).to_numpy(dtype=bool)
             for decimal, numeral in _NUMERALS.items()
         }
+
+    @cached_property
+    def _other(self) -> BoolArray:
         missing = self._bare.str.casefold().isin(MISSING).to_numpy()
-        self._other = ~(self._fits["."] | self._fits[","] | missing)
+        return ~(self._fits["."] | self._fits[","] | missing)
 
     def is_mostly_numbers(self) -> bool:
         """Tell whether there are numbers, and no fewer of them than of other text."""
@@ -72,6 +91,36 @@ class Numerals:
             return None
         code = int(chosen.argmax())
         return int((self._codes == code).argmax()), self._bare[code]
+
+
+class Parsed(Numerals):
+    """A column that the parser has already read as plain numbers, with one decimal mark."""
+
+    def __init__(self, cells: "pd.Series[Any]", decimal: str) -> None:
+        super().__init__(cells)
+        self._values, self._decimal = cells.to_numpy(dtype=float), decimal
+
+    def is_mostly_numbers(self) -> bool:
+        return True
+
+    def first_needing(self, decimal: str) -> tuple[int, str] | None:
+        if decimal != self._decimal or self._cells.dtype.kind == "i":
+            return None
+        row = int((np.abs(self._values - np.rint(self._values)) > 0).argmax())
+        return (
+            (row, repr(self._values.item(row)).replace(".", decimal))
+            if self._values[row] % 1 > 0
+            else None
+        )
+
+    def first_doubtful(self, mark: str) -> None:
+        return None
+
+    def first_unreadable(self, decimal: str) -> None:
+        return None
+
+    def values(self, decimal: str) -> FloatArray:
+        return self._values
 
 
 def decimal_mark(columns: list[Numerals], separator: str | None, source: Source) -> str:

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.frames.columns import END_NAMES, layout_of
-from pyfuzzysim.frames.end_columns import ends_by_name
+from pyfuzzysim.frames.columns import Source, layout_of
+from pyfuzzysim.frames.end_columns import guessed
+from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.roster import as_integers
+from pyfuzzysim.frames.vocabulary import named_items
 from pyfuzzysim.notices import warn_caller
 
 _SLICE = ["alpha", "lower", "upper"]
@@ -44,15 +46,16 @@ def with_row_names(table: pd.DataFrame, names: Any) -> pd.DataFrame:
 
 def array_as_table(
     values: FloatArray, names: Sequence[Any], has_columns: bool, name: str
-) -> pd.DataFrame:
-    """Return a tidy table or one of ends. `names` has those along each axis, or None.
+) -> tuple[pd.DataFrame, Ends | None]:
+    """Return a tidy table or one of ends, and those ends if they have no names.
 
-    With `has_columns`, the caller names the ends, and a matrix is taken as it stands.
+    `names` has those along each axis, or None. With `has_columns`, the caller names the ends, and
+    a matrix is taken as it stands.
     """
     if values.ndim == 1:
         values, names = values[np.newaxis], [None, names[0]]
     if values.ndim == 3 and values.shape[1] == 3 and not has_columns:
-        return _from_slices(values, names[2])
+        return _from_slices(values, names[2]), None
     if values.ndim != 2:
         raise ValueError(
             f"{name} must be a matrix, or without columns= an array of levels by 3 by numbers; "
@@ -60,25 +63,38 @@ def array_as_table(
         )
     rows, header = names
     if has_columns:
-        return with_row_names(pd.DataFrame(values, columns=header), rows)
-    if _names_ends(rows) and not _names_ends(header):  # as from t() or sapply()
+        return with_row_names(pd.DataFrame(values, columns=header), rows), None
+    if _are_all_ends(rows) and not _names_items(header):  # as from t() or sapply()
         values, rows, header = values.T, header, rows
     if (levels := _alphacut_levels(rows, header)) is not None:
-        return _from_slices(np.column_stack([levels, values])[..., np.newaxis], None)
-    if _names_ends(header) or (header is not None and layout_of([*header, "sample_id"])):
-        return with_row_names(pd.DataFrame(values, columns=header), rows)
+        return _from_slices(np.column_stack([levels, values])[..., np.newaxis], None), None
+    if _names_items(header):
+        return with_row_names(pd.DataFrame(values, columns=header), rows), None
     if _is_slice(values, name):
-        return _from_slices(values[..., np.newaxis], None)
+        return _from_slices(values[..., np.newaxis], None), None
     if not 2 <= values.shape[1] <= 4:
         raise ValueError(
             f"{name} must have 4, 3 or 2 columns, or the ends be named in columns=; "
             f"got the shape {values.shape}."
         )
-    return with_row_names(pd.DataFrame(values, columns=END_NAMES[: values.shape[1]]), rows)
+    # With no names, a matrix has its ends from left to right in all of R's fuzzy packages.
+    table = pd.DataFrame(
+        values, columns=header if header is not None and can_be_ids(header) else None
+    )
+    ends = Ends(tuple(table.columns))
+    if header is not None and can_be_ids(header):
+        guessed(table, ends, Source(name))
+    return with_row_names(table, rows), ends
 
 
-def _names_ends(names: Any) -> bool:
-    return names is not None and ends_by_name(names) is not None
+def _names_items(names: Any) -> bool:
+    return names is not None and can_be_ids(names) and bool(named_items(names))
+
+
+def _are_all_ends(names: Any) -> bool:
+    """Tell whether row names are beyond doubt those of ends. Rows are often a, b, c or X1, X2."""
+    items = named_items(names) if names is not None and len(names) <= 4 else []
+    return any(len(i.columns) == len(names) and not i.name and i.series in ("", "a") for i in items)
 
 
 def _from_slices(array: FloatArray, names: Any) -> pd.DataFrame:

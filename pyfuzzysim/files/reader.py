@@ -1,20 +1,30 @@
-"""Read a fuzzy sample from a file."""
+"""Read a fuzzy sample, or a table with several fuzzy items, from a file."""
 
-import io
 import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import IO, Any
 
 import pandas as pd
 
 from pyfuzzysim.aliases import Columns, Missing
-from pyfuzzysim.arguments import as_choice, as_flag, as_int_if_whole, shown
-from pyfuzzysim.files.cells import split_text, split_workbook
-from pyfuzzysim.files.content import decode, format_of, load
-from pyfuzzysim.files.header import find_table
-from pyfuzzysim.files.roles import typed_table
-from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim.column.tables import nest
+from pyfuzzysim.files.items import (
+    found_items,
+    fuzzy_column,
+    given_item,
+    given_items,
+    holds_whole_numbers,
+    with_fuzzy_columns,
+)
+from pyfuzzysim.files.r_objects import Reading
+from pyfuzzysim.files.sources import Items, Options, open_table
+from pyfuzzysim.frames.columns import Source, layout_of
+from pyfuzzysim.frames.end_columns import items_by_name, several_items
+from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.tables import MISSING_CHOICES, table_to_frame
-from pyfuzzysim.limits import check_rows
 
 
 def read_sample(
@@ -24,29 +34,34 @@ def read_sample(
     missing: Missing = "raise",
     increases: bool = False,
     sheet: str | int | None = None,
+    name: str | None = None,
     header: bool | None = None,
     sep: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    r"""Read a fuzzy sample from CSV, TSV, xlsx or Parquet. The last two need the ``files`` extra.
+    r"""Read a fuzzy sample from CSV, TSV, a workbook, Parquet or one of R's files.
 
-    The file holds a table of trapezoids, triangles or intervals, or a frame in either layout.
-    Other columns become labels. Encoding, separator, decimal mark, titles and header are
-    detected; where a file is ambiguous, the error names the option that settles it.
+    The file holds a table with one fuzzy item, or a frame in either layout. The header's words
+    tell which columns are the item's, and the others become labels. Encoding, separator, decimal
+    mark and titles are detected. A guess warns, and an error names the option that settles it.
+    All but text need the ``files`` extra.
 
     Parameters
     ----------
     path : path or open file
         The file. Its content tells its format.
     columns : list or dict, optional
-        As for `from_trapezoids`, by name or by position from 0.
+        As for `from_trapezoids`, by name or by position from 0. Or a list of the one column that
+        has a whole number in each cell.
     missing : {"raise", "drop"}
         Whether a number with a missing end is an error, or is dropped with a warning.
     increases : bool
         Whether the outer columns hold the arms' lengths.
     sheet : str or int, optional
         The worksheet, where several hold a table.
+    name : str, optional
+        The object, where an ``.rda`` or ``.RData`` file has several.
     header : bool, optional
         Whether the first row of the table names the columns.
     sep, decimal, encoding : str, optional
@@ -60,45 +75,114 @@ def read_sample(
     Examples
     --------
     >>> import io
-    >>> fs.read_sample(io.StringIO("rater;A1;A2;A3;A4\nfirst;2,5;3;4;4,75"))
+    >>> fs.read_sample(io.StringIO("rater;Min;Max;Best\nfirst;2,5;4,75;3"))
        sample_id  alpha  lower  upper  rater
     0          0    0.0    2.5   4.75  first
-    1          0    1.0    3.0   4.00  first
+    1          0    1.0    3.0   3.00  first
     """
     as_choice(missing, "missing", MISSING_CHOICES)
     increases = as_flag(increases, "increases")
-    header = None if header is None else as_flag(header, "header")
-    decimal = None if decimal is None else as_choice(decimal, "decimal", (".", ","))
-    content, name = load(path)
-    kind = format_of(content, name)
-    if sheet is not None and kind != "xlsx":
-        raise ValueError(f"sheet must be None, as {name} is no workbook; got {shown(sheet)}.")
-    if isinstance(content, bytes) and kind == "parquet":
-        return table_to_frame(
-            _read_parquet(content, name), columns, increases, missing, Source(name)
-        )
-    if isinstance(content, bytes) and kind == "xlsx":
-        rows = split_workbook(content, as_int_if_whole(sheet), decimal or ".", name)
-    else:
-        rows = split_text(decode(content, encoding, name), sep, name)
-    cells = find_table(rows, columns, header)
-    source = Source(rows.name, "line", cells.text.index.to_numpy())
-    table, ends = typed_table(cells, columns, decimal, rows.separator, source)
+
+    def pick(names: list[Hashable], file: str) -> Items | None:
+        return None if columns is None else {"": given_item(columns, names, file, "columns")}
+
+    options = Options(sheet, name, header, sep, decimal, encoding)
+    table, items, source, r_parts = open_table(
+        path, options, _names_in([columns]), pick, only_one=True
+    )
+    if r_parts is not None:
+        return Reading(source.name, None, columns, increases, missing).frame(r_parts)
+    ends = items[""] if items else None if layout_of(table.columns) else _cell_item(table, source)
+    if ends is not None and len(ends.columns) == 1:
+        table = table.copy()
+        table[ends.columns[0]] = fuzzy_column(table, ends, None, decimal, source)
     return table_to_frame(table, ends, increases, missing, source)
 
 
-def _read_parquet(content: bytes, name: str) -> pd.DataFrame:
-    try:
-        import pyarrow
-        from pyarrow import parquet
-    except ImportError as error:
-        raise ImportError(
-            "Reading Parquet needs pyarrow, from the 'files' extra: pip install pyarrow"
-        ) from error
-    try:
-        check_rows(parquet.read_metadata(io.BytesIO(content)).num_rows, name)
-        table = pd.read_parquet(io.BytesIO(content))
-    except (pyarrow.ArrowException, OSError) as error:
-        raise ValueError(f"{name} is a damaged Parquet file: {error}") from error
-    named = [level for level in table.index.names if level is not None and level not in table]
-    return (table.reset_index(named) if named else table).reset_index(drop=True)
+def _cell_item(table: pd.DataFrame, source: Source) -> Ends | None:
+    """Return the one column with a whole number a cell, if that is the table's item."""
+    whole = [name for name, column in table.items() if holds_whole_numbers(column)]
+    named = items_by_name(table, only_one=True) if whole else []
+    if not whole or (
+        len(named) == 1 and named[0].series == "a" and table[whole[0]].dtype != "fuzzy_number"
+    ):
+        return None
+    if len(whole) + len(named) > 1:
+        choices = {name: f"columns={[name]!r}" for name in whole}
+        raise several_items(choices | {item.name or "number": "" for item in named}, source)
+    return Ends((whole[0],))
+
+
+def _names_in(choices: Iterable[Any]) -> list[Any]:
+    """Return every column that some values of ``columns=`` mention."""
+    listed = (each.values() if isinstance(each, Mapping) else each for each in choices)
+    return [
+        c
+        for each in listed
+        for c in (each if isinstance(each, Iterable) and not isinstance(each, str) else [each])
+    ]
+
+
+def read_table(
+    path: str | os.PathLike[str] | IO[Any],
+    *,
+    numbers: Mapping[Hashable, Any] | Sequence[Hashable] | None = None,
+    key: Mapping[Any, Any] | None = None,
+    sheet: str | int | None = None,
+    name: str | None = None,
+    header: bool | None = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    r"""Read a questionnaire: a row for each line, and a fuzzy column for each item.
+
+    An item is a set of columns that the header names, such as ``night_min`` and ``night_max``; a
+    column with a whole number in each cell; or a column of codes. A missing answer is ``pd.NA``.
+
+    Parameters
+    ----------
+    path : path or open file
+        As for `read_sample`.
+    numbers : dict or list, optional
+        The items, where they are not to be found so: each one's name with its columns, given as
+        ``columns`` is for `read_sample`. Or a list of the columns with text or codes.
+    key : dict, optional
+        The number that each code or word stands for, as for `to_fuzzy`. Without `numbers`, it
+        applies to every column of such codes that has no id's name.
+    sheet, name, header, sep, decimal, encoding
+        As for `read_sample`.
+
+    Returns
+    -------
+    DataFrame
+        The file's columns, with each item's in one. An item with no name is called ``number``.
+
+    Examples
+    --------
+    >>> import io
+    >>> fs.read_table(io.StringIO("town,night_min,night_max,mood\nAlby,2,6,good\nBrom,,,poor"),
+    ...               key={"poor": (0, 0, 5), "good": (5, 10, 10)})
+       town   night         mood
+    0  Alby  [2, 6]  (5, 10, 10)
+    1  Brom    <NA>    (0, 0, 5)
+    """
+    if key is not None and not (isinstance(key, Mapping) and key):
+        raise TypeError(f"key must be a dict from codes to fuzzy numbers; got {shown(key)}.")
+
+    def pick(names: list[Hashable], file: str) -> Items | None:
+        return None if numbers is None else given_items(numbers, names, file)
+
+    options = Options(sheet, name, header, sep, decimal, encoding)
+    wanted = _names_in(numbers.values() if isinstance(numbers, Mapping) else [numbers])
+    table, items, source, r_parts = open_table(path, options, wanted, pick, key)
+    if r_parts is not None:
+        table, ends, source = Reading(source.name, None, None, False, "raise").table(
+            r_parts, numbers is not None or key is not None
+        )
+        items = pick(list(table.columns), source.name) or (ends and {"number": ends})
+    if items is None and (layout := layout_of(table.columns)):
+        frame = table_to_frame(table, None, False, "raise", source)
+        table = nest(frame, by=separating_columns(frame, layout))
+    source = replace(source, keyword="numbers")
+    return with_fuzzy_columns(table, items or found_items(table, key, source), key, decimal, source)

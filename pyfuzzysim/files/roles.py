@@ -1,65 +1,76 @@
 """Decide what each column of cells is: an end, a label, a saved index, or nothing."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim.files.header import Cells
-from pyfuzzysim.files.numerals import Numerals, decimal_mark
+from pyfuzzysim.files.items import holds_whole_numbers
+from pyfuzzysim.files.numerals import Numerals, Parsed, decimal_mark
 from pyfuzzysim.files.typed import as_label, as_measure
 from pyfuzzysim.frames.columns import REQUIRED, Source, layout_of
-from pyfuzzysim.frames.end_columns import (
-    as_layout_name,
-    ends_by_name,
-    find_ends,
-    is_id_name,
-    simplified,
-)
-from pyfuzzysim.frames.ends import Ends, given_ends
+from pyfuzzysim.frames.end_columns import as_layout_name, is_id_name, items_by_name
+from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.roster import with_integer_ids
+from pyfuzzysim.frames.vocabulary import simplified
 
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}
 
 
 def typed_table(
-    cells: Cells, columns: object, decimal: str | None, separator: str | None, source: Source
-) -> tuple[pd.DataFrame, Ends | None]:
-    """Return the table with its types, and the columns of its ends; None for a tidy frame."""
-    text = _with_layout_names(cells.text)
-    ends = None if columns is None else given_ends(columns, text.columns.tolist(), source.name)
-    given = ends.distinct if ends else []
-    text = _without_index(_without_empty(text, given), given, cells.has_header)
-    layout = None if ends else layout_of(text.columns)
-    numerals = {name: Numerals(column) for name, column in text.items()}
-    if layout:
+    cells: Cells,
+    pick: Callable[[list[Hashable], str], dict[Hashable, Ends] | None],
+    only_one: bool,
+    has_key: bool,
+    decimal: str | None,
+    separator: str | None,
+    source: Source,
+) -> tuple[pd.DataFrame, dict[Hashable, Ends] | None]:
+    """Return the table with its types, and the items that `pick` finds among its columns."""
+    text = _with_layout_names(cells.table)
+    items = pick(list(text.columns), source.name)
+    given = [column for ends in (items or {}).values() for column in ends.distinct]
+    text = _without_index(_without_empty(text, given), given, cells)
+    layout = None if items else layout_of(text.columns)
+    numerals = {name: _numerals(column, cells) for name, column in text.items()}
+    measured: list[Hashable]
+    if items:
+        measured = [c for ends in items.values() for c in ends.distinct if len(ends.columns) > 1]
+    elif layout:
         wanted = {*REQUIRED[layout], "original"} - {"sample_id", "side"}
-        measured: list[Hashable] = [name for name in numerals if name in wanted]
+        measured = [name for name in numerals if name in wanted]
     else:
-        # By position, a typo must be an error, and not turn an end into a label.
-        candidates = [name for name, column in numerals.items() if column.is_mostly_numbers()]
-        named = ends or ends_by_name(numerals)
-        measured = named.distinct if named else [c for c in candidates if not is_id_name(c)]
+        measured = [column for item in items_by_name(text, only_one) for column in item.columns]
+        if not (measured or has_key or any(holds_whole_numbers(c) for _, c in text.items())):
+            # By position, a typo must be an error, and not turn an end into a label.
+            measured = [
+                n for n, c in numerals.items() if c.is_mostly_numbers() and not is_id_name(n)
+            ]
+    for name, error in cells.repeated.items():
+        if not items and (name in measured or name == "sample_id"):
+            raise ValueError(error)
     mark = decimal or decimal_mark([numerals[name] for name in measured], separator, source)
 
     # What pandas wrote comes back as it was. Spaces are stray if the header has them too.
     keeps_spaces = layout is not None and not cells.is_padded
-    table = pd.DataFrame(
-        {
-            name: as_measure(column, mark, source)
-            if name in measured
-            else as_label(text[name], column, mark, keeps_spaces)
-            for name, column in numerals.items()
-        }
-    )
+    columns = {
+        name: as_measure(column, mark, source)
+        if name in measured
+        else as_label(text[name], column, mark, keeps_spaces)
+        for name, column in numerals.items()
+    }
     # Spreadsheets write ids as 0.0, 1.0 and so on. From 2**53 on, parsing may have rounded one.
-    table = with_integer_ids(table, 2**53 - 1)
-    if layout is None:
-        ends = ends or find_ends(table, None, source.name)
-        given = ends.distinct
-        _check_no_summary(table, given, source)
-    unnamed = [name for name in table if not isinstance(name, str) and name not in given]
-    return table.rename(columns={place: f"column_{place}" for place in unnamed}), ends
+    table = with_integer_ids(pd.DataFrame(columns, copy=False), 2**53 - 1)
+    if layout is None and measured:
+        _check_no_summary(table, measured, source)
+    unnamed = [name for name in table if not isinstance(name, str) and name not in given + measured]
+    return table.rename(columns={place: f"column_{place}" for place in unnamed}), items
+
+
+def _numerals(column: "pd.Series[Any]", cells: Cells) -> Numerals:
+    return Numerals(column) if column.dtype == object else Parsed(column, cells.parsed_with)
 
 
 def _with_layout_names(text: pd.DataFrame) -> pd.DataFrame:
@@ -73,23 +84,34 @@ def _with_layout_names(text: pd.DataFrame) -> pd.DataFrame:
 
 def _without_empty(text: pd.DataFrame, ends: list[Hashable]) -> pd.DataFrame:
     unnamed = (name for name in text.columns if not isinstance(name, str) and name not in ends)
-    return text.drop(columns=[name for name in unnamed if not any(map(str.strip, text[name]))])
+    texts = (name for name in unnamed if text[name].dtype == object)
+    return text.drop(columns=[name for name in texts if not any(map(str.strip, text[name]))])
 
 
-def _without_index(text: pd.DataFrame, ends: list[Hashable], has_header: bool) -> pd.DataFrame:
+def _without_index(text: pd.DataFrame, ends: list[Hashable], found: Cells) -> pd.DataFrame:
     """Drop a saved index. Row names that are text, as R's can be, become the ids."""
-    while len(text.columns) > 2 and not isinstance(name := text.columns[0], str):
-        cells = text[name].str.strip()
-        if name in ends:
-            break
-        if has_header:
+    while (
+        len(text.columns) > 1 + (not found.has_header)
+        and not isinstance(name := text.columns[0], str)
+        and name not in ends
+    ):
+        cells = text[name].str.strip() if text[name].dtype == object else text[name]
+        if found.has_header and cells.dtype == object:
             is_index = cells.str.fullmatch(r"-?[0-9]+(\.[0-9]+)?").all()
+        elif found.has_header:
+            is_index = cells.notna().all()
         else:  # only beside four more columns of numbers can it not be an end
-            counts = ([str(row) for row in range(start, start + len(cells))] for start in (0, 1))
-            numeric = sum(Numerals(column).is_mostly_numbers() for _, column in text.items())
-            is_index = cells.tolist() in counts and numeric == 5
+            places = _numerals(cells, found).values(".") - np.arange(len(cells))
+            numeric = sum(_numerals(c, found).is_mostly_numbers() for _, c in text.items())
+            is_index = set(places) in ({0}, {1}) and numeric == 5
         if not is_index:
-            can_be_id = has_header and "sample_id" not in text and cells.is_unique and all(cells)
+            can_be_id = (
+                found.has_header
+                and "sample_id" not in text
+                and cells.is_unique
+                and cells.dtype == object
+                and all(cells)
+            )
             return text.rename(columns={name: "sample_id"}) if can_be_id else text
         text = text.drop(columns=[name])
     return text

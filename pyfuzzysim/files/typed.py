@@ -8,7 +8,8 @@ import pandas as pd
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.files.numerals import Numerals
+from pyfuzzysim.cell_text import is_missing
+from pyfuzzysim.files.numerals import Numerals, is_numeral
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.roster import as_integers
 
@@ -30,9 +31,16 @@ def as_measure(numerals: Numerals, decimal: str, source: Source) -> FloatArray:
 
 def as_label(cells: "pd.Series[str]", numerals: Numerals, decimal: str, keeps_spaces: bool) -> Any:
     """Return a column as integers, flags or floats where all of it is such, else as text."""
+    if cells.dtype != object:
+        return cells.to_numpy()
     codes, distinct = pd.factorize(cells.to_numpy())
     text = pd.Series(distinct, dtype=object)
-    bare = text.str.strip().str.replace(r'^="(.*)"$', r"\1", regex=True)
+    bare = pd.Series(list(map(str.strip, distinct)), dtype=object)
+    if '="' in "".join(distinct):
+        bare = bare.str.replace(r'^="(.*)"$', r"\1", regex=True)
+    kept = text if keeps_spaces else bare
+    if not all(is_numeral(cell) or is_missing(cell) or cell in _FLAGS for cell in bare[:20]):
+        return kept.where(kept != "", np.nan).to_numpy()[codes]
     if (integers := as_integers(bare)) is not None:
         return integers[codes]
     if bare.isin(_FLAGS).all():
@@ -40,5 +48,4 @@ def as_label(cells: "pd.Series[str]", numerals: Numerals, decimal: str, keeps_sp
     is_numeric = numerals.first_unreadable(decimal) is None and numerals.is_mostly_numbers()
     if (is_numeric and not bare.str.fullmatch(_CODE).any()) or (bare == "").all():
         return numerals.values(decimal)
-    kept = text if keeps_spaces else bare
     return kept.where(kept != "", np.nan).to_numpy()[codes]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from pyfuzzysim.aliases import BoolArray, By, FloatArray, Layout
 from pyfuzzysim.arguments import is_number, shown
+from pyfuzzysim.frames.ends import Ends
 
 DTYPE_NAME = "fuzzy_number"
 END_NAMES = ("a1", "a2", "a3", "a4")
@@ -31,6 +33,13 @@ class Source:
     name: str
     unit: str = "row"
     places: Any = None
+    keyword: str = "columns"  # the caller's argument that names the ends, if it has one
+    increases: bool | None = None  # the value of that argument, if the caller has it
+
+    def option(self, ends: Ends) -> str:
+        """Return the argument by which the caller asks for a reading."""
+        value = ends.as_value()
+        return f"numbers={{'item': {value}}}" if self.keyword == "numbers" else f"columns={value}"
 
     def at(self, position: int) -> str:
         """Name the row at `position`."""
@@ -79,7 +88,9 @@ def group_columns(by: By, available: list[Hashable], name: str) -> tuple[Hashabl
 def holds_numbers(series: "pd.Series[Any]") -> bool:
     """Tell whether a column holds only numbers and missing values."""
     if series.dtype == object:
-        return all(map(is_number, series.dropna()))
+        return all(is_number(cell) or isinstance(cell, Decimal) for cell in series.dropna())
+    if str(series.dtype).startswith("decimal"):  # Arrow's
+        return True
     return series.dtype.kind in "iuf" or series.empty
 
 
@@ -93,6 +104,8 @@ def float_column(table: pd.DataFrame, column: Any, source: Source) -> FloatArray
             f"{source.name}: the column {column!r} must hold numbers; got {series.dtype} values "
             f"such as {shown(series.iloc[0])}."
         )
+    if series.dtype.kind == "O":  # Python rounds a decimal rightly, and Arrow does not always
+        series = series.astype(object)
     return series.to_numpy(dtype=float, na_value=np.nan, copy=True)
 
 

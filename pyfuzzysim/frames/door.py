@@ -7,7 +7,7 @@ from pyfuzzysim.aliases import By
 from pyfuzzysim.arguments import as_finite_floats, shown
 from pyfuzzysim.frames.columns import END_NAMES, REQUIRED, Source, check_unique_columns, layout_of
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.identity import separating_columns
+from pyfuzzysim.frames.identity import CollisionError
 from pyfuzzysim.frames.nesting import first_disorder, straightened
 from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.frames.roster import Roster
@@ -59,10 +59,10 @@ def to_cuts(
 
 def check_as_it_stands(sample: object, source: Source) -> Cuts:
     """Check a sample that only passes through: its labels may tell colliding ids apart."""
-    by = None
-    if isinstance(sample, pd.DataFrame):
-        check_unique_columns(sample, source.name)
-        by = separating_columns(sample, layout_of(sample.columns.tolist()))
+    try:
+        return to_cuts(sample, source, own_levels=True)
+    except CollisionError as collision:
+        by = collision.separating
     return to_cuts(sample, source, by, own_levels=True)
 
 

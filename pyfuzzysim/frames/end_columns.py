@@ -1,32 +1,26 @@
-"""Which columns of a table hold the ends of its trapezoids, triangles or intervals."""
+"""Which columns of a table hold the ends of its numbers: by their names, or else by position."""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.columns import REQUIRED, holds_numbers
+from pyfuzzysim.cell_text import bare, is_missing
+from pyfuzzysim.frames.columns import REQUIRED, Source, holds_numbers
 from pyfuzzysim.frames.ends import Ends, given_ends
+from pyfuzzysim.frames.readings import decided, falls, options_text, outline_by
+from pyfuzzysim.frames.vocabulary import Named, named_items, simplified
+from pyfuzzysim.notices import warn_caller
 
-_NAMED_ENDS = [
-    ("a1", "a2", "a3", "a4"),
-    ("inf0", "inf1", "sup1", "sup0"),
-    ("leftincrease", "a2", "a3", "rightincrease"),
-]
-# These count as names only when the table has no other column of the series.
-_SERIES = ("a", "v", "x")
 _NEVER_AN_END = re.compile(
     r"(unnamed\d*|level0|index|idx|(sample|row|case|user|subject|rater)?id|no|nr|num|number|row|obs"
     r"|case|item|subject|participant|respondent|rater|expert|judge|group|batch|year|original)"
 )
-
-
-def simplified(name: Hashable) -> str:
-    """Return a column's name without case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", str(name)).casefold()
+_DATE_OR_TIME = re.compile(r"\s*(\d{1,4}([-./])\d{1,2}\2\d{1,4}|\d{4}-\d\d|\d{1,2}:\d\d)(?!\d).*")
+_ROWS_JUDGED = 1000
 
 
 def as_layout_name(name: Hashable) -> Hashable:
@@ -40,46 +34,151 @@ def is_id_name(name: Hashable) -> bool:
     return bool(_NEVER_AN_END.fullmatch(simplified(name)))
 
 
-def ends_by_name(names: Iterable[Hashable]) -> Ends | None:
-    """Return the columns whose names say that they are ends, in the order of the ends."""
-    names = list(names)
-    simple = [simplified(name) for name in names]
-    candidates: list[Sequence[str]] = list(_NAMED_ENDS)
-    for letter in _SERIES:
-        count = sum(bool(re.fullmatch(rf"{letter}\d+", name)) for name in simple)
-        if 2 <= count <= 4:
-            candidates.append([f"{letter}{place}" for place in range(1, count + 1)])
-    for wanted in candidates:
-        if all(simple.count(name) == 1 for name in wanted):
-            return Ends(
-                tuple(names[simple.index(name)] for name in wanted), "leftincrease" in wanted
-            )
-    return None
-
-
-def find_ends(table: pd.DataFrame, columns: object, name: str) -> Ends:
-    """Return the columns of the ends: those given, else by name, else by position."""
-    names: list[Hashable] = list(table.columns)
-    if columns is not None:
-        return given_ends(columns, names, name)
-    if (named := ends_by_name(names)) is not None:
-        return named
-    numeric = [
-        name
-        for name, column in table.items()
-        if holds_numbers(column) and not is_id_name(name) and not _is_blank(column)
-    ]
-    doubt = _doubt_about(table, numeric)
-    if doubt:
-        raise ValueError(
-            f"{name}: cannot tell which columns hold the ends, as {doubt}. The columns are "
-            f"{shown(names)}. Name the ends a1..a4, or list them from left to right in columns=."
-        )
-    return Ends(tuple(numeric))
+def _may_be_an_end(column: "pd.Series[Any]") -> bool:
+    """Tell whether a column is empty or has any number, if only among typing errors."""
+    head = column.iloc[:_ROWS_JUDGED].dropna()
+    if holds_numbers(head):
+        return True
+    cells = [bare(str(cell)) for cell in head.astype(object) if not is_missing(str(cell))]
+    numbers = (c for c in cells if re.match(r"[-+.,]*[0-9]", c) and not _DATE_OR_TIME.fullmatch(c))
+    return not cells or any(numbers)
 
 
 def _is_blank(column: "pd.Series[Any]") -> bool:
     return len(column) > 0 and bool(column.isna().all())
+
+
+def items_by_name(table: pd.DataFrame, only_one: bool) -> list[Named]:
+    """Return the items that the header names. The cells may still be text."""
+    items = named_items(table.columns)
+    words = {c for item in items for c in item.columns if not _may_be_an_end(table[c])}
+    if words:  # such as a mode of transport beside its low and high fare
+        items = named_items(table.columns, words)
+    items = [item for item in items if item.series or not words.issuperset(item.columns)]
+    ours = [
+        item
+        for item in items
+        if not item.name and (item.series == "a" or "inf0" in map(simplified, item.columns))
+    ]
+    if only_one and ours:
+        return ours
+    # A bare series is often R's default names, or predictors: it counts where nothing else does.
+    sure = [item for item in items if item.series in ("", "a")]
+    return sure or items[:1]
+
+
+def _numeric(table: pd.DataFrame) -> list[Hashable]:
+    return [
+        name
+        for name, column in table.items()
+        if holds_numbers(column) and not is_id_name(name) and not _is_blank(column)
+    ]
+
+
+def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> dict[str, Ends]:
+    """Return the ends of each item that the header names; none where it names none."""
+    items = items_by_name(table, only_one)
+    used = {column for item in items for column in item.columns}
+    found: dict[str, Ends] = {}
+    for item in items:
+        if item.series not in ("", "a") and set(_numeric(table)) - used:
+            return {"": guessed(table, item.readings[0], source)}
+        if not item.series and len(item.columns) == 2 and not item.readings[0].has_arms:
+            if (around := _with_columns_between(table, item.readings[0], source)) is not None:
+                if (
+                    len(items) > 1
+                    and used - set(around.columns)
+                    and used & set(around.columns[1:-1])
+                ):
+                    return {}
+                if used <= set(around.columns):
+                    return {item.name: guessed(table, around, source)}
+                found[item.name] = guessed(table, around, source)
+                continue
+            if _is_doubtful_interval(table, item, used):
+                return {}
+            if len(items) == 1:
+                _warn_of_a_centre(table, item.readings[0], source)
+        found[item.name] = decided(table, item.readings, source)
+    return found
+
+
+def _with_columns_between(table: pd.DataFrame, ends: Ends, source: Source) -> Ends | None:
+    """Return an interval's columns with the one or two between them, if their values are too."""
+    first, last = table.columns.get_indexer(pd.Index(ends.columns))
+    run = list(table.columns[first : last + 1])
+    if len(run) not in (3, 4) or not all(
+        holds_numbers(table[c]) and not _is_blank(table[c]) for c in run
+    ):
+        return None
+    return (
+        Ends(tuple(run))
+        if falls(outline_by(table, Ends(tuple(run)), source)).mean() <= 0.5
+        else None
+    )
+
+
+def _warn_of_a_centre(table: pd.DataFrame, ends: Ends, source: Source) -> None:
+    """Warn where an interval's table has another column that always lies inside it."""
+    for name in (name for name in _numeric(table) if name not in ends.columns and len(table)):
+        triangle = Ends((ends.columns[0], name, ends.columns[1]))
+        if not falls(outline_by(table, triangle, source)).any():
+            warn_caller(
+                f"{source.name}: {name!r} was taken for a label, but always lies between the ends. "
+                f"Pass {options_text(table, [ends, triangle], source)}."
+            )
+            return
+
+
+def _is_doubtful_interval(table: pd.DataFrame, item: Named, used: set[Hashable]) -> bool:
+    """Tell whether two named columns may be the arms of a centre with no name, or cuts."""
+    others = [name for name in _numeric(table) if name not in used]
+    sides = {simplified(column) for column in item.columns}
+    if others and sides in ({"left", "right"}, {"l", "r"}):
+        return True
+    levels = (set(table[name].dropna()) for name in others if as_layout_name(name) == "alpha")
+    return any({0, 1} <= each and 0 <= min(each) <= max(each) <= 1 for each in levels)
+
+
+def find_ends(table: pd.DataFrame, columns: object, source: Source) -> Ends:
+    """Return the columns of the ends: those given, else by name, else by position."""
+    if columns is not None:
+        return given_ends(columns, list(table.columns), source.name)
+    items = find_items(table, source, only_one=True)
+    if len(items) > 1:
+        raise several_items({name: source.option(ends) for name, ends in items.items()}, source)
+    return next(iter(items.values())) if items else ends_by_position(table, source)
+
+
+def several_items(arguments: dict[Any, str], source: Source) -> ValueError:
+    """Return the error for a table with more items than one sample can hold."""
+    name, argument = next(iter(arguments.items()))
+    return ValueError(
+        f"{source.name} holds several items, {shown(list(arguments))}. For a file, fs.read_table "
+        f"gives each a fuzzy column. Or pick one, such as {name!r} by {argument}."
+    )
+
+
+def ends_by_position(table: pd.DataFrame, source: Source) -> Ends:
+    """Return the columns of numbers as the ends, with a warning, where that is not in doubt."""
+    numeric = _numeric(table)
+    if doubt := _doubt_about(table, numeric):
+        raise ValueError(
+            f"{source.name}: cannot tell which columns hold the ends, as {doubt}. The columns are "
+            f"{shown(list(table.columns))}. Name them, as a1..a4 or low, mid, high, or list them "
+            f"from left to right in {source.keyword}=."
+        )
+    return guessed(table, Ends(tuple(numeric)), source)
+
+
+def guessed(table: pd.DataFrame, ends: Ends, source: Source) -> Ends:
+    """Warn of a reading by position. One that gives no valid numbers gets its error later."""
+    if len(table) and not (source.increases or falls(outline_by(table, ends, source)).any()):
+        warn_caller(
+            f"{source.name}: the columns {list(ends.columns)} were taken as ends by their position "
+            f"alone. If that is right, pass {options_text(table, [ends], source)}."
+        )
+    return ends
 
 
 def _doubt_about(table: pd.DataFrame, numeric: list[Hashable]) -> str | None:
@@ -99,7 +198,7 @@ def _doubt_about(table: pd.DataFrame, numeric: list[Hashable]) -> str | None:
             continue
         if _is_blank(column):
             return f"the empty column {name!r} may be one more end"
-        if column.map(str).str.match(r"\W*[0-9]|NA$").any():
+        if _may_be_an_end(column):
             return f"the column {name!r} may be one more end, with text among its numbers"
     first, second = (table[column].dropna().to_numpy(dtype=float) for column in numeric[:2])
     codes = np.unique(first)

@@ -33,14 +33,14 @@ class Ends(NamedTuple):
         """The columns, with one that gives both arms only once."""
         return list(dict.fromkeys(self.columns))
 
-    def as_argument(self) -> str:
-        """Return the ``columns=`` that asks for this reading."""
+    def as_value(self) -> str:
+        """Return the value of ``columns=`` that asks for this reading."""
         if not self.has_arms:
-            return f"columns={list(self.columns)!r}"
+            return repr(list(self.columns))
         first, *inner, last = self.columns
         roles = dict(zip(["centre"] if len(inner) == 1 else ["a2", "a3"], inner, strict=True))
         arms = {"spread": first} if first == last else {"left": first, "right": last}
-        return f"columns={roles | arms!r}"
+        return repr(roles | arms)
 
 
 def ends_of_roles(roles: Mapping[str, Hashable]) -> Ends | None:
@@ -57,7 +57,7 @@ def given_ends(
     """Return the ends that `columns` lists from left to right, or maps roles to."""
     if isinstance(columns, Mapping):
         roles = ["centre" if role == "center" else role for role in columns]
-        found = _columns_of(list(columns.values()), names, name, rule)
+        found = columns_of(list(columns.values()), names, name, rule)
         ends = ends_of_roles(dict(zip(roles, found, strict=True)))
         if ends is None or len(set(roles)) < len(roles):
             raise ValueError(
@@ -69,13 +69,13 @@ def given_ends(
         raise TypeError(
             f"{rule} must list columns of {name}, or map roles to them; got {shown(columns)}."
         )
-    found = _columns_of(list(columns), names, name, rule)
+    found = columns_of(list(columns), names, name, rule)
     if not 2 <= len(set(found)) == len(found) <= 4:
         raise ValueError(f"{rule} must list 2, 3 or 4 different columns; got {shown(found)}.")
     return Ends(tuple(found))
 
 
-def _columns_of(
+def columns_of(
     wanted: list[Hashable], names: Sequence[Hashable], name: str, rule: str
 ) -> list[Hashable]:
     """Return the columns that are wanted by name, or else by position from 0."""

@@ -93,6 +93,12 @@ def separating_columns(frame: pd.DataFrame, layout: Layout | None) -> list[Hasha
     return separating
 
 
+class CollisionError(ValueError):
+    """Two numbers have one identity, and these labels would tell them apart."""
+
+    separating: Sequence[Hashable] = ()
+
+
 def collision_error(where: str, number: str, separating: Sequence[Hashable]) -> ValueError:
     """Return the error for two numbers with one identity."""
     if separating:
@@ -100,7 +106,9 @@ def collision_error(where: str, number: str, separating: Sequence[Hashable]) -> 
         remedy = f"Pass by={by!r} where the function takes by="
     else:
         remedy = "Add a column that tells them apart and name it in by="
-    return ValueError(
+    error = CollisionError(
         f"{where}: ids collide, as more than one number has {number}. {remedy}, "
         "or give each number its own sample_id."
     )
+    error.separating = list(separating)
+    return error

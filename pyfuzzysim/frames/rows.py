@@ -58,7 +58,7 @@ def _split_table(
 ) -> tuple[Polygons, pd.DataFrame]:
     names = fuzzy_columns(table) if column is None else [column]
     if not names:
-        polygons = table_polygons(table, Ends(END_NAMES), False, source)
+        polygons = table_polygons(table, Ends(END_NAMES), replace(source, keyword=""))
         return polygons, table.drop(columns=list(END_NAMES))
     if len(names) > 1:
         raise ValueError(

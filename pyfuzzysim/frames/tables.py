@@ -1,6 +1,7 @@
 """Turn a table from outside, a file or an R data frame, into a checked frame."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -24,17 +25,32 @@ def table_to_frame(
 ) -> pd.DataFrame:
     """Return a tidy table as it is, and a table of ends in the cuts layout."""
     check_unique_columns(table, source.name)
+    source = replace(source, increases=increases)
     if columns is None and (layout := layout_of(table.columns)):
         frame, source = complete_numbers(table, layout, missing, source)
         check_as_it_stands(frame, source)
         return frame.astype({"side": SIDES}) if layout == "knots" else frame
-    ends = columns if isinstance(columns, Ends) else find_ends(table, columns, source.name)
+    ends = columns if isinstance(columns, Ends) else find_ends(table, columns, source)
     if "sample_id" not in table:
         # Counted before any row is dropped, so that ids still pair the rows of two tables.
         table = table.assign(sample_id=np.arange(len(table), dtype=np.int64))
     if (incomplete := _incomplete(table, ends.distinct, missing, source)).any():
         table, source = _without(table, incomplete, incomplete, int(incomplete.sum()), source)
-    return to_frame(table_to_cuts(table, ends, increases, source))
+    return to_frame(table_to_cuts(_with_free_names(table, ends, source), ends, source))
+
+
+def _with_free_names(table: pd.DataFrame, ends: Ends, source: Source) -> pd.DataFrame:
+    """Rename the labels that have the name of one of the frame's own columns."""
+    names: dict[Hashable, str] = {}
+    for name in (n for n in REQUIRED["cuts"][1:] if n in table and n not in ends.columns):
+        names[name] = f"{name}_label"
+        while names[name] in table:
+            names[name] += "_"
+        warn_caller(
+            f"{source.name}: the label {name!r} is renamed {names[name]!r}, as a frame has a "
+            "column of that name."
+        )
+    return table.rename(columns=names) if names else table
 
 
 def complete_numbers(
@@ -54,8 +70,10 @@ def complete_numbers(
 def _incomplete(
     table: pd.DataFrame, needed: Sequence[Hashable], missing: str, source: Source
 ) -> BoolArray:
-    absent = table[list(needed)].isna().to_numpy()
-    if absent.any() and missing == "raise":
+    absent = np.array([table[name].isna().to_numpy() for name in needed]).T
+    if not absent.any():
+        return np.zeros(len(table), dtype=bool)
+    if missing == "raise":
         row, column = np.argwhere(absent)[0]
         raise ValueError(
             f"{source.at(row)}: the value of {shown(needed[column])} is missing. Fill it in, or "

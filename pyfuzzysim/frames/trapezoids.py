@@ -1,6 +1,5 @@
 """Tables of ends, a row a number, as fuzzy samples."""
 
-from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from pyfuzzysim.aliases import Columns, FloatArray
 from pyfuzzysim.arguments import as_flag, as_floats
 from pyfuzzysim.frames.columns import (
+    REQUIRED,
     Source,
     check_unique_columns,
     finite_column,
@@ -18,11 +18,12 @@ from pyfuzzysim.frames.columns import (
 )
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.end_columns import find_ends
-from pyfuzzysim.frames.ends import Ends, given_ends
+from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import collision_error
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.nesting import first_disorder, straightened
 from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.frames.readings import falls, options_text, other_readings, outline_by
 from pyfuzzysim.frames.roster import Roster, codes_of, values_of
 
 # Which given column stands for a1..a4 in crisp numbers, intervals, triangles or trapezoids.
@@ -40,9 +41,10 @@ def from_trapezoids(
     Parameters
     ----------
     table : DataFrame or array_like
-        A row a number, with 4, 3 or 2 ends from left to right. In a DataFrame the ends are
-        found by name (``a1..a4``), else by position where that is unambiguous. Its
-        ``sample_id`` and ``original`` are kept, and other columns become labels.
+        A row a number, with 4, 3 or 2 ends from left to right. In a DataFrame the header's
+        words tell the ends, as ``a1..a4`` or ``low, mid, high`` do; else their position does,
+        with a warning. Its ``sample_id`` and ``original`` are kept. Other columns become labels,
+        and so does an index that is more than a count of rows.
     columns : list or dict, optional
         The columns of the ends, from left to right. Or columns by role, as in
         ``{"centre": "y", "left": "yl", "right": "yr"}``, where ``left`` and ``right`` are the
@@ -64,82 +66,106 @@ def from_trapezoids(
     2          1    0.0    2.0    5.0
     3          1    1.0    4.0    4.0
     """
-    increases = as_flag(increases, "increases")
-    rows, ends = table_with_ends(table, columns, "table")
-    return to_frame(table_to_cuts(rows, ends, increases, Source("table")))
+    source = Source("table", increases=as_flag(increases, "increases"))
+    rows, ends = table_with_ends(table, columns, source)
+    return to_frame(table_to_cuts(with_index_as_label(rows), ends, source))
 
 
-def table_with_ends(table: object, columns: object, name: str) -> tuple[pd.DataFrame, Ends]:
+def with_index_as_label(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with its index among its columns, unless that only counts rows."""
+    labels = {}
+    for place, name in enumerate(table.index.names):
+        level = table.index.get_level_values(place)
+        if name not in table and (name is not None or level.dtype.kind not in "iu"):
+            if name is None or name in ("sample_id", "original", *REQUIRED["cuts"]):
+                name = "index" if table.index.nlevels == 1 else f"level_{place}"
+            labels[name] = level.to_series(table.index)
+    kept = table.copy(deep=False)
+    for name in (name for name in labels if name not in table and len(table)):
+        kept[name] = labels[name].array
+    return kept
+
+
+def table_with_ends(table: object, columns: object, source: Source) -> tuple[pd.DataFrame, Ends]:
     """Return a DataFrame or an array as a DataFrame, with the columns of its ends."""
-    if isinstance(table, pd.DataFrame):
-        check_unique_columns(table, name)
-        if columns is None and layout_of(table.columns):
+    if not isinstance(table, pd.DataFrame):
+        values = np.atleast_2d(as_floats(table, source.name))
+        if values.ndim != 2 or (columns is None and not 2 <= values.shape[1] <= 4):
             raise ValueError(
-                f"{name} must have one row a number; got a tidy frame, which needs no conversion."
+                f"{source.name} must have 4, 3 or 2 columns; got shape {values.shape}."
             )
-        is_array = columns is None and isinstance(table.columns, pd.RangeIndex)
-        is_array = is_array and 2 <= table.shape[1] <= 4 and all(table.dtypes.map(_is_numeric))
-        ends = Ends(tuple(table.columns)) if is_array else find_ends(table, columns, name)
-        return table, ends
-    return _array_as_table(table, columns, name)
+        table = pd.DataFrame(values)
+    check_unique_columns(table, source.name)
+    if columns is None and layout_of(table.columns):
+        raise ValueError(
+            f"{source.name} must have one row a number; got a tidy frame, which needs no "
+            "conversion."
+        )
+    is_array = columns is None and isinstance(table.columns, pd.RangeIndex)
+    is_array = is_array and 2 <= table.shape[1] <= 4 and all(table.dtypes.map(_is_numeric))
+    return table, Ends(tuple(table.columns)) if is_array else find_ends(table, columns, source)
 
 
 def _is_numeric(dtype: Any) -> bool:
     return dtype.kind in "iuf"
 
 
-def _array_as_table(array: object, columns: object, name: str) -> tuple[pd.DataFrame, Ends]:
-    values = np.atleast_2d(as_floats(array, name))
-    if values.ndim != 2 or (columns is None and not 2 <= values.shape[1] <= 4):
-        raise ValueError(f"{name} must have 4, 3 or 2 columns; got shape {values.shape}.")
-    table = pd.DataFrame(values)
-    if columns is not None:
-        return table, given_ends(columns, table.columns.tolist(), name)
-    names = [f"a{place + 1}" for place in range(values.shape[1])]
-    return table.set_axis(names, axis=1), Ends(tuple(names))
+def table_to_cuts(table: pd.DataFrame, ends: Ends, source: Source) -> Cuts:
+    """Check a table whose `ends` are known, and return its numbers."""
+    polygons = table_polygons(table, ends, source)
+    return Cuts.of(polygons, roster_of(table.drop(columns=ends.distinct), source))
 
 
-def table_to_cuts(table: pd.DataFrame, found: Ends, increases: bool, source: Source) -> Cuts:
-    """Check a table whose ends have been `found`, and return its numbers."""
-    polygons = table_polygons(table, found, increases, source)
-    return Cuts.of(polygons, roster_of(table.drop(columns=found.distinct), source))
-
-
-def table_polygons(table: pd.DataFrame, found: Ends, increases: bool, source: Source) -> Polygons:
+def table_polygons(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
     """Check the ends of a table, and return their numbers."""
-    ends = found.columns
-    given = np.column_stack([finite_column(table, column, source) for column in ends])
-    if increases or found.has_arms:
-        given = _add_increases(given, ends, source)
-    if (disorder := first_disorder(given)) is not None:
-        row, at = disorder
-        raise ValueError(
-            f"{source.at(row)}: the ends must not fall from left to right, but "
-            f"{_end_name(ends, at)} is above {_end_name(ends, at + 1)}: "
-            f"{given[row, at]} > {given[row, at + 1]}. If the outer columns are the arms' "
-            "lengths, pass increases=True."
+    if source.increases and not ends.has_arms:
+        if len(ends.columns) < 3:
+            raise ValueError(
+                f"increases=True needs 3 or 4 columns of ends; {source.name} has "
+                f"{len(ends.columns)}."
+            )
+        ends = Ends(ends.columns, has_arms=True)
+    if len(ends.columns) == 1:  # it is a fuzzy column already
+        return table[ends.columns[0]].array.polygons.take(np.arange(len(table)))
+    outline = outline_by(table, ends, source)
+    if not np.isfinite(outline).all():
+        for place, column in enumerate(ends.columns):
+            name = _end_name(ends, place)
+            finite_column(pd.DataFrame({name: table[column]}), name, source)
+        raise ValueError(f"{source.name}: the ends must stay within the range of floats.")
+    if not (outline[:, 1:] >= outline[:, :-1]).all():
+        if (disorder := first_disorder(outline)) is not None:
+            raise _disorder_error(table, ends, outline, *disorder, source)
+        outline = straightened(outline)
+    return Polygons.from_ends(outline[:, AS_FOUR[len(ends.columns)]])
+
+
+def _end_name(ends: Ends, place: int) -> str:
+    column = ends.columns[place]
+    if isinstance(column, str):
+        return column
+    return f"a{place + 1}" + f" (column {column!r})" * (column != place)
+
+
+def _disorder_error(
+    table: pd.DataFrame, ends: Ends, outline: FloatArray, row: int, at: int, source: Source
+) -> ValueError:
+    if ends.has_arms and at in (0, len(ends.columns) - 2):
+        arm = ends.columns[0 if at == 0 else -1]
+        fault = f"an arm's length must not be negative; got {table[arm].iloc[row]} in {arm!r}."
+    else:
+        fault = (
+            f"the ends must not fall from left to right, but {_end_name(ends, at)} is above "
+            f"{_end_name(ends, at + 1)}: {outline[row, at]} > {outline[row, at + 1]}."
         )
-    return Polygons.from_ends(straightened(given)[:, AS_FOUR[len(ends)]])
-
-
-def _end_name(ends: Sequence[Hashable], place: int) -> str:
-    name = ends[place]
-    return name if isinstance(name, str) else f"a{place + 1} (column {name!r})"
-
-
-def _add_increases(given: FloatArray, ends: Sequence[Hashable], source: Source) -> FloatArray:
-    if len(ends) == 2:
-        raise ValueError(f"increases=True needs 3 or 4 columns of ends; {source.name} has 2.")
-    inner = given[:, 1:-1]
-    outline = np.hstack([inner[:, :1] - given[:, :1], inner, inner[:, -1:] + given[:, -1:]])
-    disorder = first_disorder(outline)
-    if disorder is not None and disorder[1] in (0, len(ends) - 2):
-        row = disorder[0]
-        raise ValueError(
-            f"{source.at(row)}: with increases, the arms' lengths must not be negative; "
-            f"got {given[row, 0]} and {given[row, -1]}."
-        )
-    return outline
+    # A few faulty rows are typing errors. Many suggest that the columns mean something else.
+    if source.keyword and not source.increases and falls(outline).mean() >= 0.5:
+        others = other_readings(table, ends, source)
+        advice = options_text(table, others, source)
+        if source.increases is not None and len(ends.columns) > 2:
+            advice = advice.replace(source.option(Ends(ends.columns, True)), "increases=True")
+        fault += f" If the columns mean something else, pass {advice}." * bool(others)
+    return ValueError(f"{source.at(row)}: {fault}")
 
 
 def roster_of(rest: pd.DataFrame, source: Source) -> Roster:

@@ -14,6 +14,7 @@ as_curved_numbers <- function(sample, left_arm, right_arm) {
     .bind_shapes(.curve_shapes, own, shared)
   })
   attr(values, "alpha") <- sample$alpha
+  attr(values, "polygons") <- sample[c("lower", "upper")] # for a reader with no R to run the curves
   values
 }
 

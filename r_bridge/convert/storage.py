@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import Columns, Missing
 from pyfuzzysim.arguments import as_choice, shown
-from pyfuzzysim.companion import to_cuts
+from pyfuzzysim.companion import Reading, to_cuts
 from r_bridge.convert.converted import is_r_object
-from r_bridge.convert.incoming import Reading
 from r_bridge.convert.outgoing import as_r_numbers
 from r_bridge.runtime.session import call
 

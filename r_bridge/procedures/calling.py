@@ -15,6 +15,7 @@ from pyfuzzysim.companion import (
     APPROXIMATIONS,
     Approximation,
     Cuts,
+    Reading,
     identities,
     is_sample,
     on_common_levels,
@@ -22,7 +23,6 @@ from pyfuzzysim.companion import (
 )
 from pyfuzzysim.notices import warn_unreliable
 from r_bridge.convert.converted import is_r_object
-from r_bridge.convert.incoming import Reading
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.procedures.forms import Form, doubt_about, form_of, gives_ends
 from r_bridge.procedures.options import as_seed

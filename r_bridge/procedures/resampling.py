@@ -62,5 +62,5 @@ def resample(
     drawn = call("resample_ends", *arguments, packages=["FuzzyResampling"], seed=as_seed(seed))
     warn_unreliable(doubt_about(f"FuzzyResampling::{r_method(method)}", {}))
     table = pd.DataFrame(drawn.reshape(4, size).T, columns=list(END_NAMES))
-    checked = table_to_cuts(table, Ends(END_NAMES), False, Source("FuzzyResampling's resample"))
+    checked = table_to_cuts(table, Ends(END_NAMES), Source("FuzzyResampling's resample"))
     return drawn_frame(checked.ends, cuts, np.zeros(size, dtype=np.intp), descends=False)

@@ -60,8 +60,7 @@ FORMS = {
     "capitals, in another order": TABLE.iloc[:, ::-1].rename(columns={"a1": "A1"}).to_csv(),
     "V1..V4": CLEAN.replace(",a", ",V"),
     "X1..X4": CLEAN.replace(",a", ",X"),
-    "by position": CLEAN.replace("a1,a2,a3,a4", "least,from,to,most"),
-    "saved index, by position": TABLE.set_axis(["judge", *"pqrs"], axis=1).iloc[:].to_csv(),
+    "gzip": gzip.compress(CLEAN.encode()),
     "index saved twice": pd.read_csv(io.StringIO(TABLE.to_csv())).to_csv(),
     "R's write.table": TABLE.set_axis([1, 2, 3]).to_csv(sep=" ", index_label=False, quoting=2),
     "full-width digits": CLEAN.replace("6.5", "\uff16\uff0e\uff15"),
@@ -86,11 +85,14 @@ def test_a_file_as_saved_reads_as_the_clean_one(content):
         BARE.replace(",", " ").replace(".", ","),
         "Ratings\n\n" + BARE,
         pd.DataFrame(ENDS).to_csv(),
+        "least,from,to,most\n" + BARE,
+        pd.DataFrame(ENDS, columns=list("pqrs")).to_csv(),
         pd.DataFrame(ENDS).to_csv(header=False),
     ],
 )
 def test_tables_with_no_names(content):
-    assert_frame_equal(read(content), fs.from_trapezoids(ENDS))
+    with pytest.warns(UserWarning, match=r"position alone.*columns=.*\(0.5, 2, 3, 4.25\)"):
+        assert_frame_equal(read(content), fs.from_trapezoids(ENDS))
 
 
 def test_paths_and_open_files(tmp_path):
@@ -119,6 +121,7 @@ def test_paths_and_open_files(tmp_path):
         (saved(workbook(a=ROWS, b=[[1.234, 2]])), {"sheet": "b"}, [1.234, 1.234, 2, 2]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*position alone")
 def test_other_shapes_and_options(content, options, expected):
     assert ends(read(content, **options)).tolist() == [expected]
 
@@ -135,7 +138,7 @@ def test_other_shapes_and_options(content, options, expected):
         (CLEAN + 'Ida,1,2,3,"4,5"', "line 5: the decimal mark must be the same"),
         (CLEAN + "Total,9.5,11.5,13.5,17.25", "line 5: .* sums up"),
         (CLEAN.replace("Ñuño", '"Ñuño'), "line 2: a quote opens"),
-        (CLEAN.replace("judge", "a1"), "repeat a name"),
+        ("a1,a2,a3,a1\n1,2,3,4", "repeat a name"),
         ("Ida,1,2,3,4\n" + CLEAN, "line 1: a row of numbers stands above the header"),
         ("NA,NA,NA,NA\n" + BARE, "line 1: .* missing"),
         (BARE.replace("4.25", "4.2x"), "line 1: .* got '4.2x'"),
@@ -153,7 +156,7 @@ def test_other_shapes_and_options(content, options, expected):
         (CLEAN.encode() + b"Ren\xe9,1,2,3,4", "line 5: the text is not UTF-8.*encoding="),
         ("", "it is empty"),
         ("just words\nand more", "two columns of numbers"),
-        (gzip.compress(CLEAN.encode()), "compressed"),
+        (gzip.compress(CLEAN.encode())[:-9], "damaged compressed"),
         (b"PK\x03\x04 broken", "damaged"),
         (b"PAR1 broken", "damaged"),
         (saved(workbook(a=ROWS, b=ROWS)), r"\['a', 'b'\].*sheet="),
@@ -161,6 +164,7 @@ def test_other_shapes_and_options(content, options, expected):
     ],
     ids=lambda value: value[-30:] if isinstance(value, str) else "bytes",
 )
+@pytest.mark.filterwarnings("ignore:.*position alone")
 def test_what_is_wrong_or_ambiguous_is_refused(content, message):
     with pytest.raises(ValueError, match=message):
         read(content)

@@ -68,6 +68,11 @@ def test_a_saved_r_object_opens(name):
         assert_same_frame(frame, expected)
 
 
+@pytest.mark.parametrize("name", sorted(cases.R_OBJECTS.keys() - {"curves.rds"}))
+def test_a_saved_r_object_opens_with_no_r(name):
+    assert_same_frame(fs.read_sample(V1 / name), cases.R_OBJECTS[name][1]())
+
+
 def test_pickled_models_open_and_draw_the_same():
     for name, model in pickle.loads((V1 / "models.pickle").read_bytes()).items():
         assert repr(model) == repr(cases.MODELS[name])

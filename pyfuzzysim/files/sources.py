@@ -1,0 +1,121 @@
+"""Get a typed table out of a file in any format."""
+
+import io
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim.column.array import FuzzyDtype
+from pyfuzzysim.column.conversion import code_of
+from pyfuzzysim.files.content import as_utf8, format_of, load
+from pyfuzzysim.files.delimited import DelimitedText
+from pyfuzzysim.files.header import find_table
+from pyfuzzysim.files.r_files import take_apart
+from pyfuzzysim.files.roles import typed_table
+from pyfuzzysim.files.rows import Sheet, Values
+from pyfuzzysim.files.workbooks import open_worksheet
+from pyfuzzysim.frames.columns import Source, check_unique_columns
+from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.trapezoids import with_index_as_label
+from pyfuzzysim.limits import check_rows
+
+Items = dict[Hashable, Ends]
+
+
+class Opened(NamedTuple):
+    """A file's table and the items that the caller named in it; or the parts of an R object."""
+
+    table: pd.DataFrame
+    items: Items | None
+    source: Source
+    r_parts: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Options:
+    """What `read_sample` and `read_table` both take."""
+
+    sheet: object
+    name: object
+    header: bool | None
+    sep: str | None
+    decimal: str | None
+    encoding: str | None
+
+    def __post_init__(self) -> None:
+        if self.header is not None:
+            as_flag(self.header, "header")
+        if self.decimal is not None:
+            as_choice(self.decimal, "decimal", (".", ","))
+
+
+def open_table(
+    path: Any,
+    options: Options,
+    wanted: list[Any],
+    pick: Callable[[list[Hashable], str], Items | None],
+    key: Any = None,
+    only_one: bool = False,
+) -> Opened:
+    """Read a file. `pick` finds the caller's items, whose columns are `wanted`, in a header."""
+    content, name = load(path)
+    kind = format_of(content, name)
+    for option, needed in (("sheet", "workbook"), ("name", "R file")):
+        if (value := getattr(options, option)) is not None and kind != needed:
+            raise ValueError(
+                f"{option} must be None, as {name} is no {needed}; got {shown(value)}."
+            )
+    if isinstance(content, bytes) and kind == "R file":
+        return Opened(pd.DataFrame(), None, Source(name), take_apart(content, options.name, name))
+    if isinstance(content, bytes) and kind == "Parquet":
+        table = _read_parquet(content, name)
+        check_unique_columns(table, name)
+        return Opened(table, pick(list(table.columns), name), Source(name))
+    values = Values(set(map(code_of, key or ())))
+    sheet: Sheet
+    if isinstance(content, bytes) and kind == "workbook":
+        sheet = open_worksheet(content, options.sheet, options.decimal or ".", values, name)
+    else:
+        content = as_utf8(content, options.encoding, name)
+        sheet = DelimitedText(content, options.sep, options.decimal, values, name)
+    del content
+    cells = find_table(sheet, wanted, options.header, values)
+    source = Source(sheet.name, "line", cells.table.index.to_numpy())
+    separator = sheet.separator
+    del sheet
+    table, items = typed_table(cells, pick, only_one, bool(key), options.decimal, separator, source)
+    return Opened(table, items, source)
+
+
+def _read_parquet(content: bytes, name: str) -> pd.DataFrame:
+    try:
+        import pyarrow
+        from pyarrow import parquet
+
+        from pyfuzzysim.column.arrow import holds_fuzzy_numbers
+    except ImportError as error:
+        raise ImportError(
+            "Reading Parquet needs pyarrow, from the 'files' extra: pip install pyarrow"
+        ) from error
+    try:
+        check_rows(parquet.read_metadata(io.BytesIO(content)).num_rows, name)
+        table = pd.read_parquet(io.BytesIO(content))
+        for field in parquet.read_schema(io.BytesIO(content)):
+            if (
+                holds_fuzzy_numbers(field.type)
+                and field.name in table
+                and table[field.name].dtype == object
+            ):
+                storage = pyarrow.array(
+                    table[field.name], getattr(field.type, "storage_type", field.type)
+                )
+                table[field.name] = FuzzyDtype().__from_arrow__(storage)
+    except (pyarrow.ArrowException, OSError) as error:
+        raise ValueError(f"{name} is a damaged Parquet file: {error}") from error
+    named = [level for level in table.index.names if level is not None and level not in table]
+    return (table.reset_index(named) if named else with_index_as_label(table)).reset_index(
+        drop=True
+    )
