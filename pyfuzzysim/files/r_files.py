@@ -89,19 +89,23 @@ def _pairs(node: Any) -> Iterator[tuple[str, _Object]]:
 def take_apart(content: bytes, wanted: object, name: str) -> dict[str, Any]:
     """Return the parts of the file's only object, or of the one called `wanted`."""
     parsed = _parse(content, name)
-    if not content.startswith(b"RD"):
-        if wanted is not None:
-            raise ValueError(
-                f"name must be None, as {name} holds one unnamed object; got {shown(wanted)}."
-            )
-        return _parts(_Object(parsed), name)
-    saved = {key: value for key, value in _pairs(parsed) if key != ".Random.seed"}
-    wanted = next(iter(saved)) if wanted is None and len(saved) == 1 else wanted
-    if not isinstance(wanted, str) or wanted not in saved:
+    saved = {"": _Object(parsed)}
+    if content.startswith(b"RD"):
+        saved = {key: value for key, value in _pairs(parsed) if key != ".Random.seed"}
+    if wanted is None and len(saved) == 1:
+        return _parts(next(iter(saved.values())), name)
+    known = {
+        f"{key}${element_name}".removeprefix("$"): element
+        for key, value in saved.items()
+        if value.is_list
+        for element_name, element in zip(value.names, value.values, strict=True)
+    }
+    if not isinstance(wanted, str) or not wanted or wanted not in known | saved:
         raise ValueError(
-            f"name must be one of the objects in {name} ({', '.join(saved)}); got {shown(wanted)}."
+            f"name must be one of the objects in {name} ({', '.join(saved)}), or an element of a "
+            f"list there, {shown(list(known))}; got {shown(wanted)}."
         )
-    return _parts(saved[wanted], name)
+    return _parts((known | saved)[wanted], name)
 
 
 def _parse(content: bytes, name: str) -> Any:

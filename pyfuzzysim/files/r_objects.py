@@ -71,7 +71,11 @@ class Reading:
             if "sample_id" not in table:  # ids run on, as in a list of lists
                 table["sample_id"] = np.arange(start, start + len(table), dtype=np.int64)
             start += len(table)
-            frames.append(self._from_table(table, ends, source))
+            try:
+                frames.append(self._from_table(table, ends, source))
+            except ValueError as error:
+                error.add_note("To read one element of a list in a file, pass name='list$element'.")
+                raise
         return _with_groups(frames, names)
 
     def _from_list(self, parts: dict[str, Any]) -> pd.DataFrame:

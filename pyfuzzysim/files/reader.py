@@ -61,7 +61,7 @@ def read_sample(
     sheet : str or int, optional
         The worksheet, where several hold a table.
     name : str, optional
-        The object, where an ``.rda`` or ``.RData`` file has several.
+        The object, where an ``.rda`` or ``.RData`` file has several; or ``"list$element"``.
     header : bool, optional
         Whether the first row of the table names the columns.
     sep, decimal, encoding : str, optional
@@ -185,4 +185,7 @@ def read_table(
         frame = table_to_frame(table, None, False, "raise", source)
         table = nest(frame, by=separating_columns(frame, layout))
     source = replace(source, keyword="numbers")
-    return with_fuzzy_columns(table, items or found_items(table, key, source), key, decimal, source)
+    table = with_fuzzy_columns(
+        table, items or found_items(table, key, source), key, decimal, source
+    )
+    return table[sorted(table.columns, key=lambda column: column != "sample_id")]

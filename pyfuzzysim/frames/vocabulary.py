@@ -165,6 +165,12 @@ def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[Named]:
         single | {"a1": single.get("one"), "a4": single.get("other")},
         single | {"a1": single.get("other"), "a4": single.get("one")},
     ]
+    if title and sides["a4"] is None and single.keys().isdisjoint({"a4", "right"}):
+        # As in y and yl, where yl may be both arms or the lower end.
+        choices += [
+            single | {"spread": sides["a1"]},
+            {"a1": sides["a1"], "a4": single.get("centre")},
+        ]
     readings = list(dict.fromkeys(filter(None, map(_fullest, choices))))
     if readings:
         best = max(readings, key=lambda ends: len(ends.distinct))

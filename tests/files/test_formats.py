@@ -138,6 +138,12 @@ def test_saved_curves_several_objects_and_a_huge_sequence(r, tmp_path):
     for name, message in [(None, r"objects in x.rds \(a, b\)"), ("a", "must hold a matrix")]:
         with pytest.raises(ValueError, match=message):
             fs.read_sample(path, name=name)
+    r(
+        "both <- list(p = 'text', q = data.frame(y = 5, yl = 1, yr = 2)); save(both, file = p)",
+        p=str(path),
+    )
+    for read in (fs.read_sample, r_bridge.read_rds):
+        assert ends(read(path, name="both$q")).tolist() == [[4, 5, 5, 7]]
     r("saveRDS(FuzzyNumbers::PowerFuzzyNumber(1, 2, 3, 4), p)", p=str(path))
     with pytest.raises(ValueError, match=r"r_bridge\.read_rds"):
         fs.read_sample(path)

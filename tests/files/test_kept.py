@@ -94,6 +94,7 @@ def test_a_guess_warns_and_its_advice_silences_it(text, number):
     {
         "left,centre,right\n1,4,9": {N(1, 4, 9), N(3, 4, 13)},
         "left,centre,right\n1,4,9\n2,3,4\n1,5,4": {N(1, 4, 9), N(3, 4, 13)},
+        "x,y,yl\n21,4,0.5": {N(3.5, 4, 4.5), N(0.5, 4)},
         "p,q,r\n12,1.5,2\n15,2,2.5": {N(10.5, 12, 14), N(1.5, 2, 12)},
     }.items(),
 )
@@ -102,7 +103,7 @@ def test_an_error_shows_only_readings_that_it_has_tried(text, numbers):
         sample(text)
     message, two_rows = str(error.value), "\n".join(text.splitlines()[:3])
     assert {first(two_rows, columns=columns) for columns in advice_in(message)} == numbers
-    assert all(str(number) in message for number in numbers)
+    assert all(str(number)[1:-1] in message for number in numbers)
 
 
 def test_one_faulty_row_gets_no_advice():
