@@ -6,7 +6,6 @@ least 2.5%; a 95% band misses at most 7.5% of the time. Or else its call warns.
 
 import argparse
 import sys
-import warnings
 import zlib
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,8 +15,6 @@ import numpy as np
 import pandas as pd
 from calibration.populations import populations
 from calibration.procedures import procedures
-
-import pyfuzzysim as fs
 
 SIZES = (10, 30, 300)
 PROMISED_FROM = 30
@@ -47,17 +44,7 @@ def measure(cell: Cell, replications: int) -> dict[str, object]:
     population = populations()[cell.population]
     # Seeded by its name, so that no cell changes when another is added.
     rng = np.random.default_rng(zlib.crc32(repr(tuple(cell)).encode()))
-    erred, warned = np.zeros((2, replications), dtype=bool)
-    with warnings.catch_warnings(record=True, action="always") as said:
-        for place in range(replications):
-            try:
-                erred[place] = procedure.errs(population, cell.n, rng)
-            except ValueError as refusal:  # a small Likert sample can be all one answer
-                if "no variance" not in str(refusal):
-                    raise
-                warned[place] = True
-            warned[place] |= any(each.category is fs.ReliabilityWarning for each in said)
-            said.clear()
+    erred, warned = procedure.run(population, cell.n, replications, rng)
     rate, silent = erred.mean(), (erred & ~warned).mean()
     too_few = rate < LEAST and population.is_continuous and not procedure.is_conservative
     if rate <= MOST and not too_few:
@@ -95,7 +82,7 @@ def main() -> int:
     chosen = [c for c in cells() if all(word in " ".join(map(str, c)) for word in options.words)]
     jobs = (joblib.delayed(measure)(cell, options.replications) for cell in chosen)
     line = (
-        "{test:<17}{method:<13}{population:<10} n={n:<4}{rate:.4f} ± {error:.4f}  "
+        "{test:<17}{method:<14}{population:<10} n={n:<4}{rate:.4f} ± {error:.4f}  "
         "with no warning {silent:.4f}  calls that warn {warned:.3f}  {verdict}"
     )
     rows = []

@@ -8,16 +8,21 @@ from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
 from pyfuzzysim.column.conversion import to_fuzzy
 from pyfuzzysim.column.functions import hukuhara, maximum, minimum, transform
 from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.column.overview import describe
 from pyfuzzysim.column.tables import nest, unnest
 from pyfuzzysim.description.approximations import to_trapezoids
 from pyfuzzysim.description.arithmetic import add, scale
 from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
-from pyfuzzysim.description.metric import distance
+from pyfuzzysim.description.distances import distance, distance_matrix, embed
+from pyfuzzysim.description.items import corr, cov, cronbach_alpha
+from pyfuzzysim.description.robust import dispersion, m_estimate
 from pyfuzzysim.description.summaries import mean, median, var
 from pyfuzzysim.files.reader import read_sample, read_table
 from pyfuzzysim.frames.trapezoids import from_trapezoids
 from pyfuzzysim.frames.views import alpha_cuts, membership, to_knots
+from pyfuzzysim.inference.bands import confidence_band
+from pyfuzzysim.inference.distribution_tests import dispersion_test, energy_test
 from pyfuzzysim.inference.epistemic.estimates import (
     epistemic_bootstrap,
     epistemic_estimate,
@@ -25,14 +30,20 @@ from pyfuzzysim.inference.epistemic.estimates import (
 )
 from pyfuzzysim.inference.epistemic.testing import epistemic_test
 from pyfuzzysim.inference.mean_tests import k_sample_test, one_sample_test, two_sample_test
+from pyfuzzysim.inference.paired import paired_test
+from pyfuzzysim.inference.pairwise import pairwise_tests
 from pyfuzzysim.inference.resampling import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.notices import ReliabilityWarning
 from pyfuzzysim.plotting import plot
 from pyfuzzysim.simulation.around import sample_around
+from pyfuzzysim.simulation.fitting import fit
 from pyfuzzysim.simulation.from_draws import from_draws
+from pyfuzzysim.simulation.mixture import mixture
 from pyfuzzysim.simulation.model import RandomLRFI
+from pyfuzzysim.studies.estimators import estimator_study
 from pyfuzzysim.studies.power import power_study
+from pyfuzzysim.studies.sample_size import SampleSize, sample_size
 
 __version__ = "0.1.0"
 
@@ -42,33 +53,51 @@ __all__ = [
     "FuzzyNumber",
     "RandomLRFI",
     "ReliabilityWarning",
+    "SampleSize",
     "TestResult",
     "add",
     "alpha_cuts",
     "characteristics",
     "compare",
+    "confidence_band",
+    "corr",
+    "cov",
+    "cronbach_alpha",
+    "describe",
+    "dispersion",
+    "dispersion_test",
     "distance",
+    "distance_matrix",
+    "embed",
+    "energy_test",
     "epistemic_bootstrap",
     "epistemic_estimate",
     "epistemic_test",
     "epistemic_variance",
+    "estimator_study",
+    "fit",
     "from_draws",
     "from_trapezoids",
     "hukuhara",
     "k_sample_test",
+    "m_estimate",
     "maximum",
     "mean",
     "median",
     "membership",
     "minimum",
+    "mixture",
     "nest",
     "one_sample_test",
+    "paired_test",
+    "pairwise_tests",
     "plot",
     "power_study",
     "read_sample",
     "read_table",
     "resample",
     "sample_around",
+    "sample_size",
     "scale",
     "standard_error",
     "to_fuzzy",

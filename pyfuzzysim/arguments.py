@@ -73,6 +73,13 @@ def as_positive(value: object, name: str) -> float:
     return number
 
 
+def as_share(value: object, name: str) -> float:
+    """Return a number strictly between 0 and 1."""
+    if not 0 < (number := as_finite(value, name)) < 1:
+        raise ValueError(f"{name} must lie between 0 and 1; got {shown(value)}.")
+    return number
+
+
 def as_flag(value: object, name: str) -> bool:
     """Return True or False. Text such as "no" is refused, as it would count as true."""
     if not isinstance(value, bool | np.bool_):

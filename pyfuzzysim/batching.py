@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import joblib
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,11 +19,6 @@ def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> l
     """Split `count` items of `values_each` values into slices of about `batch_values` values."""
     step = max(1, batch_values // max(1, values_each))
     return [slice(start, min(start + step, count)) for start in range(0, count, step)]
-
-
-def resample_batches(count: int, values_each: int) -> list[slice]:
-    """Split `count` resamples, each of which works on `values_each` values."""
-    return batches(count, values_each)
 
 
 def length(batch: slice) -> int:
@@ -57,5 +51,7 @@ def _available_threads() -> int:
     # themselves, or processes that are given this variable.
     if threading.current_thread() is not threading.main_thread():
         return 1
+    import joblib
+
     allowed = os.environ.get("OMP_NUM_THREADS", "")
     return max(1, int(allowed)) if allowed.isdecimal() else joblib.cpu_count()

@@ -16,7 +16,7 @@ from pyfuzzysim.files.r_columns import (
 from pyfuzzysim.files.r_objects import Reading
 from pyfuzzysim.files.r_zones import r_zone
 from pyfuzzysim.frames.columns import END_NAMES, Source
-from pyfuzzysim.frames.curves import Arm, Model, SpreadLaw, curves_of
+from pyfuzzysim.frames.curves import Arm, SpreadLaw, curves_of
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_as_it_stands, check_size, is_sample, is_tidy, to_cuts
 from pyfuzzysim.frames.ends import Ends
@@ -44,6 +44,7 @@ from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.schemes import METHODS, Method
 from pyfuzzysim.limits import check_rows
 from pyfuzzysim.simulation.laws import NamedLaw
+from pyfuzzysim.simulation.populations import Model
 
 __all__ = [
     "APPROXIMATIONS",

@@ -1,6 +1,7 @@
 """The largest requests that are accepted. Each is checked before memory is taken."""
 
 MAX_ROWS = 200_000_000
+MAX_PAIRS = 200_000_000
 MAX_RESAMPLES = 10_000_000
 MAX_FILE_BYTES = 2**30
 MAX_EMPTY_CELLS = 2_000_000

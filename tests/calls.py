@@ -13,6 +13,7 @@ GROUPS = pd.concat([X.assign(group="a"), X.assign(group="b")])
 CONSTANT = fs.from_trapezoids([[1, 2, 3]] * 3)
 ONE = fs.from_trapezoids([1, 2, 3])
 UNEVEN = MODEL.sample(5, [0, 0.1, 1], rng=1)
+ITEMS = pd.DataFrame({"p": fs.to_fuzzy(X_ENDS), "q": fs.to_fuzzy(X_ENDS[::-1])})
 DRAWS = dict.fromkeys(["original", "core_left", "core_right", "spread_left", "spread_right"], 1)
 
 VALID = {
@@ -27,6 +28,17 @@ VALID = {
     fs.read_table: {"path": "unread.csv"},
     fs.membership: {"frame": X, "x": 1},
     fs.scale: {"frame": X, "factor": 2},
+    fs.pairwise_tests: {"frame": GROUPS, "by": "group"},
+    **{f: {"table": ITEMS} for f in (fs.cov, fs.corr, fs.cronbach_alpha)},
+    **{
+        f: {"x": X}
+        for f in (fs.describe, fs.embed, fs.m_estimate, fs.dispersion, fs.confidence_band)
+    },
+    MODEL.sample_intuitionistic: {"n": 2, "hesitation_left": 1, "hesitation_right": 1},
+    fs.fit: {"x": X},
+    fs.mixture: {"components": [MODEL], "weights": [1]},
+    fs.sample_size: {"population": MODEL, "shift": 3},
+    fs.estimator_study: {"population": MODEL, "estimators": {"mean": fs.mean}, "n": 3},
     fs.to_fuzzy: {"data": pd.DataFrame(X_ENDS)},
     fs.unnest: {"table": fs.nest(X)},
     fs.transform: {"x": X, "f": np.exp},
@@ -42,6 +54,7 @@ VALID = {
         f: {"x": X, "y": X}
         for f in (
             *(fs.add, fs.distance, fs.two_sample_test, fs.epistemic_test),
+            *(fs.paired_test, fs.energy_test, fs.dispersion_test, fs.distance_matrix),
             *(fs.compare, fs.minimum, fs.maximum, fs.hukuhara),
             *(rb.two_sample_test, rb.epistemic_test),
         )

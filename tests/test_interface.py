@@ -24,12 +24,40 @@ BAD = {
     **{name: [-1, np.nan, None] for name in list(DRAWS)[1:]},
     **{name: [[-1], ["a"], [5, 5]] for name in ("left_knots", "right_knots")},
     **{name: ["N(0.5, 1)", "Exp(2)", None] for name in ("center", "left", "right")},
-    **{name: ["no"] for name in ("increases", "antithetic", "progress", "header", "as_published")},
+    **{
+        name: ["no"]
+        for name in (
+            "increases",
+            "antithetic",
+            "progress",
+            "header",
+            "as_published",
+            "paired",
+            "dependent",
+        )
+    },
     **{
         name: ["unknown", 3]
         for name in (
             *("layout", "method", "approximation", "algorithm", "combine", "missing", "package"),
-            *("model", "by", "ax", "statistic", "test", "null_sf", "decimal"),
+            *(
+                "model",
+                "by",
+                "ax",
+                "statistic",
+                "test",
+                "null_sf",
+                "decimal",
+                "metric",
+                "loss",
+                "centre",
+                "weights",
+                "population",
+                "other",
+                "laws",
+                "estimators",
+                "components",
+            ),
         )
     },
     "original": [np.inf, None],
@@ -42,6 +70,15 @@ BAD = {
     "key": [3, {}],
     "f": [3, np.sin, lambda x: "text"],
     "column": ["absent", ["number"]],
+    "phi": [(0, 1), (1,), "even"],
+    "cut": [0, "1"],
+    "confidence": [0, 1, 95],
+    **{name: [-1, None] for name in ("hesitation_left", "hesitation_right")},
+    **{name: [0, "3"] for name in ("n_other", "groups", "ratio", "max_n", "power")},
+    "correlation": [np.eye(4), np.ones((5, 5)) - np.eye(5), np.tri(5), 2 * np.eye(5) - 1, 1.5],
+    "bounds": [(1, 0), 5, (0, np.nan)],
+    "checkpoint": [3],
+    "target": ["zero", {"median": 0}],
     "factor": [np.inf, "2", [1, 2]],
     "shift": [np.nan, [], [1, 1], "far"],
     "significance": [0, 1, "5%"],
@@ -57,7 +94,7 @@ NEEDS_A_FILE = {(fs.read_sample, name) for name in ("columns", "sheet", "sep", "
 NEEDS_A_FILE |= {(fs.read_table, name) for name in ("numbers", "sheet", "sep", "encoding", "name")}
 NEEDS_A_FILE |= {(fs.read_sample, "name")}
 NEEDS_A_FILE |= {(rb.read_rds, "columns"), (rb.load_dataset, "columns")}
-TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style")}
+TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style"), (fs.paired_test, "more")}
 # What it takes depends on the R function, so test_call.py has its bad input.
 TAKES_ANYTHING |= {(rb.call, name) for name in inspect.signature(rb.call).parameters}
 

@@ -85,6 +85,16 @@ class Population:
             small = replace(small, lower=small.lower + more, upper=small.upper + more)
         return [small, *(self.draw(4 * n if group == 1 else n, rng) for group in range(1, count))]
 
+    def answers(self, n: int, count: int, rng: Generator) -> list[Cuts]:
+        """Draw answers of the same people: each is the person's own number half of the time."""
+        own = self.draw(n, rng)
+        kept = rng.random((count, n, 1)) < 0.5
+        fresh = [self.groups(n, 1, rng, same_law=answer > 0)[0] for answer in range(count)]
+        return [
+            Cuts.from_outline(own.alpha, np.where(keeps, own.outline, other.outline), own.roster)
+            for keeps, other in zip(kept, fresh, strict=True)
+        ]
+
 
 @cache
 def populations() -> dict[str, Population]:

@@ -1,15 +1,17 @@
 """The mean, median and variance of a sample or of its groups."""
 
+from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample
-from pyfuzzysim.arguments import as_count, as_positive
+from pyfuzzysim.arguments import as_count, as_positive, shown
 from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.frames.columns import Source, float_column
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
@@ -21,13 +23,17 @@ from pyfuzzysim.frames.roster import Roster
 _ROWS_AT_ONCE = 256
 
 
-def mean(frame: Sample, *, by: By = None) -> pd.DataFrame:
+def mean(
+    frame: Sample, *, weights: "Hashable | pd.Series[Any]" = None, by: By = None
+) -> pd.DataFrame:
     """Return the mean of a sample, level by level.
 
     Parameters
     ----------
     frame : sample
         A fuzzy sample.
+    weights : label or Series, optional
+        The label that weights each number, or the weights by id. None may be negative.
     by : label or list of labels, optional
         The columns that name groups.
 
@@ -44,7 +50,50 @@ def mean(frame: Sample, *, by: By = None) -> pd.DataFrame:
     0          0    0.0    1.5    6.0
     1          0    1.0    3.0    3.5
     """
-    return _level_by_level(to_cuts(frame, by=by), "mean")
+    cuts = to_cuts(frame, by=by)
+    check_size(cuts, "frame", 1, "a mean")
+    if weights is None:
+        return to_frame(summary_of(cuts, "mean"))
+    return to_frame(weighted_means(cuts, _as_weights(weights, cuts.roster)))
+
+
+def _as_weights(weights: Any, roster: Roster) -> FloatArray:
+    if (
+        isinstance(weights, pd.Series)
+        and weights.index.equals(roster.table_index)
+        and not roster.has_own_ids
+    ):
+        given = weights.iloc[roster.rows]
+    elif isinstance(weights, pd.Series) and weights.index.is_unique:
+        given = weights.reindex(roster.index() if weights.index.nlevels > 1 else roster.ids)
+    elif isinstance(weights, Hashable) and weights in roster.labels:
+        given = pd.Series(roster.labels[weights])
+    else:
+        raise ValueError(
+            f"weights must name a label, of {shown(list(roster.labels))}, or be a Series with one "
+            f"weight for each id; got {shown(weights)}."
+        )
+    values = float_column(pd.DataFrame({"weights": given.array}), "weights", Source("weights"))
+    if (bad := ~(np.isfinite(values) & (values >= 0))).any():
+        raise ValueError(
+            f"weights must be finite and not negative; got {values[bad][0]} for "
+            f"{roster.describe(int(bad.argmax()))}."
+        )
+    return values
+
+
+def weighted_means(cuts: Cuts, weights: FloatArray) -> Cuts:
+    """Return each group's mean under these weights."""
+    groups = cuts.roster.group_codes()
+    totals = np.bincount(groups, weights)
+    if not totals.all():
+        where = cuts.roster.describe_group(cuts.roster.groups()[int(totals.argmin())])
+        raise ValueError(
+            f"weights must not all be 0; got only 0{f' in {where}' * bool(cuts.roster.by)}."
+        )
+    shares, original = (weights / totals[groups])[:, np.newaxis], cuts.roster.original
+    roster = replace(cuts.roster, original=None if original is None else original * shares[:, 0])
+    return summary_of(Cuts(cuts.alpha, cuts.lower * shares, cuts.upper * shares, roster), "sum")
 
 
 def median(frame: Sample, *, alphas: int | ArrayLike | None = None, by: By = None) -> pd.DataFrame:
@@ -75,9 +124,9 @@ def median(frame: Sample, *, alphas: int | ArrayLike | None = None, by: By = Non
     1          0    1.0    4.0    4.0
     """
     cuts = to_cuts(frame, by=by, own_levels=alphas is not None)
-    return _level_by_level(
-        cuts if alphas is None else cuts.at(as_levels(alphas, len(cuts))), "median"
-    )
+    check_size(cuts, "frame", 1, "a median")
+    cuts = cuts if alphas is None else cuts.at(as_levels(alphas, len(cuts)))
+    return to_frame(summary_of(cuts, "median"))
 
 
 def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how: str) -> Polygons:
@@ -106,8 +155,8 @@ def _column_sums(arm: FloatArray) -> FloatArray:
     return np.vstack([sums.reshape(-1, arm.shape[1]), arm[whole:]]).T.copy().sum(axis=1)[np.newaxis]
 
 
-def _level_by_level(cuts: Cuts, summary: Literal["mean", "median"]) -> pd.DataFrame:
-    check_size(cuts, "frame", 1, f"a {summary}")
+def summary_of(cuts: Cuts, summary: str) -> Cuts:
+    """Return each group's sum, mean or median, with that of its originals."""
     groups = cuts.roster.group_codes()
     found = level_summaries(cuts, groups if cuts.roster.by else None, groups[-1] + 1, summary)
     roster = cuts.roster.of_groups()
@@ -115,7 +164,7 @@ def _level_by_level(cuts: Cuts, summary: Literal["mean", "median"]) -> pd.DataFr
         originals = pd.Series(cuts.roster.original).groupby(groups)
         is_complete = originals.count() == originals.size()
         roster = replace(roster, original=originals.agg(summary).where(is_complete).to_numpy())
-    return to_frame(Cuts.of(found, roster))
+    return Cuts.of(found, roster)
 
 
 def var(

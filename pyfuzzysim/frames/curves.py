@@ -43,6 +43,10 @@ class Model(Protocol):
     def spread_right(self) -> SpreadLaw:
         """The law that shapes the right arm."""
 
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        """The ends of the scale that numbers are clipped to."""
+
 
 def check_spreads(model: Model, for_limit: bool) -> None:
     """Refuse spread laws that cannot shape an arm, by knots or in the limit."""
@@ -105,6 +109,13 @@ def curves_of(cuts: Cuts, model: object) -> Curves:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a RandomLRFI; got {shown(model)}.")
     check_spreads(model, for_limit=True)
+    low, high = model.bounds or (-np.inf, np.inf)
+    if (is_clipped := (cuts.lower[:, 0] <= low) | (cuts.upper[:, 0] >= high)).any():
+        raise ValueError(
+            f"model has bounds, which have clipped "
+            f"{cuts.roster.describe(int(is_clipped.argmax()))}, "
+            "so the frame no longer tells its curve. Leave model= out, and draw on more alphas."
+        )
     arms, laws = [], (model.spread_left, model.spread_right)
     distances = (cuts.lower[:, -1:] - cuts.lower, cuts.upper - cuts.upper[:, -1:])
     for side, law, distance in zip(("left", "right"), laws, distances, strict=True):

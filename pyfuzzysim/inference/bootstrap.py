@@ -1,14 +1,14 @@
 """The machinery that the tests for the mean and the power study share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
-from numpy.random import Generator
 
 from pyfuzzysim.aliases import BoolArray, FloatArray
-from pyfuzzysim.batching import length, resample_batches
+from pyfuzzysim.batching import length
 from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.moments import Embedded, Moments
 from pyfuzzysim.inference.pvalues import as_extreme, monte_carlo_pvalue, rounding_tolerance
 
@@ -71,9 +71,7 @@ class Comparison:
         """Return each replication's statistic, with `shift` added to its first sample."""
         return _ratio(*self._terms(shift), self._negligible)
 
-    def null_distribution(
-        self, method: str, n_resamples: int, rng: Generator, as_published: bool
-    ) -> FloatArray:
+    def null_distribution(self, method: str, draws: Draws, as_published: bool) -> FloatArray:
         """Return the statistics of resamples under the null, a row a replication.
 
         No method depends on where a sample lies, so this serves every `shift`.
@@ -86,9 +84,9 @@ class Comparison:
             else sample.resampler(method)
             for sample in self._samples
         ]
-        null = np.empty((len(self._tolerance), n_resamples))
-        for batch in batches_for(self._samples, method, n_resamples):
-            moments = [draw(length(batch), rng) for draw in resamplers]
+        null = np.empty((len(self._tolerance), draws.count))
+        for batch in batches_for(self._samples, method, draws):
+            moments = [draw(length(batch), draws.rng) for draw in resamplers]
             null[:, batch] = _ratio(*self._statistic(moments), self._negligible[:, np.newaxis])
         return null
 
@@ -118,11 +116,11 @@ def doubt_about_ties(samples: int) -> str:
     )
 
 
-def batches_for(samples: Sequence[Embedded], method: str, n_resamples: int) -> list[slice]:
+def batches_for(samples: Sequence[Embedded], method: str, draws: Draws) -> Iterator[slice]:
     """Split the resamples into batches whose arrays fit the cache."""
     largest = max(sample.size for sample in samples)
     values = largest + samples[0].coordinates if method == "classical" else 4 * largest
-    return resample_batches(n_resamples, samples[0].replications * values)
+    return draws.batches(samples[0].replications * values, for_product=method == "classical")
 
 
 def _ratio(distance: FloatArray, variance: FloatArray, negligible: FloatArray) -> FloatArray:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from pyfuzzysim.aliases import By, OneNumber, Sample, Seed
-from pyfuzzysim.arguments import as_flag, as_generator, as_repeats, check_unpublished
+from pyfuzzysim.arguments import as_flag, check_unpublished
 from pyfuzzysim.inference.bootstrap import doubt_about_ties, is_held_up_by_ties
+from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.permutations import Relabelling, permutation_test
 from pyfuzzysim.inference.permuted_means import weighted_scatter
 from pyfuzzysim.inference.problems import (
@@ -27,6 +28,7 @@ def one_sample_test(
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
+    progress: bool = True,
     rng: Seed = None,
 ) -> TestResult:
     """Test whether the mean of a fuzzy population is `mu0`.
@@ -50,6 +52,8 @@ def one_sample_test(
         Whether to follow the published procedure, as R's packages do. With ``"va"``, ``"ew"``,
         ``"vaf"`` or ``"vaa"`` its size can be far off, as it measures resamples from a mean that
         they do not have. Use it only to reproduce published results.
+    progress : bool
+        Whether a call that takes more than two seconds shows a progress bar.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -65,7 +69,8 @@ def one_sample_test(
     >>> fs.one_sample_test(x, (2, 3, 4), rng=2).pvalue
     0.0001
     """
-    return run_mean_test(one_sample_problem(x, mu0), method, theta, n_resamples, as_published, rng)
+    draws = Draws.checked(n_resamples, rng, progress)
+    return run_mean_test(one_sample_problem(x, mu0), method, theta, draws, as_published)
 
 
 def two_sample_test(
@@ -76,11 +81,13 @@ def two_sample_test(
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
+    progress: bool = True,
     rng: Seed = None,
 ) -> TestResult:
     """Test whether two independent fuzzy samples have the same mean.
 
     The statistic is the squared `distance` between the means, over ``var(x)/n + var(y)/m``.
+    For two columns of one table, which the same people answered, use `paired_test`.
 
     Parameters
     ----------
@@ -90,7 +97,7 @@ def two_sample_test(
         As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
         use on small or tied samples. It lists all permutations where there are at most
         `n_resamples`, and the p-value is then exact.
-    theta, n_resamples, as_published, rng
+    theta, n_resamples, as_published, progress, rng
         As for `one_sample_test`.
 
     Returns
@@ -105,7 +112,8 @@ def two_sample_test(
     >>> fs.two_sample_test(x, y, rng=3).pvalue
     0.0001
     """
-    return run_mean_test(two_sample_problem(x, y), method, theta, n_resamples, as_published, rng)
+    draws = Draws.checked(n_resamples, rng, progress)
+    return run_mean_test(two_sample_problem(x, y), method, theta, draws, as_published)
 
 
 def k_sample_test(
@@ -116,6 +124,7 @@ def k_sample_test(
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
+    progress: bool = True,
     rng: Seed = None,
 ) -> TestResult:
     """Test whether independent groups have the same mean.
@@ -134,7 +143,7 @@ def k_sample_test(
         As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
         use on small or tied samples. It lists all permutations where there are at most
         `n_resamples`, and the p-value is then exact.
-    theta, n_resamples, as_published, rng
+    theta, n_resamples, as_published, progress, rng
         As for `one_sample_test`.
 
     Returns
@@ -153,26 +162,26 @@ def k_sample_test(
     >>> fs.k_sample_test(groups, "dose", rng=4).pvalue
     0.0001
     """
-    return run_mean_test(k_sample_problem(frame, by), method, theta, n_resamples, as_published, rng)
+    draws = Draws.checked(n_resamples, rng, progress)
+    return run_mean_test(k_sample_problem(frame, by), method, theta, draws, as_published)
 
 
 def run_mean_test(
-    problem: Problem, method: str, theta: float, n_resamples: int, as_published: bool, rng: Seed
+    problem: Problem, method: str, theta: float, draws: Draws, as_published: bool = False
 ) -> TestResult:
     """Check the options of a test for the mean, and run it."""
-    n_resamples, as_published = as_repeats(n_resamples), as_flag(as_published, "as_published")
-    sizes, rng = problem.sizes, as_generator(rng)
+    sizes, as_published = problem.sizes, as_flag(as_published, "as_published")
     for name, sample in problem.samples.items():
         check_method(method, sample, name, TEST_METHODS if len(sizes) > 1 else METHODS)
     if method == "permutation":
         check_unpublished(as_published, "method='permutation'")
         statistic = weighted_scatter(problem.points(theta), sizes)
-        return permutation_test(problem.test, statistic, Relabelling(sizes), n_resamples, rng)
+        return permutation_test(problem.test, statistic, Relabelling(sizes), draws)
 
     comparison = problem.comparison(theta)
     observed = comparison.observed()
-    null = comparison.null_distribution(method, n_resamples, rng, as_published)
+    null = comparison.null_distribution(method, draws, as_published)
     pvalue = float(comparison.pvalue(observed, null)[0])
     if is_held_up_by_ties(np.isinf(null).mean(), pvalue):
         warn_unreliable(doubt_about_ties(len(sizes)))
-    return TestResult(float(observed[0]), pvalue, null[0], problem.test, method, n_resamples, sizes)
+    return TestResult(float(observed[0]), pvalue, null[0], problem.test, method, draws.count, sizes)

@@ -10,11 +10,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import FloatArray, IntArray
-from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.description.metric import Embedding, middle_of, squared_norm
+from pyfuzzysim.inference.draws import picks, times_picked
 from pyfuzzysim.inference.points import (
     exactly_summable,
-    middle_of,
     moments_from_sums,
     squares_about,
 )
@@ -82,10 +82,8 @@ class Embedded:
         terms = exactly_summable(np.dstack([self._points, squared_norm(self._points)]))
 
         def draw(count: int, rng: Generator) -> Moments:
-            resamples = np.arange(self.replications * count).reshape(self.replications, count, 1)
-            picks = self._picks(count, resamples, rng)
-            times_picked = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape)
-            mean, squares = moments_from_sums(times_picked.astype(float) @ terms, self.size)
+            counts = times_picked((self.replications, count, self.size), rng)
+            mean, squares = moments_from_sums(counts @ terms, self.size)
             return Moments(self.size, mean - self._mean[:, np.newaxis], squares)
 
         return draw
@@ -97,7 +95,8 @@ class Embedded:
         replications = np.arange(self.replications).reshape(-1, 1, 1)
 
         def draw(count: int, rng: Generator) -> Moments:
-            drawn = SCHEMES[method](sample, self._picks(count, replications, rng), rng)
+            picked = picks((self.replications, count, self.size), replications, rng)
+            drawn = SCHEMES[method](sample, picked, rng)
             points = _points_of(drawn, self._theta)
             for axis, middle in zip(points, middles, strict=True):
                 axis -= middle
@@ -107,13 +106,6 @@ class Embedded:
             return Moments(self.size, mean - centre, squares)
 
         return draw
-
-    def _picks(self, count: int, rows: IntArray, rng: Generator) -> IntArray:
-        """Return uniform positions in `rows` of a flattened array with `size` columns."""
-        shape = (self.replications, count, self.size)
-        # Small integers take fewer random bits.
-        dtype = np.uint16 if self.size < 2**12 else np.intp
-        return rows.astype(np.int64) * self.size + rng.integers(self.size, size=shape, dtype=dtype)
 
 
 def _points_of(trapezoids: Trapezoids, theta: float) -> list[FloatArray]:

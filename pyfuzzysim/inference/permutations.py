@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.random import Generator
-from scipy import sparse
 
 from pyfuzzysim.aliases import FloatArray, IntArray
-from pyfuzzysim.batching import length, resample_batches
+from pyfuzzysim.batching import length
+from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.pvalues import as_extreme, monte_carlo_pvalue
 from pyfuzzysim.inference.result import USUAL_LEVEL, TestResult
 from pyfuzzysim.limits import MAX_RESAMPLES
@@ -94,6 +94,8 @@ def group_sums(labels: IntArray, terms: FloatArray, groups: int) -> FloatArray:
     if groups <= _FEW_GROUPS:
         sums = [(labels == group).astype(float) @ terms for group in range(1, groups)]
         return np.array([terms.sum(axis=0) - sum(sums), *sums])
+    from scipy import sparse
+
     rows = labels * count + np.arange(count)[:, np.newaxis]
     places = np.arange(0, labels.size + 1, count)
     shape = groups * count, numbers
@@ -106,23 +108,24 @@ class Statistic(NamedTuple):
 
     of: Callable[[IntArray], FloatArray]
     values_each: int  # how many floats it works on for one arrangement
-    tolerance: float  # how far rounding can move its root
+    tolerance: float  # how far rounding can move its root, in these units
+    unit: float = 1.0
 
 
 def permutation_test(
-    test: str, statistic: Statistic, permuting: Permuting, n_resamples: int, rng: Generator
+    test: str, statistic: Statistic, permuting: Permuting, draws: Draws
 ) -> TestResult:
-    """Run a test on random arrangements, or on all where there are at most `n_resamples`."""
-    is_exact = permuting.total <= n_resamples
-    null = np.empty(int(min(permuting.total, n_resamples)))
-    for batch in resample_batches(len(null), statistic.values_each):
+    """Run a test on random arrangements, or on all where there are no more than the draws."""
+    is_exact = permuting.total <= draws.count
+    null = np.empty(int(min(permuting.total, draws.count)))
+    for batch in replace(draws, count=len(null)).batches(statistic.values_each, for_product=True):
         null[batch] = statistic.of(
             permuting.numbered(np.arange(batch.start, batch.stop))
             if is_exact
-            else permuting.random(length(batch), rng)
+            else permuting.random(length(batch), draws.rng)
         )
     observed = float(statistic.of(permuting.observed())[0])
-    extreme = as_extreme(null, observed, statistic.tolerance)
+    extreme = as_extreme(null / statistic.unit, observed / statistic.unit, statistic.tolerance)
     pvalue = float(extreme.mean() if is_exact else monte_carlo_pvalue(extreme))
     if math.isfinite(permuting.total) and permuting.symmetries > USUAL_LEVEL * permuting.total:
         warn_unreliable(

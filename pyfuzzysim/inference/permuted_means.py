@@ -21,9 +21,11 @@ def weighted_scatter(pooled: Points, sizes: Sequence[int]) -> Statistic:
     terms = exactly_summable(np.column_stack([pooled.points, squared_norm(pooled.points)]))
     counts = np.array(sizes, dtype=float)[:, np.newaxis]
 
+    least = _LEAST_VARIANCE * pooled.variance or 1.0
+
     def statistic(labels: IntArray) -> FloatArray:
         means, squares = moments_from_sums(group_sums(labels, terms, len(sizes)), counts)
-        weights = counts / np.maximum(squares / (counts - 1), _LEAST_VARIANCE * pooled.variance)
+        weights = counts / np.maximum(squares / (counts - 1), least)
         centre = np.einsum("gb,gbj->bj", weights / weights.sum(axis=0), means)
         return np.einsum("gb,gb->b", weights, squared_norm(means - centre))
 

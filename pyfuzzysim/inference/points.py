@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.description.metric import Embedding, middle_of, squared_norm
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.inference.pvalues import rounding_tolerance
 
@@ -20,12 +20,6 @@ class Points(NamedTuple):
     points: FloatArray
     variance: float
     tolerance: float  # how far rounding can move the root of a standardised statistic
-
-
-def middle_of(outlines: FloatArray) -> FloatArray:
-    """Return a median of each knot. Points measured from there lose no digits far from 0."""
-    middle = outlines.shape[-2] // 2
-    return np.partition(outlines, middle, axis=-2)[..., middle, :]
 
 
 def pooled_points(samples: Sequence[Cuts], theta: float) -> Points:

@@ -65,24 +65,34 @@ def one_sample_problem(x: Sample, mu0: OneNumber) -> Problem:
 
 def two_sample_problem(x: Sample, y: Sample) -> Problem:
     """Check two samples."""
-    first, second = on_common_levels(_sample(x, "x"), _sample(y, "y"))
-    return Problem("two-sample", bootstrap.two_sample, {"x": first, "y": second})
+    return Problem("two-sample", bootstrap.two_sample, two_samples(x, y, 2))
 
 
 def k_sample_problem(frame: Sample, by: By) -> Problem:
     """Check a frame of groups."""
-    cuts = _sample(frame, "frame", by)
+    samples = groups_of(frame, by, "frame", 2)
+    return Problem(f"{len(samples)}-sample", bootstrap.k_sample, samples)
+
+
+def two_samples(x: Sample, y: Sample, fewest: int) -> dict[str, Cuts]:
+    """Return two samples of at least `fewest` numbers, on common levels."""
+    first, second = on_common_levels(_sample(x, "x", None, fewest), _sample(y, "y", None, fewest))
+    return {"x": first, "y": second}
+
+
+def groups_of(frame: Sample, by: By, name: str, fewest: int) -> dict[str, Cuts]:
+    """Return two or more groups of at least `fewest` numbers, under the names that errors use."""
+    cuts = _sample(frame, name, by, fewest)
     groups = cuts.roster.groups()
     if len(groups) < 2:
-        raise ValueError(f"by must split frame into at least 2 groups; got 1 from {shown(by)}.")
-    samples = {
-        f"{cuts.roster.describe_group(group)} (number {place} of frame)": cuts.take(group)
+        raise ValueError(f"by must split {name} into at least 2 groups; got 1 from {shown(by)}.")
+    return {
+        f"{cuts.roster.describe_group(group)} (number {place} of {name})": cuts.take(group)
         for place, group in enumerate(groups, start=1)
     }
-    return Problem(f"{len(groups)}-sample", bootstrap.k_sample, samples)
 
 
-def _sample(frame: Sample, name: str, by: By = None) -> Cuts:
+def _sample(frame: Sample, name: str, by: By = None, fewest: int = 2) -> Cuts:
     cuts = to_cuts(frame, name, by)
-    check_size(cuts, name, 2, "a variance")
+    check_size(cuts, name, fewest, "a variance" if fewest == 2 else "this test")
     return cuts

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.random import Generator
 
 from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample, Seed
-from pyfuzzysim.arguments import as_choice, as_count, as_generator, as_positive, as_repeats
+from pyfuzzysim.arguments import as_choice, as_count, as_generator, as_positive
 from pyfuzzysim.batching import length
 from pyfuzzysim.description.approximations import check_trapezoidal
 from pyfuzzysim.description.metric import Embedding, squared_norm
@@ -17,6 +16,7 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.inference.bootstrap import batches_for
+from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.moments import Embedded
 from pyfuzzysim.inference.schemes import (
     METHODS,
@@ -118,6 +118,7 @@ def standard_error(
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     by: By = None,
+    progress: bool = True,
     rng: Seed = None,
 ) -> "float | pd.Series[float]":
     """Return the bootstrap standard error of the mean: the root of the resampled means' variance.
@@ -129,7 +130,7 @@ def standard_error(
     ----------
     frame : sample
         A fuzzy sample of at least two numbers.
-    method, theta, n_resamples, rng
+    method, theta, n_resamples, progress, rng
         As for `one_sample_test`.
     by : label or list of labels, optional
         The columns that name groups.
@@ -148,23 +149,21 @@ def standard_error(
     cuts = to_cuts(frame, by=by)
     check_method(method, cuts, "frame")
     check_size(cuts, "frame", 2, "a standard error")
-    theta, n_resamples = as_positive(theta, "theta"), as_repeats(n_resamples, minimum=2)
-    rng, embedding, outline = as_generator(rng), Embedding(cuts.alpha, theta), cuts.outline
+    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, progress, fewest=2)
+    embedding, outline = Embedding(cuts.alpha, theta), cuts.outline
     errors = [
-        _standard_error(
-            Embedded(outline[np.newaxis, group], embedding, theta), method, n_resamples, rng
-        )
+        _standard_error(Embedded(outline[np.newaxis, group], embedding, theta), method, draws)
         for group in cuts.roster.groups()
     ]
     return per_group(errors, cuts.roster, "standard_error")
 
 
-def _standard_error(sample: Embedded, method: str, n_resamples: int, rng: Generator) -> float:
+def _standard_error(sample: Embedded, method: str, draws: Draws) -> float:
     draw = sample.resampler(method)
     total, squares = np.zeros(1), 0.0
-    for batch in batches_for([sample], method, n_resamples):
-        means = draw(length(batch), rng).mean[0]
+    for batch in batches_for([sample], method, draws):
+        means = draw(length(batch), draws.rng).mean[0]
         total = total + means.sum(axis=0)
         squares += float(squared_norm(means).sum())
-    scatter = squares - float(squared_norm(total)) / n_resamples
-    return float(np.sqrt(max(scatter, 0) / (n_resamples - 1)))
+    scatter = squares - float(squared_norm(total)) / draws.count
+    return float(np.sqrt(max(scatter, 0) / (draws.count - 1)))

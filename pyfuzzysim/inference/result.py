@@ -64,3 +64,11 @@ class TestResult:
             f"TestResult({', '.join(filter(None, parts))}: "
             f"statistic={self.statistic:.4g}, pvalue={self.pvalue:.4g})"
         )
+
+
+def least_pvalue(result: TestResult) -> float:
+    """Return the least p-value that a result's resamples could have given; 0 if it has none."""
+    null = result.null_distribution
+    if null is None:
+        return 0.0
+    return float((null >= null.max() * (1 - 1e-9)).mean()) if result.exact else 1 / (len(null) + 1)

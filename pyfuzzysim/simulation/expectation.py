@@ -1,23 +1,29 @@
 """The Aumann mean of a model, by quadrature of its spread laws' quantile functions."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-from scipy import integrate, special
+from scipy import special
 
 from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.batching import batches, length
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.roster import Roster
-from pyfuzzysim.simulation.kernel import Laws
+from pyfuzzysim.simulation.kernel import Recipe, generate
 from pyfuzzysim.simulation.law_input import finite_mean
 from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.simulation.streams import BELOW_ONE, EvenStreams
 
 _RELATIVE_ERROR = 1e-11
-_BELOW_ONE = 1 - 2.0**-53
+_LOG2_POINTS = 18
 
 
-def expected_cuts(laws: Laws, alpha: FloatArray, piecewise: bool) -> Cuts:
-    """Return the mean of the numbers that `generate` draws."""
+def expected_cuts(recipe: Recipe, alpha: FloatArray, piecewise: bool) -> Cuts:
+    """Return the mean of the numbers that `generate` draws. The copula does not move it."""
+    if recipe.bounds is not None:
+        return _mean_of_clipped(recipe, alpha, piecewise)
+    laws = recipe.laws
     original, core_left, core_right, *spreads = map(finite_mean, laws, laws._fields)
     reaches = []
     for law, spread in zip(laws[3:], spreads, strict=True):
@@ -29,6 +35,20 @@ def expected_cuts(laws: Laws, alpha: FloatArray, piecewise: bool) -> Cuts:
         reaches.append(np.minimum.accumulate(np.maximum(reach, 0))[np.newaxis])
     lower, upper = original - core_left - reaches[0], original + core_right + reaches[1]
     return Cuts(alpha, lower, upper, Roster.counting(1, np.array([original])))
+
+
+def _mean_of_clipped(recipe: Recipe, alpha: FloatArray, piecewise: bool) -> Cuts:
+    """Average the numbers at evenly spread points, as clipping ties all five laws together."""
+    if not np.isfinite(recipe.bounds).all():  # type: ignore[arg-type]
+        for law, name in zip(recipe.laws, recipe.laws._fields, strict=True):
+            finite_mean(law, name)
+    streams, total = EvenStreams.of_size(_LOG2_POINTS), np.zeros(2 * len(alpha) + 1)
+    for part in batches(2**_LOG2_POINTS, len(alpha), 2**21):
+        own = replace(streams.child(part.start), points=streams.points[:, part])
+        cuts = generate(recipe, length(part), alpha, piecewise, own)
+        total += np.append(cuts.outline.sum(axis=0), np.sum(cuts.roster.original))  # type: ignore[arg-type]
+    mean = total / 2**_LOG2_POINTS
+    return Cuts.from_outline(alpha, mean[np.newaxis, :-1], Roster.counting(1, mean[-1:]))
 
 
 def _mean_limit(law: Law, alpha: FloatArray) -> FloatArray:
@@ -55,6 +75,8 @@ def _mean_knots(law: Law, knots: int) -> FloatArray:
 
 def _integral(function: Callable[[float], FloatArray]) -> FloatArray:
     """Integrate over (0, 1), never asking for the quantile at 1, which may be infinite."""
+    from scipy import integrate
+
     return integrate.quad_vec(
-        lambda p: function(min(p, _BELOW_ONE)), 0, 1, epsrel=_RELATIVE_ERROR, norm="max"
+        lambda p: function(min(p, BELOW_ONE)), 0, 1, epsrel=_RELATIVE_ERROR, norm="max"
     )[0]

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
-from scipy import interpolate, special
+from scipy import special
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.simulation.families import Placed
@@ -44,6 +44,8 @@ def _chance_at(place: FloatArray) -> FloatArray:
 @functools.lru_cache(maxsize=32)
 def _interpolated(law: NamedLaw) -> Quantile | None:
     """Interpolate the law's quantiles; None where that is not accurate in every cell."""
+    from scipy import interpolate
+
     shapes, loc, scale = law.placed
     unshifted = NamedLaw(law.family, Placed(shapes, 0.0, scale))
     grid = np.arange(_CELLS + 1.0)

@@ -9,14 +9,16 @@ Numbers run along the last axis here, as NumPy is slow on many short rows.
 
 import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.arguments import as_floats, shown
 from pyfuzzysim.batching import batches, length, run_threaded
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.simulation.copula import Copula
 from pyfuzzysim.simulation.inversion import quantile_for
 from pyfuzzysim.simulation.laws import Law
 from pyfuzzysim.simulation.streams import Streams
@@ -35,12 +37,44 @@ class Laws(NamedTuple):
     spread_right: Law
 
 
+class Recipe(NamedTuple):
+    """All that a model draws by."""
+
+    laws: Laws
+    copula: Copula | None
+    bounds: tuple[float, float] | None
+
+
+def as_bounds(bounds: object) -> tuple[float, float] | None:
+    """Return the ends of a scale, one of which may be infinite."""
+    if bounds is None:
+        return None
+    ends = as_floats(bounds, "bounds")
+    if ends.shape != (2,) or not ends[0] < ends[1]:
+        raise ValueError(
+            f"bounds must be a pair (low, high), with low below high; got {shown(bounds)}."
+        )
+    return float(ends[0]), float(ends[1])
+
+
+def clipped(cuts: Cuts, low: Any, high: Any) -> Cuts:
+    """Clip the ends of every cut, and the originals, in place."""
+    original = cuts.roster.original
+    for values in (
+        cuts.lower,
+        cuts.upper,
+        *([] if original is None else [original[:, np.newaxis]]),
+    ):
+        np.clip(values, low, high, out=values)
+    return cuts
+
+
 def generate(
-    laws: Laws, count: int, alpha: FloatArray, piecewise: bool, rng: np.random.Generator
+    recipe: Recipe, count: int, alpha: FloatArray, piecewise: bool, streams: Streams
 ) -> Cuts:
     """Draw `count` numbers at the levels `alpha`, with random knots or in the limit."""
-    streams = Streams.from_generator(rng)
-    draws, spread_chances = _draw_laws(laws, count, streams)
+    laws, copula, bounds = recipe
+    draws, spread_chances = _draw_laws(laws, copula, count, streams)
     inner = len(alpha) - 2
     quantiles = [quantile_for(law, count * inner) for law in laws[3:]]
     lower, upper = np.empty((count, len(alpha))), np.empty((count, len(alpha)))
@@ -60,13 +94,21 @@ def generate(
                 _check_usable(distance[np.newaxis], laws[3 + side :], laws._fields[3 + side :])
                 distance = np.minimum.accumulate(np.maximum(distance, 0), axis=0)
             core_end = outward(draws[0, block], draws[1 + side, block])
-            arms[block] = outward(core_end, distance, out=distance).T
+            outward(core_end, distance, out=distance)
+            arms[block] = (distance if bounds is None else distance.clip(*bounds, out=distance)).T
 
     run_threaded(fill, batches(count, len(alpha), _BLOCK_VALUES))
-    return Cuts(alpha, lower, upper, Roster.counting(count, draws[0].copy()))
+    return Cuts(
+        alpha,
+        lower,
+        upper,
+        Roster.counting(count, draws[0].copy() if bounds is None else draws[0].clip(*bounds)),
+    )
 
 
-def _draw_laws(laws: Laws, count: int, streams: Streams) -> tuple[FloatArray, FloatArray]:
+def _draw_laws(
+    laws: Laws, copula: Copula | None, count: int, streams: Streams
+) -> tuple[FloatArray, FloatArray]:
     """Return a row of draws for each law, and the uniforms behind the two spreads.
 
     Nothing here knows the levels, so one seed gives the same supports for all of them.
@@ -76,6 +118,7 @@ def _draw_laws(laws: Laws, count: int, streams: Streams) -> tuple[FloatArray, Fl
 
     def fill(block: slice) -> None:
         chances = streams.fill(np.empty((5, length(block))), 0, block)
+        chances = chances if copula is None else copula.join(chances)
         spread_chances[:, block] = chances[3:]
         for row, quantile, p in zip(draws[:, block], quantiles, chances, strict=True):
             row[:] = quantile(p)

@@ -1,4 +1,4 @@
-"""Turn what a user gives as a law (text, a number or a SciPy distribution) into a `Law`."""
+"""Turn what a user gives as a law (text, numbers or a SciPy distribution) into a `Law`."""
 
 import contextlib
 import math
@@ -6,12 +6,12 @@ import re
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import pandas as pd
 
-from pyfuzzysim.arguments import as_finite, is_number, shown
+from pyfuzzysim.arguments import as_finite, as_finite_floats, is_number, shown
 from pyfuzzysim.limits import MAX_LAW_TEXT
 from pyfuzzysim.simulation.families import FAMILIES, Family, Placed
-from pyfuzzysim.simulation.laws import PROBES, Constant, Law, NamedLaw, SciPyLaw
+from pyfuzzysim.simulation.laws import PROBES, Constant, Law, NamedLaw, Observed, SciPyLaw
 
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
 _NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
@@ -26,13 +26,17 @@ def as_law(given: Any, name: str) -> Law:
         return _from_text(given, name)
     if is_number(given):
         return Constant(as_finite(given, name))
-    if isinstance(given, stats.rv_continuous | stats.rv_discrete) and not given.shapes:
+    if isinstance(given, list | tuple | np.ndarray | pd.Series):
+        if not (values := as_finite_floats(given, name)).size:
+            raise ValueError(f"{name} must hold at least one observed value; got none.")
+        return Observed.of(values) if np.ptp(values) else Constant(float(values[0]))
+    if hasattr(given, "freeze") and not isinstance(given, type) and not given.shapes:
         given = given()
     is_frozen = hasattr(given, "dist") and hasattr(given, "ppf")
     if isinstance(given, type) or not (is_frozen or hasattr(given, "icdf")):
         raise TypeError(
             f"{name} must be a SciPy distribution with its parameters, such as stats.gamma(2), "
-            f"text such as 'Exp(3)', or a number; got {shown(given)}."
+            f"text such as 'Exp(3)', a number, or an array of observed values; got {shown(given)}."
         )
     return _from_scipy(given, name)
 

@@ -1,9 +1,9 @@
-"""The three kinds of law behind one small interface."""
+"""The four kinds of law behind one small interface."""
 
 import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,7 +22,10 @@ def _text(value: Any) -> str:
 
 
 class Law(ABC):
-    """A law on the real line."""
+    """A law on the real line. `cdf` and `quantile` take a number or an array."""
+
+    def __repr__(self) -> str:
+        return str(self)
 
     @property
     @abstractmethod
@@ -47,7 +50,7 @@ class Law(ABC):
         """Return the mean, which is infinite or NaN where there is none."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Constant(Law):
     """Always the same value."""
 
@@ -65,16 +68,16 @@ class Constant(Law):
         return False
 
     def cdf(self, x: FloatArray) -> FloatArray:
-        return (x >= self.value).astype(float)
+        return np.greater_equal(x, self.value) * 1.0
 
     def quantile(self, p: FloatArray) -> FloatArray:
-        return np.full_like(p, self.value)
+        return np.full(np.shape(p), self.value)[()]
 
     def mean(self) -> float:
         return self.value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class NamedLaw(Law):
     """A member of a named family, possibly scaled and shifted."""
 
@@ -102,12 +105,14 @@ class NamedLaw(Law):
     def cdf(self, x: FloatArray) -> FloatArray:
         shapes, loc, scale = self.placed
         with np.errstate(over="ignore"):
-            return self.family.cdf(np.clip((x - loc) / scale, *self.family.support), *shapes)
+            return self.family.cdf(
+                np.clip(np.subtract(x, loc) / scale, *self.family.support), *shapes
+            )
 
     def quantile(self, p: FloatArray) -> FloatArray:
         shapes, loc, scale = self.placed
         with np.errstate(divide="ignore", over="ignore"):
-            values = self.family.quantile(p, *shapes)
+            values = self.family.quantile(np.asarray(p, dtype=float), *shapes)
             values = values if scale == 1 else scale * values
         return values + loc if loc else values
 
@@ -117,7 +122,61 @@ class NamedLaw(Law):
             return float(loc + scale * self.family.mean(*shapes))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
+class Observed(Law):
+    """Sorted values, each with an equal share, and linear from the middle of one's to the next's.
+
+    That keeps their mean, and nearly all the mass of a value that repeats.
+    """
+
+    values: FloatArray
+
+    @classmethod
+    def of(cls, values: FloatArray) -> Self:
+        """Return the law of these values."""
+        ordered = np.sort(values)
+        ordered.flags.writeable = False
+        return cls(ordered)
+
+    def __str__(self) -> str:
+        zeros = f", {np.mean(self.values == 0):.0%} at 0" * bool(self.values[0] == 0)
+        span = f"{self.values[0]:.3g} to {self.values[-1]:.3g}"
+        return f"Observed({span}, mean {self.mean():.3g}{zeros})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Observed) and np.array_equal(self.values, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.support)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return float(self.values[0]), float(self.values[-1])
+
+    @property
+    def is_continuous(self) -> bool:
+        return False
+
+    def cdf(self, x: FloatArray) -> FloatArray:
+        count, passed = len(self.values), np.searchsorted(self.values, x, side="right")
+        start, stop = self.values[passed.clip(1) - 1], self.values[passed.clip(max=count - 1)]
+        share = (x - start) / np.where(stop > start, stop - start, np.inf)
+        return np.where(
+            passed == count, 1.0, np.where(passed > 0, (passed - 0.5 + share) / count, 0)
+        )
+
+    def quantile(self, p: FloatArray) -> FloatArray:
+        last = len(self.values) - 1
+        place = np.clip(np.multiply(p, last + 1) - 0.5, 0, last)
+        below = place.astype(np.intp)
+        start = self.values[below]
+        return start + (place - below) * (self.values[np.minimum(below + 1, last)] - start)
+
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class SciPyLaw(Law):
     """Any other SciPy distribution, frozen or of the newer kind."""
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -10,22 +11,26 @@ from pyfuzzysim.arguments import as_choice, as_count, as_generator, shown
 from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.notices import warn_caller
+from pyfuzzysim.simulation.copula import Copula
 from pyfuzzysim.simulation.expectation import expected_cuts
-from pyfuzzysim.simulation.kernel import Laws, generate
+from pyfuzzysim.simulation.intuitionistic import with_hesitation
+from pyfuzzysim.simulation.kernel import Laws, Recipe, as_bounds, generate
 from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law
-from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.simulation.laws import Law, Observed
+from pyfuzzysim.simulation.populations import Model, Modelled
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS, knot_levels, levels_for, limit_levels
+from pyfuzzysim.simulation.streams import Streams
 
 
-class RandomLRFI:
-    """A random LR fuzzy interval, given by five independent laws.
+class RandomLRFI(Model):
+    """A random LR fuzzy interval, given by five laws.
 
     With draws ``o, cl, cr, sl, sr``, the core is ``[o - cl, o + cr]`` and the support
     ``[o - cl - sl, o + cr + sr]``. Each spread law also gives its arm its shape.
 
-    A law is a SciPy distribution, a number for a constant, or text in R's parametrisation:
-    ``N(mean, sd)``, ``U(min, max)``, ``Exp(rate)``, ``Gamma(shape, rate)``, ``Beta(a, b)``,
-    ``Chisq(df)``, ``Weibull(shape, scale)``, ``LogNormal(meanlog, sdlog)`` or
+    A law is a SciPy distribution, a number for a constant, an array of observed values, or text in
+    R's parametrisation: ``N(mean, sd)``, ``U(min, max)``, ``Exp(rate)``, ``Gamma(shape, rate)``,
+    ``Beta(a, b)``, ``Chisq(df)``, ``Weibull(shape, scale)``, ``LogNormal(meanlog, sdlog)`` or
     ``HalfNormal(sd)``. Text is parsed, never evaluated.
 
     A model is immutable, and equals any other with the same laws. Each law is an attribute, with
@@ -39,6 +44,11 @@ class RandomLRFI:
         How far the core reaches to each side. Never negative.
     spread_left, spread_right : law
         How much further the support reaches. Never negative.
+    correlation : array_like, optional
+        The 5 by 5 matrix of a Gaussian copula for the draws, in that order. It may be singular.
+        By default they are independent.
+    bounds : pair of float, optional
+        The ends of a rating scale, to which every cut and each original is clipped.
 
     Examples
     --------
@@ -47,9 +57,22 @@ class RandomLRFI:
     [N(1, 2), U(0, 1), 0, Exp(3), Exp(0.5)]
     """
 
+    # A model pickled by 0.1.0 has neither, and finds these.
+    _copula: Copula | None = None
+    _bounds: tuple[float, float] | None = None
+
     def __init__(
-        self, original: Any, core_left: Any, core_right: Any, spread_left: Any, spread_right: Any
+        self,
+        original: Any,
+        core_left: Any,
+        core_right: Any,
+        spread_left: Any,
+        spread_right: Any,
+        *,
+        correlation: ArrayLike | None = None,
+        bounds: tuple[float, float] | None = None,
     ) -> None:
+        self._copula, self._bounds = Copula.checked(correlation), as_bounds(bounds)
         self._laws = Laws(
             as_law(original, "original"),
             as_non_negative_law(core_left, "core_left"),
@@ -59,16 +82,23 @@ class RandomLRFI:
         )
 
     def __repr__(self) -> str:
-        return f"[{', '.join(map(str, self._laws))}]"
+        text = f"[{', '.join(map(str, self._laws))}]"
+        if self._copula is not None:
+            text += f", correlation={(np.round(self._copula.rows, 2) + 0.0).tolist()}"
+        return (
+            text
+            if self._bounds is None
+            else f"{text}, bounds=({self._bounds[0]:g}, {self._bounds[1]:g})"
+        )
 
     def __eq__(self, other: object) -> bool:
-        return self._laws == other._laws if isinstance(other, RandomLRFI) else NotImplemented
+        return self._recipe == other._recipe if isinstance(other, RandomLRFI) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._laws)
+        return hash(self._recipe)
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in Laws._fields:
+        if name in (*Laws._fields, "correlation", "bounds"):
             raise AttributeError(
                 f"{name} cannot be assigned, as a model is immutable; got {shown(value)}. "
                 f"model.replace({name}=...) returns a model with that change."
@@ -81,9 +111,18 @@ class RandomLRFI:
         super().__setattr__(name, value)
 
     @property
-    def laws(self) -> Laws:
-        """The five laws, as a named tuple."""
-        return self._laws
+    def _recipe(self) -> Recipe:
+        return Recipe(self._laws, self._copula, self._bounds)
+
+    @property
+    def correlation(self) -> FloatArray | None:
+        """A copy of the copula's matrix; None where the laws are independent."""
+        return None if self._copula is None else np.array(self._copula.rows)
+
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        """The ends of the scale, if there is one."""
+        return self._bounds
 
     @property
     def original(self) -> Law:
@@ -128,7 +167,8 @@ class RandomLRFI:
         >>> fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 2)", "Exp(1)").replace(original="N(5, 1)")
         [N(5, 1), 0, 0, U(0, 2), Exp(1)]
         """
-        arguments = self._laws._asdict()
+        options = {"correlation": self.correlation, "bounds": self._bounds}
+        arguments: dict[str, Any] = self._laws._asdict() | options
         for name in changes:
             as_choice(name, "Each of the changes", arguments)
         return RandomLRFI(**arguments | changes)
@@ -210,6 +250,8 @@ class RandomLRFI:
     ) -> pd.DataFrame:
         """Return the exact (Aumann) mean of `sample`, or with `knots` of `sample_piecewise`.
 
+        With `bounds` it is numerical: to about 1e-4 standard deviations, and at knots 1e-3.
+
         Parameters
         ----------
         alphas : int or array_like, default 21
@@ -230,12 +272,66 @@ class RandomLRFI:
         1          0    0.5   -0.5  0.306853       0.0
         2          0    1.0    0.0  0.000000       0.0
         """
-        return to_frame(
-            expected_cuts(self._laws, levels_for(self, alphas, knots, 1), knots is not None)
-        )
+        found = self.population(alphas, knots, 1)
+        return to_frame(expected_cuts(found.recipe, found.alpha, found.piecewise))
+
+    def sample_intuitionistic(
+        self,
+        n: int,
+        hesitation_left: Any,
+        hesitation_right: Any,
+        *,
+        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        knots: int | None = None,
+        layout: Layout = "cuts",
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Draw intuitionistic numbers: a membership, and a wider one minus the non-membership.
+
+        The wider part is the membership plus the triangle ``(-hl, 0, hr)``, so the degrees of
+        membership and non-membership never sum to more than 1.
+
+        Parameters
+        ----------
+        n : int
+            How many numbers to draw.
+        hesitation_left, hesitation_right : law
+            The laws of ``hl`` and ``hr``. Never negative.
+        alphas, knots
+            As for `expectation`.
+        layout, rng
+            As for `sample`, which draws the same membership from a seed.
+
+        Returns
+        -------
+        DataFrame
+            Both parts under one id. The label ``part`` is ``"membership"`` or ``"possibility"``;
+            pass ``by="part"`` to other functions.
+
+        Examples
+        --------
+        >>> fs.RandomLRFI(5, 0, 0, 1, 1).sample_intuitionistic(1, 0.5, 2, knots=0, layout="numbers")
+           sample_id       number  original         part
+        0          0    (4, 5, 6)       5.0   membership
+        1          0  (3.5, 5, 8)       5.0  possibility
+        """
+        n, rng = as_count(n, "n"), as_generator(rng)
+        left = as_non_negative_law(hesitation_left, "hesitation_left")
+        right = as_non_negative_law(hesitation_right, "hesitation_right")
+        found = self.population(alphas, knots, 2 * n)
+        check_layout_size(2 * n, len(found.alpha), layout)
+        inner = generate(found.recipe, n, found.alpha, found.piecewise, Streams.from_generator(rng))
+        return in_layout(with_hesitation(inner, left, right, self._bounds, rng), layout)
+
+    def population(self, alphas: object, knots: object, n: int) -> Modelled:
+        """Return the population that samples of up to `n` come from. Private."""
+        is_observed = any(isinstance(law, Observed) for law in self._laws[3:])
+        knots = 0 if knots is None and is_observed else knots
+        return Modelled(self._recipe, levels_for(self, alphas, knots, n), knots is not None)
 
     def _draw(
         self, n: int, alpha: FloatArray, piecewise: bool, layout: Layout, rng: Seed
     ) -> pd.DataFrame:
         check_layout_size(n, len(alpha), layout)
-        return in_layout(generate(self._laws, n, alpha, piecewise, as_generator(rng)), layout)
+        streams = Streams.from_generator(as_generator(rng))
+        return in_layout(generate(self._recipe, n, alpha, piecewise, streams), layout)

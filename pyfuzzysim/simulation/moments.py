@@ -10,7 +10,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import integrate
 
 from pyfuzzysim.aliases import FloatArray
 
@@ -38,6 +37,8 @@ def checked_mean(distribution: Any, is_continuous: bool) -> float:
 def _checked_by_quantiles(
     claimed: float, below: Callable[[Any], FloatArray], above: Callable[[Any], FloatArray]
 ) -> float:
+    from scipy import integrate
+
     median = float(below(0.5))
     far = np.array([median - below(_FAR), above(_FAR) - median])
     powers = np.nan_to_num(np.diff(np.log(far)) / -np.diff(np.log(_FAR)), nan=0, posinf=0)

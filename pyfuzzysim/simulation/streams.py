@@ -1,9 +1,10 @@
 """Uniform numbers addressed by position, so that batches draw the same in any order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from pyfuzzysim.aliases import FloatArray
 
@@ -11,22 +12,77 @@ from pyfuzzysim.aliases import FloatArray
 _LANE_LENGTH = 2**64
 # A uniform of exactly 0 would send a normal quantile to minus infinity.
 _SMALLEST = 2.0**-54
+BELOW_ONE = 1 - 2.0**-53
+
+
+def as_uniforms(normals: FloatArray) -> FloatArray:
+    """Turn standard normals into uniforms on (0, 1), in place."""
+    return np.clip(special.ndtr(normals, out=normals), _SMALLEST, BELOW_ONE, out=normals)
 
 
 @dataclass(frozen=True, eq=False)
 class Streams:
-    """Independent lanes of uniforms on (0, 1)."""
+    """Independent lanes of uniforms on (0, 1). Lane 0 decides where and how wide a number is."""
 
     seed: np.random.SeedSequence
 
     @classmethod
-    def from_generator(cls, rng: np.random.Generator) -> Self:
+    def from_generator(cls, rng: np.random.Generator) -> "Streams":
         """Seed the lanes from `rng`, which moves on by the same amount whatever is drawn."""
-        return cls(np.random.SeedSequence(rng.bit_generator.random_raw(4).tolist()))
+        return Streams(np.random.SeedSequence(rng.bit_generator.random_raw(4).tolist()))
+
+    def child(self, place: int) -> Self:
+        """Return lanes that are independent of these, and of every other child's."""
+        key = (*self.seed.spawn_key, place)
+        return replace(self, seed=np.random.SeedSequence(self.seed.entropy, spawn_key=key))
 
     def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
         """Fill `out`, which has a column for each of the `numbers`, with their uniforms."""
         bits = np.random.PCG64(self.seed)
-        bits.advance(lane * _LANE_LENGTH + numbers.start * len(out))
+        if skipped := lane * _LANE_LENGTH + numbers.start * len(out):
+            bits.advance(skipped)
         np.random.Generator(bits).random(out=out)
         return out if out.min() > 0 else np.maximum(out, _SMALLEST, out=out)
+
+
+@dataclass(frozen=True, eq=False)
+class Echo(Streams):
+    """Lanes for a second answer: on the normal scale, lane 0 correlates with the first answer's."""
+
+    first: Streams
+    correlation: float
+
+    def child(self, place: int) -> Self:
+        """Return the echo of the first answer's child."""
+        return replace(super().child(place), first=self.first.child(place))
+
+    def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
+        """Fill `out`; see `Streams`."""
+        super().fill(out, lane, numbers)
+        if lane == 0:
+            shared = special.ndtri(self.first.fill(np.empty_like(out), 0, numbers))
+            own = np.sqrt(1 - self.correlation**2) * special.ndtri(out)
+            out[:] = as_uniforms(self.correlation * shared + own)
+        return out
+
+
+@dataclass(frozen=True, eq=False)
+class EvenStreams(Streams):
+    """Lanes for an integral: lane 0 holds Sobol's points, which fill the cube more evenly."""
+
+    points: FloatArray
+
+    @classmethod
+    def of_size(cls, log2_count: int) -> Self:
+        """Return the same points at every call."""
+        from scipy.stats import qmc
+
+        points = qmc.Sobol(5, seed=np.random.default_rng(0)).random_base2(log2_count)
+        return cls(np.random.SeedSequence(0), np.maximum(points.T, _SMALLEST))
+
+    def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
+        """Fill `out`; see `Streams`."""
+        if lane:
+            return super().fill(out, lane, numbers)
+        out[:] = self.points[:, numbers]
+        return out

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, NamedTuple, Self
 
-import numpy as np
 import pandas as pd
 
 from pyfuzzysim.arguments import is_number, parameters_of, shown
-from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.inference.result import TestResult, least_pvalue
 
-_OPTIONS = ("method", "theta", "n_resamples", "as_published", "rng", "seed")
+_OPTIONS = ("method", "theta", "n_resamples", "as_published", "rng", "seed", "progress")
 _WHAT_TO_RETURN = (
     "test must return a p-value in [0, 1], or a result with one, and not a decision such as "
     "p < 0.05"
@@ -30,17 +29,10 @@ class Answer(NamedTuple):
     @classmethod
     def of_result(cls, result: TestResult) -> Self:
         """Read one of our own results."""
-        null = result.null_distribution
-        if null is None:
-            least = 0.0
-        elif result.exact:
-            least = float(np.isclose(null, null.max(), rtol=1e-9, atol=0).mean())
-        else:
-            least = 1 / (len(null) + 1)
-        return cls(result.pvalue, result.method, least, "")
+        return cls(result.pvalue, result.method, least_pvalue(result), "")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OwnTest:
     """A user's test, and what its signature asks for."""
 
@@ -78,6 +70,8 @@ class OwnTest:
                     f"{name}={shown(value)} needs a test "
                     f"with an open {name} argument; got {shown(function)}."
                 )
+        if needed == ["x"] and {"y", "by"} <= parameters.keys() - fixed.keys():  # as energy_test
+            needed.append("y")
         needs_mean = needed[1:] == ["mu0"]
         return cls(function, needs_mean, len(needed) == 2 and not needs_mean, options, fixed)
 

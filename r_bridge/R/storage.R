@@ -20,6 +20,13 @@ file_apart <- function(path, name, alphas) {
   holder <- new.env()
   saved <- setdiff(load(path, holder), ".Random.seed")
   if (is.null(name) && length(saved) == 1) name <- saved
+  path <- strsplit(as.character(name), "$", fixed = TRUE)
+  if (length(path) && length(path[[1]]) == 2 && path[[1]][1] %in% saved && !name %in% saved) {
+    whole <- holder[[path[[1]][1]]]
+    if (is.list(whole) && path[[1]][2] %in% names(whole)) {
+      return(take_apart(whole[[path[[1]][2]]], alphas))
+    }
+  }
   if (!isTRUE(name %in% saved)) {
     given <- if (is.null(name)) "None" else paste0("'", name, "'")
     refuse("value", "name must be one of the file's objects (", toString(saved), "); got ", given, ".")

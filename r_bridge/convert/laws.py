@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import interpolate, special
+from scipy import special
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.companion import Arm, NamedLaw, SpreadLaw
@@ -61,6 +61,8 @@ def _table(
     allowed_error: Callable[[FloatArray], FloatArray],
 ) -> dict[str, FloatArray]:
     """Return a monotone cubic through `rising`, adding nodes wherever it strays."""
+    from scipy import interpolate
+
     nodes = np.linspace(ends[0], ends[1], 257)
     while len(nodes) <= _MAX_NODES:
         values = np.maximum.accumulate(rising(nodes))

@@ -75,7 +75,7 @@ def read_rds(
     path : path
         A file with any object that `from_r` takes.
     name : str, optional
-        The object to read, where the file has several.
+        The object to read, where the file has several; or ``"list$element"``.
     alphas, columns, increases, missing
         As for `from_r`.
 

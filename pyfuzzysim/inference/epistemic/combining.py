@@ -4,43 +4,51 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.random import Generator
-from scipy import stats
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import parameters_of, shown
 from pyfuzzysim.batching import batches, length
 from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.epistemic import kolmogorov
 from pyfuzzysim.inference.epistemic.replicates import Pool, draw_replicates, replicate_batches
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.progress import tracked
 from pyfuzzysim.simulation.laws import Law
 
 # A batch of replicates of the first sample, with those of the second or a law's cdf.
 Pair: TypeAlias = tuple[FloatArray, Any]
 
+
+def _by_scipy(pvalues: FloatArray, method: str) -> float:
+    from scipy import stats
+
+    return float(stats.combine_pvalues(pvalues, method).pvalue)
+
+
 COMBINERS: dict[str, Callable[[FloatArray], Any]] = {
     "simes": lambda p: (len(p) * np.sort(p) / np.arange(1, len(p) + 1)).min(),
     "mean": np.mean,
-    "fisher": lambda p: stats.combine_pvalues(p, "fisher").pvalue if p.all() else 0.0,
+    "fisher": lambda p: _by_scipy(p, "fisher") if p.all() else 0.0,
     "bonferroni": lambda p: min(len(p) * p.min(), 1),
-    "sidak": lambda p: stats.combine_pvalues(p, "tippett").pvalue,
+    "sidak": lambda p: _by_scipy(p, "tippett"),
 }
 # "res" pairs replicates within pools of this many, so that memory stays bounded.
 _POOL = 1000
 
 
-def shared_pairs(pool: Pool, count: int, antithetic: bool, rng: Generator) -> Iterator[Pair]:
+def shared_pairs(pool: Pool, antithetic: bool, draws: Draws) -> Iterator[Pair]:
     """Yield replicates of two samples at shared levels."""
     first, second = pool.takers(np.repeat([False, True], pool.sizes))
-    for _, values in replicate_batches(pool.cuts, count, antithetic, rng):
+    for _, values in replicate_batches(pool.cuts, antithetic, draws):
         yield values[:, first], values[:, second]
 
 
 def unrelated_pairs(
-    first: Cuts, second: Cuts | Law, algorithm: str, count: int, antithetic: bool, rng: Generator
+    first: Cuts, second: Cuts | Law, algorithm: str, antithetic: bool, draws: Draws
 ) -> Iterator[Pair]:
     """Yield replicates for which each sample draws its own levels."""
+    count, rng = draws.count, draws.rng
     numbers = len(first) + (len(second) if isinstance(second, Cuts) else 0)
     if algorithm == "res":
         check_rows(min(count, _POOL) * numbers, f"n_resamples={count:,} of {numbers:,} numbers")
@@ -49,7 +57,8 @@ def unrelated_pairs(
         _, values = draw_replicates(cuts, size, antithetic, rng)
         return values[rng.integers(size, size=size)] if algorithm == "res" else values
 
-    for batch in batches(count, 1, _POOL) if algorithm == "res" else batches(count, numbers):
+    pools = tracked(batches(count, 1, _POOL), "resample", draws.progress)
+    for batch in pools if algorithm == "res" else draws.batches(numbers):
         own = replicates(first, length(batch))
         yield own, second.cdf if isinstance(second, Law) else replicates(second, length(batch))
 

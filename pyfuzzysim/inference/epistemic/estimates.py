@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.random import Generator
 
 from pyfuzzysim.aliases import By, FloatArray, Sample, Seed
-from pyfuzzysim.arguments import as_flag, as_generator, as_repeats, parameters_of, shown
+from pyfuzzysim.arguments import as_flag, parameters_of, shown
 from pyfuzzysim.description.summaries import group_variances, per_group
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.levels import interpolate
+from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.epistemic.replicates import replicate_batches
 from pyfuzzysim.limits import check_rows
 
@@ -24,6 +24,7 @@ def epistemic_bootstrap(
     *,
     antithetic: bool = False,
     by: By = None,
+    progress: bool = True,
     rng: Seed = None,
 ) -> pd.DataFrame:
     """Draw crisp samples from a fuzzy one.
@@ -40,6 +41,8 @@ def epistemic_bootstrap(
         Whether to average the points drawn at ``alpha`` and at ``1 - alpha``.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -55,9 +58,10 @@ def epistemic_bootstrap(
     [1.0, 6.0]
     """
     cuts = to_cuts(frame, by=by)
-    n_resamples, count = as_repeats(n_resamples), len(cuts)
+    draws = Draws.checked(n_resamples, rng, progress)
+    n_resamples, count = draws.count, len(cuts)
     check_rows(n_resamples * count, f"n_resamples={n_resamples:,} of {count:,} numbers")
-    levels, values = zip(*replicate_batches(cuts, n_resamples, antithetic, rng), strict=True)
+    levels, values = zip(*replicate_batches(cuts, antithetic, draws), strict=True)
     table = cuts.roster.take(np.tile(np.arange(count), n_resamples)).table(
         {
             "replicate": np.arange(n_resamples, dtype=np.int64).repeat(count),
@@ -76,6 +80,7 @@ def epistemic_estimate(
     n_resamples: int = 100,
     antithetic: bool = False,
     by: By = None,
+    progress: bool = True,
     rng: Seed = None,
 ) -> "float | pd.Series[float]":
     """Return the mean of a crisp statistic over the replicates of `epistemic_bootstrap`.
@@ -90,7 +95,7 @@ def epistemic_estimate(
     statistic : callable
         Takes an array and returns a number. If it has an ``axis`` argument, it gets many
         replicates at once, which is much faster.
-    n_resamples, antithetic, rng
+    n_resamples, antithetic, progress, rng
         As for `epistemic_bootstrap`.
     by : label or list of labels, optional
         The columns that name groups.
@@ -108,13 +113,13 @@ def epistemic_estimate(
     """
     cuts = to_cuts(frame, by=by)
     check_size(cuts, "frame", 1, "an estimate")
-    n_resamples = as_repeats(n_resamples)
+    draws = Draws.checked(n_resamples, rng, progress)
     takes_axis = "axis" in parameters_of(statistic, "statistic")
     groups = cuts.roster.groups()
     totals = np.zeros(len(groups))
-    for _, values in replicate_batches(cuts, n_resamples, antithetic, rng):
+    for _, values in replicate_batches(cuts, antithetic, draws):
         totals += [_along_rows(statistic, values[:, group], takes_axis).sum() for group in groups]
-    return per_group(totals / n_resamples, cuts.roster, "estimate")
+    return per_group(totals / draws.count, cuts.roster, "estimate")
 
 
 def _along_rows(statistic: Callable[..., Any], values: FloatArray, takes_axis: bool) -> FloatArray:
@@ -135,6 +140,7 @@ def epistemic_variance(
     antithetic: bool = False,
     as_published: bool = False,
     by: By = None,
+    progress: bool = True,
     rng: Seed = None,
 ) -> "float | pd.Series[float]":
     """Estimate the variance of the crisp values behind a fuzzy sample.
@@ -147,7 +153,7 @@ def epistemic_variance(
     ----------
     frame : sample
         A fuzzy sample of at least two numbers.
-    n_resamples, rng
+    n_resamples, progress, rng
         As for `epistemic_bootstrap`. Only ``as_published=True`` draws, and needs two replicates.
     antithetic : bool
         Whether to average the centres at ``alpha`` and at ``1 - alpha``.
@@ -170,10 +176,10 @@ def epistemic_variance(
     """
     cuts = to_cuts(frame, by=by)
     check_size(cuts, "frame", 2, "a variance")
-    n_resamples = as_repeats(n_resamples, minimum=2)
-    antithetic, rng = as_flag(antithetic, "antithetic"), as_generator(rng)
+    draws = Draws.checked(n_resamples, rng, progress, fewest=2)
+    antithetic = as_flag(antithetic, "antithetic")
     if as_flag(as_published, "as_published"):
-        variances = _published_variances(cuts, n_resamples, antithetic, rng)
+        variances = _published_variances(cuts, antithetic, draws)
     else:
         variances = group_variances(_centres(cuts, antithetic), theta=1, ddof=1)
     return per_group(variances, cuts.roster, "variance")
@@ -189,13 +195,11 @@ def _centres(cuts: Cuts, antithetic: bool) -> Cuts:
     return replace(cuts, lower=centres, upper=centres)
 
 
-def _published_variances(
-    cuts: Cuts, n_resamples: int, antithetic: bool, rng: Generator
-) -> FloatArray:
-    groups = cuts.roster.groups()
+def _published_variances(cuts: Cuts, antithetic: bool, draws: Draws) -> FloatArray:
+    groups, n_resamples = cuts.roster.groups(), draws.count
     across = np.zeros(len(groups))
     sums, squares = np.zeros(len(cuts)), np.zeros(len(cuts))
-    for _, values in replicate_batches(cuts, n_resamples, antithetic, rng):
+    for _, values in replicate_batches(cuts, antithetic, draws):
         across += [values[:, group].var(axis=1, ddof=1).sum() for group in groups]
         from_core = values - cuts.lower[:, -1]
         sums += from_core.sum(axis=0)

@@ -9,7 +9,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import stats
 
 from pyfuzzysim.aliases import FloatArray
 
@@ -35,6 +34,8 @@ def two_sample_statistic(x: FloatArray, y: FloatArray) -> FloatArray:
 
 def pvalue(statistic: FloatArray, n: int, m: int | None) -> FloatArray:
     """Return the chance of a statistic at least as large; `m` is None for one sample."""
+    from scipy import stats
+
     distinct, which = np.unique(statistic, return_inverse=True)
     if m is None:
         return stats.kstwo.sf(distinct, n)[which]

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import BoolArray, FloatArray, Seed
-from pyfuzzysim.arguments import as_flag, as_generator
-from pyfuzzysim.batching import batches, length
+from pyfuzzysim.aliases import BoolArray, FloatArray
+from pyfuzzysim.arguments import as_flag
+from pyfuzzysim.batching import length
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.levels import between, interpolate
 from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.inference.draws import Draws
 
 
 def draw_replicates(
@@ -29,12 +30,12 @@ def draw_replicates(
 
 
 def replicate_batches(
-    cuts: Cuts, n_resamples: int, antithetic: object, rng: Seed
+    cuts: Cuts, antithetic: object, draws: Draws
 ) -> Iterator[tuple[FloatArray, FloatArray]]:
     """Yield what `draw_replicates` returns, a batch at a time."""
-    is_antithetic, generator = as_flag(antithetic, "antithetic"), as_generator(rng)
-    for batch in batches(n_resamples, len(cuts)):
-        yield draw_replicates(cuts, length(batch), is_antithetic, generator)
+    is_antithetic = as_flag(antithetic, "antithetic")
+    for batch in draws.batches(len(cuts)):
+        yield draw_replicates(cuts, length(batch), is_antithetic, draws.rng)
 
 
 class Pool:

@@ -7,14 +7,13 @@ from pyfuzzysim.aliases import Sample, Seed
 from pyfuzzysim.arguments import (
     as_choice,
     as_flag,
-    as_generator,
-    as_repeats,
     check_unpublished,
     shown,
 )
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
 from pyfuzzysim.frames.levels import as_level
+from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.epistemic import combining
 from pyfuzzysim.inference.epistemic.conservative import conservative_test
 from pyfuzzysim.inference.epistemic.doubts import is_blurred, warn_of_blur, warn_of_fisher
@@ -46,6 +45,7 @@ def epistemic_test(
     as_published: bool = False,
     test: Callable[..., Any] | None = None,
     null_sf: Callable[[float], float] | None = None,
+    progress: bool = True,
     rng: Seed = None,
 ) -> TestResult:
     """Test whether the crisp values behind a fuzzy sample have the law of another, or a given one.
@@ -75,7 +75,7 @@ def epistemic_test(
     n_resamples : int
         How many replicates to draw, or with ``"permutation"`` how many permutations. That
         p-value is never below ``1 / (n_resamples + 1)``; pass 9999 for a report.
-    antithetic, rng
+    antithetic, progress, rng
         As for `epistemic_bootstrap`. ``"conservative"`` draws nothing.
     level : float
         For ``"conservative"``: the level whose cuts are sure to hold the true values.
@@ -102,8 +102,8 @@ def epistemic_test(
     """
     as_choice(algorithm, "algorithm", ALGORITHMS)
     first, second = epistemic_problem(x, y, combine)
-    n_resamples, antithetic = as_repeats(n_resamples), as_flag(antithetic, "antithetic")
-    as_published, rng = as_flag(as_published, "as_published"), as_generator(rng)
+    draws, antithetic = Draws.checked(n_resamples, rng, progress), as_flag(antithetic, "antithetic")
+    as_published = as_flag(as_published, "as_published")
     _check_options(algorithm, combine, antithetic, level, as_published, test, null_sf)
     sizes = sizes_of(first, second)
 
@@ -116,15 +116,15 @@ def epistemic_test(
                 f"y must be a second sample with algorithm='permutation'; got the law {second}. "
                 "Against a law, use algorithm='conservative'."
             )
-        statistic = mean_distance(Pool(first, second), antithetic, rng)
-        result = permutation_test("epistemic", statistic, Relabelling(sizes), n_resamples, rng)
+        statistic = mean_distance(Pool(first, second), antithetic, draws.rng)
+        result = permutation_test("epistemic", statistic, Relabelling(sizes), draws)
         warn_of_blur(first, second, result.pvalue)
         return result
 
     if isinstance(second, Law) or algorithm == "res" or as_published:
-        pairs = combining.unrelated_pairs(first, second, algorithm, n_resamples, antithetic, rng)
+        pairs = combining.unrelated_pairs(first, second, algorithm, antithetic, draws)
     else:
-        pairs = combining.shared_pairs(Pool(first, second), n_resamples, antithetic, rng)
+        pairs = combining.shared_pairs(Pool(first, second), antithetic, draws)
     if test is None:
         statistics, pvalues = combining.kolmogorov_tests(pairs, sizes, algorithm == "avs")
     else:
@@ -137,9 +137,9 @@ def epistemic_test(
         )
     else:
         warn_of_blur(first, second, pvalue)
-    warn_of_fisher(algorithm, combine, n_resamples)
+    warn_of_fisher(algorithm, combine, draws.count)
     mean = float(statistics.mean())
-    return TestResult(mean, pvalue, None, "epistemic", algorithm, n_resamples, sizes)
+    return TestResult(mean, pvalue, None, "epistemic", algorithm, draws.count, sizes)
 
 
 def _check_options(

@@ -1,0 +1,215 @@
+"""Estimates of place and scatter that a few wild numbers cannot carry off."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import By, FloatArray, OneNumber, Sample
+from pyfuzzysim.arguments import as_choice, as_flag, as_positive, shown
+from pyfuzzysim.description.metric import Embedding, Metric, MetricName, check_pairs, squared_norm
+from pyfuzzysim.description.summaries import level_summaries, per_group, weighted_means
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import check_size, one_number, to_cuts
+from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.levels import even_levels
+from pyfuzzysim.frames.polygons import Polygons, on_common_levels
+from pyfuzzysim.notices import warn_unreliable
+
+Scatter: TypeAlias = Literal["qn", "sn", "tn", "mdd", "add"]
+
+# On normal data these keep 95% of the mean's efficiency, in standard deviations.
+_CUTS = {"huber": 1.345, "tukey": 4.685}
+_MDD_OF_NORMAL = 0.6745
+_MEDIAN_LEVELS = even_levels(101)
+_MAX_STEPS = 2000
+
+
+def m_estimate(
+    x: Sample,
+    *,
+    loss: Literal["huber", "tukey"] = "huber",
+    cut: float | None = None,
+    theta: float = 1 / 3,
+    by: By = None,
+) -> pd.DataFrame:
+    """Return the weighted mean whose weights fall with each number's distance `d` to it.
+
+    Parameters
+    ----------
+    x : sample
+        A fuzzy sample.
+    loss : {"huber", "tukey"}
+        The weights are ``min(1, cut / d)``, or ``(1 - (d / cut)**2)**2`` up to `cut` and then 0.
+    cut : float, optional
+        By default 1.345 or 4.685 times ``dispersion(x, "mdd") / 0.6745``.
+    theta : float
+        The weight of the spreads in `distance`.
+    by : label or list of labels, optional
+        The columns that name groups.
+
+    Returns
+    -------
+    DataFrame
+        One number a group, as from `mean`.
+
+    Examples
+    --------
+    >>> x = fs.from_trapezoids([[0, 1, 2], [1, 2, 3], [2, 3, 4], [90, 95, 99]])
+    >>> fs.to_trapezoids(fs.m_estimate(x, loss="tukey")).round(6)
+       sample_id   a1   a2   a3   a4
+    0          0  1.0  2.0  2.0  3.0
+    """
+    as_choice(loss, "loss", _CUTS)
+    cut = None if cut is None else as_positive(cut, "cut")
+    cuts, metric = to_cuts(x, "x", by), Metric(theta=as_positive(theta, "theta"))
+    check_size(cuts, "x", 1, "an estimate")
+    weights = []
+    for group in cuts.roster.groups():
+        numbers = cuts.bare().take(group)
+        where = cuts.roster.describe_group(group) if cuts.roster.by else "x"
+        own_cut = (
+            cut or _CUTS[loss] * _scatter(numbers, "mdd", metric, None, False) / _MDD_OF_NORMAL
+        )
+        weights.append(_m_weights(numbers, loss, own_cut, metric.theta, where))
+    return to_frame(weighted_means(cuts, np.concatenate(weights)))
+
+
+def _m_weights(numbers: Polygons, loss: str, cut: float, theta: float, where: str) -> FloatArray:
+    """Reweight, starting from the median, until the mean stands still."""
+    outline = numbers.outline
+    points = Embedding(numbers.alpha, theta)(outline - np.median(outline, axis=0))
+    distances = np.sqrt(squared_norm(points))
+    if cut <= numbers.tolerance.max():
+        if distances.any():
+            warn_unreliable(
+                f"Over half the numbers in {where} are equal, so their scale is 0 and the estimate "
+                "is that number. To let the others count, pass cut=."
+            )
+        return (distances == distances.min()).astype(float)
+    centre = np.zeros(points.shape[1])
+    for _ in range(_MAX_STEPS):
+        shares = distances / cut
+        weights = (
+            1 / np.maximum(shares, 1) if loss == "huber" else (1 - np.minimum(shares, 1) ** 2) ** 2
+        )
+        if not weights.any():
+            raise ValueError(
+                f"cut must reach some number from the median of {where}, the nearest of which is "
+                f"{distances.min():g} away; got {cut:g}."
+            )
+        before, centre = centre, np.einsum("i,ij->j", weights, points) / weights.sum()
+        if np.abs(centre - before).max() <= 1e-13 * (cut + np.abs(centre).max()):
+            return weights
+        distances = np.sqrt(squared_norm(points - centre))
+    warn_unreliable(f"The estimate for {where} has not settled. Pass a larger cut=, or use median.")
+    return weights
+
+
+def spatial_median(points: FloatArray) -> FloatArray:
+    """Return the point with the least sum of distances, by Weiszfeld's steps."""
+    centre = np.median(points, axis=0)
+    for _ in range(_MAX_STEPS):
+        offsets = points - centre
+        distances = np.sqrt(squared_norm(offsets))
+        is_away = distances > 1e-12 * distances.mean()
+        weights = np.divide(1, distances, out=np.zeros(len(points)), where=is_away)
+        pull = np.einsum("i,ij->j", weights, offsets)
+        # Each point at the centre holds it back with a force of 1 (Vardi and Zhang's step).
+        strength = np.sqrt(squared_norm(pull))
+        excess = strength - np.count_nonzero(~is_away)
+        if excess <= 1e-7 * len(points):
+            break
+        centre = centre + pull * (excess / strength / weights.sum())
+    return centre
+
+
+def dispersion(
+    x: Sample,
+    method: Scatter = "qn",
+    *,
+    metric: MetricName = "bertoluzza",
+    theta: float = 1 / 3,
+    phi: tuple[float, float] = (1, 1),
+    centre: OneNumber | Literal["mean", "median"] | None = None,
+    by: By = None,
+    progress: bool = True,
+) -> "float | pd.Series[float]":
+    """Return a measure of scatter made from distances. None has a constant for consistency.
+
+    Parameters
+    ----------
+    x : sample
+        A fuzzy sample of n numbers, at least two. Let ``h = n // 2 + 1``, and let a number's
+        reach be the h-th smallest of its distances, counting the 0 to itself.
+    method : {"qn", "sn", "tn", "mdd", "add"}
+        - ``"qn"``: the ``h (h - 1) / 2``-th smallest distance between pairs.
+        - ``"sn"``, ``"tn"``: the low median of the reaches; the mean of the h smallest.
+        - ``"mdd"``: the median distance to the median, which is taken on 101 more levels.
+        - ``"add"``: the mean distance to the mean. It is not robust.
+    metric, theta, phi
+        As for `distance`.
+    centre : {"mean", "median"} or one fuzzy number, optional
+        Another centre for ``"mdd"`` and ``"add"``.
+    by : label or list of labels, optional
+        The columns that name groups.
+    progress : bool
+        Whether a long call shows a progress bar.
+
+    Returns
+    -------
+    float or Series
+        The scatter, or with `by` one for each group.
+
+    Examples
+    --------
+    >>> x = fs.from_trapezoids([[0, 1, 2], [1, 2, 3], [3, 4, 5], [90, 95, 99]])
+    >>> round(fs.dispersion(x), 9)
+    3.0
+    """
+    as_choice(method, "method", ("qn", "sn", "tn", "mdd", "add"))
+    measure, progress = Metric.checked(metric, theta, phi), as_flag(progress, "progress")
+    about: Cuts | str | None = None
+    if centre is not None:
+        if method not in ("mdd", "add"):
+            raise ValueError(
+                f"centre must be left out with method={method!r}, which has none; "
+                f"got {shown(centre)}."
+            )
+        about = (
+            as_choice(centre, "centre", ("mean", "median"))
+            if isinstance(centre, str)
+            else one_number(centre, "centre")
+        )
+    cuts = to_cuts(x, "x", by)
+    check_size(cuts, "x", 2, "a dispersion")
+    groups = (cuts.bare().take(group) for group in cuts.roster.groups())
+    return per_group(
+        [_scatter(g, method, measure, about, progress) for g in groups], cuts.roster, method
+    )
+
+
+def _scatter(
+    numbers: Polygons, method: str, metric: Metric, centre: Polygons | str | None, progress: bool
+) -> float:
+    if method in ("mdd", "add"):
+        centre = centre or ("median" if method == "mdd" else "mean")
+        if centre == "median":
+            numbers = numbers.at(np.union1d(numbers.alpha, _MEDIAN_LEVELS))
+        if isinstance(centre, str):
+            centre = level_summaries(numbers, None, 1, centre)
+        numbers, centre = on_common_levels(numbers, centre.bare())
+        distances = metric.lengths(numbers.alpha, numbers.outline - centre.outline)
+        return float(np.median(distances) if method == "mdd" else distances.mean())
+    count, half = len(numbers), len(numbers) // 2 + 1
+    check_pairs(count, count, f"method={method!r}")
+    blocks = metric.blocks(numbers, numbers, progress)
+    if method == "qn":
+        places, rank = np.arange(count), half * (half - 1) // 2 - 1
+        pairs = np.concatenate([block[places[rows, np.newaxis] < places] for rows, block in blocks])
+        pairs.partition(rank)
+        return float(pairs[rank])
+    reaches = np.sort(
+        np.concatenate([np.partition(block, half - 1)[:, half - 1].copy() for _, block in blocks])
+    )
+    return float(reaches[(count - 1) // 2] if method == "sn" else reaches[:half].mean())

@@ -1,0 +1,53 @@
+"""How many resamples a call draws, from what generator, and in what batches."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+
+from pyfuzzysim.aliases import FloatArray, IntArray
+from pyfuzzysim.arguments import as_flag, as_generator, as_repeats
+from pyfuzzysim.batching import BATCH_VALUES, batches, length
+from pyfuzzysim.progress import tracked
+
+# With fewer rows, a matrix product runs at the speed of memory, as it reads the sample for each.
+_PRODUCT_ROWS = 64
+_MOST_VALUES = 2**23
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """The options that every resampling call shares."""
+
+    count: int
+    rng: Generator
+    progress: bool = False
+
+    @classmethod
+    def checked(cls, n_resamples: object, rng: object, progress: object, fewest: int = 1) -> Self:
+        """Return the draws that a user's arguments ask for."""
+        count = as_repeats(n_resamples, minimum=fewest)
+        return cls(count, as_generator(rng), as_flag(progress, "progress"))
+
+    def batches(self, values_each: int, for_product: bool = False) -> Iterator[slice]:
+        """Yield batches that fit the cache, or that are large enough for a matrix product."""
+        values = max(BATCH_VALUES, min(for_product * _PRODUCT_ROWS * values_each, _MOST_VALUES))
+        return tracked(batches(self.count, values_each, values), "resample", self.progress)
+
+
+def picks(shape: tuple[int, ...], rows: IntArray, rng: Generator) -> IntArray:
+    """Return uniform positions in `rows` of a flattened array, which has rows as long as ours."""
+    size = shape[-1]
+    dtype = np.uint16 if size < 2**12 else np.uint32  # small integers take fewer random bits
+    return rows.astype(np.int64) * size + rng.integers(size, size=shape, dtype=dtype)
+
+
+def times_picked(shape: tuple[int, ...], rng: Generator) -> FloatArray:
+    """Return how often each number is in a classical resample, along the last axis."""
+    counts = np.empty((int(np.prod(shape[:-1])), shape[-1]))
+    for part in batches(*counts.shape):
+        picked = picks((length(part), shape[-1]), np.arange(length(part))[:, np.newaxis], rng)
+        counts[part] = np.bincount(picked.ravel(), minlength=picked.size).reshape(picked.shape)
+    return counts.reshape(shape)

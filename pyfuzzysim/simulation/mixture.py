@@ -1,0 +1,113 @@
+"""A mixture of populations, as for contamination."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyfuzzysim.aliases import Layout, Seed
+from pyfuzzysim.arguments import as_count, as_finite_floats, as_generator, shown
+from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import is_sample
+from pyfuzzysim.frames.layouts import check_layout_size, to_frame
+from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.simulation.populations import Mixed, Model, as_population
+from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
+from pyfuzzysim.simulation.streams import Streams
+
+
+@dataclass(frozen=True, repr=False)
+class Mixture(Model):
+    """What `mixture` returns. Its methods are those of `RandomLRFI`."""
+
+    components: tuple[Any, ...]
+    weights: tuple[float, ...]
+
+    def __repr__(self) -> str:
+        names = (repr(each) if isinstance(each, Model) else shown(each) for each in self.components)
+        return " + ".join(
+            f"{weight:g} * {name}" for weight, name in zip(self.weights, names, strict=True)
+        )
+
+    def population(self, alphas: object, knots: object, n: int) -> Mixed:
+        """Return the population that samples of up to `n` come from. Private."""
+        named = ((each, f"components[{at}]") for at, each in enumerate(self.components))
+        parts = [as_population(*each, alphas, knots, n * len(self.components)) for each in named]
+        return Mixed(parts, np.array(self.weights))
+
+    def sample(
+        self,
+        n: int,
+        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        *,
+        layout: Layout = "cuts",
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Draw as `RandomLRFI.sample` does. The label ``component`` counts from 0."""
+        return self._draw(n, alphas, None, layout, rng)
+
+    def sample_piecewise(
+        self, n: int, knots: int, *, layout: Layout = "cuts", rng: Seed = None
+    ) -> pd.DataFrame:
+        """Draw as `RandomLRFI.sample_piecewise` does, with the same label."""
+        return self._draw(n, DEFAULT_LEVELS, as_count(knots, "knots"), layout, rng)
+
+    def expectation(
+        self, alphas: int | ArrayLike = DEFAULT_LEVELS, *, knots: int | None = None
+    ) -> pd.DataFrame:
+        """Return the weighted mean of the components' expectations."""
+        return to_frame(Cuts.of(self.population(alphas, knots, 1).mean(), Roster.counting(1)))
+
+    def _draw(
+        self, n: int, alphas: object, knots: object, layout: Layout, rng: Seed
+    ) -> pd.DataFrame:
+        check_layout_size(n := as_count(n, "n"), 2, layout)
+        streams = Streams.from_generator(as_generator(rng))
+        return in_layout(self.population(alphas, knots, n).draw(n, 1, streams).at(), layout)
+
+
+def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:
+    """Return a population in which each number comes from one of several, picked at random.
+
+    Parameters
+    ----------
+    components : list
+        Models, or any other populations that `power_study` takes.
+    weights : array_like
+        The chance of each. They sum to 1.
+
+    Returns
+    -------
+    Mixture
+        It has `sample`, `sample_piecewise` and `expectation`, as a model does. Each number has
+        the label ``component``, which counts from 0.
+
+    Examples
+    --------
+    >>> clean = fs.RandomLRFI("N(0, 1)", 0, 0, 1, 1)
+    >>> dirty = fs.mixture([clean, clean.replace(original="N(10, 1)")], [0.9, 0.1])
+    >>> dirty.expectation(knots=0)["lower"].round(9).tolist()
+    [0.0, 1.0]
+    """
+    if (
+        not isinstance(components, list | tuple)
+        or not components
+        or not all(
+            isinstance(each, Model) or is_sample(each) or callable(each) for each in components
+        )
+    ):
+        raise TypeError(
+            f"components must be a list of models, samples or functions; got {shown(components)}."
+        )
+    chances = as_finite_floats(weights, "weights")
+    if len(chances) != len(components) or chances.min() < 0 or abs(chances.sum() - 1) > 1e-9:
+        raise ValueError(
+            f"weights must be {len(components)} chances that sum to 1; "
+            f"got {shown(chances.tolist())}, with the sum {chances.sum():g}. "
+            "For counts, divide them by their sum."
+        )
+    return Mixture(tuple(components), tuple(chances.tolist()))

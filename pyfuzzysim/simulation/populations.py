@@ -1,0 +1,202 @@
+"""What a study or a mixture draws from: a model, a mixture, a sample or a function."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.arguments import shown
+from pyfuzzysim.description.characteristics import expected_values
+from pyfuzzysim.description.summaries import level_summaries
+from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import check_as_it_stands, check_size, is_sample
+from pyfuzzysim.frames.polygons import Polygons, concatenated, on_common_levels
+from pyfuzzysim.frames.roster import Roster, values_of
+from pyfuzzysim.simulation.expectation import expected_cuts
+from pyfuzzysim.simulation.kernel import Recipe, clipped, generate
+from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
+from pyfuzzysim.simulation.streams import Echo, Streams
+
+# A function's mean is taken from this many of its numbers.
+_NUMBERS_FOR_A_MEAN = 200_000
+
+
+class Drawn(NamedTuple):
+    """Numbers before any clipping, and each one's bounds in two columns, if any has them."""
+
+    cuts: Cuts
+    bounds: FloatArray | None = None
+
+    def at(self, shift: float = 0.0) -> Cuts:
+        """Return the numbers, moved and only then clipped."""
+        cuts, original = self.cuts, self.cuts.roster.original
+        if shift or self.bounds is not None:
+            roster = replace(cuts.roster, original=None if original is None else original + shift)
+            cuts = Cuts(cuts.alpha, cuts.lower + shift, cuts.upper + shift, roster)
+        return cuts if self.bounds is None else clipped(cuts, *np.hsplit(self.bounds, 2))
+
+
+class Population(ABC):
+    """A law of fuzzy numbers, on fixed levels."""
+
+    @abstractmethod
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
+        """Draw several samples, one after the other."""
+
+    @abstractmethod
+    def mean(self) -> Polygons:
+        """Return the expectation."""
+
+
+class Model(ABC):
+    """A model or a mixture, which becomes a population once it has levels."""
+
+    @abstractmethod
+    def population(self, alphas: object, knots: object, n: int) -> Population:
+        """Return the population that samples of up to `n` come from. Private."""
+
+
+@dataclass(frozen=True, eq=False)
+class Modelled(Population):
+    """A model, on its levels."""
+
+    recipe: Recipe
+    alpha: FloatArray
+    piecewise: bool
+
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
+        bounds, count = self.recipe.bounds, size * samples
+        cuts = generate(
+            self.recipe._replace(bounds=None), count, self.alpha, self.piecewise, streams
+        )
+        return Drawn(cuts, None if bounds is None else np.broadcast_to(bounds, (count, 2)))
+
+    def mean(self) -> Polygons:
+        return expected_cuts(self.recipe, self.alpha, self.piecewise)
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled(Population):
+    """A sample, in the order of its expected values, so that an `Echo` picks a number nearby."""
+
+    cuts: Cuts
+
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
+        return Drawn(
+            self.cuts.take((_uniforms(size * samples, streams) * len(self.cuts)).astype(np.intp))
+        )
+
+    def mean(self) -> Polygons:
+        return level_summaries(self.cuts, None, 1, "mean")
+
+
+@dataclass(frozen=True, eq=False)
+class Called(Population):
+    """A function ``(n, rng)``. Its numbers need not be independent, so it draws each sample."""
+
+    function: Callable[[int, np.random.Generator], Any]
+    name: str
+
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
+        if isinstance(streams, Echo):
+            raise ValueError(
+                f"{self.name} must be a model or a sample to give correlated answers; got a "
+                "function. Draw one large sample with it, and pass that."
+            )
+        rng = np.random.default_rng(streams.seed)
+        return Drawn(_stacked([self._one(size, rng) for _ in range(samples)]))
+
+    def _one(self, size: int, rng: np.random.Generator) -> Cuts:
+        result = self.function(size, rng)
+        cuts = check_as_it_stands(result, Source(f"What {self.name} returns"))
+        if len(cuts) != size:
+            raise ValueError(
+                f"{self.name} must return as many fuzzy numbers as its first argument asks for, "
+                f"{size}; got {len(cuts)}. In a tidy frame, a number is an id and not a row."
+            )
+        return cuts
+
+    def mean(self) -> Polygons:
+        drawn = self.draw(_NUMBERS_FOR_A_MEAN, 1, Streams(np.random.SeedSequence(0)))
+        return level_summaries(drawn.cuts, None, 1, "mean")
+
+
+@dataclass(frozen=True, eq=False)
+class Mixed(Population):
+    """Populations, and the chance of each."""
+
+    parts: Sequence[Population]
+    weights: FloatArray
+
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
+        count = size * samples
+        # Each part draws for every place, so that a number's uniforms do not depend on the others'.
+        drawn = [part.draw(size, samples, streams.child(at)) for at, part in enumerate(self.parts)]
+        component = self.weights.cumsum()[:-1].searchsorted(_uniforms(count, streams), side="right")
+        rows, every = component * count + np.arange(count), _stacked([each.cuts for each in drawn])
+        cuts = every.take(rows)
+        labels = {**cuts.roster.labels, "component": component.astype(np.int64)}
+        cuts = replace(cuts, roster=replace(cuts.roster, labels=labels).renumbered())
+        if all(each.bounds is None for each in drawn):
+            return Drawn(cuts)
+        unbounded = np.broadcast_to([-np.inf, np.inf], (count, 2))
+        return Drawn(
+            cuts, np.vstack([unbounded if d.bounds is None else d.bounds for d in drawn])[rows]
+        )
+
+    def mean(self) -> Polygons:
+        means = on_common_levels(*(part.mean().bare() for part in self.parts))
+        outline = np.einsum("i,ikj->kj", self.weights, np.array([each.outline for each in means]))
+        return Polygons.from_outline(means[0].alpha, outline)
+
+
+def _uniforms(count: int, streams: Streams) -> FloatArray:
+    return streams.fill(np.empty((1, count)), 0, slice(0, count))[0] if count else np.empty(0)
+
+
+def _stacked(samples: Sequence[Cuts]) -> Cuts:
+    """Join samples, with ids from 0, and the originals and labels that all of them have."""
+    rosters, polygons = [sample.roster for sample in samples], concatenated(samples)
+    originals = [roster.original for roster in rosters if roster.original is not None]
+    labels = {
+        name: values_of(pd.concat([pd.Series(roster.labels[name]) for roster in rosters]))
+        for name in rosters[0].labels
+        if all(name in roster.labels for roster in rosters)
+    }
+    original = np.concatenate(originals) if len(originals) == len(rosters) else None
+    roster = replace(Roster.counting(len(polygons), original), labels=labels)
+    return Cuts.of(polygons.compact().shared("The population"), roster)
+
+
+def as_population(given: Any, name: str, alphas: object, knots: object, n: int) -> Population:
+    """Return the population that an argument stands for. The levels are for a model."""
+    if isinstance(given, Model):
+        return given.population(alphas, knots, n)
+    if is_sample(given):
+        cuts = check_as_it_stands(given, Source(name)).shared(name)
+        check_size(replace(cuts, roster=replace(cuts.roster, by=())), name, 1, "a population")
+        cuts = cuts.take(np.argsort(expected_values(cuts), kind="stable"))
+        return Resampled(
+            replace(cuts, roster=Roster(cuts.roster.ids, cuts.roster.original, cuts.roster.labels))
+        )
+    if not callable(given):
+        raise TypeError(
+            f"{name} must be a RandomLRFI, a mixture, a sample, or a function (n, rng) that "
+            f"returns a sample; got {shown(given)}."
+        )
+    return Called(given, name)
+
+
+def check_levels_are_used(alphas: object, knots: object, *populations: object) -> None:
+    """Refuse levels where no population is a model: the others bring their own."""
+    is_default = knots in (None, 0) and np.array_equal(np.asarray(alphas, object), DEFAULT_LEVELS)
+    if not is_default and not any(isinstance(each, Model) for each in populations):
+        raise ValueError(
+            "alphas and knots must be left out unless the population is a model; "
+            f"got alphas={shown(alphas)} and knots={shown(knots)}."
+        )

@@ -1,0 +1,117 @@
+"""What all studies share: batches, their seeds, workers, the progress bar and the checkpoint."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from pyfuzzysim.arguments import as_flag, as_generator, as_int_if_whole, shown
+from pyfuzzysim.batching import batches, length
+from pyfuzzysim.studies.checkpoint import Checkpoint
+from pyfuzzysim.studies.tally import Tally
+
+_BATCH_WORK = 2**23
+_MAX_BATCH = 50
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some replications at one size: the unit of work, of progress, of saving and of seeding."""
+
+    size: int
+    replications: slice
+    entropy: list[int]
+
+    def __len__(self) -> int:
+        return length(self.replications)
+
+    def generator(self, purpose: int = 0) -> np.random.Generator:
+        """Return a stream that depends on the job alone, so that workers cannot change a result."""
+        key = self.size, self.replications.start, purpose
+        return np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=key))
+
+
+class Job(Protocol):
+    """All that a worker needs to run any batch of a study."""
+
+    def work(self, size: int) -> int:
+        """Return about how many values one replication works on."""
+
+    def run(self, batch: Batch) -> Tally:
+        """Run a batch."""
+
+
+def each_of(given: Any, name: str, check: Callable[[Any, str], _Item]) -> list[_Item]:
+    """Return one value or several as a checked list."""
+    is_several = np.iterable(given) and not isinstance(given, str)
+    values = [check(value, name) for value in (given if is_several else [given])]
+    if not values or len(set(values)) < len(values):
+        raise ValueError(f"{name} must be one value, or several that differ; got {shown(values)}.")
+    return values
+
+
+class Engine:
+    """Runs a job's replications, and remembers how many each size has had."""
+
+    def __init__(
+        self,
+        job: Job,
+        identity: Callable[[], Mapping[str, Any]],
+        n_jobs: object,
+        progress: object,
+        checkpoint: str | os.PathLike[str] | None,
+        rng: object,
+    ) -> None:
+        n_jobs = as_int_if_whole(n_jobs)
+        if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
+            raise ValueError(f"n_jobs must be a whole number other than 0; got {shown(n_jobs)}.")
+        self._job, self._n_jobs, self._progress = job, int(n_jobs), as_flag(progress, "progress")
+        self._entropy = as_generator(rng).bit_generator.random_raw(4).tolist()
+        self._checkpoint = None
+        if checkpoint is not None:
+            self._checkpoint = Checkpoint(checkpoint, identity(), self._entropy, rng is not None)
+            self._entropy = self._checkpoint.entropy
+        self.tallies: dict[int, Tally] = {}
+        self.replications: dict[int, int] = {}
+
+    @contextmanager
+    def running(self, total: int | None) -> Iterator[Callable[[Iterable[int], int], None]]:
+        """Yield a function that adds replications at each of some sizes."""
+        import joblib
+        from tqdm.auto import tqdm
+
+        with (
+            joblib.Parallel(self._n_jobs, return_as="generator") as parallel,
+            tqdm(total=total, unit="replication", disable=not self._progress) as bar,
+        ):
+
+            def add(sizes: Iterable[int], replications: int) -> None:
+                tasks = [batch for size in sizes for batch in self._batches(size, replications)]
+                saved = [
+                    self._checkpoint.load(b.size, b.replications) if self._checkpoint else None
+                    for b in tasks
+                ]
+                waiting = [batch for batch, tally in zip(tasks, saved, strict=True) if not tally]
+                results = parallel(map(joblib.delayed(self._job.run), waiting))
+                for batch, found in zip(tasks, saved, strict=True):
+                    tally = found or next(results)
+                    if self._checkpoint and not found:
+                        self._checkpoint.save(batch.size, batch.replications, tally)
+                    self.tallies[batch.size] = (
+                        self.tallies.get(batch.size, Tally(np.zeros(()))) + tally
+                    )
+                    self.replications[batch.size] = batch.replications.stop
+                    bar.update(len(batch))
+                next(results, None)  # joblib takes no new work until its generator has ended
+
+            yield add
+
+    def _batches(self, size: int, replications: int) -> Iterator[Batch]:
+        done, work = self.replications.get(size, 0), self._job.work(size)
+        for part in batches(replications, max(work, _BATCH_WORK // _MAX_BATCH), _BATCH_WORK):
+            yield Batch(size, slice(done + part.start, done + part.stop), self._entropy)

@@ -1,0 +1,179 @@
+"""Monte Carlo studies of the error of estimators."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyfuzzysim.aliases import FloatArray, Seed
+from pyfuzzysim.arguments import as_count, as_positive, as_repeats, is_number, parameters_of, shown
+from pyfuzzysim.description.metric import Metric
+from pyfuzzysim.frames.door import number_from_ends, one_number
+from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.levels import even_levels
+from pyfuzzysim.frames.polygons import Polygons, on_common_levels
+from pyfuzzysim.notices import gathered_warnings
+from pyfuzzysim.simulation.populations import Population, as_population, check_levels_are_used
+from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
+from pyfuzzysim.simulation.streams import Streams
+from pyfuzzysim.studies.checkpoint import function_mark, population_mark
+from pyfuzzysim.studies.engine import Batch, Engine, each_of
+from pyfuzzysim.studies.tally import Tally
+from pyfuzzysim.studies.trials import split
+
+
+@dataclass(frozen=True, eq=False)
+class _Estimates:
+    """The `Job`. An estimator sums its squared error, the square of that, and its errors."""
+
+    population: Population
+    estimators: dict[Any, Callable[..., Any]]
+    targets: dict[Any, Polygons]
+    plain: set[Any]  # the estimators whose target is a plain number
+    levels: FloatArray
+    metric: Metric
+
+    def work(self, size: int) -> int:
+        return 200 * size
+
+    def run(self, batch: Batch) -> Tally:
+        cuts = self.population.draw(
+            batch.size, len(batch), Streams.from_generator(batch.generator())
+        ).at()
+        tally = Tally(
+            np.zeros((len(self.estimators), 2 + 2 * len(self.levels))),
+            len(batch) * len(self.estimators),
+        )
+        with gathered_warnings() as said:
+            for sums, (name, estimator) in zip(tally.sums, self.estimators.items(), strict=True):
+                options = (
+                    {"rng": batch.generator(1)} if "rng" in parameters_of(estimator, "") else {}
+                )
+                for sample in split(cuts, len(batch)):
+                    sums += self._errors(name, estimator(to_frame(sample), **options))
+                    tally.warned.update(dict.fromkeys(said, 1))
+                    said.clear()
+        return tally
+
+    def _errors(self, name: Any, result: Any) -> FloatArray:
+        if is_number(result) and name not in self.plain:
+            raise ValueError(
+                f"target must be a plain number for the estimator {name!r}, which returns one; "
+                f"got {shown(result)} for a fuzzy target. A dict gives each estimator its own."
+            )
+        estimate, target = on_common_levels(
+            _as_polygon(result, f"The estimate of {name!r}"), self.targets[name]
+        )
+        square = self.metric.lengths(estimate.alpha, estimate.outline - target.outline)[0] ** 2
+        error = estimate.at(self.levels).outline - target.at(self.levels).outline
+        return np.append([square, square**2], error)
+
+
+def _as_polygon(value: Any, name: str) -> Polygons:
+    return number_from_ends(value, name, 1) if is_number(value) else one_number(value, name).bare()
+
+
+def estimator_study(
+    population: Any,
+    estimators: Mapping[Any, Callable[..., Any]],
+    *,
+    n: int | Iterable[int],
+    target: Any = None,
+    knots: int | None = None,
+    alphas: int | ArrayLike = DEFAULT_LEVELS,
+    theta: float = 1 / 3,
+    replications: int = 1000,
+    n_jobs: int = 1,
+    progress: bool = True,
+    checkpoint: str | os.PathLike[str] | None = None,
+    rng: Seed = None,
+) -> pd.DataFrame:
+    """Estimate by simulation how far estimators fall from their target. All see the same samples.
+
+    Parameters
+    ----------
+    population
+        As `model` is for `power_study`.
+    estimators : dict
+        Functions by name. Each gets a sample as a frame, and an ``rng`` if it names one. It
+        returns one fuzzy number, or a plain one.
+    n : int or list of int
+        The size of each sample.
+    target : fuzzy number, float or dict, optional
+        What is to be estimated, or that by estimator. By default, the population's mean.
+    knots, alphas, theta, replications, n_jobs, progress, checkpoint, rng
+        As for `power_study`.
+
+    Returns
+    -------
+    DataFrame
+        ``n`` and ``estimator``; ``bias``, the `distance` from the mean estimate to the target,
+        signed for plain numbers; ``mse``, the mean squared distance to the target, with its
+        standard error ``mse_se``; and ``variance``, which is ``mse`` less the squared bias.
+
+    Examples
+    --------
+    >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, 1, 1)
+    >>> study = fs.estimator_study(model, {"mean": fs.mean}, n=10, knots=0, progress=False, rng=1)
+    >>> study[["n", "estimator", "mse"]].round(1)
+        n estimator  mse
+    0  10      mean  0.1
+    """
+    if (
+        not isinstance(estimators, Mapping)
+        or not estimators
+        or not all(map(callable, estimators.values()))
+    ):
+        raise TypeError(f"estimators must be a dict of functions by name; got {shown(estimators)}.")
+    sizes, replications = (
+        each_of(n, "n", lambda size, name: as_count(size, name, 1)),
+        as_repeats(replications, "replications", 2),
+    )
+    metric = Metric(theta=as_positive(theta, "theta"))
+    check_levels_are_used(alphas, knots, population)
+    source = as_population(population, "population", alphas, knots, max(sizes))
+    given = dict(target) if isinstance(target, Mapping) else dict.fromkeys(estimators, target)
+    if given.keys() != estimators.keys():
+        raise ValueError(
+            f"target must have an entry for each of {shown(list(estimators))}; "
+            f"got {shown(list(given))}."
+        )
+    mean = source.mean().bare() if any(each is None for each in given.values()) else None
+    targets = {
+        name: mean if each is None and mean else _as_polygon(each, "target")
+        for name, each in given.items()
+    }
+    own_levels = source.draw(min(sizes), 1, Streams(np.random.SeedSequence(0))).cuts.alpha
+    levels = np.unique(
+        np.concatenate([even_levels(101), own_levels, *(each.alpha for each in targets.values())])
+    )
+    plain = {name for name, each in given.items() if is_number(each)}
+    job = _Estimates(source, dict(estimators), targets, plain, levels, metric)
+
+    def identity() -> dict[str, Any]:
+        return {
+            "population": population_mark(source, min(sizes)),
+            "estimators": [[str(name), function_mark(each)] for name, each in estimators.items()],
+            "target": [np.char.mod("%.8g", each.outline).tolist() for each in targets.values()],
+            **{"n": sizes, "theta": metric.theta, "replications": replications},
+        }
+
+    engine = Engine(job, identity, n_jobs, progress, checkpoint, rng)
+    with engine.running(len(sizes) * replications) as add:
+        add(sizes, replications)
+    sum(engine.tallies.values(), Tally(np.zeros(()))).warn_once()
+    means = np.vstack([engine.tallies[size].sums for size in sizes]) / replications
+    table = pd.DataFrame(
+        [(size, name) for size in sizes for name in estimators], columns=["n", "estimator"]
+    )
+    mse, bias = means[:, 0], metric.lengths(levels, means[:, 2:])
+    return table.assign(
+        bias=np.where(table["estimator"].isin(plain) & (means[:, 2] < 0), -bias, bias),
+        variance=np.maximum(mse - bias**2, 0),
+        mse=mse,
+        mse_se=np.sqrt(np.maximum(means[:, 1] - mse**2, 0) / (replications - 1)),
+    )

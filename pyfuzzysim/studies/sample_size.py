@@ -1,0 +1,276 @@
+"""How many numbers a test needs."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from pyfuzzysim.aliases import FloatArray, Seed
+from pyfuzzysim.arguments import as_count, as_finite, as_positive, as_repeats, as_share, shown
+from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
+from pyfuzzysim.studies.engine import Engine
+from pyfuzzysim.studies.planning import identity_of, plan_trials, power_table, warn_of
+
+_SMALLEST, _GROWTH, _TO_BRACKET = 6, 2, 50
+# Each round's share of the replications, and how far to each side of the guess it spends them.
+_ROUNDS = ((0.15, (0.7, 1.3)), (0.35, (0.88, 1.12)), (0.5, (1.0,)))
+_NEARBY = 2.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SampleSize:
+    """The outcome of `sample_size`.
+
+    Attributes
+    ----------
+    n : int or None
+        The least size of each sample that has the power; None where that cannot be reached.
+    power : float
+        The estimated power there, or at the largest size that was tried.
+    n_low, n_high : int or None
+        A 95% interval for `n`. It holds the error of simulating, not that of a pilot sample.
+    table : DataFrame
+        The sizes that were tried, as from `power_study`.
+
+    Examples
+    --------
+    >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, 0, 0)
+    >>> plan = fs.sample_size(model, shift=1, knots=0, replications=400, progress=False, rng=1)
+    >>> plan.n_low <= plan.n <= plan.n_high
+    True
+    """
+
+    n: int | None
+    power: float
+    n_low: int | None
+    n_high: int | None
+    table: pd.DataFrame
+
+    def __repr__(self) -> str:
+        if self.n is None:
+            return f"SampleSize(not reached: power {self.power:.2f} at n={self.table['n'].max()})"
+        interval = f"n is between {self.n_low} and {self.n_high}"
+        return f"SampleSize(n={self.n}, power={self.power:.2f}; {interval})"
+
+
+def sample_size(
+    population: Any,
+    *,
+    power: float = 0.8,
+    shift: float = 0,
+    test: str | Callable[..., Any] = "two_sample",
+    other: Any = None,
+    ratio: float = 1,
+    groups: int | None = None,
+    correlation: float | None = None,
+    knots: int | None = None,
+    alphas: int | ArrayLike = DEFAULT_LEVELS,
+    method: str = "classical",
+    theta: float = 1 / 3,
+    replications: int = 3000,
+    n_resamples: int = 499,
+    significance: float = 0.05,
+    max_n: int = 5000,
+    n_jobs: int = 1,
+    progress: bool = True,
+    checkpoint: str | os.PathLike[str] | None = None,
+    rng: Seed = None,
+) -> SampleSize:
+    """Find by simulation how many numbers each sample needs for a test to have this power.
+
+    The size is doubled until the power is passed. Then the replications go ever nearer to where
+    a probit curve in the root of the size, fitted to the sizes nearby, has that power.
+
+    Parameters
+    ----------
+    population
+        As `model` is for `power_study`.
+    power : float
+        The wanted chance to reject.
+    shift, test, other, groups, correlation, knots, alphas, method, theta
+        As for `power_study`, with one shift and one method. The effect is `shift`, or `other`.
+    ratio : float
+        The size of each other sample over that of the first.
+    replications : int
+        How many to spend near the answer. Four times as many halve the interval for it.
+    max_n : int
+        The largest size to try. If the power is not reached there, a warning says so.
+    n_resamples, significance, n_jobs, progress, checkpoint, rng
+        As for `power_study`.
+
+    Returns
+    -------
+    SampleSize
+        With ``n``, ``power``, the interval ``n_low`` to ``n_high``, and the ``table`` of sizes.
+
+    Examples
+    --------
+    The t test needs 17 in each group:
+
+    >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, 0, 0)
+    >>> 15 <= fs.sample_size(model, shift=1, knots=0, progress=False, rng=1).n <= 19
+    True
+    """
+    power, ratio = as_share(power, "power"), as_positive(ratio, "ratio")
+    max_n, replications = (
+        as_count(max_n, "max_n", _SMALLEST),
+        as_repeats(replications, "replications", 20),
+    )
+    if not isinstance(method, str):
+        raise TypeError(f"method must be one name; got {shown(method)}.")
+    trials = plan_trials(
+        population,
+        max_n,
+        None if ratio == 1 else partial(_scaled, ratio),
+        name="population",
+        other=other,
+        shift=as_finite(shift, "shift"),
+        test=test,
+        groups=groups,
+        correlation=correlation,
+        knots=knots,
+        alphas=alphas,
+        method=method,
+        theta=theta,
+        n_resamples=n_resamples,
+        significance=significance,
+    )
+    if power <= trials.significance:
+        raise ValueError(f"power must be above significance={significance}; got {power}.")
+    search = {"power": power, "ratio": ratio, "max_n": max_n, "replications": replications}
+    engine = Engine(
+        trials, partial(identity_of, trials, _SMALLEST, **search), n_jobs, progress, checkpoint, rng
+    )
+    has_effect = shift != 0 or other is not None or callable(test)
+    with engine.running(None) as add:
+        curve = _search(
+            add,
+            engine,
+            power,
+            trials.significance,
+            max_n if has_effect else _SMALLEST,
+            replications,
+        )
+    sizes = sorted(engine.tallies)
+    table = power_table(trials, engine, sizes)
+    if curve is None or curve.size_for(power) > max_n:
+        warn_of(engine, sizes[-1:])
+        reached = float(table["rejection_rate"].iloc[-1])
+        remedy = (
+            "Raise max_n, or plan for a larger effect."
+            if has_effect
+            else "With no shift and no other, there is no effect to find."
+        )
+        warn_unreliable(
+            f"The power {power} cannot be reached: it is about {reached:.2f} at n={sizes[-1]:,}, "
+            f"the largest size tried. {remedy}"
+        )
+        return SampleSize(None, reached, None, None, table)
+    n = max(math.ceil(curve.size_for(power)), _SMALLEST)
+    warn_of(engine, [size for size in sizes if n / 1.2 <= size <= 1.2 * n])
+    low, high = curve.interval_for(power)
+    return SampleSize(
+        n,
+        curve.power_at(n),
+        min(max(math.floor(low), _SMALLEST), n),
+        max(math.ceil(high), n),
+        table,
+    )
+
+
+def _scaled(ratio: float, size: int) -> int:
+    return max(round(ratio * size), 3)
+
+
+class _Curve(NamedTuple):
+    """Power as ``Φ(a + b √n)``, with the covariance of a and b."""
+
+    a: float
+    b: float
+    covariance: FloatArray
+
+    def power_at(self, size: float) -> float:
+        return float(special.ndtr(self.a + self.b * math.sqrt(size)))
+
+    def _root_for(self, power: float) -> float:
+        return max(float(special.ndtri(power) - self.a) / self.b, 0.0)
+
+    def size_for(self, power: float) -> float:
+        return self._root_for(power) ** 2
+
+    def interval_for(self, power: float) -> tuple[float, float]:
+        slopes = np.array([1, root := self._root_for(power)]) / self.b
+        reach = 1.96 * math.sqrt(slopes @ self.covariance @ slopes)
+        return max(root - reach, 0) ** 2, (root + reach) ** 2
+
+
+def _search(
+    add: Callable[[Any, int], None],
+    engine: Engine,
+    power: float,
+    significance: float,
+    max_n: int,
+    replications: int,
+) -> _Curve | None:
+    """Return the power curve near the answer; None if the power is clearly out of reach."""
+    size = _SMALLEST
+    while True:
+        add([size], _TO_BRACKET)
+        rate = engine.tallies[size].sums.item() / _TO_BRACKET
+        if rate >= power or size == max_n:
+            break
+        size = min(size * _GROWTH, max_n)
+    if rate < power - 3 * math.sqrt(power * (1 - power) / _TO_BRACKET):
+        return None
+    guess = float(size)
+    for share, factors in _ROUNDS:
+        guess = np.clip(
+            _fitted(engine, guess, significance).size_for(power),
+            max(guess / 3, _SMALLEST),
+            min(3 * guess, max_n),
+        )
+        sizes = sorted(
+            {int(np.clip(math.ceil(guess * factor), _SMALLEST, max_n)) for factor in factors}
+        )
+        add(sizes, math.ceil(share * replications / len(sizes)))
+    return _fitted(engine, guess, significance)
+
+
+def _fitted(engine: Engine, guess: float, significance: float) -> _Curve:
+    """Fit the curve to the sizes near a guess. It starts, loosely, where a normal test's does."""
+    from scipy import optimize
+
+    sizes = [size for size in engine.tallies if guess / _NEARBY <= size <= guess * _NEARBY]
+    roots, counts = (
+        np.sqrt(np.array(sizes) / guess),
+        np.array([engine.replications[size] for size in sizes]),
+    )
+    # Half a replication each way keeps a power of 0 or 1 from making the curve a step.
+    hits = np.array([engine.tallies[size].sums.item() for size in sizes]) + 0.5 / len(sizes)
+    misses, start = counts + 1 / len(sizes) - hits, special.ndtri(significance / 2)
+
+    def deviance(parameters: FloatArray) -> float:
+        score = parameters[0] + parameters[1] * roots
+        return (
+            (parameters[0] - start) ** 2 / 2
+            - hits @ special.log_ndtr(score)
+            - misses @ special.log_ndtr(-score)
+        )
+
+    a, b = optimize.minimize(deviance, [start, 3], bounds=[(None, None), (1e-3, None)]).x
+    score, design = a + b * roots, np.array([np.ones(len(sizes)), roots * math.sqrt(guess)])
+    weights = (
+        counts
+        * np.exp(-(score**2) - special.log_ndtr(score) - special.log_ndtr(-score))
+        / (2 * np.pi)
+    )
+    information = (design * weights) @ design.T + np.diag([1, 1e-9])
+    return _Curve(a, b / math.sqrt(guess), np.linalg.inv(information))

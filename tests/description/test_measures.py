@@ -1,0 +1,196 @@
+"""Metrics, robust estimates and items: against R, closed forms, and the crisp classics."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import integrate, optimize, stats
+from scipy.spatial.distance import pdist, squareform
+
+import pyfuzzysim as fs
+import r_bridge
+from tests.helpers import MODEL, X_ENDS, crisp, ends, grouped
+
+VALUES = np.random.default_rng(1).standard_t(3, size=(3, 21)) + np.linspace(0, 3, 21)
+ITEMS = pd.DataFrame(
+    {name: fs.to_fuzzy(values) for name, values in zip("pqr", VALUES, strict=True)}
+)
+CURVED = MODEL.sample(12, [0, 1e-7, 0.3, 0.31, 1], layout="numbers", rng=2)["number"]
+
+
+@pytest.mark.parametrize("phi", [(1, 1), (2, 1), (0.5, 3.5), (30, 2)])
+def test_each_metric_is_its_integral(phi):
+    x, y = CURVED[0], CURVED[1] + (CURVED[0].expected_value - CURVED[1].expected_value)
+
+    def integral(f):
+        def at(chance):
+            level = stats.beta.ppf(chance, *phi)
+            return f(*np.subtract(x.cut(level), y.cut(level)))
+
+        return integrate.quad(at, 0, 1, points=stats.beta.cdf(x.levels[1:-1], *phi), epsabs=1e-9)[0]
+
+    w = integral(lambda low, high: (low + high) / 2)
+    expected = {
+        "bertoluzza": np.sqrt(integral(lambda a, b: (a + b) ** 2 / 4 + (b - a) ** 2 / 12)),
+        "rho1": integral(lambda a, b: (abs(a) + abs(b)) / 2),
+        "wabl": abs(w) + integral(lambda a, b: abs(w - a) + abs(b - w)) / 6,
+    }
+    for metric, value in expected.items():
+        assert fs.distance(x, y, metric=metric, phi=phi).item() == pytest.approx(value, abs=1e-7)
+
+
+@pytest.mark.parametrize("metric", ["bertoluzza", "rho1", "wabl"])
+def test_the_matrix_holds_the_distances_in_the_inputs_order(metric):
+    x, options = CURVED[::-1], {"metric": metric, "phi": (2, 1)}
+    matrix = fs.distance_matrix(x, **options)
+    assert matrix.index.equals(x.index)
+    assert_allclose(matrix[3], fs.distance(x, x[3], **options), atol=1e-12)
+    assert_allclose(
+        fs.distance_matrix(crisp(VALUES[0]), metric=metric), squareform(pdist(VALUES[:1].T))
+    )
+
+
+def test_embedded_points_have_our_distances():
+    points = fs.embed(CURVED, theta=2)
+    assert_allclose(squareform(pdist(points)), fs.distance_matrix(CURVED, theta=2), atol=1e-12)
+
+
+def test_too_many_pairs_are_refused_at_once():
+    x = MODEL.sample_piecewise(15_000, 0, rng=1)
+    for call in (fs.distance_matrix, fs.dispersion, lambda x: fs.energy_test(x, x)):
+        with pytest.raises(ValueError, match=r"pairs, over the limit of 200,000,000"):
+            call(x)
+
+
+def test_the_centroid():
+    assert fs.to_fuzzy([(0, 1, 8), (2, 2)]).fs.centroid.tolist() == pytest.approx([3, 2])
+
+
+def test_weights_by_label_and_by_id():
+    weights = np.array([3, 0, 1, 1, 2])
+    table = fs.nest(fs.from_trapezoids(X_ENDS)).assign(w=weights)
+    by_id = pd.Series(weights)[::-1]
+    for result in (
+        fs.mean(table, weights="w"),
+        fs.mean(fs.unnest(table), weights=by_id),
+        fs.mean(table["number"][::-1], weights=by_id),
+    ):
+        assert_allclose(ends(result)[0], np.average(X_ENDS, axis=0, weights=weights))
+    for bad, message in [
+        (-by_id, "not negative; got -3.0 for sample_id 0"),
+        (by_id[1:], "got nan for sample_id 4"),
+        (0 * by_id, "all be 0"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            fs.mean(table, weights=bad)
+
+
+def test_describe_on_crisp_numbers_is_pandas():
+    table = fs.describe(grouped(*map(crisp, VALUES)), by="group")
+    expected = pd.DataFrame(VALUES.T).agg(["count", "std", "mean", "sem"]).T
+    assert_allclose(table[["n", "sd", "expected_value", "se"]], expected)
+    assert_allclose(table["median"].fs.a1, np.median(VALUES, axis=1))
+    with pytest.warns(fs.ReliabilityWarning, match="only one number, as in the group group=1"):
+        fs.describe(grouped(crisp([1, 2]), crisp([1])), by="group")
+
+
+def test_dispersion_on_crisp_numbers():
+    values = VALUES[0]
+    gaps = np.abs(values[:, np.newaxis] - values)
+    reaches = np.sort(np.sort(gaps)[:, 10])
+    expected = {
+        "qn": np.sort(pdist(values[:, np.newaxis]))[54],
+        "sn": reaches[10],
+        "tn": reaches[:11].mean(),
+    }
+    expected |= {
+        "mdd": stats.median_abs_deviation(values),
+        "add": np.abs(values - values.mean()).mean(),
+    }
+    for method, value in expected.items():
+        assert fs.dispersion(crisp(values), method) == pytest.approx(value)
+    assert fs.dispersion(crisp(values), "add", centre=(0, 0, 0)) == pytest.approx(
+        np.abs(values).mean()
+    )
+
+
+@pytest.mark.parametrize(
+    ("loss", "constant", "psi"),
+    [
+        ("huber", 1.345, lambda u: u.clip(-1, 1)),
+        ("tukey", 4.685, lambda u: u * (1 - u.clip(-1, 1) ** 2) ** 2),
+    ],
+)
+def test_an_m_estimate_of_crisp_numbers_solves_its_equation(loss, constant, psi):
+    values = np.append(VALUES[0], 1e6)
+    cut = constant * stats.median_abs_deviation(values) / 0.6745
+    root = optimize.brentq(lambda m: psi((values - m) / cut).sum(), -1, 4, xtol=1e-13)
+    assert_allclose(ends(fs.m_estimate(crisp(values), loss=loss)), root, atol=1e-9)
+
+
+def test_an_m_estimate_of_curves_is_its_own_weighted_mean():
+    estimate = fs.m_estimate(CURVED, cut=0.8)
+    weights = np.minimum(1, 0.8 / fs.distance(CURVED, estimate))
+    assert fs.distance(fs.mean(CURVED, weights=weights), estimate).item() < 1e-10
+
+
+def test_a_scale_of_0_or_a_cut_that_reaches_nothing_is_named():
+    with pytest.warns(fs.ReliabilityWarning, match=r"scale is 0.*cut="):
+        assert ends(fs.m_estimate(crisp([1, 1, 1, 9]))).tolist() == [[1] * 4]
+    with pytest.raises(ValueError, match="cut must reach"):
+        fs.m_estimate(crisp([0, 9]), loss="tukey", cut=1)
+
+
+def test_items_on_crisp_numbers_are_pandas_with_its_gaps():
+    plain = pd.DataFrame(VALUES.T, columns=list("pqr")).mask(np.eye(21, 3, dtype=bool))
+    table = plain.apply(fs.to_fuzzy).assign(who="made up")
+    assert_allclose(fs.cov(table), plain.cov())
+    assert_allclose(fs.corr(table), plain.corr())
+    whole = plain.dropna()
+    assert fs.cronbach_alpha(table) == pytest.approx(
+        1.5 * (1 - whole.var().sum() / whole.sum(axis=1).var())
+    )
+
+
+def test_an_item_that_never_varies_is_named():
+    with pytest.warns(fs.ReliabilityWarning, match="'q' never varies"):
+        assert fs.corr(ITEMS.assign(q=fs.to_fuzzy([(1, 2)] * 21)))["q"].isna().all()
+    with pytest.raises(ValueError, match="sum varies"):
+        fs.cronbach_alpha(ITEMS[["p"]].assign(q=-ITEMS["p"]))
+
+
+@pytest.mark.r("FuzzyStatTra")
+@pytest.mark.filterwarnings("ignore:.*dropped")
+def test_fuzzystattras_questionnaire():
+    items = {
+        name: r_bridge.load_dataset("FuzzyStatTra", name, missing="drop")
+        for name in ("M1", "M2", "M3", "S1")
+    }
+    m1, third = items["M1"], fs.nest(items["M3"])["number"]
+    for method in ("sn", "qn", "tn"):
+        for kind, metric in [(2, "bertoluzza"), (3, "wabl")]:
+            theirs = r_bridge.call(f"FuzzyStatTra::{method.title()}", m1.head(40), kind, 2, 1)
+            assert fs.dispersion(m1.head(40), method, metric=metric, phi=(2, 1)) == pytest.approx(
+                theirs, 1e-5
+            )
+    # FuzzyStatTra: Sn(M1, 2), Qn(M1, 2), Tn(M1, 2), ADD(M1, Mean(M1), 2), on the complete rows
+    expected = {"sn": 2.502332245, "qn": 1.389094429, "tn": 2.232000936, "add": 2.259167455}
+    assert {method: fs.dispersion(m1, method) for method in expected} == pytest.approx(
+        expected, 1e-9
+    )
+    median = r_bridge.call("FuzzyStatTra::Median1norm", m1)
+    # R integrates by a rule on 101 levels, whose error is of the order of 0.01 squared.
+    assert fs.dispersion(m1, "mdd") == pytest.approx(
+        r_bridge.call("FuzzyStatTra::MDD", m1, median, 2), 1e-4
+    )
+    # Rho1Tra, DthetaphiTra(a = 2, b = 1) and DwablphiTra(theta = 1) of M3[1, ] and M3[3, ]
+    options = [{"metric": "rho1"}, {"phi": (2, 1)}, {"metric": "wabl", "theta": 1}]
+    assert_allclose(
+        [fs.distance(third[0], third[2], **each).item() for each in options],
+        [0.6125, 0.5480077554, 0.725],
+        1e-9,
+    )
+    table = pd.DataFrame(
+        {n: fs.nest(x).set_index("sample_id")["number"] for n, x in items.items()}
+    ).dropna()
+    assert (len(table), fs.corr(table).loc["M1", "M2"]) == (67, pytest.approx(0.177747363, 1e-8))
