@@ -35,7 +35,7 @@ from pyfuzzysim.inference.pairwise import pairwise_tests
 from pyfuzzysim.inference.resampling import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.notices import ReliabilityWarning
-from pyfuzzysim.plotting import plot
+from pyfuzzysim.plotting import plot, plot_study
 from pyfuzzysim.simulation.around import sample_around
 from pyfuzzysim.simulation.fitting import fit
 from pyfuzzysim.simulation.from_draws import from_draws
@@ -92,6 +92,7 @@ __all__ = [
     "paired_test",
     "pairwise_tests",
     "plot",
+    "plot_study",
     "power_study",
     "read_sample",
     "read_table",

@@ -39,6 +39,7 @@ VALID = {
     fs.mixture: {"components": [MODEL], "weights": [1]},
     fs.sample_size: {"population": MODEL, "shift": 3},
     fs.estimator_study: {"population": MODEL, "estimators": {"mean": fs.mean}, "n": 3},
+    fs.plot_study: {"table": pd.DataFrame({"n": [5], "estimator": "a", "mse": 1, "mse_se": 0.1})},
     fs.to_fuzzy: {"data": pd.DataFrame(X_ENDS)},
     fs.unnest: {"table": fs.nest(X)},
     fs.transform: {"x": X, "f": np.exp},

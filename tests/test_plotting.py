@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
+import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import pyfuzzysim as fs
-from tests.helpers import MODEL, example_1
+from tests.helpers import MODEL, X_ENDS, Z, crisp, example_1, grouped
 
 
 def legend_texts(ax):
@@ -54,3 +56,59 @@ def test_many_groups_never_share_a_colour():
 
 def test_an_empty_sample_gives_empty_axes():
     assert fs.plot(MODEL.sample(0)).collections[0].get_segments() == []
+
+
+def test_a_group_keeps_its_colour_and_its_entry_over_several_calls():
+    sample = grouped(*(MODEL.sample(9, 3, rng=seed) for seed in range(3)))
+    ax = fs.plot(sample, by="group")
+    names, last = legend_texts(ax), ax.collections[0].get_colors()[2, :3]
+    fs.plot(sample[sample["group"] == sample["group"].max()], by="group", ax=ax)
+    assert legend_texts(ax) == names
+    assert_allclose(ax.collections[1].get_colors()[0, :3], last)
+
+
+def test_intervals_rise_by_expected_value():
+    support, core = fs.plot(fs.from_trapezoids(X_ENDS), kind="intervals").collections
+    rising = X_ENDS[np.argsort(X_ENDS.mean(axis=1))]
+    assert_allclose(np.array(support.get_segments())[..., 0], rising[:, [0, 3]])
+    assert_allclose(np.array(core.get_segments())[..., 0], rising[:, [1, 2]])
+
+
+def test_the_band_of_crisp_normal_data_is_the_t_interval():
+    values = np.random.default_rng(5).normal(size=400)
+    band, mean = fs.plot(crisp(values), kind="mean").collections
+    assert_allclose(mean.get_segments()[0][:, 0], values.mean())
+    # The 95% point of 1,999 resamples has a standard error of 0.042, or 2.1%.
+    assert_allclose(
+        np.ptp(band.get_paths()[0].vertices[:, 0]), 2 * 1.966 * stats.sem(values), Z * 0.021
+    )
+
+
+def test_the_box_of_crisp_numbers_is_tukeys():
+    box, wild, median = fs.plot(crisp([1, 2, 3, 4, 5, 6, 7, 8, 30]), kind="box").collections
+    assert set(box.get_paths()[0].vertices[:, 0]) == {3, 7}
+    assert [set(line[:, 0]) for line in wild.get_segments()] == [{30}]
+    assert set(median.get_segments()[0][:, 0]) == {5}
+
+
+def test_facets_share_colours_and_show_titles_as_typed():
+    sample = MODEL.sample(12, 2, rng=6)
+    sample = sample.assign(
+        site=np.where(sample["sample_id"] < 4, "$^{$", "b"), arm=sample["sample_id"] // 6
+    )
+    first, second = fs.plot(sample, by="arm", facet="site", mean=True, fill=True)
+    first.figure.canvas.draw()
+    assert [first.get_title(), second.get_title()] == ["site: $^{$", "site: b"]
+    assert [len(ax.collections[0].get_segments()) for ax in (first, second)] == [4, 8]
+    assert_allclose(first.collections[1].get_colors(), second.collections[1].get_colors()[:1])
+    with pytest.raises(TypeError, match="ax must be 2 matplotlib Axes"):
+        fs.plot(sample, facet="site", ax=first)
+
+
+def test_a_study_is_drawn_against_what_varies_most():
+    table = fs.power_study(
+        MODEL, n=[8, 9], shift=[0, 1, 2], replications=20, n_resamples=39, progress=False, rng=7
+    )
+    ax = fs.plot_study(table)
+    assert (ax.get_xlabel(), legend_texts(ax)) == ("shift", ["8", "9"])
+    assert_allclose(ax.lines[0].get_xydata(), table.loc[:2, ["shift", "rejection_rate"]])

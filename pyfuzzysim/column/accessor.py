@@ -1,6 +1,6 @@
 """``column.fs``: each number's characteristics, as plain columns."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,6 @@ from pyfuzzysim.description.characteristics import characteristics_of, expected_
 from pyfuzzysim.frames.levels import as_level
 from pyfuzzysim.frames.views import degrees
 from pyfuzzysim.plotting import plot
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @pd.api.extensions.register_series_accessor("fs")
@@ -127,6 +124,6 @@ class FuzzyAccessor:
         point = np.array([as_finite(x, "x")])
         return self._series(degrees(self._array.polygons, point)[:, 0], "membership")
 
-    def plot(self, **options: Any) -> "Axes":
+    def plot(self, **options: Any) -> Any:
         """Draw the answers that are not missing, with the options of `pyfuzzysim.plot`."""
         return plot(self._column.dropna(), **options)

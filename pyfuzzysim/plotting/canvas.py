@@ -1,0 +1,120 @@
+"""What all pictures share: the axes, a colour for each group, and the legend."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pyfuzzysim.arguments import shown
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours without the yellow, then five of Tol's: both suit colour-blind readers.
+_PALETTE = (
+    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000"),
+    *("#882255", "#999933", "#332288", "#999999", "#117733"),
+)
+_ENTRY = "pyfuzzysim legend entry"
+_ENTRIES_INSIDE, _ENTRIES_A_COLUMN, _PANELS_A_ROW = 4, 18, 3
+_colours: "WeakKeyDictionary[Axes, dict[Hashable, Any]]" = WeakKeyDictionary()
+
+
+def require_matplotlib() -> None:
+    """Name the extra that pictures need, if it is missing."""
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError as error:
+        raise ImportError(
+            "plot needs matplotlib, from the 'plot' extra: pip install matplotlib"
+        ) from error
+
+
+def panels(ax: Any, count: int = 1, *, share_y: bool = True) -> "list[Axes]":
+    """Return `count` axes: the user's, or those of a new figure."""
+    from matplotlib import axes, pyplot
+
+    if ax is not None:
+        given = list(np.ravel(np.array(ax, dtype=object)))
+        if len(given) != count or not all(isinstance(each, axes.Axes) for each in given):
+            wanted = "a matplotlib Axes" if count == 1 else f"{count} matplotlib Axes, one a panel"
+            raise TypeError(f"ax must be {wanted}; got {shown(ax)}.")
+        return given
+    rows = math.ceil(count / max(_PANELS_A_ROW, math.isqrt(count)))
+    columns = math.ceil(count / rows)
+    size = (1 + 2.8 * columns, 0.8 + 2.2 * rows) if count > 1 else None
+    _, grid = pyplot.subplots(
+        rows,
+        columns,
+        sharex=True,
+        sharey=share_y,
+        squeeze=False,
+        figsize=size,
+        layout="constrained",
+    )
+    for place in range(count, grid.size):
+        grid.flat[place].remove()
+        grid.flat[place - columns].tick_params(labelbottom=True)
+    return list(grid.flat[:count])
+
+
+def colours_for(ax: "Axes", names: Sequence[str | None], chosen: Any = None) -> list[Any]:
+    """Return a colour for each name: `chosen`, or the one it had on these axes, or a new one."""
+    from matplotlib import colormaps, rcParams, rcParamsDefault
+
+    if not ax.has_data():  # new axes, or cleared ones
+        _colours[ax] = {}
+    known = _colours.setdefault(ax, {})
+    keys = [object() if name is None else name for name in names]
+    if chosen is not None:
+        return [chosen] * len(keys)
+    new, cycle = [key for key in dict.fromkeys(keys) if key not in known], "axes.prop_cycle"
+    is_styled = rcParams[cycle] != rcParamsDefault[cycle]
+    palette = rcParams[cycle].by_key().get("color", _PALETTE) if is_styled else _PALETTE
+    free = list(palette[len(known) :])
+    if len(new) > len(free):
+        spread = (np.arange(len(new)) / len(new) + 0.382 * len(known)) % 1
+        free = list(colormaps["viridis"](0.92 * spread))
+    known.update(zip(new, free, strict=False))
+    return [known[key] for key in keys]
+
+
+def show_legend(
+    ax: "Axes", entries: dict[str, dict[str, Any]], title: str, *, beside_figure: bool = False
+) -> None:
+    """Add the entries that are new, each a name and the style of its line.
+
+    Names show as typed: matplotlib would read $ as mathematics, and hide a leading _.
+    """
+    present = {line.get_label() for line in ax.lines if _is_ours(line)}
+    for name, style in entries.items():
+        if name not in present:
+            ax.plot([], [], gid=_ENTRY, **style)[0].set_label(name)
+    if not entries:
+        return
+    theirs = [handle for handle in ax.get_legend_handles_labels()[0] if not _is_ours(handle)]
+    handles = [*theirs, *filter(_is_ours, ax.lines)]
+    if not title and (earlier := ax.get_legend()) is not None:
+        title = earlier.get_title().get_text()
+    owner: Any = ax.figure if beside_figure else ax
+    place: dict[str, Any] = {"loc": "outside right upper" if beside_figure else "best"}
+    if not beside_figure and (len(handles) > _ENTRIES_INSIDE or ax.collections):
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    columns = math.ceil(len(handles) / _ENTRIES_A_COLUMN)
+    legend = owner.legend(
+        handles,
+        ["entry"] * len(handles),
+        title=title or None,
+        ncols=columns,
+        frameon=False,
+        **place,
+    )
+    legend.get_title().set_parse_math(False)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=handle.get_label(), parse_math=not _is_ours(handle))
+
+
+def _is_ours(handle: Any) -> bool:
+    return hasattr(handle, "get_gid") and handle.get_gid() == _ENTRY
