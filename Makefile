@@ -21,7 +21,7 @@ lint:
 
 vignettes:
 	@$(SETUP) docs
-	@set -e; for script in vignettes/*.py; do echo "== $$script"; $(HEADLESS) $$script; done
+	@set -e; for script in vignettes/*.py vignettes/recipes/*.py; do echo "== $$script"; $(HEADLESS) $$script; done
 
 docs:
 	@$(SETUP) docs
@@ -29,7 +29,7 @@ docs:
 	@echo "The site is in docs/_build/index.html"
 
 bench:
-	@$(SETUP) demo
+	@$(SETUP) bench
 	@$(BIN)/python benchmarks/run.py
 
 calibrate:

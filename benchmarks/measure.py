@@ -40,13 +40,13 @@ def seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
     return times.min(axis=0).tolist()
 
 
-def peak_over_size(job: Callable[[], object]) -> float:
-    """Return the peak memory of a job that makes a frame, over the frame's own size."""
+def peak_bytes(job: Callable[[], object]) -> int:
+    """Return the peak memory of a job."""
     tracemalloc.start()
-    frame = job()
+    job()
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    return peak / frame.memory_usage().sum()
+    return peak
 
 
 def floor(n: int, uniforms_each: int, rows_each: int) -> Callable[[], object]:

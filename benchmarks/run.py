@@ -4,14 +4,17 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
+import numpy as np
 from columns import against_float_columns
-from measure import MODEL, Row, faster, floor, peak_over_size, r_seconds, seconds, slower
+from measure import MODEL, Row, faster, floor, peak_bytes, r_seconds, seconds, slower
+from python_peers import against_python
 
 import pyfuzzysim as fs
 import r_bridge
 from r_bridge.runtime import discovery, environment
 
 SLOW_LAWS = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")
+REAL = MODEL.replace(correlation=0.5 + 0.5 * np.eye(5), bounds=(-3, 3))
 N = 500_000
 
 # R's rejection sampler has an infinite mean cost, so its time is a median over many samples.
@@ -26,8 +29,12 @@ def against_the_floor() -> Iterator[Row]:
     """Yield the rows that need no R."""
     big, tenfold = (partial(MODEL.sample_piecewise, n, 10, rng=1) for n in (N, 10 * N))
     slow, limit = partial(SLOW_LAWS.sample_piecewise, N, 10, rng=1), partial(MODEL.sample, N, rng=1)
-    times = seconds(big, floor(N, 25, 12), slow, limit, floor(N, 5, 21), rounds=11)
-    yield slower("`sample_piecewise(500_000, 10)`", times[0], "the floor", times[1])
+    real = partial(REAL.sample_piecewise, N, 10, rng=1)
+    times = seconds(big, real, slow, limit, floor(N, 5, 21), rounds=11)
+    runs = [seconds(big, floor(N, 25, 12)) for _ in range(5)]
+    ours, least = sorted(runs, key=lambda run: run[0] / run[1])[2]
+    yield slower("`sample_piecewise(500_000, 10)`", ours, "the floor", least)
+    yield slower("the same, with a copula and bounds", times[1], "the first row", times[0])
     yield slower("the same, gamma and beta spreads", times[2], "the first row", times[0])
     yield slower("`sample(500_000, 21)`", times[3], "its own floor", times[4])
     once, ten_times, its_floor = seconds(big, tenfold, floor(10 * N, 25, 12), rounds=5)
@@ -35,7 +42,7 @@ def against_the_floor() -> Iterator[Row]:
     yield slower("the same", ten_times, "its own floor", its_floor)
     for size, job in (("500_000", big), ("5_000_000", tenfold)):
         work = f"peak memory of `sample_piecewise({size}, 10)`"
-        yield work, "the frame's own size", f"{peak_over_size(job):.2f}x"
+        yield work, "the frame's own size", f"{peak_bytes(job) / job().memory_usage().sum():.2f}x"
 
 
 def against_r() -> Iterator[Row]:
@@ -54,6 +61,10 @@ def against_r() -> Iterator[Row]:
         (ours,), theirs = seconds(test, rounds=101), r_seconds(code, **matrices)
         work = f"two-sample test, 100 + 100 trapezoids, 1,000 resamples, `{method}`"
         yield faster(work, ours, "`TwoSampleCTest`", theirs)
+        if method == "classical":
+            plan = partial(fs.sample_size, MODEL, shift=0.42, knots=0, progress=False, rng=1)
+            work, (ours,) = f"`sample_size`, with the answer {plan().n}", seconds(plan, rounds=2)
+            yield slower(work, ours, "ten of `TwoSampleCTest`", 10 * theirs)
 
     convert = partial(r_bridge.to_fuzzy_numbers, MODEL.sample_piecewise(20_000, 10, rng=1))
     (ours,), theirs = seconds(convert, rounds=5), r_seconds(CONSTRUCT, rounds=1, x=convert())
@@ -65,7 +76,7 @@ def against_r() -> Iterator[Row]:
 def main() -> None:
     """Print the table, as Markdown."""
     print("| work | against | ratio |\n|---|---|---|")
-    for row in chain(against_the_floor(), against_float_columns()):
+    for row in chain(against_the_floor(), against_python(), against_float_columns()):
         print("|", " | ".join(row), "|", flush=True)
     program = discovery.rscript()
     try:

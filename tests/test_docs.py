@@ -1,5 +1,6 @@
 """The manual keeps up with the code."""
 
+import inspect
 import re
 from pathlib import Path
 
@@ -43,3 +44,15 @@ def test_the_reference_lists_exactly_the_public_names(package):
 
 def test_the_citation_has_the_packages_version():
     assert f"\nversion: {fs.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+@pytest.mark.parametrize("package", [fs, r_bridge])
+def test_help_is_short_and_leads_on(package):
+    public = [getattr(package, name) for name in package.__all__]
+    functions = list(filter(inspect.isfunction, public))
+    methods = [f for name, f in inspect.getmembers(fs.RandomLRFI, inspect.isfunction)]
+    assert not [f for f in functions + methods if len(str(inspect.signature(f))) >= 700]
+    for function in functions:
+        names = re.search(r"See Also\s+-+\s+(.*)", function.__doc__)[1].split(", ")
+        owners = [fs if name.startswith("pyfuzzysim.") else package for name in names]
+        assert all(n.split(".")[-1] in o.__all__ for n, o in zip(names, owners, strict=True))

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.helpers import run_python
+
 ROOT = Path(__file__).parents[1]
 SOURCES = [
     path for name in ("pyfuzzysim", "r_bridge") for path in sorted((ROOT / name).rglob("*.py"))
@@ -41,3 +43,10 @@ def test_a_module_keeps_to_its_layer(path):
                 assert layer_of(f"{node.module}.{name}") <= layer_of(own), node.module
             if own.startswith("r_bridge") and node.module.startswith("pyfuzzysim"):
                 assert node.module.removeprefix("pyfuzzysim.") in SHARED_WITH_THE_BRIDGE
+
+
+def test_importing_loads_nothing_that_only_some_calls_need():
+    heavy = {"scipy.stats", "scipy.special", "scipy.linalg", "joblib", "tqdm", "matplotlib", "rpy2"}
+    loaded = run_python("-c", "import sys, pyfuzzysim; print(*sys.modules)").stdout.split()
+    assert "pyfuzzysim" in loaded
+    assert not heavy & set(loaded)

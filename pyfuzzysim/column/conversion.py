@@ -47,6 +47,10 @@ def to_fuzzy(
     Series
         Of the dtype ``"fuzzy_number"``, on the index of `data`.
 
+    See Also
+    --------
+    read_table, nest
+
     Examples
     --------
     >>> fs.to_fuzzy(["(1, 2, 4)", "1/2; 1,5", ""])

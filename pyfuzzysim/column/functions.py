@@ -54,6 +54,10 @@ def minimum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any
         A Series for Series, a number for numbers, and otherwise a tidy frame. A number has a new
         level wherever two arms cross.
 
+    See Also
+    --------
+    maximum, compare
+
     Examples
     --------
     >>> print(fs.minimum(fs.FuzzyNumber(0, 4, 6), 2))
@@ -74,6 +78,10 @@ def maximum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any
     -------
     Series, FuzzyNumber or DataFrame
         As for `minimum`.
+
+    See Also
+    --------
+    minimum, compare
 
     Examples
     --------
@@ -97,6 +105,10 @@ def hukuhara(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> An
     -------
     Series, FuzzyNumber or DataFrame
         As for `minimum`.
+
+    See Also
+    --------
+    add
 
     Examples
     --------
@@ -123,6 +135,10 @@ def transform(x: OneNumber, f: Callable[[Any], Any], *, by: By = None) -> Any:
     -------
     Series, FuzzyNumber or DataFrame
         As for `minimum`. The result is curved, so it has the levels of `x` and 21 even ones.
+
+    See Also
+    --------
+    scale, add
 
     Examples
     --------

@@ -30,6 +30,10 @@ def describe(x: Sample, *, theta: float = 1 / 3, by: By = None) -> pd.DataFrame:
         ``n``; the fuzzy ``mean`` and ``median``; ``sd``, the root of `var`; the mean's
         ``expected_value`` and its standard error ``se``; and the mean's ``width``.
 
+    See Also
+    --------
+    mean, dispersion, characteristics
+
     Examples
     --------
     >>> fs.describe(fs.to_fuzzy([(0, 1, 2), (1, 2, 3), (5, 6, 7)])).round(2)

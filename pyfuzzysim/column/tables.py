@@ -56,6 +56,10 @@ def nest(frame: Sample, name: Hashable = "number", *, by: By = None) -> pd.DataF
         ``sample_id``, the fuzzy column, any ``original``, and the labels. Numbers keep their
         order, unless their rows are mixed; then they come by id.
 
+    See Also
+    --------
+    unnest, to_fuzzy
+
     Examples
     --------
     >>> fs.nest(fs.from_trapezoids([[1, 2, 3, 5], [2, 4, 4, 5]]), "taste")
@@ -92,6 +96,10 @@ def unnest(table: Sample, column: Hashable = None) -> pd.DataFrame:
     -------
     DataFrame
         The sample in the cuts layout.
+
+    See Also
+    --------
+    nest
 
     Examples
     --------

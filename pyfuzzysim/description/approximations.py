@@ -41,6 +41,10 @@ def to_trapezoids(
     DataFrame
         ``sample_id``, ``a1`` to ``a4``, and the labels.
 
+    See Also
+    --------
+    from_trapezoids
+
     Examples
     --------
     >>> curved = fs.from_draws(1.717, 0.11, 0.41, 0.057, 0.186, [0.028, 0.017], [0.052, 0.156])

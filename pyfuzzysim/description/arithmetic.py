@@ -36,6 +36,10 @@ def add(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
         The sums, with ``original`` if both have it. A label in which two samples disagree is
         kept twice, with the suffixes ``_x`` and ``_y``.
 
+    See Also
+    --------
+    scale, hukuhara
+
     Examples
     --------
     >>> fs.to_trapezoids(fs.add(fs.from_trapezoids([[1, 2, 3, 4]]), (10, 20, 40)))
@@ -78,6 +82,10 @@ def scale(frame: Sample, factor: float, *, by: By = None) -> pd.DataFrame:
     -------
     DataFrame
         The products; ``original`` is multiplied too.
+
+    See Also
+    --------
+    add, transform
 
     Examples
     --------

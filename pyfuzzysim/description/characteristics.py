@@ -36,6 +36,10 @@ def characteristics(frame: Sample, *, by: By = None) -> pd.DataFrame:
         - ``fuzziness``: the integral of ``upper - lower`` below level 1/2, less that above.
         - ``centroid``: the centre of the area under the membership function.
 
+    See Also
+    --------
+    describe, compare
+
     Examples
     --------
     >>> table = fs.characteristics(fs.from_trapezoids([[0, 1, 2, 8]]))

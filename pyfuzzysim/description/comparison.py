@@ -28,6 +28,10 @@ def compare(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
         - ``necessity``: that the smallest values of x reach the smallest of y.
         - ``strict_necessity``: that they exceed the largest of y.
 
+    See Also
+    --------
+    characteristics, distance
+
     Examples
     --------
     >>> fs.compare((2, 4, 6), (3, 5, 7))

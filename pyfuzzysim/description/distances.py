@@ -44,6 +44,10 @@ def distance(
     Series
         The distances, indexed by `by` and ``sample_id``, or as a table with a row a number is.
 
+    See Also
+    --------
+    distance_matrix, embed
+
     Examples
     --------
     >>> fs.distance(fs.from_trapezoids([[1, 2, 3, 4], [4, 5, 6, 7]]), (1, 2, 3, 4))
@@ -85,6 +89,10 @@ def distance_matrix(
     DataFrame
         Indexed both ways as the result of `distance` is.
 
+    See Also
+    --------
+    distance, embed
+
     Examples
     --------
     >>> fs.distance_matrix(fs.to_fuzzy(["(1, 2, 3)", "(4, 5, 6)"]))
@@ -119,6 +127,10 @@ def embed(
     -------
     DataFrame
         Two columns for each level, indexed as the result of `distance` is.
+
+    See Also
+    --------
+    distance, distance_matrix
 
     Examples
     --------

@@ -88,6 +88,10 @@ def cov(table: pd.DataFrame, *, theta: float = 1 / 3) -> pd.DataFrame:
     DataFrame
         Items by items.
 
+    See Also
+    --------
+    corr, var
+
     Examples
     --------
     >>> p = fs.to_fuzzy([(0, 1, 2), (2, 3, 4), (4, 5, 6)])
@@ -112,6 +116,10 @@ def corr(table: pd.DataFrame, *, theta: float = 1 / 3) -> pd.DataFrame:
     DataFrame
         Items by items.
 
+    See Also
+    --------
+    cov, cronbach_alpha
+
     Examples
     --------
     >>> p = fs.to_fuzzy([(0, 1, 2), (2, 3, 4), (4, 5, 6)])
@@ -135,6 +143,10 @@ def cronbach_alpha(table: pd.DataFrame, *, theta: float = 1 / 3) -> float:
     -------
     float
         Cronbach's alpha.
+
+    See Also
+    --------
+    corr, read_table
 
     Examples
     --------

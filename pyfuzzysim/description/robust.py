@@ -53,6 +53,10 @@ def m_estimate(
     DataFrame
         One number a group, as from `mean`.
 
+    See Also
+    --------
+    median, dispersion
+
     Examples
     --------
     >>> x = fs.from_trapezoids([[0, 1, 2], [1, 2, 3], [2, 3, 4], [90, 95, 99]])
@@ -160,6 +164,10 @@ def dispersion(
     -------
     float or Series
         The scatter, or with `by` one for each group.
+
+    See Also
+    --------
+    var, dispersion_test
 
     Examples
     --------

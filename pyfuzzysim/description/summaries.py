@@ -43,6 +43,10 @@ def mean(
         One number a group, with ids from 0, the mean ``original``, and the labels that are
         constant within every group.
 
+    See Also
+    --------
+    median, m_estimate, confidence_band
+
     Examples
     --------
     >>> fs.mean(fs.from_trapezoids([[1, 2, 3, 4], [2, 4, 4, 8]]))
@@ -50,7 +54,7 @@ def mean(
     0          0    0.0    1.5    6.0
     1          0    1.0    3.0    3.5
     """
-    cuts = to_cuts(frame, by=by)
+    cuts = to_cuts(frame, by=by, copy=False)
     check_size(cuts, "frame", 1, "a mean")
     if weights is None:
         return to_frame(summary_of(cuts, "mean"))
@@ -116,6 +120,10 @@ def median(frame: Sample, *, alphas: int | ArrayLike | None = None, by: By = Non
     DataFrame
         One number a group, as from `mean`.
 
+    See Also
+    --------
+    mean, m_estimate
+
     Examples
     --------
     >>> fs.median(fs.from_trapezoids([[1, 2, 3, 4], [2, 4, 4, 8], [50, 60, 70, 80]]))
@@ -161,10 +169,16 @@ def summary_of(cuts: Cuts, summary: str) -> Cuts:
     found = level_summaries(cuts, groups if cuts.roster.by else None, groups[-1] + 1, summary)
     roster = cuts.roster.of_groups()
     if cuts.roster.original is not None:
-        originals = pd.Series(cuts.roster.original).groupby(groups)
-        is_complete = originals.count() == originals.size()
-        roster = replace(roster, original=originals.agg(summary).where(is_complete).to_numpy())
+        roster = replace(roster, original=_of_originals(cuts.roster.original, groups, summary))
     return Cuts.of(found, roster)
+
+
+def _of_originals(originals: FloatArray, groups: IntArray, summary: str) -> FloatArray:
+    """Return each group's summary, which is missing where any original is."""
+    if groups[-1] == 0:
+        return np.array([getattr(np, summary)(originals)])
+    grouped = pd.Series(originals).groupby(groups)
+    return grouped.agg(summary).where(grouped.count() == grouped.size()).to_numpy()
 
 
 def var(
@@ -187,6 +201,10 @@ def var(
     -------
     float or Series
         The variance, or with `by` one for each group.
+
+    See Also
+    --------
+    dispersion, cov
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import as_finite_floats, shown
@@ -35,7 +35,7 @@ def gap_moments(start: FloatArray, stop: FloatArray, phi: tuple[float, float]) -
     (a, b), width = phi, np.where(gap > 0, gap, 1.0)
     factors = 1, a / (a + b), a * (a + 1) / ((a + b) * (a + b + 1))
     mass, mean, square = (
-        factor * (special.betainc(a + k, b, stop) - special.betainc(a + k, b, start))
+        factor * (scipy.special.betainc(a + k, b, stop) - scipy.special.betainc(a + k, b, start))
         for k, factor in enumerate(factors)
     )
     first, second = (
@@ -44,9 +44,11 @@ def gap_moments(start: FloatArray, stop: FloatArray, phi: tuple[float, float]) -
     )
     # In a narrow gap those differences cancel, but there the density is all but a polynomial.
     if (narrow := gap < np.minimum(start, 1 - stop) / (2 + a + b)).any():
-        nodes, shares = special.roots_sh_legendre(12)
+        nodes, shares = scipy.special.roots_sh_legendre(12)
         at = start[narrow, np.newaxis] + gap[narrow, np.newaxis] * nodes
-        density = np.exp((a - 1) * np.log(at) + (b - 1) * np.log1p(-at) - special.betaln(a, b))
+        density = np.exp(
+            (a - 1) * np.log(at) + (b - 1) * np.log1p(-at) - scipy.special.betaln(a, b)
+        )
         for k, moment in enumerate((mass, first, second)):
             moment[narrow] = gap[narrow] * (density * shares * nodes**k).sum(axis=1)
     first = first.clip(0, mass)

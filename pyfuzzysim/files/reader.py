@@ -72,6 +72,10 @@ def read_sample(
     DataFrame
         The sample in the file's order: in the cuts layout, or in the layout it was saved in.
 
+    See Also
+    --------
+    read_table, from_trapezoids
+
     Examples
     --------
     >>> import io
@@ -157,6 +161,10 @@ def read_table(
     -------
     DataFrame
         The file's columns, with each item's in one. An item with no name is called ``number``.
+
+    See Also
+    --------
+    read_sample, to_fuzzy
 
     Examples
     --------

@@ -10,6 +10,7 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.identity import CollisionError
 from pyfuzzysim.frames.nesting import first_disorder, straightened
 from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.frames.regular import read_regular
 from pyfuzzysim.frames.roster import Roster
 from pyfuzzysim.frames.rows import PolygonHolder, fuzzy_columns, is_fuzzy, read_rows
 from pyfuzzysim.frames.tidy import read_tidy
@@ -27,11 +28,17 @@ def is_sample(value: object) -> bool:
 
 
 def to_cuts(
-    sample: object, source: str | Source = "frame", by: By = None, *, own_levels: bool = False
+    sample: object,
+    source: str | Source = "frame",
+    by: By = None,
+    *,
+    own_levels: bool = False,
+    copy: bool = True,
 ) -> Cuts:
     """Check a sample, and return its numbers by group and id, on the union of their levels.
 
-    With `own_levels` each keeps its own, which suits work on one number at a time.
+    With `own_levels` each keeps its own, which suits work on one number at a time. Without
+    `copy` the arrays may be the frame's own, which suits a summary.
     """
     source = Source(source) if isinstance(source, str) else source
     if not is_sample(sample):
@@ -45,7 +52,8 @@ def to_cuts(
         check_unique_columns(sample, source.name)
         names = sample.columns.tolist()
         if layout := layout_of(names):
-            cuts = read_tidy(sample, layout, by, source)
+            regular = read_regular(sample, by, source, copy=copy) if layout == "cuts" else None
+            cuts = read_tidy(sample, layout, by, source) if regular is None else regular
         elif fuzzy_columns(sample) or set(END_NAMES) <= set(names):
             cuts = read_rows(sample, by, source)
         else:

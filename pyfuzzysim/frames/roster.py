@@ -2,6 +2,9 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -14,6 +17,9 @@ from pyfuzzysim.batching import spread_out
 
 # A NumPy array or a pandas extension array; both have take() and repeat().
 Column: TypeAlias = Any
+_HAS_BLOCKS = find_spec("pandas.api.internals") is not None  # from pandas 3
+_internals = import_module("pandas.api.internals") if _HAS_BLOCKS else None
+_OWN_NAMES = {"sample_id", "alpha", "lower", "upper", "original"}
 
 
 def values_of(series: "pd.Series[Any]") -> Column:
@@ -26,6 +32,24 @@ def repeated(column: Column, times: int) -> Column:
     if isinstance(column, np.ndarray):
         return spread_out(column[:, np.newaxis], (len(column), times))
     return column.repeat(times)
+
+
+def _frame_of_numbers(columns: Mapping[Any, Column]) -> pd.DataFrame:
+    """Wrap columns of one length. The constructor's checks would be half a small sample's time."""
+    are_plain = all(isinstance(c, np.ndarray) and c.dtype.kind in "if" for c in columns.values())
+    if _internals is None or not are_plain or not set(columns) <= _OWN_NAMES:
+        return pd.DataFrame(columns, copy=False)
+    blocks = [(c[np.newaxis], np.array([place])) for place, c in enumerate(columns.values())]
+    rows = pd.RangeIndex(len(columns["sample_id"]))
+    frame: pd.DataFrame = _internals.create_dataframe_from_blocks(
+        blocks, rows, _index_of(*columns).view()
+    )
+    return frame
+
+
+@cache
+def _index_of(*names: str) -> "pd.Index[str]":
+    return pd.Index(names)
 
 
 def codes_of(column: Column) -> IntArray:
@@ -180,4 +204,4 @@ class Roster:
                     f"The label column {name!r} has the name of a column of the result. "
                     "Rename or drop it first."
                 )
-        return pd.DataFrame(table, copy=False)
+        return pd.DataFrame(table, copy=False) if self.labels else _frame_of_numbers(table)

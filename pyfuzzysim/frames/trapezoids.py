@@ -57,6 +57,10 @@ def from_trapezoids(
     DataFrame
         The sample in the cuts layout, in the table's order.
 
+    See Also
+    --------
+    to_fuzzy, to_trapezoids, read_sample
+
     Examples
     --------
     >>> fs.from_trapezoids([[1, 2, 3, 5], [2, 4, 4, 5]])

@@ -40,6 +40,10 @@ def alpha_cuts(
     DataFrame
         ``sample_id``, ``alpha``, ``lower``, ``upper``, any ``original``, and the labels.
 
+    See Also
+    --------
+    to_knots, membership
+
     Examples
     --------
     >>> fs.alpha_cuts(fs.from_trapezoids([[0, 2, 3, 7]]), 3)
@@ -68,6 +72,10 @@ def to_knots(frame: Sample, *, by: By = None) -> pd.DataFrame:
     -------
     DataFrame
         ``sample_id``, ``side``, ``knot``, ``x``, ``alpha``, any ``original``, and the labels.
+
+    See Also
+    --------
+    alpha_cuts
 
     Examples
     --------
@@ -103,6 +111,10 @@ def membership(
     -------
     DataFrame
         ``sample_id``, ``x``, ``membership`` and the labels.
+
+    See Also
+    --------
+    alpha_cuts
 
     Examples
     --------

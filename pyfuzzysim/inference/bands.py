@@ -63,6 +63,10 @@ def confidence_band(
         ``upper_high``. With the same confidence, the population's mean is within the `distance`
         ``radius``.
 
+    See Also
+    --------
+    standard_error, one_sample_test, plot
+
     Examples
     --------
     >>> x = fs.RandomLRFI("N(5, 1)", 0, 0, 1, 1).sample_piecewise(100, knots=0, rng=1)

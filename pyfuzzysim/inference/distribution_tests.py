@@ -59,6 +59,10 @@ def energy_test(
     TestResult
         The result.
 
+    See Also
+    --------
+    two_sample_test, dispersion_test
+
     Examples
     --------
     >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)")
@@ -118,6 +122,10 @@ def dispersion_test(
     -------
     TestResult
         The result.
+
+    See Also
+    --------
+    dispersion, energy_test
 
     Examples
     --------

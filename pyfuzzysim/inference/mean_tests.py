@@ -62,6 +62,10 @@ def one_sample_test(
     TestResult
         Its p-value is ``(1 + #{T* >= T}) / (n_resamples + 1)``, and so never 0.
 
+    See Also
+    --------
+    confidence_band, two_sample_test
+
     Examples
     --------
     >>> model = fs.RandomLRFI("N(0, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)")
@@ -104,6 +108,10 @@ def two_sample_test(
     -------
     TestResult
         As for `one_sample_test`.
+
+    See Also
+    --------
+    paired_test, k_sample_test, energy_test
 
     Examples
     --------
@@ -150,6 +158,10 @@ def k_sample_test(
     -------
     TestResult
         As for `one_sample_test`.
+
+    See Also
+    --------
+    pairwise_tests, paired_test
 
     Examples
     --------

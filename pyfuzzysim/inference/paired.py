@@ -94,6 +94,10 @@ def paired_test(
     TestResult
         The result.
 
+    See Also
+    --------
+    two_sample_test, pairwise_tests
+
     Examples
     --------
     >>> before = fs.to_fuzzy([(i, i + 1, i + 3) for i in range(8)])

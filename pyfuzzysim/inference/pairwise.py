@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from pyfuzzysim.aliases import By, FloatArray, Sample, Seed
 from pyfuzzysim.arguments import as_flag, as_positive, as_share
@@ -62,6 +62,10 @@ def pairwise_tests(
         ``first`` and ``second``; the ``distance`` between their means; the ``difference`` in
         expected value, first less second, with Welch's or the paired t interval from ``ci_low``
         to ``ci_high``, by Bonferroni's rule; ``pvalue``, and Holm's ``adjusted_pvalue``.
+
+    See Also
+    --------
+    k_sample_test, paired_test
 
     Examples
     --------
@@ -137,7 +141,7 @@ def _interval(
     difference, reach = float(first.mean() - second.mean()), 0.0
     if variances.any():
         freedom = 1 / np.sum((variances / variances.sum()) ** 2 / (sizes - 1))
-        reach = float(-special.stdtrit(freedom, chance / 2) * np.sqrt(variances.sum()))
+        reach = float(-scipy.special.stdtrit(freedom, chance / 2) * np.sqrt(variances.sum()))
     return difference, difference - reach, difference + reach
 
 

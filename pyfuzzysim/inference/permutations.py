@@ -84,8 +84,13 @@ class Relabelling:
             labels = self.observed().repeat(count, axis=0)
             return rng.permuted(labels, axis=1, out=labels)
         # Splitting random keys at an order statistic is faster than a shuffle.
-        keys, first = rng.random((count, sum(self.sizes))), self.sizes[0]
-        return (keys >= np.partition(keys, first, axis=1)[:, [first]]).view(np.int8)
+        first, both = self.sizes[0], sum(self.sizes)
+        bits = rng.integers(2**64, size=(count, (both + 1) // 2), dtype=np.uint64)
+        keys = bits.view(np.uint32)[:, :both]
+        labels = (keys >= np.partition(keys, first, axis=1)[:, [first]]).view(np.int8)
+        if np.count_nonzero(labels) != count * self.sizes[1]:  # two keys tied at a split
+            return self.random(count, rng)
+        return labels
 
 
 def group_sums(labels: IntArray, terms: FloatArray, groups: int) -> FloatArray:

@@ -73,6 +73,10 @@ def resample(
         The resample, with ids from 0 and the labels of the picked observations; for ``"d"`` and
         ``"w"``, those constant within every group. Only ``"classical"`` keeps ``original``.
 
+    See Also
+    --------
+    standard_error
+
     Examples
     --------
     >>> drawn = fs.resample(fs.from_trapezoids([[0, 1, 2, 8]]), "va", size=2, rng=1)
@@ -139,6 +143,10 @@ def standard_error(
     -------
     float or Series
         The standard error, or with `by` one for each group.
+
+    See Also
+    --------
+    confidence_band, resample
 
     Examples
     --------

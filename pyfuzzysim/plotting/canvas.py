@@ -70,9 +70,10 @@ def colours_for(ax: "Axes", names: Sequence[str | None], chosen: Any = None) -> 
     keys = [object() if name is None else name for name in names]
     if chosen is not None:
         return [chosen] * len(keys)
-    new, cycle = [key for key in dict.fromkeys(keys) if key not in known], "axes.prop_cycle"
-    is_styled = rcParams[cycle] != rcParamsDefault[cycle]
-    palette = rcParams[cycle].by_key().get("color", _PALETTE) if is_styled else _PALETTE
+    new = [key for key in dict.fromkeys(keys) if key not in known]
+    cycle = rcParams["axes.prop_cycle"]
+    is_styled = cycle != rcParamsDefault["axes.prop_cycle"]
+    palette = cycle.by_key().get("color", _PALETTE) if is_styled else _PALETTE
     free = list(palette[len(known) :])
     if len(new) > len(free):
         spread = (np.arange(len(new)) / len(new) + 0.382 * len(known)) % 1

@@ -67,6 +67,10 @@ def plot(
     matplotlib.axes.Axes
         The axes drawn on; with `facet`, an array of them.
 
+    See Also
+    --------
+    confidence_band, plot_study
+
     Examples
     --------
     >>> x = fs.RandomLRFI("N(0, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)").sample(30, rng=1)
@@ -103,7 +107,8 @@ def plot(
         each.autoscale_view()
         if not each.get_xlabel():
             each.set_xlabel(x_label, parse_math=False)
-        if not each.get_ylabel() and (ax is not None or each.get_subplotspec().is_first_col()):
+        place = each.get_subplotspec() if ax is None else None
+        if not each.get_ylabel() and (place is None or place.is_first_col()):
             each.set_ylabel(y_label)
         if facet is not None:
             each.set_title(f"{facet}: {part.roster.labels[facet][0]}", parse_math=False)

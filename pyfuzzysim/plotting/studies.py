@@ -32,6 +32,10 @@ def plot_study(table: pd.DataFrame | SampleSize, *, ax: "Axes | None" = None) ->
     matplotlib.axes.Axes
         The axes drawn on.
 
+    See Also
+    --------
+    power_study, sample_size, estimator_study
+
     Examples
     --------
     >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, 1, 1)

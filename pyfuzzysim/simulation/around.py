@@ -58,6 +58,10 @@ def sample_around(
     DataFrame
         The sample, at the levels of `mean` and with its labels.
 
+    See Also
+    --------
+    RandomLRFI, fit
+
     Examples
     --------
     >>> sample = fs.sample_around((1, 2, 3, 5), 100_000, rng=1)

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import as_finite_floats
@@ -57,4 +57,4 @@ class Copula:
 
     def join(self, uniforms: FloatArray) -> FloatArray:
         """Return five rows of independent uniforms with this dependence."""
-        return as_uniforms(np.einsum("ij,jn->in", self._factor, special.ndtri(uniforms)))
+        return as_uniforms(np.einsum("ij,jn->in", self._factor, scipy.special.ndtri(uniforms)))

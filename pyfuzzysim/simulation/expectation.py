@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.batching import batches, length
@@ -66,7 +66,7 @@ def _mean_knots(law: Law, knots: int) -> FloatArray:
     rank = np.arange(knots, 1, -1)
 
     def weighted(p: float) -> FloatArray:
-        density = knots / (rank - 1) * special.betainc(knots + 1 - rank, rank - 1, 1 - p)
+        density = knots / (rank - 1) * scipy.special.betainc(knots + 1 - rank, rank - 1, 1 - p)
         smallest = max(-knots * np.log(p) - density.sum(), 0)
         return law.quantile(np.array(p)) * np.append(density, smallest)
 

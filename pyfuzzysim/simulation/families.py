@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pyfuzzysim.aliases import FloatArray
 
@@ -69,8 +69,8 @@ FAMILIES = {
             (-math.inf, math.inf),
             place=lambda mean, sd: Placed((), mean, sd),
             unplace=lambda law: (law.loc, law.scale),
-            cdf=special.ndtr,
-            quantile=special.ndtri,
+            cdf=lambda x: scipy.special.ndtr(x),  # not named bare, which would import it at once
+            quantile=lambda p: scipy.special.ndtri(p),
             mean=lambda: 0.0,
         ),
         Family(
@@ -105,8 +105,8 @@ FAMILIES = {
             _POSITIVE,
             place=lambda shape, rate: Placed((shape,), scale=1 / rate),
             unplace=lambda law: (*law.shapes, 1 / law.scale),
-            cdf=lambda x, a: special.gammainc(a, x),
-            quantile=lambda p, a: special.gammaincinv(a, p),
+            cdf=lambda x, a: scipy.special.gammainc(a, x),
+            quantile=lambda p, a: scipy.special.gammaincinv(a, p),
             mean=lambda a: a,
             is_slow=True,
         ),
@@ -118,8 +118,8 @@ FAMILIES = {
             (0.0, 1.0),
             place=lambda a, b: Placed((a, b)),
             unplace=lambda law: law.shapes,
-            cdf=lambda x, a, b: special.betainc(a, b, x),
-            quantile=lambda p, a, b: special.betaincinv(a, b, p),
+            cdf=lambda x, a, b: scipy.special.betainc(a, b, x),
+            quantile=lambda p, a, b: scipy.special.betaincinv(a, b, p),
             mean=lambda a, b: a / (a + b),
             is_slow=True,
         ),
@@ -131,8 +131,8 @@ FAMILIES = {
             _POSITIVE,
             place=lambda df: Placed((df,)),
             unplace=lambda law: law.shapes,
-            cdf=lambda x, df: special.gammainc(df / 2, x / 2),
-            quantile=lambda p, df: 2 * special.gammaincinv(df / 2, p),
+            cdf=lambda x, df: scipy.special.gammainc(df / 2, x / 2),
+            quantile=lambda p, df: 2 * scipy.special.gammaincinv(df / 2, p),
             mean=lambda df: df,
             is_slow=True,
         ),
@@ -146,7 +146,7 @@ FAMILIES = {
             unplace=lambda law: (*law.shapes, law.scale),
             cdf=lambda x, c: -np.expm1(-(x**c)),
             quantile=lambda p, c: (-np.log1p(-p)) ** (1 / c),
-            mean=lambda c: special.gamma(1 + 1 / c),
+            mean=lambda c: scipy.special.gamma(1 + 1 / c),
         ),
         Family(
             "LogNormal",
@@ -156,8 +156,8 @@ FAMILIES = {
             _POSITIVE,
             place=lambda meanlog, sdlog: Placed((sdlog,), scale=math.exp(meanlog)),
             unplace=lambda law: (math.log(law.scale), *law.shapes),
-            cdf=lambda x, s: np.where(x > 0, special.ndtr(_log(x) / s), 0.0),
-            quantile=lambda p, s: np.exp(s * special.ndtri(p)),
+            cdf=lambda x, s: np.where(x > 0, scipy.special.ndtr(_log(x) / s), 0.0),
+            quantile=lambda p, s: np.exp(s * scipy.special.ndtri(p)),
             mean=lambda s: np.exp(s * s / 2),
         ),
         Family(
@@ -168,8 +168,8 @@ FAMILIES = {
             _POSITIVE,
             place=lambda sd: Placed(scale=sd),
             unplace=lambda law: (law.scale,),
-            cdf=lambda x: special.erf(x / math.sqrt(2)),
-            quantile=lambda p: math.sqrt(2) * special.erfinv(p),
+            cdf=lambda x: scipy.special.erf(x / math.sqrt(2)),
+            quantile=lambda p: math.sqrt(2) * scipy.special.erfinv(p),
             mean=lambda: math.sqrt(2 / math.pi),
         ),
     )

@@ -60,6 +60,10 @@ def fit(
     RandomLRFI
         The model.
 
+    See Also
+    --------
+    RandomLRFI, sample_size
+
     Examples
     --------
     >>> pilot = fs.RandomLRFI("N(5, 2)", 0, 0, "Exp(1)", "U(0, 2)").sample(5000, 2, rng=1)

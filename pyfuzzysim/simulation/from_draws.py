@@ -1,5 +1,7 @@
 """The paper's construction, from draws that are given."""
 
+from __future__ import annotations  # so that help shows aliases, not their expansions
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -40,6 +42,14 @@ def from_draws(
     -------
     DataFrame
         The sample, at k + 2 even levels.
+
+    See Also
+    --------
+    RandomLRFI, from_trapezoids
+
+    References
+    ----------
+    Romaniuk, Parchami and Grzegorzewski, *Simulation of Random LR Fuzzy Intervals*.
 
     Examples
     --------

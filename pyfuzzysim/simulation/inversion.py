@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.simulation.families import Placed
@@ -38,7 +38,7 @@ def quantile_for(law: Law, values: int) -> Quantile:
 
 
 def _chance_at(place: FloatArray) -> FloatArray:
-    return special.expit(place / _CELLS_PER_UNIT - _MAX_LOG_ODDS)
+    return scipy.special.expit(place / _CELLS_PER_UNIT - _MAX_LOG_ODDS)
 
 
 @functools.lru_cache(maxsize=32)

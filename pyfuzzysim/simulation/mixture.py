@@ -86,6 +86,10 @@ def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:
         It has `sample`, `sample_piecewise` and `expectation`, as a model does. Each number has
         the label ``component``, which counts from 0.
 
+    See Also
+    --------
+    RandomLRFI, estimator_study
+
     Examples
     --------
     >>> clean = fs.RandomLRFI("N(0, 1)", 0, 0, 1, 1)

@@ -1,5 +1,7 @@
 """The random LR fuzzy interval of Romaniuk, Parchami and Grzegorzewski."""
 
+from __future__ import annotations  # so that help shows aliases, not their expansions
+
 from typing import Any
 
 import numpy as np
@@ -49,6 +51,14 @@ class RandomLRFI(Model):
         By default they are independent.
     bounds : pair of float, optional
         The ends of a rating scale, to which every cut and each original is clipped.
+
+    See Also
+    --------
+    fit, mixture, power_study
+
+    References
+    ----------
+    Romaniuk, Parchami and Grzegorzewski, *Simulation of Random LR Fuzzy Intervals*.
 
     Examples
     --------
@@ -149,7 +159,7 @@ class RandomLRFI(Model):
         """The law of the right arm's length."""
         return self._laws.spread_right
 
-    def replace(self, **changes: Any) -> "RandomLRFI":
+    def replace(self, **changes: Any) -> RandomLRFI:
         """Return a model like this one, but for the given changes.
 
         Parameters

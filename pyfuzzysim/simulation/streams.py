@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pyfuzzysim.aliases import FloatArray
 
@@ -17,7 +17,7 @@ BELOW_ONE = 1 - 2.0**-53
 
 def as_uniforms(normals: FloatArray) -> FloatArray:
     """Turn standard normals into uniforms on (0, 1), in place."""
-    return np.clip(special.ndtr(normals, out=normals), _SMALLEST, BELOW_ONE, out=normals)
+    return np.clip(scipy.special.ndtr(normals, out=normals), _SMALLEST, BELOW_ONE, out=normals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +60,8 @@ class Echo(Streams):
         """Fill `out`; see `Streams`."""
         super().fill(out, lane, numbers)
         if lane == 0:
-            shared = special.ndtri(self.first.fill(np.empty_like(out), 0, numbers))
-            own = np.sqrt(1 - self.correlation**2) * special.ndtri(out)
+            shared = scipy.special.ndtri(self.first.fill(np.empty_like(out), 0, numbers))
+            own = np.sqrt(1 - self.correlation**2) * scipy.special.ndtri(out)
             out[:] = as_uniforms(self.correlation * shared + own)
         return out
 

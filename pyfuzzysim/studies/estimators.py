@@ -1,5 +1,7 @@
 """Monte Carlo studies of the error of estimators."""
 
+from __future__ import annotations  # so that help shows aliases, not their expansions
+
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -114,6 +116,10 @@ def estimator_study(
         ``n`` and ``estimator``; ``bias``, the `distance` from the mean estimate to the target,
         signed for plain numbers; ``mse``, the mean squared distance to the target, with its
         standard error ``mse_se``; and ``variance``, which is ``mse`` less the squared bias.
+
+    See Also
+    --------
+    mixture, plot_study
 
     Examples
     --------

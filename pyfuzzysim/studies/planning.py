@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from pyfuzzysim.arguments import (
     as_choice,
@@ -161,9 +161,11 @@ def power_table(trials: Trials, engine: Engine, sizes: Iterable[int]) -> pd.Data
     table = table.assign(  # Clopper and Pearson's interval
         rejection_rate=rejections / replications,
         ci_low=np.where(
-            rejections > 0, special.betaincinv(rejections.clip(1), others + 1, 0.025), 0
+            rejections > 0, scipy.special.betaincinv(rejections.clip(1), others + 1, 0.025), 0
         ),
-        ci_high=np.where(others > 0, special.betaincinv(rejections + 1, others.clip(1), 0.975), 1),
+        ci_high=np.where(
+            others > 0, scipy.special.betaincinv(rejections + 1, others.clip(1), 0.975), 1
+        ),
         rejections=rejections,
         replications=replications,
     )

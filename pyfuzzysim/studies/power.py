@@ -1,5 +1,7 @@
 """Monte Carlo studies of the size and power of a test."""
 
+from __future__ import annotations  # so that help shows aliases, not their expansions
+
 import os
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -108,6 +110,10 @@ def power_study(
     DataFrame
         ``n``, ``shift``, ``method``, ``rejection_rate``, the ends ``ci_low`` and ``ci_high`` of
         its exact 95% binomial interval, ``rejections`` and ``replications``.
+
+    See Also
+    --------
+    sample_size, plot_study
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """How many numbers a test needs."""
 
+from __future__ import annotations  # so that help shows aliases, not their expansions
+
 import math
 import os
 from collections.abc import Callable
@@ -9,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from pyfuzzysim.aliases import FloatArray, Seed
 from pyfuzzysim.arguments import as_count, as_finite, as_positive, as_repeats, as_share, shown
@@ -111,6 +113,10 @@ def sample_size(
     SampleSize
         With ``n``, ``power``, the interval ``n_low`` to ``n_high``, and the ``table`` of sizes.
 
+    See Also
+    --------
+    fit, power_study, plot_study
+
     Examples
     --------
     The t test needs 17 in each group:
@@ -198,10 +204,10 @@ class _Curve(NamedTuple):
     covariance: FloatArray
 
     def power_at(self, size: float) -> float:
-        return float(special.ndtr(self.a + self.b * math.sqrt(size)))
+        return float(scipy.special.ndtr(self.a + self.b * math.sqrt(size)))
 
     def _root_for(self, power: float) -> float:
-        return max(float(special.ndtri(power) - self.a) / self.b, 0.0)
+        return max(float(scipy.special.ndtri(power) - self.a) / self.b, 0.0)
 
     def size_for(self, power: float) -> float:
         return self._root_for(power) ** 2
@@ -255,21 +261,21 @@ def _fitted(engine: Engine, guess: float, significance: float) -> _Curve:
     )
     # Half a replication each way keeps a power of 0 or 1 from making the curve a step.
     hits = np.array([engine.tallies[size].sums.item() for size in sizes]) + 0.5 / len(sizes)
-    misses, start = counts + 1 / len(sizes) - hits, special.ndtri(significance / 2)
+    misses, start = counts + 1 / len(sizes) - hits, scipy.special.ndtri(significance / 2)
 
     def deviance(parameters: FloatArray) -> float:
         score = parameters[0] + parameters[1] * roots
         return (
             (parameters[0] - start) ** 2 / 2
-            - hits @ special.log_ndtr(score)
-            - misses @ special.log_ndtr(-score)
+            - hits @ scipy.special.log_ndtr(score)
+            - misses @ scipy.special.log_ndtr(-score)
         )
 
     a, b = optimize.minimize(deviance, [start, 3], bounds=[(None, None), (1e-3, None)]).x
     score, design = a + b * roots, np.array([np.ones(len(sizes)), roots * math.sqrt(guess)])
     weights = (
         counts
-        * np.exp(-(score**2) - special.log_ndtr(score) - special.log_ndtr(-score))
+        * np.exp(-(score**2) - scipy.special.log_ndtr(score) - scipy.special.log_ndtr(-score))
         / (2 * np.pi)
     )
     information = (design * weights) @ design.T + np.diag([1, 1e-9])

@@ -47,6 +47,10 @@ def from_r(
     DataFrame
         The sample in the cuts layout; a tidy data frame keeps its own.
 
+    See Also
+    --------
+    read_rds, to_fuzzy_numbers
+
     Examples
     --------
     >>> from rpy2.robjects import r

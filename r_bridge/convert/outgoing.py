@@ -40,6 +40,10 @@ def to_fuzzy_numbers(frame: Sample, *, model: Model | None = None, by: By = None
     rpy2.robjects.ListVector
         Named by id. Its attribute ``numbers`` is a data frame of ids, originals and labels.
 
+    See Also
+    --------
+    from_r, save_rds
+
     Examples
     --------
     >>> numbers = r_bridge.to_fuzzy_numbers(fs.from_trapezoids([[1, 2, 3, 4], [2, 4, 4, 5]]))
@@ -70,6 +74,10 @@ def to_simres(frame: Sample, *, model: Model | None = None, by: By = None) -> An
     -------
     rpy2.robjects.ListVector
         ``original`` is NA where the frame has none.
+
+    See Also
+    --------
+    epistemic_test, from_r
 
     Examples
     --------
@@ -105,6 +113,10 @@ def to_matrix(
     rpy2.robjects.FloatMatrix
         With the ids as row names. A matrix has no room for originals or labels.
 
+    See Also
+    --------
+    to_fuzzy_numbers, from_r
+
     Examples
     --------
     >>> print(r_bridge.to_matrix(fs.from_trapezoids([[1, 2, 3, 5]])))
@@ -127,6 +139,10 @@ def to_safd(frame: Sample, *, by: By = None) -> Any:
     -------
     rpy2.robjects.ListVector
         Data frames of ``x`` and ``alpha``, with names and attribute as from `to_fuzzy_numbers`.
+
+    See Also
+    --------
+    call, from_r
 
     Examples
     --------
@@ -158,6 +174,10 @@ def to_array(frame: Sample, *, by: By = None) -> Any:
     rpy2.robjects.FloatArray
         A slice a number, named by its id. An array has no room for originals or labels.
 
+    See Also
+    --------
+    call, from_r
+
     Examples
     --------
     >>> print(r_bridge.to_array(fs.from_trapezoids([[1, 2, 3, 5]])))
@@ -188,6 +208,10 @@ def to_data_frame(frame: Sample) -> Any:
     -------
     rpy2.robjects.DataFrame
         The data frame.
+
+    See Also
+    --------
+    from_r, save_rds
 
     Examples
     --------

@@ -30,6 +30,10 @@ def save_rds(obj: Any, path: str | os.PathLike[str], *, name: str | None = None)
     name : str, optional
         The name that ``load`` gives the object; by default the file's, without its ending.
 
+    See Also
+    --------
+    read_rds
+
     Examples
     --------
     >>> r_bridge.save_rds(r_bridge.to_safd(fs.from_trapezoids([[1, 2, 4]])), folder / "x.rds")
@@ -84,6 +88,10 @@ def read_rds(
     DataFrame
         The sample.
 
+    See Also
+    --------
+    save_rds, pyfuzzysim.read_sample
+
     Examples
     --------
     >>> frame = fs.from_trapezoids([[1, 2, 4]]).assign(rater="Peña")
@@ -127,6 +135,10 @@ def load_dataset(
     -------
     DataFrame
         The sample, as from `from_r`.
+
+    See Also
+    --------
+    from_r, pyfuzzysim.read_table
 
     Examples
     --------

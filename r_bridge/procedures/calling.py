@@ -69,6 +69,10 @@ def call(
         matrix as an array, or with names a DataFrame; a list as a list or a dict. Anything else
         stays an R object.
 
+    See Also
+    --------
+    from_r
+
     Examples
     --------
     >>> x = fs.from_trapezoids([[0, 1, 2, 8], [2, 3, 4, 4]])

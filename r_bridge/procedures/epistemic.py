@@ -54,6 +54,10 @@ def epistemic_test(
     TestResult
         R gives only the p-value, so the statistic is NaN and the null distribution None.
 
+    See Also
+    --------
+    pyfuzzysim.epistemic_test
+
     Examples
     --------
     >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 0.5)", "U(0, 0.5)").sample(40, 3, rng=1)

@@ -63,6 +63,10 @@ def one_sample_test(
         R's p-value, ``#{T* > T} / n_resamples``, which can be 0. R gives nothing else, so the
         statistic is computed here and the null distribution is None.
 
+    See Also
+    --------
+    pyfuzzysim.one_sample_test
+
     Examples
     --------
     >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 1)", "U(0, 1)").sample_piecewise(30, 0, rng=1)
@@ -99,6 +103,10 @@ def two_sample_test(
     TestResult
         As for `one_sample_test`.
 
+    See Also
+    --------
+    pyfuzzysim.two_sample_test
+
     Examples
     --------
     >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)").sample(20, rng=1)
@@ -133,6 +141,10 @@ def k_sample_test(
     -------
     TestResult
         As for `one_sample_test`.
+
+    See Also
+    --------
+    pyfuzzysim.k_sample_test
 
     Examples
     --------

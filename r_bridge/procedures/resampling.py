@@ -48,6 +48,10 @@ def resample(
         Trapezoids with ids from 0. R does not say which observations it picked, so only labels
         that the whole sample shares are kept.
 
+    See Also
+    --------
+    pyfuzzysim.resample
+
     Examples
     --------
     >>> drawn = r_bridge.resample(fs.from_trapezoids([[0, 1, 2, 8]]), "va", size=2, seed=1)

@@ -77,7 +77,6 @@ def test_observed_values_keep_their_mass_at_zero_and_draw_only_trapezoids():
 )
 def test_a_fitted_model_resembles_real_ratings(package, name, top):
     real = r_bridge.load_dataset(package, name, missing="drop")
-    real = fs.from_trapezoids(ends(real, by="group") if "group" in real else ends(real))
     model = fs.fit(real, bounds=(0, top))
     made = model.sample_piecewise(100_000, 0, rng=4)
     assert 0 <= made["lower"].min() <= made["upper"].max() <= top

@@ -108,7 +108,8 @@ STUDY = {"n": [20, 200], "shift": 0.3, "replications": 1500, "n_resamples": 199,
 def test_a_killed_study_resumes_to_the_table_of_an_unbroken_one(tmp_path):
     from dask.distributed import Client, LocalCluster
 
-    code = f"import sys, pyfuzzysim as fs; fs.power_study(fs.RandomLRFI('N(0, 1)', 0, 0, 0, 0), checkpoint=sys.argv[1], **{STUDY})"
+    code = "import sys, pyfuzzysim as fs; model = fs.RandomLRFI('N(0, 1)', 0, 0, 0, 0); "
+    code += f"fs.power_study(model, checkpoint=sys.argv[1], **{STUDY})"
     with subprocess.Popen([sys.executable, "-c", code, tmp_path]) as study:
         while study.poll() is None and len(list(tmp_path.iterdir())) < 4:
             time.sleep(0.002)

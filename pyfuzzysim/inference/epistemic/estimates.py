@@ -51,6 +51,10 @@ def epistemic_bootstrap(
     DataFrame
         ``replicate``, ``alpha``, ``sample_id``, ``value`` and the labels.
 
+    See Also
+    --------
+    epistemic_estimate, epistemic_test
+
     Examples
     --------
     >>> drawn = fs.epistemic_bootstrap(fs.from_trapezoids([[0, 1, 2], [5, 6, 7]]), 50, rng=1)
@@ -104,6 +108,10 @@ def epistemic_estimate(
     -------
     float or Series
         The estimate, or with `by` one for each group.
+
+    See Also
+    --------
+    epistemic_variance, epistemic_bootstrap
 
     Examples
     --------
@@ -167,6 +175,10 @@ def epistemic_variance(
     -------
     float or Series
         The corrected variance, or with `by` one for each group.
+
+    See Also
+    --------
+    epistemic_estimate, var
 
     Examples
     --------

@@ -94,6 +94,10 @@ def epistemic_test(
     TestResult
         With the replicates' mean statistic, or the least one for ``"conservative"``.
 
+    See Also
+    --------
+    energy_test, epistemic_bootstrap
+
     Examples
     --------
     >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 0.5)", "U(0, 0.5)").sample(60, rng=1)
