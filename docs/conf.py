@@ -2,6 +2,11 @@
 
 import logging
 
+from docutils import nodes
+from latex2mathml.converter import convert
+from sphinx.application import Sphinx
+from sphinx.writers.html5 import HTML5Translator
+
 import pyfuzzysim
 
 # One of the theme's dependencies turns on INFO logs, and Dask's would bury real warnings.
@@ -13,6 +18,7 @@ copyright = author
 release = pyfuzzysim.__version__
 
 extensions = [
+    "matplotlib.sphinxext.plot_directive",
     "myst_parser",
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
@@ -27,6 +33,12 @@ html_title = project
 html_static_path = ["_static"]
 html_css_files = ["site.css"]
 myst_heading_anchors = 2
+myst_enable_extensions = ["dollarmath"]
+html_math_renderer = "mathml"
+
+plot_formats = [("png", 150)]
+plot_rcparams = {"figure.figsize": (7, 2.6)}
+plot_html_show_formats = plot_html_show_source_link = False
 
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
@@ -45,3 +57,14 @@ sphinx_gallery_conf = {
     "remove_config_comments": True,
     "write_computation_times": False,
 }
+
+
+def _write_mathml(writer: HTML5Translator, node: nodes.Element) -> None:
+    display = "block" if isinstance(node, nodes.math_block) else "inline"
+    writer.body.append(convert(node.astext(), display=display))
+    raise nodes.SkipNode
+
+
+def setup(app: Sphinx) -> None:
+    """Write formulas as MathML, which a browser typesets with no script and no network."""
+    app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))

@@ -8,6 +8,7 @@ import pytest
 
 import pyfuzzysim as fs
 import r_bridge
+from pyfuzzysim.frames.vocabulary import WORDS
 
 ROOT = Path(__file__).parents[1]
 
@@ -22,6 +23,7 @@ def run_examples(page):
 @pytest.mark.r("FuzzyNumbers", "FuzzyResampling")
 def test_the_readme_goes_from_a_model_to_r():
     names = run_examples("README.md")
+    assert len(names["ratings"]) == 12
     assert r_bridge.from_r(names["numbers"]).equals(names["x"])
 
 
@@ -30,7 +32,10 @@ def test_the_examples_of_calling_r_run():
     assert run_examples("docs/coming-from-r.md")["drawn"]["sample_id"].nunique() == 10
 
 
-@pytest.mark.parametrize(("page", "result"), [("frame", "both"), ("limits", "variances")])
+@pytest.mark.parametrize(
+    ("page", "result"),
+    [("frame", "both"), ("limits", "variances"), ("column", "means"), ("studies", "pilot")],
+)
 def test_the_examples_of_a_page_run(page, result):
     assert len(run_examples(f"docs/{page}.md")[result]) > 0
 
@@ -56,3 +61,14 @@ def test_help_is_short_and_leads_on(package):
         names = re.search(r"See Also\s+-+\s+(.*)", function.__doc__)[1].split(", ")
         owners = [fs if name.startswith("pyfuzzysim.") else package for name in names]
         assert all(n.split(".")[-1] in o.__all__ for n, o in zip(names, owners, strict=True))
+
+
+def test_the_manual_lists_the_words_that_the_reader_knows():
+    page = (ROOT / "docs/files.md").read_text("utf-8")
+    assert all(f"| {meaning} | {words} |" in page for meaning, words in WORDS.items())
+
+
+def test_a_recipe_is_short_and_asks_one_question():
+    recipes = [path.read_text("utf-8").splitlines() for path in ROOT.glob("vignettes/recipes/*.py")]
+    assert len(recipes) >= 12
+    assert all(len(lines) < 70 and lines[1].endswith("?") for lines in recipes)
