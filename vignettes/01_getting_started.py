@@ -48,7 +48,7 @@ ax.set_title("The model's mean, itself a fuzzy interval")
 # plain pandas frame, with one row for each cut of each number.
 
 # %%
-shifted = fs.RandomLRFI("N(0.5, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)")
+shifted = model.replace(original="N(0.5, 1)")
 control = model.sample(40, rng=1)
 treated = shifted.sample(40, rng=2)
 print(f"40 numbers from {model}, and\n40 from {shifted}. The first sample begins:")
@@ -63,11 +63,7 @@ print(control.head())
 both = pd.concat([control.assign(group="control"), treated.assign(group="treated")])
 
 fig, ax = plt.subplots(figsize=(8, 3.2), layout="constrained")
-fs.plot(both, by="group", ax=ax)
-for (_, group_mean), color in zip(
-    fs.mean(both, by="group").groupby("group"), ["navy", "saddlebrown"], strict=True
-):
-    fs.plot(group_mean, ax=ax, color=color, linewidth=3)
+fs.plot(both, by="group", mean=True, ax=ax)
 ax.set_title("Two simulated samples, and their means in bold")
 
 # %% [markdown]

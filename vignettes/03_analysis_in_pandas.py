@@ -11,8 +11,8 @@ taster more precise? The ratings are made up.
 # Read the spreadsheet
 # --------------------
 # This is the file as a European spreadsheet saves it, with a title, semicolons and decimal commas.
-# ``read_sample`` takes a path just as well, and xlsx too. Each row is a trapezoid with support
-# ``a1`` to ``a4`` and core ``a2`` to ``a3``. The other columns become its labels.
+# ``read_table`` takes a path just as well, and a workbook too. Each row is a trapezoid with support
+# ``a1`` to ``a4`` and core ``a2`` to ``a3``, and those four become one fuzzy column.
 
 # %%
 import io
@@ -52,7 +52,7 @@ T22;highland;69;76,5;83;91,5
 T23;highland;57,5;62,5;68,5;74,5
 T24;highland;72,5;76,5;83;90
 """
-ratings = fs.read_sample(io.StringIO(FILE))
+ratings = fs.read_table(io.StringIO(FILE))
 print(ratings.head(4))
 
 # %% [markdown]
@@ -77,18 +77,16 @@ print(figures.groupby("trained")[["expected_value", "width", "fuzziness"]].mean(
 # %% [markdown]
 # Group means
 # -----------
-# The mean of fuzzy ratings is a fuzzy rating. Their variance is a plain number.
+# The mean of fuzzy ratings is a fuzzy rating. Their ``sd`` is a plain number.
 
 # %%
-means = fs.mean(ratings, by="coffee")
-summary = fs.to_trapezoids(means, by="coffee").set_index("coffee").drop(columns="sample_id")
-summary["variance"] = fs.var(ratings, by="coffee")
-summary["standard error"] = fs.standard_error(ratings, by="coffee", rng=1)
-print(summary.round(1))
+print(fs.describe(ratings, by="coffee").round(1).to_string())
 
 fig, (top, bottom) = plt.subplots(2, figsize=(8, 5), sharex=True, layout="constrained")
 fs.plot(ratings, by="coffee", ax=top).set(title="Ratings", xlabel="", xlim=(40, 100))
-fs.plot(means, by="coffee", ax=bottom).set(title="Means", xlabel="score")
+fs.plot(ratings, by="coffee", kind="mean", ax=bottom).set(
+    title="Means, in their 95% bands", xlabel="score"
+)
 
 # %% [markdown]
 # Do the coffees differ?
@@ -100,8 +98,7 @@ fs.plot(means, by="coffee", ax=bottom).set(title="Means", xlabel="score")
 result = fs.k_sample_test(ratings, "coffee", rng=2)
 print(result)
 
-house, espresso = (ratings.query("coffee == @name") for name in ("house", "espresso"))
-print("House against espresso:", fs.two_sample_test(house, espresso, rng=3))
+print(fs.pairwise_tests(ratings, "coffee", rng=3).round(3).to_string())
 
 fig, ax = plt.subplots(figsize=(8, 3), layout="constrained")
 ax.hist(result.null_distribution, bins=80, density=True, label="resamples under the null")

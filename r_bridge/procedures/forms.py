@@ -54,6 +54,11 @@ def doubt_about(function: str, arguments: Mapping[str, Any]) -> str | None:
         )
     elif function.endswith(("Exceedance", "Undervaluation")):
         fault = "can give a wrong value, or none, on ordinary trapezoids", "compare"
+    elif function.endswith("::Rho1Tra") or ("StatTra" in function and arguments.get("type") == 1):
+        fault = (
+            "can be off by a tenth through cancellation",
+            "distance_matrix or dispersion, with metric='rho1'",
+        )
     elif function == "FuzzyNumbers::^":
         fault = "truncates the exponent", "FuzzyNumber, with **"
     elif function.endswith("EpistemicTest") and second is not None:

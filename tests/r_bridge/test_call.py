@@ -140,3 +140,14 @@ def test_what_is_known_to_be_wrong_warns():
 def test_bad_calls_are_refused(name, arguments, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call(name, *arguments)
+
+
+def test_fuzzystattras_rho1_warns_as_it_cancels():
+    x, y = (fs.from_trapezoids([e]) for e in ([0, 0.025, 0.025, 0.025], [9.925, 9.95, 10, 10]))
+    with pytest.warns(fs.ReliabilityWarning, match="cancellation"):
+        theirs = call("FuzzyStatTra::Rho1Tra", x, y)
+    # One lies wholly above the other, so the distance is that of their expected values.
+    assert fs.distance(x, y, metric="rho1").item() == pytest.approx(9.95)
+    assert np.ravel(theirs) != pytest.approx(9.95)
+    with pytest.warns(fs.ReliabilityWarning, match="cancellation"):
+        call("FuzzyStatTra::Qn", X, 1)

@@ -115,12 +115,13 @@ def test_a_killed_study_resumes_to_the_table_of_an_unbroken_one(tmp_path):
             time.sleep(0.002)
         study.kill()
     assert study.returncode == -signal.SIGKILL
+    on_loopback = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     saved = len(list(tmp_path.glob("*.json")))
     unbroken = fs.power_study(NORMAL, **STUDY)
     assert fs.power_study(NORMAL, n_jobs=2, checkpoint=tmp_path, **STUDY).equals(unbroken)
     assert 1 < saved < len(list(tmp_path.glob("*.json")))
     with (
-        LocalCluster(n_workers=2, processes=False, dashboard_address=None) as cluster,
+        LocalCluster(n_workers=2, processes=False, **on_loopback) as cluster,
         Client(cluster),
         joblib.parallel_config(backend="dask"),
     ):
