@@ -1,5 +1,6 @@
 """The main job, run against an installed copy: simulate, test, and hand to R."""
 
+import io
 import sys
 from importlib import resources
 
@@ -15,6 +16,18 @@ model = fs.RandomLRFI("N(0, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)")
 x, y = model.sample(30, rng=1), fs.add(model.sample(30, rng=2), (3, 3, 3))
 result = fs.two_sample_test(x, y, rng=3)
 assert result.pvalue < 0.01, result
+
+ratings = fs.read_table(io.StringIO("low,mode,high\n2,4,5\n3,5,8\n1,3,4\n4,6,7\n2,5,6"))
+assert fs.sample_size(fs.fit(ratings, bounds=(0, 10)), shift=2, progress=False, rng=4).n < 30
+
+for job, argument in [(fs.plot, x), (fs.read_table, io.BytesIO(b"PAR1\0\0\0\0PAR1"))]:
+    try:
+        job(argument)
+    except ImportError as error:
+        if "extra: pip install" not in str(error):
+            raise
+    else:
+        raise AssertionError(f"{job.__name__} ran without its extra")
 
 try:
     result = r_bridge.two_sample_test(x, y, approximation="nearest", n_resamples=99, seed=3)

@@ -27,37 +27,17 @@ BAD = {
     **{
         name: ["no"]
         for name in (
-            "increases",
-            "antithetic",
-            "progress",
-            "header",
-            "as_published",
-            "paired",
-            "dependent",
+            *("increases", "antithetic", "progress", "header", "as_published", "paired"),
+            *("dependent", "fill"),
         )
     },
     **{
         name: ["unknown", 3]
         for name in (
-            *("layout", "method", "approximation", "algorithm", "combine", "missing", "package"),
-            *(
-                "model",
-                "by",
-                "ax",
-                "statistic",
-                "test",
-                "null_sf",
-                "decimal",
-                "metric",
-                "loss",
-                "centre",
-                "weights",
-                "population",
-                "other",
-                "laws",
-                "estimators",
-                "components",
-            ),
+            *("layout", "method", "approximation", "algorithm", "combine", "missing"),
+            *("package", "model", "by", "ax", "statistic", "test"),
+            *("null_sf", "decimal", "metric", "loss", "centre", "weights"),
+            *("population", "other", "laws", "estimators", "components", "kind"),
         )
     },
     "original": [np.inf, None],
@@ -78,6 +58,7 @@ BAD = {
     "correlation": [np.eye(4), np.ones((5, 5)) - np.eye(5), np.tri(5), 2 * np.eye(5) - 1, 1.5],
     "bounds": [(1, 0), 5, (0, np.nan)],
     "checkpoint": [3],
+    "facet": ["absent", ["group"]],
     "target": ["zero", {"median": 0}],
     "factor": [np.inf, "2", [1, 2]],
     "shift": [np.nan, [], [1, 1], "far"],

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from pyfuzzysim.aliases import By, FloatArray, Sample
 from pyfuzzysim.arguments import as_choice, as_flag, shown
@@ -126,6 +127,8 @@ def _dealt(
     keys = [] if by is None else by if isinstance(by, list | tuple) else [by]
     if facet is not None and not isinstance(facet, Hashable):
         raise TypeError(f"facet must be one label; got {shown(facet)}.")
+    if facet is not None and isinstance(frame, pd.DataFrame) and facet not in frame.columns:
+        raise ValueError(f"facet must name a column of frame; got {shown(facet)}.")
     cuts = to_cuts(frame, by=by if facet is None else list(dict.fromkeys([facet, *keys])))
     if model is not None:
         cuts = curves_of(cuts, model).at(_smooth_levels(len(cuts)))

@@ -38,7 +38,7 @@ def plot_study(table: pd.DataFrame | SampleSize, *, ax: "Axes | None" = None) ->
 
     Examples
     --------
-    >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, 1, 1)
+    >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 1)", "U(0, 1)")
     >>> study = fs.power_study(model, n=[10, 20], shift=1, replications=50, progress=False, rng=1)
     >>> fs.plot_study(study).get_ylabel()
     'rejection rate'
