@@ -1,5 +1,6 @@
 """The whole path, beside the fastest way to do each step with other Python packages."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -41,6 +42,7 @@ def reading() -> Iterator[Row]:
         ours, theirs = seconds(read, partial(pd.read_csv, path))
         yield slower("`read_sample`, 100,000 rows", ours, "`pd.read_csv`", theirs)
         yield "its peak memory", "the file's size", f"{peak_bytes(read) / path.stat().st_size:.2f}x"
+    compileall.compile_dir(Path(fs.__file__).parent, quiet=1)  # as pip did for pandas
     commands = ([sys.executable, "-c", f"import {name}"] for name in ("pyfuzzysim", "pandas"))
     ours, theirs = seconds(*(partial(subprocess.run, each, check=True) for each in commands))
     yield slower("`import pyfuzzysim`", ours, "`import pandas`", theirs)

@@ -50,7 +50,7 @@ def against_r() -> Iterator[Row]:
     fifty = r_seconds(SIMULATE_50, rounds=41)
     (big,) = seconds(partial(MODEL.sample_piecewise, N, 10, rng=1))
     yield faster("`sample_piecewise(500_000, 10)`, per 50", big * 50 / N, "`SimulateSample`", fifty)
-    (small,) = seconds(partial(MODEL.sample_piecewise, 50, 10, rng=1), rounds=501)
+    (small,) = seconds(partial(MODEL.sample_piecewise, 50, 10, rng=1), rounds=5001)
     yield faster("`sample_piecewise(50, 10)`", small, "`SimulateSample`", fifty)
 
     x, y = (MODEL.sample_piecewise(100, 0, rng=seed) for seed in (1, 2))
@@ -58,7 +58,7 @@ def against_r() -> Iterator[Row]:
     for method, name in (("classical", "ClassicalBootstrap"), ("va", "VAMethod")):
         test = partial(fs.two_sample_test, x, y, method=method, n_resamples=1000, rng=1)
         code = f'FuzzyResampling::TwoSampleCTest(x, y, 1000, resamplingMethod = "{name}")'
-        (ours,), theirs = seconds(test, rounds=101), r_seconds(code, **matrices)
+        (ours,), theirs = seconds(test, rounds=301), r_seconds(code, **matrices)
         work = f"two-sample test, 100 + 100 trapezoids, 1,000 resamples, `{method}`"
         yield faster(work, ours, "`TwoSampleCTest`", theirs)
         if method == "classical":
