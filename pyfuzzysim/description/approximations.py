@@ -45,6 +45,10 @@ def to_trapezoids(
     --------
     from_trapezoids
 
+    References
+    ----------
+    The manual of the R package FuzzyNumbers, under ``trapezoidalApproximation``.
+
     Examples
     --------
     >>> curved = fs.from_draws(1.717, 0.11, 0.41, 0.057, 0.186, [0.028, 0.017], [0.052, 0.156])

@@ -48,6 +48,10 @@ def distance(
     --------
     distance_matrix, embed
 
+    References
+    ----------
+    The manual of the R package FuzzyStatTra, under ``Dwablphi`` and its kin.
+
     Examples
     --------
     >>> fs.distance(fs.from_trapezoids([[1, 2, 3, 4], [4, 5, 6, 7]]), (1, 2, 3, 4))

@@ -169,6 +169,10 @@ def dispersion(
     --------
     var, dispersion_test
 
+    References
+    ----------
+    The manual of the R package FuzzyStatTra, under ``Qn`` and its kin.
+
     Examples
     --------
     >>> x = fs.from_trapezoids([[0, 1, 2], [1, 2, 3], [3, 4, 5], [90, 95, 99]])

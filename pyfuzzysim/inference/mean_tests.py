@@ -66,6 +66,10 @@ def one_sample_test(
     --------
     confidence_band, two_sample_test
 
+    References
+    ----------
+    The manual of the R package FuzzyResampling, under ``OneSampleCTest``.
+
     Examples
     --------
     >>> model = fs.RandomLRFI("N(0, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)")
@@ -112,6 +116,10 @@ def two_sample_test(
     See Also
     --------
     paired_test, k_sample_test, energy_test
+
+    References
+    ----------
+    The manual of the R package FuzzyResampling, under ``TwoSampleCTest``.
 
     Examples
     --------
@@ -162,6 +170,10 @@ def k_sample_test(
     See Also
     --------
     pairwise_tests, paired_test
+
+    References
+    ----------
+    The manual of the R package SAFD, under ``btestk.mean``.
 
     Examples
     --------

@@ -77,6 +77,10 @@ def resample(
     --------
     standard_error
 
+    References
+    ----------
+    The manual of the R package FuzzyResampling, under ``VAMethod`` and its kin.
+
     Examples
     --------
     >>> drawn = fs.resample(fs.from_trapezoids([[0, 1, 2, 8]]), "va", size=2, rng=1)

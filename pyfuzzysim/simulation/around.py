@@ -62,6 +62,10 @@ def sample_around(
     --------
     RandomLRFI, fit
 
+    References
+    ----------
+    The manual of the R package SAFD, under ``generator``.
+
     Examples
     --------
     >>> sample = fs.sample_around((1, 2, 3, 5), 100_000, rng=1)

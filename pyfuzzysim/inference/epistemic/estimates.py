@@ -55,6 +55,10 @@ def epistemic_bootstrap(
     --------
     epistemic_estimate, epistemic_test
 
+    References
+    ----------
+    The manual of the R package FuzzySimRes, under ``EpistemicBootstrap``.
+
     Examples
     --------
     >>> drawn = fs.epistemic_bootstrap(fs.from_trapezoids([[0, 1, 2], [5, 6, 7]]), 50, rng=1)

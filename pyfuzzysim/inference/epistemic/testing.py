@@ -98,6 +98,10 @@ def epistemic_test(
     --------
     energy_test, epistemic_bootstrap
 
+    References
+    ----------
+    The manual of the R package FuzzySimRes, under ``EpistemicTest``.
+
     Examples
     --------
     >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 0.5)", "U(0, 0.5)").sample(60, rng=1)
