@@ -18,6 +18,8 @@ _BATCHES_PER_THREAD = 4
 def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> list[slice]:
     """Split `count` items of `values_each` values into slices of about `batch_values` values."""
     step = max(1, batch_values // max(1, values_each))
+    if 0 < count <= step:
+        return [slice(0, count)]
     return [slice(start, min(start + step, count)) for start in range(0, count, step)]
 
 
@@ -40,9 +42,12 @@ def run_threaded(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
 
 def spread_out(values: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
     """Return `values`, broadcast to `shape`, as a new flat array."""
-    source, result = np.broadcast_to(values, shape), np.empty(shape, values.dtype)
-    parts = batches(*shape, _COPY_BATCH_VALUES)
-    run_threaded(lambda rows: np.copyto(result[rows], source[rows]), parts)
+    result = np.empty(shape, values.dtype)
+    if result.size <= _COPY_BATCH_VALUES:
+        result[:] = values
+    else:
+        source, parts = np.broadcast_to(values, shape), batches(*shape, _COPY_BATCH_VALUES)
+        run_threaded(lambda rows: np.copyto(result[rows], source[rows]), parts)
     return result.ravel()
 
 

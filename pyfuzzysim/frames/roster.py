@@ -39,8 +39,9 @@ def _frame_of_numbers(columns: Mapping[Any, Column]) -> pd.DataFrame:
     are_plain = all(isinstance(c, np.ndarray) and c.dtype.kind in "if" for c in columns.values())
     if _internals is None or not are_plain or not set(columns) <= _OWN_NAMES:
         return pd.DataFrame(columns, copy=False)
-    blocks = [(c[np.newaxis], np.array([place])) for place, c in enumerate(columns.values())]
-    rows = pd.RangeIndex(len(columns["sample_id"]))
+    places = np.arange(len(columns))[:, np.newaxis]
+    blocks = [(c[np.newaxis], at) for c, at in zip(columns.values(), places, strict=True)]
+    rows = pd.RangeIndex.from_range(range(len(columns["sample_id"])))
     frame: pd.DataFrame = _internals.create_dataframe_from_blocks(
         blocks, rows, _index_of(*columns).view()
     )

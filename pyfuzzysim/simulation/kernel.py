@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.aliases import BoolArray, FloatArray
 from pyfuzzysim.arguments import as_floats, shown
 from pyfuzzysim.batching import batches, length, run_threaded
 from pyfuzzysim.frames.cuts import Cuts
@@ -24,6 +24,7 @@ from pyfuzzysim.simulation.laws import Law
 from pyfuzzysim.simulation.streams import Streams
 
 # Smaller blocks leave threads waiting for each other. The size decides what a seed draws.
+_LARGEST = np.finfo(float).max / 4
 _BLOCK_VALUES = 2**18
 
 
@@ -90,7 +91,7 @@ def generate(
                     np.multiply(1 - alpha[1:-1, np.newaxis], top, out=chances)
                 distance[1:-1] = quantiles[side](chances)
             distance[0], distance[-1] = draws[3 + side, block], 0
-            if not (distance[1:] <= distance[:-1]).all():  # computed quantiles can wobble
+            if not _all(distance[1:] <= distance[:-1]):  # computed quantiles can wobble
                 _check_usable(distance[np.newaxis], laws[3 + side :], laws._fields[3 + side :])
                 distance = np.minimum.accumulate(np.maximum(distance, 0), axis=0)
             core_end = outward(draws[0, block], draws[1 + side, block])
@@ -128,6 +129,10 @@ def _draw_laws(
     return draws, spread_chances
 
 
+def _all(flags: BoolArray) -> bool:
+    return np.count_nonzero(flags) == flags.size  # on small arrays, a fraction of the time of all()
+
+
 def _order_below(top: FloatArray, uniforms: FloatArray) -> None:
     """Give all but the first row of `uniforms` the law of uniforms on (0, top), largest first.
 
@@ -136,7 +141,7 @@ def _order_below(top: FloatArray, uniforms: FloatArray) -> None:
     """
     sums = np.log(uniforms, out=uniforms)[::-1]
     if len(top) < 256:
-        np.cumsum(sums, axis=0, out=sums)
+        np.add.accumulate(sums, out=sums)
     else:  # the same sums; cumsum is slow down the columns of a wide array
         for before, row in itertools.pairwise(sums):
             row += before
@@ -145,8 +150,8 @@ def _order_below(top: FloatArray, uniforms: FloatArray) -> None:
 
 def _check_usable(draws: FloatArray, laws: Sequence[Law], names: Sequence[str]) -> None:
     """Refuse NaN, and values so large that three of them overflow; `draws[i]` is of `laws[i]`."""
-    usable = np.abs(draws) < np.finfo(float).max / 4
-    if not usable.all():
+    usable = np.abs(draws) < _LARGEST
+    if not _all(usable):
         which = np.argwhere(~usable)[0, 0]
         raise ValueError(
             f"{names[which]} must draw values within the range of floats; "

@@ -42,7 +42,7 @@ class Streams:
         if skipped := lane * _LANE_LENGTH + numbers.start * len(out):
             bits.advance(skipped)
         np.random.Generator(bits).random(out=out)
-        return out if out.min() > 0 else np.maximum(out, _SMALLEST, out=out)
+        return np.maximum(out, _SMALLEST, out=out)
 
 
 @dataclass(frozen=True, eq=False)
