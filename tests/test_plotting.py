@@ -112,3 +112,10 @@ def test_a_study_is_drawn_against_what_varies_most():
     ax = fs.plot_study(table)
     assert (ax.get_xlabel(), legend_texts(ax)) == ("shift", ["8", "9"])
     assert_allclose(ax.lines[0].get_xydata(), table.loc[:2, ["shift", "rejection_rate"]])
+
+
+def test_a_group_keeps_the_colour_that_was_chosen_for_it():
+    ax = fs.plot(example_1(), label="a", color="red")
+    assert fs.plot(example_1(), label="a", ax=ax).collections[1].get_colors().tolist() == [
+        [1, 0, 0, 1]
+    ]

@@ -69,6 +69,7 @@ def colours_for(ax: "Axes", names: Sequence[str | None], chosen: Any = None) -> 
     known = _colours.setdefault(ax, {})
     keys = [object() if name is None else name for name in names]
     if chosen is not None:
+        known.update({name: chosen for name in names if name is not None and name not in known})
         return [chosen] * len(keys)
     new = [key for key in dict.fromkeys(keys) if key not in known]
     cycle = rcParams["axes.prop_cycle"]

@@ -5,13 +5,12 @@ from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
 from pyfuzzysim.aliases import By, FloatArray, Sample
 from pyfuzzysim.arguments import as_choice, as_flag, shown
 from pyfuzzysim.frames.curves import Model, curves_of
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, to_cuts
+from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
 from pyfuzzysim.frames.levels import check_grid
 from pyfuzzysim.plotting.canvas import colours_for, panels, require_matplotlib, show_legend
 from pyfuzzysim.plotting.kinds import KINDS, Panel
@@ -94,7 +93,7 @@ def plot(
     grouped, parts = _dealt(frame, by, facet, model)
     if kind in ("mean", "box") or mean:
         for part in parts:
-            check_size(part, "frame", 1 + (kind == "mean"), f"kind={kind!r} with its centre")
+            check_size(part, "frame", *((2, "a band") if kind == "mean" else (1, "a centre")))
     axes = panels(ax, len(parts), share_y=kind != "intervals")
 
     names = [_group_names(part, label) for part in parts]
@@ -127,8 +126,10 @@ def _dealt(
     keys = [] if by is None else by if isinstance(by, list | tuple) else [by]
     if facet is not None and not isinstance(facet, Hashable):
         raise TypeError(f"facet must be one label; got {shown(facet)}.")
-    if facet is not None and isinstance(frame, pd.DataFrame) and facet not in frame.columns:
-        raise ValueError(f"facet must name a column of frame; got {shown(facet)}.")
+    if facet is not None and is_sample(frame):
+        columns = frame.columns if frame.ndim == 2 else []
+        if facet not in [*columns, *frame.index.names]:
+            raise ValueError(f"facet must name a label of frame; got {shown(facet)}.")
     cuts = to_cuts(frame, by=by if facet is None else list(dict.fromkeys([facet, *keys])))
     if model is not None:
         cuts = curves_of(cuts, model).at(_smooth_levels(len(cuts)))
