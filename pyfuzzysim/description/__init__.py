@@ -1,1 +1,1 @@
-"""The metric, characteristics, approximations, arithmetic, and mean and variance."""
+"""Arithmetic, metrics, characteristics, approximations and summaries."""

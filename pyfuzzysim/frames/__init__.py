@@ -1,1 +1,1 @@
-"""The door between tidy frames and arrays: checks, layouts, trapezoid tables and files."""
+"""The door between frames and arrays: checks, layouts, and tables of ends."""

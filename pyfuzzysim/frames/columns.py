@@ -1,4 +1,4 @@
-"""The columns of the two layouts, and reading them from a user's table."""
+"""The columns of the tidy layouts, and reading them from a user's table."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace

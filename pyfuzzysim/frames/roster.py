@@ -2,9 +2,6 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -14,12 +11,10 @@ from numpy.typing import NDArray
 from pyfuzzysim.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim.arguments import shown
 from pyfuzzysim.batching import spread_out
+from pyfuzzysim.frames.wrapping import wrapped
 
 # A NumPy array or a pandas extension array; both have take() and repeat().
 Column: TypeAlias = Any
-_HAS_BLOCKS = find_spec("pandas.api.internals") is not None  # from pandas 3
-_internals = import_module("pandas.api.internals") if _HAS_BLOCKS else None
-_OWN_NAMES = {"sample_id", "alpha", "lower", "upper", "original"}
 
 
 def values_of(series: "pd.Series[Any]") -> Column:
@@ -32,25 +27,6 @@ def repeated(column: Column, times: int) -> Column:
     if isinstance(column, np.ndarray):
         return spread_out(column[:, np.newaxis], (len(column), times))
     return column.repeat(times)
-
-
-def _frame_of_numbers(columns: Mapping[Any, Column]) -> pd.DataFrame:
-    """Wrap columns of one length. The constructor's checks would be half a small sample's time."""
-    are_plain = all(isinstance(c, np.ndarray) and c.dtype.kind in "if" for c in columns.values())
-    if _internals is None or not are_plain or not set(columns) <= _OWN_NAMES:
-        return pd.DataFrame(columns, copy=False)
-    places = np.arange(len(columns))[:, np.newaxis]
-    blocks = [(c[np.newaxis], at) for c, at in zip(columns.values(), places, strict=True)]
-    rows = pd.RangeIndex.from_range(range(len(columns["sample_id"])))
-    frame: pd.DataFrame = _internals.create_dataframe_from_blocks(
-        blocks, rows, _index_of(*columns).view()
-    )
-    return frame
-
-
-@cache
-def _index_of(*names: str) -> "pd.Index[str]":
-    return pd.Index(names)
 
 
 def codes_of(column: Column) -> IntArray:
@@ -205,4 +181,4 @@ class Roster:
                     f"The label column {name!r} has the name of a column of the result. "
                     "Rename or drop it first."
                 )
-        return pd.DataFrame(table, copy=False) if self.labels else _frame_of_numbers(table)
+        return wrapped(table)

@@ -1,1 +1,1 @@
-"""Resampling schemes, tests for the mean, and the epistemic bootstrap."""
+"""Resampling schemes, tests, confidence bands, and the epistemic bootstrap."""

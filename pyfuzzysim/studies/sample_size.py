@@ -7,24 +7,18 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
-import scipy
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import FloatArray, Seed
+from pyfuzzysim.aliases import Seed
 from pyfuzzysim.arguments import as_count, as_finite, as_positive, as_repeats, as_share, shown
 from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine
 from pyfuzzysim.studies.planning import identity_of, plan_trials, power_table, warn_of
-
-_SMALLEST, _GROWTH, _TO_BRACKET = 6, 2, 50
-# Each round's share of the replications, and how far to each side of the guess it spends them.
-_ROUNDS = ((0.15, (0.7, 1.3)), (0.35, (0.88, 1.12)), (0.5, (1.0,)))
-_NEARBY = 2.1
+from pyfuzzysim.studies.size_search import SMALLEST, search_curve
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,7 +121,7 @@ def sample_size(
     """
     power, ratio = as_share(power, "power"), as_positive(ratio, "ratio")
     max_n, replications = (
-        as_count(max_n, "max_n", _SMALLEST),
+        as_count(max_n, "max_n", SMALLEST),
         as_repeats(replications, "replications", 20),
     )
     if not isinstance(method, str):
@@ -153,16 +147,16 @@ def sample_size(
         raise ValueError(f"power must be above significance={significance}; got {power}.")
     search = {"power": power, "ratio": ratio, "max_n": max_n, "replications": replications}
     engine = Engine(
-        trials, partial(identity_of, trials, _SMALLEST, **search), n_jobs, progress, checkpoint, rng
+        trials, partial(identity_of, trials, SMALLEST, **search), n_jobs, progress, checkpoint, rng
     )
     has_effect = shift != 0 or other is not None or callable(test)
     with engine.running(None) as add:
-        curve = _search(
+        curve = search_curve(
             add,
             engine,
             power,
             trials.significance,
-            max_n if has_effect else _SMALLEST,
+            max_n if has_effect else SMALLEST,
             replications,
         )
     sizes = sorted(engine.tallies)
@@ -180,13 +174,13 @@ def sample_size(
             f"the largest size tried. {remedy}"
         )
         return SampleSize(None, reached, None, None, table)
-    n = max(math.ceil(curve.size_for(power)), _SMALLEST)
+    n = max(math.ceil(curve.size_for(power)), SMALLEST)
     warn_of(engine, [size for size in sizes if n / 1.2 <= size <= 1.2 * n])
     low, high = curve.interval_for(power)
     return SampleSize(
         n,
         curve.power_at(n),
-        min(max(math.floor(low), _SMALLEST), n),
+        min(max(math.floor(low), SMALLEST), n),
         max(math.ceil(high), n),
         table,
     )
@@ -194,89 +188,3 @@ def sample_size(
 
 def _scaled(ratio: float, size: int) -> int:
     return max(round(ratio * size), 3)
-
-
-class _Curve(NamedTuple):
-    """Power as ``Φ(a + b √n)``, with the covariance of a and b."""
-
-    a: float
-    b: float
-    covariance: FloatArray
-
-    def power_at(self, size: float) -> float:
-        return float(scipy.special.ndtr(self.a + self.b * math.sqrt(size)))
-
-    def _root_for(self, power: float) -> float:
-        return max(float(scipy.special.ndtri(power) - self.a) / self.b, 0.0)
-
-    def size_for(self, power: float) -> float:
-        return self._root_for(power) ** 2
-
-    def interval_for(self, power: float) -> tuple[float, float]:
-        slopes = np.array([1, root := self._root_for(power)]) / self.b
-        reach = 1.96 * math.sqrt(slopes @ self.covariance @ slopes)
-        return max(root - reach, 0) ** 2, (root + reach) ** 2
-
-
-def _search(
-    add: Callable[[Any, int], None],
-    engine: Engine,
-    power: float,
-    significance: float,
-    max_n: int,
-    replications: int,
-) -> _Curve | None:
-    """Return the power curve near the answer; None if the power is clearly out of reach."""
-    size = _SMALLEST
-    while True:
-        add([size], _TO_BRACKET)
-        rate = engine.tallies[size].sums.item() / _TO_BRACKET
-        if rate >= power or size == max_n:
-            break
-        size = min(size * _GROWTH, max_n)
-    if rate < power - 3 * math.sqrt(power * (1 - power) / _TO_BRACKET):
-        return None
-    guess = float(size)
-    for share, factors in _ROUNDS:
-        guess = np.clip(
-            _fitted(engine, guess, significance).size_for(power),
-            max(guess / 3, _SMALLEST),
-            min(3 * guess, max_n),
-        )
-        sizes = sorted(
-            {int(np.clip(math.ceil(guess * factor), _SMALLEST, max_n)) for factor in factors}
-        )
-        add(sizes, math.ceil(share * replications / len(sizes)))
-    return _fitted(engine, guess, significance)
-
-
-def _fitted(engine: Engine, guess: float, significance: float) -> _Curve:
-    """Fit the curve to the sizes near a guess. It starts, loosely, where a normal test's does."""
-    from scipy import optimize
-
-    sizes = [size for size in engine.tallies if guess / _NEARBY <= size <= guess * _NEARBY]
-    roots, counts = (
-        np.sqrt(np.array(sizes) / guess),
-        np.array([engine.replications[size] for size in sizes]),
-    )
-    # Half a replication each way keeps a power of 0 or 1 from making the curve a step.
-    hits = np.array([engine.tallies[size].sums.item() for size in sizes]) + 0.5 / len(sizes)
-    misses, start = counts + 1 / len(sizes) - hits, scipy.special.ndtri(significance / 2)
-
-    def deviance(parameters: FloatArray) -> float:
-        score = parameters[0] + parameters[1] * roots
-        return (
-            (parameters[0] - start) ** 2 / 2
-            - hits @ scipy.special.log_ndtr(score)
-            - misses @ scipy.special.log_ndtr(-score)
-        )
-
-    a, b = optimize.minimize(deviance, [start, 3], bounds=[(None, None), (1e-3, None)]).x
-    score, design = a + b * roots, np.array([np.ones(len(sizes)), roots * math.sqrt(guess)])
-    weights = (
-        counts
-        * np.exp(-(score**2) - scipy.special.log_ndtr(score) - scipy.special.log_ndtr(-score))
-        / (2 * np.pi)
-    )
-    information = (design * weights) @ design.T + np.diag([1, 1e-9])
-    return _Curve(a, b / math.sqrt(guess), np.linalg.inv(information))

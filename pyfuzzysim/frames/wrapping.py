@@ -1,0 +1,33 @@
+"""Put a frame around arrays, with no copy and at the least fixed cost."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_HAS_BLOCKS = find_spec("pandas.api.internals") is not None  # from pandas 3
+_internals = import_module("pandas.api.internals") if _HAS_BLOCKS else None
+_OWN_NAMES = {"sample_id", "alpha", "lower", "upper", "original"}
+
+
+def wrapped(columns: Mapping[Any, Any]) -> pd.DataFrame:
+    """Wrap columns of one length. The constructor's checks would be a third of a small sample's time."""
+    are_plain = all(isinstance(c, np.ndarray) and c.dtype.kind in "if" for c in columns.values())
+    if _internals is None or not are_plain or not set(columns) <= _OWN_NAMES:
+        return pd.DataFrame(columns, copy=False)
+    places = np.arange(len(columns))[:, np.newaxis]
+    blocks = [(c[np.newaxis], at) for c, at in zip(columns.values(), places, strict=True)]
+    rows = pd.RangeIndex.from_range(range(len(columns["sample_id"])))
+    frame: pd.DataFrame = _internals.create_dataframe_from_blocks(
+        blocks, rows, _index_of(*columns).view()
+    )
+    return frame
+
+
+@cache
+def _index_of(*names: str) -> "pd.Index[str]":
+    return pd.Index(names)
