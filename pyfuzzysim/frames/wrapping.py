@@ -15,7 +15,7 @@ _OWN_NAMES = {"sample_id", "alpha", "lower", "upper", "original"}
 
 
 def wrapped(columns: Mapping[Any, Any]) -> pd.DataFrame:
-    """Wrap columns of one length. The constructor's checks would be a third of a small sample's time."""
+    """Wrap columns of one length, past the constructor's checks where they are the usual ones."""
     are_plain = all(isinstance(c, np.ndarray) and c.dtype.kind in "if" for c in columns.values())
     if _internals is None or not are_plain or not set(columns) <= _OWN_NAMES:
         return pd.DataFrame(columns, copy=False)

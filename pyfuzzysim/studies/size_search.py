@@ -24,15 +24,18 @@ class PowerCurve(NamedTuple):
     covariance: FloatArray
 
     def power_at(self, size: float) -> float:
+        """Return the power at a size."""
         return float(scipy.special.ndtr(self.a + self.b * math.sqrt(size)))
 
     def _root_for(self, power: float) -> float:
         return max(float(scipy.special.ndtri(power) - self.a) / self.b, 0.0)
 
     def size_for(self, power: float) -> float:
+        """Return the size that has a power."""
         return self._root_for(power) ** 2
 
     def interval_for(self, power: float) -> tuple[float, float]:
+        """Return a 95% interval for that size, by the delta method."""
         slopes = np.array([1, root := self._root_for(power)]) / self.b
         reach = 1.96 * math.sqrt(slopes @ self.covariance @ slopes)
         return max(root - reach, 0) ** 2, (root + reach) ** 2
