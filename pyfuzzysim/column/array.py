@@ -331,13 +331,9 @@ def _operand(value: Any) -> Masked | None:
     """Return fuzzy or plain numbers as a column, and None for anything else."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    cells = (
-        value
-        if hasattr(value, "dtype") and value.ndim
-        else list(value)
-        if is_list_like(value)
-        else [value]
-    )
+    cells = value
+    if not (hasattr(value, "dtype") and value.ndim):
+        cells = list(value) if is_list_like(value) else [value]
     is_typed = isinstance(cells, FuzzyArray) or (
         hasattr(cells, "dtype") and cells.dtype.kind in "iuf"
     )

@@ -71,11 +71,16 @@ def other_columns(frame: pd.DataFrame, layout: Layout) -> list[Hashable]:
     return [column for column in frame.columns.tolist() if column not in known]
 
 
-def group_columns(by: By, available: list[Hashable], name: str) -> tuple[Hashable, ...]:
-    """Return the columns that `by` names."""
+def names_in(by: By) -> tuple[Hashable, ...]:
+    """Return the none, one or several names that `by` gives, unchecked."""
     if by is None:
         return ()
-    columns = tuple(by) if isinstance(by, list | tuple) else (by,)
+    return tuple(by) if isinstance(by, list | tuple) else (by,)
+
+
+def group_columns(by: By, available: list[Hashable], name: str) -> tuple[Hashable, ...]:
+    """Return the columns that `by` names."""
+    columns = names_in(by)
     for column in columns:
         if not isinstance(column, Hashable) or column not in available:
             raise ValueError(

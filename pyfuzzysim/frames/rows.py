@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyfuzzysim.aliases import By
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.columns import END_NAMES, Source, group_columns
+from pyfuzzysim.frames.columns import END_NAMES, Source, group_columns, names_in
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
@@ -82,7 +82,7 @@ def _answers(column: "pd.Series[Any]", remedy: str, source: Source) -> Polygons:
 def _roster(rest: pd.DataFrame, by: By, source: Source) -> Roster:
     """Take the ids from ``sample_id``, else from the index, else count the rows."""
     index, has_ids = rest.index, "sample_id" in rest
-    wanted = by if isinstance(by, list | tuple) else [by]
+    wanted = names_in(by)
     levels = {
         name if name is not None else f"level_{place}": values_of(
             index.get_level_values(place).to_series()

@@ -8,6 +8,7 @@ import numpy as np
 
 from pyfuzzysim.aliases import By, FloatArray, Sample
 from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.curves import Model, curves_of
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
@@ -123,7 +124,7 @@ def _dealt(
     frame: Sample, by: By, facet: Hashable, model: Model | None
 ) -> tuple[tuple[Hashable, ...], list[Cuts]]:
     """Return the labels that name groups, and the numbers of each panel."""
-    keys = [] if by is None else by if isinstance(by, list | tuple) else [by]
+    keys = names_in(by)
     if facet is not None and not isinstance(facet, Hashable):
         raise TypeError(f"facet must be one label; got {shown(facet)}.")
     if facet is not None and is_sample(frame):
@@ -138,7 +139,7 @@ def _dealt(
     runs = replace(cuts.roster, by=(facet,)).groups()
     if not 1 <= len(runs) <= _MAX_PANELS:
         raise ValueError(f"facet must have 1 to {_MAX_PANELS} values; got {len(runs):,}.")
-    cuts = Cuts.of(cuts, replace(cuts.roster, by=tuple(keys)))
+    cuts = Cuts.of(cuts, replace(cuts.roster, by=keys))
     return cuts.roster.by, [cuts.take(run) for run in runs]
 
 
