@@ -2,6 +2,8 @@
 
 import re
 
+# A number as a program writes it.
+DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none", "-", "--", ".", "?"}
     | {"\N{EN DASH}", "\N{EM DASH}"}

@@ -294,8 +294,7 @@ class FuzzyArray(Operators, ExtensionArray):
     def _reduce(self, name: str, *, keepdims: bool = False, **options: Any) -> Any:
         if name == "count":
             return int((~self._column.mask).sum())
-        known = {key: options[key] for key in ("skipna", "min_count", "ddof") if key in options}
-        result = _boxed(reductions.reduced(self._column, name, **known))
+        result = self._reduced(name, None, 1, options)
         if isinstance(result, FuzzyArray):
             return result if keepdims else result[0]
         return pd.array(result, dtype="Float64") if keepdims else float(result[0])
@@ -310,13 +309,17 @@ class FuzzyArray(Operators, ExtensionArray):
             chosen = {key: options[key] for key in ("ascending", "na_option", "pct")}
             return reductions.ranks(self._column, ids, method=options["ties_method"], **chosen)
         if how == "cumsum":
-            return _boxed(reductions.running_sums(self._column, ids, options.get("skipna", True)))
+            return type(self)(
+                reductions.running_sums(self._column, ids, options.get("skipna", True))
+            )
+        return self._reduced(how, ids, ngroups, options)
+
+    def _reduced(
+        self, how: str, groups: IntArray | None, count: int, options: dict[str, Any]
+    ) -> Any:
         known = {key: options[key] for key in ("skipna", "min_count", "ddof") if key in options}
-        return _boxed(reductions.reduced(self._column, how, ids, ngroups, **known))
-
-
-def _boxed(result: Any) -> Any:
-    return FuzzyArray(result) if isinstance(result, Masked) else result
+        result = reductions.reduced(self._column, how, groups, count, **known)
+        return type(self)(result) if isinstance(result, Masked) else result
 
 
 def _masked(values: Any, copy: bool) -> Masked:

@@ -62,6 +62,7 @@ def to_fuzzy(
     0    (3, 4, 5)
     dtype: fuzzy_number
     """
+    check_key(key)
     decimal = None if decimal is None else as_choice(decimal, "decimal", (".", ","))
     if isinstance(data, pd.DataFrame) and data.shape[1] == 1 and columns is None:
         data = data.iloc[:, 0]
@@ -109,10 +110,16 @@ def code_of(cell: Any) -> Hashable:
     return text if is_number(cell) else text.removesuffix(".0").removesuffix(",0")
 
 
-def decoded(cells: "pd.Series[Any]", key: object, where: Callable[[int], str]) -> FuzzyArray:
-    """Return the number that each code stands for."""
-    if not isinstance(key, Mapping) or not key:
+def check_key(key: object) -> None:
+    """Refuse a ``key`` that is given, and yet maps no codes."""
+    if key is not None and not (isinstance(key, Mapping) and key):
         raise TypeError(f"key must be a dict from codes to fuzzy numbers; got {shown(key)}.")
+
+
+def decoded(
+    cells: "pd.Series[Any]", key: Mapping[Any, Any], where: Callable[[int], str]
+) -> FuzzyArray:
+    """Return the number that each code stands for."""
     entries = list(key)
     numbers = FuzzyArray(from_cells(list(key.values()), lambda at: f"key[{entries[at]!r}]"))
     exact = {entry: at for at, entry in enumerate(entries)}

@@ -45,8 +45,7 @@ def describe(x: Sample, *, theta: float = 1 / 3, by: By = None) -> pd.DataFrame:
     groups = cuts.roster.group_codes()
     sizes = np.bincount(groups)
     if (sizes == 1).any():
-        alone = cuts.roster.groups()[int(sizes.argmin())]
-        where = cuts.roster.describe_group(alone) if cuts.roster.by else "x"
+        where = cuts.roster.describe_group(cuts.roster.groups()[int(sizes.argmin())], "x")
         warn_unreliable(f"sd and se are NaN where there is only one number, as in {where}.")
     means, medians = (level_summaries(cuts, groups, len(sizes), how) for how in ("mean", "median"))
     squares = sums_of_squares(cuts, groups, len(sizes), theta)

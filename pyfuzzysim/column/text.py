@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.cell_text import bare
+from pyfuzzysim.cell_text import DECIMAL, bare
 from pyfuzzysim.frames.polygons import Polygons, from_runs
 from pyfuzzysim.frames.tidy import checked_polygons
 
-_DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_END = re.compile(rf"({_DECIMAL})(?:/({_DECIMAL}))?")
+_END = re.compile(rf"({DECIMAL})(?:/({DECIMAL}))?")
 _BRACKETS = (
     "()",
     "[]",
@@ -21,7 +20,7 @@ _BRACKETS = (
     "<>",
     "\N{MATHEMATICAL LEFT ANGLE BRACKET}\N{MATHEMATICAL RIGHT ANGLE BRACKET}",
 )
-_CUT = re.compile(rf"({_DECIMAL}): \[({_DECIMAL}), ({_DECIMAL})\]")
+_CUT = re.compile(rf"({DECIMAL}): \[({DECIMAL}), ({DECIMAL})\]")
 _CUTS = re.compile(rf"\{{{_CUT.pattern}(?:, {_CUT.pattern})+\}}")
 
 

@@ -72,7 +72,7 @@ def _holds_zero(x: Polygons) -> BoolArray:
 
 def _refined(*operands: Polygons, bends: bool) -> list[Polygons]:
     """Bring operands to common levels: more of them if the operation bends a sloping arm."""
-    slopes = bends and any((x.ends[:, [0, 2]] < x.ends[:, [1, 3]]).any() for x in operands)
+    slopes = bends and any(x.slopes for x in operands)
     levels = union_of(*(x.alpha for x in operands), *[_CURVE_LEVELS] * slopes)
     return [x.at(levels) for x in operands]
 

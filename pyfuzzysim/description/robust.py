@@ -71,7 +71,7 @@ def m_estimate(
     weights = []
     for group in cuts.roster.groups():
         numbers = cuts.bare().take(group)
-        where = cuts.roster.describe_group(group) if cuts.roster.by else "x"
+        where = cuts.roster.describe_group(group, "x")
         own_cut = (
             cut or _CUTS[loss] * _scatter(numbers, "mdd", metric, None, False) / _MDD_OF_NORMAL
         )
@@ -207,7 +207,7 @@ def _scatter(
     if method in ("mdd", "add"):
         centre = centre or ("median" if method == "mdd" else "mean")
         if centre == "median":
-            numbers = numbers.at(np.union1d(numbers.alpha, _MEDIAN_LEVELS))
+            numbers = numbers.also_at(_MEDIAN_LEVELS)
         if isinstance(centre, str):
             centre = level_summaries(numbers, None, 1, centre)
         numbers, centre = on_common_levels(numbers, centre.bare())

@@ -91,10 +91,8 @@ def weighted_means(cuts: Cuts, weights: FloatArray) -> Cuts:
     groups = cuts.roster.group_codes()
     totals = np.bincount(groups, weights)
     if not totals.all():
-        where = cuts.roster.describe_group(cuts.roster.groups()[int(totals.argmin())])
-        raise ValueError(
-            f"weights must not all be 0; got only 0{f' in {where}' * bool(cuts.roster.by)}."
-        )
+        where = cuts.roster.describe_group(cuts.roster.groups()[int(totals.argmin())], "frame")
+        raise ValueError(f"weights must not all be 0; got only 0 in {where}.")
     shares, original = (weights / totals[groups])[:, np.newaxis], cuts.roster.original
     roster = replace(cuts.roster, original=None if original is None else original * shares[:, 0])
     return summary_of(Cuts(cuts.alpha, cuts.lower * shares, cuts.upper * shares, roster), "sum")

@@ -42,7 +42,7 @@ class Reading:
         if self.levels is None:
             return frame
         cuts = check_as_it_stands(frame, Source(self.name))
-        return to_frame(cuts.at(np.union1d(cuts.alpha, self.levels)))
+        return to_frame(cuts.also_at(self.levels))
 
     def table(
         self, parts: dict[str, Any], has_columns: bool, name: str = ""
@@ -103,7 +103,7 @@ class Reading:
             )
         cuts = to_cuts(knots, source)
         if self.levels is not None:
-            cuts = cuts.at(np.union1d(cuts.alpha, self.levels))
+            cuts = cuts.also_at(self.levels)
         roster = roster_of(
             _numbers(parts), Source(self.name, "element", np.arange(len(counts)) + 1)
         )

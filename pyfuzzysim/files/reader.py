@@ -8,7 +8,8 @@ from typing import IO, Any
 import pandas as pd
 
 from pyfuzzysim.aliases import Columns, Missing
-from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim.arguments import as_choice, as_flag
+from pyfuzzysim.column.conversion import check_key
 from pyfuzzysim.column.tables import nest
 from pyfuzzysim.files.items import (
     found_items,
@@ -175,8 +176,7 @@ def read_table(
     0  Alby  [2, 6]  (5, 10, 10)
     1  Brom    <NA>    (0, 0, 5)
     """
-    if key is not None and not (isinstance(key, Mapping) and key):
-        raise TypeError(f"key must be a dict from codes to fuzzy numbers; got {shown(key)}.")
+    check_key(key)
 
     def pick(names: list[Hashable], file: str) -> Items | None:
         return None if numbers is None else given_items(numbers, names, file)

@@ -78,7 +78,8 @@ def check_size(cuts: Cuts, name: str, minimum: int, purpose: str) -> None:
     """Refuse a sample, or a group of it, with fewer than `minimum` numbers."""
     for group in cuts.roster.groups() or [slice(0, 0)]:
         if (count := group.stop - group.start) < minimum:
-            where = f" in {cuts.roster.describe_group(group)}" if count and cuts.roster.by else ""
+            is_group = count and cuts.roster.by
+            where = f" in {cuts.roster.describe_group(group, name)}" if is_group else ""
             raise ValueError(
                 f"{name} must have at least {minimum} fuzzy number{'s' * (minimum > 1)} "
                 f"for {purpose}; got {count}{where}."

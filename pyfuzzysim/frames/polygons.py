@@ -71,6 +71,11 @@ class Polygons:
         """What rounding can do to each number, of shape (n, 1)."""
         return ROUNDING * np.maximum(np.abs(self.lower[:, :1]), np.abs(self.upper[:, :1]))
 
+    @property
+    def slopes(self) -> bool:
+        """Whether any arm is not vertical, so that some cut depends on its level."""
+        return bool((self.ends[:, [0, 2]] < self.ends[:, [1, 3]]).any())
+
     def bare(self) -> "Polygons":
         """Return the arrays alone."""
         return Polygons(self.alpha, self.lower, self.upper)
@@ -91,6 +96,10 @@ class Polygons:
         check_grid(len(self), levels.shape[-1])
         lower, upper = (interpolate(self.alpha, arm, levels) for arm in (self.lower, self.upper))
         return replace(self, alpha=levels, lower=lower, upper=upper)
+
+    def also_at(self, levels: FloatArray) -> Self:
+        """Return the same numbers, with knots at `levels` besides their own."""
+        return self.at(union_of(self.alpha, levels))
 
     def widened(self, width: int) -> Self:
         """Return a copy in which each number has its own levels, and room for `width`."""

@@ -114,10 +114,10 @@ class Roster:
         keys = {**{name: self.labels[name] for name in self.by}, "sample_id": self.ids}
         return ", ".join(f"{name} {shown(column[position])}" for name, column in keys.items())
 
-    def describe_group(self, group: slice) -> str:
-        """Name one group for an error message."""
+    def describe_group(self, group: slice, whole: str) -> str:
+        """Name one group for an error message. Without groups it is the sample, called `whole`."""
         keys = (f"{name}={shown(self.labels[name][group.start])}" for name in self.by)
-        return f"the group {', '.join(keys)}"
+        return f"the group {', '.join(keys)}" if self.by else whole
 
     def groups(self) -> list[slice]:
         """Return each group's run of numbers; without `by`, the whole sample is one group."""

@@ -107,7 +107,7 @@ def bands_of(cuts: Cuts, confidence: float, theta: float, draws: Draws) -> tuple
     if unbounded := [
         g for g, reach in zip(groups, reaches, strict=True) if np.isinf(reach.knots).any()
     ]:
-        where = cuts.roster.describe_group(unbounded[0]) if cuts.roster.by else "x"
+        where = cuts.roster.describe_group(unbounded[0], "x")
         warn_unreliable(
             f"The band is infinitely wide for {where}: the numbers are so few or so tied that in "
             "many resamples an end does not vary. Report the standard error from describe, or "

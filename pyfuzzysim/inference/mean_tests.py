@@ -6,8 +6,7 @@ from pyfuzzysim.aliases import By, OneNumber, Sample, Seed
 from pyfuzzysim.arguments import as_flag, check_unpublished
 from pyfuzzysim.inference.bootstrap import doubt_about_ties, is_held_up_by_ties
 from pyfuzzysim.inference.draws import Draws
-from pyfuzzysim.inference.permutations import Relabelling, permutation_test
-from pyfuzzysim.inference.permuted_means import weighted_scatter
+from pyfuzzysim.inference.permuted_means import run_permuted_means
 from pyfuzzysim.inference.problems import (
     Problem,
     k_sample_problem,
@@ -199,8 +198,7 @@ def run_mean_test(
         check_method(method, sample, name, TEST_METHODS if len(sizes) > 1 else METHODS)
     if method == "permutation":
         check_unpublished(as_published, "method='permutation'")
-        statistic = weighted_scatter(problem.points(theta), sizes)
-        return permutation_test(problem.test, statistic, Relabelling(sizes), draws)
+        return run_permuted_means(problem.test, problem.points(theta), sizes, draws)
 
     comparison = problem.comparison(theta)
     observed = comparison.observed()

@@ -16,11 +16,10 @@ from pyfuzzysim.description.pairing import partners
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.paired import run_paired_test
-from pyfuzzysim.inference.permutations import Relabelling, permutation_test
-from pyfuzzysim.inference.permuted_means import weighted_scatter
+from pyfuzzysim.inference.permuted_means import run_permuted_means
 from pyfuzzysim.inference.points import pooled_points
 from pyfuzzysim.inference.problems import groups_of
-from pyfuzzysim.inference.result import least_pvalue
+from pyfuzzysim.inference.result import TestResult, least_pvalue
 from pyfuzzysim.notices import gathered_warnings, warn_unreliable
 
 _KEEP_COMPLETE = (
@@ -99,23 +98,11 @@ def compare_groups(
             first, second = (_ungrouped(each) for each in (first, second))
             one, other = (f"the group {name!r}" for name in names)
             second = partners(first, second, one, other, _KEEP_COMPLETE)
-        sizes = len(first), len(second)
-        with gathered_warnings():  # of too few permutations, which is said once below
-            if paired:
-                result = run_paired_test([first, second], theta, draws)
-            else:
-                statistic = weighted_scatter(pooled_points([first, second], theta), sizes)
-                result = permutation_test("two-sample", statistic, Relabelling(sizes), draws)
+        result = _test_pair(first, second, paired, theta, draws)
         floors.append(least_pvalue(result))
-        between = (first.outline - first.outline[0]).mean(axis=0) - (
-            second.outline - first.outline[0]
-        ).mean(axis=0)
-        interval = _interval(
-            expected_values(first), expected_values(second), paired, (1 - confidence) / len(pairs)
-        )
-        rows.append(
-            (*names, Metric(theta=theta).lengths(first.alpha, between), *interval, result.pvalue)
-        )
+        chance = (1 - confidence) / len(pairs)
+        interval = _interval(expected_values(first), expected_values(second), paired, chance)
+        rows.append((*names, _between_means(first, second, theta), *interval, result.pvalue))
     if min(floors) * len(pairs) > 1 - confidence + 1e-12:
         warn_unreliable(
             f"No adjusted p-value of these {len(pairs)} pairs can be below "
@@ -123,8 +110,22 @@ def compare_groups(
             "groups, or where they have that many permutations, a larger n_resamples."
         )
     columns = ["first", "second", "distance", "difference", "ci_low", "ci_high", "pvalue"]
-    table = pd.DataFrame(rows, columns=columns).astype({"distance": float})
+    table = pd.DataFrame(rows, columns=columns)
     return table.assign(adjusted_pvalue=_holm(table["pvalue"].to_numpy()))
+
+
+def _test_pair(first: Cuts, second: Cuts, paired: bool, theta: float, draws: Draws) -> TestResult:
+    with gathered_warnings():  # of too few permutations, which is said once for all pairs
+        if paired:
+            return run_paired_test([first, second], theta, draws)
+        points = pooled_points([first, second], theta)
+        return run_permuted_means("two-sample", points, (len(first), len(second)), draws)
+
+
+def _between_means(first: Cuts, second: Cuts, theta: float) -> float:
+    origin = first.outline[0]  # so that data far from 0 keep their digits
+    gap = (first.outline - origin).mean(axis=0) - (second.outline - origin).mean(axis=0)
+    return float(Metric(theta=theta).lengths(first.alpha, gap))
 
 
 def _ungrouped(group: Cuts) -> Cuts:

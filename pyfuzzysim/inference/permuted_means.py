@@ -1,4 +1,4 @@
-"""The statistic that compares the means of groups when their labels are permuted."""
+"""Compare the means of groups by permuting their labels."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,23 @@ import numpy as np
 
 from pyfuzzysim.aliases import FloatArray, IntArray
 from pyfuzzysim.description.metric import squared_norm
-from pyfuzzysim.inference.permutations import Statistic, group_sums
+from pyfuzzysim.inference.draws import Draws
+from pyfuzzysim.inference.permutations import Relabelling, Statistic, group_sums, permutation_test
 from pyfuzzysim.inference.points import Points, exactly_summable, moments_from_sums
+from pyfuzzysim.inference.result import TestResult
 
 # A group with no variance gets this share of the pooled one, and so a large but finite weight.
 _LEAST_VARIANCE = 1e-12
 
 
-def weighted_scatter(pooled: Points, sizes: Sequence[int]) -> Statistic:
+def run_permuted_means(
+    test: str, pooled: Points, sizes: tuple[int, ...], draws: Draws
+) -> TestResult:
+    """Test groups of these sizes, whose points follow each other in `pooled`."""
+    return permutation_test(test, _weighted_scatter(pooled, sizes), Relabelling(sizes), draws)
+
+
+def _weighted_scatter(pooled: Points, sizes: Sequence[int]) -> Statistic:
     """Return Welch's numerator: the scatter of the means, each weighted by ``n / s²``.
 
     Studentising each group keeps the size where the means are equal and the variances are not.

@@ -87,7 +87,7 @@ def groups_of(frame: Sample, by: By, name: str, fewest: int) -> dict[str, Cuts]:
     if len(groups) < 2:
         raise ValueError(f"by must split {name} into at least 2 groups; got 1 from {shown(by)}.")
     return {
-        f"{cuts.roster.describe_group(group)} (number {place} of {name})": cuts.take(group)
+        f"{cuts.roster.describe_group(group, name)} (number {place} of {name})": cuts.take(group)
         for place, group in enumerate(groups, start=1)
     }
 

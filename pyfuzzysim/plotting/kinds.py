@@ -116,7 +116,7 @@ def draw_boxes(panel: Panel) -> None:
     """Draw each group's median, the envelope of the half nearest to it, and the outliers."""
     cuts = panel.cuts
     # The median of straight arms is curved.
-    cuts = cuts.at(np.union1d(cuts.alpha, even_levels(21))) if cuts.width < 21 else cuts
+    cuts = cuts.also_at(even_levels(21)) if cuts.width < 21 else cuts
     medians, outline = summary_of(cuts, "median"), cuts.outline
     groups = cuts.roster.group_codes()
     distances = Metric().lengths(cuts.alpha, outline - medians.outline[groups])

@@ -23,8 +23,8 @@ from pyfuzzysim.simulation.inversion import quantile_for
 from pyfuzzysim.simulation.laws import Law
 from pyfuzzysim.simulation.streams import Streams
 
-# Smaller blocks leave threads waiting for each other. The size decides what a seed draws.
 _LARGEST = np.finfo(float).max / 4
+# Smaller blocks leave threads waiting for each other. The size decides what a seed draws.
 _BLOCK_VALUES = 2**18
 
 

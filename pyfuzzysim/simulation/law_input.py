@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim.arguments import as_finite, as_finite_floats, is_number, shown
+from pyfuzzysim.cell_text import DECIMAL
 from pyfuzzysim.limits import MAX_LAW_TEXT
 from pyfuzzysim.simulation.families import FAMILIES, Family, Placed
 from pyfuzzysim.simulation.laws import PROBES, Constant, Law, NamedLaw, Observed, SciPyLaw
 
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
-_NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
+_NUMBER = re.compile(rf"\s*{DECIMAL}\s*")
 _UNSIGNED = {"mean", "min", "max", "meanlog"}
 
 

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from pyfuzzysim.arguments import shown
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.simulation.populations import Population
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.studies.tally import Tally
@@ -101,7 +102,12 @@ def population_mark(population: Population | None, size: int) -> str | None:
     if population is None:
         return None
     cuts = population.draw(size, 200 // size + 1, Streams(np.random.SeedSequence(0))).at()
-    digits = np.char.mod("%.8g", np.append(cuts.alpha, cuts.outline[:200]))
+    return numbers_mark(cuts.bare().take(slice(200)))
+
+
+def numbers_mark(numbers: Polygons) -> str:
+    """Tell numbers apart by their leading digits, which another machine's rounding leaves alone."""
+    digits = np.char.mod("%.8g", np.append(numbers.alpha, numbers.outline))
     return hashlib.sha256(" ".join(digits).encode()).hexdigest()
 
 

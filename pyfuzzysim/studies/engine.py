@@ -102,14 +102,16 @@ class Engine:
                     tally = found or next(results)
                     if self._checkpoint and not found:
                         self._checkpoint.save(batch.size, batch.replications, tally)
-                    self.tallies[batch.size] = (
-                        self.tallies.get(batch.size, Tally(np.zeros(()))) + tally
-                    )
+                    self.tallies[batch.size] = self.tallies.get(batch.size, Tally()) + tally
                     self.replications[batch.size] = batch.replications.stop
                     bar.update(len(batch))
                 next(results, None)  # joblib takes no new work until its generator has ended
 
             yield add
+
+    def total(self, sizes: Iterable[int]) -> Tally:
+        """Return the sum of all that was run at these sizes."""
+        return sum((self.tallies[size] for size in sizes), Tally())
 
     def _batches(self, size: int, replications: int) -> Iterator[Batch]:
         done, work = self.replications.get(size, 0), self._job.work(size)

@@ -22,7 +22,7 @@ from pyfuzzysim.notices import gathered_warnings
 from pyfuzzysim.simulation.populations import Population, as_population, check_levels_are_used
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
-from pyfuzzysim.studies.checkpoint import function_mark, population_mark
+from pyfuzzysim.studies.checkpoint import function_mark, numbers_mark, population_mark
 from pyfuzzysim.studies.engine import Batch, Engine, each_of
 from pyfuzzysim.studies.tally import Tally
 from pyfuzzysim.studies.trials import split
@@ -164,14 +164,14 @@ def estimator_study(
         return {
             "population": population_mark(source, min(sizes)),
             "estimators": [[str(name), function_mark(each)] for name, each in estimators.items()],
-            "target": [np.char.mod("%.8g", each.outline).tolist() for each in targets.values()],
+            "target": list(map(numbers_mark, targets.values())),
             **{"n": sizes, "theta": metric.theta, "replications": replications},
         }
 
     engine = Engine(job, identity, n_jobs, progress, checkpoint, rng)
     with engine.running(len(sizes) * replications) as add:
         add(sizes, replications)
-    sum(engine.tallies.values(), Tally(np.zeros(()))).warn_once()
+    engine.total(sizes).warn_once()
     means = np.vstack([engine.tallies[size].sums for size in sizes]) / replications
     table = pd.DataFrame(
         [(size, name) for size in sizes for name in estimators], columns=["n", "estimator"]

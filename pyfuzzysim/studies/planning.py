@@ -21,10 +21,9 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.roster import Roster
 from pyfuzzysim.inference.schemes import SCHEMES, TEST_METHODS
 from pyfuzzysim.simulation.populations import Modelled, as_population, check_levels_are_used
-from pyfuzzysim.studies.checkpoint import function_mark, population_mark
+from pyfuzzysim.studies.checkpoint import function_mark, numbers_mark, population_mark
 from pyfuzzysim.studies.engine import Engine, each_of
 from pyfuzzysim.studies.own_test import OwnTest, doubt_about_answers
-from pyfuzzysim.studies.tally import Tally
 from pyfuzzysim.studies.trials import NAMED, Trials, check_some_variance
 
 _USUAL_CORRELATION = 0.5
@@ -142,13 +141,13 @@ def identity_of(trials: Trials, size: int, **more: Any) -> Mapping[str, Any]:
     """Return what a checkpoint knows this study by."""
     test = trials.test if isinstance(trials.test, str) else function_mark(trials.test.function)
     marks = [population_mark(each, size) for each in trials.populations[:2]]
-    mean = trials.mean and np.char.mod("%.8g", trials.mean.outline).tolist()
+    mean = trials.mean and numbers_mark(trials.mean)
     return {**trials.identity, "test": test, "populations": marks, "mu0": mean, **more}
 
 
-def power_table(trials: Trials, engine: Engine, sizes: Iterable[int]) -> pd.DataFrame:
+def power_table(trials: Trials, engine: Engine, sizes: list[int]) -> pd.DataFrame:
     """Return a row for each size, shift and method."""
-    sizes, whole = list(sizes), sum(engine.tallies.values(), Tally(np.zeros(())))
+    whole = engine.total(sizes)
     check_some_variance(whole)
     ran = [
         ", ".join(sorted(r for asked, r in whole.ran if asked == each)) for each in trials.methods
@@ -176,7 +175,7 @@ def power_table(trials: Trials, engine: Engine, sizes: Iterable[int]) -> pd.Data
 
 def warn_of(engine: Engine, sizes: Iterable[int]) -> None:
     """Sum up what the tests said at these sizes."""
-    whole = sum((engine.tallies[size] for size in sizes), Tally(np.zeros(())))
+    whole = engine.total(sizes)
     if doubt := doubt_about_answers(whole.returned):
         whole.warned[doubt] += whole.calls
     whole.warn_once()

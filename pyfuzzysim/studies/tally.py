@@ -5,6 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Self
 
+import numpy as np
+
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.notices import warn_unreliable
 
@@ -15,7 +17,7 @@ _MOST_SHOWN = 5
 class Tally:
     """Sums over replications, with what their tests said and did."""
 
-    sums: FloatArray
+    sums: FloatArray = field(default_factory=lambda: np.zeros(()))
     calls: int = 0
     warned: Counter[str] = field(default_factory=Counter)
     # Each method that was asked for with one that ran, and the forms of what tests returned.

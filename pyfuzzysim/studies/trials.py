@@ -18,8 +18,7 @@ from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.epistemic.testing import ALGORITHMS, epistemic_test
 from pyfuzzysim.inference.paired import run_paired_test
 from pyfuzzysim.inference.pairwise import compare_groups
-from pyfuzzysim.inference.permutations import Relabelling, permutation_test
-from pyfuzzysim.inference.permuted_means import weighted_scatter
+from pyfuzzysim.inference.permuted_means import run_permuted_means
 from pyfuzzysim.inference.points import pooled_points
 from pyfuzzysim.inference.resampling import check_method
 from pyfuzzysim.inference.schemes import METHODS, TEST_METHODS
@@ -186,10 +185,8 @@ class Trials:
             )
             return Answer(table["adjusted_pvalue"].min(), method, 0.0, "")
         sizes = tuple(map(len, samples))
-        statistic = weighted_scatter(pooled_points(samples, self.theta), sizes)
-        return Answer.of_result(
-            permutation_test(f"{len(sizes)}-sample", statistic, Relabelling(sizes), draws)
-        )
+        points = pooled_points(samples, self.theta)
+        return Answer.of_result(run_permuted_means(f"{len(sizes)}-sample", points, sizes, draws))
 
     def _note_floor(self, least: float, calls: int, tally: Tally) -> None:
         if least > self.significance:

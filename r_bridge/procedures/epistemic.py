@@ -93,7 +93,7 @@ def epistemic_test(
         packages=["FuzzySimRes"],
         seed=as_seed(seed),
     )
-    if isinstance(second, Cuts) and (_slopes(first) or _slopes(second)):
+    if isinstance(second, Cuts) and (first.slopes or second.slopes):
         warn_unreliable(doubt_about("FuzzySimRes::EpistemicTest", {"sample2": second}))
     else:
         warn_of_blur(first, second, pvalue)
@@ -101,8 +101,3 @@ def epistemic_test(
     return TestResult(
         math.nan, float(pvalue), None, "epistemic in FuzzySimRes", algorithm, n_resamples, sizes
     )
-
-
-def _slopes(cuts: Cuts) -> bool:
-    """Tell whether any cut depends on its level."""
-    return bool((cuts.ends[:, [0, 2]] < cuts.ends[:, [1, 3]]).any())

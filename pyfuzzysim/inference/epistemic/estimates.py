@@ -204,7 +204,7 @@ def epistemic_variance(
 def _centres(cuts: Cuts, antithetic: bool) -> Cuts:
     """Return the centre of each cut as both its ends, so that distances see the centres alone."""
     if antithetic:
-        cuts = cuts.at(np.union1d(cuts.alpha, 1 - cuts.alpha))
+        cuts = cuts.also_at(1 - cuts.alpha)
     centres = (cuts.lower + cuts.upper) / 2
     if antithetic:
         centres = (centres + interpolate(cuts.alpha, centres, 1 - cuts.alpha)) / 2
