@@ -16,7 +16,8 @@ from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
 from pyfuzzysim.description.distances import distance, distance_matrix, embed
 from pyfuzzysim.description.items import corr, cov, cronbach_alpha
-from pyfuzzysim.description.robust import dispersion, m_estimate
+from pyfuzzysim.description.robust import m_estimate
+from pyfuzzysim.description.scatter import dispersion
 from pyfuzzysim.description.summaries import mean, median, var
 from pyfuzzysim.files.reader import read_sample, read_table
 from pyfuzzysim.frames.trapezoids import from_trapezoids

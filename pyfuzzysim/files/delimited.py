@@ -1,7 +1,5 @@
 """Delimited text. The head decides the dialect, and pandas' parser reads the body."""
 
-import contextlib
-import csv
 import io
 import itertools
 import re
@@ -12,16 +10,17 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.column.text import count_of_ends, is_bracketed
-from pyfuzzysim.files.numerals import is_numeral
-from pyfuzzysim.files.rows import LOOKAHEAD, Row, Values, names_a_table
+from pyfuzzysim.files.dialect import (
+    find_separator,
+    has_padded_quotes,
+    split_rows,
+    with_brackets_quoted,
+)
+from pyfuzzysim.files.rows import LOOKAHEAD, Row, Values
 from pyfuzzysim.limits import check_rows
 
-# In order of preference: a comma may be a decimal mark, which the others never are.
-_SEPARATORS = ("\t", ";", "|", ",")
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[ \t]*(?=[\r\n])', re.IGNORECASE)
 _LINE_END = re.compile(r"\r\n|\r|\n")
-_HEAD_BYTES = 2**16
 _WIDE = 100
 _CHUNK_ROWS = 2**15
 # Before 3.1, pandas' default parser can miss a float's last bit.
@@ -47,15 +46,15 @@ class DelimitedText:
         self.name, self._decimal, self.parsed_with = name, decimal, "."
         self._whole: list[int] = []
         content = content if b"\n" in content else content.replace(b"\r", b"\n")
-        found = separator or _find_separator(content, values, name)
+        found = separator or find_separator(content, values)
         self.separator: str | None = found
-        self._content, self._mark = _with_brackets_quoted(content, found), found
-        self._skips_spaces = _skips_spaces(self._content, found)
+        self._content, self._mark = with_brackets_quoted(content, found), found
+        self._skips_spaces = has_padded_quotes(self._content, found)
         self.head = list(itertools.islice(self.rows(), LOOKAHEAD + 2))
 
     def rows(self) -> Iterator[Row]:
         """Yield every row, cell by cell."""
-        return _rows(self._content, self._mark, self._skips_spaces, self.name)
+        return split_rows(self._content, self._mark, self._skips_spaces, self.name)
 
     def body(self, first_rows: list[Row], width: int) -> pd.DataFrame:
         """Return the rows from these on; see `Sheet`."""
@@ -191,92 +190,3 @@ def _has_codes(content: bytes, separator: str) -> bool:
         ).any():
             return True
     return False
-
-
-def _rows(content: bytes, separator: str, skips_spaces: bool, name: str) -> Iterator[Row]:
-    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(content), "utf-8", "ignore", newline="")
-    if separator == " ":
-        lines = (line.strip() for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=skips_spaces)
-    line = 1
-    try:
-        for cells in reader:
-            if reader.line_num > line:
-                _check_closed_quotes(cells, separator, f"{name}, line {line}")
-            if any(map(str.strip, cells)):
-                yield Row(line, cells)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise ValueError(f"{name}, line {line}: {error}. Is a quote left open?") from None
-
-
-def _skips_spaces(content: bytes, separator: str) -> bool:
-    """Tell whether a quoted cell has spaces before it. Otherwise they are left to the cell."""
-    mark = re.escape(separator.encode())
-    quoted_or_padded = rb'(?:^|%b)(?:"[^"]*")+|(%b +")' % (mark, mark)
-    is_padded = (
-        b'"' in content
-        and b' "' in content
-        and any(re.findall(quoted_or_padded, content, re.MULTILINE))
-    )
-    return separator == " " or is_padded
-
-
-def _with_brackets_quoted(content: bytes, separator: str) -> bytes:
-    """Quote each number in brackets that holds the separator, as in ``Ash,(2,4,7)``."""
-    mark = re.escape(separator.encode())
-    number = rb"[(\[{<][-+0-9.,;/eE ]+[)\]}>]"
-    cell = re.compile(
-        rb'"[^"]*"|(?:^|(?<=%b)) *(%b)(?= *(?:%b|\r?$))' % (mark, number, mark), re.MULTILINE
-    )
-
-    def quoted(found: re.Match[bytes]) -> bytes:
-        return b'"%b"' % found[1] if found[1] else found[0]
-
-    head = content[:_HEAD_BYTES]
-    has_brackets = any(bracket in head for bracket in (b"(", b"[", b"{", b"<"))
-    is_split = has_brackets and any(separator.encode() in each for each in cell.findall(head))
-    return cell.sub(quoted, content) if is_split else content
-
-
-def _check_closed_quotes(cells: list[str], separator: str, where: str) -> None:
-    """Refuse a cell of several lines that has swallowed rows of the table."""
-    for cell in cells:
-        for part in cell.splitlines()[1:]:
-            if sum(map(is_numeral, part.split(separator))) >= 2:
-                raise ValueError(
-                    f"{where}: a quote opens here and is not closed before the row {shown(part)}."
-                )
-
-
-def _find_separator(content: bytes, values: Values, name: str) -> str:
-    head = b"\n".join(content[:_HEAD_BYTES].split(b"\n", LOOKAHEAD)[:LOOKAHEAD])
-
-    def score(separator: str) -> tuple[bool, int]:
-        rows: list[list[str]] = []
-        if separator.encode() in head or separator == _SEPARATORS[0]:
-            text = _with_brackets_quoted(head, separator)
-            # A fault is reported when the file is split in earnest, if this separator wins.
-            with contextlib.suppress(ValueError):
-                rows.extend(
-                    r.cells for r in _rows(text, separator, _skips_spaces(text, separator), name)
-                )
-        first = next((at for at, cells in enumerate(rows) if values.is_data(cells)), len(rows))
-        above, data = rows[: first + 1], rows[first : first + 30]
-        # Only under a header of its own width is "1 2 4" one cell, and not three.
-        fits = 0 < first < len(rows) and len(rows[first - 1]) == len(rows[first]) > 1
-
-        def ends_in(cell: str) -> int:
-            ends = 1 if is_numeral(cell) else count_of_ends(cell)
-            return max(ends, values.weight(cell)) if fits or ends < 2 or is_bracketed(cell) else 0
-
-        counts = [sum(map(ends_in, cells)) for cells in data]
-        return any(map(names_a_table, above)), sum(count + fits for count in counts if count >= 2)
-
-    scores = {separator: score(separator) for separator in _SEPARATORS}
-    best = max(scores, key=scores.__getitem__)
-    if scores[best][0]:
-        return best
-    # Decimal commas between spaces give the comma a score, but a lower one.
-    by_space = score(" ")
-    return " " if by_space > scores[best] and (best == "," or not scores[best][1]) else best

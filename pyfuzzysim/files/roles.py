@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.files.header import Cells
+from pyfuzzysim.files.body import Cells
 from pyfuzzysim.files.items import holds_whole_numbers
 from pyfuzzysim.files.numerals import Numerals, Parsed, decimal_mark
 from pyfuzzysim.files.typed import as_label, as_measure

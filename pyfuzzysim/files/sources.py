@@ -10,9 +10,9 @@ import pandas as pd
 from pyfuzzysim.arguments import as_choice, as_flag, shown
 from pyfuzzysim.column.array import FuzzyDtype
 from pyfuzzysim.column.conversion import code_of
+from pyfuzzysim.files.body import find_table
 from pyfuzzysim.files.content import as_utf8, format_of, load
 from pyfuzzysim.files.delimited import DelimitedText
-from pyfuzzysim.files.header import find_table
 from pyfuzzysim.files.r_files import take_apart
 from pyfuzzysim.files.roles import typed_table
 from pyfuzzysim.files.rows import Sheet, Values

@@ -22,8 +22,8 @@ from pyfuzzysim.notices import gathered_warnings
 from pyfuzzysim.simulation.populations import Population, as_population, check_levels_are_used
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
-from pyfuzzysim.studies.checkpoint import function_mark, numbers_mark, population_mark
 from pyfuzzysim.studies.engine import Batch, Engine, each_of
+from pyfuzzysim.studies.marks import function_mark, numbers_mark, population_mark
 from pyfuzzysim.studies.tally import Tally
 from pyfuzzysim.studies.trials import split
 

@@ -1,11 +1,7 @@
-"""Check the arguments of a power study, and make its job and its table."""
+"""Check the arguments of a power study, and make its job."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
-
-import numpy as np
-import pandas as pd
-import scipy
 
 from pyfuzzysim.arguments import (
     as_choice,
@@ -21,10 +17,10 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.roster import Roster
 from pyfuzzysim.inference.schemes import SCHEMES, TEST_METHODS
 from pyfuzzysim.simulation.populations import Modelled, as_population, check_levels_are_used
-from pyfuzzysim.studies.checkpoint import function_mark, numbers_mark, population_mark
-from pyfuzzysim.studies.engine import Engine, each_of
-from pyfuzzysim.studies.own_test import OwnTest, doubt_about_answers
-from pyfuzzysim.studies.trials import NAMED, Trials, check_some_variance
+from pyfuzzysim.studies.engine import each_of
+from pyfuzzysim.studies.marks import function_mark, numbers_mark, population_mark
+from pyfuzzysim.studies.own_test import OwnTest
+from pyfuzzysim.studies.trials import NAMED, Trials
 
 _USUAL_CORRELATION = 0.5
 _USUAL_GROUPS = 3
@@ -143,39 +139,3 @@ def identity_of(trials: Trials, size: int, **more: Any) -> Mapping[str, Any]:
     marks = [population_mark(each, size) for each in trials.populations[:2]]
     mean = trials.mean and numbers_mark(trials.mean)
     return {**trials.identity, "test": test, "populations": marks, "mu0": mean, **more}
-
-
-def power_table(trials: Trials, engine: Engine, sizes: list[int]) -> pd.DataFrame:
-    """Return a row for each size, shift and method."""
-    whole = engine.total(sizes)
-    check_some_variance(whole)
-    ran = [
-        ", ".join(sorted(r for asked, r in whole.ran if asked == each)) for each in trials.methods
-    ]
-    rows = pd.MultiIndex.from_product([sizes, trials.shifts, ran], names=["n", "shift", "method"])
-    table = rows.to_frame(index=False)
-    rejections = np.ravel([engine.tallies[size].sums for size in sizes]).astype(np.int64)
-    replications = table["n"].map(engine.replications).to_numpy()
-    others = replications - rejections
-    table = table.assign(  # Clopper and Pearson's interval
-        rejection_rate=rejections / replications,
-        ci_low=np.where(
-            rejections > 0, scipy.special.betaincinv(rejections.clip(1), others + 1, 0.025), 0
-        ),
-        ci_high=np.where(
-            others > 0, scipy.special.betaincinv(rejections + 1, others.clip(1), 0.975), 1
-        ),
-        rejections=rejections,
-        replications=replications,
-    )
-    if trials.other_sizes is not int:
-        table["n_other"] = table["n"].map(trials.other_sizes)
-    return table if trials.correlation is None else table.assign(correlation=trials.correlation)
-
-
-def warn_of(engine: Engine, sizes: Iterable[int]) -> None:
-    """Sum up what the tests said at these sizes."""
-    whole = engine.total(sizes)
-    if doubt := doubt_about_answers(whole.returned):
-        whole.warned[doubt] += whole.calls
-    whole.warn_once()

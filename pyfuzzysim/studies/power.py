@@ -14,7 +14,8 @@ from pyfuzzysim.aliases import Seed
 from pyfuzzysim.arguments import as_count, as_repeats, shown
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine, each_of
-from pyfuzzysim.studies.planning import fewest_for, identity_of, plan_trials, power_table, warn_of
+from pyfuzzysim.studies.outcome import power_table, warn_of
+from pyfuzzysim.studies.planning import fewest_for, identity_of, plan_trials
 
 
 def power_study(

@@ -17,7 +17,8 @@ from pyfuzzysim.arguments import as_count, as_finite, as_positive, as_repeats, a
 from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine
-from pyfuzzysim.studies.planning import identity_of, plan_trials, power_table, warn_of
+from pyfuzzysim.studies.outcome import power_table, warn_of
+from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.size_search import SMALLEST, search_curve
 
 

@@ -1,0 +1,118 @@
+"""Measures of scatter that are made from distances."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.aliases import By, OneNumber, Sample
+from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim.description.metric import Metric, MetricName, check_pairs
+from pyfuzzysim.description.summaries import level_summaries, per_group
+from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.door import check_size, one_number, to_cuts
+from pyfuzzysim.frames.levels import even_levels
+from pyfuzzysim.frames.polygons import Polygons, on_common_levels
+
+Scatter: TypeAlias = Literal["qn", "sn", "tn", "mdd", "add"]
+_MEDIAN_LEVELS = even_levels(101)
+
+
+def dispersion(
+    x: Sample,
+    method: Scatter = "qn",
+    *,
+    metric: MetricName = "bertoluzza",
+    theta: float = 1 / 3,
+    phi: tuple[float, float] = (1, 1),
+    centre: OneNumber | Literal["mean", "median"] | None = None,
+    by: By = None,
+    progress: bool = True,
+) -> "float | pd.Series[float]":
+    """Return a measure of scatter made from distances. None has a constant for consistency.
+
+    Parameters
+    ----------
+    x : sample
+        A fuzzy sample of n numbers, at least two. Let ``h = n // 2 + 1``, and let a number's
+        reach be the h-th smallest of its distances, counting the 0 to itself.
+    method : {"qn", "sn", "tn", "mdd", "add"}
+        - ``"qn"``: the ``h (h - 1) / 2``-th smallest distance between pairs.
+        - ``"sn"``, ``"tn"``: the low median of the reaches; the mean of the h smallest.
+        - ``"mdd"``: the median distance to the median, which is taken on 101 more levels.
+        - ``"add"``: the mean distance to the mean. It is not robust.
+    metric, theta, phi
+        As for `distance`.
+    centre : {"mean", "median"} or one fuzzy number, optional
+        Another centre for ``"mdd"`` and ``"add"``.
+    by : label or list of labels, optional
+        The columns that name groups.
+    progress : bool
+        Whether a long call shows a progress bar.
+
+    Returns
+    -------
+    float or Series
+        The scatter, or with `by` one for each group.
+
+    See Also
+    --------
+    var, dispersion_test
+
+    References
+    ----------
+    The manual of the R package FuzzyStatTra, under ``Qn`` and its kin.
+
+    Examples
+    --------
+    >>> x = fs.from_trapezoids([[0, 1, 2], [1, 2, 3], [3, 4, 5], [90, 95, 99]])
+    >>> round(fs.dispersion(x), 9)
+    3.0
+    """
+    as_choice(method, "method", ("qn", "sn", "tn", "mdd", "add"))
+    measure, progress = Metric.checked(metric, theta, phi), as_flag(progress, "progress")
+    about: Cuts | str | None = None
+    if centre is not None:
+        if method not in ("mdd", "add"):
+            raise ValueError(
+                f"centre must be left out with method={method!r}, which has none; "
+                f"got {shown(centre)}."
+            )
+        about = (
+            as_choice(centre, "centre", ("mean", "median"))
+            if isinstance(centre, str)
+            else one_number(centre, "centre")
+        )
+    cuts = to_cuts(x, "x", by)
+    check_size(cuts, "x", 2, "a dispersion")
+    groups = (cuts.bare().take(group) for group in cuts.roster.groups())
+    return per_group(
+        [scatter_of(g, method, measure, about, progress) for g in groups], cuts.roster, method
+    )
+
+
+def scatter_of(
+    numbers: Polygons, method: str, metric: Metric, centre: Polygons | str | None, progress: bool
+) -> float:
+    """Return the scatter of one group."""
+    if method in ("mdd", "add"):
+        centre = centre or ("median" if method == "mdd" else "mean")
+        if centre == "median":
+            numbers = numbers.also_at(_MEDIAN_LEVELS)
+        if isinstance(centre, str):
+            centre = level_summaries(numbers, None, 1, centre)
+        numbers, centre = on_common_levels(numbers, centre.bare())
+        distances = metric.lengths(numbers.alpha, numbers.outline - centre.outline)
+        return float(np.median(distances) if method == "mdd" else distances.mean())
+    count, half = len(numbers), len(numbers) // 2 + 1
+    check_pairs(count, count, f"method={method!r}")
+    blocks = metric.blocks(numbers, numbers, progress)
+    if method == "qn":
+        places, rank = np.arange(count), half * (half - 1) // 2 - 1
+        pairs = np.concatenate([block[places[rows, np.newaxis] < places] for rows, block in blocks])
+        pairs.partition(rank)
+        return float(pairs[rank])
+    reaches = np.sort(
+        np.concatenate([np.partition(block, half - 1)[:, half - 1].copy() for _, block in blocks])
+    )
+    return float(reaches[(count - 1) // 2] if method == "sn" else reaches[:half].mean())
