@@ -38,10 +38,8 @@ def gap_moments(start: FloatArray, stop: FloatArray, phi: tuple[float, float]) -
         factor * (scipy.special.betainc(a + k, b, stop) - scipy.special.betainc(a + k, b, start))
         for k, factor in enumerate(factors)
     )
-    first, second = (
-        (mean - start * mass) / width,
-        (square - start * (2 * mean - start * mass)) / width**2,
-    )
+    first = (mean - start * mass) / width
+    second = (square - start * (2 * mean - start * mass)) / width**2
     # In a narrow gap those differences cancel, but there the density is all but a polynomial.
     if (narrow := gap < np.minimum(start, 1 - stop) / (2 + a + b)).any():
         nodes, shares = scipy.special.roots_sh_legendre(12)

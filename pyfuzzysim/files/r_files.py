@@ -15,6 +15,8 @@ from pyfuzzysim.files.r_columns import (
 )
 from pyfuzzysim.files.r_parsing import USE_R, RObject, named_objects, parse
 
+_NUMERIC = ("REAL", "LGL", "INT")
+
 
 def take_apart(content: bytes, wanted: object, name: str) -> dict[str, Any]:
     """Return the parts of the file's only object, or of the one called `wanted`."""
@@ -40,41 +42,45 @@ def take_apart(content: bytes, wanted: object, name: str) -> dict[str, Any]:
 
 def _parts(x: RObject, name: str) -> dict[str, Any]:
     if x.is_number:
-        return _numbers([([x], np.array([""], object), x)], None, None, name)
+        return _numbers([_alone(x)], None, None, name)
     if "data.frame" in x.classes:
         return _table(x, name)
     if x.type in ("REAL", "INT") and "factor" not in x.classes:
-        dims, names = x.get("dim"), x.get("dimnames")
-        if dims is None:
-            return {"values": x.values, "shape": [len(x.values)], "names": [x.get("names")]}
-        return {
-            "values": x.values,
-            "shape": dims,
-            "names": [n.values for n in names or []] or [None] * len(dims),
-        }
+        return _array(x)
     if not x.is_list:
         raise _refusal(x, name)
-    elements, original = x.values, None
-    if (
-        elements
-        and not any(e.is_number or e.is_list for e in elements)
-        and all(len(e.values if e.values is not None else ()) > 1 for e in elements)
-    ):
-        return {"elements": [_parts(each, name) for each in elements], "names": x.names}
-    if sorted(x.names) == ["original", "value"] and elements[
-        list(x.names).index("original")
-    ].type in ("REAL", "LGL", "INT"):
-        both = dict(zip(x.names, elements, strict=True))
-        original, x = (
-            pd.Series(both["original"].values).to_numpy(float, na_value=np.nan),
-            both["value"],
-        )
-        elements = [x] if x.is_number else x.values
-    if elements and all(each.is_list for each in elements):
-        return _numbers([(e.values, e.names, e) for e in elements], x.names, original, name)
-    return _numbers(
-        [(elements, np.array([""], object) if x.is_number else x.names, x)], None, original, name
-    )
+    if x.values and all(map(_is_table, x.values)):
+        return {"elements": [_parts(each, name) for each in x.values], "names": x.names}
+    original, x = _without_originals(x)
+    if x.is_number:
+        return _numbers([_alone(x)], None, original, name)
+    if x.values and all(each.is_list for each in x.values):
+        return _numbers([(e.values, e.names, e) for e in x.values], x.names, original, name)
+    return _numbers([(x.values, x.names, x)], None, original, name)
+
+
+def _alone(number: RObject) -> tuple[list[RObject], Any, RObject]:
+    return [number], np.array([""], object), number
+
+
+def _is_table(x: RObject) -> bool:
+    return not (x.is_number or x.is_list) and x.values is not None and len(x.values) > 1
+
+
+def _without_originals(x: RObject) -> tuple[Any, RObject]:
+    """Part what FuzzySimRes's generators give into originals and numbers."""
+    both = dict(zip(x.names, x.values, strict=True))
+    if sorted(x.names) != ["original", "value"] or both["original"].type not in _NUMERIC:
+        return None, x
+    return pd.Series(both["original"].values).to_numpy(float, na_value=np.nan), both["value"]
+
+
+def _array(x: RObject) -> dict[str, Any]:
+    shape, names = x.get("dim"), x.get("dimnames")
+    if shape is None:
+        return {"values": x.values, "shape": [len(x.values)], "names": [x.get("names")]}
+    names = [each.values for each in names] if names else [None] * len(shape)
+    return {"values": x.values, "shape": shape, "names": names}
 
 
 def _refusal(x: RObject, name: str) -> ValueError:
@@ -98,14 +104,9 @@ def _numbers(groups: list[Any], group_names: Any, original: Any, name: str) -> d
     """Return the parts of lists of numbers. A group is its elements, their names, and the list."""
     knots, identities = [], []
     for elements, names, holder in groups:
-        known = (
-            _table(holder.attributes["numbers"], name) if "numbers" in holder.attributes else None
-        )
-        is_current = known is not None and np.array_equal(known["row_names"], names)
-        identities.append(
-            {"names": names, "numbers": known["table"] if known and is_current else None}
-        )
-        saved = holder.get("polygons") if is_current else None
+        known = _saved_identities(holder, names, name)
+        identities.append({"names": names, "numbers": known})
+        saved = None if known is None else holder.get("polygons")
         polygons = saved and [each.values.reshape(len(elements), -1) for each in saved]
         for place, each in enumerate(elements):
             cuts = polygons and (holder.get("alpha"), polygons[0][place], polygons[1][place])
@@ -114,6 +115,14 @@ def _numbers(groups: list[Any], group_names: Any, original: Any, name: str) -> d
     counts = np.array([each.shape[1] for each in knots], dtype=np.intp)
     parts = {"x": x, "alpha": alpha, "is_left": is_left, "knot_counts": counts}
     return parts | {"original": original, "group_names": group_names, "groups": identities}
+
+
+def _saved_identities(holder: RObject, names: Any, name: str) -> pd.DataFrame | None:
+    """Return the attribute ``numbers``, while it still describes the list that carries it."""
+    if "numbers" not in holder.attributes:
+        return None
+    known = _table(holder.attributes["numbers"], name)
+    return known["table"] if np.array_equal(known["row_names"], names) else None
 
 
 def _knots(number: RObject, saved: Any, name: str) -> Any:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ class RObject:
         """The class attribute."""
         return [] if "class" not in self.attributes else list(self.get("class"))
 
-    @property
+    @cached_property
     def values(self) -> Any:
         """A list's elements, or a plain vector's values; None for anything else."""
         value = self._parsed.value

@@ -25,6 +25,7 @@ from pyfuzzysim.frames.columns import Source, layout_of
 from pyfuzzysim.frames.end_columns import items_by_name, several_items
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import separating_columns
+from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.frames.tables import MISSING_CHOICES, table_to_frame
 
 
@@ -97,7 +98,7 @@ def read_sample(
     )
     if r_parts is not None:
         return Reading(source.name, None, columns, increases, missing).frame(r_parts)
-    ends = items[""] if items else None if layout_of(table.columns) else _cell_item(table, source)
+    ends = items[""] if items else _cell_item(table, source)
     if ends is not None and len(ends.columns) == 1:
         table = table.copy()
         table[ends.columns[0]] = fuzzy_column(table, ends, None, decimal, source)
@@ -106,11 +107,13 @@ def read_sample(
 
 def _cell_item(table: pd.DataFrame, source: Source) -> Ends | None:
     """Return the one column with a whole number a cell, if that is the table's item."""
+    if layout_of(table.columns):
+        return None
     whole = [name for name, column in table.items() if holds_whole_numbers(column)]
-    named = items_by_name(table, only_one=True) if whole else []
-    if not whole or (
-        len(named) == 1 and named[0].series == "a" and table[whole[0]].dtype != "fuzzy_number"
-    ):
+    if not whole:
+        return None
+    named = items_by_name(table, only_one=True)
+    if len(named) == 1 and named[0].series == "a" and not is_fuzzy(table[whole[0]]):
         return None
     if len(whole) + len(named) > 1:
         choices = {name: f"columns={[name]!r}" for name in whole}
@@ -120,12 +123,11 @@ def _cell_item(table: pd.DataFrame, source: Source) -> Ends | None:
 
 def _names_in(choices: Iterable[Any]) -> list[Any]:
     """Return every column that some values of ``columns=`` mention."""
-    listed = (each.values() if isinstance(each, Mapping) else each for each in choices)
-    return [
-        c
-        for each in listed
-        for c in (each if isinstance(each, Iterable) and not isinstance(each, str) else [each])
-    ]
+    names: list[Any] = []
+    for each in choices:
+        is_one = isinstance(each, str) or not isinstance(each, Iterable)
+        names += [each] if is_one else each.values() if isinstance(each, Mapping) else each
+    return names
 
 
 def read_table(

@@ -83,22 +83,18 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
     for item in items:
         if item.series not in ("", "a") and set(_numeric(table)) - used:
             return {"": guessed(table, item.readings[0], source)}
-        if not item.series and len(item.columns) == 2 and not item.readings[0].has_arms:
-            if (around := _with_columns_between(table, item.readings[0], source)) is not None:
-                if (
-                    len(items) > 1
-                    and used - set(around.columns)
-                    and used & set(around.columns[1:-1])
-                ):
-                    return {}
-                if used <= set(around.columns):
-                    return {item.name: guessed(table, around, source)}
-                found[item.name] = guessed(table, around, source)
-                continue
-            if _is_doubtful_interval(table, item, used):
+        is_interval = not item.series and len(item.columns) == 2 and not item.readings[0].has_arms
+        if is_interval and (around := _with_columns_between(table, item.readings[0], source)):
+            if used <= set(around.columns):
+                return {item.name: guessed(table, around, source)}
+            if used & set(around.columns[1:-1]):
                 return {}
-            if len(items) == 1:
-                _warn_of_a_centre(table, item.readings[0], source)
+            found[item.name] = guessed(table, around, source)
+            continue
+        if is_interval and _is_doubtful_interval(table, item, used):
+            return {}
+        if is_interval and len(items) == 1:
+            _warn_of_a_centre(table, item.readings[0], source)
         found[item.name] = decided(table, item.readings, source)
     return found
 
@@ -107,15 +103,11 @@ def _with_columns_between(table: pd.DataFrame, ends: Ends, source: Source) -> En
     """Return an interval's columns with the one or two between them, if their values are too."""
     first, last = table.columns.get_indexer(pd.Index(ends.columns))
     run = list(table.columns[first : last + 1])
-    if len(run) not in (3, 4) or not all(
-        holds_numbers(table[c]) and not _is_blank(table[c]) for c in run
-    ):
+    are_numbers = all(holds_numbers(table[name]) and not _is_blank(table[name]) for name in run)
+    if len(run) not in (3, 4) or not are_numbers:
         return None
-    return (
-        Ends(tuple(run))
-        if falls(outline_by(table, Ends(tuple(run)), source)).mean() <= 0.5
-        else None
-    )
+    wider = Ends(tuple(run))
+    return wider if falls(outline_by(table, wider, source)).mean() <= 0.5 else None
 
 
 def _warn_of_a_centre(table: pd.DataFrame, ends: Ends, source: Source) -> None:

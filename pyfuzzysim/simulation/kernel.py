@@ -60,12 +60,10 @@ def as_bounds(bounds: object) -> tuple[float, float] | None:
 
 def clipped(cuts: Cuts, low: Any, high: Any) -> Cuts:
     """Clip the ends of every cut, and the originals, in place."""
-    original = cuts.roster.original
-    for values in (
-        cuts.lower,
-        cuts.upper,
-        *([] if original is None else [original[:, np.newaxis]]),
-    ):
+    arrays = [cuts.lower, cuts.upper]
+    if cuts.roster.original is not None:
+        arrays.append(cuts.roster.original[:, np.newaxis])
+    for values in arrays:
         np.clip(values, low, high, out=values)
     return cuts
 
@@ -99,12 +97,8 @@ def generate(
             arms[block] = (distance if bounds is None else distance.clip(*bounds, out=distance)).T
 
     run_threaded(fill, batches(count, len(alpha), _BLOCK_VALUES))
-    return Cuts(
-        alpha,
-        lower,
-        upper,
-        Roster.counting(count, draws[0].copy() if bounds is None else draws[0].clip(*bounds)),
-    )
+    originals = draws[0].copy() if bounds is None else draws[0].clip(*bounds)
+    return Cuts(alpha, lower, upper, Roster.counting(count, originals))
 
 
 def _draw_laws(

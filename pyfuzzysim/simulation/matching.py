@@ -58,19 +58,15 @@ class _Margin:
 
     def step(self, clipped: FloatArray) -> float:
         """Move toward what would give the sample's values once clipped; return the miss at 0."""
-        (zeros, quantiles), (wanted_zeros, wanted), (got_zeros, got) = (
-            self._state,
-            self._target,
-            self._summary(clipped),
-        )
+        zeros, quantiles = self._state
+        wanted_zeros, wanted = self._target
+        got_zeros, got = self._summary(clipped)
         # A value may grow to make up for clipping, but not without end where nothing would.
         room = np.ptp(wanted)
         moved = np.sort(quantiles + _STEP * (wanted - got)).clip(wanted - room, wanted + room)
         least = wanted[0] / 2 if self._is_width else -np.inf
-        self._state = (
-            float(np.clip(zeros + _STEP * (wanted_zeros - got_zeros), 0, 0.995)),
-            moved.clip(least),
-        )
+        zeros = float(np.clip(zeros + _STEP * (wanted_zeros - got_zeros), 0, 0.995))
+        self._state = zeros, moved.clip(least)
         return abs(wanted_zeros - got_zeros)
 
 

@@ -46,10 +46,14 @@ class Job(Protocol):
         """Run a batch."""
 
 
+def is_several(given: object) -> bool:
+    """Tell whether an argument lists values. Text is one value."""
+    return np.iterable(given) and not isinstance(given, str)
+
+
 def each_of(given: Any, name: str, check: Callable[[Any, str], _Item]) -> list[_Item]:
     """Return one value or several as a checked list."""
-    is_several = np.iterable(given) and not isinstance(given, str)
-    values = [check(value, name) for value in (given if is_several else [given])]
+    values = [check(value, name) for value in (given if is_several(given) else [given])]
     if not values or len(set(values)) < len(values):
         raise ValueError(f"{name} must be one value, or several that differ; got {shown(values)}.")
     return values
@@ -92,26 +96,31 @@ class Engine:
 
             def add(sizes: Iterable[int], replications: int) -> None:
                 tasks = [batch for size in sizes for batch in self._batches(size, replications)]
-                saved = [
-                    self._checkpoint.load(b.size, b.replications) if self._checkpoint else None
-                    for b in tasks
-                ]
-                waiting = [batch for batch, tally in zip(tasks, saved, strict=True) if not tally]
-                results = parallel(map(joblib.delayed(self._job.run), waiting))
-                for batch, found in zip(tasks, saved, strict=True):
-                    tally = found or next(results)
-                    if self._checkpoint and not found:
-                        self._checkpoint.save(batch.size, batch.replications, tally)
+                for batch, tally in self._finished(tasks, parallel):
                     self.tallies[batch.size] = self.tallies.get(batch.size, Tally()) + tally
                     self.replications[batch.size] = batch.replications.stop
                     bar.update(len(batch))
-                next(results, None)  # joblib takes no new work until its generator has ended
 
             yield add
 
     def total(self, sizes: Iterable[int]) -> Tally:
         """Return the sum of all that was run at these sizes."""
         return sum((self.tallies[size] for size in sizes), Tally())
+
+    def _finished(self, tasks: list[Batch], parallel: Any) -> Iterator[tuple[Batch, Tally]]:
+        """Yield each batch in order with its tally: the saved one, or else a worker's."""
+        from joblib import delayed
+
+        folder = self._checkpoint
+        saved = [folder.load(each.size, each.replications) if folder else None for each in tasks]
+        waiting = [batch for batch, tally in zip(tasks, saved, strict=True) if tally is None]
+        results = parallel(map(delayed(self._job.run), waiting))
+        for batch, found in zip(tasks, saved, strict=True):
+            tally = found or next(results)
+            if folder and not found:
+                folder.save(batch.size, batch.replications, tally)
+            yield batch, tally
+        next(results, None)  # joblib takes no new work until its generator has ended
 
     def _batches(self, size: int, replications: int) -> Iterator[Batch]:
         done, work = self.replications.get(size, 0), self._job.work(size)

@@ -5,6 +5,7 @@ from __future__ import annotations  # so that help shows aliases, not their expa
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from pyfuzzysim.arguments import as_count, as_positive, as_repeats, is_number, p
 from pyfuzzysim.description.metric import Metric
 from pyfuzzysim.frames.door import number_from_ends, one_number
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.levels import even_levels
+from pyfuzzysim.frames.levels import even_levels, union_of
 from pyfuzzysim.frames.polygons import Polygons, on_common_levels
 from pyfuzzysim.notices import gathered_warnings
 from pyfuzzysim.simulation.populations import Population, as_population, check_levels_are_used
@@ -43,23 +44,41 @@ class _Estimates:
         return 200 * size
 
     def run(self, batch: Batch) -> Tally:
-        cuts = self.population.draw(
-            batch.size, len(batch), Streams.from_generator(batch.generator())
-        ).at()
-        tally = Tally(
-            np.zeros((len(self.estimators), 2 + 2 * len(self.levels))),
-            len(batch) * len(self.estimators),
-        )
+        streams = Streams.from_generator(batch.generator())
+        cuts = self.population.draw(batch.size, len(batch), streams).at()
+        count = len(self.estimators)
+        tally = Tally(np.zeros((count, 2 + 2 * len(self.levels))), len(batch) * count)
         with gathered_warnings() as said:
             for sums, (name, estimator) in zip(tally.sums, self.estimators.items(), strict=True):
-                options = (
-                    {"rng": batch.generator(1)} if "rng" in parameters_of(estimator, "") else {}
-                )
+                takes_rng = "rng" in parameters_of(estimator, "estimators")
+                options = {"rng": batch.generator(1)} if takes_rng else {}
                 for sample in split(cuts, len(batch)):
                     sums += self._errors(name, estimator(to_frame(sample), **options))
-                    tally.warned.update(dict.fromkeys(said, 1))
-                    said.clear()
+                    tally.take_warnings(said)
         return tally
+
+    def identity(self, sizes: list[int], replications: int) -> dict[str, Any]:
+        return {
+            "population": population_mark(self.population, min(sizes)),
+            "estimators": [[str(name), function_mark(f)] for name, f in self.estimators.items()],
+            "target": list(map(numbers_mark, self.targets.values())),
+            "n": sizes,
+            "theta": self.metric.theta,
+            "replications": replications,
+        }
+
+    def table(self, tallies: Mapping[int, Tally], replications: int) -> pd.DataFrame:
+        rows = [(size, name) for size in tallies for name in self.estimators]
+        table = pd.DataFrame(rows, columns=["n", "estimator"])
+        means = np.vstack([tally.sums for tally in tallies.values()]) / replications
+        mse, mean_of_squares, errors = means[:, 0], means[:, 1], means[:, 2:]
+        bias = self.metric.lengths(self.levels, errors)
+        return table.assign(
+            bias=np.where(table["estimator"].isin(self.plain) & (errors[:, 0] < 0), -bias, bias),
+            variance=np.maximum(mse - bias**2, 0),
+            mse=mse,
+            mse_se=np.sqrt(np.maximum(mean_of_squares - mse**2, 0) / (replications - 1)),
+        )
 
     def _errors(self, name: Any, result: Any) -> FloatArray:
         if is_number(result) and name not in self.plain:
@@ -129,57 +148,39 @@ def estimator_study(
         n estimator  mse
     0  10      mean  0.1
     """
-    if (
-        not isinstance(estimators, Mapping)
-        or not estimators
-        or not all(map(callable, estimators.values()))
-    ):
+    is_mapping = isinstance(estimators, Mapping)
+    if not (is_mapping and estimators and all(map(callable, estimators.values()))):
         raise TypeError(f"estimators must be a dict of functions by name; got {shown(estimators)}.")
-    sizes, replications = (
-        each_of(n, "n", lambda size, name: as_count(size, name, 1)),
-        as_repeats(replications, "replications", 2),
-    )
+    sizes = each_of(n, "n", partial(as_count, minimum=1))
+    replications = as_repeats(replications, "replications", 2)
     metric = Metric(theta=as_positive(theta, "theta"))
     check_levels_are_used(alphas, knots, population)
     source = as_population(population, "population", alphas, knots, max(sizes))
+    job = _plan(source, dict(estimators), target, metric, min(sizes))
+
+    identity = partial(job.identity, sizes, replications)
+    engine = Engine(job, identity, n_jobs, progress, checkpoint, rng)
+    with engine.running(len(sizes) * replications) as add:
+        add(sizes, replications)
+    engine.total(sizes).warn_once()
+    return job.table({size: engine.tallies[size] for size in sizes}, replications)
+
+
+def _plan(
+    source: Population, estimators: dict[Any, Any], target: Any, metric: Metric, size: int
+) -> _Estimates:
     given = dict(target) if isinstance(target, Mapping) else dict.fromkeys(estimators, target)
     if given.keys() != estimators.keys():
         raise ValueError(
             f"target must have an entry for each of {shown(list(estimators))}; "
             f"got {shown(list(given))}."
         )
-    mean = source.mean().bare() if any(each is None for each in given.values()) else None
+    mean = cache(lambda: source.mean().bare())
     targets = {
-        name: mean if each is None and mean else _as_polygon(each, "target")
+        name: mean() if each is None else _as_polygon(each, "target")
         for name, each in given.items()
     }
-    own_levels = source.draw(min(sizes), 1, Streams(np.random.SeedSequence(0))).cuts.alpha
-    levels = np.unique(
-        np.concatenate([even_levels(101), own_levels, *(each.alpha for each in targets.values())])
-    )
+    own_levels = source.draw(size, 1, Streams(np.random.SeedSequence(0))).cuts.alpha
+    levels = union_of(even_levels(101), own_levels, *(each.alpha for each in targets.values()))
     plain = {name for name, each in given.items() if is_number(each)}
-    job = _Estimates(source, dict(estimators), targets, plain, levels, metric)
-
-    def identity() -> dict[str, Any]:
-        return {
-            "population": population_mark(source, min(sizes)),
-            "estimators": [[str(name), function_mark(each)] for name, each in estimators.items()],
-            "target": list(map(numbers_mark, targets.values())),
-            **{"n": sizes, "theta": metric.theta, "replications": replications},
-        }
-
-    engine = Engine(job, identity, n_jobs, progress, checkpoint, rng)
-    with engine.running(len(sizes) * replications) as add:
-        add(sizes, replications)
-    engine.total(sizes).warn_once()
-    means = np.vstack([engine.tallies[size].sums for size in sizes]) / replications
-    table = pd.DataFrame(
-        [(size, name) for size in sizes for name in estimators], columns=["n", "estimator"]
-    )
-    mse, bias = means[:, 0], metric.lengths(levels, means[:, 2:])
-    return table.assign(
-        bias=np.where(table["estimator"].isin(plain) & (means[:, 2] < 0), -bias, bias),
-        variance=np.maximum(mse - bias**2, 0),
-        mse=mse,
-        mse_se=np.sqrt(np.maximum(means[:, 1] - mse**2, 0) / (replications - 1)),
-    )
+    return _Estimates(source, estimators, targets, plain, levels, metric)

@@ -24,6 +24,8 @@ from pyfuzzysim.studies.trials import NAMED, Trials
 
 _USUAL_CORRELATION = 0.5
 _USUAL_GROUPS = 3
+# These take their samples in ways that a signature does not tell.
+_RUN_BY_NAME = NAMED.keys() - {"one_sample", "two_sample", "epistemic"}
 
 
 def plan_trials(
@@ -53,16 +55,13 @@ def plan_trials(
     if test == "paired" and correlation is None:
         correlation = _USUAL_CORRELATION
     is_paired = correlation is not None
-    unused = {
-        "other": other is not None and count == 1 and not needs_mean,
-        "n_other": other_sizes is not None and (count == 1 or is_paired),
-        "correlation": is_paired
-        and test != "paired"
-        and not (isinstance(test, OwnTest) and count == 2),
-        "as_published": as_published and isinstance(test, str) and methods == ["permutation"],
-    }
-    if option := next((option for option, is_unused in unused.items() if is_unused), None):
-        raise ValueError(f"{option} must be left out with this test, which has no use for it.")
+    takes_pairs = test == "paired" or (isinstance(test, OwnTest) and count == 2)
+    _refuse_unused(
+        other=other is not None and count == 1 and not needs_mean,
+        n_other=other_sizes is not None and (count == 1 or is_paired),
+        correlation=is_paired and not takes_pairs,
+        as_published=as_published and isinstance(test, str) and methods == ["permutation"],
+    )
     if is_paired and not -1 <= as_finite(correlation, "correlation") <= 1:
         raise ValueError(f"correlation must lie in [-1, 1]; got {shown(correlation)}.")
 
@@ -95,16 +94,16 @@ def plan_trials(
     )
 
 
+def _refuse_unused(**is_unused: bool) -> None:
+    if option := next(filter(is_unused.get, is_unused), None):
+        raise ValueError(f"{option} must be left out with this test, which has no use for it.")
+
+
 def _test_and_methods(
     test: Any, method: Any, as_published: bool
 ) -> tuple[str | OwnTest, list[str]]:
     name = getattr(test, "__name__", "").removesuffix("s").removesuffix("_test")
-    # These take their samples in ways that a signature does not tell.
-    if name in NAMED.keys() - {
-        "one_sample",
-        "two_sample",
-        "epistemic",
-    } and test.__module__.startswith("pyfuzzysim"):
+    if name in _RUN_BY_NAME and test.__module__.startswith("pyfuzzysim"):
         test = name
     if callable(test):
         methods = each_of(method, "method", lambda each, name: as_choice(each, name, TEST_METHODS))
@@ -125,7 +124,7 @@ def _count_of_samples(test: str | OwnTest, groups: object) -> int:
         raise ValueError(
             f"groups must be left out with a test of {count} sample(s); got {shown(groups)}."
         )
-    return count or _USUAL_GROUPS if groups is None else as_count(groups, "groups", 2)
+    return (count or _USUAL_GROUPS) if groups is None else as_count(groups, "groups", 2)
 
 
 def fewest_for(trials: Trials) -> int:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from pyfuzzysim.aliases import Seed
 from pyfuzzysim.arguments import as_count, as_repeats, shown
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
-from pyfuzzysim.studies.engine import Engine, each_of
+from pyfuzzysim.studies.engine import Engine, each_of, is_several
 from pyfuzzysim.studies.outcome import power_table, warn_of
 from pyfuzzysim.studies.planning import fewest_for, identity_of, plan_trials
 
@@ -124,14 +124,13 @@ def power_study(
         n  shift     method  rejection_rate  ci_low
     0  30    2.0  classical             1.0   0.964
     """
-    sizes, replications = (
-        each_of(n, "n", partial(as_count, minimum=2)),
-        as_repeats(replications, "replications"),
-    )
+    sizes = each_of(n, "n", partial(as_count, minimum=2))
+    replications = as_repeats(replications, "replications")
     others = None if n_other is None else _other_sizes(n_other, sizes)
+    every_size = [*sizes, *(others or {}).values()]
     trials = plan_trials(
         model,
-        max([*sizes, *(others or {}).values()]),
+        max(every_size),
         None if others is None else others.__getitem__,
         other=other,
         shift=shift,
@@ -146,16 +145,10 @@ def power_study(
         as_published=as_published,
         significance=significance,
     )
-    as_count(min([*sizes, *(others or {}).values()]), "n, for this test,", fewest_for(trials))
+    as_count(min(every_size), "n, for this test,", fewest_for(trials))
     extent = {"n": sizes, "n_other": others, "replications": replications}
-    engine = Engine(
-        trials,
-        partial(identity_of, trials, min(sizes), **extent),
-        n_jobs,
-        progress,
-        checkpoint,
-        rng,
-    )
+    identity = partial(identity_of, trials, min(sizes), **extent)
+    engine = Engine(trials, identity, n_jobs, progress, checkpoint, rng)
     with engine.running(len(sizes) * replications) as add:
         add(sizes, replications)
     table = power_table(trials, engine, sizes)
@@ -164,10 +157,8 @@ def power_study(
 
 
 def _other_sizes(n_other: Any, sizes: list[int]) -> dict[int, int]:
-    is_several = isinstance(n_other, Iterable) and not isinstance(n_other, str)
-    others = [
-        as_count(each, "n_other", 2) for each in (n_other if is_several else [n_other] * len(sizes))
-    ]
+    given = n_other if is_several(n_other) else [n_other] * len(sizes)
+    others = [as_count(each, "n_other", 2) for each in given]
     if len(others) != len(sizes):
         raise ValueError(f"n_other must be one size, or one for each n; got {shown(others)}.")
     return dict(zip(sizes, others, strict=True))

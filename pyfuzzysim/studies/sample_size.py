@@ -19,7 +19,10 @@ from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine
 from pyfuzzysim.studies.outcome import power_table, warn_of
 from pyfuzzysim.studies.planning import identity_of, plan_trials
-from pyfuzzysim.studies.size_search import SMALLEST, search_curve
+from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, search_curve
+
+# Only what the tests say within this factor of the answer concerns the planned study.
+_NEAR = 1.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,10 +124,8 @@ def sample_size(
     True
     """
     power, ratio = as_share(power, "power"), as_positive(ratio, "ratio")
-    max_n, replications = (
-        as_count(max_n, "max_n", SMALLEST),
-        as_repeats(replications, "replications", 20),
-    )
+    max_n = as_count(max_n, "max_n", SMALLEST)
+    replications = as_repeats(replications, "replications", 20)
     if not isinstance(method, str):
         raise TypeError(f"method must be one name; got {shown(method)}.")
     trials = plan_trials(
@@ -147,44 +148,37 @@ def sample_size(
     if power <= trials.significance:
         raise ValueError(f"power must be above significance={significance}; got {power}.")
     search = {"power": power, "ratio": ratio, "max_n": max_n, "replications": replications}
-    engine = Engine(
-        trials, partial(identity_of, trials, SMALLEST, **search), n_jobs, progress, checkpoint, rng
-    )
+    identity = partial(identity_of, trials, SMALLEST, **search)
+    engine = Engine(trials, identity, n_jobs, progress, checkpoint, rng)
     has_effect = shift != 0 or other is not None or callable(test)
+    largest = max_n if has_effect else SMALLEST
     with engine.running(None) as add:
-        curve = search_curve(
-            add,
-            engine,
-            power,
-            trials.significance,
-            max_n if has_effect else SMALLEST,
-            replications,
-        )
-    sizes = sorted(engine.tallies)
-    table = power_table(trials, engine, sizes)
+        curve = search_curve(add, engine, power, trials.significance, largest, replications)
+    table = power_table(trials, engine, sorted(engine.tallies))
     if curve is None or curve.size_for(power) > max_n:
-        warn_of(engine, sizes[-1:])
-        reached = float(table["rejection_rate"].iloc[-1])
-        remedy = (
-            "Raise max_n, or plan for a larger effect."
-            if has_effect
-            else "With no shift and no other, there is no effect to find."
-        )
-        warn_unreliable(
-            f"The power {power} cannot be reached: it is about {reached:.2f} at n={sizes[-1]:,}, "
-            f"the largest size tried. {remedy}"
-        )
-        return SampleSize(None, reached, None, None, table)
+        return _not_reached(power, has_effect, table, engine)
+    return _reached(power, curve, table, engine)
+
+
+def _reached(power: float, curve: PowerCurve, table: pd.DataFrame, engine: Engine) -> SampleSize:
     n = max(math.ceil(curve.size_for(power)), SMALLEST)
-    warn_of(engine, [size for size in sizes if n / 1.2 <= size <= 1.2 * n])
+    warn_of(engine, [size for size in engine.tallies if n / _NEAR <= size <= _NEAR * n])
     low, high = curve.interval_for(power)
-    return SampleSize(
-        n,
-        curve.power_at(n),
-        min(max(math.floor(low), SMALLEST), n),
-        max(math.ceil(high), n),
-        table,
+    n_low, n_high = min(max(math.floor(low), SMALLEST), n), max(math.ceil(high), n)
+    return SampleSize(n, curve.power_at(n), n_low, n_high, table)
+
+
+def _not_reached(power: float, has_effect: bool, table: pd.DataFrame, engine: Engine) -> SampleSize:
+    largest, reached = max(engine.tallies), float(table["rejection_rate"].iloc[-1])
+    warn_of(engine, [largest])
+    remedy = "Raise max_n, or plan for a larger effect."
+    if not has_effect:
+        remedy = "With no shift and no other, there is no effect to find."
+    warn_unreliable(
+        f"The power {power} cannot be reached: it is about {reached:.2f} at n={largest:,}, "
+        f"the largest size tried. {remedy}"
     )
+    return SampleSize(None, reached, None, None, table)
 
 
 def _scaled(ratio: float, size: int) -> int:

@@ -78,10 +78,8 @@ def _fitted(engine: Engine, guess: float, significance: float) -> PowerCurve:
     from scipy import optimize
 
     sizes = [size for size in engine.tallies if guess / _NEARBY <= size <= guess * _NEARBY]
-    roots, counts = (
-        np.sqrt(np.array(sizes) / guess),
-        np.array([engine.replications[size] for size in sizes]),
-    )
+    roots = np.sqrt(np.array(sizes) / guess)
+    counts = np.array([engine.replications[size] for size in sizes])
     # Half a replication each way keeps a power of 0 or 1 from making the curve a step.
     hits = np.array([engine.tallies[size].sums.item() for size in sizes]) + 0.5 / len(sizes)
     misses, start = counts + 1 / len(sizes) - hits, scipy.special.ndtri(significance / 2)

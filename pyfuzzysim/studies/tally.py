@@ -33,6 +33,11 @@ class Tally:
             self.returned | other.returned,
         )
 
+    def take_warnings(self, said: list[str]) -> None:
+        """Count what one call has said, each message once, and empty the list for the next."""
+        self.warned.update(dict.fromkeys(said, 1))
+        said.clear()
+
     def warn_once(self) -> None:
         """Give one warning for all that were gathered."""
         kinds = _by_kind(self.warned).most_common()

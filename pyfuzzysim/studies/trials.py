@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,36 +111,32 @@ class Trials:
         self, drawn: list[Drawn], batch: Batch, method: str, tally: Tally
     ) -> list[FloatArray]:
         """Bootstrap all replications together. With no bounds, one null serves every shift."""
-        pvalues = []
-        is_bounded = drawn[0].bounds is not None
-        for start, shifts in (
-            [(s, [0.0]) for s in self.shifts] if is_bounded else [(0.0, self.shifts)]
-        ):
-            samples = on_common_levels(*self._samples(drawn, start), *filter(None, [self.mean]))
-            target = None if self.mean is None else samples.pop().outline
-            for sample in samples:
-                check_method(method, sample, "Each sample of the study")
-            outlines = [each.outline.reshape(len(batch), -1, 2 * each.width) for each in samples]
-            statistic = _STATISTICS[str(self.test)]
-            comparison = bootstrap.Comparison(
-                statistic, outlines, samples[0].alpha, self.theta, target
-            )
-            null = comparison.null_distribution(
-                method, self._draws(batch, method), self.as_published
-            )
-            found = np.array(
-                [comparison.pvalue(comparison.observed(shift), null) for shift in shifts]
-            )
+        runs = [(0.0, self.shifts)]
+        if drawn[0].bounds is not None:
+            runs = [(shift, [0.0]) for shift in self.shifts]
+        pvalues, draws = [], partial(self._draws, batch, method)
+        for start, shifts in runs:
+            comparison = self._comparison(self._samples(drawn, start), method, len(batch))
+            null = comparison.null_distribution(method, draws(), self.as_published)
+            found = np.array([comparison.pvalue(comparison.observed(s), null) for s in shifts])
             found[:, ~comparison.has_variance] = 1
             held_up = bootstrap.is_held_up_by_ties(np.isinf(null).mean(axis=1), found)
-            tally.warned += Counter({bootstrap.doubt_about_ties(len(samples)): int(held_up.sum())})
-            tally.warned += Counter(
-                {_NO_VARIANCE: len(shifts) * int(np.sum(~comparison.has_variance))}
-            )
+            untested = len(shifts) * int(np.sum(~comparison.has_variance))
+            doubt = bootstrap.doubt_about_ties(len(drawn))
+            tally.warned += Counter({doubt: int(held_up.sum()), _NO_VARIANCE: untested})
             pvalues += list(found)
         self._note_floor(1 / (self.n_resamples + 1), len(batch) * len(self.shifts), tally)
         tally.ran.add((method, method))
         return pvalues
+
+    def _comparison(self, samples: list[Cuts], method: str, count: int) -> bootstrap.Comparison:
+        samples = on_common_levels(*samples, *filter(None, [self.mean]))
+        target = None if self.mean is None else samples.pop().outline
+        for sample in samples:
+            check_method(method, sample, "Each sample of the study")
+        outlines = [each.outline.reshape(count, -1, 2 * each.width) for each in samples]
+        statistic = _STATISTICS[str(self.test)]
+        return bootstrap.Comparison(statistic, outlines, samples[0].alpha, self.theta, target)
 
     def _one_by_one(
         self, drawn: list[Drawn], batch: Batch, method: str, tally: Tally
@@ -148,13 +145,11 @@ class Trials:
         with gathered_warnings() as said:
             for shift, own_pvalues in zip(self.shifts, pvalues, strict=True):
                 draws, samples = self._draws(batch, method), self._samples(drawn, shift)
-                for place, each in enumerate(
-                    zip(*(split(s, len(batch)) for s in samples), strict=True)
-                ):
+                replications = zip(*(split(each, len(batch)) for each in samples), strict=True)
+                for place, each in enumerate(replications):
                     answer = self._answer(list(each), method, draws)
                     own_pvalues[place] = answer.pvalue
-                    tally.warned.update(dict.fromkeys(said, 1))
-                    said.clear()
+                    tally.take_warnings(said)
                     tally.ran.add((method, answer.method))
                     tally.returned.add(answer.form)
                     self._note_floor(answer.least_possible, 1, tally)
