@@ -1,6 +1,5 @@
 """Paired, distribution and pairwise tests, and the band."""
 
-import dcor
 import numpy as np
 import pandas as pd
 import pytest
@@ -58,7 +57,11 @@ def test_bad_pairs_are_counted_and_the_advice_works():
         fs.paired_test(x[:5], y[:5])
 
 
-def test_energy_is_dcors():
+def test_energy_is_dcors(monkeypatch):
+    # Importing dcor compiles for most of a minute, and two workers at once can crash in that.
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    import dcor
+
     x, y = MODEL.sample(5, 4, rng=1), moved(MODEL.sample(7, 4, rng=2), 1)
     for ours, theirs in [
         ((x, y), map(fs.embed, (x, y))),
