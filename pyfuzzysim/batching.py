@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyfuzzysim.progress import tracked
+
 # Large enough to hide NumPy's cost per call, small enough for the second-level cache.
 BATCH_VALUES = 65_536
 _COPY_BATCH_VALUES = 2**19
@@ -33,11 +35,11 @@ def run_threaded(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
     wanted = len(parts) // _BATCHES_PER_THREAD
     threads = min(wanted, _available_threads()) if wanted > 1 else 1
     if threads == 1:
-        for part in parts:
+        for part in tracked(parts):
             work(part)
         return
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, parts))
+        list(zip(tracked(parts), pool.map(work, parts), strict=True))
 
 
 def spread_out(values: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:

@@ -1,7 +1,7 @@
 """What `r_bridge` shares with this package, so that both check and read samples alike.
 
-This is private, like every submodule. The bridge imports only it, `aliases`, `arguments` and
-`notices`.
+This is private, like every submodule. The bridge imports only it, `aliases`, `arguments`,
+`notices` and `progress`.
 """
 
 from pyfuzzysim.description.approximations import APPROXIMATIONS, Approximation, trapezoid_ends

@@ -24,7 +24,7 @@ LAYERS = [
     "r_bridge.",
     *(f"r_bridge.{name}." for name in ("runtime", "convert", "procedures", "__init__", "__main__")),
 ]
-SHARED_WITH_THE_BRIDGE = {"aliases", "arguments", "notices", "companion"}
+SHARED_WITH_THE_BRIDGE = {"aliases", "arguments", "notices", "progress", "companion"}
 
 
 def layer_of(module):

@@ -17,14 +17,17 @@ from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.frames.trapezoids import table_polygons, table_with_ends
 from pyfuzzysim.notices import warn_caller
+from pyfuzzysim.progress import with_bar
 
 
+@with_bar
 def to_fuzzy(
     data: Any,
     *,
     columns: Columns | None = None,
     key: Mapping[Any, Any] | None = None,
     decimal: str | None = None,
+    progress: bool = True,
 ) -> "pd.Series[Any]":
     """Return a fuzzy column, in the manner of ``pd.to_datetime``. Empty cells become ``pd.NA``.
 
@@ -41,6 +44,8 @@ def to_fuzzy(
         spaces around a word do not matter.
     decimal : {".", ","}, optional
         The decimal mark, where text such as ``2,5`` can be read in two ways.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

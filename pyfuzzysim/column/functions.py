@@ -17,6 +17,7 @@ from pyfuzzysim.description.arithmetic import combined
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import sample_or_ends
 from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.progress import with_bar
 
 
 def _in_form_of(result: Cuts, *operands: object) -> Any:
@@ -38,7 +39,10 @@ def _binary(operation: Any, on_originals: np.ufunc, x: Any, y: Any, by: By) -> A
     return _in_form_of(combined(operation, on_originals, first, second, by, own_levels=True), x, y)
 
 
-def minimum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any:
+@with_bar
+def minimum(
+    x: OneNumber | float, y: OneNumber | float, *, by: By = None, progress: bool = True
+) -> Any:
     """Return the lesser of paired numbers at each end of each cut.
 
     Parameters
@@ -47,6 +51,8 @@ def minimum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any
         Paired as for `add`.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -66,13 +72,18 @@ def minimum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any
     return _binary(operations.minimum, np.minimum, x, y, by)
 
 
-def maximum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any:
+@with_bar
+def maximum(
+    x: OneNumber | float, y: OneNumber | float, *, by: By = None, progress: bool = True
+) -> Any:
     """Return the greater of paired numbers at each end of each cut.
 
     Parameters
     ----------
     x, y, by
         As for `minimum`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -91,7 +102,10 @@ def maximum(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any
     return _binary(operations.maximum, np.maximum, x, y, by)
 
 
-def hukuhara(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> Any:
+@with_bar
+def hukuhara(
+    x: OneNumber | float, y: OneNumber | float, *, by: By = None, progress: bool = True
+) -> Any:
     """Return the z with ``y + z = x``. It is an error where there is none.
 
     Unlike ``x - y``, this is 0 for equal numbers. To test a change, use `paired_test`.
@@ -100,6 +114,8 @@ def hukuhara(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> An
     ----------
     x, y, by
         As for `minimum`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -118,7 +134,10 @@ def hukuhara(x: OneNumber | float, y: OneNumber | float, *, by: By = None) -> An
     return _binary(operations.hukuhara, np.subtract, x, y, by)
 
 
-def transform(x: OneNumber, f: Callable[[Any], Any], *, by: By = None) -> Any:
+@with_bar
+def transform(
+    x: OneNumber, f: Callable[[Any], Any], *, by: By = None, progress: bool = True
+) -> Any:
     """Return the image of each number under a monotone function.
 
     Parameters
@@ -130,6 +149,8 @@ def transform(x: OneNumber, f: Callable[[Any], Any], *, by: By = None) -> Any:
         21 points of the core. One that takes arrays is much faster.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

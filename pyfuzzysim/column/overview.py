@@ -10,9 +10,13 @@ from pyfuzzysim.description.characteristics import characteristics_of, expected_
 from pyfuzzysim.description.summaries import level_summaries, sums_of_squares
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 
 
-def describe(x: Sample, *, theta: float = 1 / 3, by: By = None) -> pd.DataFrame:
+@with_bar
+def describe(
+    x: Sample, *, theta: float = 1 / 3, by: By = None, progress: bool = True
+) -> pd.DataFrame:
     """Return a row of summaries for the sample, or for each of its groups.
 
     Parameters
@@ -23,6 +27,8 @@ def describe(x: Sample, *, theta: float = 1 / 3, by: By = None) -> pd.DataFrame:
         The weight of the spreads in `distance`.
     by : label or list of labels, optional
         The columns that name groups. They are the result's index.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

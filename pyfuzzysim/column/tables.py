@@ -17,6 +17,7 @@ from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.frames.rows import fuzzy_columns, read_rows
+from pyfuzzysim.progress import with_bar
 
 
 def as_array(polygons: Polygons) -> FuzzyArray:
@@ -38,7 +39,10 @@ def _columns(cuts: Cuts, name: Hashable) -> dict[Hashable, Any]:
     return {name: as_array(cuts)} | ({} if original is None else {"original": original})
 
 
-def nest(frame: Sample, name: Hashable = "number", *, by: By = None) -> pd.DataFrame:
+@with_bar
+def nest(
+    frame: Sample, name: Hashable = "number", *, by: By = None, progress: bool = True
+) -> pd.DataFrame:
     """Return a table with a row a number, in which ``len``, ``head`` and ``merge`` count numbers.
 
     Parameters
@@ -49,6 +53,8 @@ def nest(frame: Sample, name: Hashable = "number", *, by: By = None) -> pd.DataF
         The name of the fuzzy column.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -82,7 +88,8 @@ def nest(frame: Sample, name: Hashable = "number", *, by: By = None) -> pd.DataF
     return cuts.roster.table(_columns(cuts, name))
 
 
-def unnest(table: Sample, column: Hashable = None) -> pd.DataFrame:
+@with_bar
+def unnest(table: Sample, column: Hashable = None, *, progress: bool = True) -> pd.DataFrame:
     """Return the tidy frame of a table's fuzzy column, in the table's order.
 
     Parameters
@@ -91,6 +98,8 @@ def unnest(table: Sample, column: Hashable = None) -> pd.DataFrame:
         A table with a row a number, or a fuzzy Series. Ids are its ``sample_id``, else its index.
     column : label, optional
         The fuzzy column, where there are several. The others become labels.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -12,6 +12,7 @@ from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.nesting import straightened
+from pyfuzzysim.progress import with_bar
 
 Approximation: TypeAlias = Literal["support_core", "nearest", "expected_interval"]
 APPROXIMATIONS = ("support_core", "nearest", "expected_interval")
@@ -20,8 +21,13 @@ APPROXIMATIONS = ("support_core", "nearest", "expected_interval")
 _GIVE = {"nearest": 1 / 6, "expected_interval": 0.0}
 
 
+@with_bar
 def to_trapezoids(
-    frame: Sample, approximation: Approximation | None = None, *, by: By = None
+    frame: Sample,
+    approximation: Approximation | None = None,
+    *,
+    by: By = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return a table with the four ends of each number.
 
@@ -35,6 +41,8 @@ def to_trapezoids(
         keeps the expected interval.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -14,9 +14,11 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.progress import with_bar
 
 
-def add(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
+@with_bar
+def add(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return the sums of paired numbers.
 
     ``add(x, scale(y, -1))`` is no paired difference: a number less itself is not 0, so a test on
@@ -29,6 +31,8 @@ def add(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
         or four ends, is added to every number of the other, whose ids and labels are kept.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -66,7 +70,8 @@ def combined(
         return Cuts.of(operation(first.bare(), second.bare()), replace(roster, original=original))
 
 
-def scale(frame: Sample, factor: float, *, by: By = None) -> pd.DataFrame:
+@with_bar
+def scale(frame: Sample, factor: float, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return each number multiplied by `factor`. A negative one swaps the ends.
 
     Parameters
@@ -77,6 +82,8 @@ def scale(frame: Sample, factor: float, *, by: By = None) -> pd.DataFrame:
         Any finite number.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

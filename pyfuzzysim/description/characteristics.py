@@ -9,9 +9,11 @@ from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.levels import interpolate
 from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.progress import with_bar
 
 
-def characteristics(frame: Sample, *, by: By = None) -> pd.DataFrame:
+@with_bar
+def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return a row of characteristics for each number, integrated exactly over its polygon.
 
     Parameters
@@ -20,6 +22,8 @@ def characteristics(frame: Sample, *, by: By = None) -> pd.DataFrame:
         A fuzzy sample.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

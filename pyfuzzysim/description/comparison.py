@@ -6,9 +6,11 @@ import pandas as pd
 from pyfuzzysim.aliases import By, FloatArray, OneNumber
 from pyfuzzysim.description.pairing import paired
 from pyfuzzysim.frames.levels import highest_level, union_of
+from pyfuzzysim.progress import with_bar
 
 
-def compare(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
+@with_bar
+def compare(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return how possible and how necessary it is that ``x >= y``, for paired numbers.
 
     Parameters
@@ -17,6 +19,8 @@ def compare(x: OneNumber, y: OneNumber, *, by: By = None) -> pd.DataFrame:
         Paired as for `add`.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

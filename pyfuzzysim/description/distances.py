@@ -3,13 +3,14 @@
 import pandas as pd
 
 from pyfuzzysim.aliases import By, OneNumber, Sample
-from pyfuzzysim.arguments import as_flag
 from pyfuzzysim.description.metric import Embedding, Metric, MetricName
 from pyfuzzysim.description.pairing import paired
 from pyfuzzysim.frames.door import sample_or_ends, to_cuts
 from pyfuzzysim.frames.polygons import on_common_levels
+from pyfuzzysim.progress import with_bar
 
 
+@with_bar
 def distance(
     x: OneNumber,
     y: OneNumber,
@@ -18,6 +19,7 @@ def distance(
     theta: float = 1 / 3,
     phi: tuple[float, float] = (1, 1),
     by: By = None,
+    progress: bool = True,
 ) -> "pd.Series[float]":
     """Return the distance between paired numbers.
 
@@ -38,6 +40,8 @@ def distance(
         The shapes of the Beta law whose density weights the levels.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -65,6 +69,7 @@ def distance(
     return roster.series(measure.lengths(first.alpha, first.outline - second.outline), "distance")
 
 
+@with_bar
 def distance_matrix(
     x: Sample,
     y: OneNumber | None = None,
@@ -104,16 +109,22 @@ def distance_matrix(
     0  0.0  3.0
     1  3.0  0.0
     """
-    measure, progress = Metric.checked(metric, theta, phi), as_flag(progress, "progress")
+    measure = Metric.checked(metric, theta, phi)
     first = to_cuts(x, "x", by)
     first, second = on_common_levels(first, first if y is None else sample_or_ends(y, "y", by))
     (rows, index), (columns, header) = first.roster.given_order(), second.roster.given_order()
-    matrix = measure.matrix(first.bare().take(rows), second.bare().take(columns), "x", progress)
+    matrix = measure.matrix(first.bare().take(rows), second.bare().take(columns), "x")
     return pd.DataFrame(matrix, index, header, copy=False)
 
 
+@with_bar
 def embed(
-    x: Sample, *, theta: float = 1 / 3, phi: tuple[float, float] = (1, 1), by: By = None
+    x: Sample,
+    *,
+    theta: float = 1 / 3,
+    phi: tuple[float, float] = (1, 1),
+    by: By = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return coordinates whose Euclidean distances are Bertoluzza's, for other libraries.
 
@@ -126,6 +137,8 @@ def embed(
         A fuzzy sample.
     theta, phi, by
         As for `distance`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -14,6 +14,7 @@ from pyfuzzysim.frames.columns import check_unique_columns
 from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import counted, with_bar
 
 
 class _Items:
@@ -45,7 +46,7 @@ class _Items:
         """Return each pair's covariance or correlation, on the rows where both are answered."""
         matrix = np.full((len(self.names),) * 2, np.nan)
         undefined: dict[Hashable, str] = {}
-        for i, j in combinations_with_replacement(range(len(self.names)), 2):
+        for i, j in counted(list(combinations_with_replacement(range(len(self.names)), 2))):
             rows = self.answered[i] & self.answered[j]
             if rows.sum() < 2:
                 undefined.setdefault(
@@ -70,7 +71,8 @@ class _Items:
         return pd.DataFrame(matrix, self.names, self.names)
 
 
-def cov(table: pd.DataFrame, *, theta: float = 1 / 3) -> pd.DataFrame:
+@with_bar
+def cov(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool = True) -> pd.DataFrame:
     """Return the covariances of a table's fuzzy columns. The diagonal holds their `var`.
 
     Each is the inner product of the centred points of `embed`, over ``n - 1``, on the rows where
@@ -82,6 +84,8 @@ def cov(table: pd.DataFrame, *, theta: float = 1 / 3) -> pd.DataFrame:
         A row a person, and a fuzzy column an item. Other columns are left out.
     theta : float
         The weight of the spreads in `distance`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -103,13 +107,16 @@ def cov(table: pd.DataFrame, *, theta: float = 1 / 3) -> pd.DataFrame:
     return _Items(table, theta, 1).pair_table(as_correlation=False)
 
 
-def corr(table: pd.DataFrame, *, theta: float = 1 / 3) -> pd.DataFrame:
+@with_bar
+def corr(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool = True) -> pd.DataFrame:
     """Return the correlations of a table's fuzzy columns, each on the rows that answer both.
 
     Parameters
     ----------
     table, theta
         As for `cov`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -129,7 +136,8 @@ def corr(table: pd.DataFrame, *, theta: float = 1 / 3) -> pd.DataFrame:
     return _Items(table, theta, 1).pair_table(as_correlation=True)
 
 
-def cronbach_alpha(table: pd.DataFrame, *, theta: float = 1 / 3) -> float:
+@with_bar
+def cronbach_alpha(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool = True) -> float:
     """Return ``k / (k - 1) * (1 - sum of the items' var / var of their sum)``, on complete rows.
 
     First reverse any item that runs the other way, by ``low + high - column``.
@@ -138,6 +146,8 @@ def cronbach_alpha(table: pd.DataFrame, *, theta: float = 1 / 3) -> float:
     ----------
     table, theta
         As for `cov`, with at least two items.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

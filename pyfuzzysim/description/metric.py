@@ -106,9 +106,7 @@ class Metric:
         around = absolute_integral(alpha, arms - centre[..., np.newaxis], self.phi)
         return np.abs(centre) + self.theta * around.mean(axis=0)
 
-    def blocks(
-        self, first: Polygons, second: Polygons, progress: bool
-    ) -> Iterator[tuple[slice, FloatArray]]:
+    def blocks(self, first: Polygons, second: Polygons) -> Iterator[tuple[slice, FloatArray]]:
         """Yield rows of the distances from each of `first` to all of `second`, on common levels."""
         from scipy.spatial.distance import cdist
 
@@ -116,16 +114,16 @@ class Metric:
         own, other = first.outline - origin, second.outline - origin
         if self.name == "bertoluzza":
             own, other = map(Embedding(first.alpha, self.theta, self.phi), (own, other))
-        for rows in tracked(batches(len(own), other.size, 16 * BATCH_VALUES), "row", progress):
+        for rows in tracked(batches(len(own), other.size, 16 * BATCH_VALUES)):
             if self.name == "bertoluzza":
                 yield rows, cdist(own[rows], other)
             else:
                 yield rows, self.lengths(first.alpha, own[rows, np.newaxis] - other)
 
-    def matrix(self, first: Polygons, second: Polygons, name: str, progress: bool) -> FloatArray:
+    def matrix(self, first: Polygons, second: Polygons, name: str) -> FloatArray:
         """Return all those distances. `name` tells an error what needs them."""
         check_pairs(len(first), len(second), name)
         matrix = np.empty((len(first), len(second)))
-        for rows, block in self.blocks(first, second, progress):
+        for rows, block in self.blocks(first, second):
             matrix[rows] = block
         return matrix

@@ -14,6 +14,7 @@ from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import tracked, with_bar
 
 # On normal data these keep 95% of the mean's efficiency, in standard deviations.
 _CUTS = {"huber": 1.345, "tukey": 4.685}
@@ -21,6 +22,7 @@ _MDD_OF_NORMAL = 0.6745
 _MAX_STEPS = 2000
 
 
+@with_bar
 def m_estimate(
     x: Sample,
     *,
@@ -28,6 +30,7 @@ def m_estimate(
     cut: float | None = None,
     theta: float = 1 / 3,
     by: By = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return the weighted mean whose weights fall with each number's distance `d` to it.
 
@@ -43,6 +46,8 @@ def m_estimate(
         The weight of the spreads in `distance`.
     by : label or list of labels, optional
         The columns that name groups.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -65,12 +70,10 @@ def m_estimate(
     cuts, metric = to_cuts(x, "x", by), Metric(theta=as_positive(theta, "theta"))
     check_size(cuts, "x", 1, "an estimate")
     weights = []
-    for group in cuts.roster.groups():
+    for group in tracked(cuts.roster.groups()):
         numbers = cuts.bare().take(group)
         where = cuts.roster.describe_group(group, "x")
-        own_cut = (
-            cut or _CUTS[loss] * scatter_of(numbers, "mdd", metric, None, False) / _MDD_OF_NORMAL
-        )
+        own_cut = cut or _CUTS[loss] * scatter_of(numbers, "mdd", metric, None) / _MDD_OF_NORMAL
         weights.append(_m_weights(numbers, loss, own_cut, metric.theta, where))
     return to_frame(weighted_means(cuts, np.concatenate(weights)))
 

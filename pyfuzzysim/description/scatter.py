@@ -6,18 +6,20 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim.aliases import By, OneNumber, Sample
-from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim.arguments import as_choice, shown
 from pyfuzzysim.description.metric import Metric, MetricName, check_pairs
 from pyfuzzysim.description.summaries import level_summaries, per_group
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, one_number, to_cuts
 from pyfuzzysim.frames.levels import even_levels
 from pyfuzzysim.frames.polygons import Polygons, on_common_levels
+from pyfuzzysim.progress import tracked, with_bar
 
 Scatter: TypeAlias = Literal["qn", "sn", "tn", "mdd", "add"]
 _MEDIAN_LEVELS = even_levels(101)
 
 
+@with_bar
 def dispersion(
     x: Sample,
     method: Scatter = "qn",
@@ -70,7 +72,7 @@ def dispersion(
     3.0
     """
     as_choice(method, "method", ("qn", "sn", "tn", "mdd", "add"))
-    measure, progress = Metric.checked(metric, theta, phi), as_flag(progress, "progress")
+    measure = Metric.checked(metric, theta, phi)
     about: Cuts | str | None = None
     if centre is not None:
         if method not in ("mdd", "add"):
@@ -85,14 +87,12 @@ def dispersion(
         )
     cuts = to_cuts(x, "x", by)
     check_size(cuts, "x", 2, "a dispersion")
-    groups = (cuts.bare().take(group) for group in cuts.roster.groups())
-    return per_group(
-        [scatter_of(g, method, measure, about, progress) for g in groups], cuts.roster, method
-    )
+    groups = (cuts.bare().take(group) for group in tracked(cuts.roster.groups()))
+    return per_group([scatter_of(g, method, measure, about) for g in groups], cuts.roster, method)
 
 
 def scatter_of(
-    numbers: Polygons, method: str, metric: Metric, centre: Polygons | str | None, progress: bool
+    numbers: Polygons, method: str, metric: Metric, centre: Polygons | str | None
 ) -> float:
     """Return the scatter of one group."""
     if method in ("mdd", "add"):
@@ -106,7 +106,7 @@ def scatter_of(
         return float(np.median(distances) if method == "mdd" else distances.mean())
     count, half = len(numbers), len(numbers) // 2 + 1
     check_pairs(count, count, f"method={method!r}")
-    blocks = metric.blocks(numbers, numbers, progress)
+    blocks = metric.blocks(numbers, numbers)
     if method == "qn":
         places, rank = np.arange(count), half * (half - 1) // 2 - 1
         pairs = np.concatenate([block[places[rows, np.newaxis] < places] for rows, block in blocks])

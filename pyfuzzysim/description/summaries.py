@@ -19,12 +19,18 @@ from pyfuzzysim.frames.levels import as_levels
 from pyfuzzysim.frames.nesting import straightened
 from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.progress import with_bar
 
 _ROWS_AT_ONCE = 256
 
 
+@with_bar
 def mean(
-    frame: Sample, *, weights: "Hashable | pd.Series[Any]" = None, by: By = None
+    frame: Sample,
+    *,
+    weights: "Hashable | pd.Series[Any]" = None,
+    by: By = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return the mean of a sample, level by level.
 
@@ -36,6 +42,8 @@ def mean(
         The label that weights each number, or the weights by id. None may be negative.
     by : label or list of labels, optional
         The columns that name groups.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -98,7 +106,10 @@ def weighted_means(cuts: Cuts, weights: FloatArray) -> Cuts:
     return summary_of(Cuts(cuts.alpha, cuts.lower * shares, cuts.upper * shares, roster), "sum")
 
 
-def median(frame: Sample, *, alphas: int | ArrayLike | None = None, by: By = None) -> pd.DataFrame:
+@with_bar
+def median(
+    frame: Sample, *, alphas: int | ArrayLike | None = None, by: By = None, progress: bool = True
+) -> pd.DataFrame:
     """Return the median of a sample at each level.
 
     The median bends wherever arms cross, so that of trapezoids is curved. The result is exact at
@@ -112,6 +123,8 @@ def median(frame: Sample, *, alphas: int | ArrayLike | None = None, by: By = Non
         A count of even levels, or the levels, 0 and 1 among them. By default, the sample's own.
     by : label or list of labels, optional
         The columns that name groups.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -179,8 +192,9 @@ def _of_originals(originals: FloatArray, groups: IntArray, summary: str) -> Floa
     return grouped.agg(summary).where(grouped.count() == grouped.size()).to_numpy()
 
 
+@with_bar
 def var(
-    frame: Sample, *, theta: float = 1 / 3, ddof: int = 1, by: By = None
+    frame: Sample, *, theta: float = 1 / 3, ddof: int = 1, by: By = None, progress: bool = True
 ) -> "float | pd.Series[float]":
     """Return the sum of squared distances to the mean, over ``n - ddof``.
 
@@ -194,6 +208,8 @@ def var(
         1 for the unbiased variance, 0 for the mean square.
     by : label or list of labels, optional
         The columns that name groups.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

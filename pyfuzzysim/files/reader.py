@@ -27,8 +27,10 @@ from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.frames.tables import MISSING_CHOICES, table_to_frame
+from pyfuzzysim.progress import with_bar
 
 
+@with_bar
 def read_sample(
     path: str | os.PathLike[str] | IO[Any],
     *,
@@ -41,6 +43,7 @@ def read_sample(
     sep: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     r"""Read a fuzzy sample from CSV, TSV, a workbook, Parquet or one of R's files.
 
@@ -68,6 +71,8 @@ def read_sample(
         Whether the first row of the table names the columns.
     sep, decimal, encoding : str, optional
         The separator, the decimal mark (``"."`` or ``","``) and the text encoding.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -130,6 +135,7 @@ def _names_in(choices: Iterable[Any]) -> list[Any]:
     return names
 
 
+@with_bar
 def read_table(
     path: str | os.PathLike[str] | IO[Any],
     *,
@@ -141,6 +147,7 @@ def read_table(
     sep: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     r"""Read a questionnaire: a row for each line, and a fuzzy column for each item.
 
@@ -159,6 +166,8 @@ def read_table(
         applies to every column of such codes that has no id's name.
     sheet, name, header, sep, decimal, encoding
         As for `read_sample`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

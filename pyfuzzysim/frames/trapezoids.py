@@ -25,16 +25,19 @@ from pyfuzzysim.frames.nesting import first_disorder, straightened
 from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.frames.readings import falls, options_text, other_readings, outline_by
 from pyfuzzysim.frames.roster import Roster, codes_of, values_of
+from pyfuzzysim.progress import with_bar
 
 # Which given column stands for a1..a4 in crisp numbers, intervals, triangles or trapezoids.
 AS_FOUR = {1: [0, 0, 0, 0], 2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}
 
 
+@with_bar
 def from_trapezoids(
     table: pd.DataFrame | ArrayLike,
     *,
     columns: Columns | None = None,
     increases: bool = False,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return the fuzzy sample in a table of trapezoids, triangles or intervals.
 
@@ -51,6 +54,8 @@ def from_trapezoids(
         arms' lengths. ``spread`` stands for both, and ``a1`` to ``a4`` are the ends.
     increases : bool
         Whether the outer columns hold the arms' lengths ``a2 - a1`` and ``a4 - a3``.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -12,14 +12,17 @@ from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.levels import as_levels, highest_level
 from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.progress import with_bar
 
 
+@with_bar
 def alpha_cuts(
     frame: Sample,
     alphas: int | ArrayLike | None = None,
     *,
     model: Model | None = None,
     by: By = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return a sample in the cuts layout, at its own or at other levels.
 
@@ -34,6 +37,8 @@ def alpha_cuts(
         The model whose `sample` made `frame`. The cuts then follow its exact curves.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -58,7 +63,8 @@ def alpha_cuts(
     return to_frame(shapes.at(levels))
 
 
-def to_knots(frame: Sample, *, by: By = None) -> pd.DataFrame:
+@with_bar
+def to_knots(frame: Sample, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return a sample in the knots layout: up each left arm, then down the right.
 
     Parameters
@@ -67,6 +73,8 @@ def to_knots(frame: Sample, *, by: By = None) -> pd.DataFrame:
         A fuzzy sample.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -89,8 +97,9 @@ def to_knots(frame: Sample, *, by: By = None) -> pd.DataFrame:
     return to_frame(to_cuts(frame, by=by), "knots")
 
 
+@with_bar
 def membership(
-    frame: Sample, x: ArrayLike, *, model: Model | None = None, by: By = None
+    frame: Sample, x: ArrayLike, *, model: Model | None = None, by: By = None, progress: bool = True
 ) -> pd.DataFrame:
     """Return the degree to which each point belongs to each number.
 
@@ -106,6 +115,8 @@ def membership(
         The model whose `sample` made `frame`. The result then follows its exact curves.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -18,6 +18,7 @@ from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.inference.draws import Draws, times_picked
 from pyfuzzysim.inference.points import exactly_summable, joined, squares_about
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import tracked, with_bar
 
 _COLUMNS = ("lower_low", "lower_high", "upper_low", "upper_high", "radius")
 
@@ -29,6 +30,7 @@ class Reach(NamedTuple):
     radius: float
 
 
+@with_bar
 def confidence_band(
     x: Sample,
     *,
@@ -75,7 +77,7 @@ def confidence_band(
     [0.4, 0.4]
     """
     confidence, theta = as_share(confidence, "confidence"), as_positive(theta, "theta")
-    cuts, draws = to_cuts(x, "x", by), Draws.checked(n_resamples, rng, progress)
+    cuts, draws = to_cuts(x, "x", by), Draws.checked(n_resamples, rng)
     if clashes := [name for name in _COLUMNS if name in cuts.roster.of_groups().labels]:
         raise ValueError(
             f"The label {clashes[0]!r} has the name of a column of the result. Rename it."
@@ -103,7 +105,7 @@ def bands_of(cuts: Cuts, confidence: float, theta: float, draws: Draws) -> tuple
             f"for confidence={confidence}; got {draws.count}."
         )
     groups = cuts.roster.groups()
-    reaches = [_reach(cuts.bare().take(group), rank, theta, draws) for group in groups]
+    reaches = [_reach(cuts.bare().take(group), rank, theta, draws) for group in tracked(groups)]
     if unbounded := [
         g for g, reach in zip(groups, reaches, strict=True) if np.isinf(reach.knots).any()
     ]:

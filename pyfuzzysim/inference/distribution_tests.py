@@ -15,6 +15,7 @@ from pyfuzzysim.inference.permutations import Relabelling, Statistic, group_sums
 from pyfuzzysim.inference.points import exactly_summable, moments_from_sums, pooled_points
 from pyfuzzysim.inference.problems import groups_of, two_samples
 from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.progress import with_bar
 
 
 def _samples(x: Sample, y: Sample | None, by: By, fewest: int) -> list[Cuts]:
@@ -28,6 +29,7 @@ def _samples(x: Sample, y: Sample | None, by: By, fewest: int) -> list[Cuts]:
     )
 
 
+@with_bar
 def energy_test(
     x: Sample,
     y: Sample | None = None,
@@ -70,14 +72,14 @@ def energy_test(
     >>> fs.energy_test(x, y, rng=3).pvalue < 0.01
     True
     """
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, progress)
+    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
     return run_energy_test(_samples(x, y, by, 1), theta, draws)
 
 
 def run_energy_test(samples: Sequence[Cuts], theta: float, draws: Draws) -> TestResult:
     """Test samples that are on common levels."""
     pooled, sizes = concatenated(samples), tuple(map(len, samples))
-    distances = Metric(theta=theta).matrix(pooled, pooled, "energy_test", draws.progress)
+    distances = Metric(theta=theta).matrix(pooled, pooled, "energy_test")
     # On a grid this coarse a matrix product is never rounded, whatever its threads do.
     step = np.ldexp(1.0, np.frexp(distances.max())[1] + len(pooled).bit_length() - 53)
     np.rint(np.divide(distances, step, out=distances), out=distances)
@@ -98,6 +100,7 @@ def run_energy_test(samples: Sequence[Cuts], theta: float, draws: Draws) -> Test
     return permutation_test("energy", found, Relabelling(sizes), draws)
 
 
+@with_bar
 def dispersion_test(
     x: Sample,
     y: Sample | None = None,
@@ -134,7 +137,7 @@ def dispersion_test(
     >>> fs.dispersion_test(x, y, rng=3).pvalue < 0.01
     True
     """
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, progress)
+    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
     return run_dispersion_test(_samples(x, y, by, 3), theta, draws)
 
 

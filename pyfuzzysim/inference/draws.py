@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pyfuzzysim.aliases import FloatArray, IntArray
-from pyfuzzysim.arguments import as_flag, as_generator, as_repeats
+from pyfuzzysim.arguments import as_generator, as_repeats
 from pyfuzzysim.batching import BATCH_VALUES, batches, length
 from pyfuzzysim.progress import tracked
 
@@ -23,18 +23,17 @@ class Draws:
 
     count: int
     rng: Generator
-    progress: bool = False
 
     @classmethod
-    def checked(cls, n_resamples: object, rng: object, progress: object, fewest: int = 1) -> Self:
+    def checked(cls, n_resamples: object, rng: object, fewest: int = 1) -> Self:
         """Return the draws that a user's arguments ask for."""
         count = as_repeats(n_resamples, minimum=fewest)
-        return cls(count, as_generator(rng), as_flag(progress, "progress"))
+        return cls(count, as_generator(rng))
 
     def batches(self, values_each: int, for_product: bool = False) -> Iterator[slice]:
         """Yield batches that fit the cache, or that are large enough for a matrix product."""
         values = max(BATCH_VALUES, min(for_product * _PRODUCT_ROWS * values_each, _MOST_VALUES))
-        return tracked(batches(self.count, values_each, values), "resample", self.progress)
+        return tracked(batches(self.count, values_each, values))
 
 
 def picks(shape: tuple[int, ...], rows: IntArray, rng: Generator) -> IntArray:

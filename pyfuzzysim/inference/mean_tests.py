@@ -17,8 +17,10 @@ from pyfuzzysim.inference.resampling import check_method
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.schemes import METHODS, TEST_METHODS, Method, TestMethod
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 
 
+@with_bar
 def one_sample_test(
     x: Sample,
     mu0: OneNumber,
@@ -52,7 +54,8 @@ def one_sample_test(
         ``"vaf"`` or ``"vaa"`` its size can be far off, as it measures resamples from a mean that
         they do not have. Use it only to reproduce published results.
     progress : bool
-        Whether a call that takes more than two seconds shows a progress bar.
+        Whether a call that takes more than two seconds shows a progress bar, in a terminal or a
+        notebook.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -76,10 +79,11 @@ def one_sample_test(
     >>> fs.one_sample_test(x, (2, 3, 4), rng=2).pvalue
     0.0001
     """
-    draws = Draws.checked(n_resamples, rng, progress)
+    draws = Draws.checked(n_resamples, rng)
     return run_mean_test(one_sample_problem(x, mu0), method, theta, draws, as_published)
 
 
+@with_bar
 def two_sample_test(
     x: Sample,
     y: Sample,
@@ -127,10 +131,11 @@ def two_sample_test(
     >>> fs.two_sample_test(x, y, rng=3).pvalue
     0.0001
     """
-    draws = Draws.checked(n_resamples, rng, progress)
+    draws = Draws.checked(n_resamples, rng)
     return run_mean_test(two_sample_problem(x, y), method, theta, draws, as_published)
 
 
+@with_bar
 def k_sample_test(
     frame: Sample,
     by: By,
@@ -185,7 +190,7 @@ def k_sample_test(
     >>> fs.k_sample_test(groups, "dose", rng=4).pvalue
     0.0001
     """
-    draws = Draws.checked(n_resamples, rng, progress)
+    draws = Draws.checked(n_resamples, rng)
     return run_mean_test(k_sample_problem(frame, by), method, theta, draws, as_published)
 
 

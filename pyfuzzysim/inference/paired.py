@@ -23,6 +23,7 @@ from pyfuzzysim.inference.points import exactly_summable, joined
 from pyfuzzysim.inference.pvalues import rounding_tolerance
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.limits import MAX_RESAMPLES
+from pyfuzzysim.progress import with_bar
 
 KEEP_COMPLETE = (
     ". Keep only those who gave every answer, as by "
@@ -66,6 +67,7 @@ class _WithinPeople:
         return rng.permuted(labels, axis=-1, out=labels).reshape(count, -1)
 
 
+@with_bar
 def paired_test(
     x: Sample,
     y: Sample,
@@ -105,7 +107,7 @@ def paired_test(
     TestResult(paired, n=8+8, permutation, exact over all 256: statistic=1, pvalue=0.007812)
     """
     given = {"x": x, "y": y} | {f"more[{place}]": each for place, each in enumerate(more)}
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, progress)
+    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
     if gaps := {name: count for name, each in given.items() if (count := _count_missing(each))}:
         found = " and ".join(f"{count} in {name}" for name, count in gaps.items())
         raise ValueError(f"A paired test takes no missing answer; got {found}{KEEP_COMPLETE}.")

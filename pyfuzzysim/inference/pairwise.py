@@ -21,6 +21,7 @@ from pyfuzzysim.inference.points import pooled_points
 from pyfuzzysim.inference.problems import groups_of
 from pyfuzzysim.inference.result import TestResult, least_pvalue
 from pyfuzzysim.notices import gathered_warnings, warn_unreliable
+from pyfuzzysim.progress import counted, with_bar
 
 _KEEP_COMPLETE = (
     ". Keep the ids that every group has, as by "
@@ -28,6 +29,7 @@ _KEEP_COMPLETE = (
 )
 
 
+@with_bar
 def pairwise_tests(
     frame: Sample,
     by: By,
@@ -77,7 +79,7 @@ def pairwise_tests(
     2      1       2        -3.0
     """
     paired, confidence = as_flag(paired, "paired"), as_share(confidence, "confidence")
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, progress)
+    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
     groups = list(groups_of(frame, by, "frame", 2).values())
     names = [group.roster.index(with_ids=False).tolist()[0] for group in groups]
     return compare_groups(groups, names, paired, confidence, theta, draws)
@@ -93,7 +95,7 @@ def compare_groups(
 ) -> pd.DataFrame:
     """Return the table for groups that are on common levels."""
     pairs, rows, floors = list(combinations(groups, 2)), [], []
-    for (first, second), names in zip(pairs, combinations(titles, 2), strict=True):
+    for (first, second), names in zip(counted(pairs), combinations(titles, 2), strict=True):
         if paired:
             first, second = (_ungrouped(each) for each in (first, second))
             one, other = (f"the group {name!r}" for name in names)

@@ -27,6 +27,7 @@ from pyfuzzysim.inference.schemes import (
     Trapezoids,
 )
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.progress import tracked, with_bar
 
 
 def check_method(method: object, cuts: Cuts, name: str, known: Sequence[str] = METHODS) -> None:
@@ -40,12 +41,14 @@ def check_method(method: object, cuts: Cuts, name: str, known: Sequence[str] = M
         )
 
 
+@with_bar
 def resample(
     frame: Sample,
     method: Method = "classical",
     *,
     size: int | None = None,
     by: By = None,
+    progress: bool = True,
     rng: Seed = None,
 ) -> pd.DataFrame:
     """Draw one bootstrap sample.
@@ -64,6 +67,8 @@ def resample(
         How many numbers to draw from each group. By default, as many as it has.
     by : label or list of labels, optional
         The columns that name groups, each of which is resampled on its own.
+    progress : bool
+        Whether a long call shows a progress bar.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -119,6 +124,7 @@ def drawn_frame(ends: FloatArray, source: Cuts, picked: IntArray, descends: bool
     return to_frame(Cuts.from_ends(ends, replace(roster, original=None).renumbered()))
 
 
+@with_bar
 def standard_error(
     frame: Sample,
     *,
@@ -161,11 +167,11 @@ def standard_error(
     cuts = to_cuts(frame, by=by)
     check_method(method, cuts, "frame")
     check_size(cuts, "frame", 2, "a standard error")
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, progress, fewest=2)
+    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, fewest=2)
     embedding, outline = Embedding(cuts.alpha, theta), cuts.outline
     errors = [
         _standard_error(Embedded(outline[np.newaxis, group], embedding, theta), method, draws)
-        for group in cuts.roster.groups()
+        for group in tracked(cuts.roster.groups())
     ]
     return per_group(errors, cuts.roster, "standard_error")
 

@@ -15,10 +15,12 @@ from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
 from pyfuzzysim.frames.levels import check_grid
 from pyfuzzysim.plotting.canvas import colours_for, panels, require_matplotlib, show_legend
 from pyfuzzysim.plotting.kinds import KINDS, Panel
+from pyfuzzysim.progress import with_bar
 
 _MAX_PANELS = 100
 
 
+@with_bar
 def plot(
     frame: Sample,
     *,
@@ -30,6 +32,7 @@ def plot(
     model: Model | None = None,
     ax: Any = None,
     label: str | None = None,
+    progress: bool = True,
     **style: Any,
 ) -> Any:
     """Draw a sample. Needs the ``plot`` extra.
@@ -60,6 +63,8 @@ def plot(
         Where to draw, with `facet` one for each panel; by default, on a new figure.
     label : str, optional
         A legend entry, shown as typed; with `by`, it goes before each group's name.
+    progress : bool
+        Whether a long call shows a progress bar.
     **style
         Properties of a line, such as ``color``, ``linewidth``, ``linestyle`` and ``alpha``.
 

@@ -13,6 +13,7 @@ from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import one_number
 from pyfuzzysim.frames.layouts import check_layout_size
+from pyfuzzysim.progress import with_bar
 from pyfuzzysim.simulation.inversion import quantile_for
 from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law, finite_mean
 from pyfuzzysim.simulation.laws import Law
@@ -22,6 +23,7 @@ from pyfuzzysim.simulation.streams import Streams
 _MEAN_TOLERANCE = 1e-6
 
 
+@with_bar
 def sample_around(
     mean: OneNumber,
     n: int,
@@ -30,6 +32,7 @@ def sample_around(
     left: Any = "Chisq(1)",
     right: Any = "Chisq(1)",
     layout: Layout = "cuts",
+    progress: bool = True,
     rng: Seed = None,
 ) -> pd.DataFrame:
     """Draw fuzzy numbers whose expectation is `mean`.
@@ -50,6 +53,8 @@ def sample_around(
         The factors, never negative and with mean 1.
     layout : {"cuts", "knots", "numbers"}
         A row a level, a row a knot, or a row a number.
+    progress : bool
+        Whether a long call shows a progress bar.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 

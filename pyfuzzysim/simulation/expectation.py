@@ -10,6 +10,7 @@ from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.batching import batches, length
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.progress import tracked
 from pyfuzzysim.simulation.kernel import Recipe, generate
 from pyfuzzysim.simulation.law_input import finite_mean
 from pyfuzzysim.simulation.laws import Law
@@ -43,7 +44,7 @@ def _mean_of_clipped(recipe: Recipe, alpha: FloatArray, piecewise: bool) -> Cuts
         for law, name in zip(recipe.laws, recipe.laws._fields, strict=True):
             finite_mean(law, name)
     streams, total = EvenStreams.of_size(_LOG2_POINTS), np.zeros(2 * len(alpha) + 1)
-    for part in batches(2**_LOG2_POINTS, len(alpha), 2**21):
+    for part in tracked(batches(2**_LOG2_POINTS, len(alpha), 2**21)):
         own = replace(streams.child(part.start), points=streams.points[:, part])
         cuts = generate(recipe, length(part), alpha, piecewise, own)
         total += np.append(cuts.outline.sum(axis=0), np.sum(cuts.roster.original))  # type: ignore[arg-type]

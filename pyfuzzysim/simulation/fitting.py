@@ -14,6 +14,7 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_as_it_stands
 from pyfuzzysim.frames.roster import Roster
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 from pyfuzzysim.simulation.families import FAMILIES
 from pyfuzzysim.simulation.kernel import Laws, as_bounds
 from pyfuzzysim.simulation.laws import Constant
@@ -24,12 +25,14 @@ from pyfuzzysim.simulation.model import RandomLRFI
 _FEWEST = 5
 
 
+@with_bar
 def fit(
     x: Sample,
     *,
     laws: str | Sequence[str] = "empirical",
     dependent: bool = True,
     bounds: tuple[float, float] | None = None,
+    progress: bool = True,
 ) -> RandomLRFI:
     """Return a model of a sample's supports and cores.
 
@@ -49,6 +52,8 @@ def fit(
     bounds : pair of float, optional
         The ends of the rating scale. Empirical laws and the copula are then adjusted until the
         clipped numbers match the sample.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

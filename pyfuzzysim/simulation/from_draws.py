@@ -13,8 +13,10 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.layouts import check_layout_size
 from pyfuzzysim.frames.levels import even_levels
 from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.progress import with_bar
 
 
+@with_bar
 def from_draws(
     original: ArrayLike,
     core_left: ArrayLike,
@@ -25,6 +27,7 @@ def from_draws(
     right_knots: ArrayLike = (),
     *,
     layout: Layout = "cuts",
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Build piecewise linear numbers from given draws, as Algorithm 1 of the paper does.
 
@@ -37,6 +40,8 @@ def from_draws(
         n rows of k. Both arms need the same k.
     layout : {"cuts", "knots", "numbers"}
         A row a level, a row a knot, or a row a number.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

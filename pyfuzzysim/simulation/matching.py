@@ -6,6 +6,7 @@ import pandas as pd
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.levels import even_levels
+from pyfuzzysim.progress import counted
 from pyfuzzysim.simulation.copula import Copula
 from pyfuzzysim.simulation.kernel import Laws, Recipe, generate
 from pyfuzzysim.simulation.laws import Law, Observed
@@ -87,7 +88,7 @@ def matched(
     }
     streams, rounds = EvenStreams.of_size(_LOG2_TRIAL), []
     is_settled = not margins and not dependent
-    for _ in range(1 if is_settled else _ROUNDS if margins else _ROUNDS // 4):
+    for _ in counted(range(1 if is_settled else _ROUNDS if margins else _ROUNDS // 4)):
         latent = _nearest_correlation(latent) if dependent else latent
         current = [margins[at].law() if at in margins else laws[at] for at in own]
         copula = Copula.checked(latent[np.ix_(source, source)].round(10))

@@ -15,6 +15,7 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import is_sample
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.progress import with_bar
 from pyfuzzysim.simulation.populations import Mixed, Model, as_population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
@@ -39,25 +40,39 @@ class Mixture(Model):
         parts = [as_population(*each, alphas, knots, n * len(self.components)) for each in named]
         return Mixed(parts, np.array(self.weights))
 
+    @with_bar
     def sample(
         self,
         n: int,
         alphas: int | ArrayLike = DEFAULT_LEVELS,
         *,
         layout: Layout = "cuts",
+        progress: bool = True,
         rng: Seed = None,
     ) -> pd.DataFrame:
         """Draw as `RandomLRFI.sample` does. The label ``component`` counts from 0."""
         return self._draw(n, alphas, None, layout, rng)
 
+    @with_bar
     def sample_piecewise(
-        self, n: int, knots: int, *, layout: Layout = "cuts", rng: Seed = None
+        self,
+        n: int,
+        knots: int,
+        *,
+        layout: Layout = "cuts",
+        progress: bool = True,
+        rng: Seed = None,
     ) -> pd.DataFrame:
         """Draw as `RandomLRFI.sample_piecewise` does, with the same label."""
         return self._draw(n, DEFAULT_LEVELS, as_count(knots, "knots"), layout, rng)
 
+    @with_bar
     def expectation(
-        self, alphas: int | ArrayLike = DEFAULT_LEVELS, *, knots: int | None = None
+        self,
+        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        *,
+        knots: int | None = None,
+        progress: bool = True,
     ) -> pd.DataFrame:
         """Return the weighted mean of the components' expectations."""
         return to_frame(Cuts.of(self.population(alphas, knots, 1).mean(), Roster.counting(1)))

@@ -13,6 +13,7 @@ from pyfuzzysim.arguments import as_choice, as_count, as_generator, shown
 from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.notices import warn_caller
+from pyfuzzysim.progress import with_bar
 from pyfuzzysim.simulation.copula import Copula
 from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.intuitionistic import with_hesitation
@@ -183,8 +184,15 @@ class RandomLRFI(Model):
             as_choice(name, "Each of the changes", arguments)
         return RandomLRFI(**arguments | changes)
 
+    @with_bar
     def sample_piecewise(
-        self, n: int, knots: int, *, layout: Layout = "cuts", rng: Seed = None
+        self,
+        n: int,
+        knots: int,
+        *,
+        layout: Layout = "cuts",
+        progress: bool = True,
+        rng: Seed = None,
     ) -> pd.DataFrame:
         """Draw piecewise linear numbers (Algorithm 1 of the paper).
 
@@ -197,6 +205,8 @@ class RandomLRFI(Model):
             or the constant 0.
         layout : {"cuts", "knots", "numbers"}
             A row a level, a row a knot, or a row a number.
+        progress : bool
+            Whether a long call shows a progress bar.
         rng : int or numpy.random.Generator, optional
             One seed gives the same originals, cores and supports for every `knots`, and the
             same as `sample`.
@@ -215,12 +225,14 @@ class RandomLRFI(Model):
         n = as_count(n, "n")
         return self._draw(n, knot_levels(self, knots, n), True, layout, rng)
 
+    @with_bar
     def sample(
         self,
         n: int,
         alphas: int | ArrayLike = DEFAULT_LEVELS,
         *,
         layout: Layout = "cuts",
+        progress: bool = True,
         rng: Seed = None,
     ) -> pd.DataFrame:
         """Draw the limit of ever more knots (Theorem 1, Algorithms 2 and 3 of the paper).
@@ -237,6 +249,8 @@ class RandomLRFI(Model):
             A count of even levels, or the levels, 0 and 1 among them.
         layout : {"cuts", "knots", "numbers"}
             A row a level, a row a knot, or a row a number.
+        progress : bool
+            Whether a long call shows a progress bar.
         rng : int or numpy.random.Generator, optional
             One seed gives the same numbers for every `alphas`.
 
@@ -255,8 +269,13 @@ class RandomLRFI(Model):
         n = as_count(n, "n")
         return self._draw(n, limit_levels(self, alphas, n), False, layout, rng)
 
+    @with_bar
     def expectation(
-        self, alphas: int | ArrayLike = DEFAULT_LEVELS, *, knots: int | None = None
+        self,
+        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        *,
+        knots: int | None = None,
+        progress: bool = True,
     ) -> pd.DataFrame:
         """Return the exact (Aumann) mean of `sample`, or with `knots` of `sample_piecewise`.
 
@@ -268,6 +287,8 @@ class RandomLRFI(Model):
             A count of even levels, or the levels. Not for use with `knots`, which fix them.
         knots : int, optional
             Knots on each arm.
+        progress : bool
+            Whether a long call shows a progress bar.
 
         Returns
         -------
@@ -285,6 +306,7 @@ class RandomLRFI(Model):
         found = self.population(alphas, knots, 1)
         return to_frame(expected_cuts(found.recipe, found.alpha, found.piecewise))
 
+    @with_bar
     def sample_intuitionistic(
         self,
         n: int,
@@ -294,6 +316,7 @@ class RandomLRFI(Model):
         alphas: int | ArrayLike = DEFAULT_LEVELS,
         knots: int | None = None,
         layout: Layout = "cuts",
+        progress: bool = True,
         rng: Seed = None,
     ) -> pd.DataFrame:
         """Draw intuitionistic numbers: a membership, and a wider one minus the non-membership.
@@ -311,6 +334,8 @@ class RandomLRFI(Model):
             As for `expectation`.
         layout, rng
             As for `sample`, which draws the same membership from a seed.
+        progress : bool
+            Whether a long call shows a progress bar.
 
         Returns
         -------

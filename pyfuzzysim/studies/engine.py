@@ -11,6 +11,7 @@ import numpy as np
 
 from pyfuzzysim.arguments import as_flag, as_generator, as_int_if_whole, shown
 from pyfuzzysim.batching import batches, length
+from pyfuzzysim.progress import without_bars
 from pyfuzzysim.studies.checkpoint import Checkpoint
 from pyfuzzysim.studies.tally import Tally
 
@@ -57,6 +58,11 @@ def each_of(given: Any, name: str, check: Callable[[Any, str], _Item]) -> list[_
     if not values or len(set(values)) < len(values):
         raise ValueError(f"{name} must be one value, or several that differ; got {shown(values)}.")
     return values
+
+
+@without_bars  # also in a worker
+def _run(job: Job, batch: Batch) -> Tally:
+    return job.run(batch)
 
 
 class Engine:
@@ -114,7 +120,7 @@ class Engine:
         folder = self._checkpoint
         saved = [folder.load(each.size, each.replications) if folder else None for each in tasks]
         waiting = [batch for batch, tally in zip(tasks, saved, strict=True) if tally is None]
-        results = parallel(map(delayed(self._job.run), waiting))
+        results = parallel(delayed(_run)(self._job, batch) for batch in waiting)
         for batch, found in zip(tasks, saved, strict=True):
             tally = found or next(results)
             if folder and not found:

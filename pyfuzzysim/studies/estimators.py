@@ -20,6 +20,7 @@ from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.levels import even_levels, union_of
 from pyfuzzysim.frames.polygons import Polygons, on_common_levels
 from pyfuzzysim.notices import gathered_warnings
+from pyfuzzysim.progress import without_bars
 from pyfuzzysim.simulation.populations import Population, as_population, check_levels_are_used
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
@@ -98,6 +99,7 @@ def _as_polygon(value: Any, name: str) -> Polygons:
     return number_from_ends(value, name, 1) if is_number(value) else one_number(value, name).bare()
 
 
+@without_bars
 def estimator_study(
     population: Any,
     estimators: Mapping[Any, Callable[..., Any]],

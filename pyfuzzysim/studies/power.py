@@ -12,12 +12,14 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import Seed
 from pyfuzzysim.arguments import as_count, as_repeats, shown
+from pyfuzzysim.progress import without_bars
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine, each_of, is_several
 from pyfuzzysim.studies.outcome import power_table, warn_of
 from pyfuzzysim.studies.planning import fewest_for, identity_of, plan_trials
 
 
+@without_bars
 def power_study(
     model: Any,
     *,

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from pyfuzzysim.aliases import Seed
 from pyfuzzysim.arguments import as_count, as_finite, as_positive, as_repeats, as_share, shown
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import without_bars
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine
 from pyfuzzysim.studies.outcome import power_table, warn_of
@@ -61,6 +62,7 @@ class SampleSize:
         return f"SampleSize(n={self.n}, power={self.power:.2f}; {interval})"
 
 
+@without_bars
 def sample_size(
     population: Any,
     *,

@@ -169,7 +169,7 @@ class Trials:
                 frames, method=method, theta=self.theta, seed=seed, progress=False, **options
             )
         if self.test == "epistemic":
-            options |= {"algorithm": method, "progress": False}
+            options |= {"algorithm": method}
             return Answer.of_result(epistemic_test(*map(to_frame, samples), **options))
         samples = on_common_levels(*samples)
         if self.test in _RUNS:

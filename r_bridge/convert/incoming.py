@@ -7,10 +7,12 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import Columns, Missing
 from pyfuzzysim.companion import Reading
+from pyfuzzysim.progress import with_bar
 from r_bridge.convert.converted import as_r_object, row_names_of
 from r_bridge.runtime.session import call
 
 
+@with_bar
 def from_r(
     obj: Any,
     *,
@@ -18,6 +20,7 @@ def from_r(
     columns: Columns | None = None,
     increases: bool = False,
     missing: Missing = "raise",
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return the fuzzy numbers in an R object as a frame, in R's order.
 
@@ -41,6 +44,8 @@ def from_r(
         Whether a matrix's outer columns hold the arms' lengths. One from `to_matrix` says so.
     missing : {"raise", "drop"}
         Whether a number with a missing value is an error, or is dropped with a warning.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -16,12 +16,16 @@ from pyfuzzysim.companion import (
     to_frame,
 )
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 from r_bridge.convert.laws import r_arm
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.runtime.session import call
 
 
-def to_fuzzy_numbers(frame: Sample, *, model: Model | None = None, by: By = None) -> Any:
+@with_bar
+def to_fuzzy_numbers(
+    frame: Sample, *, model: Model | None = None, by: By = None, progress: bool = True
+) -> Any:
     """Return a named R list of FuzzyNumbers objects.
 
     Parameters
@@ -34,6 +38,8 @@ def to_fuzzy_numbers(frame: Sample, *, model: Model | None = None, by: By = None
         with the exact curves as plain R functions.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number. They go before it in the names.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -62,13 +68,18 @@ def as_r_numbers(cuts: Cuts, model: Model | None) -> Any:
     return call(function, r_sample(cuts), *arms, packages=["FuzzyNumbers"], stays_in_r=True)
 
 
-def to_simres(frame: Sample, *, model: Model | None = None, by: By = None) -> Any:
+@with_bar
+def to_simres(
+    frame: Sample, *, model: Model | None = None, by: By = None, progress: bool = True
+) -> Any:
     """Return ``list(original, value)``, as FuzzySimRes's ``SimulateSample`` does.
 
     Parameters
     ----------
     frame, model, by
         As for `to_fuzzy_numbers`, which makes ``value``.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -88,12 +99,14 @@ def to_simres(frame: Sample, *, model: Model | None = None, by: By = None) -> An
     return call("as_simres", r_sample(cuts), as_r_numbers(cuts, model), stays_in_r=True)
 
 
+@with_bar
 def to_matrix(
     frame: Sample,
     approximation: Approximation | None = None,
     *,
     increases: bool = False,
     by: By = None,
+    progress: bool = True,
 ) -> Any:
     """Return FuzzyResampling's n by 4 matrix.
 
@@ -107,6 +120,8 @@ def to_matrix(
         Whether the outer columns are to hold ``a2 - a1`` and ``a4 - a3``.
     by : label or list of labels, optional
         As for `to_fuzzy_numbers`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -127,13 +142,16 @@ def to_matrix(
     return call("as_trapezoid_matrix", sample, as_flag(increases, "increases"), stays_in_r=True)
 
 
-def to_safd(frame: Sample, *, by: By = None) -> Any:
+@with_bar
+def to_safd(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
     """Return SAFD's list of data frames. Warns of uneven levels, on which SAFD goes wrong.
 
     Parameters
     ----------
     frame, by
         As for `to_fuzzy_numbers`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -158,7 +176,8 @@ def to_safd(frame: Sample, *, by: By = None) -> Any:
     return call("as_safd", r_sample(cuts), stays_in_r=True)
 
 
-def to_array(frame: Sample, *, by: By = None) -> Any:
+@with_bar
+def to_array(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
     """Return FuzzyStatTra's array of levels by 3 by n. Warns of uneven levels.
 
     FuzzyStatTra integrates over an array's levels as if they were even, by a simple rule. For an
@@ -168,6 +187,8 @@ def to_array(frame: Sample, *, by: By = None) -> Any:
     ----------
     frame, by
         As for `to_fuzzy_numbers`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -192,7 +213,8 @@ def to_array(frame: Sample, *, by: By = None) -> Any:
     return call("as_levels_array", r_sample(cuts), stays_in_r=True)
 
 
-def to_data_frame(frame: Sample) -> Any:
+@with_bar
+def to_data_frame(frame: Sample, *, progress: bool = True) -> Any:
     """Return the frame as an R data frame, with its layout, rows and columns as they are.
 
     Categories become factors, dates ``Date``, times ``POSIXct`` on the same clock, durations
@@ -203,6 +225,8 @@ def to_data_frame(frame: Sample) -> Any:
     ----------
     frame : sample
         A fuzzy sample. One with a row a number is unnested. A tidy frame's index is left behind.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

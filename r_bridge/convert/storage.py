@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pyfuzzysim.aliases import Columns, Missing
 from pyfuzzysim.arguments import as_choice, shown
 from pyfuzzysim.companion import Reading, to_cuts
+from pyfuzzysim.progress import with_bar
 from r_bridge.convert.converted import is_r_object
 from r_bridge.convert.outgoing import as_r_numbers
 from r_bridge.runtime.session import call
@@ -17,7 +18,10 @@ from r_bridge.runtime.session import call
 _DATA_PACKAGES = ("FuzzySimRes", "SAFD", "FuzzyStatTra")
 
 
-def save_rds(obj: Any, path: str | os.PathLike[str], *, name: str | None = None) -> None:
+@with_bar
+def save_rds(
+    obj: Any, path: str | os.PathLike[str], *, name: str | None = None, progress: bool = True
+) -> None:
     """Save an R object for a colleague who has only R.
 
     Parameters
@@ -29,6 +33,8 @@ def save_rds(obj: Any, path: str | os.PathLike[str], *, name: str | None = None)
         ``readRDS`` any other.
     name : str, optional
         The name that ``load`` gives the object; by default the file's, without its ending.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     See Also
     --------
@@ -60,6 +66,7 @@ def _check_name(name: object) -> None:
         raise TypeError(f"name must be text; got {shown(name)}.")
 
 
+@with_bar
 def read_rds(
     path: str | os.PathLike[str],
     *,
@@ -68,6 +75,7 @@ def read_rds(
     columns: Columns | None = None,
     increases: bool = False,
     missing: Missing = "raise",
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return the fuzzy numbers in an ``.rds``, ``.rda`` or ``.RData`` file as a frame.
 
@@ -82,6 +90,8 @@ def read_rds(
         The object to read, where the file has several; or ``"list$element"``.
     alphas, columns, increases, missing
         As for `from_r`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

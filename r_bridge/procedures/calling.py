@@ -22,6 +22,7 @@ from pyfuzzysim.companion import (
     to_cuts,
 )
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 from r_bridge.convert.converted import is_r_object
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.procedures.forms import Form, doubt_about, form_of, gives_ends
@@ -30,6 +31,7 @@ from r_bridge.runtime import session
 from r_bridge.runtime.environment import PACKAGES
 
 
+@with_bar
 def call(
     function: str,
     /,
@@ -37,6 +39,7 @@ def call(
     approximation: Approximation | None = None,
     by: By = None,
     alphas: int | ArrayLike | None = None,
+    progress: bool = True,
     seed: int | None = None,
     **options: Any,
 ) -> Any:
@@ -59,6 +62,8 @@ def call(
         The columns that name groups, for SAFD's ``btestk.mean`` or where ids repeat.
     alphas : int or array_like, optional
         The levels at which to cut a curved result. Without them it stays an R object.
+    progress : bool
+        Whether a long call shows a progress bar.
     seed : int, optional
         As for `one_sample_test`.
 

@@ -19,6 +19,7 @@ from pyfuzzysim.companion import (
     warn_of_fisher,
 )
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 from r_bridge.convert.laws import r_family
 from r_bridge.convert.samples import r_sample
 from r_bridge.procedures.forms import doubt_about
@@ -26,6 +27,7 @@ from r_bridge.procedures.options import as_seed
 from r_bridge.runtime.session import call
 
 
+@with_bar
 def epistemic_test(
     x: Sample,
     y: Any,
@@ -34,6 +36,7 @@ def epistemic_test(
     combine: Combine = "simes",
     n_resamples: int = 100,
     antithetic: bool = False,
+    progress: bool = True,
     seed: int | None = None,
 ) -> TestResult:
     """Run FuzzySimRes's ``EpistemicTest``, with the Kolmogorov-Smirnov test.
@@ -46,6 +49,8 @@ def epistemic_test(
         As for `pyfuzzysim.epistemic_test`. A law must be of one of the named families.
     n_resamples : int
         R's ``cutsNumber``, and for ``"res"`` also its number of pairs ``K``.
+    progress : bool
+        Whether a long call shows a progress bar.
     seed : int, optional
         As for `one_sample_test`.
 

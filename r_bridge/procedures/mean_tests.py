@@ -19,6 +19,7 @@ from pyfuzzysim.companion import (
     two_sample_problem,
 )
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.errors import RError
 from r_bridge.procedures.forms import doubt_about
@@ -28,6 +29,7 @@ from r_bridge.runtime.session import call
 Package: TypeAlias = Literal["FuzzyResampling", "SAFD"]
 
 
+@with_bar
 def one_sample_test(
     x: Sample,
     mu0: OneNumber,
@@ -37,6 +39,7 @@ def one_sample_test(
     method: Method = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 999,
+    progress: bool = True,
     seed: int | None = None,
 ) -> TestResult:
     """Run FuzzyResampling's ``OneSampleCTest`` or SAFD's ``btest1.mean``.
@@ -53,6 +56,8 @@ def one_sample_test(
         shapes on even levels, and has only the classical method.
     approximation : {"support_core", "nearest", "expected_interval"}, optional
         How curved numbers become trapezoids; see `pyfuzzysim.to_trapezoids`.
+    progress : bool
+        Whether a long call shows a progress bar.
     seed : int, optional
         Given to ``set.seed``; R's own stream is put back afterwards. Without it, the test
         draws from that stream.
@@ -78,6 +83,7 @@ def one_sample_test(
     )
 
 
+@with_bar
 def two_sample_test(
     x: Sample,
     y: Sample,
@@ -87,6 +93,7 @@ def two_sample_test(
     method: Method = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 999,
+    progress: bool = True,
     seed: int | None = None,
 ) -> TestResult:
     """Run FuzzyResampling's ``TwoSampleCTest`` or SAFD's ``btest2.mean``.
@@ -97,6 +104,8 @@ def two_sample_test(
         Independent fuzzy samples.
     package, approximation, method, theta, n_resamples, seed
         As for `one_sample_test`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -117,6 +126,7 @@ def two_sample_test(
     return _run(two_sample_problem(x, y), package, approximation, method, theta, n_resamples, seed)
 
 
+@with_bar
 def k_sample_test(
     frame: Sample,
     by: By,
@@ -126,6 +136,7 @@ def k_sample_test(
     method: Literal["classical"] = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 999,
+    progress: bool = True,
     seed: int | None = None,
 ) -> TestResult:
     """Run SAFD's ``btestk.mean``. FuzzyResampling has no such test.
@@ -136,6 +147,8 @@ def k_sample_test(
         As for `pyfuzzysim.k_sample_test`.
     package, approximation, method, theta, n_resamples, seed
         As for `one_sample_test`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

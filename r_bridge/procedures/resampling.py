@@ -18,18 +18,21 @@ from pyfuzzysim.companion import (
     to_cuts,
 )
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 from r_bridge.convert.samples import as_trapezoids, r_sample
 from r_bridge.procedures.forms import doubt_about
 from r_bridge.procedures.options import as_seed, r_method
 from r_bridge.runtime.session import call
 
 
+@with_bar
 def resample(
     frame: Sample,
     method: Method = "classical",
     *,
     size: int | None = None,
     approximation: Approximation | None = None,
+    progress: bool = True,
     seed: int | None = None,
 ) -> pd.DataFrame:
     """Draw one bootstrap sample with FuzzyResampling.
@@ -41,6 +44,8 @@ def resample(
         warns.
     approximation, seed
         As for `one_sample_test`.
+    progress : bool
+        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -8,7 +8,6 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
-from pyfuzzysim import progress
 from tests.helpers import MODEL, TIED, crisp, grouped, moved, rate_tolerance
 
 A, B, C = np.random.default_rng(1).normal(size=(3, 9)) + np.c_[[0, 0.8, 2]]
@@ -161,11 +160,3 @@ def test_an_end_that_never_varies_has_no_width_and_ties_warn():
         assert not fs.confidence_band(TIED[0], rng=1).isna().any().any()
     with pytest.raises(ValueError, match="n_resamples must be at least 19"):
         fs.confidence_band(crisp(A), n_resamples=18)
-
-
-def test_a_long_call_shows_a_bar_in_a_terminal_unless_turned_off(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_QUIET_SECONDS", -1)
-    for is_terminal, wanted in [(True, True), (True, False), (False, True)]:
-        monkeypatch.setattr("sys.stderr.isatty", lambda answer=is_terminal: answer)
-        fs.two_sample_test(crisp(A), crisp(B), progress=wanted, rng=1)
-        assert ("resample" in capsys.readouterr().err) == (is_terminal and wanted)

@@ -57,7 +57,7 @@ def unrelated_pairs(
         _, values = draw_replicates(cuts, size, antithetic, rng)
         return values[rng.integers(size, size=size)] if algorithm == "res" else values
 
-    pools = tracked(batches(count, 1, _POOL), "resample", draws.progress)
+    pools = tracked(batches(count, 1, _POOL))
     for batch in pools if algorithm == "res" else draws.batches(numbers):
         own = replicates(first, length(batch))
         yield own, second.cdf if isinstance(second, Law) else replicates(second, length(batch))

@@ -16,8 +16,10 @@ from pyfuzzysim.frames.levels import interpolate
 from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.epistemic.replicates import replicate_batches
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.progress import with_bar
 
 
+@with_bar
 def epistemic_bootstrap(
     frame: Sample,
     n_resamples: int = 100,
@@ -66,7 +68,7 @@ def epistemic_bootstrap(
     [1.0, 6.0]
     """
     cuts = to_cuts(frame, by=by)
-    draws = Draws.checked(n_resamples, rng, progress)
+    draws = Draws.checked(n_resamples, rng)
     n_resamples, count = draws.count, len(cuts)
     check_rows(n_resamples * count, f"n_resamples={n_resamples:,} of {count:,} numbers")
     levels, values = zip(*replicate_batches(cuts, antithetic, draws), strict=True)
@@ -81,6 +83,7 @@ def epistemic_bootstrap(
     return table
 
 
+@with_bar
 def epistemic_estimate(
     frame: Sample,
     statistic: Callable[..., Any] = np.mean,
@@ -125,7 +128,7 @@ def epistemic_estimate(
     """
     cuts = to_cuts(frame, by=by)
     check_size(cuts, "frame", 1, "an estimate")
-    draws = Draws.checked(n_resamples, rng, progress)
+    draws = Draws.checked(n_resamples, rng)
     takes_axis = "axis" in parameters_of(statistic, "statistic")
     groups = cuts.roster.groups()
     totals = np.zeros(len(groups))
@@ -145,6 +148,7 @@ def _along_rows(statistic: Callable[..., Any], values: FloatArray, takes_axis: b
     return result
 
 
+@with_bar
 def epistemic_variance(
     frame: Sample,
     *,
@@ -192,7 +196,7 @@ def epistemic_variance(
     """
     cuts = to_cuts(frame, by=by)
     check_size(cuts, "frame", 2, "a variance")
-    draws = Draws.checked(n_resamples, rng, progress, fewest=2)
+    draws = Draws.checked(n_resamples, rng, fewest=2)
     antithetic = as_flag(antithetic, "antithetic")
     if as_flag(as_published, "as_published"):
         variances = _published_variances(cuts, antithetic, draws)

@@ -22,6 +22,7 @@ from pyfuzzysim.inference.epistemic.replicates import Pool
 from pyfuzzysim.inference.permutations import Relabelling, permutation_test
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.progress import with_bar
 from pyfuzzysim.simulation.law_input import as_law
 from pyfuzzysim.simulation.laws import Law
 
@@ -33,6 +34,7 @@ PUBLISHED_ALGORITHMS = ("avs", "ms", "res")
 ALGORITHMS = (*PUBLISHED_ALGORITHMS, "permutation", "conservative")
 
 
+@with_bar
 def epistemic_test(
     x: Sample,
     y: Any,
@@ -110,7 +112,7 @@ def epistemic_test(
     """
     as_choice(algorithm, "algorithm", ALGORITHMS)
     first, second = epistemic_problem(x, y, combine)
-    draws, antithetic = Draws.checked(n_resamples, rng, progress), as_flag(antithetic, "antithetic")
+    draws, antithetic = Draws.checked(n_resamples, rng), as_flag(antithetic, "antithetic")
     as_published = as_flag(as_published, "as_published")
     _check_options(algorithm, combine, antithetic, level, as_published, test, null_sf)
     sizes = sizes_of(first, second)
