@@ -13,6 +13,7 @@ import pandas as pd
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.limits import MAX_RESAMPLES
 
+_NUMBERS = (float, int, Real)
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = 80
 _short.maxlist = _short.maxtuple = 12
@@ -27,7 +28,8 @@ def shown(value: object) -> str:
 
 def is_number(value: object) -> bool:
     """Tell whether `value` is a real number. True and False are not."""
-    return isinstance(value, Real) and not isinstance(value, bool)
+    # Asking for Real alone would do, but takes several times as long.
+    return isinstance(value, _NUMBERS) and not isinstance(value, bool)
 
 
 def as_int_if_whole(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Turn what is put into a column into polygons and a mask."""
 
 from collections.abc import Callable
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.text import parse
 from pyfuzzysim.frames.door import number_from_ends
 from pyfuzzysim.frames.polygons import Polygons, concatenated, from_runs
+from pyfuzzysim.frames.trapezoids import AS_FOUR
 
 
 class Masked(NamedTuple):
@@ -76,32 +78,47 @@ def from_cells(
     """Read fuzzy numbers, text, tuples of ends, plain numbers and missing values."""
     if getattr(getattr(cells, "dtype", None), "kind", "O") in "iuf" and np.ndim(cells) == 1:
         return crisp(cells, where)
-    numbers: list[Polygons] = []
-    texts: dict[str, int] = {}  # each is parsed once, and counted down from -2
-    first_at, places = [], np.full(len(cells), -1)
+    numbers: dict[int, Polygons] = {}
+    ends: dict[int, Any] = {}
+    texts: dict[str, int] = {}  # where each comes first, as it is parsed only once
+    firsts = np.arange(len(cells))
     for at, cell in enumerate(cells):
         if isinstance(cell, str):
-            if cell not in texts and not is_missing(cell):
-                texts[cell] = -2 - len(texts)
-                first_at.append(at)
-            places[at] = texts.get(cell, -1)
+            firsts[at] = texts.setdefault(cell, at)
+        elif isinstance(cell, FuzzyNumber):
+            numbers[at] = cell.polygons
         elif not is_na(cell):
-            places[at] = len(numbers)
-            numbers.append(_one_number(cell, where, at))
-    parsed = parse(list(texts), decimal, lambda place: where(first_at[place]))
-    places = np.where(places < -1, len(numbers) - 2 - places, places)
-    return spread_over(concatenated([_stacked(numbers), parsed]), places)
+            ends[at] = cell
+    answers = [text for text in texts if not is_missing(text)]
+    rows = [texts[text] for text in answers]
+    parsed = parse(answers, decimal, lambda place: where(rows[place]))
+    found = concatenated([_stacked(list(numbers.values())), _trapezoids(ends, where), parsed])
+    places = np.full(len(cells), -1)
+    places[[*numbers, *ends, *rows]] = np.arange(len(found))
+    return spread_over(found, places[firsts])
 
 
-def _one_number(cell: object, where: Callable[[int], str], at: int) -> Polygons:
-    if isinstance(cell, FuzzyNumber):
-        return cell.polygons
-    if isinstance(cell, tuple | list | np.ndarray) or is_number(cell):
-        return number_from_ends(cell, where(at), 1)
-    raise TypeError(
-        f"{where(at)}: a cell must be a FuzzyNumber, its ends, its text, or missing; "
-        f"got {shown(cell)}."
-    )
+def _trapezoids(cells: dict[int, Any], where: Callable[[int], str]) -> Polygons:
+    """Return the numbers whose plain ends stand in these rows."""
+    four = [_four_ends(cell, where, at) for at, cell in cells.items()]
+    ends = np.array(four, dtype=float).reshape(-1, 4)
+    is_doubtful = ~(np.isfinite(ends).all(axis=1) & (ends[:, 1:] >= ends[:, :-1]).all(axis=1))
+    for place, at in compress(enumerate(cells), is_doubtful):  # an error, or only rounding
+        ends[place] = number_from_ends(cells[at], where(at), 1).ends
+    return Polygons.from_ends(ends)
+
+
+def _four_ends(cell: Any, where: Callable[[int], str], at: int) -> Any:
+    if not (isinstance(cell, tuple | list | np.ndarray) or is_number(cell)):
+        raise TypeError(
+            f"{where(at)}: a cell must be a FuzzyNumber, its ends, its text, or missing; "
+            f"got {shown(cell)}."
+        )
+    ends = cell.tolist() if isinstance(cell, np.ndarray) else cell
+    ends = ends if isinstance(ends, tuple | list) else [ends]
+    if len(ends) in AS_FOUR and all(map(is_number, ends)):
+        return [ends[place] for place in AS_FOUR[len(ends)]]
+    return number_from_ends(cell, where(at), 1).ends[0]
 
 
 def _stacked(numbers: list[Polygons]) -> Polygons:

@@ -2,17 +2,21 @@
 
 import math
 import re
+from array import array
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import shown
+from pyfuzzysim.batching import batches
 from pyfuzzysim.cell_text import DECIMAL, bare
 from pyfuzzysim.frames.polygons import Polygons, from_runs
 from pyfuzzysim.frames.tidy import checked_polygons
+from pyfuzzysim.progress import tracked
 
-_END = re.compile(rf"({DECIMAL})(?:/({DECIMAL}))?")
+_END = re.compile(rf"\s*({DECIMAL})(?:/({DECIMAL}))?\s*")
 _BRACKETS = (
     "()",
     "[]",
@@ -20,8 +24,10 @@ _BRACKETS = (
     "<>",
     "\N{MATHEMATICAL LEFT ANGLE BRACKET}\N{MATHEMATICAL RIGHT ANGLE BRACKET}",
 )
-_CUT = re.compile(rf"({DECIMAL}): \[({DECIMAL}), ({DECIMAL})\]")
-_CUTS = re.compile(rf"\{{{_CUT.pattern}(?:, {_CUT.pattern})+\}}")
+_CUT = rf"{DECIMAL}: \[{DECIMAL}, {DECIMAL}\]"
+_CUTS = re.compile(rf"\{{{_CUT}(?:, {_CUT})+\}}")
+_WITHOUT_MARKS = str.maketrans("", "", "{}[]:,")
+_CELLS_AT_ONCE = 1000
 
 
 def _exact(value: float) -> str:
@@ -66,30 +72,37 @@ class _Cell(NamedTuple):
 def _ends(words: Sequence[str]) -> list[float] | None:
     ends = []
     for word in words:
-        if not (end := _END.fullmatch(word.strip())) or float(end[2] or 1) == 0:
+        if not (end := _END.fullmatch(word)) or (end[2] and float(end[2]) == 0):
             return None
-        ends.append(float(end[1]) / float(end[2] or 1))
+        ends.append(float(end[1]) / float(end[2]) if end[2] else float(end[1]))
     return ends if 1 <= len(ends) <= 4 and all(map(math.isfinite, ends)) else None
 
 
-def _plain(cell: str) -> str:
-    return re.sub(r"^c(?=\()", "", bare(cell))  # as R writes a vector
+def _unwrapped(cell: str) -> tuple[str, bool]:
+    """Return a cell's text inside any brackets, and whether it has them."""
+    text = bare(cell)
+    text = text[1:] if text.startswith("c(") else text  # as R writes a vector
+    has_brackets = text[:1] + text[-1:] in _BRACKETS
+    return text[1:-1].strip() if has_brackets else text, has_brackets
 
 
 def is_bracketed(cell: str) -> bool:
     """Tell whether a cell has a pair of brackets around it."""
-    text = _plain(cell)
-    return text[:1] + text[-1:] in _BRACKETS
+    return _unwrapped(cell)[1]
 
 
 def _read(cell: str) -> _Cell:
-    text, has_brackets = _plain(cell), is_bracketed(cell)
-    text = re.sub(r"\s*/\s*", "/", (text[1:-1] if has_brackets else text).strip())
-    if ";" in text or (not re.search(r",\s|\s,", text) and re.search(r"\s", text)):
+    text, has_brackets = _unwrapped(cell)
+    text = re.sub(r"\s*/\s*", "/", text) if "/" in text else text
+    parts = text.split(",")
+    if len(parts) - 1 == text.count(", ") > 0 and ";" not in text:  # no comma is in doubt
+        ends = _ends(parts)
+        return _Cell(ends, ends)
+    words = re.split(r"\s*,\s+|\s+,", text)
+    if ";" in text or (len(words) == 1 and len(text.split()) > 1):
         ends = _ends(text.replace(",", ".").split(";" if ";" in text else None))
         return _Cell(ends, ends)
-    parted = _ends(text.split(","))
-    words = re.split(r"\s*,\s+|\s+,", text)
+    parted = _ends(parts)
     if "." in text or (has_brackets and len(words) == 1):
         return _Cell(parted, None if re.search("[0-9],[0-9]", text) else parted)
     return _Cell(parted, _ends([word.replace(",", ".") for word in words]))
@@ -104,23 +117,29 @@ def count_of_ends(cell: str) -> int:
 
 def parse(cells: Sequence[str], decimal: str | None, where: Callable[[int], str]) -> Polygons:
     """Return the number in each cell. `where` names a cell's place for an error."""
-    curves = {at: cell for at, cell in enumerate(cells) if _CUTS.fullmatch(cell.strip())}
-    readings = {at: _read(cell) for at, cell in enumerate(cells) if at not in curves}
+    readings: dict[int, _Cell] = {}
+    curves: dict[int, FloatArray] = {}
+    for part in tracked(batches(len(cells), 1, _CELLS_AT_ONCE)):
+        for at, cell in enumerate(cells[part], part.start):
+            if _CUTS.fullmatch(cell.strip()):
+                curves[at] = np.array(cell.translate(_WITHOUT_MARKS).split(), dtype=float)
+            else:
+                readings[at] = _read(cell)
     chosen = _choose(readings, decimal, lambda at: f"{where(at)}: {shown(cells[at])}")
-    runs = []
+    values, counts = array("d"), np.full(len(cells), 2)
     for at, cell in enumerate(cells):
         if at in curves:
-            runs.append(np.array(_CUT.findall(cell), dtype=float))
+            counts[at] = len(curves[at]) // 3
+            values.frombytes(curves[at].tobytes())
         elif (ends := chosen[at]) is not None:
             inner = ends[1:-1] or ends
-            runs.append(np.array([[0, ends[0], ends[-1]], [1, inner[0], inner[-1]]]))
+            values.extend((0, ends[0], ends[-1], 1, inner[0], inner[-1]))
         else:
             raise ValueError(
                 f"{where(at)}: a fuzzy number must be one to four numbers, such as (1, 2, 4); "
                 f"got {shown(cell)}. For codes or words, pass key=."
             )
-    counts = np.array([len(run) for run in runs], dtype=np.intp)
-    alpha, lower, upper = np.concatenate([*runs, np.empty((0, 3))]).T
+    alpha, lower, upper = np.array(values).reshape(-1, 3).T
     polygons = from_runs(counts, alpha, lower, upper, "The text")
     return checked_polygons(polygons, lambda at: f"{where(at)}, {shown(cells[at])}")
 

@@ -33,14 +33,19 @@ class _Items:
         arrays: list[Any] = [table[name].array for name in self.names]
         columns = on_common_levels(*(array.polygons.compact().shared("table") for array in arrays))
         self.answered: BoolArray = np.array([~array.isna() for array in arrays])
-        self._outlines = [column.outline for column in columns]
-        self._embedding = Embedding(columns[0].alpha, as_positive(theta, "theta"))
+        embedding = Embedding(columns[0].alpha, as_positive(theta, "theta"))
+        outlines = zip((column.outline for column in columns), self.answered, strict=True)
+        # From an answer of the item's own, so that data far from 0 keep their digits.
+        self._points = [
+            embedding(each - each[np.flatnonzero(rows)[:1]].sum(axis=0)) for each, rows in outlines
+        ]
 
     def centred(self, item: int, rows: BoolArray) -> FloatArray:
         """Return an item's points in these rows, less their mean, as one long vector."""
-        outline = self._outlines[item][rows]
-        points = self._embedding(outline - outline[0])
-        return (points - points.mean(axis=0)).ravel()
+        points = self._points[item][rows]
+        points -= points[0].copy()  # so that equal answers give exactly 0
+        points -= points.mean(axis=0)
+        return points.ravel()
 
     def pair_table(self, as_correlation: bool) -> pd.DataFrame:
         """Return each pair's covariance or correlation, on the rows where both are answered."""
@@ -53,9 +58,11 @@ class _Items:
                     self.names[j], f"shares under 2 answers with {self.names[i]!r}"
                 )
                 continue
-            first, second = self.centred(i, rows), self.centred(j, rows)
+            first = self.centred(i, rows)
+            second = first if i == j else self.centred(j, rows)
             product, own, other = (
-                np.sum(a * b) for a, b in ((first, second), (first, first), (second, second))
+                np.einsum("i,i->", a, b)
+                for a, b in ((first, second), (first, first), (second, second))
             )
             if not as_correlation:
                 matrix[i, j] = matrix[j, i] = product / (rows.sum() - 1)

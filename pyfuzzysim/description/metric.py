@@ -47,10 +47,13 @@ class Embedding:
 
     def __call__(self, outlines: FloatArray) -> FloatArray:
         """Return the point of each outline along the last axis."""
-        lower, upper = outlines[..., : self.levels], outlines[..., : self.levels - 1 : -1]
-        doubled_mid_and_spread = np.concatenate([upper + lower, upper - lower], axis=-1)
-        points = doubled_mid_and_spread * self._diagonal
-        points[..., :-1] += doubled_mid_and_spread[..., 1:] * self._above[1:]
+        rows, points = outlines.reshape(-1, outlines.shape[-1]), np.empty(outlines.shape)
+        for part in batches(*rows.shape):
+            lower, upper = rows[part, : self.levels], rows[part, : self.levels - 1 : -1]
+            doubled_mid_and_spread = np.concatenate([upper + lower, upper - lower], axis=1)
+            own = points.reshape(rows.shape)[part]
+            np.multiply(doubled_mid_and_spread, self._diagonal, out=own)
+            own[:, :-1] += doubled_mid_and_spread[:, 1:] * self._above[1:]
         return points
 
 

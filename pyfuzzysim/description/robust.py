@@ -80,6 +80,8 @@ def m_estimate(
 
 def _m_weights(numbers: Polygons, loss: str, cut: float, theta: float, where: str) -> FloatArray:
     """Reweight, starting from the median, until the mean stands still."""
+    from scipy.spatial.distance import cdist
+
     outline = numbers.outline
     points = Embedding(numbers.alpha, theta)(outline - np.median(outline, axis=0))
     distances = np.sqrt(squared_norm(points))
@@ -104,7 +106,7 @@ def _m_weights(numbers: Polygons, loss: str, cut: float, theta: float, where: st
         before, centre = centre, np.einsum("i,ij->j", weights, points) / weights.sum()
         if np.abs(centre - before).max() <= 1e-13 * (cut + np.abs(centre).max()):
             return weights
-        distances = np.sqrt(squared_norm(points - centre))
+        distances = cdist(points, centre[np.newaxis])[:, 0]
     warn_unreliable(f"The estimate for {where} has not settled. Pass a larger cut=, or use median.")
     return weights
 

@@ -5,14 +5,15 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, OneNumber, Sample
+from pyfuzzysim.aliases import By, FloatArray, OneNumber, Sample
 from pyfuzzysim.arguments import as_choice, shown
+from pyfuzzysim.batching import batches
 from pyfuzzysim.description.metric import Metric, MetricName, check_pairs
 from pyfuzzysim.description.summaries import level_summaries, per_group
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, one_number, to_cuts
-from pyfuzzysim.frames.levels import even_levels
-from pyfuzzysim.frames.polygons import Polygons, on_common_levels
+from pyfuzzysim.frames.levels import even_levels, union_of
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.progress import tracked, with_bar
 
 Scatter: TypeAlias = Literal["qn", "sn", "tn", "mdd", "add"]
@@ -96,13 +97,9 @@ def scatter_of(
 ) -> float:
     """Return the scatter of one group."""
     if method in ("mdd", "add"):
-        centre = centre or ("median" if method == "mdd" else "mean")
-        if centre == "median":
-            numbers = numbers.also_at(_MEDIAN_LEVELS)
-        if isinstance(centre, str):
-            centre = level_summaries(numbers, None, 1, centre)
-        numbers, centre = on_common_levels(numbers, centre.bare())
-        distances = metric.lengths(numbers.alpha, numbers.outline - centre.outline)
+        distances = _distances_to(
+            centre or ("median" if method == "mdd" else "mean"), numbers, metric
+        )
         return float(np.median(distances) if method == "mdd" else distances.mean())
     count, half = len(numbers), len(numbers) // 2 + 1
     check_pairs(count, count, f"method={method!r}")
@@ -116,3 +113,29 @@ def scatter_of(
         np.concatenate([np.partition(block, half - 1)[:, half - 1].copy() for _, block in blocks])
     )
     return float(reaches[(count - 1) // 2] if method == "sn" else reaches[:half].mean())
+
+
+def _distances_to(centre: Polygons | str, numbers: Polygons, metric: Metric) -> FloatArray:
+    """Work in blocks, as the centre may have fifty times the levels that the numbers have."""
+    if isinstance(centre, str):
+        centre = (
+            _curved_median(numbers)
+            if centre == "median"
+            else level_summaries(numbers, None, 1, "mean")
+        )
+    centre = centre.bare().also_at(numbers.alpha)
+    blocks = tracked(batches(len(numbers), centre.width))
+    gaps = (numbers.take(rows).at(centre.alpha).outline - centre.outline for rows in blocks)
+    return np.concatenate([metric.lengths(centre.alpha, gap) for gap in gaps])
+
+
+def _curved_median(numbers: Polygons) -> Polygons:
+    levels = union_of(numbers.alpha, _MEDIAN_LEVELS)
+    lower, upper = np.empty((2, 1, len(levels)))
+    for part in tracked(batches(len(levels), len(numbers))):
+        cuts = numbers.at(levels[part])
+        lower[0, part], upper[0, part] = (
+            np.median(cuts.lower, axis=0),
+            np.median(cuts.upper, axis=0),
+        )
+    return Polygons(levels, lower, upper)
