@@ -58,8 +58,8 @@ def _blanks(column: "pd.Series[Any]") -> "pd.Series[bool]":
 
 
 def _is_comment(cells: Sequence[Any]) -> bool:
-    numbers = sum(is_numeral(cell) if isinstance(cell, str) else pd.notna(cell) for cell in cells)
-    return cells[0].startswith("# ") and numbers < 2
+    numbers = (is_numeral(cell) if isinstance(cell, str) else pd.notna(cell) for cell in cells)
+    return cells[0].startswith("# ") and sum(numbers) < 2
 
 
 def _without_remarks(table: pd.DataFrame, header: Row | None) -> pd.DataFrame:

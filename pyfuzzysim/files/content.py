@@ -37,9 +37,9 @@ def load(path: Any) -> tuple[bytes | str, str]:
     """Return the content of a path or an open file, and the name that errors call it by."""
     if isinstance(path, str | os.PathLike):
         file = Path(path).expanduser()
-        check_file_size(file.stat().st_size, file.name)
-        with file.open("rb") as opened:
-            content, name = _read(opened), file.name
+        check_file_size(size := file.stat().st_size, file.name)
+        with file.open("rb") as opened:  # a pipe's size is 0, whatever it holds
+            content, name = opened.read() if size else _read(opened), file.name
     elif hasattr(path, "read"):
         given_name = getattr(path, "name", None)
         name = Path(given_name).name if isinstance(given_name, str) and given_name else "the file"

@@ -1,6 +1,5 @@
 """Delimited text. The head decides the dialect, and pandas' parser reads the body."""
 
-import io
 import itertools
 import re
 from collections.abc import Iterator
@@ -82,24 +81,24 @@ class DelimitedText:
         mark, body = self._mark, memoryview(self._content)[offset:]
         if not mark.isascii():  # pandas' parser takes only one byte
             mark, body = "\x1f", memoryview(bytes(body).replace(mark.encode(), b"\x1f"))
-        # A header of our own tells pandas the width, whatever the first row has.
-        content = b"".join([mark.join(map(str, range(width))).encode(), b"\n", body])
         decimal = self._decimal or _mark_shown(first_rows, self._mark)
         kinds = _plain_columns(first_rows, width, decimal)
-        if "i" in kinds.values() and _has_codes(content, mark):
+        if "i" in kinds.values() and _has_codes(body, mark):
             kinds = {place: kind for place, kind in kinds.items() if kind != "i"}
-        table = self._read(content, mark, width, kinds, decimal)
-        table = self._read(content, mark, width, {}, decimal) if table is None else table
+        table = self._read(body, mark, width, kinds, decimal)
+        table = self._read(body, mark, width, {}, decimal) if table is None else table
         assert table is not None  # text is never refused
         return table
 
     def _read(
-        self, content: bytes, mark: str, width: int, kinds: dict[int, str], decimal: str
+        self, body: memoryview, mark: str, width: int, kinds: dict[int, str], decimal: str
     ) -> pd.DataFrame | None:
         """Read the columns in `kinds` as numbers; None if a cell there is anything else."""
         chunks = []
+        # A header of our own tells pandas the width, whatever the first row has.
+        stream: Any = _Headed(mark.join(map(str, range(width))).encode() + b"\n", body)
         with pd.read_csv(
-            io.BytesIO(content),
+            stream,
             sep=r"\s+" if mark == " " else mark,
             dtype={str(place): object for place in range(width) if place not in kinds},
             na_values={str(place): [""] for place in kinds},
@@ -143,6 +142,18 @@ class DelimitedText:
         return _whole_again(table[~is_empty], self._whole) if is_empty.any() else table
 
 
+class _Headed:
+    """A line and then a body, as one stream, with no copy of the whole."""
+
+    def __init__(self, line: bytes, body: memoryview) -> None:
+        self._line, self._rest = line, body
+
+    def read(self, size: int) -> bytes:
+        part = self._line + self._rest[:size]
+        self._line, self._rest = b"", self._rest[size:]
+        return part
+
+
 def _whole_again(table: pd.DataFrame, places: list[int]) -> pd.DataFrame:
     """Undo the floats that empty rows have made of integers."""
     columns = (table[place] for place in places)
@@ -175,7 +186,7 @@ def _plain_columns(rows: list[Row], width: int, decimal: str) -> dict[int, str]:
     return kinds
 
 
-def _has_codes(content: bytes, separator: str) -> bool:
+def _has_codes(content: memoryview, separator: str) -> bool:
     """Tell whether any cell starts as 007 or +48 does, which a number would not give back."""
     everything = np.frombuffer(content, dtype=np.uint8)
     for start in range(0, len(content), 2**18):

@@ -188,6 +188,8 @@ def roster_of(rest: pd.DataFrame, source: Source) -> Roster:
     if "sample_id" not in rest:
         return Roster(np.arange(len(rest), dtype=np.int64), original, labels)
     roster = Roster(values_of(rest["sample_id"]), original, labels)
+    if roster.ids.dtype == np.int64 and (roster.ids[1:] > roster.ids[:-1]).all():
+        return roster
     keys = np.column_stack([codes_of(column) for column in (roster.ids, *labels.values())])
     if (keys[:, 0] < 0).any():
         row = int(keys[:, 0].argmin())
