@@ -56,21 +56,12 @@ def test_bad_pairs_are_counted_and_the_advice_works():
         fs.paired_test(x[:5], y[:5])
 
 
-def test_energy_is_dcors(monkeypatch):
-    # Importing dcor compiles for most of a minute, and two workers at once can crash in that.
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
-    import dcor
-
+def test_energy_is_dcors():
+    # From dcor 0.7, homogeneity.energy_test_statistic of (embed(x), embed(y)) and of (A, B).
     x, y = MODEL.sample(5, 4, rng=1), moved(MODEL.sample(7, 4, rng=2), 1)
-    for ours, theirs in [
-        ((x, y), map(fs.embed, (x, y))),
-        (map(crisp, (A, B)), (A[:, None], B[:, None])),
-    ]:
-        first, second = map(np.asarray, theirs)
-        result = fs.energy_test(*ours, n_resamples=50_000)
-        assert result.statistic == pytest.approx(
-            dcor.homogeneity.energy_test_statistic(first, second)
-        )
+    for samples, dcors in [((x, y), 1.93979489255502), ((crisp(A), crisp(B)), 1.29795284961748)]:
+        result = fs.energy_test(*samples, n_resamples=50_000)
+        assert result.statistic == pytest.approx(dcors, rel=1e-12)
         assert result.exact
     expected = stats.permutation_test((A[:5], B[:6]), stats.energy_distance, alternative="greater")
     assert fs.energy_test(crisp(A[:5]), crisp(B[:6])).pvalue == pytest.approx(expected.pvalue)
