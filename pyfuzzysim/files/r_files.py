@@ -33,10 +33,10 @@ def take_apart(content: bytes, wanted: object, name: str) -> dict[str, Any]:
         for element_name, element in zip(value.names, value.values, strict=True)
     }
     if not isinstance(wanted, str) or not wanted or wanted not in known | saved:
-        raise ValueError(
-            f"name must be one of the objects in {name} ({', '.join(saved)}), or an element of a "
-            f"list there, {shown(list(known))}; got {shown(wanted)}."
-        )
+        choices = [f"one of the objects in {name} ({', '.join(saved)})"] * any(saved)
+        choices += [f"an element of a list in {name}, {shown(list(known))}"] * bool(known)
+        rule = ", or ".join(choices) or f"None, as {name} holds no named object"
+        raise ValueError(f"name must be {rule}; got {shown(wanted)}.")
     return _parts((known | saved)[wanted], name)
 
 

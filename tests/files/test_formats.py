@@ -135,7 +135,7 @@ def test_saved_curves_several_objects_and_a_huge_sequence(r, tmp_path):
         p=str(path),
     )
     assert fs.read_table(path, name="b")["number"].tolist() == [fs.FuzzyNumber(1, 2, 3, 4)]
-    for name, message in [(None, r"objects in x.rds \(a, b\)"), ("a", "must hold a matrix")]:
+    for name, message in [(None, r"objects in x.rds \(a, b\); got"), ("a", "must hold a matrix")]:
         with pytest.raises(ValueError, match=message):
             fs.read_sample(path, name=name)
     r(
@@ -144,6 +144,9 @@ def test_saved_curves_several_objects_and_a_huge_sequence(r, tmp_path):
     )
     for read in (fs.read_sample, r_bridge.read_rds):
         assert ends(read(path, name="both$q")).tolist() == [[4, 5, 5, 7]]
+    r("saveRDS(rbind(1:4), p)", p=str(path))
+    with pytest.raises(ValueError, match=r"name must be None, as x\.rds holds no named object"):
+        fs.read_sample(path, name="a")
     r("saveRDS(FuzzyNumbers::PowerFuzzyNumber(1, 2, 3, 4), p)", p=str(path))
     with pytest.raises(ValueError, match=r"r_bridge\.read_rds"):
         fs.read_sample(path)
