@@ -17,14 +17,15 @@ from pyfuzzysim.frames.columns import Source, group_columns, other_columns
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.identity import identify
 from pyfuzzysim.frames.roster import Roster, codes_of, values_of
+from pyfuzzysim.frames.wrapping import unwrapped
 
 _BLOCK_ROWS = 2**17
 
 
 def read_regular(frame: pd.DataFrame, by: By, source: Source, *, copy: bool) -> Cuts | None:
     """Return the numbers of a sound frame in that order. Without `copy` they are read-only."""
-    names = ["alpha", "lower", "upper", *["original"] * ("original" in frame.columns)]
-    columns = [values_of(frame[name]) for name in names]
+    names = ["sample_id", "alpha", "lower", "upper", *["original"] * ("original" in frame.columns)]
+    ids, *columns = unwrapped(frame, names)
     if frame.empty or not all(_is_array_of(column, np.float64) for column in columns):
         return None
     alpha, lower, upper, *original = columns
@@ -32,7 +33,6 @@ def read_regular(frame: pd.DataFrame, by: By, source: Source, *, copy: bool) -> 
     levels = alpha[:width].copy()
     if width < 2 or len(alpha) % width or levels[0] != 0 or not (levels[1:] > levels[:-1]).all():
         return None
-    ids = values_of(frame["sample_id"])
     # Originals are compared by their bits, so that a missing one equals itself.
     constants = [ids if _is_array_of(ids, np.int64) else codes_of(ids)]
     if not _is_sound(levels, alpha, lower, upper, constants + [o.view(np.int64) for o in original]):

@@ -1,6 +1,6 @@
-"""Put a frame around arrays, with no copy and at the least fixed cost."""
+"""Put a frame around arrays and take it off again, with no copy and at the least fixed cost."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -26,6 +26,14 @@ def wrapped(columns: Mapping[Any, Any]) -> pd.DataFrame:
         blocks, rows, _index_of(*columns).view()
     )
     return frame
+
+
+def unwrapped(frame: pd.DataFrame, names: Iterable[str]) -> list[Any]:
+    """Return the arrays behind these columns, which must not be written to."""
+    # Making a Series of each is a seventh of a small test, and pandas has no public way round it.
+    if (array_at := getattr(frame, "_get_column_array", None)) is None:
+        return [frame[name].values for name in names]
+    return [array_at(frame.columns.get_loc(name)) for name in names]
 
 
 @cache

@@ -1,5 +1,6 @@
 """How many resamples a call draws, from what generator, and in what batches."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
@@ -14,7 +15,8 @@ from pyfuzzysim.progress import tracked
 
 # With fewer rows, a matrix product runs at the speed of memory, as it reads the sample for each.
 _PRODUCT_ROWS = 64
-_MOST_VALUES = 2**23
+# A product minds the cache by itself, so its batches can be larger and their fixed costs fewer.
+_FEWEST_VALUES, _MOST_VALUES = 2 * BATCH_VALUES, 2**23
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +34,8 @@ class Draws:
 
     def batches(self, values_each: int, for_product: bool = False) -> Iterator[slice]:
         """Yield batches that fit the cache, or that are large enough for a matrix product."""
-        values = max(BATCH_VALUES, min(for_product * _PRODUCT_ROWS * values_each, _MOST_VALUES))
-        return tracked(batches(self.count, values_each, values))
+        values = min(max(_FEWEST_VALUES, _PRODUCT_ROWS * values_each), _MOST_VALUES)
+        return tracked(batches(self.count, values_each, values if for_product else BATCH_VALUES))
 
 
 def picks(shape: tuple[int, ...], rows: IntArray, rng: Generator) -> IntArray:
@@ -45,7 +47,7 @@ def picks(shape: tuple[int, ...], rows: IntArray, rng: Generator) -> IntArray:
 
 def times_picked(shape: tuple[int, ...], rng: Generator) -> FloatArray:
     """Return how often each number is in a classical resample, along the last axis."""
-    counts = np.empty((int(np.prod(shape[:-1])), shape[-1]))
+    counts = np.empty((math.prod(shape[:-1]), shape[-1]))
     for part in batches(*counts.shape):
         picked = picks((length(part), shape[-1]), np.arange(length(part))[:, np.newaxis], rng)
         counts[part] = np.bincount(picked.ravel(), minlength=picked.size).reshape(picked.shape)

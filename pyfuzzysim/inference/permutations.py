@@ -87,7 +87,7 @@ class Relabelling:
         first, both = self.sizes[0], sum(self.sizes)
         bits = rng.integers(2**64, size=(count, (both + 1) // 2), dtype=np.uint64)
         keys = bits.view(np.uint32)[:, :both]
-        labels = (keys >= np.partition(keys, first, axis=1)[:, [first]]).view(np.int8)
+        labels = (keys >= np.partition(keys, first, axis=1)[:, first, np.newaxis]).view(np.int8)
         if np.count_nonzero(labels) != count * self.sizes[1]:  # two keys tied at a split
             return self.random(count, rng)
         return labels
@@ -97,8 +97,12 @@ def group_sums(labels: IntArray, terms: FloatArray, groups: int) -> FloatArray:
     """Sum the rows of `terms` by each row of `labels`, into (groups, arrangements, columns)."""
     count, numbers = labels.shape
     if groups <= _FEW_GROUPS:
-        sums = [(labels == group).astype(float) @ terms for group in range(1, groups)]
-        return np.array([terms.sum(axis=0) - sum(sums), *sums])
+        sums = np.empty((groups, count, terms.shape[1]))
+        rest = terms.sum(axis=0)
+        for group in range(1, groups):
+            np.matmul((labels == group).astype(float), terms, out=sums[group])
+            rest = np.subtract(rest, sums[group], out=sums[0])
+        return sums
     from scipy import sparse
 
     rows = labels * count + np.arange(count)[:, np.newaxis]

@@ -56,7 +56,7 @@ def joined(halves: FloatArray) -> FloatArray:
 def moments_from_sums(halves: FloatArray, size: FloatArray | int) -> tuple[FloatArray, FloatArray]:
     """Return the mean and the squares about it, from exact sums of points and squared norms."""
     sums = joined(halves)
-    mean = sums[..., :-1] / np.expand_dims(size, -1)
+    mean = sums[..., :-1] / np.asarray(size)[..., np.newaxis]
     return mean, squares_about(mean, sums[..., -1], size)
 
 
