@@ -16,6 +16,8 @@ import pandas as pd
 from calibration.populations import populations
 from calibration.procedures import procedures
 
+from pyfuzzysim.inference.schemes import METHODS
+
 SIZES = (10, 30, 300)
 PROMISED_FROM = 30
 LEAST, MOST = 0.025, 0.075
@@ -34,7 +36,8 @@ def cells() -> Iterator[Cell]:
     """Yield the grid."""
     for each in procedures():
         for name, population in populations().items():
-            if each.applies(population):
+            is_wanted = each.method in METHODS or not population.is_for_bootstraps_only
+            if is_wanted and each.applies(population):
                 yield from (Cell(each.test, each.method, name, n) for n in SIZES)
 
 

@@ -47,6 +47,10 @@ def _ratings(rng: Generator) -> Cuts:
     return _from_ends(np.column_stack([low - arms[0], low, high, high + arms[1]]).clip(0, 10))
 
 
+def _scaled(rng: Generator) -> Cuts:
+    return _from_ends(rng.uniform(1, 3, (MEMBERS, 1)) * [-3, -0.3, 0.3, 1])
+
+
 @dataclass(frozen=True)
 class Population:
     """Numbers to draw from, and what the promise asks of tests on them."""
@@ -57,6 +61,7 @@ class Population:
     is_skewed: bool = False
     is_unequal: bool = False
     is_curved: bool = False
+    is_for_bootstraps_only: bool = False
 
     @cached_property
     def members(self) -> Cuts:
@@ -109,4 +114,5 @@ def populations() -> dict[str, Population]:
         "ratings": Population(_ratings),
         "lognormal": Population(_trapezoids(LOGNORMAL), "LogNormal(0,1)", is_skewed=True),
         "unequal": Population(_trapezoids(PAPER), is_unequal=True),
+        "scaled": Population(_scaled, is_for_bootstraps_only=True),
     }

@@ -74,6 +74,7 @@ def _bootstrap(
         null = comparison.null_distribution(method, Draws(RESAMPLES, rng), False)
         pvalues = comparison.pvalue(comparison.observed(), null)
         warns = bootstrap.is_held_up_by_ties(np.isinf(null).mean(axis=1), pvalues)
+        warns |= comparison.is_too_small(pvalues, method, False)
         # A sample with no variance is refused, which counts as a warning.
         outcomes.append(
             [(pvalues <= LEVEL) & comparison.has_variance, warns | ~comparison.has_variance]

@@ -8,6 +8,7 @@ import numpy as np
 from pyfuzzysim.aliases import BoolArray, FloatArray
 from pyfuzzysim.batching import length
 from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.inference import reshaping
 from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.moments import Embedded, Moments
 from pyfuzzysim.inference.pvalues import as_extreme, monte_carlo_pvalue, rounding_tolerance
@@ -57,7 +58,7 @@ class Comparison:
         target: FloatArray | None = None,
     ) -> None:
         embedding = Embedding(alpha, theta)
-        self._statistic = statistic
+        self._statistic, self._theta = statistic, theta
         self._samples = [Embedded(each, embedding, theta) for each in outlines]
         self._reference = self._samples[0].origin if target is None else target
         magnitude = np.max([np.abs(sample.origin).max(axis=1) for sample in self._samples], axis=0)
@@ -93,6 +94,14 @@ class Comparison:
     def pvalue(self, observed: FloatArray, null: FloatArray) -> FloatArray:
         """Return each replication's p-value."""
         return monte_carlo_pvalue(as_extreme(null, observed, self._tolerance))
+
+    def is_too_small(self, pvalue: FloatArray, method: str, as_published: bool) -> BoolArray:
+        """Tell which p-values a scheme's new shapes pull down. The last axis is of replications."""
+        in_tail = pvalue <= reshaping.TAIL
+        if method == "classical" or as_published or not in_tail.any():
+            return np.zeros_like(in_tail)
+        samples = [sample.trapezoids() for sample in self._samples]
+        return in_tail & reshaping.rejects_too_often(method, samples, self._theta)
 
     def _terms(self, shift: float) -> tuple[FloatArray, FloatArray]:
         first, *rest = self._samples

@@ -14,6 +14,7 @@ from pyfuzzysim.inference.problems import (
     two_sample_problem,
 )
 from pyfuzzysim.inference.resampling import check_method
+from pyfuzzysim.inference.reshaping import doubt_about_shapes
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.schemes import METHODS, TEST_METHODS, Method, TestMethod
 from pyfuzzysim.notices import warn_unreliable
@@ -211,4 +212,6 @@ def run_mean_test(
     pvalue = float(comparison.pvalue(observed, null)[0])
     if is_held_up_by_ties(np.isinf(null).mean(), pvalue):
         warn_unreliable(doubt_about_ties(len(sizes)))
+    if comparison.is_too_small(np.array([pvalue]), method, as_published)[0]:
+        warn_unreliable(doubt_about_shapes(method))
     return TestResult(float(observed[0]), pvalue, null[0], problem.test, method, draws.count, sizes)

@@ -89,7 +89,7 @@ class Embedded:
         return draw
 
     def _by_scheme(self, method: str, sample: Trapezoids, centred_on: Trapezoids) -> Resampler:
-        own_points = np.array(_points_of(centred_on, self._theta))[:, :, np.newaxis]
+        own_points = np.array(centred_on.points(self._theta))[:, :, np.newaxis]
         middles = np.median(own_points, axis=-1, keepdims=True)
         centre = np.moveaxis((own_points - middles).mean(axis=-1), 0, -1)
         replications = np.arange(self.replications).reshape(-1, 1, 1)
@@ -97,7 +97,7 @@ class Embedded:
         def draw(count: int, rng: Generator) -> Moments:
             picked = picks((self.replications, count, self.size), replications, rng)
             drawn = SCHEMES[method](sample, picked, rng)
-            points = _points_of(drawn, self._theta)
+            points = drawn.points(self._theta)
             for axis, middle in zip(points, middles, strict=True):
                 axis -= middle
             mean = np.stack([np.einsum("...n->...", axis) for axis in points], axis=-1) / self.size
@@ -106,19 +106,3 @@ class Embedded:
             return Moments(self.size, mean - centre, squares)
 
         return draw
-
-
-def _points_of(trapezoids: Trapezoids, theta: float) -> list[FloatArray]:
-    """Return four coordinates in which the distance between trapezoids is Euclidean.
-
-    `Embedding` would serve, but needs every resample turned into an outline first.
-    """
-    centre, half_core, left, right = trapezoids
-    skew, arms = (right - left) / 4, (right + left) / 4
-    weight = np.sqrt(theta)
-    return [
-        centre + skew,
-        skew / np.sqrt(3),
-        weight * (half_core + arms),
-        weight / np.sqrt(3) * arms,
-    ]

@@ -37,6 +37,20 @@ class Trapezoids(NamedTuple):
         a2, a3 = self.centre - self.half_core, self.centre + self.half_core
         return np.stack([a2 - self.left, a2, a3, a3 + self.right], axis=-1)
 
+    def points(self, theta: float) -> list[FloatArray]:
+        """Return four coordinates in which the distance between trapezoids is Euclidean.
+
+        `Embedding` would serve, but needs every resample turned into an outline first.
+        """
+        skew, arms = (self.right - self.left) / 4, (self.right + self.left) / 4
+        weight = np.sqrt(theta)
+        return [
+            self.centre + skew,
+            skew / np.sqrt(3),
+            weight * (self.half_core + arms),
+            weight / np.sqrt(3) * arms,
+        ]
+
     def take(self, picks: IntArray) -> Self:
         """Return the trapezoids at `picks`."""
         return type(self)(*(part.take(picks) for part in self))

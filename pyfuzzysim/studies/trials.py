@@ -22,6 +22,7 @@ from pyfuzzysim.inference.pairwise import compare_groups
 from pyfuzzysim.inference.permuted_means import run_permuted_means
 from pyfuzzysim.inference.points import pooled_points
 from pyfuzzysim.inference.resampling import check_method
+from pyfuzzysim.inference.reshaping import doubt_about_shapes
 from pyfuzzysim.inference.schemes import METHODS, TEST_METHODS
 from pyfuzzysim.notices import gathered_warnings
 from pyfuzzysim.simulation.populations import Drawn, Population
@@ -124,6 +125,8 @@ class Trials:
             untested = len(shifts) * int(np.sum(~comparison.has_variance))
             doubt = bootstrap.doubt_about_ties(len(drawn))
             tally.warned += Counter({doubt: int(held_up.sum()), _NO_VARIANCE: untested})
+            too_small = comparison.is_too_small(found, method, self.as_published)
+            tally.warned += Counter({doubt_about_shapes(method): int(too_small.sum())})
             pvalues += list(found)
         self._note_floor(1 / (self.n_resamples + 1), len(batch) * len(self.shifts), tally)
         tally.ran.add((method, method))

@@ -32,6 +32,12 @@ def test_one_wrong_cell_is_found_anywhere(number, column, level, value, message)
         fs.mean(frame)
 
 
+def test_it_needs_no_private_part_of_pandas(monkeypatch):
+    monkeypatch.setattr(pd.DataFrame, "_get_column_array", None)
+    expected = BIG.groupby("alpha")["lower"].mean()
+    np.testing.assert_allclose(fs.mean(BIG)["lower"], expected)
+
+
 def test_it_gives_what_the_general_way_gives():
     frame = grouped(*(MODEL.sample(12, 3, rng=seed) for seed in (1, 2))).reset_index(drop=True)
     frame = frame.assign(sample_id="X" + (20 - frame["sample_id"]).astype(str), row=frame.index)

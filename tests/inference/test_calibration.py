@@ -56,6 +56,36 @@ def test_the_published_form_does_drift():
     assert 3000 * result.null_distribution.min() > 10
 
 
+def scaled(n, rng):
+    """One shape at many scales, so the numbers scatter in one direction."""
+    return fs.from_trapezoids(rng.uniform(1, 3, (n, 1)) * [-3, -0.3, 0.3, 1])
+
+
+@pytest.mark.parametrize("method", ["va", "ew"])
+def test_new_shapes_that_spoil_the_size_warn(method):
+    rng = np.random.default_rng(1)
+    x, y = scaled(30, rng), fs.add(scaled(30, rng), (2, 2, 2))
+    assert fs.two_sample_test(x, x, method=method, rng=2).pvalue == 1  # and so needs no warning
+    for test in (
+        lambda: fs.one_sample_test(x, (-4, 1, 3, 4), method=method, rng=2),
+        lambda: fs.two_sample_test(x, y, method=method, rng=2),
+        lambda: fs.k_sample_test(grouped(x, y, x), by="group", method=method, rng=2),
+    ):
+        with pytest.warns(fs.ReliabilityWarning, match="too small.*Use method='classical'"):
+            test()
+
+
+def test_a_study_of_such_shapes_warns_truly_and_the_advice_works():
+    population = scaled(20_000, np.random.default_rng(1))
+    options = {"n": 30, "shift": 0, "test": "two_sample", "n_resamples": 39, "replications": 2000}
+    with pytest.warns(fs.ReliabilityWarning, match="study's 4,000 calls: The shapes that.*'ew'"):
+        study = fs.power_study(
+            population, method=["classical", "ew"], progress=False, rng=2, **options
+        )
+    classical, ew = study["rejection_rate"]
+    assert abs(classical - 0.05) < rate_tolerance(0.05, 2000) < ew - 0.05
+
+
 def test_ties_that_hold_a_pvalue_up_warn_and_the_advice_works():
     with pytest.warns(fs.ReliabilityWarning, match="method='permutation'"):
         result = fs.two_sample_test(*TIED, rng=6)
