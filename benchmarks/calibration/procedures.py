@@ -73,8 +73,7 @@ def _bootstrap(
         comparison = bootstrap.Comparison(statistic, outlines, mean.alpha, THETA, target)
         null = comparison.null_distribution(method, Draws(RESAMPLES, rng), False)
         pvalues = comparison.pvalue(comparison.observed(), null)
-        warns = bootstrap.is_held_up_by_ties(np.isinf(null).mean(axis=1), pvalues)
-        warns |= comparison.is_too_small(pvalues, method, False)
+        warns = np.any(list(comparison.doubts(null, pvalues, method, False).values()), axis=0)
         # A sample with no variance is refused, which counts as a warning.
         outcomes.append(
             [(pvalues <= LEVEL) & comparison.has_variance, warns | ~comparison.has_variance]

@@ -95,13 +95,18 @@ class Comparison:
         """Return each replication's p-value."""
         return monte_carlo_pvalue(as_extreme(null, observed, self._tolerance))
 
-    def is_too_small(self, pvalue: FloatArray, method: str, as_published: bool) -> BoolArray:
-        """Tell which p-values a scheme's new shapes pull down. The last axis is of replications."""
+    def doubts(
+        self, null: FloatArray, pvalue: FloatArray, method: str, as_published: bool
+    ) -> dict[str, BoolArray]:
+        """Return each warning with the p-values it is due on, replications on the last axis."""
+        held_up = is_held_up_by_ties(np.isinf(null).mean(axis=1), pvalue)
+        doubts = {doubt_about_ties(len(self._samples)): held_up}
         in_tail = pvalue <= reshaping.TAIL
-        if method == "classical" or as_published or not in_tail.any():
-            return np.zeros_like(in_tail)
-        samples = [sample.trapezoids() for sample in self._samples]
-        return in_tail & reshaping.rejects_too_often(method, samples, self._theta)
+        if method != "classical" and not as_published and in_tail.any():
+            samples = [sample.trapezoids() for sample in self._samples]
+            too_often = reshaping.rejects_too_often(method, samples, self._theta)
+            doubts[reshaping.doubt_about_shapes(method)] = in_tail & too_often
+        return doubts
 
     def _terms(self, shift: float) -> tuple[FloatArray, FloatArray]:
         first, *rest = self._samples

@@ -1,10 +1,7 @@
 """Bootstrap and permutation tests for the mean of fuzzy samples."""
 
-import numpy as np
-
 from pyfuzzysim.aliases import By, OneNumber, Sample, Seed
 from pyfuzzysim.arguments import as_flag, check_unpublished
-from pyfuzzysim.inference.bootstrap import doubt_about_ties, is_held_up_by_ties
 from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.permuted_means import run_permuted_means
 from pyfuzzysim.inference.problems import (
@@ -14,7 +11,6 @@ from pyfuzzysim.inference.problems import (
     two_sample_problem,
 )
 from pyfuzzysim.inference.resampling import check_method
-from pyfuzzysim.inference.reshaping import doubt_about_shapes
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.schemes import METHODS, TEST_METHODS, Method, TestMethod
 from pyfuzzysim.notices import warn_unreliable
@@ -209,9 +205,9 @@ def run_mean_test(
     comparison = problem.comparison(theta)
     observed = comparison.observed()
     null = comparison.null_distribution(method, draws, as_published)
-    pvalue = float(comparison.pvalue(observed, null)[0])
-    if is_held_up_by_ties(np.isinf(null).mean(), pvalue):
-        warn_unreliable(doubt_about_ties(len(sizes)))
-    if comparison.is_too_small(np.array([pvalue]), method, as_published)[0]:
-        warn_unreliable(doubt_about_shapes(method))
-    return TestResult(float(observed[0]), pvalue, null[0], problem.test, method, draws.count, sizes)
+    pvalues = comparison.pvalue(observed, null)
+    for doubt, is_due in comparison.doubts(null, pvalues, method, as_published).items():
+        if is_due[0]:
+            warn_unreliable(doubt)
+    statistic, pvalue = float(observed[0]), float(pvalues[0])
+    return TestResult(statistic, pvalue, null[0], problem.test, method, draws.count, sizes)

@@ -22,7 +22,6 @@ from pyfuzzysim.inference.pairwise import compare_groups
 from pyfuzzysim.inference.permuted_means import run_permuted_means
 from pyfuzzysim.inference.points import pooled_points
 from pyfuzzysim.inference.resampling import check_method
-from pyfuzzysim.inference.reshaping import doubt_about_shapes
 from pyfuzzysim.inference.schemes import METHODS, TEST_METHODS
 from pyfuzzysim.notices import gathered_warnings
 from pyfuzzysim.simulation.populations import Drawn, Population
@@ -121,12 +120,10 @@ class Trials:
             null = comparison.null_distribution(method, draws(), self.as_published)
             found = np.array([comparison.pvalue(comparison.observed(s), null) for s in shifts])
             found[:, ~comparison.has_variance] = 1
-            held_up = bootstrap.is_held_up_by_ties(np.isinf(null).mean(axis=1), found)
+            doubts = comparison.doubts(null, found, method, self.as_published)
+            counts = {doubt: int(is_due.sum()) for doubt, is_due in doubts.items()}
             untested = len(shifts) * int(np.sum(~comparison.has_variance))
-            doubt = bootstrap.doubt_about_ties(len(drawn))
-            tally.warned += Counter({doubt: int(held_up.sum()), _NO_VARIANCE: untested})
-            too_small = comparison.is_too_small(found, method, self.as_published)
-            tally.warned += Counter({doubt_about_shapes(method): int(too_small.sum())})
+            tally.warned += Counter(counts | {_NO_VARIANCE: untested})
             pvalues += list(found)
         self._note_floor(1 / (self.n_resamples + 1), len(batch) * len(self.shifts), tally)
         tally.ran.add((method, method))
