@@ -16,6 +16,10 @@ BATCH_VALUES = 65_536
 _COPY_BATCH_VALUES = 2**19
 _BATCHES_PER_THREAD = 4
 
+# Until a process has freed a block this large, glibc hands each batch's memory back to the system,
+# and faulting it in again can double a call's time. The block is never touched, so it is free.
+np.empty(2**24, dtype=np.uint8)
+
 
 def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> list[slice]:
     """Split `count` items of `values_each` values into slices of about `batch_values` values."""
