@@ -39,6 +39,8 @@ def as_int_if_whole(value: Any) -> Any:
 
 def as_count(value: Any, name: str, minimum: int = 0) -> int:
     """Return a whole number of at least `minimum`; 1e6 counts as one."""
+    if type(value) is int and value >= minimum:
+        return value
     rule = f"{name} must be a whole number of at least {minimum}"
     if not is_number(value):
         raise TypeError(f"{rule}; got {shown(value)}.")

@@ -36,6 +36,9 @@ def length(batch: slice) -> int:
 
 def run_threaded(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
     """Call `work` on each part, on several threads where there are enough parts to repay it."""
+    if len(parts) == 1:
+        work(parts[0])
+        return
     wanted = len(parts) // _BATCHES_PER_THREAD
     threads = min(wanted, _available_threads()) if wanted > 1 else 1
     if threads == 1:

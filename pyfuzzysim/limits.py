@@ -1,5 +1,7 @@
 """The largest requests that are accepted. Each is checked before memory is taken."""
 
+from collections.abc import Callable
+
 MAX_ROWS = 200_000_000
 MAX_PAIRS = 200_000_000
 MAX_RESAMPLES = 10_000_000
@@ -8,9 +10,10 @@ MAX_EMPTY_CELLS = 2_000_000
 MAX_LAW_TEXT = 200
 
 
-def check_rows(rows: int, request: str, remedy: str = "Ask for less.") -> None:
+def check_rows(rows: int, request: str | Callable[[], str], remedy: str = "Ask for less.") -> None:
     """Refuse a result of more than `MAX_ROWS` rows; `request` says what would make it."""
     if rows > MAX_ROWS:
+        request = request() if callable(request) else request
         raise ValueError(
             f"{request} would make {rows:,} rows, over the limit of {MAX_ROWS:,}. {remedy} "
             "Or work in batches: call on a part at a time, passing one numpy.random.Generator "

@@ -19,7 +19,7 @@ _ROWS_PER_LEVEL = {"cuts": 1, "knots": 2, "numbers": 1}
 def check_layout_size(count: int, levels: int, layout: object) -> None:
     """Refuse an unknown layout, or one in which the sample would be over the limit."""
     rows = count * levels * _ROWS_PER_LEVEL[as_choice(layout, "layout", _ROWS_PER_LEVEL)]
-    check_rows(rows, f"n={count:,} numbers at {levels:,} levels, in the {layout} layout,")
+    check_rows(rows, lambda: f"n={count:,} numbers at {levels:,} levels, in the {layout} layout,")
 
 
 def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:

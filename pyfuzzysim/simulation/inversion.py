@@ -28,13 +28,22 @@ _ACCEPTED_ERROR = 5e-12
 
 
 def quantile_for(law: Law, values: int) -> Quantile:
-    """Return the quantile function to use for a job of `values` values.
+    """Return the quantile function to use for a job of `values` values."""
+    return _shortcut(law, values) or law.quantile
 
-    The choice depends on the job alone, never on what is cached, so a seed has one result.
-    """
+
+def inverter_for(law: Law, values: int) -> Callable[[FloatArray], None]:
+    """Return the same as a function that works in place, and leaves warnings to its caller."""
+    if (quantile := _shortcut(law, values)) is None:
+        return law._invert
+    return lambda chances: np.copyto(chances, quantile(chances))
+
+
+def _shortcut(law: Law, values: int) -> Quantile | None:
+    # The choice depends on the job alone, never on what is cached, so a seed has one result.
     if values >= MIN_VALUES and isinstance(law, NamedLaw) and law.family.is_slow:
-        return _interpolated(law) or law.quantile
-    return law.quantile
+        return _interpolated(law)
+    return None
 
 
 def _chance_at(place: FloatArray) -> FloatArray:

@@ -8,7 +8,7 @@ Numbers run along the last axis here, as NumPy is slow on many short rows.
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,13 +19,15 @@ from pyfuzzysim.batching import batches, length, run_threaded
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.roster import Roster
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.inversion import quantile_for
+from pyfuzzysim.simulation.inversion import inverter_for
 from pyfuzzysim.simulation.laws import Law
 from pyfuzzysim.simulation.streams import Streams
 
 _LARGEST = np.finfo(float).max / 4
 # Smaller blocks leave threads waiting for each other. The size decides what a seed draws.
 _BLOCK_VALUES = 2**18
+# No uniform is below 2**-54, so a product of this many cannot underflow.
+_MOST_FACTORS = 18
 
 
 class Laws(NamedTuple):
@@ -75,28 +77,28 @@ def generate(
     laws, copula, bounds = recipe
     draws, spread_chances = _draw_laws(laws, copula, count, streams)
     inner = len(alpha) - 2
-    quantiles = [quantile_for(law, count * inner) for law in laws[3:]]
+    inverters = [inverter_for(law, count * inner) for law in laws[3:]]
     lower, upper = np.empty((count, len(alpha))), np.empty((count, len(alpha)))
 
     def fill(block: slice) -> None:
-        distance = np.empty((len(alpha), length(block)))
+        reach = np.empty((len(alpha), length(block)))  # how far each cut goes past the core
+        chances = reach[1:-1]
         for side, (arms, outward) in enumerate([(lower, np.subtract), (upper, np.add)]):
             if inner:
-                chances, top = distance[1:-1], spread_chances[side, block]
+                top = spread_chances[side, block]
                 if piecewise:
-                    _order_below(top, streams.fill(distance[:-1], 1 + side, block))
+                    _order_below(top, streams.fill(reach[:-1], 1 + side, block))
                 else:
                     np.multiply(1 - alpha[1:-1, np.newaxis], top, out=chances)
-                distance[1:-1] = quantiles[side](chances)
-            distance[0], distance[-1] = draws[3 + side, block], 0
-            if not _all(distance[1:] <= distance[:-1]):  # computed quantiles can wobble
-                _check_usable(distance[np.newaxis], laws[3 + side :], laws._fields[3 + side :])
-                distance = np.minimum.accumulate(np.maximum(distance, 0), axis=0)
-            core_end = outward(draws[0, block], draws[1 + side, block])
-            outward(core_end, distance, out=distance)
-            arms[block] = (distance if bounds is None else distance.clip(*bounds, out=distance)).T
+                inverters[side](chances)
+            reach[0], reach[-1] = draws[3 + side, block], 0
+            if not _all(reach[1:] <= reach[:-1]):  # computed quantiles can wobble
+                _check_usable(reach[np.newaxis], laws[3 + side :], laws._fields[3 + side :])
+                np.minimum.accumulate(np.maximum(reach, 0), axis=0, out=reach)
+            outward(outward(draws[0, block], draws[1 + side, block]), reach, out=reach)
+            arms[block] = (reach if bounds is None else reach.clip(*bounds, out=reach)).T
 
-    run_threaded(fill, batches(count, len(alpha), _BLOCK_VALUES))
+    run_threaded(_quietly(fill), batches(count, len(alpha), _BLOCK_VALUES))
     originals = draws[0].copy() if bounds is None else draws[0].clip(*bounds)
     return Cuts(alpha, lower, upper, Roster.counting(count, originals))
 
@@ -108,19 +110,30 @@ def _draw_laws(
 
     Nothing here knows the levels, so one seed gives the same supports for all of them.
     """
-    quantiles = [quantile_for(law, count) for law in laws]
+    inverters = [inverter_for(law, count) for law in laws]
     draws, spread_chances = np.empty((5, count)), np.empty((2, count))
 
     def fill(block: slice) -> None:
         chances = streams.fill(np.empty((5, length(block))), 0, block)
         chances = chances if copula is None else copula.join(chances)
         spread_chances[:, block] = chances[3:]
-        for row, quantile, p in zip(draws[:, block], quantiles, chances, strict=True):
-            row[:] = quantile(p)
-        _check_usable(draws[:, block], laws, laws._fields)
+        for place, invert in enumerate(inverters):
+            invert(chances[place])
+        _check_usable(chances, laws, laws._fields)
+        draws[:, block] = chances
 
-    run_threaded(fill, batches(count, 5, _BLOCK_VALUES))
+    run_threaded(_quietly(fill), batches(count, 5, _BLOCK_VALUES))
     return draws, spread_chances
+
+
+def _quietly(fill: Callable[[slice], None]) -> Callable[[slice], None]:
+    """Silence NumPy about infinite quantiles, in any thread. `_check_usable` names the law."""
+
+    def quiet(block: slice) -> None:
+        with np.errstate(divide="ignore", over="ignore"):
+            fill(block)
+
+    return quiet
 
 
 def _all(flags: BoolArray) -> bool:
@@ -133,13 +146,22 @@ def _order_below(top: FloatArray, uniforms: FloatArray) -> None:
     The gaps between sorted uniforms are exponentials over their total. Adding those up takes
     less than half the time of sorting.
     """
-    sums = np.log(uniforms, out=uniforms)[::-1]
-    if len(top) < 256:
-        np.add.accumulate(sums, out=sums)
-    else:  # the same sums; cumsum is slow down the columns of a wide array
-        for before, row in itertools.pairwise(sums):
-            row += before
-    sums[:-1] *= top / sums[-1]
+    rows = uniforms[::-1]
+    if len(rows) <= _MOST_FACTORS:  # logarithms are faster away from 1
+        _accumulate(np.multiply, rows)
+        np.log(uniforms, out=uniforms)
+    else:
+        np.log(uniforms, out=uniforms)
+        _accumulate(np.add, rows)
+    uniforms[1:] *= top / uniforms[0]
+
+
+def _accumulate(operation: np.ufunc, rows: FloatArray) -> None:
+    if rows.shape[-1] < 256:
+        operation.accumulate(rows, out=rows)
+    else:  # the same values; NumPy is slow down the columns of a wide array
+        for before, row in itertools.pairwise(rows):
+            operation(row, before, out=row)
 
 
 def _check_usable(draws: FloatArray, laws: Sequence[Law], names: Sequence[str]) -> None:

@@ -45,6 +45,10 @@ class Law(ABC):
     def quantile(self, p: FloatArray) -> FloatArray:
         """Return the quantile function."""
 
+    def _invert(self, chances: FloatArray) -> None:
+        """Overwrite `chances` with their quantiles. The caller silences NumPy's warnings."""
+        chances[:] = self.quantile(chances)
+
     @abstractmethod
     def mean(self) -> float:
         """Return the mean, which is infinite or NaN where there is none."""
@@ -115,6 +119,16 @@ class NamedLaw(Law):
             values = self.family.quantile(np.asarray(p, dtype=float), *shapes)
             values = values if scale == 1 else scale * values
         return values + loc if loc else values
+
+    def _invert(self, chances: FloatArray) -> None:
+        shapes, loc, scale = self.placed
+        values = self.family.quantile(chances, *shapes)
+        if scale != 1:
+            np.multiply(values, scale, out=chances)
+        elif values is not chances:
+            chances[:] = values
+        if loc:
+            chances += loc
 
     def mean(self) -> float:
         shapes, loc, scale = self.placed

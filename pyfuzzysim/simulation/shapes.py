@@ -26,7 +26,7 @@ def levels_for(model: Model, alphas: object, knots: object, n: int) -> FloatArra
 def knot_levels(model: Model, knots: object, n: int) -> FloatArray:
     """Return the even levels of piecewise linear numbers."""
     knots = as_count(knots, "knots")
-    check_rows(max(n, 1) * (knots + 2), f"n={n:,} with knots={knots:,}")
+    check_rows(max(n, 1) * (knots + 2), lambda: f"n={n:,} with knots={knots:,}")
     if knots:
         check_spreads(model, for_limit=False)
     return even_levels(knots + 2)

@@ -1,10 +1,12 @@
 """Uniform numbers addressed by position, so that batches draw the same in any order."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import scipy
+from numpy.random.bit_generator import ISeedSequence
 
 from pyfuzzysim.aliases import FloatArray
 
@@ -20,6 +22,16 @@ def as_uniforms(normals: FloatArray) -> FloatArray:
     return np.clip(scipy.special.ndtr(normals, out=normals), _SMALLEST, BELOW_ONE, out=normals)
 
 
+class _Hashed(ISeedSequence):
+    """A seed for PCG64 that is hashed once, as that takes longer than a small sample's draws."""
+
+    def __init__(self, seed: np.random.SeedSequence) -> None:
+        self._words = seed.generate_state(4, np.uint64)
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint64) -> Any:
+        return self._words
+
+
 @dataclass(frozen=True, eq=False)
 class Streams:
     """Independent lanes of uniforms on (0, 1). Lane 0 decides where and how wide a number is."""
@@ -29,7 +41,14 @@ class Streams:
     @classmethod
     def from_generator(cls, rng: np.random.Generator) -> "Streams":
         """Seed the lanes from `rng`, which moves on by the same amount whatever is drawn."""
-        return Streams(np.random.SeedSequence(rng.bit_generator.random_raw(4).tolist()))
+        raw = rng.bit_generator.random_raw(4)
+        # NumPy is slow to split integers into these words, and leaves out a high word of 0.
+        words = raw.astype("<u8").view("<u4")
+        return Streams(np.random.SeedSequence(words if all(words.tolist()) else raw.tolist()))
+
+    @cached_property
+    def _hashed(self) -> Any:
+        return _Hashed(self.seed)
 
     def child(self, place: int) -> Self:
         """Return lanes that are independent of these, and of every other child's."""
@@ -38,7 +57,7 @@ class Streams:
 
     def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
         """Fill `out`, which has a column for each of the `numbers`, with their uniforms."""
-        bits = np.random.PCG64(self.seed)
+        bits = np.random.PCG64(self._hashed)
         if skipped := lane * _LANE_LENGTH + numbers.start * len(out):
             bits.advance(skipped)
         np.random.Generator(bits).random(out=out)

@@ -5,6 +5,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
+from pyfuzzysim.simulation.streams import Streams
 from tests.helpers import MODEL, Z, assert_mean_near, assert_nested, ends, example_1, grid
 
 # A Kolmogorov-Smirnov check as strict as Z standard errors.
@@ -54,12 +55,13 @@ def test_the_five_draws_have_their_laws_and_are_independent():
     assert np.abs(np.corrcoef(draws) - np.eye(5)).max() < Z / np.sqrt(len(o))
 
 
-def test_knots_are_order_statistics_of_the_truncated_law():
-    upper = grid(MODEL.sample_piecewise(20_000, 3, rng=3), "upper")
+@pytest.mark.parametrize("knots", [3, 17, 18])
+def test_knots_are_order_statistics_of_the_truncated_law(knots):
+    upper = grid(MODEL.sample_piecewise(20_000, knots, rng=3), "upper")
     distance = upper - upper[:, -1:]
     shares = stats.expon.cdf(distance[:, 1:-1]) / stats.expon.cdf(distance[:, :1])
-    for share, rank in zip(shares.T, (3, 2, 1), strict=True):
-        assert stats.kstest(share, stats.beta(rank, 4 - rank).cdf).pvalue > LEVEL
+    for share, rank in zip(shares.T, range(knots, 0, -1), strict=True):
+        assert stats.kstest(share, stats.beta(rank, knots + 1 - rank).cdf).pvalue > LEVEL
 
 
 @pytest.mark.parametrize("knots", [24, 99, 399, 1599])
@@ -92,6 +94,17 @@ def test_threads_do_not_change_a_sample(monkeypatch):
     assert_frame_equal(*frames, check_exact=True)
     assert grid(frames[0], "original")[:, 0].std() == pytest.approx(1, abs=Z / np.sqrt(200_000))
     assert len(np.unique(frames[0]["original"])) == 100_000
+
+
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.MT19937])  # of 64 and of 32 bits
+def test_lanes_are_numpys_own_stream_from_four_raw_words(bits):
+    streams = Streams.from_generator(np.random.Generator(bits(8)))
+    for key, lanes in [((), streams), ((2,), streams.child(2))]:
+        seed = np.random.SeedSequence(bits(8).random_raw(4).tolist(), spawn_key=key)
+        for lane in (1, 0, 2):
+            expected = np.random.Generator(np.random.PCG64(seed).advance(lane * 2**64)).random(21)
+            drawn = lanes.fill(np.empty((3, 5)), lane, slice(2, 7))
+            assert drawn.ravel().tolist() == expected[6:].tolist()
 
 
 def test_a_generator_moves_on_and_global_state_is_left_alone():

@@ -34,6 +34,15 @@ def test_text_has_rs_parametrisation(text, frozen):
     assert str(law) == str(as_law(frozen, "law")) == text
 
 
+@pytest.mark.parametrize("text", ["Exp(1)", "Weibull(1, 1)"])
+def test_exponential_quantiles_keep_their_digits_in_both_tails(text):
+    small = np.geomspace(1e-300, 0.5, 3001)
+    p = np.concatenate([[0], small, 1 - small[small > 1e-16]])
+    law = as_law(text, "law")
+    assert_allclose(law.quantile(p), -np.log1p(-p), rtol=4 * np.finfo(float).eps)
+    assert law.quantile(1) == np.inf
+
+
 def test_the_repr_reads_as_in_the_paper():
     model = fs.RandomLRFI("n(1,2)", 0, stats.beta(2, 5, 1, 3), "exp(3)", stats.lomax(3, scale=2))
     assert repr(model) == "[N(1, 2), 0, 1 + 3 * Beta(2, 5), Exp(3), lomax(3, scale=2)]"
