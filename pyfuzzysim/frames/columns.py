@@ -1,6 +1,6 @@
 """The columns of the tidy layouts, and reading them from a user's table."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Self
@@ -65,10 +65,10 @@ def check_unique_columns(table: pd.DataFrame, name: str) -> None:
         raise ValueError(f"{name} must not repeat a column's name; got {shown(repeated)} twice.")
 
 
-def other_columns(frame: pd.DataFrame, layout: Layout) -> list[Hashable]:
+def other_columns(names: Iterable[Hashable], layout: Layout) -> list[Hashable]:
     """Return the columns that the layout gives no meaning to."""
     known = REQUIRED[layout] + _OPTIONAL[layout]
-    return [column for column in frame.columns.tolist() if column not in known]
+    return [name for name in names if name not in known]
 
 
 def names_in(by: By) -> tuple[Hashable, ...]:

@@ -52,7 +52,8 @@ def to_cuts(
         check_unique_columns(sample, source.name)
         names = sample.columns.tolist()
         if layout := layout_of(names):
-            regular = read_regular(sample, by, source, copy=copy) if layout == "cuts" else None
+            is_cuts = layout == "cuts"
+            regular = read_regular(sample, names, by, source, copy=copy) if is_cuts else None
             cuts = read_tidy(sample, layout, by, source) if regular is None else regular
         elif fuzzy_columns(sample) or set(END_NAMES) <= set(names):
             cuts = read_rows(sample, by, source)

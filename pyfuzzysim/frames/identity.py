@@ -83,7 +83,7 @@ def separating_columns(frame: pd.DataFrame, layout: Layout | None) -> list[Hasha
     seen = pd.DataFrame(keys)
     collisions = seen.duplicated().sum()
     separating: list[Hashable] = []
-    for name in other_columns(frame, layout):
+    for name in other_columns(frame.columns, layout):
         trial = seen.assign(**{f"label{len(separating)}": codes_of(ends[name])})
         number = [column for column in trial if column not in ("alpha", "side")]
         keeps_numbers_whole = (trial.groupby(number)["alpha"].nunique() == 2).all()

@@ -4,6 +4,7 @@ This only ever accepts. A frame of any other shape, or with any fault, goes to `
 names the fault.
 """
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,11 +23,13 @@ from pyfuzzysim.frames.wrapping import unwrapped
 _BLOCK_ROWS = 2**17
 
 
-def read_regular(frame: pd.DataFrame, by: By, source: Source, *, copy: bool) -> Cuts | None:
+def read_regular(
+    frame: pd.DataFrame, names: Sequence[Hashable], by: By, source: Source, *, copy: bool
+) -> Cuts | None:
     """Return the numbers of a sound frame in that order. Without `copy` they are read-only."""
-    names = ["sample_id", "alpha", "lower", "upper", *["original"] * ("original" in frame.columns)]
-    ids, *columns = unwrapped(frame, names)
-    if frame.empty or not all(_is_array_of(column, np.float64) for column in columns):
+    wanted = ["sample_id", "alpha", "lower", "upper", *["original"] * ("original" in names)]
+    ids, *columns = unwrapped(frame, map(names.index, wanted))
+    if not len(ids) or not all(_is_array_of(column, np.float64) for column in columns):
         return None
     alpha, lower, upper, *original = columns
     width = int((alpha[:_BLOCK_ROWS] == 1).argmax()) + 1
@@ -37,7 +40,8 @@ def read_regular(frame: pd.DataFrame, by: By, source: Source, *, copy: bool) -> 
     constants = [ids if _is_array_of(ids, np.int64) else codes_of(ids)]
     if not _is_sound(levels, alpha, lower, upper, constants + [o.view(np.int64) for o in original]):
         return None
-    if (roster := _roster(frame, width, by, source, ids, original)) is None:
+    labels = other_columns(names, "cuts")
+    if (roster := _roster(frame, labels, width, by, source, ids, original)) is None:
         return None
     arms = [arm.reshape(-1, width) for arm in (lower, upper)]
     if (roster.rows[1:] < roster.rows[:-1]).any():
@@ -86,10 +90,16 @@ def _is_sound(
 
 
 def _roster(
-    frame: pd.DataFrame, width: int, by: By, source: Source, ids: Any, original: list[FloatArray]
+    frame: pd.DataFrame,
+    labels: list[Hashable],
+    width: int,
+    by: By,
+    source: Source,
+    ids: Any,
+    original: list[FloatArray],
 ) -> Roster | None:
     """Return the roster, if each run of `width` rows is a number of its own."""
-    labels, count = other_columns(frame, "cuts"), len(frame) // width
+    count = len(ids) // width
     groups = group_columns(by, labels, source.name)
     if (
         not labels
@@ -97,7 +107,7 @@ def _roster(
         and ((own := ids[::width].copy())[1:] > own[:-1]).all()
     ):
         firsts = original[0][::width].copy() if original else None
-        return Roster(own, firsts, rows=np.arange(0, len(frame), width))
+        return Roster(own, firsts, rows=np.arange(0, len(ids), width))
     codes = {name: codes_of(values_of(frame[name])).reshape(count, width) for name in labels}
     kept = [name for name in labels if (codes[name] == codes[name][:, :1]).all()]
     if not set(groups) <= set(kept):

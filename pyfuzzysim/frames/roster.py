@@ -121,6 +121,8 @@ class Roster:
 
     def groups(self) -> list[slice]:
         """Return each group's run of numbers; without `by`, the whole sample is one group."""
+        if not self.by:
+            return [slice(0, len(self))] if len(self) else []
         edges = [*np.flatnonzero(self._starts_group()).tolist(), len(self)]
         return list(map(slice, edges, edges[1:]))
 

@@ -26,7 +26,7 @@ class _Knots(NamedTuple):
 
 def read_tidy(frame: pd.DataFrame, layout: Layout, by: By, source: Source) -> Cuts:
     """Check `frame`, and return its numbers, each on its own levels."""
-    labels = other_columns(frame, layout)
+    labels = other_columns(frame.columns, layout)
     number, roster = identify(frame, group_columns(by, labels, source.name), labels, source)
     alpha = finite_column(frame, "alpha", source)
     if (outside := (alpha < 0) | (alpha > 1)).any():

@@ -28,12 +28,12 @@ def wrapped(columns: Mapping[Any, Any]) -> pd.DataFrame:
     return frame
 
 
-def unwrapped(frame: pd.DataFrame, names: Iterable[str]) -> list[Any]:
-    """Return the arrays behind these columns, which must not be written to."""
+def unwrapped(frame: pd.DataFrame, places: Iterable[int]) -> list[Any]:
+    """Return the arrays behind the columns at `places`, which must not be written to."""
     # Making a Series of each is a seventh of a small test, and pandas has no public way round it.
     if (array_at := getattr(frame, "_get_column_array", None)) is None:
-        return [frame[name].values for name in names]
-    return [array_at(frame.columns.get_loc(name)) for name in names]
+        return [frame.iloc[:, place].values for place in places]
+    return list(map(array_at, places))
 
 
 @cache

@@ -62,7 +62,8 @@ class Comparison:
         self._samples = [Embedded(each, embedding, theta) for each in outlines]
         self._reference = self._samples[0].origin if target is None else target
         magnitude = np.max([np.abs(sample.origin).max(axis=1) for sample in self._samples], axis=0)
-        _, variance = self._terms(0.0)
+        self._unshifted = self._terms(0.0)
+        _, variance = self._unshifted
         self.has_variance = variance > 0
         spread = np.sqrt(np.where(self.has_variance, variance, np.inf))
         self._tolerance = rounding_tolerance(magnitude, spread)
@@ -70,7 +71,7 @@ class Comparison:
 
     def observed(self, shift: float = 0.0) -> FloatArray:
         """Return each replication's statistic, with `shift` added to its first sample."""
-        return _ratio(*self._terms(shift), self._negligible)
+        return _ratio(*(self._terms(shift) if shift else self._unshifted), self._negligible)
 
     def null_distribution(self, method: str, draws: Draws, as_published: bool) -> FloatArray:
         """Return the statistics of resamples under the null, a row a replication.
@@ -139,5 +140,7 @@ def batches_for(samples: Sequence[Embedded], method: str, draws: Draws) -> Itera
 
 def _ratio(distance: FloatArray, variance: FloatArray, negligible: FloatArray) -> FloatArray:
     """Divide. With no variance, any real distance is infinitely far, and none is 0."""
+    if (variance > 0).all():
+        return distance / variance
     degenerate = np.where(distance > negligible, np.inf, 0.0)
     return np.divide(distance, variance, out=degenerate, where=variance > 0)

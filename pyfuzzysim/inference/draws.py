@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from pyfuzzysim.aliases import FloatArray, IntArray
 from pyfuzzysim.arguments import as_generator, as_repeats
@@ -17,6 +18,8 @@ from pyfuzzysim.progress import tracked
 _PRODUCT_ROWS = 64
 # A product minds the cache by itself, so its batches can be larger and their fixed costs fewer.
 _FEWEST_VALUES, _MOST_VALUES = 2 * BATCH_VALUES, 2**23
+# A 16-bit integer tells this many places apart.
+_SHORT_VALUES = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +43,22 @@ class Draws:
 
 def picks(shape: tuple[int, ...], rows: IntArray, rng: Generator) -> IntArray:
     """Return uniform positions in `rows` of a flattened array, which has rows as long as ours."""
-    size = shape[-1]
-    dtype = np.uint16 if size < 2**12 else np.uint32  # small integers take fewer random bits
-    return rows.astype(np.int64) * size + rng.integers(size, size=shape, dtype=dtype)
+    return rows.astype(np.int64) * shape[-1] + _places(shape, rng)
 
 
 def times_picked(shape: tuple[int, ...], rng: Generator) -> FloatArray:
     """Return how often each number is in a classical resample, along the last axis."""
-    counts = np.empty((math.prod(shape[:-1]), shape[-1]))
-    for part in batches(*counts.shape):
-        picked = picks((length(part), shape[-1]), np.arange(length(part))[:, np.newaxis], rng)
+    size = shape[-1]
+    counts = np.empty((math.prod(shape[:-1]), size))
+    for part in batches(*counts.shape, _SHORT_VALUES):
+        picked = _places((length(part), size), rng)
+        picked += np.arange(0, picked.size, size, dtype=picked.dtype)[:, np.newaxis]
         counts[part] = np.bincount(picked.ravel(), minlength=picked.size).reshape(picked.shape)
     return counts.reshape(shape)
+
+
+def _places(shape: tuple[int, ...], rng: Generator) -> NDArray[Any]:
+    """Return uniform places in a row. Short integers take fewer random bits, and add faster."""
+    if shape[-1] < 2**12:
+        return rng.integers(shape[-1], size=shape, dtype=np.uint16)
+    return rng.integers(shape[-1], size=shape, dtype=np.uint32)

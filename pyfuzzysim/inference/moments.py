@@ -43,7 +43,7 @@ class Embedded:
         self._embedding = embedding
         self._theta = theta
         self._points = embedding(outlines - self.origin[:, np.newaxis])
-        self._mean = self._points.mean(axis=1)
+        self._mean = self._points.sum(axis=1) / self.size
         self._squares = squared_norm(self._points - self._mean[:, np.newaxis]).sum(axis=1)
 
     def moments(self, reference: FloatArray, shift: float = 0.0) -> Moments:
@@ -83,7 +83,9 @@ class Embedded:
 
         def draw(count: int, rng: Generator) -> Moments:
             counts = times_picked((self.replications, count, self.size), rng)
-            mean, squares = moments_from_sums(counts @ terms, self.size)
+            # This leaves the resamples along memory, as NumPy is slow on many short rows.
+            sums = (terms.swapaxes(1, 2) @ counts.swapaxes(1, 2)).swapaxes(1, 2)
+            mean, squares = moments_from_sums(sums, self.size)
             return Moments(self.size, mean - self._mean[:, np.newaxis], squares)
 
         return draw
