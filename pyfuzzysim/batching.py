@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -13,7 +13,7 @@ from pyfuzzysim.progress import tracked
 
 # Large enough to hide NumPy's cost per call, small enough for the second-level cache.
 BATCH_VALUES = 65_536
-_COPY_BATCH_VALUES = 2**19
+_COPY_BATCH_VALUES = 2**18
 _BATCHES_PER_THREAD = 4
 
 # Until a process has freed a block this large, glibc hands each batch's memory back to the system,
@@ -44,18 +44,53 @@ def run_threaded(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
     if threads == 1:
         for part in tracked(parts):
             work(part)
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        list(zip(tracked(parts), pool.map(work, parts), strict=True))
+    else:
+        _share(work, parts, threads)
+
+
+def _share(work: Callable[[slice], None], parts: Sequence[slice], threads: int) -> None:
+    """Let each thread take the next free part. The caller is one, so none is woken for a result."""
+    owners: dict[int, int] = {}
+    failures: dict[int, Exception] = {}
+    # A new thread would forget how the caller wants floating-point errors handled.
+    handling: dict[str, Any] = {**np.geterr(), "call": np.geterrcall()}
+    abandoned = threading.Event()
+
+    def take(offered: Iterable[slice], thread: int) -> None:
+        with np.errstate(**handling):
+            for place, part in enumerate(offered):
+                if failures or abandoned.is_set():
+                    return
+                if owners.setdefault(place, thread) == thread:
+                    try:
+                        work(part)
+                    except Exception as error:
+                        failures[place] = error
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        try:
+            helpers = [pool.submit(take, parts, thread) for thread in range(1, threads)]
+            take(tracked(parts), 0)
+            for helper in helpers:
+                helper.result()
+        finally:
+            abandoned.set()  # on Ctrl-C, the helpers end with the part in hand
+    if failures:
+        raise failures[min(failures)]  # the one that a single thread would have met
 
 
 def spread_out(values: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
-    """Return `values`, broadcast to `shape`, as a new flat array."""
+    """Return a row or a column of `values`, broadcast to `shape`, as a new flat array."""
     result = np.empty(shape, values.dtype)
     if result.size <= _COPY_BATCH_VALUES:
         result[:] = values
+        return result.ravel()
+    parts = batches(*shape, _COPY_BATCH_VALUES)
+    source = np.broadcast_to(values, shape)
+    if values.ndim == 1:  # one long copy is three times as fast as many short ones
+        tiled = source[parts[0]].copy()
+        run_threaded(lambda rows: np.copyto(result[rows], tiled[: length(rows)]), parts)
     else:
-        source, parts = np.broadcast_to(values, shape), batches(*shape, _COPY_BATCH_VALUES)
         run_threaded(lambda rows: np.copyto(result[rows], source[rows]), parts)
     return result.ravel()
 
