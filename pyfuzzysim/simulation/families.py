@@ -56,16 +56,6 @@ def _log(x: FloatArray) -> FloatArray:
     return np.log(np.maximum(x, np.finfo(float).smallest_subnormal))
 
 
-def _exponential_quantile(p: FloatArray) -> FloatArray:
-    """Return ``-log1p(-p)``, which NumPy takes twice as long over as over a logarithm."""
-    rest = 1 - p
-    logarithm = np.log(rest)
-    rest -= 1
-    rest += p  # exactly what was rounded off, which is all that there is of a tiny `p`
-    rest -= logarithm
-    return rest
-
-
 _POSITIVE = (0.0, math.inf)
 
 FAMILIES = {
@@ -104,7 +94,7 @@ FAMILIES = {
             place=lambda rate: Placed(scale=1 / rate),
             unplace=lambda law: (1 / law.scale,),
             cdf=lambda x: -np.expm1(-x),
-            quantile=_exponential_quantile,
+            quantile=lambda p: -np.log1p(-p),
             mean=lambda: 1.0,
         ),
         Family(
@@ -155,7 +145,7 @@ FAMILIES = {
             place=lambda shape, scale: Placed((shape,), scale=scale),
             unplace=lambda law: (*law.shapes, law.scale),
             cdf=lambda x, c: -np.expm1(-(x**c)),
-            quantile=lambda p, c: _exponential_quantile(p) ** (1 / c),
+            quantile=lambda p, c: (-np.log1p(-p)) ** (1 / c),
             mean=lambda c: scipy.special.gamma(1 + 1 / c),
         ),
         Family(

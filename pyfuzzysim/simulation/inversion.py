@@ -1,4 +1,4 @@
-"""Quantile functions for big jobs: interpolated where the exact ones are slow.
+"""Quantile functions for big jobs: faster forms, and splines where the exact ones are slow.
 
 The log of the quantile is a smooth function of the log-odds, nearly straight in both tails, so
 a cubic spline on an even grid fits it closely and needs no search. That is several times faster
@@ -25,25 +25,41 @@ _CELLS = 8192
 _MAX_LOG_ODDS = 14
 _CELLS_PER_UNIT = _CELLS / (2 * _MAX_LOG_ODDS)
 _ACCEPTED_ERROR = 5e-12
+# From this chance on, rounding 1 - p costs an exponential quantile at most 1e-12 of its value.
+_SMALL_CHANCE = 2**-12
 
 
 def quantile_for(law: Law, values: int) -> Quantile:
     """Return the quantile function to use for a job of `values` values."""
-    return _shortcut(law, values) or law.quantile
+    # The choice depends on the job alone, never on what is cached, so a seed has one result.
+    if values >= MIN_VALUES and isinstance(law, NamedLaw) and law.family.is_slow:
+        return _interpolated(law) or law.quantile
+    return law.quantile
 
 
 def inverter_for(law: Law, values: int) -> Callable[[FloatArray], None]:
     """Return the same as a function that works in place, and leaves warnings to its caller."""
-    if (quantile := _shortcut(law, values)) is None:
+    if values < MIN_VALUES or not isinstance(law, NamedLaw):
         return law._invert
-    return lambda chances: np.copyto(chances, quantile(chances))
+    if law.family.name == "Exp":
+        return functools.partial(_invert_exponential, law)
+    quantile = quantile_for(law, values)
+    return (lambda p: np.copyto(p, quantile(p))) if law.family.is_slow else law._invert
 
 
-def _shortcut(law: Law, values: int) -> Quantile | None:
-    # The choice depends on the job alone, never on what is cached, so a seed has one result.
-    if values >= MIN_VALUES and isinstance(law, NamedLaw) and law.family.is_slow:
-        return _interpolated(law)
-    return None
+def _invert_exponential(law: NamedLaw, chances: FloatArray) -> None:
+    """Take ``log((1 - p) / 2)``: `log1p`, and `log` near 1, take up to three times as long."""
+    _, loc, scale = law.placed
+    small = np.flatnonzero(chances < _SMALL_CHANCE)
+    exact = -np.log1p(-chances.take(small))
+    chances *= -0.5
+    chances += 0.5
+    np.subtract(np.log(0.5), np.log(chances, out=chances), out=chances)
+    chances.put(small, exact)
+    if scale != 1:
+        chances *= scale
+    if loc:
+        chances += loc
 
 
 def _chance_at(place: FloatArray) -> FloatArray:

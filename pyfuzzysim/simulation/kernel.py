@@ -8,7 +8,7 @@ Numbers run along the last axis here, as NumPy is slow on many short rows.
 """
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,30 +75,9 @@ def generate(
 ) -> Cuts:
     """Draw `count` numbers at the levels `alpha`, with random knots or in the limit."""
     laws, copula, bounds = recipe
-    draws, spread_chances = _draw_laws(laws, copula, count, streams)
-    inner = len(alpha) - 2
-    inverters = [inverter_for(law, count * inner) for law in laws[3:]]
-    lower, upper = np.empty((count, len(alpha))), np.empty((count, len(alpha)))
-
-    def fill(block: slice) -> None:
-        reach = np.empty((len(alpha), length(block)))  # how far each cut goes past the core
-        chances = reach[1:-1]
-        for side, (arms, outward) in enumerate([(lower, np.subtract), (upper, np.add)]):
-            if inner:
-                top = spread_chances[side, block]
-                if piecewise:
-                    _order_below(top, streams.fill(reach[:-1], 1 + side, block))
-                else:
-                    np.multiply(1 - alpha[1:-1, np.newaxis], top, out=chances)
-                inverters[side](chances)
-            reach[0], reach[-1] = draws[3 + side, block], 0
-            if not _all(reach[1:] <= reach[:-1]):  # computed quantiles can wobble
-                _check_usable(reach[np.newaxis], laws[3 + side :], laws._fields[3 + side :])
-                np.minimum.accumulate(np.maximum(reach, 0), axis=0, out=reach)
-            outward(outward(draws[0, block], draws[1 + side, block]), reach, out=reach)
-            arms[block] = (reach if bounds is None else reach.clip(*bounds, out=reach)).T
-
-    run_threaded(_quietly(fill), batches(count, len(alpha), _BLOCK_VALUES))
+    with np.errstate(divide="ignore", over="ignore"):  # `_check_usable` names the law instead
+        draws, spread_chances = _draw_laws(laws, copula, count, streams)
+        lower, upper = _draw_arms(recipe, draws, spread_chances, alpha, piecewise, streams)
     originals = draws[0].copy() if bounds is None else draws[0].clip(*bounds)
     return Cuts(alpha, lower, upper, Roster.counting(count, originals))
 
@@ -122,46 +101,78 @@ def _draw_laws(
         _check_usable(chances, laws, laws._fields)
         draws[:, block] = chances
 
-    run_threaded(_quietly(fill), batches(count, 5, _BLOCK_VALUES))
+    run_threaded(fill, batches(count, 5, _BLOCK_VALUES))
     return draws, spread_chances
 
 
-def _quietly(fill: Callable[[slice], None]) -> Callable[[slice], None]:
-    """Silence NumPy about infinite quantiles, in any thread. `_check_usable` names the law."""
+def _draw_arms(
+    recipe: Recipe,
+    draws: FloatArray,
+    spread_chances: FloatArray,
+    alpha: FloatArray,
+    piecewise: bool,
+    streams: Streams,
+) -> tuple[FloatArray, FloatArray]:
+    """Return the lower and the upper ends of the cuts, with a row for each number."""
+    laws, _, bounds = recipe
+    count, levels = draws.shape[1], len(alpha)
+    invert_left = inverter_for(laws.spread_left, count * (levels - 2))
+    invert_right = inverter_for(laws.spread_right, count * (levels - 2))
+    lower, upper = np.empty((count, levels)), np.empty((count, levels))
 
-    def quiet(block: slice) -> None:
-        with np.errstate(divide="ignore", over="ignore"):
-            fill(block)
+    def fill(block: slice) -> None:
+        reach = np.empty((2, levels, length(block)))  # how far each cut goes past the core
+        left, right, own = reach[0], reach[1], draws[:, block]
+        if levels > 2:
+            tops = spread_chances[:, np.newaxis, block]
+            if piecewise:
+                streams.fill(left[:-1], 1, block)
+                streams.fill(right[:-1], 2, block)
+                _order_below(tops, reach[:, :-1])
+            else:
+                np.multiply(1 - alpha[1:-1, np.newaxis], tops, out=reach[:, 1:-1])
+            invert_left(left[1:-1])
+            invert_right(right[1:-1])
+        reach[:, 0], reach[:, -1] = own[3:], 0.0
+        if not _all(reach[:, 1:] <= reach[:, :-1]):  # computed quantiles can wobble
+            _check_usable(reach, laws[3:], laws._fields[3:])
+            np.minimum.accumulate(np.maximum(reach, 0), axis=1, out=reach)
+        np.subtract(own[0] - own[1], left, out=left)
+        np.add(own[0] + own[2], right, out=right)
+        if bounds is not None:
+            reach.clip(*bounds, out=reach)
+        lower[block], upper[block] = left.T, right.T
 
-    return quiet
+    run_threaded(fill, batches(count, levels, _BLOCK_VALUES))
+    return lower, upper
 
 
 def _all(flags: BoolArray) -> bool:
     return np.count_nonzero(flags) == flags.size  # on small arrays, a fraction of the time of all()
 
 
-def _order_below(top: FloatArray, uniforms: FloatArray) -> None:
-    """Give all but the first row of `uniforms` the law of uniforms on (0, top), largest first.
+def _order_below(tops: FloatArray, uniforms: FloatArray) -> None:
+    """Give each side's rows but the first the law of uniforms on (0, top), largest first.
 
     The gaps between sorted uniforms are exponentials over their total. Adding those up takes
     less than half the time of sorting.
     """
-    rows = uniforms[::-1]
-    if len(rows) <= _MOST_FACTORS:  # logarithms are faster away from 1
-        _accumulate(np.multiply, rows)
+    if uniforms.shape[1] <= _MOST_FACTORS:  # logarithms are faster away from 1
+        _accumulate(np.multiply, uniforms[:, ::-1])
         np.log(uniforms, out=uniforms)
     else:
         np.log(uniforms, out=uniforms)
-        _accumulate(np.add, rows)
-    uniforms[1:] *= top / uniforms[0]
+        _accumulate(np.add, uniforms[:, ::-1])
+    uniforms[:, 1:] *= tops / uniforms[:, :1]
 
 
-def _accumulate(operation: np.ufunc, rows: FloatArray) -> None:
-    if rows.shape[-1] < 256:
-        operation.accumulate(rows, out=rows)
+def _accumulate(operation: np.ufunc, sides: FloatArray) -> None:
+    if sides.shape[-1] < 256:
+        operation.accumulate(sides, axis=1, out=sides)
     else:  # the same values; NumPy is slow down the columns of a wide array
-        for before, row in itertools.pairwise(rows):
-            operation(row, before, out=row)
+        for rows in sides:
+            for before, row in itertools.pairwise(rows):
+                operation(row, before, out=row)
 
 
 def _check_usable(draws: FloatArray, laws: Sequence[Law], names: Sequence[str]) -> None:

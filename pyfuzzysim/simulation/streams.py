@@ -1,17 +1,16 @@
 """Uniform numbers addressed by position, so that batches draw the same in any order."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 import scipy
-from numpy.random.bit_generator import ISeedSequence
 
 from pyfuzzysim.aliases import FloatArray
 
 # Far enough apart that no sample reaches from one lane into the next.
 _LANE_LENGTH = 2**64
+_PERIOD = 2**128
 # A uniform of exactly 0 would send a normal quantile to minus infinity.
 _SMALLEST = 2.0**-54
 BELOW_ONE = 1 - 2.0**-53
@@ -22,21 +21,13 @@ def as_uniforms(normals: FloatArray) -> FloatArray:
     return np.clip(scipy.special.ndtr(normals, out=normals), _SMALLEST, BELOW_ONE, out=normals)
 
 
-class _Hashed(ISeedSequence):
-    """A seed for PCG64 that is hashed once, as that takes longer than a small sample's draws."""
-
-    def __init__(self, seed: np.random.SeedSequence) -> None:
-        self._words = seed.generate_state(4, np.uint64)
-
-    def generate_state(self, n_words: int, dtype: Any = np.uint64) -> Any:
-        return self._words
-
-
 @dataclass(frozen=True, eq=False)
 class Streams:
     """Independent lanes of uniforms on (0, 1). Lane 0 decides where and how wide a number is."""
 
     seed: np.random.SeedSequence
+    # Generators that no thread is using, each with its place. Seeding one is slower than moving it.
+    _idle: list[tuple[Any, int]] = field(default_factory=list, init=False, repr=False)
 
     @classmethod
     def from_generator(cls, rng: np.random.Generator) -> "Streams":
@@ -46,10 +37,6 @@ class Streams:
         words = raw.astype("<u8").view("<u4")
         return Streams(np.random.SeedSequence(words if all(words.tolist()) else raw.tolist()))
 
-    @cached_property
-    def _hashed(self) -> Any:
-        return _Hashed(self.seed)
-
     def child(self, place: int) -> Self:
         """Return lanes that are independent of these, and of every other child's."""
         key = (*self.seed.spawn_key, place)
@@ -57,11 +44,23 @@ class Streams:
 
     def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
         """Fill `out`, which has a column for each of the `numbers`, with their uniforms."""
-        bits = np.random.PCG64(self._hashed)
-        if skipped := lane * _LANE_LENGTH + numbers.start * len(out):
-            bits.advance(skipped)
-        np.random.Generator(bits).random(out=out)
-        return np.maximum(out, _SMALLEST, out=out)
+        try:
+            rng, place = self._idle.pop()
+        except IndexError:
+            rng, place = np.random.Generator(np.random.PCG64(self.seed)), 0
+        start = lane * _LANE_LENGTH + numbers.start * len(out)
+        if start != place:
+            rng.bit_generator.advance((start - place) % _PERIOD)
+        rng.random(out=out)
+        self._idle.append((rng, start + out.size))
+        return above_zero(out)
+
+
+def above_zero(uniforms: FloatArray) -> FloatArray:
+    """Lift any uniform that is exactly 0, in place."""
+    if np.count_nonzero(uniforms.view(np.int64)) < uniforms.size:  # faster than taking the maximum
+        np.maximum(uniforms, _SMALLEST, out=uniforms)
+    return uniforms
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.simulation.inversion import MIN_VALUES, quantile_for
+from pyfuzzysim.simulation.inversion import MIN_VALUES, inverter_for, quantile_for
 from pyfuzzysim.simulation.law_input import as_law
 from tests.helpers import assert_nested
 
@@ -34,13 +34,14 @@ def test_text_has_rs_parametrisation(text, frozen):
     assert str(law) == str(as_law(frozen, "law")) == text
 
 
-@pytest.mark.parametrize("text", ["Exp(1)", "Weibull(1, 1)"])
-def test_exponential_quantiles_keep_their_digits_in_both_tails(text):
-    small = np.geomspace(1e-300, 0.5, 3001)
-    p = np.concatenate([[0], small, 1 - small[small > 1e-16]])
-    law = as_law(text, "law")
-    assert_allclose(law.quantile(p), -np.log1p(-p), rtol=4 * np.finfo(float).eps)
-    assert law.quantile(1) == np.inf
+@pytest.mark.parametrize(("values", "rtol"), [(MIN_VALUES - 1, 1e-15), (MIN_VALUES, 1e-12)])
+@pytest.mark.parametrize(("loc", "scale"), [(0, 1), (0, 0.3), (2, 5)])
+def test_exponential_quantiles_keep_their_digits_in_both_tails(loc, scale, values, rtol):
+    small = np.geomspace(1e-300, 0.5, 100_001)
+    chances = np.concatenate([[0], small, 1 - small[small > 1e-16]])
+    expected = stats.expon(loc, scale).ppf(chances)
+    inverter_for(as_law(stats.expon(loc, scale), "law"), values)(chances)
+    assert_allclose(chances, expected, rtol=rtol)
 
 
 def test_the_repr_reads_as_in_the_paper():
