@@ -104,10 +104,17 @@ class _Painter:
                 self._is_running = True
 
 
+class _Running(threading.local):
+    """Whether a thread is inside a public call, and that call if it has a bar."""
+
+    is_in_call = False
+    call: _Call | None = None
+
+
 _painter = _Painter()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_painter.forget)
-_running = threading.local()
+_running = _Running()
 
 
 def _is_watched() -> bool:
@@ -121,19 +128,22 @@ def _is_watched() -> bool:
         return False
 
 
-def _run(name: str | None, work: Callable[[], _Result]) -> _Result:
-    if getattr(_running, "call", None) is not None:
-        return work()
-    call = _Call(name or "")
-    is_shown = name is not None and _is_watched()
+def _run(
+    name: str | None, function: Callable[..., _Result], arguments: Any, options: Any
+) -> _Result:
+    if _running.is_in_call:
+        return function(*arguments, **options)
+    call = _Call(name) if name is not None and _is_watched() else None
     try:
-        _running.call = call
-        if is_shown:
+        _running.is_in_call = True
+        if call is not None:
+            _running.call = call
             _painter.add(call)
-        return work()
+        return function(*arguments, **options)
     finally:
-        _running.call = None
-        if is_shown:
+        _running.is_in_call = False
+        if call is not None:
+            _running.call = None
             _painter.remove(call)
 
 
@@ -143,7 +153,7 @@ def with_bar(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _R
     @functools.wraps(function)
     def watched(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
         name = function.__name__ if as_flag(options.get("progress", True), "progress") else None
-        return _run(name, lambda: function(*arguments, **options))
+        return _run(name, function, arguments, options)
 
     return watched
 
@@ -153,7 +163,7 @@ def without_bars(function: Callable[_Arguments, _Result]) -> Callable[_Arguments
 
     @functools.wraps(function)
     def quiet(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
-        return _run(None, lambda: function(*arguments, **options))
+        return _run(None, function, arguments, options)
 
     return quiet
 
@@ -165,7 +175,7 @@ def counted(items: Sequence[_Item]) -> Iterator[_Item]:
 
 def tracked(parts: Sequence[slice]) -> Iterator[slice]:
     """Yield the parts of a job, which follow each other from 0, and move the bar along."""
-    call = getattr(_running, "call", None)
+    call = _running.call
     if call is None or len(parts) < 2:
         yield from parts
         return

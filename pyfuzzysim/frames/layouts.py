@@ -10,10 +10,13 @@ from pyfuzzysim.arguments import as_choice
 from pyfuzzysim.batching import spread_out
 from pyfuzzysim.frames.columns import SIDES
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.roster import Column, repeated
+from pyfuzzysim.frames.roster import Column, Roster, repeated
+from pyfuzzysim.frames.wrapping import wrapped_block
 from pyfuzzysim.limits import check_rows
 
 _ROWS_PER_LEVEL = {"cuts": 1, "knots": 2, "numbers": 1}
+# Up to here, copying the columns into one block takes less time than wrapping each.
+_FEW_ROWS = 10_000
 
 
 def check_layout_size(count: int, levels: int, layout: object) -> None:
@@ -31,6 +34,8 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
         return _with_own_levels(cuts)
     count, levels = cuts.lower.shape
     check_layout_size(count, levels, layout)
+    if layout == "cuts" and count * levels <= _FEW_ROWS and _is_bare(cuts.roster):
+        return _in_one_block(cuts)
     columns: dict[Hashable, Column]
     if layout == "cuts":
         rows_each = levels
@@ -51,6 +56,18 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
     if cuts.roster.original is not None:
         columns["original"] = repeated(cuts.roster.original, rows_each)
     return cuts.roster.table(columns, rows_each)
+
+
+def _is_bare(roster: Roster) -> bool:
+    is_counted = isinstance(roster.ids, np.ndarray) and roster.ids.dtype.kind == "i"
+    return is_counted and roster.original is not None and not roster.labels
+
+
+def _in_one_block(cuts: Cuts) -> pd.DataFrame:
+    floats = np.empty((4, *cuts.lower.shape))
+    floats[0], floats[1], floats[2] = cuts.alpha, cuts.lower, cuts.upper
+    floats[3].T[:] = cuts.roster.original
+    return wrapped_block(cuts.roster.ids.repeat(len(cuts.alpha)), floats.reshape(4, -1))
 
 
 def _with_own_levels(cuts: Cuts) -> pd.DataFrame:

@@ -13,7 +13,7 @@ _LARGE_GRID, _LARGE_GROWTH = 10_000_000, 20
 
 def even_levels(count: int) -> FloatArray:
     """Return `count` levels from 0 to 1. Equal fractions give equal floats at any count."""
-    return np.arange(count) / (count - 1)
+    return np.arange(float(count)) / (count - 1.0)
 
 
 def as_levels(alphas: object, numbers: int, *, need_ends: bool = True) -> FloatArray:

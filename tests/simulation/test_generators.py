@@ -1,11 +1,13 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.simulation.streams import Streams
+from pyfuzzysim.frames.layouts import _FEW_ROWS
+from pyfuzzysim.simulation.streams import Streams, above_zero
 from tests.helpers import MODEL, Z, assert_mean_near, assert_nested, ends, example_1, grid
 
 # A Kolmogorov-Smirnov check as strict as Z standard errors.
@@ -23,6 +25,28 @@ def test_example_1_of_the_paper():
         [0, 1, 1.607, 2.127, 1.717],
     ]
     assert_allclose(frame, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("n", [1, _FEW_ROWS // 2, _FEW_ROWS // 2 + 1])
+def test_a_frame_of_any_size_is_an_ordinary_one(n):
+    centre = np.arange(float(n))
+    frame = fs.from_draws(centre, 1, 2, 3, 4, [], [])
+    expected = pd.DataFrame(
+        {
+            "sample_id": np.arange(n, dtype=np.int64).repeat(2),
+            "alpha": np.tile([0.0, 1.0], n),
+            "lower": np.add.outer(centre, [-4, -1]).ravel(),
+            "upper": np.add.outer(centre, [6, 2]).ravel(),
+            "original": centre.repeat(2),
+        }
+    )
+    assert_frame_equal(frame, expected, check_index_type=True)
+    for table in (frame, expected):
+        table.loc[0, "lower"] = -9.0
+        table["upper"] = table["upper"].astype(int)
+        table.columns.name = "part"
+    assert_frame_equal(frame, expected)
+    assert fs.from_draws(centre, 1, 2, 3, 4, [], []).columns.name is None
 
 
 def test_draws_broadcast():
@@ -105,6 +129,11 @@ def test_lanes_are_numpys_own_stream_from_four_raw_words(bits):
             expected = np.random.Generator(np.random.PCG64(seed).advance(lane * 2**64)).random(21)
             drawn = lanes.fill(np.empty((3, 5)), lane, slice(2, 7))
             assert drawn.ravel().tolist() == expected[6:].tolist()
+
+
+def test_a_uniform_of_zero_is_lifted_below_every_other():
+    # NumPy's uniforms are the multiples of 2**-53.
+    assert above_zero(np.array([0.5, 0, 2**-53])).tolist() == [0.5, 2**-54, 2**-53]
 
 
 def test_a_generator_moves_on_and_global_state_is_left_alone():
