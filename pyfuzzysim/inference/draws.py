@@ -49,11 +49,12 @@ def picks(shape: tuple[int, ...], rows: IntArray, rng: Generator) -> IntArray:
 def times_picked(shape: tuple[int, ...], rng: Generator) -> FloatArray:
     """Return how often each number is in a classical resample, along the last axis."""
     size = shape[-1]
-    counts = np.empty((math.prod(shape[:-1]), size))
+    counts = np.zeros((math.prod(shape[:-1]), size))
     for part in batches(*counts.shape, _SHORT_VALUES):
         picked = _places((length(part), size), rng)
         picked += np.arange(0, picked.size, size, dtype=picked.dtype)[:, np.newaxis]
-        counts[part] = np.bincount(picked.ravel(), minlength=picked.size).reshape(picked.shape)
+        # Unlike `bincount`, this neither searches for the largest place nor counts in integers.
+        np.add.at(counts[part].ravel(), picked.ravel().astype(np.intp), 1.0)
     return counts.reshape(shape)
 
 
