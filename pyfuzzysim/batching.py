@@ -13,7 +13,9 @@ from pyfuzzysim.progress import tracked
 
 # Large enough to hide NumPy's cost per call, small enough for the second-level cache.
 BATCH_VALUES = 65_536
-_COPY_BATCH_VALUES = 2**18
+# With less, two threads often clear the same new huge page, and one of them for nothing.
+_COPY_BATCH_VALUES = 2**19
+_LONG_ROW = 2048
 _BATCHES_PER_THREAD = 4
 
 # Until a process has freed a block this large, glibc hands each batch's memory back to the system,
@@ -85,13 +87,15 @@ def spread_out(values: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
     if result.size <= _COPY_BATCH_VALUES:
         result[:] = values
         return result.ravel()
-    parts = batches(*shape, _COPY_BATCH_VALUES)
-    source = np.broadcast_to(values, shape)
-    if values.ndim == 1:  # one long copy is three times as fast as many short ones
-        tiled = source[parts[0]].copy()
-        run_threaded(lambda rows: np.copyto(result[rows], tiled[: length(rows)]), parts)
-    else:
-        run_threaded(lambda rows: np.copyto(result[rows], source[rows]), parts)
+    body = result
+    if values.ndim == 1:  # NumPy is slow on many short rows, so join them into longer ones
+        joined = max(1, _LONG_ROW // shape[1])
+        result[-joined:] = values
+        body = result[: shape[0] - shape[0] % joined].reshape(-1, joined * shape[1])
+        values = np.tile(values, joined)
+    source = np.broadcast_to(values, body.shape)
+    parts = batches(len(body), body.shape[1], _COPY_BATCH_VALUES)
+    run_threaded(lambda rows: np.copyto(body[rows], source[rows]), parts)
     return result.ravel()
 
 
