@@ -30,7 +30,8 @@ class Polygons:
     @classmethod
     def from_ends(cls, ends: FloatArray, *rest: Any) -> Self:
         """Return the trapezoids with the ends a1..a4 in the four columns of `ends`."""
-        return cls(_TWO_LEVELS, ends.take([0, 1], axis=1), ends.take([3, 2], axis=1), *rest)
+        a1, a2, a3, a4 = ends.T
+        return cls(_TWO_LEVELS, np.column_stack([a1, a2]), np.column_stack([a4, a3]), *rest)
 
     @classmethod
     def from_outline(cls, alpha: FloatArray, outline: FloatArray, *rest: Any) -> Self:

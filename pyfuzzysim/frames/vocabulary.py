@@ -146,6 +146,8 @@ def _series(title: str, roles: dict[str, list[str]]) -> Iterator[Named]:
 
 
 def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[Named]:
+    if len({name for columns in found.values() for name in columns}) < 2:  # every form needs two
+        return
     roles = {role: list(columns) for role, columns in found.items() if columns}
     if "other" in roles and "one" not in roles:  # beside worst, best is an end
         roles["one"] = [name for name in roles.get("centre", ()) if "best" in name.casefold()]
