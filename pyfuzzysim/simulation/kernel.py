@@ -116,35 +116,38 @@ def _draw_arms(
     """Return the lower and the upper ends of the cuts, with a row for each number."""
     laws, _, bounds = recipe
     count, levels = draws.shape[1], len(alpha)
-    invert_left = inverter_for(laws.spread_left, count * (levels - 2))
-    invert_right = inverter_for(laws.spread_right, count * (levels - 2))
-    lower, upper = np.empty((count, levels)), np.empty((count, levels))
+    inverters = [inverter_for(law, count * (levels - 2)) for law in laws[3:]]
+    arms = np.empty((count, levels)), np.empty((count, levels))
+    blocks = batches(count, levels, _BLOCK_VALUES)
 
-    def fill(block: slice) -> None:
-        reach = np.empty((2, levels, length(block)))  # how far each cut goes past the core
-        left, right, own = reach[0], reach[1], draws[:, block]
+    def fill(halves: slice) -> None:
+        place, first = divmod(halves.start, 2)
+        block, sides = blocks[place], slice(first, first + halves.stop - halves.start)
+        own = draws[:, block]
+        tops, spreads = spread_chances[sides, np.newaxis, block], own[3:][sides]
+        reach = np.empty((len(tops), levels, own.shape[1]))  # how far each cut goes past the core
+        each = [(side, reach[side - first]) for side in range(sides.start, sides.stop)]
         if levels > 2:
-            tops = spread_chances[:, np.newaxis, block]
             if piecewise:
-                streams.fill(left[:-1], 1, block)
-                streams.fill(right[:-1], 2, block)
+                for side, arm in each:
+                    streams.fill(arm[:-1], 1 + side, block)
                 _order_below(tops, reach[:, :-1])
             else:
                 np.multiply(1 - alpha[1:-1, np.newaxis], tops, out=reach[:, 1:-1])
-            invert_left(left[1:-1])
-            invert_right(right[1:-1])
-        reach[:, 0], reach[:, -1] = own[3:], 0.0
+            for side, arm in each:
+                inverters[side](arm[1:-1])
+        reach[:, 0], reach[:, -1] = spreads, 0.0
         if not _all(reach[:, 1:] <= reach[:, :-1]):  # computed quantiles can wobble
-            _check_usable(reach, laws[3:], laws._fields[3:])
+            _check_usable(reach, laws[3 + first :], laws._fields[3 + first :])
             np.minimum.accumulate(np.maximum(reach, 0), axis=1, out=reach)
-        np.subtract(own[0] - own[1], left, out=left)
-        np.add(own[0] + own[2], right, out=right)
-        if bounds is not None:
-            reach.clip(*bounds, out=reach)
-        lower[block], upper[block] = left.T, right.T
+        for side, arm in each:
+            outward = np.add if side else np.subtract
+            outward(outward(own[0], own[1 + side]), arm, out=arm)
+            arms[side][block] = (arm if bounds is None else arm.clip(*bounds, out=arm)).T
 
-    run_threaded(fill, batches(count, levels, _BLOCK_VALUES))
-    return lower, upper
+    # Each side of a block is a part, which evens out the threads. A small sample is one part.
+    run_threaded(fill, batches(2 * len(blocks), count * levels))
+    return arms
 
 
 def _all(flags: BoolArray) -> bool:

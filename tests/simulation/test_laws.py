@@ -121,3 +121,15 @@ def test_interpolated_quantiles_are_as_accurate_as_documented(text):
     error = np.abs(law.cdf(quantile_for(law, MIN_VALUES)(p)) - p)
     assert (error / p).max() < 1e-11
     assert (quantile_for(law, MIN_VALUES - 1)(p) == law.quantile(p)).all()
+
+
+@pytest.mark.parametrize("n", [3, 30_000])
+@pytest.mark.parametrize("side", ["spread_left", "spread_right"])
+def test_a_law_that_fails_only_inside_an_arm_is_named(side, n):
+    class Holed(type(stats.uniform)):
+        def _ppf(self, p):
+            return np.where(p < 1e-12, np.nan, p)
+
+    model = fs.RandomLRFI(0, 0, 0, 0, 0).replace(**{side: Holed(a=0, b=1, name="holed")()})
+    with pytest.raises(ValueError, match=f"{side} must draw values .* got nan from holed"):
+        model.sample(n, [0, 1 - 1e-13, 1], rng=1)
