@@ -25,9 +25,9 @@ np.empty(2**24, dtype=np.uint8)
 
 def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> list[slice]:
     """Split `count` items of `values_each` values into slices of about `batch_values` values."""
-    step = max(1, batch_values // max(1, values_each))
-    if 0 < count <= step:
+    if count > 0 and count * values_each <= batch_values:
         return [slice(0, count)]
+    step = max(1, batch_values // max(1, values_each))
     return [slice(start, min(start + step, count)) for start in range(0, count, step)]
 
 

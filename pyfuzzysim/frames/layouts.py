@@ -33,9 +33,9 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
     if cuts.has_own_levels:
         return _with_own_levels(cuts)
     count, levels = cuts.lower.shape
-    check_layout_size(count, levels, layout)
     if layout == "cuts" and count * levels <= _FEW_ROWS and _is_bare(cuts.roster):
         return _in_one_block(cuts)
+    check_layout_size(count, levels, layout)
     columns: dict[Hashable, Column]
     if layout == "cuts":
         rows_each = levels

@@ -11,6 +11,7 @@ from pyfuzzysim.aliases import FloatArray
 # Far enough apart that no sample reaches from one lane into the next.
 _LANE_LENGTH = 2**64
 _PERIOD = 2**128
+_WORD, _LONG_WORD = np.dtype("<u4"), np.dtype("<u8")
 # A uniform of exactly 0 would send a normal quantile to minus infinity.
 _SMALLEST = 2.0**-54
 BELOW_ONE = 1 - 2.0**-53
@@ -34,7 +35,7 @@ class Streams:
         """Seed the lanes from `rng`, which moves on by the same amount whatever is drawn."""
         raw = rng.bit_generator.random_raw(4)
         # NumPy is slow to split integers into these words, and leaves out a high word of 0.
-        words = raw.astype("<u8").view("<u4")
+        words = raw.astype(_LONG_WORD, copy=False).view(_WORD)
         return Streams(np.random.SeedSequence(words if all(words.tolist()) else raw.tolist()))
 
     def child(self, place: int) -> Self:
