@@ -26,7 +26,7 @@ def check_layout_size(count: int, levels: int, layout: object) -> None:
 
 
 def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
-    """Return the tidy frame of `cuts`. It takes over their arrays rather than copy them.
+    """Return the tidy frame of `cuts`. It may take over their arrays rather than copy them.
 
     Numbers with levels of their own come in the cuts layout.
     """

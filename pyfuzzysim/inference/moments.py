@@ -43,7 +43,7 @@ class Embedded:
         self._embedding = embedding
         self._theta = theta
         self._points = embedding(outlines - self.origin[:, np.newaxis])
-        self._mean = self._points.sum(axis=1) / self.size
+        self._mean = self._points.mean(axis=1)
         self._squares = squared_norm(self._points - self._mean[:, np.newaxis]).sum(axis=1)
 
     def moments(self, reference: FloatArray, shift: float = 0.0) -> Moments:

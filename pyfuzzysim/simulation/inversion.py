@@ -43,23 +43,21 @@ def inverter_for(law: Law, values: int) -> Callable[[FloatArray], None]:
         return law._invert
     if law.family.name == "Exp":
         return functools.partial(_invert_exponential, law)
+    if not law.family.is_slow:
+        return law._invert
     quantile = quantile_for(law, values)
-    return (lambda p: np.copyto(p, quantile(p))) if law.family.is_slow else law._invert
+    return lambda chances: np.copyto(chances, quantile(chances))
 
 
 def _invert_exponential(law: NamedLaw, chances: FloatArray) -> None:
     """Take ``log((1 - p) / 2)``: `log1p`, and `log` near 1, take up to three times as long."""
-    _, loc, scale = law.placed
     small = np.flatnonzero(chances < _SMALL_CHANCE)
     exact = -np.log1p(-chances.take(small))
     chances *= -0.5
     chances += 0.5
     np.subtract(np.log(0.5), np.log(chances, out=chances), out=chances)
     chances.put(small, exact)
-    if scale != 1:
-        chances *= scale
-    if loc:
-        chances += loc
+    law._place(chances, chances)
 
 
 def _chance_at(place: FloatArray) -> FloatArray:

@@ -122,7 +122,7 @@ def _draw_arms(
 
     def fill(halves: slice) -> None:
         place, first = divmod(halves.start, 2)
-        block, sides = blocks[place], slice(first, first + halves.stop - halves.start)
+        block, sides = blocks[place], slice(first, first + length(halves))
         own = draws[:, block]
         tops, spreads = spread_chances[sides, np.newaxis, block], own[3:][sides]
         reach = np.empty((len(tops), levels, own.shape[1]))  # how far each cut goes past the core

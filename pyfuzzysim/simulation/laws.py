@@ -121,14 +121,17 @@ class NamedLaw(Law):
         return values + loc if loc else values
 
     def _invert(self, chances: FloatArray) -> None:
-        shapes, loc, scale = self.placed
-        values = self.family.quantile(chances, *shapes)
+        self._place(self.family.quantile(chances, *self.placed.shapes), chances)
+
+    def _place(self, values: FloatArray, out: FloatArray) -> None:
+        """Scale and shift the family's standard `values` into `out`, which may be the same."""
+        _, loc, scale = self.placed
         if scale != 1:
-            np.multiply(values, scale, out=chances)
-        elif values is not chances:
-            chances[:] = values
+            np.multiply(values, scale, out=out)
+        elif values is not out:
+            out[:] = values
         if loc:
-            chances += loc
+            out += loc
 
     def mean(self) -> float:
         shapes, loc, scale = self.placed
