@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pyfuzzysim as fs
 import r_bridge
-from tests.release import cases
+from tests.release import cases, cases_v2
 
 
 def write_json(path, entries):
@@ -36,6 +36,30 @@ def record(folder):
     )
 
 
+def record_from_v2(folder):
+    fitted = cases_v2.fitted_models()
+    samples = {name: draw() for name, draw in cases_v2.SAMPLES.items()}
+    samples |= {name: model.sample_piecewise(30, 0, rng=1) for name, model in fitted.items()}
+    write_json(folder / "more_samples.json", {n: cases.digest(x) for n, x in samples.items()})
+    write_json(folder / "members.json", cases_v2.members())
+    results = cases_v2.results()
+    write_json(folder / "results.json", {name: repr(each) for name, each in results.items()})
+    pickled = {
+        "more_models": cases_v2.MODELS | fitted,
+        "columns": cases_v2.columns(),
+        "results": results,
+        "functions": cases_v2.functions(),
+    }
+    for name, objects in pickled.items():
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(objects))
+    cases_v2.table().to_csv(folder / "table.csv", index=False)
+    cases_v2.table().to_excel(folder / "table.xlsx", index=False)
+    cases_v2.table().to_parquet(folder / "table.parquet")
+    tables = {name: run(folder / "checkpoints" / name) for name, run in cases_v2.STUDIES.items()}
+    write_json(folder / "studies.json", {n: each.to_dict("list") for n, each in tables.items()})
+
+
 if __name__ == "__main__":
     print("Recording", fs.__version__, "from", Path(fs.__file__).parent)
     record(Path(sys.argv[1]))
+    record_from_v2(Path(sys.argv[1]))

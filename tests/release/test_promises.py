@@ -1,9 +1,16 @@
-"""Programs keep working, and stored data opens. `v1` is what commit 1e71f35 (0.1.0) gave."""
+"""Programs keep working, and stored data opens.
+
+`v1` is what commit 1e71f35 (0.1.0) gave, and `v2` what 6517916 (0.2.0) gave.
+"""
 
 import json
 import pickle
+import re
+import shutil
+import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
@@ -11,18 +18,38 @@ from pandas.testing import assert_frame_equal
 import pyfuzzysim as fs
 import r_bridge
 from tests.helpers import run_python
-from tests.release import cases
+from tests.release import cases, cases_v2
 
-V1 = Path(__file__).parent / "v1"
-SIGNATURES = json.loads((V1 / "signatures.json").read_text())
-SAMPLES = json.loads((V1 / "samples.json").read_text())
+V1, V2 = RELEASES = [Path(__file__).parent / name for name in ("v1", "v2")]
+in_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def recorded(name, releases=RELEASES):
+    """Run a test on each entry of a JSON file."""
+    entries = [
+        pytest.param(key, value, id=f"{folder.name}-{key}")
+        for folder in releases
+        for key, value in json.loads((folder / name).read_text()).items()
+    ]
+    return pytest.mark.parametrize(("name", "released"), entries)
+
+
+def unpickled(path):
+    return pickle.loads(path.read_bytes())
+
+
+def assert_drawn(frame, released):
+    today = cases.digest(frame)
+    assert (today["shape"], today["columns"]) == (released["shape"], released["columns"])
+    assert_allclose(today["rows"], released["rows"], rtol=1e-12, atol=1e-13)
+    assert_allclose(today["sums"], released["sums"], rtol=1e-12)
 
 
 def assert_same_frame(frame, expected):
     assert_frame_equal(frame, expected, rtol=1e-12, atol=1e-14)
 
 
-@pytest.mark.parametrize(("name", "released"), SIGNATURES.items(), ids=SIGNATURES)
+@recorded("signatures.json")
 def test_every_released_call_still_binds(name, released):
     today = cases.signatures()[name]
     positional = [each for each in released if each[1] == "POSITIONAL_OR_KEYWORD"]
@@ -45,23 +72,37 @@ def test_the_command_line_keeps_its_flags(words):
     assert all(word in done.stdout for word in words.split() if word.startswith("--"))
 
 
-@pytest.mark.parametrize(("name", "released"), SAMPLES.items(), ids=SAMPLES)
+@recorded("samples.json")
 def test_a_seed_draws_what_it_drew(name, released):
-    today = cases.digest(cases.SAMPLES[name]())
-    assert (today["shape"], today["columns"]) == (released["shape"], released["columns"])
-    assert_allclose(today["rows"], released["rows"], rtol=1e-12, atol=1e-13)
-    assert_allclose(today["sums"], released["sums"], rtol=1e-12)
+    assert_drawn(cases.SAMPLES[name](), released)
+
+
+@recorded("more_samples.json", [V2])
+def test_later_generators_and_their_pickles_draw_what_they_drew(name, released):
+    models = unpickled(V2 / "more_models.pickle")
+    if name in cases_v2.SAMPLES:
+        assert_drawn(cases_v2.SAMPLES[name](), released)
+    if name in models:
+        seed = 3 if name in cases_v2.MODELS else 1
+        assert_drawn(models[name].sample_piecewise(30, 0, rng=seed), released)
+
+
+@recorded("members.json", [V2])
+def test_a_class_keeps_its_attributes(name, released):
+    assert set(released) <= set(cases_v2.members()[name])
 
 
 @pytest.mark.parametrize("name", cases.TABLES)
-def test_a_saved_frame_opens(name):
-    assert_same_frame(fs.read_sample(V1 / name), cases.TABLES[name][1]())
+@in_each_release
+def test_a_saved_frame_opens(release, name):
+    assert_same_frame(fs.read_sample(release / name), cases.TABLES[name][1]())
 
 
 @pytest.mark.r("FuzzyNumbers")
 @pytest.mark.parametrize("name", cases.R_OBJECTS)
-def test_a_saved_r_object_opens(name):
-    frame, expected = r_bridge.read_rds(V1 / name), cases.R_OBJECTS[name][1]()
+@in_each_release
+def test_a_saved_r_object_opens(release, name):
+    frame, expected = r_bridge.read_rds(release / name), cases.R_OBJECTS[name][1]()
     if name == "curves.rds":  # one of its laws went to R as a table, good to 1e-6
         assert_frame_equal(frame, expected, rtol=0, atol=1e-6)
     else:
@@ -69,19 +110,60 @@ def test_a_saved_r_object_opens(name):
 
 
 @pytest.mark.parametrize("name", sorted(cases.R_OBJECTS.keys() - {"curves.rds"}))
-def test_a_saved_r_object_opens_with_no_r(name):
-    assert_same_frame(fs.read_sample(V1 / name), cases.R_OBJECTS[name][1]())
+@in_each_release
+def test_a_saved_r_object_opens_with_no_r(release, name):
+    assert_same_frame(fs.read_sample(release / name), cases.R_OBJECTS[name][1]())
 
 
-def test_pickled_models_open_and_draw_the_same():
-    for name, model in pickle.loads((V1 / "models.pickle").read_bytes()).items():
+@in_each_release
+def test_pickled_models_open_and_draw_the_same(release):
+    for name, model in unpickled(release / "models.pickle").items():
         assert repr(model) == repr(cases.MODELS[name])
         assert_same_frame(model.sample(4, rng=1), cases.MODELS[name].sample(4, rng=1))
 
 
-def test_a_pickled_result_opens_whole():
-    result = pickle.loads((V1 / "result.pickle").read_bytes())
+@in_each_release
+def test_a_pickled_result_opens_whole(release):
+    result = unpickled(release / "result.pickle")
     assert isinstance(result, fs.TestResult)
-    for field, value in json.loads((V1 / "result.json").read_text()).items():
+    for field, value in json.loads((release / "result.json").read_text()).items():
         assert_array_equal(getattr(result, field), value)
     assert f"pvalue={result.pvalue:.4g}" in repr(result)
+
+
+@pytest.mark.parametrize("name", ["table.csv", "table.xlsx", "table.parquet"])
+def test_saved_fuzzy_columns_open(name):
+    assert_frame_equal(fs.read_table(V2 / name), cases_v2.table(), check_dtype=False)
+
+
+def test_pandas_opens_saved_fuzzy_columns():
+    assert_frame_equal(pd.read_parquet(V2 / "table.parquet"), cases_v2.table())
+
+
+def test_pickled_columns_and_numbers_open():
+    saved, today = unpickled(V2 / "columns.pickle"), cases_v2.columns()
+    assert_frame_equal(saved["table"], today["table"], check_column_type=False)
+    assert saved["series"].equals(today["series"])
+    assert saved["array"].equals(today["array"])
+    assert (saved["dtype"], saved["numbers"]) == (today["dtype"], today["numbers"])
+
+
+@recorded("results.json", [V2])
+def test_later_pickled_results_open(name, released):
+    result = unpickled(V2 / "results.pickle")[name]
+    # A later release may print more, but prints all that the saved result held.
+    assert set(re.findall(r"[\w.]+", released)) <= set(re.findall(r"[\w.]+", repr(result)))
+
+
+def test_pickled_functions_and_classes_open():
+    today = cases_v2.functions()
+    assert all(each is today[name] for name, each in unpickled(V2 / "functions.pickle").items())
+
+
+@recorded("studies.json", [V2])
+def test_a_checkpoint_resumes_with_its_batches(name, released, tmp_path):
+    if name == "own_test" and sys.version_info[:2] != (3, 11):
+        pytest.skip("0.2.0 knew a function by its bytecode, which was that of Python 3.11")
+    folder = shutil.copytree(V2 / "checkpoints" / name, tmp_path / name)
+    table = cases_v2.STUDIES[name](folder)
+    assert_frame_equal(table[list(released)], pd.DataFrame(released), check_dtype=False)
