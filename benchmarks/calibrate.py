@@ -1,26 +1,26 @@
-"""Measure the size of every test, and fail on one outside the promise.
+"""Measure the type I error rate of every test and interval, and fail on one outside the promise.
 
-From n = 30, a test at 0.05 rejects a true null at most 7.5% of the time, and on continuous data at
-least 2.5%; a 95% band misses at most 7.5% of the time. Or else its call warns.
+From 30 people, a call is wrong with no warning at most 7.5% of the time. On symmetric continuous
+data it warns at most 10% of the time, and a test rejects at least 2.5%.
 """
 
 import argparse
 import sys
 import zlib
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import joblib
 import numpy as np
 import pandas as pd
 from calibration.populations import populations
-from calibration.procedures import procedures
+from calibration.procedures import Procedure, procedures
 
-from pyfuzzysim.inference.schemes import METHODS
-
-SIZES = (10, 30, 300)
-PROMISED_FROM = 30
-LEAST, MOST = 0.025, 0.075
+SIZES, PROMISED_FROM = (10, 30, 300), 30
+LEAST, MOST, MOST_WARNED = 0.025, 0.075, 0.1
+# A cell within this many standard errors of a bound gets more replications.
+CLOSE, GROWTH = 2, 16
 
 
 class Cell(NamedTuple):
@@ -28,73 +28,72 @@ class Cell(NamedTuple):
 
     test: str
     method: str
+    design: str
     population: str
     n: int
 
 
-def cells() -> Iterator[Cell]:
+def cells() -> Iterator[tuple[Cell, Procedure]]:
     """Yield the grid."""
-    for each in procedures():
-        for name, population in populations().items():
-            is_wanted = each.method in METHODS or not population.is_for_bootstraps_only
-            if is_wanted and each.applies(population):
-                yield from (Cell(each.test, each.method, name, n) for n in SIZES)
+    for each, (name, population), n in product(procedures(), populations().items(), SIZES):
+        if each.applies(name, population):
+            yield Cell(each.test, each.method, str(each.design), name, n), each
 
 
-def measure(cell: Cell, replications: int) -> dict[str, object]:
-    """Return a cell's rate of errors, that of errors with no warning, and the verdict."""
-    procedure = next(each for each in procedures() if (each.test, each.method) == cell[:2])
+def measure(cell: Cell, procedure: Procedure, replications: int) -> dict[str, object]:
+    """Return a cell's rates of errors, of silent errors and of warnings, and its verdict."""
     population = populations()[cell.population]
     # Seeded by its name, so that no cell changes when another is added.
     rng = np.random.default_rng(zlib.crc32(repr(tuple(cell)).encode()))
-    erred, warned = procedure.run(population, cell.n, replications, rng)
-    rate, silent = erred.mean(), (erred & ~warned).mean()
-    too_few = rate < LEAST and population.is_continuous and not procedure.is_conservative
-    if rate <= MOST and not too_few:
-        verdict = "holds"
-    elif warned.mean() > 0.9 if too_few else silent <= MOST:
-        verdict = "warns"
-    elif cell.n < PROMISED_FROM or (population.is_skewed and too_few != procedure.is_one_sample):
-        verdict = "not promised"
-    else:
-        verdict = "FAILS"
-    error = np.sqrt(rate * (1 - rate) / replications)
-    measured = {"rate": rate, "error": error, "silent": silent, "warned": warned.mean()}
-    return cell._asdict() | measured | {"verdict": verdict}
-
-
-def summary(table: pd.DataFrame) -> str:
-    """Return the manual's table: the rates in percent at each size, with * where a cell warns."""
-    text = (100 * table["rate"]).map("{:.0f}".format) + np.where(
-        table["verdict"] == "warns", "*", ""
-    )
-    joined = text.groupby([table[key] for key in Cell._fields[:3]], sort=False).agg(" ".join)
-    names = list(populations())
-    lines = [["test", "method", *names], ["---"] * (2 + len(names))]
-    for key in dict.fromkeys(joined.index.droplevel(-1)):
-        lines.append([*key, *(joined.get((*key, name), "") for name in names)])
-    return "\n".join(f"| {' | '.join(line)} |".replace("*", "†") for line in lines)
+    is_promised = cell.n >= PROMISED_FROM and population.is_promised
+    # Each bound is on one of the three rates, with the sign of the side that breaks it.
+    bounds = [(1, MOST, 1)] * is_promised
+    if is_promised and population.is_regular:
+        bounds += [(2, MOST_WARNED, 1), *[(0, LEAST, -1)] * (not procedure.is_conservative)]
+    counts, done = np.zeros(3), 0
+    while True:
+        erred, warned = procedure.run(procedure, population, cell.n, rng)
+        counts += erred.sum(), (erred & ~warned).sum(), warned.sum()
+        rates = counts / (done := done + len(erred))
+        excess = max(
+            (
+                side * (rates[at] - bound) / np.sqrt(bound * (1 - bound) / done)
+                for at, bound, side in bounds
+            ),
+            default=-np.inf,
+        )
+        if done >= GROWTH * replications or (
+            done >= replications and not -CLOSE < excess < 2 * CLOSE
+        ):
+            break
+    verdict = "FAILS" if excess > 0 else "holds" if is_promised else "not promised"
+    measured = dict(zip(("rate", "silent", "warned"), rates.round(4), strict=True))
+    return cell._asdict() | measured | {"replications": done, "verdict": verdict}
 
 
 def main() -> int:
-    """Print each cell as it comes, and then the summary."""
+    """Print each cell as it comes, and then those that fail."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="run only the cells whose name has all of these")
-    parser.add_argument("--replications", type=int, default=2000)
+    parser.add_argument("--replications", type=int, default=1000, help="the least for a cell")
+    parser.add_argument("--csv", help="a file for the table")
     options = parser.parse_args()
-    chosen = [c for c in cells() if all(word in " ".join(map(str, c)) for word in options.words)]
-    jobs = (joblib.delayed(measure)(cell, options.replications) for cell in chosen)
+    chosen = [c for c in cells() if all(word in " ".join(map(str, c[0])) for word in options.words)]
+    jobs = (joblib.delayed(measure)(*each, options.replications) for each in chosen)
     line = (
-        "{test:<17}{method:<14}{population:<10} n={n:<4}{rate:.4f} ± {error:.4f}  "
-        "with no warning {silent:.4f}  calls that warn {warned:.3f}  {verdict}"
+        "{test:<16}{method:<13}{design:<38}{population:<15}n={n:<4} wrong {rate:.3f}  "
+        "with no warning {silent:.3f}  warns {warned:.3f}  of {replications}  {verdict}"
     )
     rows = []
-    for row in joblib.Parallel(-1, return_as="generator", batch_size=1)(jobs):
+    for row in joblib.Parallel(-1, return_as="generator", batch_size=3)(jobs):
         print(line.format(**row), flush=True)
         rows.append(row)
-    table = pd.DataFrame(rows)
-    print(f"\n{summary(table)}\n\n{table['verdict'].value_counts().to_string(header=False)}")
-    return int((table["verdict"] == "FAILS").any())
+    table, failed = pd.DataFrame(rows), [row for row in rows if row["verdict"] == "FAILS"]
+    print("", *(line.format(**row) for row in failed), sep="\n")
+    print(table["verdict"].value_counts().to_string(header=False))
+    if options.csv:
+        table.to_csv(options.csv, index=False)
+    return int(bool(failed))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,9 @@ This is private, like every submodule. The bridge imports only it, `aliases`, `a
 `notices` and `progress`.
 """
 
+from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.description.approximations import APPROXIMATIONS, Approximation, trapezoid_ends
+from pyfuzzysim.description.pairing import partners
 from pyfuzzysim.files.r_arrays import identities
 from pyfuzzysim.files.r_columns import (
     COLUMN_ATTRIBUTES,
@@ -24,7 +26,7 @@ from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.levels import even_levels
 from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.frames.trapezoids import table_to_cuts
-from pyfuzzysim.inference import bootstrap
+from pyfuzzysim.inference import means
 from pyfuzzysim.inference.epistemic.doubts import warn_of_blur, warn_of_fisher
 from pyfuzzysim.inference.epistemic.testing import (
     PUBLISHED_ALGORITHMS,
@@ -39,10 +41,13 @@ from pyfuzzysim.inference.problems import (
     one_sample_problem,
     two_sample_problem,
 )
+from pyfuzzysim.inference.registry import as_result
 from pyfuzzysim.inference.resampling import drawn_frame
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.inference.schemes import METHODS, Method
+from pyfuzzysim.inference.skewness import with_skewness_warning
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.resampling.pvalues import Outcome
+from pyfuzzysim.resampling.schemes import METHODS, Method
 from pyfuzzysim.simulation.laws import NamedLaw
 from pyfuzzysim.simulation.populations import Model
 
@@ -59,16 +64,18 @@ __all__ = [
     "Combine",
     "Cuts",
     "Ends",
+    "FuzzyNumber",
     "Method",
     "Model",
     "NamedLaw",
+    "Outcome",
     "Problem",
     "PublishedAlgorithm",
     "Reading",
     "Source",
     "SpreadLaw",
     "TestResult",
-    "bootstrap",
+    "as_result",
     "check_as_it_stands",
     "check_rows",
     "check_size",
@@ -81,8 +88,10 @@ __all__ = [
     "is_sample",
     "is_tidy",
     "k_sample_problem",
+    "means",
     "on_common_levels",
     "one_sample_problem",
+    "partners",
     "r_zone",
     "sizes_of",
     "table_to_cuts",
@@ -93,4 +102,5 @@ __all__ = [
     "typed_r_column",
     "warn_of_blur",
     "warn_of_fisher",
+    "with_skewness_warning",
 ]

@@ -56,7 +56,8 @@ class _Call:
         if self._bar is None or loops[:1] != self._shown:  # a new stage has a pace of its own
             self.erase()
             self._shown, form = loops[:1], _WITH_SHARE if loops else "{desc}"
-            self._bar = tqdm(desc=title, total=1, initial=share, bar_format=form, leave=False)
+            with start_method_kept():
+                self._bar = tqdm(desc=title, total=1, initial=share, bar_format=form, leave=False)
         self._bar.n = share
         self._bar.set_description_str(title)
 
@@ -115,6 +116,19 @@ _painter = _Painter()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_painter.forget)
 _running = _Running()
+
+
+@contextlib.contextmanager
+def start_method_kept() -> Iterator[None]:
+    """Leave multiprocessing's start method open, which tqdm and joblib fix by asking for it."""
+    import multiprocessing
+
+    was_open = multiprocessing.get_start_method(allow_none=True) is None
+    try:
+        yield
+    finally:
+        if was_open:
+            multiprocessing.set_start_method(None, force=True)
 
 
 def _is_watched() -> bool:

@@ -17,7 +17,16 @@ LAYERS = [
     *(
         f"pyfuzzysim.{name}."
         for name in (
-            *("frames", "description", "column", "files", "simulation", "inference", "studies"),
+            *(
+                "frames",
+                "description",
+                "column",
+                "files",
+                "simulation",
+                "resampling",
+                "inference",
+                "studies",
+            ),
             *("plotting", "column.accessor", "companion", "__init__"),
         )
     ),

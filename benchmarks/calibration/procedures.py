@@ -1,161 +1,124 @@
-"""The tests and bands under calibration. Each runs where its null holds, and tells when it erred.
-
-Most are called just behind their public functions' reading of frames, which would otherwise take
-most of the time. The bootstrap tests run many replications at once, as in a power study.
-"""
+"""The tests and bands under calibration, each run where its null holds."""
 
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 import pyfuzzysim as fs
+from calibration.designs import Design
 from calibration.populations import Population
 from pyfuzzysim.aliases import BoolArray
-from pyfuzzysim.batching import batches, length
+from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.description.metric import Metric
-from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.inference import bootstrap
-from pyfuzzysim.inference.bands import bands_of
-from pyfuzzysim.inference.distribution_tests import run_dispersion_test, run_energy_test
-from pyfuzzysim.inference.draws import Draws
-from pyfuzzysim.inference.mean_tests import run_mean_test
-from pyfuzzysim.inference.paired import run_paired_test
-from pyfuzzysim.inference.pairwise import compare_groups
-from pyfuzzysim.inference.problems import Problem
-from pyfuzzysim.inference.schemes import METHODS
+from pyfuzzysim.inference.bands import reach_of
+from pyfuzzysim.inference.registry import TESTS, Options
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.schemes import SCHEMES
 
-LEVEL, THETA = 0.05, 1 / 3
-# With this many, p <= 0.05 has a chance of exactly 0.05 where resampling is exact.
-RESAMPLES = 39
-REPLICATES = 20
-
-Once = Callable[[Population, int, Generator], bool]
+LEVEL = 0.05
+# With one less than a multiple of 20, p <= 0.05 has a chance of 0.05 where resampling is exact.
+FEW, MANY = 39, 199
+# Replications share their resamples, so a batch is kept small beside the whole.
+BATCH = 100
 
 
-@dataclass(frozen=True)
-class Procedure:
-    """One test and method, or one band. `run` gives a row of errors, and one of warnings."""
+class Procedure(NamedTuple):
+    """A test or an interval on one design. `run` gives a row of errors, and one of warnings."""
 
     test: str
     method: str
-    run: Callable[[Population, int, int, Generator], BoolArray]
-    applies: Callable[[Population], bool] = lambda _: True
+    design: Design
+    run: Callable[["Procedure", Population, int, Generator], Sequence[BoolArray]]
+    applies: Callable[[str, Population], bool] = lambda *_: True
     is_conservative: bool = False
-    # Skew makes a bootstrap err too often on one sample, and too seldom between several.
-    is_one_sample: bool = False
 
 
-def _one_by_one(
-    errs: Once, population: Population, n: int, count: int, rng: Generator
-) -> BoolArray:
-    outcomes = []
-    with warnings.catch_warnings(record=True, action="always") as said:
-        for _ in range(count):
-            erred = errs(population, n, rng)
-            outcomes.append((erred, any(each.category is fs.ReliabilityWarning for each in said)))
-            said.clear()
-    return np.transpose(outcomes)
+def warned(warnings: Mapping[str, BoolArray]) -> BoolArray:
+    """Tell which replications got any warning."""
+    return np.any([np.zeros(BATCH), *map(np.ravel, warnings.values())], axis=0)
 
 
-def _bootstrap(
-    groups: int, method: str, population: Population, n: int, count: int, rng: Generator
-) -> BoolArray:
-    statistic = (bootstrap.one_sample, bootstrap.two_sample, bootstrap.k_sample)[groups - 1]
-    outcomes, mean = [], population.mean
-    for batch in batches(count, 4 * n):
-        samples = population.groups(n * length(batch), groups, rng)
-        outlines = [each.outline.reshape(length(batch), -1, 2 * each.width) for each in samples]
-        target = mean.outline if groups == 1 else None
-        comparison = bootstrap.Comparison(statistic, outlines, mean.alpha, THETA, target)
-        null = comparison.null_distribution(method, Draws(RESAMPLES, rng), False)
-        pvalues = comparison.pvalue(comparison.observed(), null)
-        warns = np.any(list(comparison.doubts(null, pvalues, method, False).values()), axis=0)
-        # A sample with no variance is refused, which counts as a warning.
-        outcomes.append(
-            [(pvalues <= LEVEL) & comparison.has_variance, warns | ~comparison.has_variance]
-        )
-    return np.hstack(outcomes)
+def _registered(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+    test, samples = TESTS[own.test], own.design.draw(population, n, BATCH, rng)
+    count = MANY if test.samples == 1 or test.is_paired or test.name == "pairwise" else FEW
+    outcome = test.run(samples, Options(own.method, Draws(count, rng, LEVEL)))
+    return outcome.pvalue[:, 0] <= LEVEL, warned(outcome.warnings)
 
 
-def _permutation(groups: int, population: Population, n: int, rng: Generator) -> bool:
-    samples = dict(zip("xyz", population.groups(n, groups, rng), strict=False))
-    if not np.ptp(np.vstack([each.outline for each in samples.values()]), axis=0).any():
-        return False
-    problem = Problem("calibrated", bootstrap.k_sample, samples)
-    return run_mean_test(problem, "permutation", THETA, Draws(RESAMPLES, rng)).pvalue <= LEVEL
+def _band(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+    sample = own.design.draw(population, n, BATCH, rng)
+    reach = reach_of(sample, round((1 - LEVEL) * (MANY + 1)), Draws(MANY, rng))
+    errors = sample.outlines.mean(axis=1) - population.mean
+    if own.method == "ball":
+        return Metric().lengths(sample.alpha, errors) > reach.radius, warned(reach.warnings)
+    return (np.abs(errors) > reach.knots + 1e-9).any(axis=1), warned(reach.warnings)
 
 
-def _paired(answers: int, population: Population, n: int, rng: Generator) -> bool:
-    samples = population.answers(n, answers, rng)
-    return run_paired_test(samples, THETA, Draws(RESAMPLES, rng)).pvalue <= LEVEL
+def _against_a_law(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+    sample, found = own.design.draw(population, n, BATCH, rng), []
+    for place in range(BATCH):
+        x = pd.Series(as_array(sample.polygons(place)[0]))
+        with warnings.catch_warnings(record=True, action="always") as said:
+            result = fs.epistemic_test(
+                x, population.law, algorithm=own.method, n_resamples=20, rng=rng
+            )
+        found.append((result.pvalue <= LEVEL, bool(said)))
+    return np.transpose(found)
 
 
-def _same_law(
-    run: Callable[..., fs.TestResult], population: Population, n: int, rng: Generator
-) -> bool:
-    return (
-        run(population.groups(n, 2, rng, same_law=True), THETA, Draws(RESAMPLES, rng)).pvalue
-        <= LEVEL
-    )
-
-
-def _pairwise(population: Population, n: int, rng: Generator) -> bool:
-    groups, draws = population.groups(n, 3, rng), Draws(59, rng)  # 3 / 60 is the level
-    table = compare_groups(groups, range(3), False, 1 - LEVEL, THETA, draws)
-    return table["adjusted_pvalue"].min() <= LEVEL + 1e-12
-
-
-def _band(is_ball: bool, population: Population, n: int, rng: Generator) -> bool:
-    mean, (reach,) = bands_of(population.draw(n, rng), 1 - LEVEL, THETA, Draws(199, rng))
-    error = mean.outline[0] - population.mean.outline[0]
-    if is_ball:
-        return Metric().lengths(mean.alpha, error) > reach.radius
-    return (np.abs(error) > reach.knots + 1e-9).any()
-
-
-def _epistemic(
-    algorithm: str, has_law: bool, population: Population, n: int, rng: Generator
-) -> bool:
-    x, *others = map(to_frame, population.groups(n, 2 - has_law, rng, same_law=True))
-    count = RESAMPLES if algorithm == "permutation" else REPLICATES
-    y = population.law if has_law else others[0]
-    return fs.epistemic_test(x, y, algorithm=algorithm, n_resamples=count, rng=rng).pvalue <= LEVEL
-
-
-def _each(errs: Callable[..., bool], *arguments: object) -> Callable[..., BoolArray]:
-    return partial(_one_by_one, partial(errs, *arguments))
-
-
-def _takes(groups: int, method: str, population: Population) -> bool:
-    keeps_shape = method == "classical" or not population.is_curved
-    return keeps_shape and (groups > 1 or not population.is_unequal)
+def _on_trapezoids(_: str, population: Population) -> bool:
+    return population.members.width == 2
 
 
 def procedures() -> Iterator[Procedure]:
     """Yield all that is calibrated."""
-    for groups, test in enumerate(["one sample", "two samples", "three samples"], start=1):
-        for method in METHODS:
-            run, applies = partial(_bootstrap, groups, method), partial(_takes, groups, method)
-            yield Procedure(test, method, run, applies, is_one_sample=groups == 1)
-        if groups > 1:
-            yield Procedure(test, "permutation", _each(_permutation, groups))
-    yield Procedure("paired", "two answers", _each(_paired, 2))
-    yield Procedure("paired", "three answers", _each(_paired, 3))
-    yield Procedure("pairwise", "three groups", _each(_pairwise))
-    yield Procedure("energy", "two samples", _each(_same_law, run_energy_test))
-    yield Procedure("dispersion", "two samples", _each(_same_law, run_dispersion_test))
-    for name in ("band", "ball"):
-        run, applies = _each(_band, name == "ball"), partial(_takes, 1, "classical")
-        yield Procedure("confidence", name, run, applies, is_conservative=True, is_one_sample=True)
-    for algorithm in ("permutation", "ms", "avs", "res", "conservative"):
-        run = _each(_epistemic, algorithm, False)
+    both = (False, True)
+    for count, test in enumerate(["one_sample", "two_sample", "k_sample"], start=1):
+        designs = [Design(count, clusters=clusters) for clusters in both]
+        if count > 1:
+            designs = [Design(count, *hard) for hard in product(both, both)]
+            designs.append(Design(count, True, True, clusters=True))
+        for method in TESTS[test].methods:
+            if method in SCHEMES:
+                for design in {designs[0]: 0, Design(count, count > 1, count > 1): 0}:
+                    yield Procedure(test, method, design, _registered, _on_trapezoids)
+            else:
+                yield from (Procedure(test, method, each, _registered) for each in designs)
+    for method in ("classical", "permutation"):
+        yield Procedure("k_sample", method, Design(6, scatter=True), _registered)
+    for (answers, subscales), scatter in product([(2, 1), (3, 1), (8, 2)], both):
         yield Procedure(
-            "epistemic", algorithm, run, lambda p: not p.is_curved, algorithm != "permutation"
+            "paired", "permutation", Design(answers, scatter, False, subscales), _registered
         )
-    for algorithm in ("ms", "avs", "conservative"):
-        run = _each(_epistemic, algorithm, True)
-        yield Procedure("epistemic, a law", algorithm, run, lambda p: p.law is not None, True)
+    yield Procedure("paired", "permutation", Design(4, True, False, 2, True), _registered)
+    for hard in both:
+        yield Procedure("pairwise", "permutation", Design(3, hard, hard), _registered)
+        yield Procedure("dispersion", "permutation", Design(2, sizes=hard), _registered)
+    yield Procedure("energy", "permutation", Design(2), _registered)
+    for name, clusters in product(("band", "ball"), both):
+        yield Procedure(
+            "confidence_band", name, Design(1, clusters=clusters), _band, is_conservative=True
+        )
+    for method in ("permutation", "ms", "avs", "conservative"):  # "res" always warns
+        yield Procedure(
+            "epistemic",
+            method,
+            Design(2),
+            _registered,
+            lambda name, _: name in ("lopsided", "ties, ceiling"),
+            method != "permutation",
+        )
+    for method in ("ms", "avs", "conservative"):
+        yield Procedure(
+            "epistemic, a distribution",
+            method,
+            Design(1),
+            _against_a_law,
+            lambda _, p: bool(p.law),
+            True,
+        )

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from itertools import combinations_with_replacement
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from pyfuzzysim.arguments import as_positive, shown
 from pyfuzzysim.description.metric import Embedding
 from pyfuzzysim.frames.columns import check_unique_columns
 from pyfuzzysim.frames.polygons import on_common_levels
-from pyfuzzysim.frames.rows import fuzzy_columns
+from pyfuzzysim.frames.rows import fuzzy_array, fuzzy_columns
 from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.progress import counted, with_bar
 
@@ -30,7 +29,7 @@ class _Items:
                 f"table must have at least {fewest} fuzzy column(s), as read_table and to_fuzzy "
                 f"make them; got {shown(self.names)}."
             )
-        arrays: list[Any] = [table[name].array for name in self.names]
+        arrays = [fuzzy_array(table[name]) for name in self.names]
         columns = on_common_levels(*(array.polygons.compact().shared("table") for array in arrays))
         self.answered: BoolArray = np.array([~array.isna() for array in arrays])
         embedding = Embedding(columns[0].alpha, as_positive(theta, "theta"))
@@ -147,7 +146,8 @@ def corr(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool = True) ->
 def cronbach_alpha(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool = True) -> float:
     """Return ``k / (k - 1) * (1 - sum of the items' var / var of their sum)``, on complete rows.
 
-    First reverse any item that runs the other way, by ``low + high - column``.
+    First reverse any item that runs the other way, by ``low + high - column``. Where over a
+    fifth of the rows are incomplete, this warns.
 
     Parameters
     ----------
@@ -176,6 +176,12 @@ def cronbach_alpha(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool 
     if rows.sum() < 2:
         raise ValueError(
             f"table must have at least 2 rows that answer every item; got {rows.sum()}."
+        )
+    if rows.mean() < 0.8:
+        warn_unreliable(
+            f"Only {rows.sum()} of {len(rows)} rows answer every item, and the rest are left out, "
+            "so the result may be far off. To use every answer, take c = fs.cov(table).to_numpy(), "
+            "and then len(c) / (len(c) - 1) * (1 - c.trace() / c.sum())."
         )
     points = np.array([items.centred(item, rows) for item in range(count)])
     own, of_sum = np.sum(points**2), np.sum(points.sum(axis=0) ** 2)

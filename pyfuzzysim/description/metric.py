@@ -46,8 +46,8 @@ class Embedding:
         self.levels = len(alpha)
 
     def __call__(self, outlines: FloatArray) -> FloatArray:
-        """Return the point of each outline along the last axis."""
-        rows, points = outlines.reshape(-1, outlines.shape[-1]), np.empty(outlines.shape)
+        """Return the point of each outline along the last axis, which may hold several items'."""
+        rows, points = outlines.reshape(-1, 2 * self.levels), np.empty(outlines.shape)
         for part in batches(*rows.shape):
             lower, upper = rows[part, : self.levels], rows[part, : self.levels - 1 : -1]
             doubled_mid_and_spread = np.concatenate([upper + lower, upper - lower], axis=1)

@@ -111,19 +111,24 @@ def _m_weights(numbers: Polygons, loss: str, cut: float, theta: float, where: st
     return weights
 
 
-def spatial_median(points: FloatArray) -> FloatArray:
-    """Return the point with the least sum of distances, by Weiszfeld's steps."""
-    centre = np.median(points, axis=0)
+def spatial_medians(points: FloatArray) -> FloatArray:
+    """Return, for each set of points, the one with the least sum of distances to them.
+
+    This takes Weiszfeld's steps. `points` has the shape (sets, n, coordinates).
+    """
+    centres, rows = np.median(points, axis=1), np.arange(len(points))
     for _ in range(_MAX_STEPS):
-        offsets = points - centre
+        offsets = points[rows] - centres[rows, np.newaxis]
         distances = np.sqrt(squared_norm(offsets))
-        is_away = distances > 1e-12 * distances.mean()
-        weights = np.divide(1, distances, out=np.zeros(len(points)), where=is_away)
-        pull = np.einsum("i,ij->j", weights, offsets)
+        is_away = distances > 1e-12 * distances.mean(axis=1, keepdims=True)
+        weights = np.divide(1, distances, out=np.zeros(distances.shape), where=is_away)
+        pull = np.einsum("rn,rnj->rj", weights, offsets)
         # Each point at the centre holds it back with a force of 1 (Vardi and Zhang's step).
         strength = np.sqrt(squared_norm(pull))
-        excess = strength - np.count_nonzero(~is_away)
-        if excess <= 1e-7 * len(points):
+        excess = strength - np.count_nonzero(~is_away, axis=1)
+        moves = excess > 1e-7 * points.shape[1]
+        if not (rows := rows[moves]).size:
             break
-        centre = centre + pull * (excess / strength / weights.sum())
-    return centre
+        share = excess[moves] / strength[moves] / weights[moves].sum(axis=1)
+        centres[rows] += pull[moves] * share[:, np.newaxis]
+    return centres

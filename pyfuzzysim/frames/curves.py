@@ -32,7 +32,7 @@ class SpreadLaw(Protocol):
 
 
 @runtime_checkable
-class Model(Protocol):
+class HasSpreads(Protocol):
     """What a frame needs to know of a `RandomLRFI`."""
 
     @property
@@ -48,11 +48,15 @@ class Model(Protocol):
         """The ends of the scale that numbers are clipped to."""
 
 
-def check_spreads(model: Model, for_limit: bool) -> None:
+def shapes_an_arm(law: SpreadLaw, for_limit: bool) -> bool:
+    """Tell whether a spread's law can place knots, or give the limit's curve."""
+    return law.support == (0, 0) or (law.is_continuous and not (for_limit and law.support[0] != 0))
+
+
+def check_spreads(model: HasSpreads, for_limit: bool) -> None:
     """Refuse spread laws that cannot shape an arm, by knots or in the limit."""
     for name, law in (("spread_left", model.spread_left), ("spread_right", model.spread_right)):
-        is_fit = law.is_continuous and not (for_limit and law.support[0] != 0)
-        if not is_fit and law.support != (0, 0):
+        if not shapes_an_arm(law, for_limit):
             start, purpose = (" that starts at 0", "the limit") if for_limit else ("", "knots")
             raise ValueError(
                 f"{name} must be a continuous law{start}, or the constant 0, for {purpose}; "
@@ -106,7 +110,7 @@ class Curves:
 
 def curves_of(cuts: Cuts, model: object) -> Curves:
     """Return `cuts` with the arms of `model`, on whose curves they must lie."""
-    if not isinstance(model, Model):
+    if not isinstance(model, HasSpreads):
         raise TypeError(f"model must be a RandomLRFI; got {shown(model)}.")
     check_spreads(model, for_limit=True)
     low, high = model.bounds or (-np.inf, np.inf)

@@ -6,28 +6,42 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, Sample, Seed
+from pyfuzzysim.aliases import BoolArray, By, FloatArray, Sample, Seed
 from pyfuzzysim.arguments import as_positive, as_share
 from pyfuzzysim.batching import length
-from pyfuzzysim.description.metric import Embedding, middle_of, squared_norm
 from pyfuzzysim.description.summaries import summary_of
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.nesting import ROUNDING
 from pyfuzzysim.frames.polygons import Polygons
-from pyfuzzysim.inference.draws import Draws, times_picked
-from pyfuzzysim.inference.points import exactly_summable, joined, squares_about
+from pyfuzzysim.inference.samples import Samples
+from pyfuzzysim.inference.skewness import SKEWED, is_skewed
 from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.progress import tracked, with_bar
+from pyfuzzysim.resampling.draws import Draws, times_picked
+from pyfuzzysim.resampling.sums import ALL, Summands, squared_length
 
+# An end can vary little by chance, as near a ceiling. It counts as this share of the ends' mean.
+_LEAST_VARIANCE = 0.25
+_UNBOUNDED = (
+    "The band is infinitely wide for {}: the numbers are so few or so tied that many resamples "
+    "do not vary. Report the standard error from describe, or collect more numbers."
+)
+_CONSTANT_END = (
+    "An end is the same in all of {}. The sample cannot tell how much that end varies in the "
+    "population, so unless it never does, the band misses it too often. Report the mean's "
+    "expected value and standard error from describe, or collect more numbers."
+)
 _COLUMNS = ("lower_low", "lower_high", "upper_low", "upper_high", "radius")
 
 
 class Reach(NamedTuple):
-    """How far from a sample's mean the population's may be."""
+    """How far from a sample's mean the population's may be, in each replication."""
 
     knots: FloatArray  # at each knot of the outline
-    radius: float
+    radius: FloatArray
+    warnings: dict[str, BoolArray]
 
 
 @with_bar
@@ -44,8 +58,8 @@ def confidence_band(
     """Return the mean, with a band that holds all ends of the population's mean at once.
 
     Each end reaches the same multiple of its standard deviation, found by a bootstrap in which
-    every resample is studentised. An end that never varies gets no width. On strongly skewed
-    data the band holds less often than it should, until there are several hundred numbers.
+    every resample is studentised. An end's variance counts as at least a quarter of the ends'
+    mean variance. A sample that is too skewed for its size, or has a constant end, gets a warning.
 
     Parameters
     ----------
@@ -83,13 +97,13 @@ def confidence_band(
             f"The label {clashes[0]!r} has the name of a column of the result. Rename it."
         )
     means, reaches = bands_of(cuts, confidence, theta, draws)
-    knots = Polygons.from_outline(cuts.alpha, np.array([reach.knots for reach in reaches]))
+    knots = Polygons.from_outline(cuts.alpha, np.vstack([reach.knots for reach in reaches]))
     bounds = [
         end + sign * reach
         for end, reach in ((means.lower, knots.lower), (means.upper, knots.upper))
         for sign in (-1, 1)
     ]
-    radii = np.repeat([reach.radius for reach in reaches], cuts.width)
+    radii = np.repeat([reach.radius[0] for reach in reaches], cuts.width)
     return to_frame(means).assign(
         **dict(zip(_COLUMNS, [*map(np.ravel, bounds), radii], strict=True))
     )
@@ -105,42 +119,58 @@ def bands_of(cuts: Cuts, confidence: float, theta: float, draws: Draws) -> tuple
             f"for confidence={confidence}; got {draws.count}."
         )
     groups = cuts.roster.groups()
-    reaches = [_reach(cuts.bare().take(group), rank, theta, draws) for group in tracked(groups)]
-    if unbounded := [
-        g for g, reach in zip(groups, reaches, strict=True) if np.isinf(reach.knots).any()
-    ]:
-        where = cuts.roster.describe_group(unbounded[0], "x")
-        warn_unreliable(
-            f"The band is infinitely wide for {where}: the numbers are so few or so tied that in "
-            "many resamples an end does not vary. Report the standard error from describe, or "
-            "collect more numbers."
-        )
+    reaches = [
+        reach_of(Samples.of([cuts.bare().take(group)], theta), rank, draws)
+        for group in tracked(groups)
+    ]
+    first_due: dict[str, slice] = {}
+    for group, reach in zip(groups, reaches, strict=True):
+        first_due = {text: group for text, due in reach.warnings.items() if due[0]} | first_due
+    for text, group in first_due.items():
+        warn_unreliable(text.format(cuts.roster.describe_group(group, "x")))
     return summary_of(cuts, "mean"), reaches
 
 
-def _reach(numbers: Polygons, rank: int, theta: float, draws: Draws) -> Reach:
-    size, embedding = len(numbers), Embedding(numbers.alpha, theta)
-    offsets = numbers.outline - middle_of(numbers.outline)
-    offsets *= np.ptp(offsets, axis=0) > numbers.tolerance.max()  # rounding is no variation
-    points = embedding(offsets)
-    terms = exactly_summable(np.column_stack([offsets, offsets**2, squared_norm(points)]))
-    knots, mean, deviation = offsets.shape[1], offsets.mean(axis=0), offsets.std(axis=0, ddof=1)
-    of_band, of_ball = np.empty((2, draws.count))
-    for batch in draws.batches(size + terms.shape[1], for_product=True):
-        sums = joined(times_picked((length(batch), size), draws.rng) @ terms)
-        means = sums[:, :knots] / size
-        each_knot = squares_about(means[..., np.newaxis], sums[:, knots:-1], size)
-        errors = means - mean
-        errors[np.abs(errors) <= 1e-12 * deviation] = 0
-        of_band[batch] = _studentised(errors**2, each_knot / (size - 1)).max(axis=1)
-        in_all = squares_about(embedding(means), sums[:, -1], size)
-        of_ball[batch] = _studentised(squared_norm(embedding(errors)), in_all / (size - 1))
-    band, ball = (np.sqrt(np.partition(each, rank - 1)[rank - 1]) for each in (of_band, of_ball))
-    spread = np.sqrt(points.var(axis=0, ddof=1).sum())
+def reach_of(sample: Samples, rank: int, draws: Draws) -> Reach:
+    """Return the reach at which the resample of this rank lies."""
+    count, size, knots = sample.outlines.shape
+    offsets = sample.outlines - sample.origin[:, np.newaxis]
+    largest = np.abs(sample.outlines[..., [0, -1]]).max(axis=(1, 2))[:, np.newaxis]
+    varies = np.ptp(offsets, axis=1) > ROUNDING * largest
+    offsets *= varies[:, np.newaxis]
+    points, variances = sample.embedding(offsets), offsets.var(axis=1, ddof=1)
+    spread = points.var(axis=1, ddof=1).sum(axis=1)
+    # Each knot is resampled as if it were a replication of its own.
+    by_knot = Summands(offsets.swapaxes(1, 2).reshape(count * knots, size, 1))
+    whole, means = Summands(points), offsets.mean(axis=1)[..., np.newaxis]
+    centre = points.mean(axis=1)[..., np.newaxis]
+
+    of_band, of_ball = np.empty((2, count, draws.count))
+    for block in draws.batches(by_knot.values_each, for_product=True):
+        weights = times_picked(length(block), size, draws.rng)
+        each, together = (own.moments(weights, size, ALL) for own in (by_knot, whole))
+        errors = (each.mean.reshape(count, knots, -1) - means) ** 2
+        squares = _floored(each.squares.reshape(errors.shape))
+        of_band[:, block] = _studentised(errors, squares, spread.reshape(-1, 1, 1)).max(axis=1)
+        errors = squared_length(together.mean - centre)
+        of_ball[:, block] = _studentised(errors, together.squares, spread.reshape(-1, 1))
+    band, ball = (size - 1) * np.partition([of_band, of_ball], rank - 1)[..., rank - 1]
+
+    is_unbounded = np.isinf(band)
+    warnings = {
+        _UNBOUNDED: is_unbounded,
+        _CONSTANT_END: ~varies.all(axis=1) & ~is_unbounded,
+        "For {}: " + SKEWED: is_skewed(points) & varies.all(axis=1) & ~is_unbounded,
+    }
     return Reach(
-        np.where(deviation > 0, band, 0) * deviation, float(ball * spread) if spread else 0.0
+        np.sqrt(band[:, np.newaxis] * _floored(variances)), np.sqrt(ball * spread), warnings
     )
 
 
-def _studentised(errors: FloatArray, variances: FloatArray) -> FloatArray:
-    return np.divide(errors, variances, out=np.where(errors > 0, np.inf, 0), where=variances > 0)
+def _floored(variances: FloatArray) -> FloatArray:
+    return np.maximum(variances, _LEAST_VARIANCE * variances.mean(axis=1, keepdims=True))
+
+
+def _studentised(errors: FloatArray, squares: FloatArray, spread: FloatArray) -> FloatArray:
+    found = np.where(errors > 1e-20 * spread, np.inf, 0)
+    return np.divide(errors, squares, out=found, where=squares > 0)

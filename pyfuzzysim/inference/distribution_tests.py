@@ -1,21 +1,24 @@
 """Permutation tests of more than the mean: of whole laws, and of scatter."""
 
-from collections.abc import Sequence
+import math
+from typing import Any
 
 import numpy as np
 
 from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample, Seed
 from pyfuzzysim.arguments import as_positive, shown
-from pyfuzzysim.description.metric import Metric, squared_norm
-from pyfuzzysim.description.robust import spatial_median
+from pyfuzzysim.description.metric import check_pairs, squared_norm
+from pyfuzzysim.description.robust import spatial_medians
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.polygons import concatenated
-from pyfuzzysim.inference.draws import Draws
-from pyfuzzysim.inference.permutations import Relabelling, Statistic, group_sums, permutation_test
-from pyfuzzysim.inference.points import exactly_summable, moments_from_sums, pooled_points
 from pyfuzzysim.inference.problems import groups_of, two_samples
+from pyfuzzysim.inference.registry import Options, register
 from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.progress import with_bar
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.permutations import Relabelling, permutation_test
+from pyfuzzysim.resampling.pvalues import Outcome, Tolerance
+from pyfuzzysim.resampling.sums import Rows, Summands, squared_length
 
 
 def _samples(x: Sample, y: Sample | None, by: By, fewest: int) -> list[Cuts]:
@@ -73,31 +76,39 @@ def energy_test(
     True
     """
     theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
-    return run_energy_test(_samples(x, y, by, 1), theta, draws)
+    samples = Samples.of(_samples(x, y, by, 1), theta)
+    return ENERGY.result("energy", samples, Options("permutation", draws))
 
 
-def run_energy_test(samples: Sequence[Cuts], theta: float, draws: Draws) -> TestResult:
-    """Test samples that are on common levels."""
-    pooled, sizes = concatenated(samples), tuple(map(len, samples))
-    distances = Metric(theta=theta).matrix(pooled, pooled, "energy_test")
+def _compare_distributions(samples: Samples, options: Options) -> Outcome:
+    from scipy.spatial.distance import cdist
+
+    sizes, count = samples.sizes, sum(samples.sizes)
+    check_pairs(count, count, "energy_test")
+    distances = np.empty((len(samples), count, count))
+    for points, own in zip(samples.points, distances, strict=True):
+        cdist(points, points, out=own)
     # On a grid this coarse a matrix product is never rounded, whatever its threads do.
-    step = np.ldexp(1.0, np.frexp(distances.max())[1] + len(pooled).bit_length() - 53)
-    np.rint(np.divide(distances, step, out=distances), out=distances)
-    totals = distances.sum(axis=0)
+    largest = distances.max(axis=(1, 2))[:, np.newaxis]
+    step = np.ldexp(1.0, np.frexp(largest)[1] + count.bit_length() - 53)
+    np.rint(np.divide(distances, step[..., np.newaxis], out=distances), out=distances)
+    totals = distances.sum(axis=2, keepdims=True)
 
-    def statistic(labels: IntArray) -> FloatArray:
-        within, rest = np.zeros(len(labels)), np.broadcast_to(totals, labels.shape)
+    def statistic(labels: IntArray, rows: Rows) -> FloatArray:
+        between, rest, own = totals[rows].mean(axis=1), totals[rows], distances[rows]
         for group, size in reversed(list(enumerate(sizes))):
-            members = (labels == group).astype(float)
-            to_members = members @ distances if group else rest
-            rest = rest - to_members
-            within += np.einsum("bi,bi->b", members, to_members) / size
-        return step * np.maximum(totals.sum() / len(pooled) - within, 0)
+            members = (group == labels.T).astype(float, order="C")
+            to_members = rest
+            if group:
+                to_members = (own.reshape(-1, count) @ members).reshape(len(own), count, -1)
+                rest = rest - to_members
+            between = between - np.einsum("nb,rnb->rb", members, to_members) / size
+        return step[rows] * np.maximum(between, 0)
 
-    unit = step * totals.mean() / len(pooled) or 1.0
-    tolerance = 1e-9 + len(pooled) * float(np.spacing(np.abs(pooled.ends).max())) / unit
-    found = Statistic(statistic, len(pooled), min(tolerance, 0.5), unit)
-    return permutation_test("energy", found, Relabelling(sizes), draws)
+    mean = step[:, 0] * totals.mean(axis=(1, 2)) / count
+    tolerance = Tolerance.of(count * samples.rounding, mean, count + 100, np.sqrt(mean))
+    values = len(samples) * count
+    return permutation_test(statistic, Relabelling(sizes), values, tolerance, options.draws)
 
 
 @with_bar
@@ -114,7 +125,8 @@ def dispersion_test(
     """Test whether independent samples scatter alike, whatever their places.
 
     The statistic is the one-way F of each number's `distance` to its sample's spatial median,
-    and those distances are permuted. On crisp numbers it is Brown and Forsythe's.
+    and those distances are permuted. On crisp numbers it is Brown and Forsythe's. So it compares
+    mean distances, not `var`, and on data with two peaks it rejects far less often than it may.
 
     Parameters
     ----------
@@ -138,26 +150,30 @@ def dispersion_test(
     True
     """
     theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
-    return run_dispersion_test(_samples(x, y, by, 3), theta, draws)
+    samples = Samples.of(_samples(x, y, by, DISPERSION.fewest), theta)
+    return DISPERSION.result("dispersion", samples, Options("permutation", draws))
 
 
-def run_dispersion_test(samples: Sequence[Cuts], theta: float, draws: Draws) -> TestResult:
-    """Test samples that are on common levels."""
-    groups, sizes = [pooled_points([each], theta) for each in samples], tuple(map(len, samples))
-    distances = np.concatenate(
-        [np.sqrt(squared_norm(g.points - spatial_median(g.points))) for g in groups]
-    )
-    size, distances = distances.mean(), distances - distances.mean()
+def _compare_scatter(samples: Samples, options: Options) -> Outcome:
+    sizes, count = samples.sizes, sum(samples.sizes)
+    offsets = (g - spatial_medians(g)[:, np.newaxis] for g in samples.split(samples.points))
+    distances = np.hstack([np.sqrt(squared_norm(each)) for each in offsets])
+    mean = distances.mean(axis=1, keepdims=True)
+    distances -= mean
     # The medians are found to about this, so distances that differ by less are equal.
-    distances *= np.abs(distances).max() > 1e-6 * size
-    terms = exactly_summable(np.column_stack([distances, distances**2]))
-    counts = np.array(sizes, dtype=float)[:, np.newaxis]
+    distances *= np.abs(distances).max(axis=1, keepdims=True) > 1e-6 * mean
+    summands = Summands(distances[..., np.newaxis])
 
-    def statistic(labels: IntArray) -> FloatArray:
-        means, squares = moments_from_sums(group_sums(labels, terms, len(sizes)), counts)
-        between = (counts * squared_norm(means)).sum(axis=0) / (len(sizes) - 1)
-        within = squares.sum(axis=0) / (len(distances) - len(sizes))
+    def statistic(labels: IntArray, rows: Rows) -> FloatArray:
+        groups = summands.of_groups(labels, sizes, rows)
+        between: Any = sum(g.size * squared_length(g.mean) for g in groups) / (len(sizes) - 1)
+        within: Any = sum(g.squares for g in groups) / (count - len(sizes))
         return np.divide(between, within, out=np.where(between > 0, np.inf, 0), where=within > 0)
 
-    found = Statistic(statistic, len(distances), max(1e-6, *(each.tolerance for each in groups)))
-    return permutation_test("dispersion", found, Relabelling(sizes), draws)
+    rounded = Tolerance.of(samples.rounding, mean[:, 0] / math.sqrt(count), count)
+    tolerance, values = Tolerance(rounded.share + 1e-6), len(sizes) * summands.values_each
+    return permutation_test(statistic, Relabelling(sizes), values, tolerance, options.draws)
+
+
+ENERGY = register("energy", energy_test, _compare_distributions, is_quadratic=True)
+DISPERSION = register("dispersion", dispersion_test, _compare_scatter, fewest=3)

@@ -1,20 +1,22 @@
 """Bootstrap and permutation tests for the mean of fuzzy samples."""
 
+from functools import partial
+
 from pyfuzzysim.aliases import By, OneNumber, Sample, Seed
 from pyfuzzysim.arguments import as_flag, check_unpublished
-from pyfuzzysim.inference.draws import Draws
-from pyfuzzysim.inference.permuted_means import run_permuted_means
+from pyfuzzysim.inference.means import compare_means, k_sample, one_sample, two_sample
 from pyfuzzysim.inference.problems import (
     Problem,
     k_sample_problem,
     one_sample_problem,
     two_sample_problem,
 )
+from pyfuzzysim.inference.registry import Options, RegisteredTest, register
 from pyfuzzysim.inference.resampling import check_method
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.inference.schemes import METHODS, TEST_METHODS, Method, TestMethod
-from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.progress import with_bar
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.schemes import METHODS, TEST_METHODS, Method, TestMethod
 
 
 @with_bar
@@ -31,8 +33,8 @@ def one_sample_test(
 ) -> TestResult:
     """Test whether the mean of a fuzzy population is `mu0`.
 
-    The statistic is the squared `distance` from the sample's mean to `mu0`, over the variance. On
-    strongly skewed data the test rejects too often until the sample has several hundred numbers.
+    The statistic is the squared `distance` from the sample's mean to `mu0`, over the variance.
+    Where the sample is too skewed for its size, a significant result gets a warning.
 
     Parameters
     ----------
@@ -59,7 +61,8 @@ def one_sample_test(
     Returns
     -------
     TestResult
-        Its p-value is ``(1 + #{T* >= T}) / (n_resamples + 1)``, and so never 0.
+        Its p-value is ``(1 + b) / (n_resamples + 1)``, and so never 0, where b resamples have a
+        statistic as large. For one sample, b is at least twice the count on the observed side.
 
     See Also
     --------
@@ -77,7 +80,7 @@ def one_sample_test(
     0.0001
     """
     draws = Draws.checked(n_resamples, rng)
-    return run_mean_test(one_sample_problem(x, mu0), method, theta, draws, as_published)
+    return _result(ONE_SAMPLE, one_sample_problem(x, mu0), method, theta, draws, as_published)
 
 
 @with_bar
@@ -129,7 +132,7 @@ def two_sample_test(
     0.0001
     """
     draws = Draws.checked(n_resamples, rng)
-    return run_mean_test(two_sample_problem(x, y), method, theta, draws, as_published)
+    return _result(TWO_SAMPLE, two_sample_problem(x, y), method, theta, draws, as_published)
 
 
 @with_bar
@@ -188,26 +191,33 @@ def k_sample_test(
     0.0001
     """
     draws = Draws.checked(n_resamples, rng)
-    return run_mean_test(k_sample_problem(frame, by), method, theta, draws, as_published)
+    return _result(K_SAMPLE, k_sample_problem(frame, by), method, theta, draws, as_published)
 
 
-def run_mean_test(
-    problem: Problem, method: str, theta: float, draws: Draws, as_published: bool = False
+def _result(
+    test: RegisteredTest,
+    problem: Problem,
+    method: str,
+    theta: float,
+    draws: Draws,
+    as_published: bool,
 ) -> TestResult:
-    """Check the options of a test for the mean, and run it."""
-    sizes, as_published = problem.sizes, as_flag(as_published, "as_published")
+    options = Options(method, draws, as_flag(as_published, "as_published"))
     for name, sample in problem.samples.items():
-        check_method(method, sample, name, TEST_METHODS if len(sizes) > 1 else METHODS)
+        check_method(method, sample, name, test.methods)
     if method == "permutation":
         check_unpublished(as_published, "method='permutation'")
-        return run_permuted_means(problem.test, problem.points(theta), sizes, draws)
+    return test.result(problem.test, problem.arrays(theta, method), options)
 
-    comparison = problem.comparison(theta)
-    observed = comparison.observed()
-    null = comparison.null_distribution(method, draws, as_published)
-    pvalues = comparison.pvalue(observed, null)
-    for doubt, is_due in comparison.doubts(null, pvalues, method, as_published).items():
-        if is_due[0]:
-            warn_unreliable(doubt)
-    statistic, pvalue = float(observed[0]), float(pvalues[0])
-    return TestResult(statistic, pvalue, null[0], problem.test, method, draws.count, sizes)
+
+ONE_SAMPLE = register(
+    "one_sample", one_sample_test, partial(compare_means, one_sample), METHODS, 1, takes_more=False
+)
+TWO_SAMPLE = register(
+    "two_sample",
+    two_sample_test,
+    partial(compare_means, two_sample),
+    TEST_METHODS,
+    takes_more=False,
+)
+K_SAMPLE = register("k_sample", k_sample_test, partial(compare_means, k_sample), TEST_METHODS, 3)

@@ -1,70 +1,33 @@
 """The test for answers that the same people gave."""
 
-import itertools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.random import Generator
 
 from pyfuzzysim.aliases import FloatArray, IntArray, Sample, Seed
 from pyfuzzysim.arguments import as_positive
-from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.description.metric import squared_norm
 from pyfuzzysim.description.pairing import partners
-from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
-from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.frames.rows import fuzzy_columns, is_fuzzy
-from pyfuzzysim.inference.draws import Draws
-from pyfuzzysim.inference.permutations import Statistic, group_sums, permutation_test
-from pyfuzzysim.inference.points import exactly_summable, joined
-from pyfuzzysim.inference.pvalues import rounding_tolerance
+from pyfuzzysim.inference.means import bootstrap_test, moments_of, one_sample
+from pyfuzzysim.inference.registry import Options, register
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.limits import MAX_RESAMPLES
+from pyfuzzysim.inference.samples import Samples
+from pyfuzzysim.inference.skewness import SKEWED, centred, first_axis, is_skewed
 from pyfuzzysim.progress import with_bar
+from pyfuzzysim.resampling.bootstrap import blocks_for, classical
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.permutations import SignFlips, permutation_test
+from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, Tolerance
+from pyfuzzysim.resampling.sums import Rows, Summands, squared_length
 
 KEEP_COMPLETE = (
     ". Keep only those who gave every answer, as by "
     "both = pd.concat([x, y], axis=1).dropna() for two Series, or table.dropna(subset=[...])"
 )
-
-
-@dataclass(frozen=True)
-class _WithinPeople:
-    """Permute each person's answers. An arrangement labels the answers, person by person."""
-
-    people: int
-    answers: int
-
-    @property
-    def sizes(self) -> tuple[int, ...]:
-        return (self.people,) * self.answers
-
-    @property
-    def total(self) -> float:
-        is_listable = self.people * math.lgamma(self.answers + 1) < math.log(2 * MAX_RESAMPLES)
-        return self.symmetries**self.people if is_listable else math.inf
-
-    @property
-    def symmetries(self) -> int:
-        return math.factorial(self.answers)
-
-    def observed(self) -> IntArray:
-        return np.tile(np.arange(self.answers), (1, self.people))
-
-    def numbered(self, ranks: IntArray) -> IntArray:
-        orders = np.array(list(itertools.permutations(range(self.answers))))
-        digits = np.unravel_index(ranks, (self.symmetries,) * self.people)
-        return orders[np.transpose(digits)].reshape(len(ranks), -1)
-
-    def random(self, count: int, rng: Generator) -> IntArray:
-        if self.answers == 2:
-            swapped: IntArray = rng.integers(2, size=(count, self.people), dtype=np.intp)
-            return np.stack([swapped, 1 - swapped], axis=-1).reshape(count, -1)
-        labels = self.observed().repeat(count, axis=0).reshape(count, self.people, -1)
-        return rng.permuted(labels, axis=-1, out=labels).reshape(count, -1)
 
 
 @with_bar
@@ -79,8 +42,10 @@ def paired_test(
 ) -> TestResult:
     """Test whether answers that the same people gave have the same mean.
 
-    The statistic is n times the sum of each mean's squared `distance` to the grand mean. Under
-    the null, each person's answers could have come in any order. It takes six pairs to reject.
+    The statistic is n times the sum of each mean's squared `distance` to the grand mean. A
+    permutation reflects some people's answers about their own mean, so the answers may be
+    correlated in any way. It takes six people to reject. Where the changes are skewed, the
+    p-value is at least that of `one_sample_test` on them, and a significant one gets a warning.
 
     Parameters
     ----------
@@ -114,7 +79,8 @@ def paired_test(
     (_, first), *others = ((name, to_cuts(each, name)) for name, each in given.items())
     check_size(first, "x", 2, "a paired test")
     matched = [partners(first, other, "x", name, KEEP_COMPLETE) for name, other in others]
-    return run_paired_test(on_common_levels(first, *matched), theta, draws)
+    title = "repeated-measures" if more else "paired"
+    return PAIRED.result(title, Samples.of([first, *matched], theta), Options("permutation", draws))
 
 
 def _count_missing(sample: object) -> int:
@@ -123,18 +89,41 @@ def _count_missing(sample: object) -> int:
     return int(sample.isna().sum()) if isinstance(sample, pd.Series) and is_fuzzy(sample) else 0
 
 
-def run_paired_test(samples: Sequence[Cuts], theta: float, draws: Draws) -> TestResult:
-    """Test samples that are aligned, and on common levels."""
-    outlines = np.stack([sample.outline for sample in samples], axis=1)
-    people, answers, _ = outlines.shape
-    points = Embedding(samples[0].alpha, theta)(outlines - outlines[:, :1])
-    points = (points - points.mean(axis=1, keepdims=True)).reshape(people * answers, -1)
-    terms, unit = exactly_summable(points), float(squared_norm(points).mean()) or 1.0
+def _compare_answers(samples: Samples, options: Options) -> Outcome:
+    from scipy import linalg
 
-    def statistic(labels: IntArray) -> FloatArray:
-        return squared_norm(joined(group_sums(labels, terms, answers))).sum(axis=0) / people
+    people, answers, draws = samples.sizes[0], len(samples.sizes), options.draws
+    points = samples.points.reshape(len(samples), answers, people, -1)
+    # Orthonormal contrasts hold each person's centred answers, in one dimension fewer.
+    changes = np.einsum("ca,ranj->rncj", linalg.helmert(answers), points - points[:, :1])
+    changes = changes.reshape(len(samples), people, -1)
+    summands, unit = Summands(changes), np.sqrt(squared_norm(changes).mean(axis=1))
+    bootstrap_draws = replace(draws, rng=np.random.default_rng(draws.rng.integers(2**63)))
 
-    tolerance = float(rounding_tolerance(np.abs(outlines).max(), np.sqrt(unit / people)))
-    test = "paired" if answers == 2 else "repeated-measures"
-    found = Statistic(statistic, len(terms) + answers * terms.shape[1], tolerance, unit)
-    return permutation_test(test, found, _WithinPeople(people, answers), draws)
+    def statistic(signs: IntArray, rows: Rows) -> FloatArray:
+        return people * squared_length(summands.moments(signs.astype(float), people, rows).mean)
+
+    tolerance = Tolerance.of(samples.rounding, unit / math.sqrt(people), people, unit)
+    flips = SignFlips(people, answers)
+    outcome = permutation_test(statistic, flips, summands.values_each, tolerance, draws)
+
+    # Flipping signs takes the changes for symmetric. An exact p-value is left as it is.
+    skewed = outcome.pvalue[:, 0] <= max(draws.level or 1, USUAL_LEVEL)
+    if skewed.any():
+        skewed[skewed] = is_skewed(changes[skewed], samples.rounding[skewed])
+    if skewed.any() and not outcome.exact:
+        own = changes[skewed]
+        bootstrap = bootstrap_test(
+            one_sample,
+            [moments_of(own)],
+            [classical(own)],
+            blocks_for("classical", [changes.shape], draws),
+            samples.rounding[skewed],
+            bootstrap_draws,
+            first_axis(centred(own)),
+        )
+        outcome.pvalue[skewed] = np.maximum(outcome.pvalue[skewed], bootstrap.pvalue)
+    return outcome.warn(SKEWED, skewed[:, np.newaxis] & (outcome.pvalue <= USUAL_LEVEL))
+
+
+PAIRED = register("paired", paired_test, _compare_answers, is_paired=True)

@@ -1,6 +1,6 @@
 """Which groups differ, and by how much."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -11,17 +11,18 @@ import scipy
 from pyfuzzysim.aliases import By, FloatArray, Sample, Seed
 from pyfuzzysim.arguments import as_flag, as_positive, as_share
 from pyfuzzysim.description.characteristics import expected_values
-from pyfuzzysim.description.metric import Metric
 from pyfuzzysim.description.pairing import partners
 from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.inference.draws import Draws
-from pyfuzzysim.inference.paired import run_paired_test
-from pyfuzzysim.inference.permuted_means import run_permuted_means
-from pyfuzzysim.inference.points import pooled_points
+from pyfuzzysim.inference.mean_tests import TWO_SAMPLE
+from pyfuzzysim.inference.paired import PAIRED
 from pyfuzzysim.inference.problems import groups_of
-from pyfuzzysim.inference.result import TestResult, least_pvalue
-from pyfuzzysim.notices import gathered_warnings, warn_unreliable
+from pyfuzzysim.inference.registry import Options, register
+from pyfuzzysim.inference.samples import Samples
+from pyfuzzysim.inference.skewness import SKEWED, SKEWED_AND_UNEQUAL
+from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.progress import counted, with_bar
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, holm
 
 _KEEP_COMPLETE = (
     ". Keep the ids that every group has, as by "
@@ -82,52 +83,61 @@ def pairwise_tests(
     theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
     groups = list(groups_of(frame, by, "frame", 2).values())
     names = [group.roster.index(with_ids=False).tolist()[0] for group in groups]
-    return compare_groups(groups, names, paired, confidence, theta, draws)
 
-
-def compare_groups(
-    groups: list[Cuts],
-    titles: Iterable[object],
-    paired: bool,
-    confidence: float,
-    theta: float,
-    draws: Draws,
-) -> pd.DataFrame:
-    """Return the table for groups that are on common levels."""
-    pairs, rows, floors = list(combinations(groups, 2)), [], []
-    for (first, second), names in zip(counted(pairs), combinations(titles, 2), strict=True):
+    pairs, rows, outcomes = list(combinations(groups, 2)), [], []
+    for (first, second), titles in zip(counted(pairs), combinations(names, 2), strict=True):
         if paired:
             first, second = (_ungrouped(each) for each in (first, second))
-            one, other = (f"the group {name!r}" for name in names)
+            one, other = (f"the group {name!r}" for name in titles)
             second = partners(first, second, one, other, _KEEP_COMPLETE)
-        result = _test_pair(first, second, paired, theta, draws)
-        floors.append(least_pvalue(result))
+        samples = Samples.of([first, second], theta)
+        outcomes.append(
+            (PAIRED if paired else TWO_SAMPLE).run(samples, Options("permutation", draws))
+        )
+        one_mean, other_mean = (each.mean(axis=1) for each in samples.split(samples.points))
         chance = (1 - confidence) / len(pairs)
         interval = _interval(expected_values(first), expected_values(second), paired, chance)
-        rows.append((*names, _between_means(first, second, theta), *interval, result.pvalue))
-    if min(floors) * len(pairs) > 1 - confidence + 1e-12:
+        rows.append((*titles, float(np.linalg.norm(one_mean - other_mean)), *interval))
+    columns = ["first", "second", "distance", "difference", "ci_low", "ci_high"]
+    table = pd.DataFrame(rows, columns=columns)
+    compared = [f"{first!r} and {second!r}" for first, second in combinations(names, 2)]
+    return table.assign(**adjusted_pvalues(outcomes, compared, 1 - confidence))
+
+
+def adjusted_pvalues(
+    outcomes: Sequence[Outcome], titles: Sequence[str], level: float
+) -> dict[str, FloatArray]:
+    """Return a family's p-values and Holm's, and give each of its warnings once."""
+    pvalues = np.array([each.pvalue.item() for each in outcomes])
+    adjusted, least = holm(pvalues), min(each.least_pvalue for each in outcomes) * len(outcomes)
+    if least > level + 1e-12:
         warn_unreliable(
-            f"No adjusted p-value of these {len(pairs)} pairs can be below "
-            f"{min(min(floors) * len(pairs), 1):.3g}, however the groups differ. That takes larger "
+            f"No adjusted p-value of these {len(outcomes)} pairs can be below "
+            f"{min(least, 1):.3g}, however the groups differ. That takes larger "
             "groups, or where they have that many permutations, a larger n_resamples."
         )
-    columns = ["first", "second", "distance", "difference", "ci_low", "ci_high", "pvalue"]
-    table = pd.DataFrame(rows, columns=columns)
-    return table.assign(adjusted_pvalue=_holm(table["pvalue"].to_numpy()))
+    for message in (SKEWED, SKEWED_AND_UNEQUAL):
+        each = zip(titles, outcomes, adjusted, strict=True)
+        if due := [title for title, own, p in each if message in own.warnings and p <= level]:
+            warn_unreliable(f"For {'; '.join(due[:5])}{'; and more' * (len(due) > 5)}: {message}")
+    return {"pvalue": pvalues, "adjusted_pvalue": adjusted}
 
 
-def _test_pair(first: Cuts, second: Cuts, paired: bool, theta: float, draws: Draws) -> TestResult:
-    with gathered_warnings():  # of too few permutations, which is said once for all pairs
-        if paired:
-            return run_paired_test([first, second], theta, draws)
-        points = pooled_points([first, second], theta)
-        return run_permuted_means("two-sample", points, (len(first), len(second)), draws)
-
-
-def _between_means(first: Cuts, second: Cuts, theta: float) -> float:
-    origin = first.outline[0]  # so that data far from 0 keep their digits
-    gap = (first.outline - origin).mean(axis=0) - (second.outline - origin).mean(axis=0)
-    return float(Metric(theta=theta).lengths(first.alpha, gap))
+def _compare_every_pair(samples: Samples, options: Options) -> Outcome:
+    """Return the least adjusted p-value, which is Bonferroni's."""
+    pairs, draws = list(combinations(range(len(samples.sizes)), 2)), options.draws
+    level, outcomes = draws.level and draws.level / len(pairs) * (1 + 1e-12), []
+    for pair, seed in zip(pairs, draws.rng.integers(2**63, size=len(pairs)), strict=True):
+        own = Draws(draws.count, np.random.default_rng(seed), level)
+        outcomes.append(TWO_SAMPLE.run(samples.select(*pair), options._replace(draws=own)))
+    adjusted = np.minimum(np.array([each.pvalue for each in outcomes]) * len(pairs), 1).round(14)
+    statistic = np.max([each.statistic for each in outcomes], axis=0)
+    least = min(each.least_pvalue for each in outcomes) * len(pairs)
+    family = Outcome(statistic, adjusted.min(axis=0), draws.count, round(least, 14))
+    for each, pvalue in zip(outcomes, adjusted, strict=True):
+        is_due = each.warnings.get(SKEWED_AND_UNEQUAL, False) & (pvalue <= USUAL_LEVEL)
+        family = family.warn(SKEWED_AND_UNEQUAL, is_due)
+    return family
 
 
 def _ungrouped(group: Cuts) -> Cuts:
@@ -148,7 +158,4 @@ def _interval(
     return difference, difference - reach, difference + reach
 
 
-def _holm(pvalues: FloatArray) -> FloatArray:
-    order, adjusted = np.argsort(pvalues), np.empty(len(pvalues))
-    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
-    return np.minimum(adjusted, 1)
+PAIRWISE = register("pairwise", pairwise_tests, _compare_every_pair, samples=3)

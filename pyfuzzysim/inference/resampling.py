@@ -10,15 +10,17 @@ from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample, Seed
 from pyfuzzysim.arguments import as_choice, as_count, as_generator, as_positive
 from pyfuzzysim.batching import length
 from pyfuzzysim.description.approximations import check_trapezoidal
-from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim.description.metric import squared_norm
 from pyfuzzysim.description.summaries import per_group
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.inference.bootstrap import batches_for
-from pyfuzzysim.inference.draws import Draws
-from pyfuzzysim.inference.moments import Embedded
-from pyfuzzysim.inference.schemes import (
+from pyfuzzysim.inference.samples import Samples
+from pyfuzzysim.limits import check_rows
+from pyfuzzysim.progress import tracked, with_bar
+from pyfuzzysim.resampling.bootstrap import blocks_for, by_scheme, classical, part_directions
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.schemes import (
     METHODS,
     MIXING_METHODS,
     SCHEMES,
@@ -26,8 +28,7 @@ from pyfuzzysim.inference.schemes import (
     Method,
     Trapezoids,
 )
-from pyfuzzysim.limits import check_rows
-from pyfuzzysim.progress import tracked, with_bar
+from pyfuzzysim.resampling.sums import ALL
 
 
 def check_method(method: object, cuts: Cuts, name: str, known: Sequence[str] = METHODS) -> None:
@@ -168,19 +169,22 @@ def standard_error(
     check_method(method, cuts, "frame")
     check_size(cuts, "frame", 2, "a standard error")
     theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, fewest=2)
-    embedding, outline = Embedding(cuts.alpha, theta), cuts.outline
     errors = [
-        _standard_error(Embedded(outline[np.newaxis, group], embedding, theta), method, draws)
+        _standard_error(Samples.of([cuts.bare().take(group)], theta), method, draws)
         for group in tracked(cuts.roster.groups())
     ]
     return per_group(errors, cuts.roster, "standard_error")
 
 
-def _standard_error(sample: Embedded, method: str, draws: Draws) -> float:
-    draw = sample.resampler(method)
+def _standard_error(sample: Samples, method: str, draws: Draws) -> float:
+    if method == "classical":
+        draw = classical(sample.points)
+    else:
+        directions = part_directions(sample.embedding, sample.alpha)
+        draw = by_scheme(method, sample.trapezoids()[0], directions)
     total, squares = np.zeros(1), 0.0
-    for batch in batches_for([sample], method, draws):
-        means = draw(length(batch), draws.rng).mean[0]
+    for batch in blocks_for(method, [sample.points.shape], draws):
+        means = draw(length(batch), ALL, draws.rng).mean[0].T
         total = total + means.sum(axis=0)
         squares += float(squared_norm(means).sum())
     scatter = squares - float(squared_norm(total)) / draws.count

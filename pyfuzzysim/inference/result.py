@@ -5,9 +5,6 @@ from typing import ClassVar
 
 from pyfuzzysim.aliases import FloatArray
 
-# The significance level that warnings judge a p-value by.
-USUAL_LEVEL = 0.05
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TestResult:

@@ -13,7 +13,7 @@ from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.levels import even_levels
 from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.inference.bands import bands_of
-from pyfuzzysim.inference.draws import Draws
+from pyfuzzysim.resampling.draws import Draws
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,10 +87,17 @@ def draw_intervals(panel: Panel) -> None:
     rows = np.arange(1, len(cuts) + 1)
     room = float(np.clip(220 / max(len(cuts), 1), 0.25, 9))
     ends, colours = cuts.ends[order], panel.colours[groups]
+    if not len(ends):
+        return
     support, core = (_rows(ends[:, sides], rows) for sides in ([0, 3], [1, 2]))
     panel.lines(support, colours, linewidth=max(room / 5, 0.2), alpha=min(0.3 + room / 4, 1))
-    # A round cap shows a core that is one point.
-    panel.lines(core, colours, linewidth=max(0.65 * room, 0.5), capstyle="round")
+    thickness = max(0.65 * room, 0.5)
+    panel.lines(core, colours, linewidth=thickness, capstyle="round")
+    # A line of no length is not drawn, and one of hardly any is not seen.
+    if (is_point := ends[:, 2] - ends[:, 1] <= 1e-3 * np.ptp(ends)).any():
+        size = max(panel.style.get("linewidth", thickness), 1.5) ** 2
+        x, y, alpha = ends[is_point, 1], rows[is_point], panel.style.get("alpha")
+        panel.ax.scatter(x, y, size, colours[is_point], linewidths=0, alpha=alpha, zorder=2)
     if panel.with_means:
         centres = expected_values(summary_of(cuts, "mean"))
         edges = np.array([[each.start, each.stop] for each in cuts.roster.groups()]) + 0.5
@@ -103,7 +110,7 @@ def draw_means(panel: Panel) -> None:
     # A fixed seed, so that a picture is the same each time it is drawn.
     draws = Draws(_BAND_RESAMPLES, np.random.default_rng(0))
     means, reaches = bands_of(panel.cuts, _BAND_CONFIDENCE, 1 / 3, draws)
-    knots = np.array([reach.knots for reach in reaches])
+    knots = np.vstack([reach.knots for reach in reaches])
     bounded = np.isfinite(knots).all(axis=1)
     low, high = ((means.outline + sign * knots)[bounded] for sign in (-1, 1))
     _shade_arms(panel, means.alpha, low, high, panel.colours[bounded])

@@ -9,7 +9,7 @@ import numpy as np
 from pyfuzzysim.aliases import By, FloatArray, Sample
 from pyfuzzysim.arguments import as_choice, as_flag, shown
 from pyfuzzysim.frames.columns import names_in
-from pyfuzzysim.frames.curves import Model, curves_of
+from pyfuzzysim.frames.curves import HasSpreads, curves_of
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
 from pyfuzzysim.frames.levels import check_grid
@@ -29,7 +29,7 @@ def plot(
     mean: bool = False,
     facet: Hashable = None,
     fill: bool = False,
-    model: Model | None = None,
+    model: HasSpreads | None = None,
     ax: Any = None,
     label: str | None = None,
     progress: bool = True,
@@ -126,7 +126,7 @@ def plot(
 
 
 def _dealt(
-    frame: Sample, by: By, facet: Hashable, model: Model | None
+    frame: Sample, by: By, facet: Hashable, model: HasSpreads | None
 ) -> tuple[tuple[Hashable, ...], list[Cuts]]:
     """Return the labels that name groups, and the numbers of each panel."""
     keys = names_in(by)

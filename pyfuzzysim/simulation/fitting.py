@@ -7,7 +7,7 @@ import numpy as np
 
 from pyfuzzysim.aliases import Sample
 from pyfuzzysim.arguments import as_flag, shown
-from pyfuzzysim.description.characteristics import expected_values
+from pyfuzzysim.description.metric import Metric
 from pyfuzzysim.description.summaries import group_variances
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.cuts import Cuts
@@ -21,6 +21,7 @@ from pyfuzzysim.simulation.laws import Constant
 from pyfuzzysim.simulation.likelihood import fit_law
 from pyfuzzysim.simulation.matching import matched, parts_of
 from pyfuzzysim.simulation.model import RandomLRFI
+from pyfuzzysim.simulation.populations import check_within
 
 _FEWEST = 5
 
@@ -46,7 +47,8 @@ def fit(
     laws : {"empirical", "auto"} or list of five str
         ``"empirical"`` interpolates each part's values, and so keeps vertical arms; such a model
         draws only trapezoids. Names such as ``"N"`` and ``"Gamma"`` fit those families by maximum
-        likelihood. ``"auto"`` picks each by AIC, but stays empirical for a part with a mass at 0.
+        likelihood. ``"auto"`` picks each by AIC, but stays empirical for a part with a mass at 0,
+        and for all where the families miss the sample's mean or variance. Any other miss warns.
     dependent : bool
         Whether to match the parts' rank correlations, by a Gaussian copula.
     bounds : pair of float, optional
@@ -86,9 +88,12 @@ def fit(
         for choice, values, name in zip(choices, parts, Laws._fields, strict=True)
     ]
     recipe, drawn = matched(parts, found, has_original, dependent, limits)
-    _warn_if_unlike(sample, drawn)
-    matrix = None if recipe.copula is None else recipe.copula.rows
-    return RandomLRFI(*recipe.laws, correlation=matrix, bounds=limits)
+    mismatch = _mismatch(sample, drawn)
+    if mismatch and "auto" in choices:
+        empirical = ["empirical" if choice == "auto" else choice for choice in choices]
+        return fit(x, laws=empirical, dependent=dependent, bounds=limits)
+    warn_unreliable(mismatch)
+    return RandomLRFI.fitted(recipe)
 
 
 def _choices(laws: Any) -> list[str]:
@@ -115,12 +120,8 @@ def _check(cuts: Cuts, bounds: tuple[float, float] | None) -> bool:
             "Collect more, or state the laws in RandomLRFI."
         )
     ends, original = cuts.ends, cuts.roster.original
-    if bounds and (outside := (ends[:, 0] < bounds[0]) | (ends[:, 3] > bounds[1])).any():
-        at = int(outside.argmax())
-        raise ValueError(
-            f"x must lie within bounds={bounds}; got the support {ends[at, [0, 3]].tolist()} for "
-            f"{cuts.roster.describe(at)}. Correct that number, or widen the bounds."
-        )
+    if bounds:
+        check_within(cuts, bounds, "x")
     if original is None or np.isnan(original).all():
         return False
     slack = cuts.tolerance[:, 0]
@@ -133,16 +134,18 @@ def _check(cuts: Cuts, bounds: tuple[float, float] | None) -> bool:
     return True
 
 
-def _warn_if_unlike(sample: Cuts, drawn: Cuts) -> None:
+def _mismatch(sample: Cuts, drawn: Cuts) -> str | None:
+    """Say how what the model draws is unlike the sample, if that is more than chance."""
     (own,), (theirs,) = (group_variances(each, 1 / 3, 0) for each in (sample, drawn))
-    gap = abs(expected_values(drawn).mean() - expected_values(sample).mean())
-    # Below a few dozen numbers, chance alone parts a family's variance from the sample's.
-    slack = 0.2 + 2 / np.sqrt(len(sample))
-    if own > 0 and (
-        gap > slack * np.sqrt(own) or abs(np.log(max(theirs, 1e-300) / own)) > slack + 0.2
+    means = [each.outline.mean(axis=0) for each in (sample, drawn)]
+    gap, error = Metric().lengths(sample.alpha, means[0] - means[1]), 1 / np.sqrt(len(sample))
+    if own == 0 or (
+        gap <= (0.05 + error) * np.sqrt(own)
+        and abs(np.log(max(theirs, 1e-300) / own)) <= 0.1 + 2 * error
     ):
-        warn_unreliable(
-            f"The fitted model is unlike x: it has {theirs / own:.2f} times the variance, and a "
-            f"mean {gap / np.sqrt(own):.2f} standard deviations away. Use laws='empirical' with "
-            "dependent=True, or pass x itself to a study, which resamples it."
-        )
+        return None
+    return (
+        f"The fitted model is unlike x: it has {theirs / own:.2f} times the variance, and a "
+        f"mean {gap / np.sqrt(own):.2f} standard deviations away. Pass x itself to a study, which "
+        "resamples it. Of all models, laws='empirical' with dependent=True comes nearest."
+    )

@@ -38,7 +38,7 @@ class Mixture(Model):
         """Return the population that samples of up to `n` come from. Private."""
         named = ((each, f"components[{at}]") for at, each in enumerate(self.components))
         parts = [as_population(*each, alphas, knots, n * len(self.components)) for each in named]
-        return Mixed(parts, np.array(self.weights))
+        return Mixed(parts, np.array(self.weights), np.arange(len(parts)))
 
     @with_bar
     def sample(

@@ -11,17 +11,22 @@ from numpy.typing import ArrayLike
 from pyfuzzysim.aliases import FloatArray, Layout, Seed
 from pyfuzzysim.arguments import as_choice, as_count, as_generator, shown
 from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim.frames.curves import shapes_an_arm
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
+from pyfuzzysim.frames.levels import as_levels, even_levels
 from pyfuzzysim.notices import warn_caller
 from pyfuzzysim.progress import with_bar
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.intuitionistic import with_hesitation
-from pyfuzzysim.simulation.kernel import Laws, Recipe, as_bounds, generate
+from pyfuzzysim.simulation.kernel import Laws, Recipe, as_bounds
 from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law
 from pyfuzzysim.simulation.laws import Law, Observed
 from pyfuzzysim.simulation.populations import Model, Modelled
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS, knot_levels, levels_for, limit_levels
+from pyfuzzysim.simulation.shapes import (
+    DEFAULT_LEVELS,
+    is_default,
+    levels_for,
+)
 from pyfuzzysim.simulation.streams import Streams
 
 
@@ -68,9 +73,10 @@ class RandomLRFI(Model):
     [N(1, 2), U(0, 1), 0, Exp(3), Exp(0.5)]
     """
 
-    # A model pickled by 0.1.0 has neither, and finds these.
+    # A model pickled by 0.1.0 lacks these, and finds them here.
     _copula: Copula | None = None
     _bounds: tuple[float, float] | None = None
+    _is_fitted = False
 
     def __init__(
         self,
@@ -182,7 +188,23 @@ class RandomLRFI(Model):
         arguments: dict[str, Any] = self._laws._asdict() | options
         for name in changes:
             as_choice(name, "Each of the changes", arguments)
-        return RandomLRFI(**arguments | changes)
+        changed = RandomLRFI(**arguments | changes)
+        changed._is_fitted = self._is_fitted
+        return changed
+
+    @classmethod
+    def fitted(cls, recipe: Recipe) -> RandomLRFI:
+        """Return the model that `fit` found. Private."""
+        matrix = None if recipe.copula is None else recipe.copula.rows
+        model = cls(*recipe.laws, correlation=matrix, bounds=recipe.bounds)
+        model._is_fitted = True
+        return model
+
+    @property
+    def _draws_trapezoids(self) -> bool:
+        """Whether the spreads describe observed lengths, and cannot shape an arm."""
+        is_observed = self._is_fitted or any(isinstance(law, Observed) for law in self._laws)
+        return is_observed and not all(shapes_an_arm(law, True) for law in self._laws[3:])
 
     @with_bar
     def sample_piecewise(
@@ -223,7 +245,8 @@ class RandomLRFI(Model):
         array([0.  , 0.25, 0.5 , 0.75, 1.  ])
         """
         n = as_count(n, "n")
-        return self._draw(n, knot_levels(self, knots, n), True, layout, rng)
+        found = self.population(DEFAULT_LEVELS, as_count(knots, "knots"), n)
+        return self._draw(n, found, layout, rng)
 
     @with_bar
     def sample(
@@ -239,7 +262,7 @@ class RandomLRFI(Model):
 
         The cuts are exact at `alphas`. Pass ``model=`` to `alpha_cuts`, `membership` or `plot`
         to follow the curves between them. Each spread law must be continuous and start at 0,
-        or be the constant 0.
+        or be the constant 0. Where those of a model from `fit` are not, it draws trapezoids.
 
         Parameters
         ----------
@@ -267,7 +290,7 @@ class RandomLRFI(Model):
         2          0    1.0    4.0    6.0       5.0
         """
         n = as_count(n, "n")
-        return self._draw(n, limit_levels(self, alphas, n), False, layout, rng)
+        return self._draw(n, self.population(alphas, None, n), layout, rng)
 
     @with_bar
     def expectation(
@@ -303,8 +326,7 @@ class RandomLRFI(Model):
         1          0    0.5   -0.5  0.306853       0.0
         2          0    1.0    0.0  0.000000       0.0
         """
-        found = self.population(alphas, knots, 1)
-        return to_frame(expected_cuts(found.recipe, found.alpha, found.piecewise))
+        return to_frame(self.population(alphas, knots, 1).mean())
 
     @with_bar
     def sample_intuitionistic(
@@ -355,18 +377,17 @@ class RandomLRFI(Model):
         right = as_non_negative_law(hesitation_right, "hesitation_right")
         found = self.population(alphas, knots, 2 * n)
         check_layout_size(2 * n, len(found.alpha), layout)
-        inner = generate(found.recipe, n, found.alpha, found.piecewise, Streams.from_generator(rng))
+        inner = found.generate(self._recipe, n, Streams.from_generator(rng))
         return in_layout(with_hesitation(inner, left, right, self._bounds, rng), layout)
 
     def population(self, alphas: object, knots: object, n: int) -> Modelled:
         """Return the population that samples of up to `n` come from. Private."""
-        is_observed = any(isinstance(law, Observed) for law in self._laws[3:])
-        knots = 0 if knots is None and is_observed else knots
+        if knots is None and self._draws_trapezoids:
+            levels = even_levels(2) if is_default(alphas) else as_levels(alphas, n)
+            return Modelled(self._recipe, levels, True, has_straight_arms=True)
         return Modelled(self._recipe, levels_for(self, alphas, knots, n), knots is not None)
 
-    def _draw(
-        self, n: int, alpha: FloatArray, piecewise: bool, layout: Layout, rng: Seed
-    ) -> pd.DataFrame:
-        check_layout_size(n, len(alpha), layout)
+    def _draw(self, n: int, found: Modelled, layout: Layout, rng: Seed) -> pd.DataFrame:
+        check_layout_size(n, len(found.alpha), layout)
         streams = Streams.from_generator(as_generator(rng))
-        return in_layout(generate(self._recipe, n, alpha, piecewise, streams), layout)
+        return in_layout(found.generate(self._recipe, n, streams), layout)

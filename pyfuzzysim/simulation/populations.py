@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.aliases import FloatArray, IntArray
 from pyfuzzysim.arguments import shown
 from pyfuzzysim.description.characteristics import expected_values
 from pyfuzzysim.description.summaries import level_summaries
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_as_it_stands, check_size, is_sample
+from pyfuzzysim.frames.levels import even_levels
 from pyfuzzysim.frames.polygons import Polygons, concatenated, on_common_levels
 from pyfuzzysim.frames.roster import Roster, values_of
 from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.kernel import Recipe, clipped, generate
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
+from pyfuzzysim.simulation.laws import PROBES
+from pyfuzzysim.simulation.shapes import is_default
 from pyfuzzysim.simulation.streams import Echo, Streams
 
 # A function's mean is taken from this many of its numbers.
@@ -52,6 +54,22 @@ class Population(ABC):
     def mean(self) -> Polygons:
         """Return the expectation."""
 
+    @abstractmethod
+    def definition(self) -> list[Any]:
+        """Return the plain values and functions that decide what is drawn."""
+
+    def for_pairs(self) -> "Population":
+        """Return the same population, in which near uniforms draw near numbers."""
+        return self
+
+    def share_at_end(self, shift: float) -> float:
+        """Return the share of observed answers that tie at an end which nothing clips."""
+        return 0.0
+
+    def fixed_draw(self, count: int) -> Drawn:
+        """Draw the same numbers at every call."""
+        return self.draw(count, 1, Streams(np.random.SeedSequence(0)))
+
 
 class Model(ABC):
     """A model or a mixture, which becomes a population once it has levels."""
@@ -68,16 +86,27 @@ class Modelled(Population):
     recipe: Recipe
     alpha: FloatArray
     piecewise: bool
+    has_straight_arms: bool = False  # trapezoids, whatever the levels
+
+    def generate(self, recipe: Recipe, count: int, streams: Streams) -> Cuts:
+        """Draw numbers by this recipe."""
+        if self.has_straight_arms:
+            return generate(recipe, count, even_levels(2), True, streams).at(self.alpha)
+        return generate(recipe, count, self.alpha, self.piecewise, streams)
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
         bounds, count = self.recipe.bounds, size * samples
-        cuts = generate(
-            self.recipe._replace(bounds=None), count, self.alpha, self.piecewise, streams
-        )
+        cuts = self.generate(self.recipe._replace(bounds=None), count, streams)
         return Drawn(cuts, None if bounds is None else np.broadcast_to(bounds, (count, 2)))
 
-    def mean(self) -> Polygons:
-        return expected_cuts(self.recipe, self.alpha, self.piecewise)
+    def mean(self) -> Cuts:
+        levels = even_levels(2) if self.has_straight_arms else self.alpha
+        return expected_cuts(self.recipe, levels, self.piecewise).at(self.alpha)
+
+    def definition(self) -> list[Any]:
+        laws, copula, bounds = self.recipe
+        parts = [[str(law), law.quantile(PROBES), getattr(law, "values", None)] for law in laws]
+        return [parts, copula and copula.rows, bounds, self.alpha, self.piecewise]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +122,15 @@ class Resampled(Population):
 
     def mean(self) -> Polygons:
         return level_summaries(self.cuts, None, 1, "mean")
+
+    def definition(self) -> list[Any]:
+        labels = {name: pd.Series(values) for name, values in self.cuts.roster.labels.items()}
+        return [self.cuts.alpha, self.cuts.outline, self.cuts.roster.original, labels]
+
+    def share_at_end(self, shift: float) -> float:
+        ends = self.cuts.upper[:, 0] if shift > 0 else -self.cuts.lower[:, 0]
+        tied = np.count_nonzero(ends == ends.max())
+        return tied / len(ends) if shift and tied > 1 else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +160,10 @@ class Called(Population):
         return cuts
 
     def mean(self) -> Polygons:
-        drawn = self.draw(_NUMBERS_FOR_A_MEAN, 1, Streams(np.random.SeedSequence(0)))
-        return level_summaries(drawn.cuts, None, 1, "mean")
+        return level_summaries(self.fixed_draw(_NUMBERS_FOR_A_MEAN).cuts, None, 1, "mean")
+
+    def definition(self) -> list[Any]:
+        return [self.function]
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +172,7 @@ class Mixed(Population):
 
     parts: Sequence[Population]
     weights: FloatArray
+    places: IntArray  # of each part in the user's list
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
         count = size * samples
@@ -140,7 +181,7 @@ class Mixed(Population):
         component = self.weights.cumsum()[:-1].searchsorted(_uniforms(count, streams), side="right")
         rows, every = component * count + np.arange(count), _stacked([each.cuts for each in drawn])
         cuts = every.take(rows)
-        labels = {**cuts.roster.labels, "component": component.astype(np.int64)}
+        labels = {**cuts.roster.labels, "component": self.places[component].astype(np.int64)}
         cuts = replace(cuts, roster=replace(cuts.roster, labels=labels).renumbered())
         if all(each.bounds is None for each in drawn):
             return Drawn(cuts)
@@ -153,6 +194,59 @@ class Mixed(Population):
         means = on_common_levels(*(part.mean().bare() for part in self.parts))
         outline = np.einsum("i,ikj->kj", self.weights, np.array([each.outline for each in means]))
         return Polygons.from_outline(means[0].alpha, outline)
+
+    def definition(self) -> list[Any]:
+        return [self.weights, *(part.definition() for part in self.parts)]
+
+    def for_pairs(self) -> "Mixed":
+        order = np.argsort([expected_values(p.fixed_draw(2000).at()).mean() for p in self.parts])
+        parts = [self.parts[place].for_pairs() for place in order]
+        return Mixed(parts, self.weights[order], self.places[order])
+
+    def share_at_end(self, shift: float) -> float:
+        return float(self.weights @ [part.share_at_end(shift) for part in self.parts])
+
+
+@dataclass(frozen=True, eq=False)
+class Bounded(Population):
+    """A population on a scale, to which its numbers are clipped once they are shifted."""
+
+    inner: Population
+    bounds: tuple[float, float]
+
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
+        cuts, own = self.inner.draw(size, samples, streams)
+        bounds = np.broadcast_to(self.bounds, (len(cuts), 2))
+        return Drawn(cuts, bounds if own is None else own.clip(*self.bounds))
+
+    def mean(self) -> Polygons:
+        if isinstance(self.inner, Resampled):
+            return self.inner.mean()
+        return level_summaries(self.fixed_draw(_NUMBERS_FOR_A_MEAN).at(), None, 1, "mean")
+
+    def definition(self) -> list[Any]:
+        return [self.bounds, self.inner.definition()]
+
+    def for_pairs(self) -> "Bounded":
+        return replace(self, inner=self.inner.for_pairs())
+
+
+def within(population: Population, bounds: tuple[float, float] | None, name: str) -> Population:
+    """Return a population with the `bounds` of a study."""
+    if bounds is not None and isinstance(population, Resampled):
+        check_within(population.cuts, bounds, name)
+    return population if bounds is None else Bounded(population, bounds)
+
+
+def check_within(cuts: Cuts, bounds: tuple[float, float], name: str) -> None:
+    """Refuse a sample with a number that leaves the scale."""
+    supports = cuts.ends[:, [0, 3]]
+    if (outside := (supports[:, 0] < bounds[0]) | (supports[:, 1] > bounds[1])).any():
+        at = int(outside.argmax())
+        raise ValueError(
+            f"{name} must lie within bounds={bounds}; got the support {supports[at].tolist()} for "
+            f"{cuts.roster.describe(at)}. Correct that number, or widen the bounds."
+        )
 
 
 def _uniforms(count: int, streams: Streams) -> FloatArray:
@@ -194,8 +288,8 @@ def as_population(given: Any, name: str, alphas: object, knots: object, n: int) 
 
 def check_levels_are_used(alphas: object, knots: object, *populations: object) -> None:
     """Refuse levels where no population is a model: the others bring their own."""
-    is_default = knots in (None, 0) and np.array_equal(np.asarray(alphas, object), DEFAULT_LEVELS)
-    if not is_default and not any(isinstance(each, Model) for each in populations):
+    are_default = knots in (None, 0) and is_default(alphas)
+    if not are_default and not any(isinstance(each, Model) for each in populations):
         raise ValueError(
             "alphas and knots must be left out unless the population is a model; "
             f"got alphas={shown(alphas)} and knots={shown(knots)}."

@@ -4,18 +4,23 @@ import numpy as np
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import as_count, shown
-from pyfuzzysim.frames.curves import Model, check_spreads
+from pyfuzzysim.frames.curves import HasSpreads, check_spreads
 from pyfuzzysim.frames.levels import as_levels, even_levels
 from pyfuzzysim.limits import check_rows
 
 DEFAULT_LEVELS = 21
 
 
-def levels_for(model: Model, alphas: object, knots: object, n: int) -> FloatArray:
+def is_default(alphas: object) -> bool:
+    """Tell whether the caller left the levels out."""
+    return np.array_equal(np.asarray(alphas, dtype=object), DEFAULT_LEVELS)
+
+
+def levels_for(model: HasSpreads, alphas: object, knots: object, n: int) -> FloatArray:
     """Return the levels of `n` numbers: those of the `knots`, or without them of the limit."""
     if knots is None:
         return limit_levels(model, alphas, n)
-    if not np.array_equal(np.asarray(alphas, dtype=object), DEFAULT_LEVELS):
+    if not is_default(alphas):
         raise ValueError(
             f"alphas must be left out with knots, which fix the levels; got {shown(alphas)}. "
             "For other levels, call alpha_cuts on the result."
@@ -23,7 +28,7 @@ def levels_for(model: Model, alphas: object, knots: object, n: int) -> FloatArra
     return knot_levels(model, knots, n)
 
 
-def knot_levels(model: Model, knots: object, n: int) -> FloatArray:
+def knot_levels(model: HasSpreads, knots: object, n: int) -> FloatArray:
     """Return the even levels of piecewise linear numbers."""
     knots = as_count(knots, "knots")
     check_rows(max(n, 1) * (knots + 2), lambda: f"n={n:,} with knots={knots:,}")
@@ -32,7 +37,7 @@ def knot_levels(model: Model, knots: object, n: int) -> FloatArray:
     return even_levels(knots + 2)
 
 
-def limit_levels(model: Model, alphas: object, n: int) -> FloatArray:
+def limit_levels(model: HasSpreads, alphas: object, n: int) -> FloatArray:
     """Return the levels at which to cut the limit's curves."""
     check_spreads(model, for_limit=True)
     return as_levels(alphas, n)

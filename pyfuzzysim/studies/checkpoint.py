@@ -2,18 +2,23 @@
 
 import json
 import os
+import re
 import tempfile
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pyfuzzysim.arguments import shown
+from pyfuzzysim.inference.registry import TESTS
+from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.studies.fingerprint import Identity
+from pyfuzzysim.studies.own_test import OwnTest
 from pyfuzzysim.studies.tally import Tally
 
-FORMAT = 1
+FORMAT = 2
 _STUDY, _UNFINISHED = "study.json", ".unfinished"
 
 
@@ -21,31 +26,66 @@ class Checkpoint:
     """``study.json`` says which study this is, and every finished batch has a file."""
 
     def __init__(
-        self, path: object, identity: Mapping[str, Any], entropy: list[int], is_seeded: bool
+        self, path: object, identity: Callable[[], Identity], entropy: list[int], is_seeded: bool
     ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"checkpoint must be the path of a folder; got {shown(path)}.")
-        self._folder = Path(path).expanduser()
-        study = json.loads(json.dumps({**identity, "rng": entropy if is_seeded else None}))
+        self._folder, self._identity = Path(path).expanduser(), identity
+        settings, self._fingerprint = identity()
+        study = json.loads(json.dumps({**settings, "rng": entropy if is_seeded else None}))
         self._folder.mkdir(parents=True, exist_ok=True)
-        if not any(file.suffix != _UNFINISHED for file in self._folder.iterdir()):
-            self._write(_STUDY, {"format": FORMAT, "study": study, "entropy": entropy})
-        saved = self._read(_STUDY)
+        files = list(filter(_holds_data, self._folder.iterdir()))
+        is_lost = (self._folder / _STUDY).exists() and not (self._folder / _STUDY).stat().st_size
+        # With no record of their study, batches cannot be used. They are set aside.
+        if is_lost and all(re.fullmatch(r"n\d+-\d+-\d+\.json", file.name) for file in files):
+            for file in files:
+                file.replace(file.with_name(file.name + _UNFINISHED))
+            files = []
+        if is_new := not files:
+            first = {"format": FORMAT, "study": study, "entropy": entropy, "changing": []}
+            self._write(_STUDY, first | {"fingerprint": self._fingerprint.digests})
+        self._saved = self._read(_STUDY)
+        if fault := self._fault(study):
+            raise ValueError(
+                f"checkpoint must be an empty folder, or that of this study; got {str(path)!r}, "
+                f"which {fault}. Name a new folder."
+            )
+        self.entropy: list[int] = self._saved["entropy"]
+        unknown = "; ".join(self._fingerprint.unknown[:3])
+        if self._saved["format"] == 1:
+            warn_unreliable(
+                f"The checkpoint {str(path)!r} is from 0.2.0, which did not record all of a model "
+                "or a function, and whose tests of one sample and of paired answers have since "
+                "been corrected. Its finished batches are kept. If in doubt, name a new folder."
+            )
+        elif unknown and not is_new:
+            warn_unreliable(
+                f"The checkpoint {str(path)!r} cannot tell whether these have changed: {unknown}. "
+                "Its finished batches are kept. If they have, name a new folder."
+            )
+
+    def _fault(self, study: dict[str, Any]) -> str | None:
+        saved = self._saved
         if "study" not in saved:
-            fault = "holds other files"
-        elif saved.get("format") != FORMAT:
-            fault = f"has the format {saved.get('format')}, and this release reads {FORMAT}"
-        elif differing := [
-            k for k in study | saved["study"] if study.get(k) != saved["study"].get(k)
-        ]:
-            fault = f"holds another study, which differs in {', '.join(differing)}"
+            return "holds other files"
+        if saved.get("format") not in (1, FORMAT):
+            return f"has the format {saved.get('format')}, and this release reads up to {FORMAT}"
+        if saved["format"] == 1:
+            differing = _differing(study, _from_format_1(saved["study"]))
         else:
-            self.entropy: list[int] = saved["entropy"]
-            return
-        raise ValueError(
-            f"checkpoint must be an empty folder, or that of this study; got {str(path)!r}, which "
-            f"{fault}. Name a new folder."
-        )
+            differing = _differing(study, saved["study"]) or [
+                path
+                for path in _differing(self._fingerprint.digests, saved["fingerprint"])
+                if not _is_within(path, saved["changing"])
+            ]
+        return f"holds another study, which differs in {', '.join(differing[:5])}" * bool(differing)
+
+    def note_what_changes(self) -> None:
+        """Leave out of later comparisons what the study itself changes, such as a log of calls."""
+        changed = _differing(self._fingerprint.digests, self._identity().fingerprint.digests)
+        if self._saved["format"] == FORMAT and not set(changed) <= set(self._saved["changing"]):
+            self._saved["changing"] = sorted({*changed, *self._saved["changing"]})
+            self._write(_STUDY, self._saved)
 
     def load(self, size: int, replications: slice) -> Tally | None:
         """Return a finished batch; None if it is absent or damaged, and so must be run."""
@@ -87,4 +127,30 @@ class Checkpoint:
             "w", encoding="utf-8", suffix=_UNFINISHED, dir=self._folder, delete=False
         ) as file:
             json.dump(content, file)
+            file.flush()
+            os.fsync(file.fileno())
         Path(file.name).replace(self._folder / name)
+
+
+def _holds_data(file: Path) -> bool:
+    """Tell a study's or a user's file from what a crash or a file manager leaves behind."""
+    is_litter = file.name.startswith("._") or file.name in (".DS_Store", "Thumbs.db", "desktop.ini")
+    is_empty = file.name == _STUDY and not file.stat().st_size
+    return not (is_litter or is_empty or file.suffix == _UNFINISHED)
+
+
+def _differing(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
+    return [key for key in {**first, **second} if first.get(key) != second.get(key)]
+
+
+def _is_within(path: str, others: list[str]) -> bool:
+    return any(path == other or path.startswith(f"{other}[") for other in others)
+
+
+def _from_format_1(study: dict[str, Any]) -> dict[str, Any]:
+    """Drop the digests of functions, which format 1 made in another way."""
+    if "estimators" in study:
+        return study | {"estimators": [name for name, _ in study["estimators"]]}
+    names = {f"<function {test.function.__name__}>": name for name, test in TESTS.items()}
+    test = names.get(study.get("test", ""), study.get("test"))
+    return study | {"test": test if test in TESTS else OwnTest.name}

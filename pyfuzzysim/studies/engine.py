@@ -1,7 +1,7 @@
 """What all studies share: batches, their seeds, workers, the progress bar and the checkpoint."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral
@@ -11,8 +11,9 @@ import numpy as np
 
 from pyfuzzysim.arguments import as_flag, as_generator, as_int_if_whole, shown
 from pyfuzzysim.batching import batches, length
-from pyfuzzysim.progress import without_bars
+from pyfuzzysim.progress import start_method_kept, without_bars
 from pyfuzzysim.studies.checkpoint import Checkpoint
+from pyfuzzysim.studies.fingerprint import Identity
 from pyfuzzysim.studies.tally import Tally
 
 _BATCH_WORK = 2**23
@@ -71,7 +72,7 @@ class Engine:
     def __init__(
         self,
         job: Job,
-        identity: Callable[[], Mapping[str, Any]],
+        identity: Callable[[], Identity],
         n_jobs: object,
         progress: object,
         checkpoint: str | os.PathLike[str] | None,
@@ -84,7 +85,7 @@ class Engine:
         self._entropy = as_generator(rng).bit_generator.random_raw(4).tolist()
         self._checkpoint = None
         if checkpoint is not None:
-            self._checkpoint = Checkpoint(checkpoint, identity(), self._entropy, rng is not None)
+            self._checkpoint = Checkpoint(checkpoint, identity, self._entropy, rng is not None)
             self._entropy = self._checkpoint.entropy
         self.tallies: dict[int, Tally] = {}
         self.replications: dict[int, int] = {}
@@ -96,6 +97,7 @@ class Engine:
         from tqdm.auto import tqdm
 
         with (
+            start_method_kept(),
             joblib.Parallel(self._n_jobs, return_as="generator") as parallel,
             tqdm(total=total, unit="replication", disable=not self._progress) as bar,
         ):
@@ -107,7 +109,11 @@ class Engine:
                     self.replications[batch.size] = batch.replications.stop
                     bar.update(len(batch))
 
-            yield add
+            try:
+                yield add
+            finally:
+                if self._checkpoint is not None:
+                    self._checkpoint.note_what_changes()
 
     def total(self, sizes: Iterable[int]) -> Tally:
         """Return the sum of all that was run at these sizes."""
@@ -124,6 +130,8 @@ class Engine:
         for batch, found in zip(tasks, saved, strict=True):
             tally = found or next(results)
             if folder and not found:
+                if batch is waiting[0]:
+                    folder.note_what_changes()
                 folder.save(batch.size, batch.replications, tally)
             yield batch, tally
         next(results, None)  # joblib takes no new work until its generator has ended

@@ -25,7 +25,7 @@ from pyfuzzysim.simulation.populations import Population, as_population, check_l
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.studies.engine import Batch, Engine, each_of
-from pyfuzzysim.studies.marks import function_mark, numbers_mark, population_mark
+from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
 from pyfuzzysim.studies.tally import Tally
 from pyfuzzysim.studies.trials import split
 
@@ -58,15 +58,19 @@ class _Estimates:
                     tally.take_warnings(said)
         return tally
 
-    def identity(self, sizes: list[int], replications: int) -> dict[str, Any]:
-        return {
-            "population": population_mark(self.population, min(sizes)),
-            "estimators": [[str(name), function_mark(f)] for name, f in self.estimators.items()],
-            "target": list(map(numbers_mark, self.targets.values())),
+    def identity(self, sizes: list[int], replications: int) -> Identity:
+        settings = {
+            "population": digest_of_draws(self.population, min(sizes)),
+            "estimators": list(map(str, self.estimators)),
+            "target": list(map(digest_of_numbers, self.targets.values())),
             "n": sizes,
             "theta": self.metric.theta,
             "replications": replications,
         }
+        functions = {f"estimators[{name!r}]": each for name, each in self.estimators.items()}
+        return Identity(
+            settings, Fingerprint({"population": self.population.definition()} | functions)
+        )
 
     def table(self, tallies: Mapping[int, Tally], replications: int) -> pd.DataFrame:
         rows = [(size, name) for size in tallies for name in self.estimators]
@@ -182,7 +186,7 @@ def _plan(
         name: mean() if each is None else _as_polygon(each, "target")
         for name, each in given.items()
     }
-    own_levels = source.draw(size, 1, Streams(np.random.SeedSequence(0))).cuts.alpha
+    own_levels = source.fixed_draw(size).cuts.alpha
     levels = union_of(even_levels(101), own_levels, *(each.alpha for each in targets.values()))
     plain = {name for name, each in given.items() if is_number(each)}
     return _Estimates(source, estimators, targets, plain, levels, metric)

@@ -36,7 +36,11 @@ def power_table(trials: Trials, engine: Engine, sizes: list[int]) -> pd.DataFram
     )
     if trials.other_sizes is not int:
         table["n_other"] = table["n"].map(trials.other_sizes)
-    return table if trials.correlation is None else table.assign(correlation=trials.correlation)
+    if trials.correlation is not None:
+        table["correlation"] = trials.correlation
+    for name, values in trials.realised().items():
+        table[name] = table["shift"].map(dict(zip(trials.shifts, values, strict=True)))
+    return table
 
 
 def warn_of(engine: Engine, sizes: Iterable[int]) -> None:

@@ -38,9 +38,11 @@ class OwnTest:
 
     function: Callable[..., Any]
     needs_mean: bool
-    needs_sample: bool
+    samples: int
     options: tuple[str, ...]
     fixed: Mapping[str, Any]
+    # The rest of what `RegisteredTest` says of itself.
+    name, fewest, takes_more, is_paired = "callable", 2, False, False
 
     @classmethod
     def inspect(
@@ -73,7 +75,7 @@ class OwnTest:
         if needed == ["x"] and {"y", "by"} <= parameters.keys() - fixed.keys():  # as energy_test
             needed.append("y")
         needs_mean = needed[1:] == ["mu0"]
-        return cls(function, needs_mean, len(needed) == 2 and not needs_mean, options, fixed)
+        return cls(function, needs_mean, 1 + (len(needed) == 2 and not needs_mean), options, fixed)
 
     def run(self, frames: Sequence[pd.DataFrame], **offered: Any) -> Answer:
         """Run the test with those of the options `offered` that it takes."""

@@ -16,7 +16,7 @@ from pyfuzzysim.progress import without_bars
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine, each_of, is_several
 from pyfuzzysim.studies.outcome import power_table, warn_of
-from pyfuzzysim.studies.planning import fewest_for, identity_of, plan_trials
+from pyfuzzysim.studies.planning import identity_of, plan_trials
 
 
 @without_bars
@@ -30,6 +30,7 @@ def power_study(
     n_other: int | Iterable[int] | None = None,
     groups: int | None = None,
     correlation: float | None = None,
+    bounds: tuple[float, float] | None = None,
     knots: int | None = None,
     alphas: int | ArrayLike = DEFAULT_LEVELS,
     method: str | Iterable[str] = "classical",
@@ -56,7 +57,7 @@ def power_study(
     n : int or list of int
         The size of the first sample.
     shift : float or list of float
-        What is added to the first sample, before a model clips it to its bounds. At 0, with no
+        What is added to the first sample, before it is clipped to any bounds. At 0, with no
         `other`, the null holds, and the rate is the test's size.
     test : str or callable
         ``"one_sample"``, against the population's mean; or ``"two_sample"``, ``"k_sample"``,
@@ -79,9 +80,11 @@ def power_study(
     correlation : float, optional
         How alike a person's paired answers are: the correlation of each part on the normal
         scale, or for a sample that of the expected value. By default 0.5 for ``"paired"``.
+    bounds : pair of float, optional
+        The ends of the rating scale, to which shifted numbers are clipped. A sample needs them
+        here; a model can have its own.
     knots : int, optional
-        Knots on each arm; 0 gives trapezoids. By default a model's limit is drawn, or
-        trapezoids if its arms have observed laws.
+        Knots on each arm; 0 gives trapezoids. By default, what a model's `sample` draws.
     alphas : int or array_like, default 21
         The levels at which the limit is drawn.
     method : str or list of str
@@ -113,6 +116,8 @@ def power_study(
     DataFrame
         ``n``, ``shift``, ``method``, ``rejection_rate``, the ends ``ci_low`` and ``ci_high`` of
         its exact 95% binomial interval, ``rejections`` and ``replications``.
+        ``realised_shift`` is how far the mean expected value moves once it is clipped, and for
+        pairs ``realised_correlation`` is that of their expected values.
 
     See Also
     --------
@@ -139,6 +144,7 @@ def power_study(
         test=test,
         groups=groups,
         correlation=correlation,
+        bounds=bounds,
         knots=knots,
         alphas=alphas,
         method=method,
@@ -147,7 +153,7 @@ def power_study(
         as_published=as_published,
         significance=significance,
     )
-    as_count(min(every_size), "n, for this test,", fewest_for(trials))
+    as_count(min(every_size), "n, for this test,", trials.test.fewest)
     extent = {"n": sizes, "n_other": others, "replications": replications}
     identity = partial(identity_of, trials, min(sizes), **extent)
     engine = Engine(trials, identity, n_jobs, progress, checkpoint, rng)

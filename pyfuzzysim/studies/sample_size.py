@@ -19,6 +19,7 @@ from pyfuzzysim.progress import without_bars
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine
 from pyfuzzysim.studies.outcome import power_table, warn_of
+from pyfuzzysim.studies.own_test import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, search_curve
 
@@ -40,6 +41,8 @@ class SampleSize:
         A 95% interval for `n`. It holds the error of simulating, not that of a pilot sample.
     table : DataFrame
         The sizes that were tried, as from `power_study`.
+    realised_shift, realised_correlation : float or None
+        As in that table.
 
     Examples
     --------
@@ -55,11 +58,27 @@ class SampleSize:
     n_high: int | None
     table: pd.DataFrame
 
+    @property
+    def realised_shift(self) -> float | None:
+        """How far the shift moves the mean expected value, once it is clipped."""
+        return self._first("realised_shift")
+
+    @property
+    def realised_correlation(self) -> float | None:
+        """The correlation of the expected values of paired answers."""
+        return self._first("realised_correlation")
+
+    def _first(self, column: str) -> float | None:
+        return float(self.table[column].iloc[0]) if column in self.table else None
+
     def __repr__(self) -> str:
-        if self.n is None:
-            return f"SampleSize(not reached: power {self.power:.2f} at n={self.table['n'].max()})"
-        interval = f"n is between {self.n_low} and {self.n_high}"
-        return f"SampleSize(n={self.n}, power={self.power:.2f}; {interval})"
+        parts = [f"not reached: power {self.power:.2f} at n={self.table['n'].max()} per group"]
+        if self.n is not None:
+            parts = [f"n={self.n} per group, power={self.power:.2f}"]
+            parts.append(f"n is between {self.n_low} and {self.n_high}")
+        realised = {"shift": self.realised_shift, "correlation": self.realised_correlation}
+        parts += [f"realised {name} {value:.3g}" for name, value in realised.items() if value]
+        return f"SampleSize({'; '.join(parts)})"
 
 
 @without_bars
@@ -73,6 +92,7 @@ def sample_size(
     ratio: float = 1,
     groups: int | None = None,
     correlation: float | None = None,
+    bounds: tuple[float, float] | None = None,
     knots: int | None = None,
     alphas: int | ArrayLike = DEFAULT_LEVELS,
     method: str = "classical",
@@ -97,7 +117,7 @@ def sample_size(
         As `model` is for `power_study`.
     power : float
         The wanted chance to reject.
-    shift, test, other, groups, correlation, knots, alphas, method, theta
+    shift, test, other, groups, correlation, bounds, knots, alphas, method, theta
         As for `power_study`, with one shift and one method. The effect is `shift`, or `other`.
     ratio : float
         The size of each other sample over that of the first.
@@ -140,6 +160,7 @@ def sample_size(
         test=test,
         groups=groups,
         correlation=correlation,
+        bounds=bounds,
         knots=knots,
         alphas=alphas,
         method=method,
@@ -152,7 +173,7 @@ def sample_size(
     search = {"power": power, "ratio": ratio, "max_n": max_n, "replications": replications}
     identity = partial(identity_of, trials, SMALLEST, **search)
     engine = Engine(trials, identity, n_jobs, progress, checkpoint, rng)
-    has_effect = shift != 0 or other is not None or callable(test)
+    has_effect = shift != 0 or other is not None or isinstance(trials.test, OwnTest)
     largest = max_n if has_effect else SMALLEST
     with engine.running(None) as add:
         curve = search_curve(add, engine, power, trials.significance, largest, replications)

@@ -8,9 +8,11 @@ from typing import Self
 import numpy as np
 
 from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim.inference.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.notices import warn_unreliable
 
 _MOST_SHOWN = 5
+_BY_CHANCE = 0.25
 
 
 @dataclass(eq=False)
@@ -40,7 +42,12 @@ class Tally:
 
     def warn_once(self) -> None:
         """Give one warning for all that were gathered."""
-        kinds = _by_kind(self.warned).most_common()
+        kinds = [
+            (message, count)
+            for message, count in _by_kind(self.warned).most_common()
+            # Now and then a sample of any population looks skewed.
+            if count > _BY_CHANCE * self.calls or not message.endswith((SKEWED, SKEWED_AND_UNEQUAL))
+        ]
         lines = [
             f"In {count:,} of the study's {self.calls:,} calls: {message}"
             for message, count in kinds[:_MOST_SHOWN]

@@ -11,12 +11,15 @@ from pyfuzzysim.arguments import as_choice, as_repeats
 from pyfuzzysim.companion import (
     Approximation,
     Method,
+    Outcome,
     Problem,
     TestResult,
-    bootstrap,
+    as_result,
     k_sample_problem,
+    means,
     one_sample_problem,
     two_sample_problem,
+    with_skewness_warning,
 )
 from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.progress import with_bar
@@ -192,13 +195,14 @@ def _run(
         as_choice(method, "method, with package='SAFD',", ["classical"])
         if fault := uneven_levels(next(iter(problem.samples.values())), "SAFD"):
             raise ValueError(fault)
-    statistic = float(problem.comparison(theta).observed()[0])
+    samples = problem.arrays(theta)
+    statistic = np.divide(*problem.statistic(means.observed_moments(samples)))
 
     (pvalue,) = call(
         "safd_test" if in_safd else "resampling_test",
         [r_sample(sample) for sample in problem.samples.values()],
         None if problem.mu0 is None else r_sample(problem.mu0),
-        problem.statistic is bootstrap.k_sample if in_safd else r_method(method),
+        problem.statistic is means.k_sample if in_safd else r_method(method),
         theta,
         n_resamples,
         packages=[package],
@@ -210,15 +214,16 @@ def _run(
             "the sample's own mean. pyfuzzysim's own tests give a p-value there."
         )
     _warn_where_wrong(problem, method, pvalue)
-    test = f"{problem.test} in {package}"
-    return TestResult(statistic, float(pvalue), None, test, method, n_resamples, problem.sizes)
+    outcome = Outcome(statistic, np.array([[pvalue]]), n_resamples)
+    outcome = with_skewness_warning(outcome, samples.split(samples.points), samples.rounding)
+    return as_result(outcome, f"{problem.test} in {package}", method, samples.sizes)
 
 
 def _warn_where_wrong(problem: Problem, method: str, pvalue: float) -> None:
     if doubt := doubt_about("FuzzyResampling's CTest", {"resamplingMethod": r_method(method)}):
         warn_unreliable(doubt)
-    elif bootstrap.is_held_up_by_ties(_chance_of_no_variance(problem), pvalue):
-        doubt = bootstrap.doubt_about_ties(len(problem.samples))
+    elif means.is_held_up_by_ties(_chance_of_no_variance(problem), pvalue):
+        doubt = means.ties_warning(len(problem.samples))
         warn_unreliable(doubt.replace("Use method", "Use pyfuzzysim's own test with method"))
 
 

@@ -19,6 +19,7 @@ def test_vaa_keeps_its_size_and_power_on_a_large_sample():
     assert power == pytest.approx(classical_power, abs=rate_tolerance(classical_power, 600, 600))
 
 
+@pytest.mark.filterwarnings("ignore:.*skewed")  # of so many samples, a few look it
 def test_ew_keeps_its_size_on_six_groups():
     rng, count = np.random.default_rng(2), 800
 

@@ -46,11 +46,15 @@ def test_the_pvalue_tends_to_that_of_all_resamples_with_ties_counted():
         resamples.sum(axis=1),
         4 * (resamples**2).sum(axis=1) - resamples.sum(axis=1) ** 2,
     )
-    exact = np.mean((total - 6) ** 2 * 36 >= (6 - 4 * 2.25) ** 2 * scatter)
+    extreme = (total - 6) ** 2 * 36 >= (6 - 4 * 2.25) ** 2 * scatter
+    published, same_side = extreme.mean(), np.mean(extreme & (total < 6))
+    assert 2 * same_side > published
     for offset in (0, 1e9):
         x, mu0 = crisp(np.multiply(values, 0.1) + offset), [0.225 + offset] * 3
         result = fs.one_sample_test(x, mu0, n_resamples=count, rng=2)
-        assert result.pvalue == pytest.approx(exact, abs=rate_tolerance(exact, count))
+        assert result.pvalue / 2 == pytest.approx(same_side, abs=rate_tolerance(same_side, count))
+        old = fs.one_sample_test(x, mu0, n_resamples=count, as_published=True, rng=2)
+        assert old.pvalue == pytest.approx(published, abs=rate_tolerance(published, count))
         assert not np.isnan(result.null_distribution).any()
         assert result.null_distribution.shape == (count,)
 
@@ -91,6 +95,7 @@ def test_an_outlier_does_not_swamp_the_resamples_without_it():
 
 @pytest.mark.parametrize("knots", [0, None])
 @pytest.mark.parametrize("samples", [1, 2, 3])
+@pytest.mark.filterwarnings("ignore:.*skewed")  # of so many samples, a few look it
 def test_each_test_holds_its_size_and_has_power(samples, knots):
     rng, mean = np.random.default_rng(9), MODEL.expectation(knots=knots)
 

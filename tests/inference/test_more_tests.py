@@ -14,13 +14,16 @@ A, B, C = np.random.default_rng(1).normal(size=(3, 9)) + np.c_[[0, 0.8, 2]]
 
 
 @pytest.mark.parametrize("scale", [1, 1e-30])
-@pytest.mark.parametrize("samples", [(A, B), (A[:4], B[:4], C[:4])])
+@pytest.mark.parametrize("samples", [(A, B), (A[:7], B[:7], C[:7])])
 def test_paired_on_crisp_numbers_is_scipys_exact_test(samples, scale):
-    def scatter(*answers):
-        return len(answers[0]) * len(answers) * np.var(np.mean(answers, axis=1))
+    rows = np.transpose(samples) - np.mean(samples, axis=0)[:, np.newaxis]
 
+    def scatter(signs):
+        return len(signs) * np.sum(np.mean(signs[:, np.newaxis] * rows, axis=0) ** 2)
+
+    # With one sample, SciPy flips each sign.
     expected = stats.permutation_test(
-        samples, scatter, permutation_type="samples", alternative="greater"
+        [np.ones(len(rows))], scatter, permutation_type="samples", alternative="greater"
     )
     result = fs.paired_test(*(crisp(each * scale) for each in samples))
     assert result.exact
@@ -31,9 +34,7 @@ def test_paired_on_crisp_numbers_is_scipys_exact_test(samples, scale):
 
 @pytest.mark.parametrize("answers", [2, 3])
 def test_random_paired_permutations_tend_to_the_exact_test(answers):
-    samples = [
-        MODEL.sample(24 // answers - 2 * (answers - 2), 4, rng=seed) for seed in range(answers)
-    ]
+    samples = [MODEL.sample(12, 4, rng=seed) for seed in range(answers)]
     exact = fs.paired_test(*samples, n_resamples=50_000).pvalue
     drawn = fs.paired_test(*samples, n_resamples=3000, rng=1)
     assert not drawn.exact
@@ -129,6 +130,7 @@ def test_the_band_of_normal_numbers_tends_to_the_t_interval():
     assert_allclose(band[["lower_low", "upper_high", "radius"]], [-reach, reach, reach], rtol=0.02)
 
 
+@pytest.mark.filterwarnings("ignore:.*skewed")  # of so many samples, a few look it
 def test_the_band_and_the_ball_cover_a_curved_mean():
     rng, mean, count = np.random.default_rng(2), MODEL.expectation(4), 400
 
@@ -144,9 +146,11 @@ def test_the_band_and_the_ball_cover_a_curved_mean():
     )
 
 
-def test_an_end_that_never_varies_has_no_width_and_ties_warn():
-    band = fs.confidence_band(fs.from_trapezoids(np.c_[A, np.full(9, 10)]), rng=1)
-    assert (band["upper_low"] == band["upper_high"]).all()
+def test_an_end_that_does_not_vary_gets_a_width_and_ties_warn():
+    with pytest.warns(fs.ReliabilityWarning, match="An end is the same"):
+        band = fs.confidence_band(fs.from_trapezoids(np.c_[A, np.full(9, 10)]), rng=1)
+    # The ends' mean variance is half the lower end's, and the floor is a quarter of that.
+    assert_allclose(band.eval("(upper_high - upper_low) / (lower_high - lower_low)"), 8**-0.5)
     with pytest.warns(fs.ReliabilityWarning, match="infinitely wide"):
         assert not fs.confidence_band(TIED[0], rng=1).isna().any().any()
     with pytest.raises(ValueError, match="n_resamples must be at least 19"):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.inference.permutations import Relabelling
+from pyfuzzysim.resampling.permutations import Relabelling
 from tests.helpers import MODEL, Z, crisp, grouped, moved, rate_tolerance
 
 VALUES = np.random.default_rng(1).normal(size=30)

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.inference.draws import times_picked
+from pyfuzzysim.resampling.draws import times_picked
 from tests.helpers import METHODS, MODEL, X_ENDS, Z, assert_mean_near, assert_nested, ends
 
 LEVEL = 2 * stats.norm.sf(Z)
@@ -106,7 +106,7 @@ def test_a_schemes_standard_error_is_that_of_its_resamples(method):
 
 @pytest.mark.parametrize("size", [1, 2, 100, 256, 257, 2**12 - 1, 2**12, 2**16, 2**16 + 1])
 def test_the_counts_of_a_classical_resample_are_multinomial(size):
-    counts = times_picked((2, 2**21 // size + 1, size), np.random.default_rng(1)).reshape(-1, size)
+    counts = times_picked(2 * (2**21 // size + 1), size, np.random.default_rng(1))
     assert (counts.sum(axis=1) == size).all()
     assert_mean_near((counts == 0).mean(axis=1), (1 - 1 / size) ** size)
     pearson = ((counts.sum(axis=0) - len(counts)) ** 2).sum() / len(counts)

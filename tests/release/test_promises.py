@@ -7,7 +7,6 @@ import json
 import pickle
 import re
 import shutil
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -162,8 +161,7 @@ def test_pickled_functions_and_classes_open():
 
 @recorded("studies.json", [V2])
 def test_a_checkpoint_resumes_with_its_batches(name, released, tmp_path):
-    if name == "own_test" and sys.version_info[:2] != (3, 11):
-        pytest.skip("0.2.0 knew a function by its bytecode, which was that of Python 3.11")
     folder = shutil.copytree(V2 / "checkpoints" / name, tmp_path / name)
-    table = cases_v2.STUDIES[name](folder)
+    with pytest.warns(fs.ReliabilityWarning, match="is from 0.2.0"):
+        table = cases_v2.STUDIES[name](folder)
     assert_frame_equal(table[list(released)], pd.DataFrame(released), check_dtype=False)

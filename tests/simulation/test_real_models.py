@@ -59,8 +59,10 @@ def test_the_expectation_of_a_clipped_normal_is_its_closed_form():
 def test_observed_values_keep_their_mass_at_zero_and_draw_only_trapezoids():
     model = fs.RandomLRFI(0, 0, 0, np.array([0] * 400 + list(range(1, 601))), 1)
     assert_mean_near(parts(model.sample_piecewise(20_000, 0, rng=3))[:, 2] == 0, 0.4)
+    assert model.sample(3, rng=1).equals(model.sample_piecewise(3, 0, rng=1))
+    assert model.sample(3, 5, rng=1).equals(fs.alpha_cuts(model.sample(3, rng=1), 5))
     with pytest.raises(ValueError, match="spread_left"):
-        model.sample(3)
+        model.sample_piecewise(3, 1)
 
 
 @pytest.mark.filterwarnings("ignore:.*dropped")

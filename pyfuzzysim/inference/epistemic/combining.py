@@ -8,12 +8,12 @@ import numpy as np
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import parameters_of, shown
 from pyfuzzysim.batching import batches, length
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.inference.draws import Draws
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.inference.epistemic import kolmogorov
 from pyfuzzysim.inference.epistemic.replicates import Pool, draw_replicates, replicate_batches
 from pyfuzzysim.limits import check_rows
 from pyfuzzysim.progress import tracked
+from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.simulation.laws import Law
 
 # A batch of replicates of the first sample, with those of the second or a law's cdf.
@@ -45,15 +45,15 @@ def shared_pairs(pool: Pool, antithetic: bool, draws: Draws) -> Iterator[Pair]:
 
 
 def unrelated_pairs(
-    first: Cuts, second: Cuts | Law, algorithm: str, antithetic: bool, draws: Draws
+    first: Polygons, second: Polygons | Law, algorithm: str, antithetic: bool, draws: Draws
 ) -> Iterator[Pair]:
     """Yield replicates for which each sample draws its own levels."""
     count, rng = draws.count, draws.rng
-    numbers = len(first) + (len(second) if isinstance(second, Cuts) else 0)
+    numbers = len(first) + (len(second) if isinstance(second, Polygons) else 0)
     if algorithm == "res":
         check_rows(min(count, _POOL) * numbers, f"n_resamples={count:,} of {numbers:,} numbers")
 
-    def replicates(cuts: Cuts, size: int) -> FloatArray:
+    def replicates(cuts: Polygons, size: int) -> FloatArray:
         _, values = draw_replicates(cuts, size, antithetic, rng)
         return values[rng.integers(size, size=size)] if algorithm == "res" else values
 

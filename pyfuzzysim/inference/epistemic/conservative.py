@@ -3,12 +3,12 @@
 import numpy as np
 
 from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.inference.epistemic import kolmogorov
 from pyfuzzysim.simulation.laws import Law
 
 
-def conservative_test(first: Cuts, second: Cuts | Law, level: float) -> tuple[float, float]:
+def conservative_test(first: Polygons, second: Polygons | Law, level: float) -> tuple[float, float]:
     """Return a distance that no choice of points in the cuts falls below, and its p-value.
 
     The true values' distribution function lies between those of the upper and the lower ends.
@@ -25,7 +25,7 @@ def conservative_test(first: Cuts, second: Cuts | Law, level: float) -> tuple[fl
     return distance, float(kolmogorov.pvalue(np.array([distance]), len(first), other_size)[0])
 
 
-def _sorted_ends(cuts: Cuts, level: float) -> tuple[FloatArray, FloatArray]:
+def _sorted_ends(cuts: Polygons, level: float) -> tuple[FloatArray, FloatArray]:
     cut = cuts.at(np.array([level]))
     return np.sort(cut.lower[:, 0]), np.sort(cut.upper[:, 0])
 

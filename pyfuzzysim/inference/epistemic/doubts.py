@@ -3,10 +3,10 @@
 import numpy as np
 
 from pyfuzzysim.description.integrals import integral
-from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.inference.epistemic.conservative import conservative_test
-from pyfuzzysim.inference.result import USUAL_LEVEL
 from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.resampling.pvalues import USUAL_LEVEL
 from pyfuzzysim.simulation.laws import Law
 
 # Blur is unequal where the mean widths differ by this factor, and by this many standard errors.
@@ -14,7 +14,7 @@ _WIDTH_RATIO = 1.5
 _STANDARD_ERRORS = 4
 
 
-def is_blurred(*samples: Cuts) -> bool:
+def is_blurred(*samples: Polygons) -> bool:
     """Tell whether any number is wider than a point, so that replicates differ."""
     return any((sample.upper[:, 0] > sample.lower[:, 0]).any() for sample in samples)
 
@@ -28,7 +28,7 @@ def warn_of_fisher(algorithm: str, combine: str, n_resamples: int) -> None:
         )
 
 
-def warn_of_blur(first: Cuts, second: Cuts | Law, pvalue: float) -> None:
+def warn_of_blur(first: Polygons, second: Polygons | Law, pvalue: float) -> None:
     """Warn of a rejection that the blur alone can explain."""
     if pvalue > USUAL_LEVEL:
         return
@@ -45,7 +45,7 @@ def warn_of_blur(first: Cuts, second: Cuts | Law, pvalue: float) -> None:
         )
 
 
-def _differ_in_blur(*samples: Cuts) -> bool:
+def _differ_in_blur(*samples: Polygons) -> bool:
     widths = [integral(sample.alpha, sample.upper - sample.lower) for sample in samples]
     narrow, wide = sorted(each.mean() for each in widths)
     error = np.sqrt(sum(each.var() / max(len(each) - 1, 1) for each in widths))

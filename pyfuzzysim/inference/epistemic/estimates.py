@@ -13,10 +13,10 @@ from pyfuzzysim.description.summaries import group_variances, per_group
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.levels import interpolate
-from pyfuzzysim.inference.draws import Draws
 from pyfuzzysim.inference.epistemic.replicates import replicate_batches
 from pyfuzzysim.limits import check_rows
 from pyfuzzysim.progress import with_bar
+from pyfuzzysim.resampling.draws import Draws
 
 
 @with_bar

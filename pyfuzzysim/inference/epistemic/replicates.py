@@ -8,15 +8,13 @@ from numpy.random import Generator
 from pyfuzzysim.aliases import BoolArray, FloatArray
 from pyfuzzysim.arguments import as_flag
 from pyfuzzysim.batching import length
-from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.levels import between, interpolate
-from pyfuzzysim.frames.polygons import on_common_levels
-from pyfuzzysim.frames.roster import Roster
-from pyfuzzysim.inference.draws import Draws
+from pyfuzzysim.frames.polygons import Polygons, on_common_levels
+from pyfuzzysim.resampling.draws import Draws
 
 
 def draw_replicates(
-    cuts: Cuts, count: int, antithetic: bool, rng: Generator
+    cuts: Polygons, count: int, antithetic: bool, rng: Generator
 ) -> tuple[FloatArray, FloatArray]:
     """Return the level of each of `count` replicates, and their values, a row a replicate."""
 
@@ -30,7 +28,7 @@ def draw_replicates(
 
 
 def replicate_batches(
-    cuts: Cuts, antithetic: object, draws: Draws
+    cuts: Polygons, antithetic: object, draws: Draws
 ) -> Iterator[tuple[FloatArray, FloatArray]]:
     """Yield what `draw_replicates` returns, a batch at a time."""
     is_antithetic = as_flag(antithetic, "antithetic")
@@ -45,12 +43,12 @@ class Pool:
     other. Otherwise the draws alone would tell a blurred sample from itself, at the test's level.
     """
 
-    def __init__(self, first: Cuts, second: Cuts) -> None:
+    def __init__(self, first: Polygons, second: Polygons) -> None:
         first, second = on_common_levels(first, second)
         outlines = np.concatenate([first.outline, second.outline])
         self._order = np.lexsort(outlines.T)
         outlines = outlines[self._order]
-        self.cuts = Cuts.from_outline(first.alpha, outlines, Roster.counting(len(outlines)))
+        self.cuts = Polygons.from_outline(first.alpha, outlines)
         self.sizes = len(first), len(second)
         is_new = np.append(True, (outlines[1:] != outlines[:-1]).any(axis=1))
         self._starts = np.flatnonzero(is_new)

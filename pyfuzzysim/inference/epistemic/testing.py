@@ -1,7 +1,11 @@
 """Tests on the crisp values behind fuzzy samples."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Literal, TypeAlias
+
+import numpy as np
 
 from pyfuzzysim.aliases import Sample, Seed
 from pyfuzzysim.arguments import (
@@ -13,16 +17,19 @@ from pyfuzzysim.arguments import (
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
 from pyfuzzysim.frames.levels import as_level
-from pyfuzzysim.inference.draws import Draws
+from pyfuzzysim.frames.polygons import Polygons
 from pyfuzzysim.inference.epistemic import combining
 from pyfuzzysim.inference.epistemic.conservative import conservative_test
 from pyfuzzysim.inference.epistemic.doubts import is_blurred, warn_of_blur, warn_of_fisher
-from pyfuzzysim.inference.epistemic.permuted import mean_distance
+from pyfuzzysim.inference.epistemic.permuted import permute_pool
 from pyfuzzysim.inference.epistemic.replicates import Pool
-from pyfuzzysim.inference.permutations import Relabelling, permutation_test
-from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.notices import warn_unreliable
+from pyfuzzysim.inference.registry import Options, as_result, register
+from pyfuzzysim.inference.result import TestResult, least_pvalue
+from pyfuzzysim.inference.samples import Samples
+from pyfuzzysim.notices import gathered_warnings, warn_unreliable
 from pyfuzzysim.progress import with_bar
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.pvalues import Outcome
 from pyfuzzysim.simulation.law_input import as_law
 from pyfuzzysim.simulation.laws import Law
 
@@ -115,6 +122,21 @@ def epistemic_test(
     draws, antithetic = Draws.checked(n_resamples, rng), as_flag(antithetic, "antithetic")
     as_published = as_flag(as_published, "as_published")
     _check_options(algorithm, combine, antithetic, level, as_published, test, null_sf)
+    options = Options(algorithm, draws, as_published)
+    return _result(first, second, options, combine, antithetic, level, test, null_sf)
+
+
+def _result(
+    first: Polygons,
+    second: Polygons | Law,
+    options: Options,
+    combine: str = "simes",
+    antithetic: bool = False,
+    level: float = 0,
+    test: Callable[..., Any] | None = None,
+    null_sf: Callable[[float], float] | None = None,
+) -> TestResult:
+    algorithm, draws, as_published, _ = options
     sizes = sizes_of(first, second)
 
     if algorithm == "conservative":
@@ -126,8 +148,8 @@ def epistemic_test(
                 f"y must be a second sample with algorithm='permutation'; got the law {second}. "
                 "Against a law, use algorithm='conservative'."
             )
-        statistic = mean_distance(Pool(first, second), antithetic, draws.rng)
-        result = permutation_test("epistemic", statistic, Relabelling(sizes), draws)
+        outcome = permute_pool(Pool(first, second), antithetic, replace(draws, level=None))
+        result = as_result(outcome, "epistemic", algorithm, sizes)
         warn_of_blur(first, second, result.pvalue)
         return result
 
@@ -140,7 +162,7 @@ def epistemic_test(
     else:
         statistics, pvalues = combining.own_tests(pairs, test, null_sf)
     pvalue = float(pvalues[0] if algorithm == "avs" else combining.COMBINERS[combine](pvalues))
-    if algorithm == "res" and isinstance(second, Cuts) and is_blurred(first, second):
+    if algorithm == "res" and isinstance(second, Polygons) and is_blurred(first, second):
         warn_unreliable(
             "algorithm='res' compares replicates that were drawn apart, at different levels, and "
             "can reject even a sample against itself. Use algorithm='permutation'."
@@ -184,7 +206,7 @@ def _check_options(
         )
 
 
-def sizes_of(first: Cuts, second: Cuts | Law) -> tuple[int, ...]:
+def sizes_of(first: Polygons, second: Polygons | Law) -> tuple[int, ...]:
     """Return the sizes of the one or two samples."""
     return (len(first),) if isinstance(second, Law) else (len(first), len(second))
 
@@ -202,3 +224,25 @@ def epistemic_problem(x: Sample, y: Any, combine: object) -> tuple[Cuts, Cuts | 
     if not law.is_continuous:
         raise ValueError(f"y must be a fuzzy sample or a continuous law; got {law}.")
     return first, law
+
+
+def _compare_blurred_values(samples: Samples, options: Options) -> Outcome:
+    results, places = [], defaultdict(list)
+    for place in range(len(samples)):
+        with gathered_warnings() as said:
+            first, second = samples.polygons(place)
+            results.append(_result(first, second, options))
+        for message in said:
+            places[message].append(place)
+    statistic, pvalue = np.array([[[each.statistic], [each.pvalue]] for each in results]).swapaxes(
+        0, 1
+    )
+    warnings = {m: np.isin(np.arange(len(samples))[:, np.newaxis], at) for m, at in places.items()}
+    least = min(map(least_pvalue, results))
+    return Outcome(statistic, pvalue, options.draws.count, least, warnings=warnings)
+
+
+_METHODS = ("ms", *(each for each in ALGORITHMS if each != "ms"))
+EPISTEMIC = register(
+    "epistemic", epistemic_test, _compare_blurred_values, _METHODS, takes_more=False
+)

@@ -1,10 +1,11 @@
 """The six schemes that draw new trapezoids, each a function over a whole batch of resamples.
 
-A scheme gets samples along the last axis, and `picks`: uniform positions in the flattened
-samples, each within its own sample. It returns trapezoids of the shape of `picks`.
+A scheme gets samples along the last axis, and `picks`, which are uniform positions along it. All
+samples share the picks and the scheme's other draws.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple, Self, TypeAlias, cast
 
 import numpy as np
@@ -37,23 +38,9 @@ class Trapezoids(NamedTuple):
         a2, a3 = self.centre - self.half_core, self.centre + self.half_core
         return np.stack([a2 - self.left, a2, a3, a3 + self.right], axis=-1)
 
-    def points(self, theta: float) -> list[FloatArray]:
-        """Return four coordinates in which the distance between trapezoids is Euclidean.
-
-        `Embedding` would serve, but needs every resample turned into an outline first.
-        """
-        skew, arms = (self.right - self.left) / 4, (self.right + self.left) / 4
-        weight = np.sqrt(theta)
-        return [
-            self.centre + skew,
-            skew / np.sqrt(3),
-            weight * (self.half_core + arms),
-            weight / np.sqrt(3) * arms,
-        ]
-
     def take(self, picks: IntArray) -> Self:
         """Return the trapezoids at `picks`."""
-        return type(self)(*(part.take(picks) for part in self))
+        return type(self)(*(part.take(picks, -1) for part in self))
 
 
 Scheme: TypeAlias = Callable[[Trapezoids, IntArray, Generator], Trapezoids]
@@ -63,11 +50,11 @@ def _keep_place_and_size(
     sample: Trapezoids, picks: IntArray, rng: Generator, divisor: int
 ) -> Trapezoids:
     """Keep ``centre + (right - left) / divisor`` and ``half_core + (left + right) / divisor``."""
-    place = (sample.centre + (sample.right - sample.left) / divisor).take(picks)
+    place = (sample.centre + (sample.right - sample.left) / divisor).take(picks, -1)
     size = sample.half_core + (sample.left + sample.right) / divisor
     widest_core = np.where(sample.half_core > 0, size, 0.0)
-    half_core = widest_core.take(picks) * rng.random(picks.shape)
-    arms = divisor * (size.take(picks) - half_core)
+    half_core = widest_core.take(picks, -1) * rng.random(picks.shape)
+    arms = divisor * (size.take(picks, -1) - half_core)
     left = arms * rng.random(picks.shape)
     right = arms - left
     return Trapezoids(place + (left - right) / divisor, half_core, left, right)
@@ -110,17 +97,16 @@ def _mix_parts(
 ) -> Trapezoids:
     """Draw the core's left end, its length and the two arms, each on its own."""
     size = sample.centre.shape[-1]
-    own_sample = picks - picks % size
     start = draw(sample.centre - sample.half_core, picks)
     half_core, left, right = (
-        draw(part, own_sample + rng.integers(size, size=picks.shape)) for part in sample[1:]
+        draw(part, rng.integers(size, size=picks.shape)) for part in sample[1:]
     )
     return Trapezoids(start + half_core, half_core, left, right)
 
 
 def d(sample: Trapezoids, picks: IntArray, rng: Generator) -> Trapezoids:
     """Draw each part from its observed values."""
-    return _mix_parts(sample, picks, rng, np.take)
+    return _mix_parts(sample, picks, rng, partial(np.take, axis=-1))
 
 
 def w(sample: Trapezoids, picks: IntArray, rng: Generator) -> Trapezoids:
@@ -131,9 +117,9 @@ def w(sample: Trapezoids, picks: IntArray, rng: Generator) -> Trapezoids:
         # the two extremes instead, which gives each of them its chance of 1 / (2n).
         start = np.sort(part, axis=-1)
         gap = np.roll(start, -1, axis=-1) - start
-        gaps, share = gap.take(picks), rng.random(picks.shape)
+        gaps, share = gap.take(picks, -1), rng.random(picks.shape)
         at_extreme = np.where(share < 0.5, 0.0, gaps)
-        return start.take(picks) + np.where(gaps < 0, at_extreme, gaps * share)
+        return start.take(picks, -1) + np.where(gaps < 0, at_extreme, gaps * share)
 
     return _mix_parts(sample, picks, rng, smoothed)
 
@@ -162,5 +148,5 @@ def expected_draws(method: str, sample: Trapezoids) -> Trapezoids:
     """
     if method in MIXING_METHODS:
         return sample
-    each_once = np.arange(sample.centre.size).reshape(sample.centre.shape)
+    each_once = np.arange(sample.centre.shape[-1])
     return SCHEMES[method](sample, each_once, cast(Generator, _Halves()))

@@ -1,6 +1,5 @@
 """How many resamples a call draws, from what generator, and in what batches."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pyfuzzysim.aliases import FloatArray, IntArray
+from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import as_generator, as_repeats
 from pyfuzzysim.batching import BATCH_VALUES, batches, length
 from pyfuzzysim.progress import tracked
@@ -24,10 +23,14 @@ _SHORT_VALUES = 2**16
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """The options that every resampling call shares."""
+    """The options that every resampling call shares.
+
+    With a `level`, a replication stops once its p-value is sure to be above that.
+    """
 
     count: int
     rng: Generator
+    level: float | None = None
 
     @classmethod
     def checked(cls, n_resamples: object, rng: object, fewest: int = 1) -> Self:
@@ -41,25 +44,17 @@ class Draws:
         return tracked(batches(self.count, values_each, values if for_product else BATCH_VALUES))
 
 
-def picks(shape: tuple[int, ...], rows: IntArray, rng: Generator) -> IntArray:
-    """Return uniform positions in `rows` of a flattened array, which has rows as long as ours."""
-    return rows.astype(np.int64) * shape[-1] + _places(shape, rng)
-
-
-def times_picked(shape: tuple[int, ...], rng: Generator) -> FloatArray:
-    """Return how often each number is in a classical resample, along the last axis."""
-    size = shape[-1]
-    counts = np.zeros((math.prod(shape[:-1]), size))
-    for part in batches(*counts.shape, _SHORT_VALUES):
-        picked = _places((length(part), size), rng)
+def times_picked(count: int, size: int, rng: Generator) -> FloatArray:
+    """Return how often each of `size` numbers is in each of `count` classical resamples."""
+    counts = np.zeros((count, size))
+    for part in batches(count, size, _SHORT_VALUES):
+        picked = picks((length(part), size), rng)
         picked += np.arange(0, picked.size, size, dtype=picked.dtype)[:, np.newaxis]
         # Unlike `bincount`, this neither searches for the largest place nor counts in integers.
         np.add.at(counts[part].ravel(), picked.ravel().astype(np.intp), 1.0)
-    return counts.reshape(shape)
+    return counts
 
 
-def _places(shape: tuple[int, ...], rng: Generator) -> NDArray[Any]:
+def picks(shape: tuple[int, int], rng: Generator) -> NDArray[Any]:
     """Return uniform places in a row. Short integers take fewer random bits, and add faster."""
-    if shape[-1] < 2**12:
-        return rng.integers(shape[-1], size=shape, dtype=np.uint16)
-    return rng.integers(shape[-1], size=shape, dtype=np.uint32)
+    return rng.integers(shape[-1], size=shape, dtype=np.uint16 if shape[-1] < 2**12 else np.uint32)

@@ -3,20 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.random import Generator
 
 from pyfuzzysim.aliases import FloatArray, IntArray
 from pyfuzzysim.batching import length
-from pyfuzzysim.inference.draws import Draws
-from pyfuzzysim.inference.pvalues import as_extreme, monte_carlo_pvalue
-from pyfuzzysim.inference.result import USUAL_LEVEL, TestResult
 from pyfuzzysim.limits import MAX_RESAMPLES
-from pyfuzzysim.notices import warn_unreliable
-
-_FEW_GROUPS = 8
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, Tolerance, compare_with_null
+from pyfuzzysim.resampling.sums import ALL, Rows
 
 
 class Permuting(Protocol):
@@ -93,54 +90,60 @@ class Relabelling:
         return labels
 
 
-def group_sums(labels: IntArray, terms: FloatArray, groups: int) -> FloatArray:
-    """Sum the rows of `terms` by each row of `labels`, into (groups, arrangements, columns)."""
-    count, numbers = labels.shape
-    if groups <= _FEW_GROUPS:
-        sums = np.empty((groups, count, terms.shape[1]))
-        rest = terms.sum(axis=0)
-        for group in range(1, groups):
-            np.matmul((labels == group).astype(float), terms, out=sums[group])
-            rest = np.subtract(rest, sums[group], out=sums[0])
-        return sums
-    from scipy import sparse
+@dataclass(frozen=True)
+class SignFlips:
+    """Keep or reverse each person's differences. An arrangement is their signs."""
 
-    rows = labels * count + np.arange(count)[:, np.newaxis]
-    places = np.arange(0, labels.size + 1, count)
-    shape = groups * count, numbers
-    members = sparse.csc_array((np.ones(labels.size), rows.T.ravel(), places), shape=shape)
-    return (members @ terms).reshape(groups, count, -1)
+    people: int
+    answers: int
+    symmetries = 2
 
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return (self.people,) * self.answers
 
-class Statistic(NamedTuple):
-    """A statistic of arrangements, which is never negative and is large against the null."""
+    @property
+    def total(self) -> float:
+        return 2**self.people if self.people <= MAX_RESAMPLES.bit_length() else math.inf
 
-    of: Callable[[IntArray], FloatArray]
-    values_each: int  # how many floats it works on for one arrangement
-    tolerance: float  # how far rounding can move its root, in these units
-    unit: float = 1.0
+    def observed(self) -> IntArray:
+        return np.ones((1, self.people), dtype=np.intp)
+
+    def numbered(self, ranks: IntArray) -> IntArray:
+        return 1 - 2 * (ranks[:, np.newaxis] >> np.arange(self.people) & 1)
+
+    def random(self, count: int, rng: Generator) -> Any:
+        octets = rng.integers(256, size=(count, (self.people + 7) // 8), dtype=np.uint8)
+        return 1 - 2 * np.unpackbits(octets, axis=1, count=self.people).view(np.int8)
 
 
 def permutation_test(
-    test: str, statistic: Statistic, permuting: Permuting, draws: Draws
-) -> TestResult:
-    """Run a test on random arrangements, or on all where there are no more than the draws."""
-    is_exact = permuting.total <= draws.count
-    null = np.empty(int(min(permuting.total, draws.count)))
-    for batch in replace(draws, count=len(null)).batches(statistic.values_each, for_product=True):
-        null[batch] = statistic.of(
-            permuting.numbered(np.arange(batch.start, batch.stop))
-            if is_exact
-            else permuting.random(length(batch), draws.rng)
-        )
-    observed = float(statistic.of(permuting.observed())[0])
-    extreme = as_extreme(null / statistic.unit, observed / statistic.unit, statistic.tolerance)
-    pvalue = float(extreme.mean() if is_exact else monte_carlo_pvalue(extreme))
-    if math.isfinite(permuting.total) and permuting.symmetries > USUAL_LEVEL * permuting.total:
-        warn_unreliable(
-            f"With sizes {', '.join(map(str, permuting.sizes))}, the {test} test by permutation "
-            f"has no p-value below {permuting.symmetries / permuting.total:.3g}, so it cannot "
-            f"reject at {USUAL_LEVEL}, however the samples differ. Collect more numbers."
-        )
-    sizes = permuting.sizes
-    return TestResult(observed, pvalue, null, test, "permutation", len(null), sizes, is_exact)
+    statistic: Callable[[IntArray, Rows], FloatArray],
+    permuting: Permuting,
+    values_each: int,
+    tolerance: Tolerance,
+    draws: Draws,
+) -> Outcome:
+    """Run a test on random arrangements, or on all where there are no more than the draws.
+
+    The `statistic` is never negative. It has a row a replication and a column an arrangement, for
+    each of which it works on `values_each` floats.
+    """
+    exact = permuting.total <= draws.count
+    draws = replace(draws, count=int(min(permuting.total, draws.count)))
+
+    def null_of(block: slice, rows: Rows) -> FloatArray:
+        if exact:
+            return statistic(permuting.numbered(np.arange(block.start, block.stop)), rows)
+        return statistic(permuting.random(length(block), draws.rng), rows)
+
+    observed, blocks = statistic(permuting.observed(), ALL), draws.batches(values_each, True)
+    outcome = compare_with_null(observed, null_of, blocks, tolerance, draws, exact=exact)
+    least = permuting.symmetries / permuting.total if math.isfinite(permuting.total) else 0
+    outcome = replace(outcome, least_pvalue=least) if exact else outcome
+    return outcome.warn(
+        f"With sizes {', '.join(map(str, permuting.sizes))}, a test by permutation has no p-value "
+        f"below {least:.3g}, so it cannot reject at {USUAL_LEVEL}, however the samples differ. "
+        "Collect more numbers.",
+        least > USUAL_LEVEL,
+    )

@@ -1,0 +1,204 @@
+"""How the tests for the mean run on arrays: by the bootstrap, or by permutation."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from pyfuzzysim.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim.batching import length
+from pyfuzzysim.description.metric import squared_norm
+from pyfuzzysim.inference.registry import NO_VARIANCE, Options
+from pyfuzzysim.inference.samples import Samples
+from pyfuzzysim.inference.skewness import centred, first_axis, with_skewness_warning
+from pyfuzzysim.resampling.bootstrap import (
+    Resampler,
+    blocks_for,
+    by_scheme,
+    classical,
+    part_directions,
+    scheme_rejects_too_often,
+    scheme_warning,
+)
+from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.permutations import Relabelling, permutation_test
+from pyfuzzysim.resampling.pvalues import Outcome, Tolerance, compare_with_null
+from pyfuzzysim.resampling.schemes import Trapezoids
+from pyfuzzysim.resampling.sums import ALL, Moments, Rows, Summands, squared_length
+
+# A statistic is a squared distance between means over a variance.
+MeanStatistic: TypeAlias = Callable[[Sequence[Moments]], tuple[FloatArray, FloatArray]]
+
+# Resamples with no variance are too many once they are this share of all.
+_DEGENERATE_SHARE = 0.01
+# A scheme's new shapes hardly pull down larger p-values.
+_TAIL = 0.1
+# A group with no variance gets this share of the pooled one, and so a large but finite weight.
+_LEAST_VARIANCE = 1e-12
+
+
+def one_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
+    """Compare a mean, measured from the one under test, with its sample's variance."""
+    (x,) = moments
+    return squared_length(x.mean), x.squares / (x.size - 1)
+
+
+def two_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
+    """Compare two means, as Welch's statistic does."""
+    x, y = moments
+    variance = x.squares / (x.size * (x.size - 1)) + y.squares / (y.size * (y.size - 1))
+    return squared_length(x.mean - y.mean), variance
+
+
+def k_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
+    """Compare the scatter between groups with that within them."""
+    total = sum(group.size for group in moments)
+    grand_mean = np.sum([group.size * group.mean for group in moments], axis=0) / total
+    between = np.sum([g.size * squared_length(g.mean - grand_mean) for g in moments], axis=0)
+    within = np.sum([group.squares / group.size for group in moments], axis=0)
+    return between / total, within / total
+
+
+def compare_means(statistic: MeanStatistic, samples: Samples, options: Options) -> Outcome:
+    """Test one sample against `mu0`, or several against each other."""
+    if options.method == "permutation":
+        outcome = _permute(samples, options.draws)
+    else:
+        outcome = _bootstrap(statistic, samples, options)
+    return with_skewness_warning(outcome, samples.split(samples.points), samples.rounding)
+
+
+def observed_moments(samples: Samples, shifts: Sequence[float] = (0.0,)) -> list[Moments]:
+    """Return each sample's moments, from any `mu0`, with each shift added to the first sample."""
+    start = 0.0 if samples.mu0 is None else samples.origin - samples.mu0
+    moves = np.reshape(shifts, (-1, 1, 1)) + np.zeros_like(samples.origin) + start
+    first, *rest = map(moments_of, samples.split(samples.points))
+    first = first._replace(mean=first.mean + np.moveaxis(samples.embedding(moves), 0, -1))
+    return [first, *(m._replace(mean=np.broadcast_to(m.mean, first.mean.shape)) for m in rest)]
+
+
+def moments_of(points: FloatArray) -> Moments:
+    """Return the moments of the points themselves."""
+    squares = squared_norm(centred(points)).sum(axis=1, keepdims=True)
+    return Moments(points.shape[1], points.mean(axis=1)[..., np.newaxis], squares)
+
+
+def _bootstrap(statistic: MeanStatistic, samples: Samples, options: Options) -> Outcome:
+    method, draws, as_published, shifts = options
+    groups = samples.split(samples.points)
+    if method == "classical":
+        resamplers = list(map(classical, groups))
+    else:
+        shapes, directions = samples.trapezoids(), part_directions(samples.embedding, samples.alpha)
+        resamplers = [
+            by_scheme(method, each, directions, as_published=as_published)
+            for each in (_with_the_others_means(shapes) if as_published else shapes)
+        ]
+    outcome = bootstrap_test(
+        statistic,
+        observed_moments(samples, shifts),
+        resamplers,
+        blocks_for(method, [group.shape for group in groups], draws),
+        samples.rounding,
+        draws,
+        axis=None if groups[1:] or as_published else first_axis(centred(groups[0])),
+    )
+    held_up = is_held_up_by_ties(outcome.infinite, outcome.pvalue)
+    outcome = outcome.warn(ties_warning(len(groups)), held_up)
+    if method != "classical" and not as_published and (in_tail := outcome.pvalue <= _TAIL).any():
+        too_often = scheme_rejects_too_often(method, shapes, directions)[:, np.newaxis]
+        outcome = outcome.warn(scheme_warning(method), in_tail & too_often)
+    return outcome
+
+
+def _with_the_others_means(samples: list[Trapezoids]) -> list[Trapezoids]:
+    """Give all samples one mean shape, as published. Where they lie makes no difference."""
+    means = np.array([np.mean(each, axis=-1, keepdims=True) for each in samples])
+    means[:, 0] = 0
+    return [
+        Trapezoids(*(np.array(each) + np.delete(means, place, axis=0).sum(axis=0)))
+        for place, each in enumerate(samples)
+    ]
+
+
+def bootstrap_test(
+    statistic: MeanStatistic,
+    observed: Sequence[Moments],
+    resamplers: Sequence[Resampler],
+    blocks: Iterable[slice],
+    rounding: FloatArray,
+    draws: Draws,
+    axis: FloatArray | None,
+) -> Outcome:
+    """Compare a statistic with its resamples. It takes the sign of a mean's score on any `axis`.
+
+    A skewed sample's statistic has one long tail, which both tails together would understate.
+    """
+    variance = statistic(observed)[1][:, :1]
+    tolerance = Tolerance.of(rounding, np.sqrt(variance[:, 0]), sum(m.size for m in observed))
+    negligible = tolerance.share[:, np.newaxis] ** 2 * variance
+
+    def ratio(moments: Sequence[Moments], rows: Rows) -> FloatArray:
+        distance, variance = statistic(moments)
+        # With no variance, any real distance is infinitely far, and none is 0.
+        found = np.where(distance > negligible[rows], np.inf, 0.0)
+        np.divide(distance, variance, out=found, where=variance > 0)
+        if axis is None:
+            return found
+        return np.copysign(found, np.einsum("rjb,rj->rb", moments[0].mean, axis[rows]))
+
+    def null_of(block: slice, rows: Rows) -> FloatArray:
+        return ratio([draw(length(block), rows, draws.rng) for draw in resamplers], rows)
+
+    signed = axis is not None
+    found = compare_with_null(
+        ratio(observed, ALL), null_of, blocks, tolerance, draws, signed=signed
+    )
+    found = replace(found, pvalue=np.where(variance > 0, found.pvalue, 1.0))
+    return found.warn(NO_VARIANCE, variance == 0)
+
+
+def is_held_up_by_ties(degenerate: FloatArray | float, pvalue: FloatArray | float) -> BoolArray:
+    """Tell whether resamples with no variance, of which this is the share, make up a p-value."""
+    return np.greater(degenerate, np.maximum(_DEGENERATE_SHARE, pvalue / 2)) & np.less(pvalue, 1)
+
+
+def ties_warning(samples: int) -> str:
+    """Say what is wrong with a p-value that `is_held_up_by_ties`."""
+    remedy = "Use method='permutation'."
+    if samples == 1:
+        remedy = "No test of one sample avoids that: report each answer's count, or collect more."
+    return (
+        "The numbers are so few or so tied that many resamples have no variance. Those count as "
+        f"extreme however far apart the means are, so the p-value may be far too large. {remedy}"
+    )
+
+
+def _permute(samples: Samples, draws: Draws) -> Outcome:
+    """Permute Welch's numerator: the scatter of the means, each weighted by ``n / s²``.
+
+    Studentising each group keeps the error rate where the variances differ.
+    """
+    summands, sizes, count = Summands(samples.points), samples.sizes, sum(samples.sizes)
+    variance = moments_of(samples.points).squares / (count - 1)
+    least = np.where(variance > 0, _LEAST_VARIANCE * variance, 1.0)
+
+    def statistic(labels: IntArray, rows: Rows) -> FloatArray:
+        groups = summands.of_groups(labels, sizes, rows)
+        first, *rest = (
+            (g.size / np.maximum(g.squares / (g.size - 1), least[rows]), g.mean) for g in groups
+        )
+        # West's update of a weighted scatter, a group at a time.
+        (total, centre), scatter = first, np.zeros(1)
+        for place, (weight, mean) in enumerate(rest, start=1):
+            gap, share = mean - centre, weight / (total + weight)
+            scatter, total = scatter + total * share * squared_length(gap), total + weight
+            if place < len(rest):
+                centre = centre + share[:, np.newaxis] * gap
+        return scatter
+
+    tolerance = Tolerance.of(samples.rounding, np.sqrt(variance[:, 0] / count), count)
+    values = count + len(sizes) * (summands.values_each - count)
+    outcome = permutation_test(statistic, Relabelling(sizes), values, tolerance, draws)
+    return outcome.warn(NO_VARIANCE, variance == 0)

@@ -1,0 +1,120 @@
+"""Tell where skewness makes a test of means reject too often.
+
+Points have the shape (replications, n, coordinates). Each rule looks along the first principal
+axis, where nearly all of a statistic lies.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy
+
+from pyfuzzysim.aliases import BoolArray, FloatArray
+from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
+
+SKEWED = (
+    "The numbers, or the changes between paired answers, are too skewed for a sample of this "
+    "size. A test of their mean then rejects too often, and an interval for it misses too often. "
+    "Collect more, or if all ends are positive analyse their np.log, which is about the geometric "
+    "mean."
+)
+SKEWED_AND_UNEQUAL = (
+    "The groups are skewed, and differ in scatter or in skewness. Every test of their means then "
+    "rejects too often, so a small p-value may only show that their distributions differ. Report "
+    "it as that, by energy_test; or collect more numbers."
+)
+
+# Skewness over the root of n, which the error of a t statistic is in proportion to.
+_HARMFUL_ALONE, _HARMFUL_IN_A_GROUP = 0.15, 0.1
+
+
+def centred(points: FloatArray) -> FloatArray:
+    """Return points less their mean. Equal ones give exactly 0."""
+    points = points - points[:, :1]
+    points -= points.mean(axis=1, keepdims=True)
+    return points
+
+
+def first_axis(residuals: FloatArray) -> FloatArray:
+    """Return each replication's first principal axis, of any length."""
+    across = residuals.swapaxes(1, 2)
+    if residuals.shape[2] <= residuals.shape[1]:
+        return np.linalg.eigh(across @ residuals)[1][..., -1]
+    return (across @ np.linalg.eigh(residuals @ across)[1][..., -1:])[..., 0]
+
+
+def first_scores(residuals: FloatArray, rounding: Any = 0.0) -> FloatArray:
+    """Return the scores on that axis, with a mean square of 1; or 0 if only rounding varies."""
+    largest = np.abs(residuals).max(axis=(1, 2))
+    residuals = residuals / np.where(largest > 16 * rounding, largest, np.inf).reshape(-1, 1, 1)
+    scores = np.einsum("rnj,rj->rn", residuals, first_axis(residuals))
+    return _ratio(scores, np.sqrt((scores**2).mean(axis=1, keepdims=True)))
+
+
+def _ratio(above: Any, below: Any) -> FloatArray:
+    return above / np.where(below > 1e-24, below, np.inf)
+
+
+def _skewness(scores: FloatArray) -> FloatArray:
+    squares = scores**2
+    return _ratio((squares * scores).mean(axis=1), squares.mean(axis=1) ** 1.5)
+
+
+def _normal_error(size: Any) -> Any:
+    """Return the standard error of the skewness of a normal sample."""
+    return np.sqrt(6 * (size - 2) / ((size + 1) * (size + 3)))
+
+
+def is_skewed(points: FloatArray, rounding: Any = 0.0) -> BoolArray:
+    """Tell whether one sample's skewness is harmful, and more than chance."""
+    size = points.shape[1]
+    least = max(_HARMFUL_ALONE * math.sqrt(size), 2 * _normal_error(size))
+    return np.abs(_skewness(first_scores(centred(points), rounding))) > least
+
+
+def are_skewed_and_unequal(groups: Sequence[FloatArray], rounding: Any = 0.0) -> BoolArray:
+    """Tell whether the groups' skewness is harmful, as it is where it does not cancel."""
+    sizes = np.array([[group.shape[1]] for group in groups])
+    pooled = first_scores(np.concatenate(list(map(centred, groups)), axis=1), rounding)
+    scores = np.split(pooled, sizes.cumsum()[:-1], axis=1)
+    skews, errors = np.array(list(map(_skewness, scores))), _normal_error(sizes)
+    is_harmful = (np.abs(skews) > _HARMFUL_IN_A_GROUP * np.sqrt(sizes)).any(axis=0)
+
+    weights = sizes * np.array([(each**2).mean(axis=1) for each in scores]) ** 1.5
+    common = _ratio((weights * skews).sum(axis=0), np.linalg.norm(weights * errors, axis=0))
+    found = is_harmful & (np.abs(common) > 2)
+    if found.any():
+        # Small groups hide unequal scatter from any test, so less evidence is asked of them.
+        level = np.clip(50 / sizes.min() ** 2, USUAL_LEVEL, 1)
+        found[found] = _equal_scatter_pvalue([each[found] for each in scores]) <= level
+
+    z = _ratio(skews, errors)
+    z *= np.where(z.max(axis=0) < -z.min(axis=0), -1, 1)
+    # The bound grows as the range of that many normal variables does.
+    differ = (z.min(axis=0) < 0.5) & (np.ptp(z, axis=0) > 2.8 + math.log(len(groups)))
+    return found | (is_harmful & differ)
+
+
+def _equal_scatter_pvalue(scores: Sequence[FloatArray]) -> FloatArray:
+    """Return the lesser p-value of Brown and Forsythe's test, on the deviations and their ranks."""
+    from scipy import stats
+
+    sizes = np.array([each.shape[1] for each in scores])
+    gaps = np.hstack([np.abs(each - np.median(each, axis=1, keepdims=True)) for each in scores])
+    both = np.array([gaps, stats.rankdata(gaps.round(9), axis=1)])
+    both -= both.mean(axis=-1, keepdims=True)
+    between = (np.add.reduceat(both, sizes.cumsum() - sizes, axis=-1) ** 2 / sizes).sum(axis=-1)
+    share = _ratio(between, (both**2).sum(axis=-1)).max(axis=0).clip(max=1)
+    return scipy.special.betainc((sizes.sum() - len(sizes)) / 2, (len(sizes) - 1) / 2, 1 - share)
+
+
+def with_skewness_warning(outcome: Outcome, groups: Sequence[FloatArray], rounding: Any) -> Outcome:
+    """Add the warning for one sample or for several, on the p-values that are significant."""
+    is_significant = outcome.pvalue <= USUAL_LEVEL
+    if (rows := is_significant.any(axis=1)).any():
+        own = [group[rows] for group in groups]
+        rule = are_skewed_and_unequal if own[1:] else lambda own, error: is_skewed(own[0], error)
+        is_significant[rows] &= rule(own, rounding[rows])[:, np.newaxis]
+    return outcome.warn(SKEWED_AND_UNEQUAL if groups[1:] else SKEWED, is_significant)

@@ -1,0 +1,1 @@
+"""Bootstrap schemes, permutations and p-values, for many replications of a test at once."""
