@@ -23,6 +23,8 @@ X_ENDS = np.array([[0, 1, 2, 8], [1, 2.5, 3, 4], [-2, 0, 0, 1], [3, 3, 5, 5.5], 
 # In R: y <- rbind(c(2,3,4,5), c(1,4,4,9), c(0,0.5,3,3), c(4,6,7,7.5))
 Y_ENDS = np.array([[2, 3, 4, 5], [1, 4, 4, 9], [0, 0.5, 3, 3], [4, 6, 7, 7.5]])
 
+X_ENDS.flags.writeable = Y_ENDS.flags.writeable = False  # many tests share them
+
 # A statistical check allows this many standard errors: one false alarm in about 16,000.
 Z = 4
 

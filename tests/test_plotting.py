@@ -68,7 +68,7 @@ def test_a_group_keeps_its_colour_and_its_entry_over_several_calls():
 
 
 def test_intervals_rise_by_expected_value():
-    support, core = fs.plot(fs.from_trapezoids(X_ENDS), kind="intervals").collections
+    support, core, _ = fs.plot(fs.from_trapezoids(X_ENDS), kind="intervals").collections
     rising = X_ENDS[np.argsort(X_ENDS.mean(axis=1))]
     assert_allclose(np.array(support.get_segments())[..., 0], rising[:, [0, 3]])
     assert_allclose(np.array(core.get_segments())[..., 0], rising[:, [1, 2]])

@@ -1,4 +1,5 @@
 import io
+import re
 import warnings
 
 import numpy as np
@@ -111,6 +112,8 @@ def test_the_reader_gives_the_table_back_or_refuses(rows, sep, decimal, encoding
         frame = fs.read_sample(io.BytesIO(text.encode(encoding)))
     except ValueError as error:
         assert str(error).startswith("the file")  # noqa: PT017
+        # Only a file with no header, or with a number such as 1,234, has two readings.
+        assert not header or re.search(r"\b[1-9]\d{0,2}[.,]\d{3}\b", text)
     else:
         assert ends(frame).tolist() == rows
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from pyfuzzysim.aliases import FloatArray
 from pyfuzzysim.arguments import as_finite
-from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.description.characteristics import characteristics_of, expected_values
 from pyfuzzysim.frames.levels import as_level
+from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.frames.views import degrees
 from pyfuzzysim.plotting import plot
 
@@ -25,7 +25,7 @@ class FuzzyAccessor:
     """
 
     def __init__(self, column: "pd.Series[Any]") -> None:
-        if not isinstance(column.array, FuzzyArray):
+        if not is_fuzzy(column):
             raise AttributeError(
                 f".fs needs a column of fuzzy numbers; got {column.dtype}. Call fs.to_fuzzy first."
             )
@@ -33,7 +33,7 @@ class FuzzyAccessor:
 
     @property
     def _array(self) -> Any:
-        return self._column.array
+        return fuzzy_array(self._column)
 
     def _series(self, values: FloatArray, name: str) -> "pd.Series[float]":
         return pd.Series(

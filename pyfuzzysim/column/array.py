@@ -1,6 +1,8 @@
 """The dtype and the array of a fuzzy column."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -26,6 +28,8 @@ from pyfuzzysim.column.text import short_text
 from pyfuzzysim.description.operations import naming
 from pyfuzzysim.frames.columns import DTYPE_NAME
 from pyfuzzysim.frames.polygons import Polygons, are_equal, concatenated
+from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
+from pyfuzzysim.notices import warn_caller
 
 _BOXES = pd.Series, pd.DataFrame, pd.Index
 
@@ -86,6 +90,8 @@ class FuzzyArray(Operators, ExtensionArray):
         if not is_list_like(values):
             raise TypeError(f"values must be a sequence; got {shown(values)}.")
         self._column = values if isinstance(values, Masked) else _masked(values, copy=True)
+        if "dask.dataframe.backends" in sys.modules:
+            _register_with_dask()
 
     @property
     def polygons(self) -> Polygons:
@@ -184,7 +190,7 @@ class FuzzyArray(Operators, ExtensionArray):
     def __arrow_array__(self, type: Any = None) -> Any:
         from pyfuzzysim.column.arrow import to_arrow
 
-        return to_arrow(self._column)
+        return to_arrow(self._column, type)
 
     def take(self, indices: Any, *, allow_fill: bool = False, fill_value: Any = None) -> Self:
         """Return the numbers at `indices`; with `allow_fill`, -1 takes `fill_value`."""
@@ -211,14 +217,21 @@ class FuzzyArray(Operators, ExtensionArray):
         return super().astype(dtype, copy=copy)
 
     def _formatter(self, boxed: bool = False) -> Callable[[Any], str]:
-        digits = max(pd.get_option("display.precision") - 2, 1)
-        return lambda cell: short_text(cell.polygons, digits) if cell is not pd.NA else "<NA>"
+        decimals = pd.get_option("display.precision")
+        return lambda cell: short_text(cell.polygons, decimals) if cell is not pd.NA else "<NA>"
 
     def operate(self, operation: Operation, *operands: Any) -> Any:
         """Return the result, or NotImplemented for an operand of another kind. Private."""
         if (found := _operands(operands)) is None:
             return NotImplemented
         polygons, mask = found
+        for each in operands:
+            if isinstance(each, tuple) and 2 <= len(each) <= 4 and all(map(is_number, each)):
+                warn_caller(
+                    f"The tuple {shown(each)} has two readings. It was taken as a plain number for "
+                    f"each row; for that with no warning, pass a list. For one fuzzy number, as "
+                    f"fs.add reads it, pass fs.FuzzyNumber{shown(each)}."
+                )
         with naming(lambda at: f"position {np.flatnonzero(~mask)[at]}"):
             return type(self)(with_gaps(concatenated([operation(*polygons)]), mask))
 
@@ -322,8 +335,18 @@ class FuzzyArray(Operators, ExtensionArray):
         return type(self)(result) if isinstance(result, Masked) else result
 
 
+@cache
+def _register_with_dask() -> None:
+    """Give Dask the example column that it needs. Importing it for that would slow every start."""
+    from dask.dataframe.extensions import make_array_nonempty
+
+    make_array_nonempty.register(FuzzyDtype, lambda _: FuzzyArray([1.0, None]))
+
+
 def _masked(values: Any, copy: bool) -> Masked:
     values = values.array if isinstance(values, pd.Series | pd.Index) else values
+    if isinstance(values, pd.arrays.ArrowExtensionArray) and is_fuzzy(column := pd.Series(values)):
+        values = fuzzy_array(column)
     if not isinstance(values, FuzzyArray):
         return from_cells(values if hasattr(values, "__len__") else list(values))
     polygons, mask = values._column
@@ -353,7 +376,8 @@ def _operands(values: Sequence[Any]) -> tuple[list[Polygons], BoolArray] | None:
     if len(columns) < len(values):
         return None
     if len(lengths := {len(value) for value in values if is_list_like(value)}) > 1:
-        raise ValueError(f"Lengths must match; got {sorted(lengths)}.")
+        hint = " For one fuzzy number, pass fs.FuzzyNumber(*ends)." * (min(lengths) <= 4)
+        raise ValueError(f"Lengths must match; got {sorted(lengths)}.{hint}")
     mask = np.any(np.broadcast_arrays(*(column.mask for column in columns)), axis=0)
     if not mask.any() and len(mask):
         return [column.polygons for column in columns], mask

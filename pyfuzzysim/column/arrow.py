@@ -21,17 +21,23 @@ _STORAGE = pa.struct([(name, pa.list_(pa.field("element", pa.float64()))) for na
 
 
 class FuzzyType(pa.ExtensionType):  # type: ignore[misc]
-    """A reader that does not know this type sees its storage."""
+    """A reader that does not know this type sees its storage.
 
-    def __init__(self) -> None:
-        super().__init__(_STORAGE, f"pyfuzzysim.{DTYPE_NAME}")
+    Other programs change that storage, as polars widens the lists' offsets to 64 bits.
+    """
+
+    def __init__(self, storage_type: Any = _STORAGE) -> None:
+        super().__init__(storage_type, f"pyfuzzysim.{DTYPE_NAME}")
 
     def __arrow_ext_serialize__(self) -> bytes:
         return b""
 
     @classmethod
     def __arrow_ext_deserialize__(cls, storage_type: Any, serialized: bytes) -> Self:
-        return cls()
+        return cls(storage_type)
+
+    def __hash__(self) -> int:
+        return hash((self.extension_name, self.storage_type))
 
     def to_pandas_dtype(self) -> Any:
         """Return the fuzzy dtype."""
@@ -48,21 +54,27 @@ def holds_fuzzy_numbers(kind: Any) -> bool:
     return bool(pa.types.is_struct(kind)) and tuple(field.name for field in kind) == _FIELDS
 
 
-def to_arrow(column: Masked) -> Any:
-    """Return the Arrow array."""
+def to_arrow(column: Masked, kind: Any = None) -> Any:
+    """Return the Arrow array, with the storage of any `kind` that is asked for."""
     polygons, mask = column
     is_kept = polygons.is_own_knot & ~mask[:, np.newaxis]
     offsets = pa.array(np.append(0, is_kept.sum(axis=1).cumsum()), pa.int32())
     parts = np.broadcast_arrays(polygons.alpha, polygons.lower, polygons.upper)
     lists = [pa.ListArray.from_arrays(offsets, part[is_kept], _STORAGE[0].type) for part in parts]
     storage = pa.StructArray.from_arrays(lists, fields=list(_STORAGE), mask=pa.array(mask))
-    return pa.ExtensionArray.from_storage(FuzzyType(), storage)
+    kind = kind if kind is not None and holds_fuzzy_numbers(kind) else FuzzyType()
+    storage = storage.cast(getattr(kind, "storage_type", kind))
+    return kind.wrap_array(storage) if isinstance(kind, pa.ExtensionType) else storage
 
 
 def from_arrow(array: Any) -> Masked:
     """Check an Arrow array or chunked array, and return its numbers."""
     array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
     storage = getattr(array, "storage", array)
+    if not holds_fuzzy_numbers(storage.type):
+        raise TypeError(
+            f"A fuzzy column must hold the lists {', '.join(_FIELDS)}; got {array.type}."
+        )
     mask = storage.is_null().to_numpy(zero_copy_only=False)
     rows, present = np.flatnonzero(~mask), storage.drop_null()
     lists = [present.field(name) for name in _FIELDS]

@@ -14,6 +14,7 @@ from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.text import parse
 from pyfuzzysim.frames.door import number_from_ends
 from pyfuzzysim.frames.polygons import Polygons, concatenated, from_runs
+from pyfuzzysim.frames.rows import is_cuts_record
 from pyfuzzysim.frames.trapezoids import AS_FOUR
 
 
@@ -87,6 +88,8 @@ def from_cells(
             firsts[at] = texts.setdefault(cell, at)
         elif isinstance(cell, FuzzyNumber):
             numbers[at] = cell.polygons
+        elif is_cuts_record(cell):
+            numbers[at] = FuzzyNumber.from_cuts(**cell).polygons
         elif not is_na(cell):
             ends[at] = cell
     answers = [text for text in texts if not is_missing(text)]

@@ -14,7 +14,7 @@ from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import from_cells, with_gaps
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import Ends
-from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.frames.trapezoids import table_polygons, table_with_ends
 from pyfuzzysim.notices import warn_caller
 from pyfuzzysim.progress import with_bar
@@ -87,8 +87,8 @@ def to_fuzzy(
             "call fs.FuzzyNumber."
         )
     cells = data if isinstance(data, pd.Series) else pd.Series(list(data), dtype=object)
-    if is_fuzzy(cells) and key is None:
-        return cells.copy()
+    if is_fuzzy(cells) and key is None and cells.dtype != object:
+        return pd.Series(fuzzy_array(cells), cells.index, name=cells.name, copy=True)
     where = Source("data", "row", cells.index).at
     array = (
         FuzzyArray(from_cells(cells, where, decimal)) if key is None else decoded(cells, key, where)

@@ -55,11 +55,17 @@ def exact_text(number: Polygons) -> str:
     return "{" + ", ".join("{}: [{}, {}]".format(*map(_exact, cut)) for cut in cuts) + "}"
 
 
-def short_text(number: Polygons, digits: int) -> str:
-    """Return the rounded ends, marked with ~ if the arms are curved."""
+def short_text(number: Polygons, decimals: int) -> str:
+    """Return the ends with at most so many decimals, marked with ~ if the arms are curved."""
     largest = max(abs(number.lower[0, 0]), abs(number.upper[0, 0]))
-    digits = max(digits, len(f"{largest:.0f}")) if largest < 1e15 else digits
-    return "~" * bool(number.is_curved()[0]) + _ends_text(number, lambda x: f"{x + 0.0:.{digits}g}")
+    # As for floats, what would show as 0, or with more digits than it has, gets an exponent.
+    is_plain = largest == 0 or 10.0**-decimals <= largest < 1e15 or (not decimals and largest < 1)
+    write = np.format_float_positional if is_plain else np.format_float_scientific
+
+    def text(end: float) -> str:
+        return re.sub(r"^-0$", "0", write(end + 0.0, decimals, trim="-"))
+
+    return "~" * bool(number.is_curved()[0]) + _ends_text(number, text)
 
 
 class _Cell(NamedTuple):

@@ -15,7 +15,7 @@ from pyfuzzysim.files.numerals import is_numeral
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.end_columns import ends_by_position, find_items, is_id_name
 from pyfuzzysim.frames.ends import Ends, columns_of, given_ends
-from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 
 _ROWS_JUDGED = 200
 
@@ -90,7 +90,7 @@ def fuzzy_column(
         return column_of_ends(table, ends, source)
     cells: Any = table[ends.columns[0]]
     if is_fuzzy(cells):
-        return cells.array
+        return fuzzy_array(cells)
 
     def where(row: int) -> str:
         return f"{source.at(row)}, column {cells.name!r}"

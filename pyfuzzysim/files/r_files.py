@@ -18,12 +18,15 @@ from pyfuzzysim.files.r_parsing import USE_R, RObject, named_objects, parse
 _NUMERIC = ("REAL", "LGL", "INT")
 
 
-def take_apart(content: bytes, wanted: object, name: str) -> dict[str, Any]:
+def take_apart(content: bytes, wanted: object, encoding: str | None, name: str) -> dict[str, Any]:
     """Return the parts of the file's only object, or of the one called `wanted`."""
-    parsed = parse(content, name)
-    saved = {"": RObject(parsed)}
+    parsed, native = parse(content, name)
+    encoding = encoding or native
+    saved = {"": RObject(parsed, encoding)}
     if content.startswith(b"RD"):
-        saved = {key: value for key, value in named_objects(parsed) if key != ".Random.seed"}
+        saved = {
+            key: value for key, value in named_objects(parsed, encoding) if key != ".Random.seed"
+        }
     if wanted is None and len(saved) == 1:
         return _parts(next(iter(saved.values())), name)
     known = {
@@ -50,6 +53,14 @@ def _parts(x: RObject, name: str) -> dict[str, Any]:
     if not x.is_list:
         raise _refusal(x, name)
     if x.values and all(map(_is_table, x.values)):
+        forms = {
+            (len(e.values), *e.names) if e.type != "VEC" and e.get("dim") is None else None
+            for e in x.values
+        }
+        if len(forms) == 1 and None not in forms:  # each is a row
+            rows = [pd.Series(e.values).to_numpy(float, na_value=np.nan) for e in x.values]
+            names = [x.get("names"), x.values[0].get("names")]
+            return {"values": np.ravel(rows, "F"), "shape": np.shape(rows), "names": names}
         return {"elements": [_parts(each, name) for each in x.values], "names": x.names}
     original, x = _without_originals(x)
     if x.is_number:
@@ -64,7 +75,8 @@ def _alone(number: RObject) -> tuple[list[RObject], Any, RObject]:
 
 
 def _is_table(x: RObject) -> bool:
-    return not (x.is_number or x.is_list) and x.values is not None and len(x.values) > 1
+    is_numeric = x.type in ("REAL", "INT") and not {"factor", "Date", "POSIXct"} & set(x.classes)
+    return not x.is_number and ("data.frame" in x.classes or (is_numeric and len(x.values) > 1))
 
 
 def _without_originals(x: RObject) -> tuple[Any, RObject]:

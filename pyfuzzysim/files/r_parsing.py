@@ -1,5 +1,6 @@
 """Parse one of R's files with rdata, into objects with plain values. Nothing in it is run."""
 
+import contextlib
 import warnings
 from collections.abc import Iterator
 from functools import cached_property
@@ -13,18 +14,19 @@ from pyfuzzysim.files.r_columns import (
     from_r_integers,
 )
 from pyfuzzysim.limits import check_rows
+from pyfuzzysim.notices import warn_caller
 
 USE_R = "r_bridge.read_rds reads it through R"
-_LATIN1 = 4  # among the flags of a string
+_LATIN1, _UTF8 = 4, 8  # among the flags of a string
 
 
 class RObject:
     """One of rdata's parsed objects."""
 
-    def __init__(self, parsed: Any) -> None:
-        self._parsed = parsed.referenced_object or parsed
+    def __init__(self, parsed: Any, encoding: str | None) -> None:
+        self._parsed, self._encoding = parsed.referenced_object or parsed, encoding
         self.type = self._parsed.info.type.name
-        self.attributes = dict(named_objects(self._parsed.attributes))
+        self.attributes = dict(named_objects(self._parsed.attributes, encoding))
 
     def get(self, name: str) -> Any:
         """Return an attribute's plain values, or None."""
@@ -40,9 +42,9 @@ class RObject:
         """A list's elements, or a plain vector's values; None for anything else."""
         value = self._parsed.value
         if self.type == "VEC":
-            return list(map(RObject, value))
+            return [RObject(each, self._encoding) for each in value]
         if self.type == "STR":
-            return np.array(list(map(_text, value)), dtype=object)
+            return np.array([_text(each, self._encoding) for each in value], dtype=object)
         if self.type in ("INT", "LGL"):
             whole = np.ma.filled(np.ma.asarray(value).astype(np.int32), NA_INTEGER)
             return from_r_integers(whole, self.type == "LGL")
@@ -72,21 +74,32 @@ class RObject:
         return self.type == "VEC" and "data.frame" not in self.classes
 
 
-def _text(char: Any) -> Any:
+def _text(char: Any, native: str | None) -> Any:
+    """Decode a string: as it is marked, or else as the session that saved it wrote text."""
     if char.value is None:
         return np.nan
-    return char.value.decode("latin-1" if char.info.gp & _LATIN1 else "utf-8", "replace")
+    # R, too, reads what is marked as Latin-1 by its Windows superset.
+    own = "cp1252" if char.info.gp & _LATIN1 else "utf-8" if char.info.gp & _UTF8 else native
+    for encoding in filter(None, (own, "utf-8")):
+        with contextlib.suppress(UnicodeDecodeError, LookupError):
+            return char.value.decode(encoding)
+    warn_caller(
+        "The file does not say how some of its text is encoded, so bytes that are not UTF-8 are "
+        "shown as escapes. Pass the encoding= of the R session that saved it, such as 'cp1250'."
+    )
+    return char.value.decode("utf-8", "backslashreplace")
 
 
-def named_objects(node: Any) -> Iterator[tuple[str, RObject]]:
+def named_objects(node: Any, encoding: str | None) -> Iterator[tuple[str, RObject]]:
     """Yield the names and objects of a pairlist."""
     while node is not None and node.info.type.name == "LIST":
-        yield _text((node.tag.referenced_object or node.tag).value), RObject(node.value[0])
+        name = _text((node.tag.referenced_object or node.tag).value, encoding)
+        yield name, RObject(node.value[0], encoding)
         node = node.value[1]
 
 
-def parse(content: bytes, name: str) -> Any:
-    """Return rdata's tree of the file."""
+def parse(content: bytes, name: str) -> tuple[Any, str | None]:
+    """Return rdata's tree of the file, and the encoding that it names for unmarked text."""
     try:
         from rdata import parser
     except ImportError as error:
@@ -106,7 +119,8 @@ def parse(content: bytes, name: str) -> Any:
     }
     try:
         with warnings.catch_warnings(action="ignore"):  # of a name's ending, which we do not go by
-            return parser.parse_data(content, altrep_constructor_dict=expanders).object
+            parsed = parser.parse_data(content, altrep_constructor_dict=expanders)
+        return parsed.object, parsed.extra.encoding
     except Exception as error:  # rdata lets through whatever its parsing raises
         if str(error).startswith(name):
             raise

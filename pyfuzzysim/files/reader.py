@@ -20,7 +20,7 @@ from pyfuzzysim.files.items import (
     with_fuzzy_columns,
 )
 from pyfuzzysim.files.r_objects import Reading
-from pyfuzzysim.files.sources import Items, Options, open_table
+from pyfuzzysim.files.sources import Items, ReadOptions, open_table
 from pyfuzzysim.frames.columns import Source, layout_of
 from pyfuzzysim.frames.end_columns import items_by_name, several_items
 from pyfuzzysim.frames.ends import Ends
@@ -97,7 +97,7 @@ def read_sample(
     def pick(names: list[Hashable], file: str) -> Items | None:
         return None if columns is None else {"": given_item(columns, names, file, "columns")}
 
-    options = Options(sheet, name, header, sep, decimal, encoding)
+    options = ReadOptions(sheet, name, header, sep, decimal, encoding)
     table, items, source, r_parts = open_table(
         path, options, _names_in([columns]), pick, only_one=True
     )
@@ -192,7 +192,7 @@ def read_table(
     def pick(names: list[Hashable], file: str) -> Items | None:
         return None if numbers is None else given_items(numbers, names, file)
 
-    options = Options(sheet, name, header, sep, decimal, encoding)
+    options = ReadOptions(sheet, name, header, sep, decimal, encoding)
     wanted = _names_in(numbers.values() if isinstance(numbers, Mapping) else [numbers])
     table, items, source, r_parts = open_table(path, options, wanted, pick, key)
     if r_parts is not None:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pyfuzzysim.arguments import as_choice, as_flag, shown
-from pyfuzzysim.column.array import FuzzyDtype
 from pyfuzzysim.column.conversion import code_of
 from pyfuzzysim.files.body import find_table
 from pyfuzzysim.files.content import as_utf8, format_of, load
@@ -35,7 +34,7 @@ class Opened(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     """What `read_sample` and `read_table` both take."""
 
     sheet: object
@@ -54,7 +53,7 @@ class Options:
 
 def open_table(
     path: Any,
-    options: Options,
+    options: ReadOptions,
     wanted: list[Any],
     pick: Callable[[list[Hashable], str], Items | None],
     key: Any = None,
@@ -69,7 +68,12 @@ def open_table(
                 f"{option} must be None, as {name} is no {needed}; got {shown(value)}."
             )
     if isinstance(content, bytes) and kind == "R file":
-        return Opened(pd.DataFrame(), None, Source(name), take_apart(content, options.name, name))
+        return Opened(
+            pd.DataFrame(),
+            None,
+            Source(name),
+            take_apart(content, options.name, options.encoding, name),
+        )
     if isinstance(content, bytes) and kind == "Parquet":
         table = _read_parquet(content, name)
         check_unique_columns(table, name)
@@ -95,7 +99,6 @@ def _read_parquet(content: bytes, name: str) -> pd.DataFrame:
         import pyarrow
         from pyarrow import parquet
 
-        from pyfuzzysim.column.arrow import holds_fuzzy_numbers
     except ImportError as error:
         raise ImportError(
             "Reading Parquet needs pyarrow, from the 'files' extra: pip install pyarrow"
@@ -103,16 +106,6 @@ def _read_parquet(content: bytes, name: str) -> pd.DataFrame:
     try:
         check_rows(parquet.read_metadata(io.BytesIO(content)).num_rows, name)
         table = pd.read_parquet(io.BytesIO(content))
-        for field in parquet.read_schema(io.BytesIO(content)):
-            if (
-                holds_fuzzy_numbers(field.type)
-                and field.name in table
-                and table[field.name].dtype == object
-            ):
-                storage = pyarrow.array(
-                    table[field.name], getattr(field.type, "storage_type", field.type)
-                )
-                table[field.name] = FuzzyDtype().__from_arrow__(storage)
     except (pyarrow.ArrowException, OSError) as error:
         raise ValueError(f"{name} is a damaged Parquet file: {error}") from error
     named = [level for level in table.index.names if level is not None and level not in table]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyfuzzysim.aliases import By
 from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.columns import END_NAMES, Source, group_columns, names_in
+from pyfuzzysim.frames.columns import DTYPE_NAME, END_NAMES, Source, group_columns, names_in
 from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
@@ -29,9 +29,38 @@ class PolygonHolder:
         raise NotImplementedError
 
 
+def is_cuts_record(cell: object) -> bool:
+    """Tell whether a cell is a fuzzy number as DuckDB and polars hand it to pandas."""
+    return isinstance(cell, dict) and cell.keys() == {"alpha", "lower", "upper"}
+
+
 def is_fuzzy(value: object) -> bool:
-    """Tell whether `value` is a Series of fuzzy numbers."""
-    return isinstance(value, pd.Series) and isinstance(value.array, PolygonHolder)
+    """Tell whether `value` is a Series of fuzzy numbers, whatever its dtype.
+
+    ``apply`` and ``map`` give objects, categories hold them too, and so do Arrow's columns.
+    """
+    if not isinstance(value, pd.Series | pd.Index):
+        return False
+    if isinstance(value.dtype, pd.CategoricalDtype):
+        return is_fuzzy(value.dtype.categories)
+    if isinstance(value.dtype, pd.ArrowDtype):
+        kind = getattr(value.dtype.pyarrow_dtype, "storage_type", value.dtype.pyarrow_dtype)
+        return is_cuts_record({kind.field(at).name: None for at in range(kind.num_fields)})
+    if value.dtype != object:
+        return isinstance(value.array, PolygonHolder)
+    if not pd.api.types.infer_dtype(value).startswith(("mixed", "unknown")):
+        return False
+    return any(isinstance(cell, PolygonHolder) or is_cuts_record(cell) for cell in value.to_numpy())
+
+
+def fuzzy_array(column: "pd.Series[Any]") -> Any:
+    """Return the `FuzzyArray` of a column that `is_fuzzy`."""
+    if isinstance(column.array, PolygonHolder):
+        return column.array
+    dtype: Any = pd.api.types.pandas_dtype(DTYPE_NAME)
+    if isinstance(column.dtype, pd.ArrowDtype):
+        return dtype.__from_arrow__(column.array.__arrow_array__())  # type: ignore[attr-defined]
+    return pd.array(column.to_numpy(dtype=object), dtype)
 
 
 def fuzzy_columns(table: pd.DataFrame) -> list[Hashable]:
@@ -70,7 +99,7 @@ def _split_table(
 
 
 def _answers(column: "pd.Series[Any]", remedy: str, source: Source) -> Polygons:
-    array: Any = column.array
+    array = fuzzy_array(column)
     if (missing := array.isna()).any():
         raise ValueError(
             f"{source.name} must have no missing answer; got {missing.sum()}, the first at the "

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import By, FloatArray, Sample
 from pyfuzzysim.arguments import as_finite_floats
-from pyfuzzysim.frames.curves import Model, curves_of
+from pyfuzzysim.frames.curves import HasSpreads, curves_of
 from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.levels import as_levels, highest_level
@@ -20,7 +20,7 @@ def alpha_cuts(
     frame: Sample,
     alphas: int | ArrayLike | None = None,
     *,
-    model: Model | None = None,
+    model: HasSpreads | None = None,
     by: By = None,
     progress: bool = True,
 ) -> pd.DataFrame:
@@ -99,7 +99,12 @@ def to_knots(frame: Sample, *, by: By = None, progress: bool = True) -> pd.DataF
 
 @with_bar
 def membership(
-    frame: Sample, x: ArrayLike, *, model: Model | None = None, by: By = None, progress: bool = True
+    frame: Sample,
+    x: ArrayLike,
+    *,
+    model: HasSpreads | None = None,
+    by: By = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return the degree to which each point belongs to each number.
 

@@ -10,22 +10,32 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim.aliases import By
-from pyfuzzysim.arguments import as_choice, as_floats, is_number, shown
+from pyfuzzysim.arguments import as_choice, as_flag, as_floats, is_number, shown
 from pyfuzzysim.companion import (
     APPROXIMATIONS,
     Approximation,
     Cuts,
+    FuzzyNumber,
     Reading,
     identities,
     is_sample,
+    is_tidy,
     on_common_levels,
+    partners,
     to_cuts,
 )
 from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.progress import with_bar
 from r_bridge.convert.converted import is_r_object
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
-from r_bridge.procedures.forms import Form, doubt_about, form_of, gives_ends
+from r_bridge.procedures.forms import (
+    Form,
+    doubt_about,
+    form_of,
+    gives_a_value_each,
+    gives_ends,
+    takes_one_number,
+)
 from r_bridge.procedures.options import as_seed
 from r_bridge.runtime import session
 from r_bridge.runtime.environment import PACKAGES
@@ -55,7 +65,9 @@ def call(
         FuzzyResampling, FuzzySimRes, SAFD or FuzzyStatTra. It is looked up, never evaluated.
     *arguments, **options
         R's arguments: samples, R objects, numbers, text, arrays, and dicts for named lists.
-        ``knot_n=`` stands for R's ``knot.n``. SAFD's ``pic`` is 0 unless you set it.
+        ``knot_n=`` stands for R's ``knot.n``, and ``lambda_=`` for ``lambda``. Where R takes
+        one fuzzy number, its two to four ends or its text will do.
+        SAFD's ``pic`` is 0 unless you set it.
     approximation : {"support_core", "nearest", "expected_interval"}, optional
         How curved numbers become trapezoids; see `pyfuzzysim.to_trapezoids`.
     by : label or list of labels, optional
@@ -72,7 +84,7 @@ def call(
     object
         Fuzzy numbers as a frame. A vector as a plain value, an array, or with names a Series; a
         matrix as an array, or with names a DataFrame; a list as a list or a dict. Anything else
-        stays an R object.
+        stays an R object. Values for each number follow the rows of a table or a Series.
 
     See Also
     --------
@@ -96,16 +108,17 @@ def call(
     given = _matched(arguments, options, formals)
     if package == "SAFD" and "pic" in formals and "pic" not in dict(given):
         given.append(("pic", 0))
-    increases = dict(given).get("increases") is True
+    increases = as_flag(dict(given).get("increases", False), "increases")
     sender = _Sender(package, name, approximation, by, increases)
-    sent, each = sender.all(given)
+    sent, each, first = sender.all(given)
     names = tuple(key for key, _ in given)
     value = session.call(
         "call_exported", package, name, sent, names, each, seed=seed, stays_in_r=True
     )
     warn_unreliable(doubt_about(function, dict(given)))
     reading.increases = increases
-    return _brought_back(value, reading, gives_ends(function))
+    result = _brought_back(value, reading, gives_ends(function))
+    return result if first is None else _on_rows(result, first, each is not None, function)
 
 
 def _split(function: object) -> tuple[str, str]:
@@ -121,12 +134,16 @@ def _split(function: object) -> tuple[str, str]:
 def _matched(
     arguments: Sequence[Any], options: Mapping[str, Any], formals: list[str]
 ) -> list[tuple[str, Any]]:
-    """Name the positional arguments as R would; those that go into its dots get no name."""
-    # A generic's methods take such names through its dots, so there is no list to check against.
-    named = {key if key in formals else key.replace("_", "."): v for key, v in options.items()}
+    """Name the arguments as R would; positional ones that go into its dots get no name."""
     before_dots = formals[: formals.index("...")] if "..." in formals else formals
-    free = [name for name in before_dots if name not in named] + [""] * len(arguments)
-    return [*zip(free, arguments, strict=False), *named.items()]
+    # A generic's methods take such names through its dots, so there is no list to check against.
+    keys = [k if k in formals else k.removesuffix("_").replace("_", ".") for k in options]
+    for place, (key, typed) in enumerate(zip(keys, options, strict=True)):
+        longer = [n for n in before_dots if n.startswith((key, typed)) and n not in keys]
+        if key not in formals and len(longer) == 1:
+            keys[place] = longer[0]
+    free = [name for name in before_dots if name not in keys] + [""] * len(arguments)
+    return [*zip(free, arguments, strict=False), *zip(keys, options.values(), strict=True)]
 
 
 @dataclass(frozen=True)
@@ -139,10 +156,13 @@ class _Sender:
     by: By
     increases: bool
 
-    def all(self, given: list[tuple[str, Any]]) -> tuple[list[Any], dict[str, Any] | None]:
-        """Return the arguments, and the sample for each of whose numbers the function runs."""
+    def all(self, given: list[tuple[str, Any]]) -> tuple[list[Any], Any, Cuts | None]:
+        """Return the arguments, any sample for each of whose numbers R runs, and the first one."""
         found = [self._samples(value, name or "an argument") for name, value in given]
         every = [sample for samples in found for sample in samples]
+        if self.function == "BertoluzzaDistance" and len(every) == 2 and min(map(len, every)) > 1:
+            second = partners(every[0], every[1], "fuzzyNumber1", "fuzzyNumber2", "")
+            found = [[second if each is every[1] else each for each in own] for own in found]
         # The packages compare numbers level by level. A matrix has no levels to share.
         if every and self.package in ("FuzzyNumbers", "SAFD", "FuzzyStatTra"):
             common = iter(on_common_levels(*every))
@@ -156,12 +176,23 @@ class _Sender:
             sent.append(self._in_form(samples, form, name))
             singly += samples * (form == "each" and len(samples[0]) != 1)
         _check_same_ids(singly)
-        return sent, r_sample(singly[0]) if singly else None
+        first = next(iter(singly + every), None)
+        return sent, r_sample(singly[0]) if singly else None, first
 
     def _samples(self, value: Any, name: str) -> list[Cuts]:
+        # With increases, a tuple holds the arms' lengths, as R reads it.
+        are_ends = isinstance(value, tuple) and all(map(is_number, value)) and not self.increases
+        if takes_one_number(self.package, name) and (are_ends or isinstance(value, str)):
+            value = FuzzyNumber(*value) if are_ends else FuzzyNumber(value)
         several = isinstance(value, list | tuple) and len(value) and all(map(is_sample, value))
         frames = list(value) if several else [value] * is_sample(value)
         samples = [to_cuts(frame, name, self.by) for frame in frames]
+        if form_of(self.package, self.function, name, False) != "each" and self.by is None:
+            # Results follow the rows of R's matrix or list, so those are the user's.
+            samples = [
+                each.in_given_order() if each.roster.table_index is not None else each
+                for each in samples
+            ]
         if self.approximation is None:
             return samples
         return [as_trapezoids(sample, self.approximation, name) for sample in samples]
@@ -188,6 +219,23 @@ def _check_same_ids(samples: list[Cuts]) -> None:
                 "The samples cannot be paired: they must have the same ids, or one of them a "
                 f"single number; got {shown(ids.tolist())} and {shown(other_ids.tolist())}."
             )
+
+
+def _on_rows(result: Any, sample: Cuts, ran_on_each: bool, function: str) -> Any:
+    """Return a result with a value for each number in the order, and on the index, of the input."""
+    order, index = sample.roster.given_order()
+    is_listed = isinstance(result, np.ndarray | pd.Series | pd.DataFrame | list | dict)
+    if not (ran_on_each or gives_a_value_each(function)) or not is_listed or is_tidy(result):
+        return result
+    if sample.roster.table_index is None or len(result) != len(order):
+        return result
+    if isinstance(result, dict):
+        keys = list(result)
+        return {keys[place]: result[keys[place]] for place in order}
+    if isinstance(result, list):
+        return [result[place] for place in order]
+    labelled = pd.Series(result) if result.ndim == 1 else pd.DataFrame(result)
+    return labelled.iloc[order].set_axis(index)
 
 
 def _plain(value: Any, name: str) -> Any:

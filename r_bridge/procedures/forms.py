@@ -12,6 +12,12 @@ _GIVES_ENDS = re.compile(
     r"FuzzyResampling::(\w+Method|ClassicalBootstrap|Generator\w+|SEResamplingMean)"
     r"|FuzzyStatTra::(Mean|Median\w+|TransfTra|Simul\w+|filterNA)"
 )
+_ONE_NUMBER = {
+    "SAFD": ("X", "Y", "V"),
+    "FuzzyResampling": ("mu_0", "trueMean", "fuzzyNumber", "fuzzyNumber1", "fuzzyNumber2"),
+    "FuzzyStatTra": ("R", "S", "U", "est_initial"),
+    "FuzzySimRes": ("fuzzySample",),
+}
 _ALWAYS_WRONG = {
     "FuzzyResampling::VAAMethod": ("does not keep the value that it is named for", "resample"),
     "FuzzyResampling::SEResamplingMean": ("scales and roots its error twice", "standard_error"),
@@ -34,6 +40,18 @@ def form_of(package: str, function: str, parameter: str, is_curved: bool) -> For
         on_levels = parameter in ("R", "S") and not function.endswith("Tra")
         return "array" if on_levels or (parameter == "U" and is_curved) else "matrix"
     return "list"
+
+
+def takes_one_number(package: str, parameter: str) -> bool:
+    """Tell whether a tuple or a text, as this parameter, stands for a fuzzy number."""
+    if package == "FuzzyNumbers":
+        return parameter in ("object", "e1", "e2")
+    return parameter in _ONE_NUMBER.get(package, ())
+
+
+def gives_a_value_each(function: str) -> bool:
+    """Tell whether a function returns a vector with a value for each number of a sample."""
+    return bool(re.search(r"::(Calculate\w+|BertoluzzaDistance|Wablphi|defuzzify)$", function))
 
 
 def gives_ends(function: str) -> bool:

@@ -2,6 +2,7 @@
 
 import contextvars
 import functools
+import locale
 import os
 import sys
 import threading
@@ -110,7 +111,7 @@ def _start() -> Any:
     problem = environment.version_problem(r, environment.python_version_of("rpy2-rinterface"))
     if problem or r is None:
         raise RUnavailableError(problem)
-    library_path = os.environ.get("LD_LIBRARY_PATH")
+    library_path, own_locale = os.environ.get("LD_LIBRARY_PATH"), locale.setlocale(locale.LC_ALL)
     try:
         # rpy2 remarks on R's variables, and on being started outside the main thread.
         with warnings.catch_warnings(action="ignore", category=UserWarning), handler_kept():
@@ -126,6 +127,7 @@ def _start() -> Any:
         problem = environment.libraries(str(discovery.rscript()), ()).start_problem
         raise RUnavailableError(problem or environment.load_problem(r, str(error))) from error
     finally:
+        locale.setlocale(locale.LC_ALL, own_locale)  # R sets the whole process's
         # R's value is of no use to this process, and would make child Pythons, such as
         # joblib's workers, load the system's libpython in place of their own.
         os.environ.pop("LD_LIBRARY_PATH", None)

@@ -96,7 +96,7 @@ def test_the_accessor_has_every_characteristic(ratings):
 def test_a_cell_shows_short_and_is_written_exactly():
     column = fs.to_fuzzy([N(1, 2, 4), N(1 / 3, 123456.7), BENT, None])
     assert column.to_string(index=False).split() == (
-        ["(1,", "2,", "4)", "[0.333333,", "123457]", "~(0,", "2,", "3,", "5)", "<NA>"]
+        ["(1,", "2,", "4)", "[0.333333,", "123456.7]", "~(0,", "2,", "3,", "5)", "<NA>"]
     )
     assert f"{BENT:.1f}" == "~(0.0, 2.0, 3.0, 5.0)"
     text = column.to_frame("taste").assign(row=range(4)).to_csv(index=False)
@@ -225,7 +225,7 @@ def test_codes_go_through_a_key():
 
 
 def test_a_table_of_ends_with_gaps():
-    table = pd.DataFrame(Y_ENDS, index=list("pqrs"), columns=["a1", "a2", "a3", "a4"])
+    table = pd.DataFrame(Y_ENDS.copy(), index=list("pqrs"), columns=["a1", "a2", "a3", "a4"])
     table.loc["p"] = np.nan
     assert fs.to_fuzzy(table).isna().to_dict() == {"p": True, "q": False, "r": False, "s": False}
     table.loc["r", "a2"] = np.nan

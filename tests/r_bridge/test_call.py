@@ -151,3 +151,60 @@ def test_fuzzystattras_rho1_warns_as_it_cancels():
     assert np.ravel(theirs) != pytest.approx(9.95)
     with pytest.warns(fs.ReliabilityWarning, match="cancellation"):
         call("FuzzyStatTra::Qn", X, 1)
+
+
+@pytest.mark.r("FuzzyNumbers", "FuzzyResampling", "FuzzyStatTra", "SAFD")
+@pytest.mark.parametrize(
+    "function",
+    [
+        "FuzzyResampling::CalculateExpValue",
+        "FuzzyNumbers::expectedValue",
+        "FuzzyStatTra::Wablphi",
+        "SAFD::defuzzify",
+    ],
+)
+@pytest.mark.parametrize("index", [[4, 2, 0, 3, 1], list("ecadb"), [7, 7, 1, 1, 0]])
+def test_a_value_for_each_number_follows_the_rows(function, index):
+    column = fs.to_fuzzy(X_ENDS).set_axis(index)
+    values = r_bridge.call(function, column)
+    assert values.index.tolist() == index
+    assert values.to_numpy() == pytest.approx(X_ENDS.mean(axis=1))
+
+
+@pytest.mark.r("FuzzyResampling", "FuzzyStatTra")
+def test_two_samples_keep_their_rows_and_pair_by_index():
+    column = fs.to_fuzzy(X_ENDS).iloc[[3, 0, 4, 1, 2]]
+    assert not r_bridge.call(
+        "FuzzyResampling::BertoluzzaDistance", column, column.sort_index()
+    ).any()
+    matrix = r_bridge.call("FuzzyStatTra::DthetaphiTra", column, column[::-1], theta=1 / 3)
+    assert matrix == pytest.approx(fs.distance_matrix(column, column[::-1]).to_numpy())
+
+
+@pytest.mark.r("FuzzyResampling")
+@pytest.mark.parametrize("options", [{"increases": np.True_}, {"incr": True}])
+def test_increases_counts_however_r_would_take_it(options):
+    values = r_bridge.call(
+        "FuzzyResampling::CalculateExpValue", fs.from_trapezoids(X_ENDS), **options
+    )
+    assert values == pytest.approx(X_ENDS.mean(axis=1))
+
+
+@pytest.mark.r("FuzzyNumbers", "FuzzyResampling", "FuzzyStatTra", "SAFD")
+@pytest.mark.parametrize("number", [(0, 1, 5), "(0, 1, 5)"])
+def test_ends_or_text_stand_for_one_number(number):
+    assert r_bridge.call("FuzzyNumbers::expectedValue", number) == 1.75
+    assert r_bridge.call("FuzzyResampling::CalculateExpValue", number) == 1.75
+    assert r_bridge.call("SAFD::bertoluzza", number, (2, 3, 7)) == pytest.approx(2)
+    assert np.ravel(
+        r_bridge.call("FuzzyStatTra::DthetaphiTra", number, (2, 3, 7))
+    ) == pytest.approx(2)
+
+
+@pytest.mark.r("FuzzyResampling")
+def test_a_trailing_underscore_gives_a_name_that_python_keeps():
+    options = {"n": 3, "mu": 0, "sigma": 1, "b": 1, "c": 1, "seed": 1}
+    drawn = r_bridge.call("FuzzyResampling::GeneratorNExpUU", lambda_=2, **options)
+    assert drawn.equals(
+        r_bridge.call("FuzzyResampling::GeneratorNExpUU", **{"lambda": 2}, **options)
+    )
