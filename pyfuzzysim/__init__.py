@@ -3,15 +3,15 @@
 The names in ``__all__`` are the public interface. Everything else is private.
 """
 
+from pyfuzzysim._utils.warning import ReliabilityWarning
 from pyfuzzysim.column import accessor as accessor  # importing it registers Series.fs
 from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
 from pyfuzzysim.column.conversion import to_fuzzy
-from pyfuzzysim.column.functions import hukuhara, maximum, minimum, transform
+from pyfuzzysim.column.functions import add, hukuhara, maximum, minimum, scale, transform
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.overview import describe
 from pyfuzzysim.column.tables import nest, unnest
 from pyfuzzysim.description.approximations import to_trapezoids
-from pyfuzzysim.description.arithmetic import add, scale
 from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
 from pyfuzzysim.description.distances import distance, distance_matrix, embed
@@ -20,8 +20,8 @@ from pyfuzzysim.description.robust import m_estimate
 from pyfuzzysim.description.scatter import dispersion
 from pyfuzzysim.description.summaries import mean, median, var
 from pyfuzzysim.files.reader import read_sample, read_table
-from pyfuzzysim.frames.trapezoids import from_trapezoids
 from pyfuzzysim.frames.views import alpha_cuts, membership, to_knots
+from pyfuzzysim.headers.trapezoids import from_trapezoids
 from pyfuzzysim.inference.bands import confidence_band
 from pyfuzzysim.inference.distribution_tests import dispersion_test, energy_test
 from pyfuzzysim.inference.epistemic.estimates import (
@@ -33,12 +33,11 @@ from pyfuzzysim.inference.epistemic.testing import epistemic_test
 from pyfuzzysim.inference.mean_tests import k_sample_test, one_sample_test, two_sample_test
 from pyfuzzysim.inference.paired import paired_test
 from pyfuzzysim.inference.pairwise import pairwise_tests
-from pyfuzzysim.inference.resampling import resample, standard_error
+from pyfuzzysim.inference.resample import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.notices import ReliabilityWarning
 from pyfuzzysim.plotting import plot, plot_study
 from pyfuzzysim.simulation.around import sample_around
-from pyfuzzysim.simulation.fitting import fit
+from pyfuzzysim.simulation.fitting.fit import fit
 from pyfuzzysim.simulation.from_draws import from_draws
 from pyfuzzysim.simulation.mixture import mixture
 from pyfuzzysim.simulation.model import RandomLRFI

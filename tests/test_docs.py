@@ -8,7 +8,7 @@ import pytest
 
 import pyfuzzysim as fs
 import r_bridge
-from pyfuzzysim.frames.vocabulary import WORDS
+from pyfuzzysim.headers.vocabulary import WORDS
 
 ROOT = Path(__file__).parents[1]
 

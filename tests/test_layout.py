@@ -1,6 +1,8 @@
 """Imports point one way, and no module uses another's underscored names."""
 
 import ast
+import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,46 +14,61 @@ SOURCES = [
     path for name in ("pyfuzzysim", "r_bridge") for path in sorted((ROOT / name).rglob("*.py"))
 ]
 # A module belongs to the longest of these that it starts with, and imports from none further on.
+FOLDERS = "_utils core frames headers description column files simulation resampling linear"
 LAYERS = [
+    *(f"pyfuzzysim.{name}." for name in (*FOLDERS.split(), "inference", "studies", "plotting")),
     "pyfuzzysim.",
-    *(
-        f"pyfuzzysim.{name}."
-        for name in (
-            *(
-                "frames",
-                "description",
-                "column",
-                "files",
-                "simulation",
-                "resampling",
-                "inference",
-                "studies",
-            ),
-            *("plotting", "column.accessor", "companion", "__init__"),
-        )
-    ),
     "r_bridge.",
     *(f"r_bridge.{name}." for name in ("runtime", "convert", "procedures", "__init__", "__main__")),
 ]
-SHARED_WITH_THE_BRIDGE = {"aliases", "arguments", "notices", "progress", "companion"}
+# The accessor's method for drawing.
+EXCEPTIONS = {("pyfuzzysim.column.accessor", "pyfuzzysim.plot")}
 
 
 def layer_of(module):
     return LAYERS.index(max((each for each in LAYERS if f"{module}.".startswith(each)), key=len))
 
 
-@pytest.mark.parametrize("path", SOURCES, ids=lambda path: str(path.relative_to(ROOT)))
+each_source = pytest.mark.parametrize("path", SOURCES, ids=lambda path: str(path.relative_to(ROOT)))
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from (prefix + each.name for each in node.names)
+
+
+@each_source
 def test_a_module_keeps_to_its_layer(path):
     own = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            assert not any(each.name.startswith(("pyfuzzysim", "r_bridge")) for each in node.names)
-        if isinstance(node, ast.ImportFrom) and node.module.startswith(("pyfuzzysim", "r_bridge")):
-            for name in (each.name for each in node.names):
-                assert not name.startswith("_")
-                assert layer_of(f"{node.module}.{name}") <= layer_of(own), node.module
-            if own.startswith("r_bridge") and node.module.startswith("pyfuzzysim"):
-                assert node.module.removeprefix("pyfuzzysim.") in SHARED_WITH_THE_BRIDGE
+    for name in imports_of(path):
+        if own.startswith(("pyfuzzysim.core", "pyfuzzysim.resampling", "pyfuzzysim.linear.wald")):
+            assert name.partition(".")[0] != "pandas"
+            assert not name.startswith("pyfuzzysim") or re.match(
+                r"\w+.(_utils|core|resampling|linear)", name
+            )
+        if name.startswith(("pyfuzzysim", "r_bridge")) and (own, name) not in EXCEPTIONS:
+            assert layer_of(name) <= layer_of(own), name
+        if own.startswith("r_bridge") and name.startswith(("pyfuzzysim.core", "pyfuzzysim.frames")):
+            assert name.count(".") == 2, name
+
+
+@each_source
+def test_a_module_uses_no_underscored_name_of_another(path):
+    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+    stored = (
+        n for n in nodes if isinstance(getattr(n, "ctx", None), ast.Store) or hasattr(n, "body")
+    )
+    own = {getattr(node, key, None) for node in stored for key in ("id", "attr", "name")}
+    used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    used |= {name.rpartition(".")[2] for name in imports_of(path)}
+    of_named_tuples = {"_replace", "_fields", "_asdict"}
+    assert {name for name in used if re.fullmatch("_[a-z].*", name)} <= own | of_named_tuples
+
+
+def test_a_folder_is_small_enough_to_take_in():
+    assert max(Counter(path.parent for path in SOURCES).values()) <= 16
 
 
 def test_importing_loads_nothing_that_only_some_calls_need():

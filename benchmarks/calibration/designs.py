@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from calibration.populations import Population
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.inference.samples import Samples
 
 SUBSCALE_CORRELATION, INTRACLASS_CORRELATION, MOST_ANSWERS = 0.7, 0.3, 6

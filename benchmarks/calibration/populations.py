@@ -9,9 +9,9 @@ from numpy.random import Generator
 from scipy import special
 
 import pyfuzzysim as fs
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.description.characteristics import expected_values
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.polygons import Polygons
 
 # A population is this many numbers, drawn from with replacement, so its mean is known exactly.
 MEMBERS = 200_000

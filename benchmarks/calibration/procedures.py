@@ -12,9 +12,9 @@ from numpy.random import Generator
 import pyfuzzysim as fs
 from calibration.designs import Design
 from calibration.populations import Population
-from pyfuzzysim.aliases import BoolArray
+from pyfuzzysim._utils.aliases import BoolArray
 from pyfuzzysim.column.tables import as_array
-from pyfuzzysim.description.metric import Metric
+from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.inference.bands import reach_of
 from pyfuzzysim.inference.registry import TESTS, Options
 from pyfuzzysim.resampling.draws import Draws
@@ -55,7 +55,7 @@ def _band(own: Procedure, population: Population, n: int, rng: Generator) -> Any
     reach = reach_of(sample, round((1 - LEVEL) * (MANY + 1)), Draws(MANY, rng))
     errors = sample.outlines.mean(axis=1) - population.mean
     if own.method == "ball":
-        return Metric().lengths(sample.alpha, errors) > reach.radius, warned(reach.warnings)
+        return Bertoluzza().lengths(sample.alpha, errors) > reach.radius, warned(reach.warnings)
     return (np.abs(errors) > reach.knots + 1e-9).any(axis=1), warned(reach.warnings)
 
 

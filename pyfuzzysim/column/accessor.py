@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.arguments import as_finite
-from pyfuzzysim.description.characteristics import characteristics_of, expected_values
-from pyfuzzysim.frames.levels import as_level
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import as_finite
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.levels import as_level
+from pyfuzzysim.core.polygons import degrees
+from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
-from pyfuzzysim.frames.views import degrees
-from pyfuzzysim.plotting import plot
 
 
 @pd.api.extensions.register_series_accessor("fs")
@@ -126,4 +126,6 @@ class FuzzyAccessor:
 
     def plot(self, **options: Any) -> Any:
         """Draw the answers that are not missing, with the options of `pyfuzzysim.plot`."""
+        from pyfuzzysim import plot  # plotting is built on this folder
+
         return plot(self._column.dropna(), **options)

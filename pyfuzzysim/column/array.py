@@ -17,19 +17,19 @@ from pandas.api.extensions import (
 from pandas.api.indexers import check_array_indexer
 from pandas.api.types import is_integer, is_list_like, pandas_dtype
 
-from pyfuzzysim.aliases import BoolArray, IntArray
-from pyfuzzysim.arguments import is_number, shown
+from pyfuzzysim._utils.aliases import BoolArray, IntArray
+from pyfuzzysim._utils.arguments import is_number, shown
+from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column import reductions
 from pyfuzzysim.column.cells import Masked, assigned, from_cells, is_na, spread_over, with_gaps
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
 from pyfuzzysim.column.ordering import first_equal, sort_keys
 from pyfuzzysim.column.text import short_text
-from pyfuzzysim.description.operations import naming
+from pyfuzzysim.core.operations import naming
+from pyfuzzysim.core.polygons import Polygons, are_equal, concatenated
 from pyfuzzysim.frames.columns import DTYPE_NAME
-from pyfuzzysim.frames.polygons import Polygons, are_equal, concatenated
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
-from pyfuzzysim.notices import warn_caller
 
 _BOXES = pd.Series, pd.DataFrame, pd.Index
 

@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 
 from pyfuzzysim.column.cells import Masked, with_gaps
+from pyfuzzysim.core.polygons import concatenated, from_runs
 from pyfuzzysim.frames.columns import DTYPE_NAME
-from pyfuzzysim.frames.polygons import concatenated, from_runs
 from pyfuzzysim.frames.tidy import checked_polygons
 
 _FIELDS = ("alpha", "lower", "upper")

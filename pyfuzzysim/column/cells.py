@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import BoolArray, IntArray
-from pyfuzzysim.arguments import is_number, shown
-from pyfuzzysim.cell_text import is_missing
+from pyfuzzysim._utils.aliases import BoolArray, IntArray
+from pyfuzzysim._utils.arguments import is_number, shown
+from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.text import parse
-from pyfuzzysim.frames.door import number_from_ends
-from pyfuzzysim.frames.polygons import Polygons, concatenated, from_runs
+from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs
+from pyfuzzysim.frames.ends import AS_FOUR
 from pyfuzzysim.frames.rows import is_cuts_record
-from pyfuzzysim.frames.trapezoids import AS_FOUR
+from pyfuzzysim.frames.validation import number_from_ends
 
 
 class Masked(NamedTuple):

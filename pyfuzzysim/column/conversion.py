@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like
 
-from pyfuzzysim.aliases import Columns
-from pyfuzzysim.arguments import as_choice, as_int_if_whole, is_number, shown
-from pyfuzzysim.cell_text import bare, is_missing
+from pyfuzzysim._utils.aliases import Columns
+from pyfuzzysim._utils.arguments import as_choice, as_int_if_whole, is_number, shown
+from pyfuzzysim._utils.cell_text import bare, is_missing
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import from_cells, with_gaps
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
-from pyfuzzysim.frames.trapezoids import table_polygons, table_with_ends
-from pyfuzzysim.notices import warn_caller
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.headers.trapezoids import table_polygons, table_with_ends
 
 
 @with_bar

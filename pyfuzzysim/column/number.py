@@ -7,18 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.arguments import as_finite_floats, is_number, shown
+from pyfuzzysim._utils.arguments import as_finite_floats, is_number, shown
 from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
 from pyfuzzysim.column.ordering import sort_keys
 from pyfuzzysim.column.text import distinct_ends, exact_text, parse, short_text
-from pyfuzzysim.description.characteristics import expected_values
-from pyfuzzysim.description.operations import naming
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.levels import as_level
+from pyfuzzysim.core.operations import naming
+from pyfuzzysim.core.polygons import Polygons, are_equal, concatenated, degrees
 from pyfuzzysim.frames.columns import DTYPE_NAME
-from pyfuzzysim.frames.door import number_from_ends
-from pyfuzzysim.frames.levels import as_level
-from pyfuzzysim.frames.polygons import Polygons, are_equal, concatenated
 from pyfuzzysim.frames.tidy import checked_polygons
-from pyfuzzysim.frames.views import degrees
+from pyfuzzysim.frames.validation import number_from_ends
 
 
 class FuzzyNumber(Operators):

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pyfuzzysim.description import operations
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.core import operations
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.rows import PolygonHolder
 
 Operation = Callable[..., Polygons]

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import FloatArray, IntArray
-from pyfuzzysim.description.characteristics import expected_values
-from pyfuzzysim.description.integrals import integral
-from pyfuzzysim.frames.levels import even_levels
-from pyfuzzysim.frames.polygons import Polygons, are_equal
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim.core.integrals import expected_values, integral
+from pyfuzzysim.core.levels import even_levels
+from pyfuzzysim.core.polygons import Polygons, are_equal
 
 # Expected values this close, as a share of the numbers' size, differ by their own rounding.
 _TIED = 4e-15

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, Sample
-from pyfuzzysim.arguments import as_positive
+from pyfuzzysim._utils.aliases import By, Sample
+from pyfuzzysim._utils.arguments import as_positive
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.column.tables import as_array
-from pyfuzzysim.description.characteristics import characteristics_of, expected_values
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.description.summaries import level_summaries, sums_of_squares
-from pyfuzzysim.frames.door import check_size, to_cuts
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.frames.validation import check_size, to_cuts
 
 
 @with_bar

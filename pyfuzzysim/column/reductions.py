@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import IntArray
+from pyfuzzysim._utils.aliases import IntArray
 from pyfuzzysim.column.cells import Masked, spread_over, with_gaps
 from pyfuzzysim.column.ordering import sort_keys
+from pyfuzzysim.core.polygons import Polygons, concatenated, straightened
 from pyfuzzysim.description.summaries import level_summaries, sums_of_squares
-from pyfuzzysim.frames.nesting import straightened
-from pyfuzzysim.frames.polygons import Polygons, concatenated
 
 SUMMARIES = ("sum", "mean", "median")
 SPREADS = ("var", "std", "sem")

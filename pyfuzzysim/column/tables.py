@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, Layout, Sample
-from pyfuzzysim.arguments import shown
+from pyfuzzysim._utils.aliases import By, Layout, Sample
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import Masked
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_as_it_stands, to_cuts
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns, read_rows
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
 
 
 def as_array(polygons: Polygons) -> FuzzyArray:

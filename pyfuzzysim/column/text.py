@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.arguments import shown
-from pyfuzzysim.batching import batches
-from pyfuzzysim.cell_text import DECIMAL, bare
-from pyfuzzysim.frames.polygons import Polygons, from_runs
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.cell_text import DECIMAL, bare
+from pyfuzzysim._utils.progress import tracked
+from pyfuzzysim.core.polygons import Polygons, from_runs
 from pyfuzzysim.frames.tidy import checked_polygons
-from pyfuzzysim.progress import tracked
 
 _END = re.compile(rf"\s*({DECIMAL})(?:/({DECIMAL}))?\s*")
 _BRACKETS = (

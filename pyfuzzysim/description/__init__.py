@@ -1,1 +1,1 @@
-"""Arithmetic, metrics, characteristics, approximations and summaries."""
+"""Characteristics, summaries, robust estimates and agreement."""

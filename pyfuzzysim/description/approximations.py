@@ -5,14 +5,14 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, Sample
-from pyfuzzysim.arguments import as_choice
-from pyfuzzysim.description.integrals import integral
+from pyfuzzysim._utils.aliases import By, FloatArray, Sample
+from pyfuzzysim._utils.arguments import as_choice
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.integrals import integral
+from pyfuzzysim.core.polygons import straightened
 from pyfuzzysim.frames.columns import END_NAMES
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import to_cuts
-from pyfuzzysim.frames.nesting import straightened
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import to_cuts
 
 Approximation: TypeAlias = Literal["support_core", "nearest", "expected_interval"]
 APPROXIMATIONS = ("support_core", "nearest", "expected_interval")

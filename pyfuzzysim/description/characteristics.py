@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, Sample
-from pyfuzzysim.description.integrals import integral
+from pyfuzzysim._utils.aliases import By, FloatArray, Sample
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.integrals import expected_values, integral
+from pyfuzzysim.core.levels import interpolate
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import END_NAMES
-from pyfuzzysim.frames.door import to_cuts
-from pyfuzzysim.frames.levels import interpolate
-from pyfuzzysim.frames.polygons import Polygons
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.frames.validation import to_cuts
 
 
 @with_bar
@@ -56,14 +56,6 @@ def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> p
     if "centroid" in cuts.roster.labels:  # 0.1.0 had no such column, and so took it as a label
         del columns["centroid"]
     return cuts.roster.per_number(columns)
-
-
-def expected_values(polygons: Polygons) -> FloatArray:
-    """Return the mean over the levels of each cut's centre."""
-    if polygons.width == 2:
-        (a1, a2), (a4, a3) = polygons.lower.T, polygons.upper.T
-        return ((a1 + a4) + (a2 + a3)) / 4
-    return integral(polygons.alpha, polygons.lower + polygons.upper) / 2
 
 
 def characteristics_of(polygons: Polygons) -> dict[str, FloatArray]:

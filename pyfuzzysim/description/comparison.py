@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, OneNumber
-from pyfuzzysim.description.pairing import paired
-from pyfuzzysim.frames.levels import highest_level, union_of
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim._utils.aliases import By, FloatArray, OneNumber
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.levels import highest_level, union_of
+from pyfuzzysim.frames.pairing import paired
 
 
 @with_bar

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from pyfuzzysim.aliases import By, OneNumber, Sample
-from pyfuzzysim.description.metric import Embedding, Metric, MetricName
-from pyfuzzysim.description.pairing import paired
-from pyfuzzysim.frames.door import sample_or_ends, to_cuts
-from pyfuzzysim.frames.polygons import on_common_levels
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim._utils.aliases import By, OneNumber, Sample
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.coordinates import Coordinates
+from pyfuzzysim.core.metrics import as_metric, check_pairs
+from pyfuzzysim.core.polygons import on_common_levels
+from pyfuzzysim.frames.pairing import paired
+from pyfuzzysim.frames.validation import sample_or_ends, to_cuts
 
 
 @with_bar
@@ -15,7 +16,7 @@ def distance(
     x: OneNumber,
     y: OneNumber,
     *,
-    metric: MetricName = "bertoluzza",
+    metric: str = "bertoluzza",
     theta: float = 1 / 3,
     phi: tuple[float, float] = (1, 1),
     by: By = None,
@@ -64,7 +65,7 @@ def distance(
     1    3.0
     Name: distance, dtype: float64
     """
-    measure = Metric.checked(metric, theta, phi)
+    measure = as_metric(metric, theta, phi)
     first, second, roster = paired(x, y, by)
     return roster.series(measure.lengths(first.alpha, first.outline - second.outline), "distance")
 
@@ -74,7 +75,7 @@ def distance_matrix(
     x: Sample,
     y: OneNumber | None = None,
     *,
-    metric: MetricName = "bertoluzza",
+    metric: str = "bertoluzza",
     theta: float = 1 / 3,
     phi: tuple[float, float] = (1, 1),
     by: By = None,
@@ -109,11 +110,12 @@ def distance_matrix(
     0  0.0  3.0
     1  3.0  0.0
     """
-    measure = Metric.checked(metric, theta, phi)
+    measure = as_metric(metric, theta, phi)
     first = to_cuts(x, "x", by)
     first, second = on_common_levels(first, first if y is None else sample_or_ends(y, "y", by))
     (rows, index), (columns, header) = first.roster.given_order(), second.roster.given_order()
-    matrix = measure.matrix(first.bare().take(rows), second.bare().take(columns), "x")
+    check_pairs(len(first), len(second), "x")
+    matrix = measure.matrix(first.alpha, first.outline[rows], second.outline[columns])
     return pd.DataFrame(matrix, index, header, copy=False)
 
 
@@ -155,8 +157,8 @@ def embed(
     >>> points.columns.tolist(), float(np.linalg.norm(points.loc[0] - points.loc[1]).round(9))
     (['mid_0', 'mid_1', 'spread_0', 'spread_1'], 3.0)
     """
-    measure, cuts = Metric.checked("bertoluzza", theta, phi), to_cuts(x, "x", by)
+    measure, cuts = as_metric("bertoluzza", theta, phi), to_cuts(x, "x", by)
     order, index = cuts.roster.given_order()
-    points = Embedding(cuts.alpha, measure.theta, measure.phi)(cuts.outline[order])
+    points = Coordinates(cuts.alpha, measure.theta, measure.phi).transform(cuts.outline[order])
     names = [f"{part}_{place}" for part in ("mid", "spread") for place in range(cuts.width)]
     return pd.DataFrame(points, index, names, copy=False)

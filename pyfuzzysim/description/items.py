@@ -6,14 +6,14 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import BoolArray, FloatArray
-from pyfuzzysim.arguments import as_positive, shown
-from pyfuzzysim.description.metric import Embedding
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.arguments import as_positive, shown
+from pyfuzzysim._utils.progress import counted, with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core.coordinates import Coordinates, centred
+from pyfuzzysim.core.polygons import on_common_levels
 from pyfuzzysim.frames.columns import check_unique_columns
-from pyfuzzysim.frames.polygons import on_common_levels
 from pyfuzzysim.frames.rows import fuzzy_array, fuzzy_columns
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import counted, with_bar
 
 
 class _Items:
@@ -32,19 +32,16 @@ class _Items:
         arrays = [fuzzy_array(table[name]) for name in self.names]
         columns = on_common_levels(*(array.polygons.compact().shared("table") for array in arrays))
         self.answered: BoolArray = np.array([~array.isna() for array in arrays])
-        embedding = Embedding(columns[0].alpha, as_positive(theta, "theta"))
-        outlines = zip((column.outline for column in columns), self.answered, strict=True)
-        # From an answer of the item's own, so that data far from 0 keep their digits.
         self._points = [
-            embedding(each - each[np.flatnonzero(rows)[:1]].sum(axis=0)) for each, rows in outlines
+            Coordinates.fit(each.alpha, each.outline[rows], as_positive(theta, "theta")).transform(
+                each
+            )
+            for each, rows in zip(columns, self.answered, strict=True)
         ]
 
     def centred(self, item: int, rows: BoolArray) -> FloatArray:
         """Return an item's points in these rows, less their mean, as one long vector."""
-        points = self._points[item][rows]
-        points -= points[0].copy()  # so that equal answers give exactly 0
-        points -= points.mean(axis=0)
-        return points.ravel()
+        return centred(self._points[item][rows]).ravel()
 
     def pair_table(self, as_correlation: bool) -> pd.DataFrame:
         """Return each pair's covariance or correlation, on the rows where both are answered."""

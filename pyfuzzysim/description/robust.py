@@ -5,16 +5,17 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, Sample
-from pyfuzzysim.arguments import as_choice, as_positive
-from pyfuzzysim.description.metric import Embedding, Metric, squared_norm
+from pyfuzzysim._utils.aliases import By, FloatArray, Sample
+from pyfuzzysim._utils.arguments import as_choice, as_positive
+from pyfuzzysim._utils.progress import tracked, with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core.coordinates import Coordinates, squared_norm
+from pyfuzzysim.core.metrics import Bertoluzza
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.scatter import scatter_of
 from pyfuzzysim.description.summaries import weighted_means
-from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.polygons import Polygons
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import tracked, with_bar
+from pyfuzzysim.frames.validation import check_size, to_cuts
 
 # On normal data these keep 95% of the mean's efficiency, in standard deviations.
 _CUTS = {"huber": 1.345, "tukey": 4.685}
@@ -67,7 +68,7 @@ def m_estimate(
     """
     as_choice(loss, "loss", _CUTS)
     cut = None if cut is None else as_positive(cut, "cut")
-    cuts, metric = to_cuts(x, "x", by), Metric(theta=as_positive(theta, "theta"))
+    cuts, metric = to_cuts(x, "x", by), Bertoluzza(theta=as_positive(theta, "theta"))
     check_size(cuts, "x", 1, "an estimate")
     weights = []
     for group in tracked(cuts.roster.groups()):
@@ -82,8 +83,8 @@ def _m_weights(numbers: Polygons, loss: str, cut: float, theta: float, where: st
     """Reweight, starting from the median, until the mean stands still."""
     from scipy.spatial.distance import cdist
 
-    outline = numbers.outline
-    points = Embedding(numbers.alpha, theta)(outline - np.median(outline, axis=0))
+    median = np.median(numbers.outline, axis=0)
+    points = Coordinates(numbers.alpha, theta, origin=median).transform(numbers)
     distances = np.sqrt(squared_norm(points))
     if cut <= numbers.tolerance.max():
         if distances.any():

@@ -5,16 +5,16 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, OneNumber, Sample
-from pyfuzzysim.arguments import as_choice, shown
-from pyfuzzysim.batching import batches
-from pyfuzzysim.description.metric import Metric, MetricName, check_pairs
+from pyfuzzysim._utils.aliases import By, FloatArray, OneNumber, Sample
+from pyfuzzysim._utils.arguments import as_choice, shown
+from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.progress import tracked, with_bar
+from pyfuzzysim.core.levels import even_levels, union_of
+from pyfuzzysim.core.metrics import Metric, as_metric, check_pairs
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.summaries import level_summaries, per_group
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, one_number, to_cuts
-from pyfuzzysim.frames.levels import even_levels, union_of
-from pyfuzzysim.frames.polygons import Polygons
-from pyfuzzysim.progress import tracked, with_bar
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import check_size, one_number, to_cuts
 
 Scatter: TypeAlias = Literal["qn", "sn", "tn", "mdd", "add"]
 _MEDIAN_LEVELS = even_levels(101)
@@ -25,7 +25,7 @@ def dispersion(
     x: Sample,
     method: Scatter = "qn",
     *,
-    metric: MetricName = "bertoluzza",
+    metric: str = "bertoluzza",
     theta: float = 1 / 3,
     phi: tuple[float, float] = (1, 1),
     centre: OneNumber | Literal["mean", "median"] | None = None,
@@ -73,7 +73,7 @@ def dispersion(
     3.0
     """
     as_choice(method, "method", ("qn", "sn", "tn", "mdd", "add"))
-    measure = Metric.checked(metric, theta, phi)
+    measure = as_metric(metric, theta, phi)
     about: Cuts | str | None = None
     if centre is not None:
         if method not in ("mdd", "add"):
@@ -103,7 +103,7 @@ def scatter_of(
         return float(np.median(distances) if method == "mdd" else distances.mean())
     count, half = len(numbers), len(numbers) // 2 + 1
     check_pairs(count, count, f"method={method!r}")
-    blocks = metric.blocks(numbers, numbers)
+    blocks = metric.blocks(numbers.alpha, numbers.outline, numbers.outline)
     if method == "qn":
         places, rank = np.arange(count), half * (half - 1) // 2 - 1
         pairs = np.concatenate([block[places[rows, np.newaxis] < places] for rows, block in blocks])

@@ -8,18 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample
-from pyfuzzysim.arguments import as_count, as_positive, shown
-from pyfuzzysim.description.metric import Embedding, squared_norm
+from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Sample
+from pyfuzzysim._utils.arguments import as_count, as_positive, shown
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.coordinates import Coordinates, squared_norm
+from pyfuzzysim.core.levels import as_levels
+from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source, float_column
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.levels import as_levels
-from pyfuzzysim.frames.nesting import straightened
-from pyfuzzysim.frames.polygons import Polygons
-from pyfuzzysim.frames.roster import Roster
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.validation import check_size, to_cuts
 
 _ROWS_AT_ONCE = 256
 
@@ -244,7 +242,7 @@ def sums_of_squares(polygons: Polygons, groups: IntArray, count: int, theta: flo
     # Subtracting a member is exact far from 0, where subtracting a rounded mean is not.
     outline -= outline.groupby(groups).transform("first")
     outline -= outline.groupby(groups).transform("mean")
-    squares = squared_norm(Embedding(polygons.alpha, theta)(outline.to_numpy()))
+    squares = squared_norm(Coordinates(polygons.alpha, theta).of_differences(outline.to_numpy()))
     return np.bincount(groups, squares, count).astype(float)
 
 

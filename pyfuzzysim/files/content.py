@@ -12,9 +12,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
-from pyfuzzysim.arguments import shown
-from pyfuzzysim.limits import MAX_FILE_BYTES
-from pyfuzzysim.notices import warn_caller
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.limits import MAX_FILE_BYTES
+from pyfuzzysim._utils.warning import warn_caller
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = {

@@ -5,17 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from pyfuzzysim.arguments import shown
-from pyfuzzysim.cell_text import is_missing
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import from_cells
 from pyfuzzysim.column.conversion import code_of, column_of_ends, decoded
 from pyfuzzysim.column.text import count_of_ends, is_bracketed
-from pyfuzzysim.files.numerals import is_numeral
+from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.end_columns import ends_by_position, find_items, is_id_name
-from pyfuzzysim.frames.ends import Ends, columns_of, given_ends
+from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
+from pyfuzzysim.headers.detection import ends_by_position, find_items, is_id_name
+from pyfuzzysim.headers.roles import columns_of, given_ends
 
 _ROWS_JUDGED = 200
 

@@ -7,8 +7,9 @@ from typing import IO, Any
 
 import pandas as pd
 
-from pyfuzzysim.aliases import Columns, Missing
-from pyfuzzysim.arguments import as_choice, as_flag
+from pyfuzzysim._utils.aliases import Columns, Missing
+from pyfuzzysim._utils.arguments import as_choice, as_flag
+from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.conversion import check_key
 from pyfuzzysim.column.tables import nest
 from pyfuzzysim.files.items import (
@@ -19,15 +20,14 @@ from pyfuzzysim.files.items import (
     holds_whole_numbers,
     with_fuzzy_columns,
 )
-from pyfuzzysim.files.r_objects import Reading
+from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.files.sources import Items, ReadOptions, open_table
 from pyfuzzysim.frames.columns import Source, layout_of
-from pyfuzzysim.frames.end_columns import items_by_name, several_items
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.frames.tables import MISSING_CHOICES, table_to_frame
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.headers.detection import items_by_name, several_items
+from pyfuzzysim.headers.tables import MISSING_CHOICES, table_to_frame
 
 
 @with_bar

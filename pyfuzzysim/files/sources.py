@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
+from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim.column.conversion import code_of
-from pyfuzzysim.files.body import find_table
 from pyfuzzysim.files.content import as_utf8, format_of, load
-from pyfuzzysim.files.delimited import DelimitedText
-from pyfuzzysim.files.r_files import take_apart
-from pyfuzzysim.files.roles import typed_table
-from pyfuzzysim.files.rows import Sheet, Values
-from pyfuzzysim.files.workbooks import open_worksheet
+from pyfuzzysim.files.r.contents import take_apart
+from pyfuzzysim.files.text.body import find_table
+from pyfuzzysim.files.text.columns import typed_table
+from pyfuzzysim.files.text.delimited import DelimitedText
+from pyfuzzysim.files.text.rows import Sheet, Values
+from pyfuzzysim.files.workbooks.sheets import open_worksheet
 from pyfuzzysim.frames.columns import Source, check_unique_columns
 from pyfuzzysim.frames.ends import Ends
-from pyfuzzysim.frames.trapezoids import with_index_as_label
-from pyfuzzysim.limits import check_rows
+from pyfuzzysim.headers.trapezoids import with_index_as_label
 
 Items = dict[Hashable, Ends]
 

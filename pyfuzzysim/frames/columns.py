@@ -8,9 +8,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import BoolArray, By, FloatArray, Layout
-from pyfuzzysim.arguments import is_number, shown
-from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim._utils.aliases import BoolArray, By, FloatArray, Layout
+from pyfuzzysim._utils.arguments import is_number, shown
 
 DTYPE_NAME = "fuzzy_number"
 END_NAMES = ("a1", "a2", "a3", "a4")
@@ -35,11 +34,6 @@ class Source:
     places: Any = None
     keyword: str = "columns"  # the caller's argument that names the ends, if it has one
     increases: bool | None = None  # the value of that argument, if the caller has it
-
-    def option(self, ends: Ends) -> str:
-        """Return the argument by which the caller asks for a reading."""
-        value = ends.as_value()
-        return f"numbers={{'item': {value}}}" if self.keyword == "numbers" else f"columns={value}"
 
     def at(self, position: int) -> str:
         """Name the row at `position`."""

@@ -5,9 +5,9 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.arguments import shown
-from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.frames.metadata import Cuts
 
 # Covers the interpolated quantiles of large samples, and a frame saved with fewer digits.
 _RELATIVE_SLACK = 1e-6

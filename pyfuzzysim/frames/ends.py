@@ -1,25 +1,17 @@
-"""How a table's columns make up the ends of its numbers, and what ``columns=`` says of that."""
+"""Read the fuzzy numbers of a table whose columns of ends are known."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable
 from typing import NamedTuple
 
-from pyfuzzysim.arguments import as_int_if_whole, shown
+import numpy as np
+import pandas as pd
 
-# The roles that together give a number, from left to right. An outer role that is no end is the
-# length of an arm.
-FORMS = (
-    ("a1", "a2", "a3", "a4"),
-    ("a1", "centre", "a4"),
-    ("a1", "a2", "a4"),
-    ("a1", "a2", "a3"),
-    ("a1", "a4"),
-    ("a1", "a2"),
-    ("a2", "a3"),
-    ("left", "centre", "right"),
-    ("spread", "centre", "spread"),
-    ("left", "a2", "a3", "right"),
-    ("spread", "a2", "a3", "spread"),
-)
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim.core.polygons import ROUNDING, Polygons, first_disorder, straightened
+from pyfuzzysim.frames.columns import Source, finite_column, float_column
+
+# Which given column stands for a1..a4 in crisp numbers, intervals, triangles or trapezoids.
+AS_FOUR = {1: [0, 0, 0, 0], 2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}
 
 
 class Ends(NamedTuple):
@@ -43,48 +35,51 @@ class Ends(NamedTuple):
         return repr(roles | arms)
 
 
-def ends_of_roles(roles: Mapping[str, Hashable]) -> Ends | None:
-    """Return the ends that columns in these roles give; None if they give no number."""
-    for form in FORMS:
-        if set(form) == roles.keys():
-            return Ends(tuple(roles[role] for role in form), form[0] in ("left", "spread"))
-    return None
+def outline_by(table: pd.DataFrame, ends: Ends, source: Source) -> FloatArray:
+    """Return the two to four ends of each row, unchecked, with NaN for the missing."""
+    given = np.array([float_column(table, column, source) for column in ends.columns])
+    if ends.has_arms:
+        given[0], given[-1] = given[1] - given[0], given[-2] + given[-1]
+    return given.T
 
 
-def given_ends(
-    columns: object, names: Sequence[Hashable], name: str, rule: str = "columns"
-) -> Ends:
-    """Return the ends that `columns` lists from left to right, or maps roles to."""
-    if isinstance(columns, Mapping):
-        roles = ["centre" if role == "center" else role for role in columns]
-        found = columns_of(list(columns.values()), names, name, rule)
-        ends = ends_of_roles(dict(zip(roles, found, strict=True)))
-        if ends is None or len(set(roles)) < len(roles):
-            raise ValueError(
-                f"{rule} must have the roles a1 to a4; or a1 and a4, with any centre; or centre, "
-                f"or a2 and a3, with spread or with left and right; got {shown(list(columns))}."
-            )
-        return ends
-    if isinstance(columns, str) or not isinstance(columns, Iterable):
-        raise TypeError(
-            f"{rule} must list columns of {name}, or map roles to them; got {shown(columns)}."
-        )
-    found = columns_of(list(columns), names, name, rule)
-    if not 2 <= len(set(found)) == len(found) <= 4:
-        raise ValueError(f"{rule} must list 2, 3 or 4 different columns; got {shown(found)}.")
-    return Ends(tuple(found))
+def falls(outline: FloatArray) -> BoolArray:
+    """Tell in which rows the ends fall from left to right by more than rounding."""
+    return np.asarray((np.diff(outline) < -ROUNDING * np.abs(outline[:, 1:])).any(axis=1))
 
 
-def columns_of(
-    wanted: list[Hashable], names: Sequence[Hashable], name: str, rule: str
-) -> list[Hashable]:
-    """Return the columns that are wanted by name, or else by position from 0."""
-    if all(column in names for column in wanted):
-        return [names[names.index(column)] for column in wanted]
-    places = list(map(as_int_if_whole, wanted))
-    if not all(type(place) is int and 0 <= place < len(names) for place in places):
-        raise ValueError(
-            f"{rule} must name columns of {name}, which has {shown(names)}, or give their places "
-            f"from 0; got {shown(wanted)}."
-        )
-    return [names[place] for place in places]
+class DisorderError(ValueError):
+    """The ends of a row fall from left to right."""
+
+
+def polygons_of_ends(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
+    """Check the ends of a table, and return their numbers."""
+    outline = outline_by(table, ends, source)
+    if not np.isfinite(outline).all():
+        for place, column in enumerate(ends.columns):
+            name = _end_name(ends, place)
+            finite_column(pd.DataFrame({name: table[column]}), name, source)
+        raise ValueError(f"{source.name}: the ends must stay within the range of floats.")
+    if not (outline[:, 1:] >= outline[:, :-1]).all():
+        if (disorder := first_disorder(outline)) is not None:
+            fault = _disorder(table, ends, outline, *disorder)
+            raise DisorderError(f"{source.at(disorder[0])}: {fault}")
+        outline = straightened(outline)
+    return Polygons.from_ends(outline[:, AS_FOUR[len(ends.columns)]])
+
+
+def _disorder(table: pd.DataFrame, ends: Ends, outline: FloatArray, row: int, at: int) -> str:
+    if ends.has_arms and at in (0, len(ends.columns) - 2):
+        arm = ends.columns[0 if at == 0 else -1]
+        return f"an arm's length must not be negative; got {table[arm].iloc[row]} in {arm!r}."
+    return (
+        f"the ends must not fall from left to right, but {_end_name(ends, at)} is above "
+        f"{_end_name(ends, at + 1)}: {outline[row, at]} > {outline[row, at + 1]}."
+    )
+
+
+def _end_name(ends: Ends, place: int) -> str:
+    column = ends.columns[place]
+    if isinstance(column, str):
+        return column
+    return f"a{place + 1}" + f" (column {column!r})" * (column != place)

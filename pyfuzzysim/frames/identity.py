@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import IntArray, Layout
-from pyfuzzysim.arguments import shown
+from pyfuzzysim._utils.aliases import IntArray, Layout
+from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.frames.columns import (
     DTYPE_NAME,
     END_NAMES,
@@ -15,7 +15,7 @@ from pyfuzzysim.frames.columns import (
     float_column,
     other_columns,
 )
-from pyfuzzysim.frames.roster import Column, Roster, codes_of, constant_columns, values_of
+from pyfuzzysim.frames.metadata import Column, Roster, codes_of, constant_columns, values_of
 
 
 def identify(

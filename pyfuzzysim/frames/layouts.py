@@ -5,14 +5,13 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import Layout
-from pyfuzzysim.arguments import as_choice
-from pyfuzzysim.batching import spread_out
+from pyfuzzysim._utils.aliases import Layout
+from pyfuzzysim._utils.arguments import as_choice
+from pyfuzzysim._utils.batching import spread_out
+from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim.frames.columns import SIDES
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.roster import Column, Roster, repeated
+from pyfuzzysim.frames.metadata import Column, Cuts, Roster, repeated
 from pyfuzzysim.frames.wrapping import wrapped_block
-from pyfuzzysim.limits import check_rows
 
 _ROWS_PER_LEVEL = {"cuts": 1, "knots": 2, "numbers": 1}
 # Up to here, copying the columns into one block takes less time than wrapping each.

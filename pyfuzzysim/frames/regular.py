@@ -12,12 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyfuzzysim.aliases import By, FloatArray
-from pyfuzzysim.batching import batches, run_threaded
+from pyfuzzysim._utils.aliases import By, FloatArray
+from pyfuzzysim._utils.batching import batches, run_threaded
 from pyfuzzysim.frames.columns import Source, group_columns, other_columns
-from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.identity import identify
-from pyfuzzysim.frames.roster import Roster, codes_of, values_of
+from pyfuzzysim.frames.metadata import Cuts, Roster, codes_of, values_of
 from pyfuzzysim.frames.wrapping import unwrapped
 
 _BLOCK_ROWS = 2**17

@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By
-from pyfuzzysim.arguments import shown
+from pyfuzzysim._utils.aliases import By
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import DTYPE_NAME, END_NAMES, Source, group_columns, names_in
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.ends import Ends, polygons_of_ends
 from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
-from pyfuzzysim.frames.polygons import Polygons
-from pyfuzzysim.frames.roster import Roster, values_of
-from pyfuzzysim.frames.trapezoids import table_polygons
+from pyfuzzysim.frames.metadata import Cuts, Roster, values_of
 
 
 class PolygonHolder:
@@ -59,7 +57,7 @@ def fuzzy_array(column: "pd.Series[Any]") -> Any:
         return column.array
     dtype: Any = pd.api.types.pandas_dtype(DTYPE_NAME)
     if isinstance(column.dtype, pd.ArrowDtype):
-        return dtype.__from_arrow__(column.array.__arrow_array__())  # type: ignore[attr-defined]
+        return dtype.__from_arrow__(column.array.__arrow_array__())
     return pd.array(column.to_numpy(dtype=object), dtype)
 
 
@@ -87,7 +85,7 @@ def _split_table(
 ) -> tuple[Polygons, pd.DataFrame]:
     names = fuzzy_columns(table) if column is None else [column]
     if not names:
-        polygons = table_polygons(table, Ends(END_NAMES), replace(source, keyword=""))
+        polygons = polygons_of_ends(table, Ends(END_NAMES), source)
         return polygons, table.drop(columns=list(END_NAMES))
     if len(names) > 1:
         raise ValueError(

@@ -6,14 +6,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, IntArray, Layout
-from pyfuzzysim.arguments import shown
+from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Layout
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.core.polygons import (
+    Polygons,
+    first_disorder,
+    from_runs,
+    on_common_levels,
+    straightened,
+)
 from pyfuzzysim.frames.columns import SIDES, Source, finite_column, group_columns, other_columns
-from pyfuzzysim.frames.cuts import Cuts
 from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
-from pyfuzzysim.frames.nesting import first_disorder, straightened
-from pyfuzzysim.frames.polygons import Polygons, from_runs, on_common_levels
-from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim.frames.metadata import Cuts, Roster
 
 
 class _Knots(NamedTuple):

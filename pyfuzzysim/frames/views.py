@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import By, FloatArray, Sample
-from pyfuzzysim.arguments import as_finite_floats
+from pyfuzzysim._utils.aliases import By, Sample
+from pyfuzzysim._utils.arguments import as_finite_floats
+from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.levels import as_levels
+from pyfuzzysim.core.polygons import degrees
 from pyfuzzysim.frames.curves import HasSpreads, curves_of
-from pyfuzzysim.frames.door import to_cuts
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.levels import as_levels, highest_level
-from pyfuzzysim.frames.polygons import Polygons
-from pyfuzzysim.limits import check_rows
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.frames.validation import to_cuts
 
 
 @with_bar
@@ -146,9 +146,3 @@ def membership(
     degree = degrees(cuts, points) if model is None else curves_of(cuts, model).membership(points)
     columns = {"x": np.tile(points, len(cuts)), "membership": degree.ravel()}
     return cuts.roster.table(columns, len(points))
-
-
-def degrees(polygons: Polygons, x: FloatArray) -> FloatArray:
-    """Return the membership of each point in each number, a row a number."""
-    left = highest_level(polygons.alpha, polygons.lower, x)
-    return np.minimum(left, highest_level(polygons.alpha, -polygons.upper, -x))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray
 
 _HAS_BLOCKS = find_spec("pandas.api.internals") is not None  # from pandas 3
 _internals = import_module("pandas.api.internals") if _HAS_BLOCKS else None

@@ -6,19 +6,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import BoolArray, By, FloatArray, Sample, Seed
-from pyfuzzysim.arguments import as_positive, as_share
-from pyfuzzysim.batching import length
+from pyfuzzysim._utils.aliases import BoolArray, By, FloatArray, Sample, Seed
+from pyfuzzysim._utils.arguments import as_positive, as_share
+from pyfuzzysim._utils.batching import length
+from pyfuzzysim._utils.progress import tracked, with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core.polygons import ROUNDING, Polygons
 from pyfuzzysim.description.summaries import summary_of
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, to_cuts
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.nesting import ROUNDING
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import check_size, to_cuts
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.inference.skewness import SKEWED, is_skewed
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import tracked, with_bar
 from pyfuzzysim.resampling.draws import Draws, times_picked
 from pyfuzzysim.resampling.sums import ALL, Summands, squared_length
 
@@ -134,11 +133,11 @@ def bands_of(cuts: Cuts, confidence: float, theta: float, draws: Draws) -> tuple
 def reach_of(sample: Samples, rank: int, draws: Draws) -> Reach:
     """Return the reach at which the resample of this rank lies."""
     count, size, knots = sample.outlines.shape
-    offsets = sample.outlines - sample.origin[:, np.newaxis]
+    offsets = sample.outlines - sample.coordinates.origin
     largest = np.abs(sample.outlines[..., [0, -1]]).max(axis=(1, 2))[:, np.newaxis]
     varies = np.ptp(offsets, axis=1) > ROUNDING * largest
     offsets *= varies[:, np.newaxis]
-    points, variances = sample.embedding(offsets), offsets.var(axis=1, ddof=1)
+    points, variances = sample.coordinates.of_differences(offsets), offsets.var(axis=1, ddof=1)
     spread = points.var(axis=1, ddof=1).sum(axis=1)
     # Each knot is resampled as if it were a replication of its own.
     by_knot = Summands(offsets.swapaxes(1, 2).reshape(count * knots, size, 1))

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from pyfuzzysim.aliases import By, FloatArray, IntArray, Sample, Seed
-from pyfuzzysim.arguments import as_positive, shown
-from pyfuzzysim.description.metric import check_pairs, squared_norm
+from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Sample, Seed
+from pyfuzzysim._utils.arguments import as_positive, shown
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.core.metrics import check_pairs
 from pyfuzzysim.description.robust import spatial_medians
-from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.problems import groups_of, two_samples
 from pyfuzzysim.inference.registry import Options, register
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.progress import with_bar
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.permutations import Relabelling, permutation_test
 from pyfuzzysim.resampling.pvalues import Outcome, Tolerance
@@ -97,7 +98,7 @@ def _compare_distributions(samples: Samples, options: Options) -> Outcome:
     def statistic(labels: IntArray, rows: Rows) -> FloatArray:
         between, rest, own = totals[rows].mean(axis=1), totals[rows], distances[rows]
         for group, size in reversed(list(enumerate(sizes))):
-            members = (group == labels.T).astype(float, order="C")
+            members = np.equal(labels.T, group).astype(float, order="C")
             to_members = rest
             if group:
                 to_members = (own.reshape(-1, count) @ members).reshape(len(own), count, -1)

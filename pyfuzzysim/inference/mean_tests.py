@@ -2,8 +2,9 @@
 
 from functools import partial
 
-from pyfuzzysim.aliases import By, OneNumber, Sample, Seed
-from pyfuzzysim.arguments import as_flag, check_unpublished
+from pyfuzzysim._utils.aliases import By, OneNumber, Sample, Seed
+from pyfuzzysim._utils.arguments import as_flag, check_unpublished
+from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.inference.means import compare_means, k_sample, one_sample, two_sample
 from pyfuzzysim.inference.problems import (
     Problem,
@@ -12,9 +13,8 @@ from pyfuzzysim.inference.problems import (
     two_sample_problem,
 )
 from pyfuzzysim.inference.registry import Options, RegisteredTest, register
-from pyfuzzysim.inference.resampling import check_method
+from pyfuzzysim.inference.resample import check_method
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.progress import with_bar
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import METHODS, TEST_METHODS, Method, TestMethod
 

@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pyfuzzysim.aliases import BoolArray, FloatArray, IntArray
-from pyfuzzysim.batching import length
-from pyfuzzysim.description.metric import squared_norm
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim._utils.batching import length
+from pyfuzzysim.core.coordinates import centred, squared_norm
 from pyfuzzysim.inference.registry import NO_VARIANCE, Options
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.inference.skewness import centred, first_axis, with_skewness_warning
+from pyfuzzysim.inference.skewness import first_axis, with_skewness_warning
 from pyfuzzysim.resampling.bootstrap import (
     Resampler,
     blocks_for,
@@ -71,10 +71,13 @@ def compare_means(statistic: MeanStatistic, samples: Samples, options: Options) 
 
 def observed_moments(samples: Samples, shifts: Sequence[float] = (0.0,)) -> list[Moments]:
     """Return each sample's moments, from any `mu0`, with each shift added to the first sample."""
-    start = 0.0 if samples.mu0 is None else samples.origin - samples.mu0
-    moves = np.reshape(shifts, (-1, 1, 1)) + np.zeros_like(samples.origin) + start
+    moves = samples.coordinates.of_differences(
+        np.outer(shifts, np.ones(samples.outlines.shape[-1]))
+    )
+    if samples.mu0 is not None:
+        moves = moves - samples.coordinates.transform(samples.mu0)
     first, *rest = map(moments_of, samples.split(samples.points))
-    first = first._replace(mean=first.mean + np.moveaxis(samples.embedding(moves), 0, -1))
+    first = first._replace(mean=first.mean + moves.swapaxes(-1, -2))
     return [first, *(m._replace(mean=np.broadcast_to(m.mean, first.mean.shape)) for m in rest)]
 
 
@@ -90,7 +93,7 @@ def _bootstrap(statistic: MeanStatistic, samples: Samples, options: Options) -> 
     if method == "classical":
         resamplers = list(map(classical, groups))
     else:
-        shapes, directions = samples.trapezoids(), part_directions(samples.embedding, samples.alpha)
+        shapes, directions = samples.trapezoids(), part_directions(samples.coordinates)
         resamplers = [
             by_scheme(method, each, directions, as_published=as_published)
             for each in (_with_the_others_means(shapes) if as_published else shapes)

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import FloatArray, IntArray, Sample, Seed
-from pyfuzzysim.arguments import as_positive
-from pyfuzzysim.description.metric import squared_norm
-from pyfuzzysim.description.pairing import partners
-from pyfuzzysim.frames.door import check_size, to_cuts
+from pyfuzzysim._utils.aliases import FloatArray, IntArray, Sample, Seed
+from pyfuzzysim._utils.arguments import as_positive
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.coordinates import centred, squared_norm
+from pyfuzzysim.frames.pairing import partners
 from pyfuzzysim.frames.rows import fuzzy_columns, is_fuzzy
+from pyfuzzysim.frames.validation import check_size, to_cuts
 from pyfuzzysim.inference.means import bootstrap_test, moments_of, one_sample
 from pyfuzzysim.inference.registry import Options, register
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.inference.skewness import SKEWED, centred, first_axis, is_skewed
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.inference.skewness import SKEWED, first_axis, is_skewed
 from pyfuzzysim.resampling.bootstrap import blocks_for, classical
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.permutations import SignFlips, permutation_test

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from pyfuzzysim.aliases import By, FloatArray, Sample, Seed
-from pyfuzzysim.arguments import as_flag, as_positive, as_share
-from pyfuzzysim.description.characteristics import expected_values
-from pyfuzzysim.description.pairing import partners
-from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim._utils.aliases import By, FloatArray, Sample, Seed
+from pyfuzzysim._utils.arguments import as_flag, as_positive, as_share
+from pyfuzzysim._utils.progress import counted, with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.pairing import partners
 from pyfuzzysim.inference.mean_tests import TWO_SAMPLE
 from pyfuzzysim.inference.paired import PAIRED
 from pyfuzzysim.inference.problems import groups_of
 from pyfuzzysim.inference.registry import Options, register
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.inference.skewness import SKEWED, SKEWED_AND_UNEQUAL
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import counted, with_bar
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, holm
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyfuzzysim.aliases import By, OneNumber, Sample
-from pyfuzzysim.arguments import as_positive, shown
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, one_number, to_cuts
-from pyfuzzysim.frames.polygons import on_common_levels
+from pyfuzzysim._utils.aliases import By, OneNumber, Sample
+from pyfuzzysim._utils.arguments import as_positive, shown
+from pyfuzzysim.core.polygons import on_common_levels
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import check_size, one_number, to_cuts
 from pyfuzzysim.inference.means import MeanStatistic, k_sample, one_sample, two_sample
 from pyfuzzysim.inference.samples import Samples
 

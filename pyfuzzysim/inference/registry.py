@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import Outcome
 

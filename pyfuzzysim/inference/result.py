@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.description.metric import Embedding, middle_of
-from pyfuzzysim.frames.polygons import Polygons, on_common_levels
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.core.coordinates import Coordinates, middle_of
+from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.resampling.schemes import Trapezoids
 
 
@@ -46,19 +46,14 @@ class Samples:
         return len(self.outlines)
 
     @cached_property
-    def embedding(self) -> Embedding:
-        """The map to points."""
-        return Embedding(self.alpha, self.theta)
-
-    @cached_property
-    def origin(self) -> FloatArray:
-        """The outline that each replication's points are measured from."""
-        return middle_of(self.outlines)
+    def coordinates(self) -> Coordinates:
+        """The map to points, with an origin for each replication."""
+        return Coordinates.fit(self.alpha, self.outlines, self.theta)
 
     @cached_property
     def points(self) -> FloatArray:
         """All numbers, of shape (replications, numbers, coordinates)."""
-        return self.embedding(self.outlines - self.origin[:, np.newaxis])
+        return self.coordinates.transform(self.outlines)
 
     @cached_property
     def rounding(self) -> FloatArray:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from pyfuzzysim.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim.core.coordinates import centred
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
 
 SKEWED = (
@@ -28,13 +29,6 @@ SKEWED_AND_UNEQUAL = (
 
 # Skewness over the root of n, which the error of a t statistic is in proportion to.
 _HARMFUL_ALONE, _HARMFUL_IN_A_GROUP = 0.15, 0.1
-
-
-def centred(points: FloatArray) -> FloatArray:
-    """Return points less their mean. Equal ones give exactly 0."""
-    points = points - points[:, :1]
-    points -= points.mean(axis=1, keepdims=True)
-    return points
 
 
 def first_axis(residuals: FloatArray) -> FloatArray:

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pyfuzzysim.arguments import shown
+from pyfuzzysim._utils.arguments import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

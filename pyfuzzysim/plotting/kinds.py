@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray, IntArray
-from pyfuzzysim.description.characteristics import expected_values
-from pyfuzzysim.description.metric import Metric
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.levels import even_levels
+from pyfuzzysim.core.metrics import Bertoluzza
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.summaries import summary_of
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.levels import even_levels
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.bands import bands_of
 from pyfuzzysim.resampling.draws import Draws
 
@@ -126,7 +126,7 @@ def draw_boxes(panel: Panel) -> None:
     cuts = cuts.also_at(even_levels(21)) if cuts.width < 21 else cuts
     medians, outline = summary_of(cuts, "median"), cuts.outline
     groups = cuts.roster.group_codes()
-    distances = Metric().lengths(cuts.alpha, outline - medians.outline[groups])
+    distances = Bertoluzza().lengths(cuts.alpha, outline - medians.outline[groups])
     halves = (
         outline[each][distances[each] <= np.median(distances[each])]
         for each in cuts.roster.groups()

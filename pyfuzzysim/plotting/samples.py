@@ -6,16 +6,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pyfuzzysim.aliases import By, FloatArray, Sample
-from pyfuzzysim.arguments import as_choice, as_flag, shown
+from pyfuzzysim._utils.aliases import By, FloatArray, Sample
+from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.levels import check_grid
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.curves import HasSpreads, curves_of
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
-from pyfuzzysim.frames.levels import check_grid
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import check_size, is_sample, to_cuts
 from pyfuzzysim.plotting.canvas import colours_for, panels, require_matplotlib, show_legend
 from pyfuzzysim.plotting.kinds import KINDS, Panel
-from pyfuzzysim.progress import with_bar
 
 _MAX_PANELS = 100
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from pyfuzzysim.arguments import shown
+from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.plotting.canvas import colours_for, panels, require_matplotlib, show_legend
 from pyfuzzysim.studies.sample_size import SampleSize
 

@@ -9,9 +9,9 @@ import numpy as np
 import scipy
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import BoolArray, FloatArray
-from pyfuzzysim.description.metric import Embedding, middle_of
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim.core.coordinates import Coordinates, middle_of
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.resampling.draws import Draws, picks, times_picked
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL
 from pyfuzzysim.resampling.schemes import SCHEMES, Trapezoids, expected_draws
@@ -36,9 +36,10 @@ def classical(points: FloatArray) -> Resampler:
     return draw
 
 
-def part_directions(embedding: Embedding, alpha: FloatArray) -> FloatArray:
+def part_directions(coordinates: Coordinates) -> FloatArray:
     """Return the point that a unit of each part of `Trapezoids` stands for, a row each."""
-    return embedding(Polygons.from_ends(Trapezoids(*np.eye(4)).ends).at(alpha).outline)
+    units = Polygons.from_ends(Trapezoids(*np.eye(4)).ends).at(coordinates.alpha)
+    return coordinates.of_differences(units.outline)
 
 
 def by_scheme(

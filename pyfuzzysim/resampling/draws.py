@@ -8,10 +8,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.arguments import as_generator, as_repeats
-from pyfuzzysim.batching import BATCH_VALUES, batches, length
-from pyfuzzysim.progress import tracked
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import as_generator, as_repeats
+from pyfuzzysim._utils.batching import BATCH_VALUES, batches, length
+from pyfuzzysim._utils.progress import tracked
 
 # With fewer rows, a matrix product runs at the speed of memory, as it reads the sample for each.
 _PRODUCT_ROWS = 64

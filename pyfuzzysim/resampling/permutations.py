@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import FloatArray, IntArray
-from pyfuzzysim.batching import length
-from pyfuzzysim.limits import MAX_RESAMPLES
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim._utils.batching import length
+from pyfuzzysim._utils.limits import MAX_RESAMPLES
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, Tolerance, compare_with_null
 from pyfuzzysim.resampling.sums import ALL, Rows

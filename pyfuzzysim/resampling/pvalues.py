@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from pyfuzzysim.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.sums import ALL, Rows
 

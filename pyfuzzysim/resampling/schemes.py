@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, Self, TypeAlias, cast
 import numpy as np
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import FloatArray, IntArray
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
 
 Method: TypeAlias = Literal["classical", "va", "ew", "vaf", "vaa", "d", "w"]
 TestMethod: TypeAlias = Method | Literal["permutation"]

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray, IntArray
-from pyfuzzysim.description.metric import middle_of, squared_norm
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim.core.coordinates import middle_of, squared_norm
 
 # The replications that are still running.
 Rows: TypeAlias = IntArray | slice

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import Layout, OneNumber, Seed
-from pyfuzzysim.arguments import as_count, as_generator
-from pyfuzzysim.batching import batches, length, run_threaded
+from pyfuzzysim._utils.aliases import Layout, OneNumber, Seed
+from pyfuzzysim._utils.arguments import as_count, as_generator
+from pyfuzzysim._utils.batching import batches, length, run_threaded
+from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.tables import in_layout
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import one_number
 from pyfuzzysim.frames.layouts import check_layout_size
-from pyfuzzysim.progress import with_bar
-from pyfuzzysim.simulation.inversion import quantile_for
-from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law, finite_mean
-from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import one_number
+from pyfuzzysim.simulation.distributions.inversion import quantile_for
+from pyfuzzysim.simulation.distributions.kinds import Law
+from pyfuzzysim.simulation.distributions.parsing import as_law, as_non_negative_law, finite_mean
 from pyfuzzysim.simulation.streams import Streams
 
 # Lets "Gamma(3, 3)" and parameters typed to six digits pass.

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 import scipy
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.arguments import as_finite_floats
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import as_finite_floats
 from pyfuzzysim.simulation.streams import as_uniforms
 
 _ROUNDING = 1e-8

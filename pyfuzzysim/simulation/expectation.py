@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.batching import batches, length
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.roster import Roster
-from pyfuzzysim.progress import tracked
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.batching import batches, length
+from pyfuzzysim._utils.progress import tracked
+from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.simulation.distributions.kinds import Law
+from pyfuzzysim.simulation.distributions.parsing import finite_mean
 from pyfuzzysim.simulation.kernel import Recipe, generate
-from pyfuzzysim.simulation.law_input import finite_mean
-from pyfuzzysim.simulation.laws import Law
 from pyfuzzysim.simulation.streams import BELOW_ONE, EvenStreams
 
 _RELATIVE_ERROR = 1e-11

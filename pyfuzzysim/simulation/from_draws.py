@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import FloatArray, Layout
-from pyfuzzysim.arguments import as_finite_floats
+from pyfuzzysim._utils.aliases import FloatArray, Layout
+from pyfuzzysim._utils.arguments import as_finite_floats
+from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.tables import in_layout
-from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.layouts import check_layout_size
-from pyfuzzysim.frames.levels import even_levels
-from pyfuzzysim.frames.roster import Roster
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.frames.metadata import Cuts, Roster
 
 
 @with_bar

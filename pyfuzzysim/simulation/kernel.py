@@ -9,18 +9,19 @@ Numbers run along the last axis here, as NumPy is slow on many short rows.
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyfuzzysim.aliases import BoolArray, FloatArray
-from pyfuzzysim.arguments import as_floats, shown
-from pyfuzzysim.batching import batches, length, run_threaded
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.arguments import as_floats, shown
+from pyfuzzysim._utils.batching import batches, length, run_threaded
+from pyfuzzysim.core.levels import even_levels
+from pyfuzzysim.frames.metadata import Cuts, Roster
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.inversion import inverter_for
-from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.simulation.distributions.inversion import inverter_for
+from pyfuzzysim.simulation.distributions.kinds import Constant, Law
 from pyfuzzysim.simulation.streams import Streams
 
 _LARGEST = np.finfo(float).max / 4
@@ -187,3 +188,17 @@ def _check_usable(draws: FloatArray, laws: Sequence[Law], names: Sequence[str]) 
             f"{names[which]} must draw values within the range of floats; "
             f"got {draws[~usable][0]} from {laws[which]}."
         )
+
+
+def with_hesitation(
+    inner: Cuts, left: Law, right: Law, bounds: tuple[float, float] | None, rng: np.random.Generator
+) -> Cuts:
+    """Return each number, and after it its sum with a random triangle around 0."""
+    recipe = Recipe(Laws(Constant(0), Constant(0), Constant(0), left, right), None, None)
+    triangles = generate(recipe, len(inner), even_levels(2), True, Streams.from_generator(rng))
+    triangles, both = triangles.at(inner.alpha), inner.take(np.arange(len(inner)).repeat(2))
+    both.lower[1::2] += triangles.lower
+    both.upper[1::2] += triangles.upper
+    parts = np.tile(np.array(["membership", "possibility"], dtype=object), len(inner))
+    both = replace(both, roster=replace(both.roster, labels={"part": parts}))
+    return both if bounds is None else clipped(both, *bounds)

@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import Layout, Seed
-from pyfuzzysim.arguments import as_count, as_finite_floats, as_generator, shown
+from pyfuzzysim._utils.aliases import Layout, Seed
+from pyfuzzysim._utils.arguments import as_count, as_finite_floats, as_generator, shown
+from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.tables import in_layout
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import is_sample
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
-from pyfuzzysim.frames.roster import Roster
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.validation import is_sample
 from pyfuzzysim.simulation.populations import Mixed, Model, as_population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams

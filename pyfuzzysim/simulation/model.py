@@ -8,19 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import FloatArray, Layout, Seed
-from pyfuzzysim.arguments import as_choice, as_count, as_generator, shown
+from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
+from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, shown
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim.core.levels import as_levels, even_levels
 from pyfuzzysim.frames.curves import shapes_an_arm
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
-from pyfuzzysim.frames.levels import as_levels, even_levels
-from pyfuzzysim.notices import warn_caller
-from pyfuzzysim.progress import with_bar
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.intuitionistic import with_hesitation
-from pyfuzzysim.simulation.kernel import Laws, Recipe, as_bounds
-from pyfuzzysim.simulation.law_input import as_law, as_non_negative_law
-from pyfuzzysim.simulation.laws import Law, Observed
+from pyfuzzysim.simulation.distributions.kinds import Law, Observed
+from pyfuzzysim.simulation.distributions.parsing import as_law, as_non_negative_law
+from pyfuzzysim.simulation.kernel import Laws, Recipe, as_bounds, with_hesitation
 from pyfuzzysim.simulation.populations import Model, Modelled
 from pyfuzzysim.simulation.shapes import (
     DEFAULT_LEVELS,

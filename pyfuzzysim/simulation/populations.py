@@ -8,19 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import FloatArray, IntArray
-from pyfuzzysim.arguments import shown
-from pyfuzzysim.description.characteristics import expected_values
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.levels import even_levels
+from pyfuzzysim.core.polygons import Polygons, concatenated, on_common_levels
 from pyfuzzysim.description.summaries import level_summaries
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_as_it_stands, check_size, is_sample
-from pyfuzzysim.frames.levels import even_levels
-from pyfuzzysim.frames.polygons import Polygons, concatenated, on_common_levels
-from pyfuzzysim.frames.roster import Roster, values_of
+from pyfuzzysim.frames.metadata import Cuts, Roster, values_of
+from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample
+from pyfuzzysim.simulation.distributions.kinds import PROBES
 from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.kernel import Recipe, clipped, generate
-from pyfuzzysim.simulation.laws import PROBES
 from pyfuzzysim.simulation.shapes import is_default
 from pyfuzzysim.simulation.streams import Echo, Streams
 

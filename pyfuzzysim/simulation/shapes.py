@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.arguments import as_count, shown
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import as_count, shown
+from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim.core.levels import as_levels, even_levels
 from pyfuzzysim.frames.curves import HasSpreads, check_spreads
-from pyfuzzysim.frames.levels import as_levels, even_levels
-from pyfuzzysim.limits import check_rows
 
 DEFAULT_LEVELS = 21
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray
 
 # Far enough apart that no sample reaches from one lane into the next.
 _LANE_LENGTH = 2**64

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from pyfuzzysim.arguments import shown
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.inference.registry import TESTS
-from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.studies.fingerprint import Identity
 from pyfuzzysim.studies.own_test import OwnTest
 from pyfuzzysim.studies.tally import Tally

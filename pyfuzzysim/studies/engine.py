@@ -9,9 +9,9 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from pyfuzzysim.arguments import as_flag, as_generator, as_int_if_whole, shown
-from pyfuzzysim.batching import batches, length
-from pyfuzzysim.progress import start_method_kept, without_bars
+from pyfuzzysim._utils.arguments import as_flag, as_generator, as_int_if_whole, shown
+from pyfuzzysim._utils.batching import batches, length
+from pyfuzzysim._utils.progress import start_method_kept, without_bars
 from pyfuzzysim.studies.checkpoint import Checkpoint
 from pyfuzzysim.studies.fingerprint import Identity
 from pyfuzzysim.studies.tally import Tally

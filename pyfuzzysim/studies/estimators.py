@@ -12,15 +12,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import FloatArray, Seed
-from pyfuzzysim.arguments import as_count, as_positive, as_repeats, is_number, parameters_of, shown
-from pyfuzzysim.description.metric import Metric
-from pyfuzzysim.frames.door import number_from_ends, one_number
+from pyfuzzysim._utils.aliases import FloatArray, Seed
+from pyfuzzysim._utils.arguments import (
+    as_count,
+    as_positive,
+    as_repeats,
+    is_number,
+    parameters_of,
+    shown,
+)
+from pyfuzzysim._utils.progress import without_bars
+from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.core.levels import even_levels, union_of
+from pyfuzzysim.core.metrics import Bertoluzza, Metric
+from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.levels import even_levels, union_of
-from pyfuzzysim.frames.polygons import Polygons, on_common_levels
-from pyfuzzysim.notices import gathered_warnings
-from pyfuzzysim.progress import without_bars
+from pyfuzzysim.frames.validation import number_from_ends, one_number
 from pyfuzzysim.simulation.populations import Population, as_population, check_levels_are_used
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
@@ -159,7 +166,7 @@ def estimator_study(
         raise TypeError(f"estimators must be a dict of functions by name; got {shown(estimators)}.")
     sizes = each_of(n, "n", partial(as_count, minimum=1))
     replications = as_repeats(replications, "replications", 2)
-    metric = Metric(theta=as_positive(theta, "theta"))
+    metric = Bertoluzza(theta=as_positive(theta, "theta"))
     check_levels_are_used(alphas, knots, population)
     source = as_population(population, "population", alphas, knots, max(sizes))
     job = _plan(source, dict(estimators), target, metric, min(sizes))

@@ -20,8 +20,8 @@ import pandas as pd
 
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.frames.polygons import Polygons
-from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.simulation.distributions.kinds import Law
 from pyfuzzysim.simulation.populations import Model, Population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from pyfuzzysim.arguments import is_number, parameters_of, shown
+from pyfuzzysim._utils.arguments import is_number, parameters_of, shown
 from pyfuzzysim.inference.result import TestResult, least_pvalue
 
 _OPTIONS = ("method", "theta", "n_resamples", "as_published", "rng", "seed", "progress")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from pyfuzzysim.arguments import (
+from pyfuzzysim._utils.arguments import (
     as_choice,
     as_count,
     as_finite,
@@ -13,10 +13,9 @@ from pyfuzzysim.arguments import (
     as_share,
     shown,
 )
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.roster import Roster
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.frames.metadata import Cuts, Roster
 from pyfuzzysim.inference.registry import TESTS, RegisteredTest
-from pyfuzzysim.notices import warn_unreliable
 from pyfuzzysim.resampling.schemes import SCHEMES, TEST_METHODS
 from pyfuzzysim.simulation.kernel import as_bounds
 from pyfuzzysim.simulation.populations import Modelled, as_population, check_levels_are_used, within

@@ -10,13 +10,13 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import Seed
-from pyfuzzysim.arguments import as_count, as_repeats, shown
-from pyfuzzysim.progress import without_bars
+from pyfuzzysim._utils.aliases import Seed
+from pyfuzzysim._utils.arguments import as_count, as_repeats, shown
+from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine, each_of, is_several
-from pyfuzzysim.studies.outcome import power_table, warn_of
 from pyfuzzysim.studies.planning import identity_of, plan_trials
+from pyfuzzysim.studies.trials import power_table, warn_of
 
 
 @without_bars

@@ -12,16 +12,23 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import Seed
-from pyfuzzysim.arguments import as_count, as_finite, as_positive, as_repeats, as_share, shown
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import without_bars
+from pyfuzzysim._utils.aliases import Seed
+from pyfuzzysim._utils.arguments import (
+    as_count,
+    as_finite,
+    as_positive,
+    as_repeats,
+    as_share,
+    shown,
+)
+from pyfuzzysim._utils.progress import without_bars
+from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.engine import Engine
-from pyfuzzysim.studies.outcome import power_table, warn_of
 from pyfuzzysim.studies.own_test import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, search_curve
+from pyfuzzysim.studies.trials import power_table, warn_of
 
 # Only what the tests say within this factor of the answer concerns the planned study.
 _NEAR = 1.2

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.studies.engine import Engine
 
 SMALLEST, _GROWTH, _TO_BRACKET = 6, 2, 50

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.inference.skewness import SKEWED, SKEWED_AND_UNEQUAL
-from pyfuzzysim.notices import warn_unreliable
 
 _MOST_SHOWN = 5
 _BY_CHANCE = 0.25

@@ -1,28 +1,29 @@
-"""One batch of a power study: draw samples, test them, and count the rejections."""
+"""The job of a power study: draw samples, test them, and tabulate the rejections."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.batching import batches
-from pyfuzzysim.description.characteristics import expected_values
-from pyfuzzysim.frames.cuts import Cuts
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.registry import NO_VARIANCE, Options, RegisteredTest
-from pyfuzzysim.inference.resampling import check_method
+from pyfuzzysim.inference.resample import check_method
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.notices import gathered_warnings
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import METHODS, SCHEMES
 from pyfuzzysim.simulation.populations import Drawn, Population
 from pyfuzzysim.simulation.streams import Echo, Streams
-from pyfuzzysim.studies.engine import Batch
-from pyfuzzysim.studies.own_test import OwnTest
+from pyfuzzysim.studies.engine import Batch, Engine
+from pyfuzzysim.studies.own_test import OwnTest, doubt_about_answers
 from pyfuzzysim.studies.tally import Tally, doubt_about_floor
 
 # The values that one call of a test works on, over all its replications.
@@ -166,3 +167,43 @@ def check_some_variance(whole: Tally) -> None:
             "model drew only samples with no variance, which the test divides by. Give it a "
             "continuous law."
         )
+
+
+def power_table(trials: Trials, engine: Engine, sizes: list[int]) -> pd.DataFrame:
+    """Return a row for each size, shift and method."""
+    whole = engine.total(sizes)
+    check_some_variance(whole)
+    ran = [
+        ", ".join(sorted(r for asked, r in whole.ran if asked == each)) for each in trials.methods
+    ]
+    rows = pd.MultiIndex.from_product([sizes, trials.shifts, ran], names=["n", "shift", "method"])
+    table = rows.to_frame(index=False)
+    rejections = np.ravel([engine.tallies[size].sums for size in sizes]).astype(np.int64)
+    replications = table["n"].map(engine.replications).to_numpy()
+    others = replications - rejections
+    table = table.assign(  # Clopper and Pearson's interval
+        rejection_rate=rejections / replications,
+        ci_low=np.where(
+            rejections > 0, scipy.special.betaincinv(rejections.clip(1), others + 1, 0.025), 0
+        ),
+        ci_high=np.where(
+            others > 0, scipy.special.betaincinv(rejections + 1, others.clip(1), 0.975), 1
+        ),
+        rejections=rejections,
+        replications=replications,
+    )
+    if trials.other_sizes is not int:
+        table["n_other"] = table["n"].map(trials.other_sizes)
+    if trials.correlation is not None:
+        table["correlation"] = trials.correlation
+    for name, values in trials.realised().items():
+        table[name] = table["shift"].map(dict(zip(trials.shifts, values, strict=True)))
+    return table
+
+
+def warn_of(engine: Engine, sizes: Iterable[int]) -> None:
+    """Sum up what the tests said at these sizes."""
+    whole = engine.total(sizes)
+    if doubt := doubt_about_answers(whole.returned):
+        whole.warned[doubt] += whole.calls
+    whole.warn_once()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.arguments import as_floats, shown
+from pyfuzzysim._utils.arguments import as_floats, shown
 from r_bridge.runtime.session import call
 
 

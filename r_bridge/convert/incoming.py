@@ -5,9 +5,9 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import Columns, Missing
-from pyfuzzysim.companion import Reading
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim._utils.aliases import Columns, Missing
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.files.r.objects import Reading
 from r_bridge.convert.converted import as_r_object, row_names_of
 from r_bridge.runtime.session import call
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.companion import Arm, NamedLaw, SpreadLaw
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.frames import Arm, SpreadLaw
+from pyfuzzysim.simulation.distributions.kinds import NamedLaw
 
 # Checked at three points between nodes, and so set well inside the 1e-6 that is promised.
 _TOLERANCE = 5e-8

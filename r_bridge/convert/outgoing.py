@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from pyfuzzysim.aliases import By, Sample
-from pyfuzzysim.arguments import as_flag
-from pyfuzzysim.companion import (
-    Approximation,
+from pyfuzzysim._utils.aliases import By, Sample
+from pyfuzzysim._utils.arguments import as_flag
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.description.approximations import Approximation
+from pyfuzzysim.frames import (
     Cuts,
-    Model,
     Source,
     check_as_it_stands,
     curves_of,
@@ -15,8 +16,7 @@ from pyfuzzysim.companion import (
     to_cuts,
     to_frame,
 )
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.simulation.populations import Model
 from r_bridge.convert.laws import r_arm
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.runtime.session import call

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pyfuzzysim.arguments import shown
-from pyfuzzysim.companion import Cuts, even_levels, trapezoid_ends
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.core import even_levels
+from pyfuzzysim.description.approximations import trapezoid_ends
+from pyfuzzysim.frames import Cuts
 
 _KEEPS_SHAPE = (
     "use to_fuzzy_numbers or to_safd, or test with package='SAFD' or with pyfuzzysim's own tests"

@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import Columns, Missing
-from pyfuzzysim.arguments import as_choice, shown
-from pyfuzzysim.companion import Reading, to_cuts
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim._utils.aliases import Columns, Missing
+from pyfuzzysim._utils.arguments import as_choice, shown
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.files.r.objects import Reading
+from pyfuzzysim.frames import to_cuts
 from r_bridge.convert.converted import is_r_object
 from r_bridge.convert.outgoing import as_r_numbers
 from r_bridge.runtime.session import call

@@ -9,23 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim.aliases import By
-from pyfuzzysim.arguments import as_choice, as_flag, as_floats, is_number, shown
-from pyfuzzysim.companion import (
-    APPROXIMATIONS,
-    Approximation,
-    Cuts,
-    FuzzyNumber,
-    Reading,
-    identities,
-    is_sample,
-    is_tidy,
-    on_common_levels,
-    partners,
-    to_cuts,
-)
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim._utils.aliases import By
+from pyfuzzysim._utils.arguments import as_choice, as_flag, as_floats, is_number, shown
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.core import on_common_levels
+from pyfuzzysim.description.approximations import APPROXIMATIONS, Approximation
+from pyfuzzysim.files.r.arrays import identities
+from pyfuzzysim.files.r.objects import Reading
+from pyfuzzysim.frames import Cuts, is_sample, is_tidy, partners, to_cuts
 from r_bridge.convert.converted import is_r_object
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.procedures.forms import (

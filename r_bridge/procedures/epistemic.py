@@ -3,23 +3,22 @@
 import math
 from typing import Any
 
-from pyfuzzysim.aliases import Sample
-from pyfuzzysim.arguments import as_choice, as_flag, as_repeats
-from pyfuzzysim.companion import (
+from pyfuzzysim._utils.aliases import Sample
+from pyfuzzysim._utils.arguments import as_choice, as_flag, as_repeats
+from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.frames import Cuts
+from pyfuzzysim.inference.epistemic.diagnostics import warn_of_blur, warn_of_fisher
+from pyfuzzysim.inference.epistemic.testing import (
     PUBLISHED_ALGORITHMS,
     Combine,
-    Cuts,
-    NamedLaw,
     PublishedAlgorithm,
-    TestResult,
-    check_rows,
     epistemic_problem,
     sizes_of,
-    warn_of_blur,
-    warn_of_fisher,
 )
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.simulation.distributions.kinds import NamedLaw
 from r_bridge.convert.laws import r_family
 from r_bridge.convert.samples import r_sample
 from r_bridge.procedures.forms import doubt_about

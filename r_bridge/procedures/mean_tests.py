@@ -6,23 +6,23 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from pyfuzzysim.aliases import By, OneNumber, Sample
-from pyfuzzysim.arguments import as_choice, as_repeats
-from pyfuzzysim.companion import (
-    Approximation,
-    Method,
-    Outcome,
+from pyfuzzysim._utils.aliases import By, OneNumber, Sample
+from pyfuzzysim._utils.arguments import as_choice, as_repeats
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.description.approximations import Approximation
+from pyfuzzysim.inference.means import is_held_up_by_ties, k_sample, observed_moments, ties_warning
+from pyfuzzysim.inference.problems import (
     Problem,
-    TestResult,
-    as_result,
     k_sample_problem,
-    means,
     one_sample_problem,
     two_sample_problem,
-    with_skewness_warning,
 )
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim.inference.registry import as_result
+from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.inference.skewness import with_skewness_warning
+from pyfuzzysim.resampling.pvalues import Outcome
+from pyfuzzysim.resampling.schemes import Method
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.errors import RError
 from r_bridge.procedures.forms import doubt_about
@@ -196,13 +196,13 @@ def _run(
         if fault := uneven_levels(next(iter(problem.samples.values())), "SAFD"):
             raise ValueError(fault)
     samples = problem.arrays(theta)
-    statistic = np.divide(*problem.statistic(means.observed_moments(samples)))
+    statistic = np.divide(*problem.statistic(observed_moments(samples)))
 
     (pvalue,) = call(
         "safd_test" if in_safd else "resampling_test",
         [r_sample(sample) for sample in problem.samples.values()],
         None if problem.mu0 is None else r_sample(problem.mu0),
-        problem.statistic is means.k_sample if in_safd else r_method(method),
+        problem.statistic is k_sample if in_safd else r_method(method),
         theta,
         n_resamples,
         packages=[package],
@@ -222,8 +222,8 @@ def _run(
 def _warn_where_wrong(problem: Problem, method: str, pvalue: float) -> None:
     if doubt := doubt_about("FuzzyResampling's CTest", {"resamplingMethod": r_method(method)}):
         warn_unreliable(doubt)
-    elif means.is_held_up_by_ties(_chance_of_no_variance(problem), pvalue):
-        doubt = means.ties_warning(len(problem.samples))
+    elif is_held_up_by_ties(_chance_of_no_variance(problem), pvalue):
+        doubt = ties_warning(len(problem.samples))
         warn_unreliable(doubt.replace("Use method", "Use pyfuzzysim's own test with method"))
 
 

@@ -2,8 +2,8 @@
 
 from numbers import Integral
 
-from pyfuzzysim.arguments import as_choice, as_int_if_whole, shown
-from pyfuzzysim.companion import METHODS
+from pyfuzzysim._utils.arguments import as_choice, as_int_if_whole, shown
+from pyfuzzysim.resampling.schemes import METHODS
 
 
 def r_method(method: object) -> str:

@@ -3,22 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import Sample
-from pyfuzzysim.arguments import as_count
-from pyfuzzysim.companion import (
-    END_NAMES,
-    Approximation,
-    Ends,
-    Method,
-    Source,
-    check_rows,
-    check_size,
-    drawn_frame,
-    table_to_cuts,
-    to_cuts,
-)
-from pyfuzzysim.notices import warn_unreliable
-from pyfuzzysim.progress import with_bar
+from pyfuzzysim._utils.aliases import Sample
+from pyfuzzysim._utils.arguments import as_count
+from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.description.approximations import Approximation
+from pyfuzzysim.frames import END_NAMES, Ends, Source, check_size, to_cuts
+from pyfuzzysim.headers.trapezoids import table_to_cuts
+from pyfuzzysim.inference.resample import drawn_frame
+from pyfuzzysim.resampling.schemes import Method
 from r_bridge.convert.samples import as_trapezoids, r_sample
 from r_bridge.procedures.forms import doubt_about
 from r_bridge.procedures.options import as_seed, r_method

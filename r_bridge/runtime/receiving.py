@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from rpy2 import rinterface as ri
 
-from pyfuzzysim.companion import COLUMN_ATTRIBUTES, from_r_integers, typed_r_column
+from pyfuzzysim.files.r.columns import COLUMN_ATTRIBUTES, from_r_integers, typed_r_column
 
 _PLAIN = (
     ri.RTYPES.REALSXP,

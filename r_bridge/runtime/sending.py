@@ -12,8 +12,9 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 from rpy2 import rinterface as ri
 
-from pyfuzzysim.arguments import shown
-from pyfuzzysim.companion import HELD, NA_INTEGER, r_zone
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.files.r.columns import HELD, NA_INTEGER
+from pyfuzzysim.files.r.zones import r_zone
 
 _NA_REAL = np.array(0x7FF0_0000_0000_07A2, dtype=np.uint64).view(float)
 

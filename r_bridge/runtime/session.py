@@ -11,7 +11,7 @@ import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pyfuzzysim.notices import warn_caller
+from pyfuzzysim._utils.warning import warn_caller
 from r_bridge.errors import RError, RUnavailableError, RWarning
 from r_bridge.runtime import discovery, environment
 from r_bridge.runtime.interrupts import handler_kept, interruptible

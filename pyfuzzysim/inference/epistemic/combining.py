@@ -5,16 +5,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.arguments import parameters_of, shown
-from pyfuzzysim.batching import batches, length
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import parameters_of, shown
+from pyfuzzysim._utils.batching import batches, length
+from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.progress import tracked
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.epistemic import kolmogorov
 from pyfuzzysim.inference.epistemic.replicates import Pool, draw_replicates, replicate_batches
-from pyfuzzysim.limits import check_rows
-from pyfuzzysim.progress import tracked
 from pyfuzzysim.resampling.draws import Draws
-from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.simulation.distributions.kinds import Law
 
 # A batch of replicates of the first sample, with those of the second or a law's cdf.
 Pair: TypeAlias = tuple[FloatArray, Any]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.epistemic import kolmogorov
-from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.simulation.distributions.kinds import Law
 
 
 def conservative_test(first: Polygons, second: Polygons | Law, level: float) -> tuple[float, float]:

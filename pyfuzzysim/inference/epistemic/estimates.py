@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.aliases import By, FloatArray, Sample, Seed
-from pyfuzzysim.arguments import as_flag, parameters_of, shown
+from pyfuzzysim._utils.aliases import By, FloatArray, Sample, Seed
+from pyfuzzysim._utils.arguments import as_flag, parameters_of, shown
+from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.levels import interpolate
 from pyfuzzysim.description.summaries import group_variances, per_group
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, to_cuts
-from pyfuzzysim.frames.levels import interpolate
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import check_size, to_cuts
 from pyfuzzysim.inference.epistemic.replicates import replicate_batches
-from pyfuzzysim.limits import check_rows
-from pyfuzzysim.progress import with_bar
 from pyfuzzysim.resampling.draws import Draws
 
 

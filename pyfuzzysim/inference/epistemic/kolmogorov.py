@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pyfuzzysim.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray
 
 MAX_EXACT_PAIRS = 1_000_000
 

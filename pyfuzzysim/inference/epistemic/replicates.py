@@ -5,12 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from pyfuzzysim.aliases import BoolArray, FloatArray
-from pyfuzzysim.arguments import as_flag
-from pyfuzzysim.batching import length
-from pyfuzzysim.frames.levels import between, interpolate
-from pyfuzzysim.frames.polygons import Polygons, on_common_levels
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim._utils.arguments import as_flag
+from pyfuzzysim._utils.batching import length
+from pyfuzzysim.core.levels import between, interpolate
+from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.resampling.permutations import Relabelling, permutation_test
+from pyfuzzysim.resampling.pvalues import Outcome, Tolerance
+from pyfuzzysim.resampling.sums import Rows
 
 
 def draw_replicates(
@@ -66,3 +69,25 @@ class Pool:
         held = np.add.reduceat(in_second, self._starts, axis=-1, dtype=np.intp)
         first, second = (each.repeat(self._copies, axis=-1) for each in (self._copies - held, held))
         return self._earlier_copies < first, self._earlier_copies < second
+
+
+REPLICATES = 20
+
+
+def permute_pool(pool: Pool, antithetic: bool, draws: Draws) -> Outcome:
+    """Permute the mean Kolmogorov-Smirnov distance over replicates that are drawn once."""
+    _, values = draw_replicates(pool.cuts, REPLICATES, antithetic, draws.rng)
+    orders = values.argsort(axis=1)
+    ends_a_tie = np.diff(np.take_along_axis(values, orders, axis=1), axis=1, append=np.inf) > 0
+    n, m = pool.sizes
+
+    def statistic(labels: IntArray, _: Rows) -> FloatArray:
+        first, second = (np.ascontiguousarray(t.T, np.int64) for t in pool.takers(labels == 1))
+        steps = m * first - n * second  # in whole numbers, so that equal statistics tie exactly
+        total = np.zeros(len(labels), dtype=np.int64)
+        for order, counted in zip(orders, ends_a_tie, strict=True):
+            gaps = steps[order].cumsum(axis=0)
+            total += np.abs(gaps if counted.all() else gaps[counted]).max(axis=0)
+        return total[np.newaxis] / (REPLICATES * n * m)
+
+    return permutation_test(statistic, Relabelling((n, m)), n + m, Tolerance(1e-14), draws)

@@ -7,31 +7,30 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from pyfuzzysim.aliases import Sample, Seed
-from pyfuzzysim.arguments import (
+from pyfuzzysim._utils.aliases import Sample, Seed
+from pyfuzzysim._utils.arguments import (
     as_choice,
     as_flag,
     check_unpublished,
     shown,
 )
-from pyfuzzysim.frames.cuts import Cuts
-from pyfuzzysim.frames.door import check_size, is_sample, to_cuts
-from pyfuzzysim.frames.levels import as_level
-from pyfuzzysim.frames.polygons import Polygons
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
+from pyfuzzysim.core.levels import as_level
+from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import check_size, is_sample, to_cuts
 from pyfuzzysim.inference.epistemic import combining
 from pyfuzzysim.inference.epistemic.conservative import conservative_test
-from pyfuzzysim.inference.epistemic.doubts import is_blurred, warn_of_blur, warn_of_fisher
-from pyfuzzysim.inference.epistemic.permuted import permute_pool
-from pyfuzzysim.inference.epistemic.replicates import Pool
+from pyfuzzysim.inference.epistemic.diagnostics import is_blurred, warn_of_blur, warn_of_fisher
+from pyfuzzysim.inference.epistemic.replicates import Pool, permute_pool
 from pyfuzzysim.inference.registry import Options, as_result, register
 from pyfuzzysim.inference.result import TestResult, least_pvalue
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.notices import gathered_warnings, warn_unreliable
-from pyfuzzysim.progress import with_bar
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import Outcome
-from pyfuzzysim.simulation.law_input import as_law
-from pyfuzzysim.simulation.laws import Law
+from pyfuzzysim.simulation.distributions.kinds import Law
+from pyfuzzysim.simulation.distributions.parsing import as_law
 
 PublishedAlgorithm: TypeAlias = Literal["avs", "ms", "res"]
 Algorithm: TypeAlias = PublishedAlgorithm | Literal["permutation", "conservative"]

@@ -1,0 +1,1 @@
+"""Argument checks, limits, threads, progress bars and warnings."""

@@ -1,0 +1,155 @@
+"""Checks of plain arguments. Each error names the argument, the rule and what was received."""
+
+import inspect
+import math
+import reprlib
+from collections.abc import Callable, Collection, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.limits import MAX_RESAMPLES
+
+_NUMBERS = (float, int, Real)
+_short = reprlib.Repr()
+_short.maxstring = _short.maxother = 80
+_short.maxlist = _short.maxtuple = 12
+
+
+def shown(value: object) -> str:
+    """Return a short form of `value` for an error message."""
+    if isinstance(value, pd.DataFrame | pd.Series | np.ndarray):
+        return f"{type(value).__name__} of shape {value.shape}"
+    return _short.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def is_number(value: object) -> bool:
+    """Tell whether `value` is a real number. True and False are not."""
+    # Asking for Real alone would do, but takes several times as long.
+    return isinstance(value, _NUMBERS) and not isinstance(value, bool)
+
+
+def as_int_if_whole(value: Any) -> Any:
+    """Return a whole float as an integer, and anything else as it is. R's numbers are floats."""
+    return int(value) if isinstance(value, float | np.floating) and value.is_integer() else value
+
+
+def as_count(value: Any, name: str, minimum: int = 0) -> int:
+    """Return a whole number of at least `minimum`; 1e6 counts as one."""
+    if type(value) is int and value >= minimum:
+        return value
+    rule = f"{name} must be a whole number of at least {minimum}"
+    if not is_number(value):
+        raise TypeError(f"{rule}; got {shown(value)}.")
+    if not (isinstance(value, Integral) or float(value).is_integer()) or value < minimum:
+        raise ValueError(f"{rule}; got {shown(value)}.")
+    return int(value)
+
+
+def as_repeats(value: object, name: str = "n_resamples", minimum: int = 1) -> int:
+    """Return a count of resamples or replications within the limit."""
+    count = as_count(value, name, minimum)
+    if count > MAX_RESAMPLES:
+        raise ValueError(
+            f"{name}={count:,} is over the limit of {MAX_RESAMPLES:,}. Work in batches: "
+            "call several times with one numpy.random.Generator and pool the results."
+        )
+    return count
+
+
+def as_finite(value: Any, name: str) -> float:
+    """Return a finite number."""
+    if not is_number(value):
+        raise TypeError(f"{name} must be a number; got {shown(value)}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite; got {shown(value)}.")
+    return float(value)
+
+
+def as_positive(value: object, name: str) -> float:
+    """Return a finite number above 0."""
+    number = as_finite(value, name)
+    if number <= 0:
+        raise ValueError(f"{name} must be positive; got {shown(value)}.")
+    return number
+
+
+def as_share(value: object, name: str) -> float:
+    """Return a number strictly between 0 and 1."""
+    if not 0 < (number := as_finite(value, name)) < 1:
+        raise ValueError(f"{name} must lie between 0 and 1; got {shown(value)}.")
+    return number
+
+
+def as_flag(value: object, name: str) -> bool:
+    """Return True or False. Text such as "no" is refused, as it would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False; got {shown(value)}.")
+    return bool(value)
+
+
+def check_unpublished(as_published: bool, procedure: str) -> None:
+    """Refuse ``as_published=True`` for a procedure that is ours alone."""
+    if as_published:
+        raise ValueError(
+            f"as_published must be False with {procedure}, which has no published form; got True."
+        )
+
+
+def as_choice(value: object, name: str, choices: Collection[str]) -> str:
+    """Return one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        known = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {known}; got {shown(value)}.")
+    return value
+
+
+def as_floats(values: Any, name: str) -> FloatArray:
+    """Return a new array of floats. Text, True and False are refused, not converted."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must have rows of one length; got {shown(values)}.") from None
+    if array.dtype == object and all(map(is_number, array.flat)):
+        return array.astype(float)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must hold only numbers; got {shown(values)}.")
+    return array.astype(float)
+
+
+def as_finite_floats(values: object, name: str, max_dimensions: int = 1) -> FloatArray:
+    """Return a new array of finite floats, with at least one dimension."""
+    array = np.atleast_1d(as_floats(values, name))
+    if array.ndim > max_dimensions:
+        raise ValueError(
+            f"{name} must have at most {max_dimensions} dimension(s); got shape {array.shape}."
+        )
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite; got {array[~np.isfinite(array)][0]}.")
+    return array
+
+
+def as_generator(rng: Any) -> np.random.Generator:
+    """Return the generator that `rng` stands for."""
+    rule = "rng must be None, a non-negative whole number or a numpy.random.Generator"
+    if isinstance(rng, bool):
+        raise TypeError(f"{rule}; got {rng}.")
+    try:
+        if isinstance(rng, list | tuple):
+            return np.random.default_rng(list(map(as_int_if_whole, rng)))
+        return np.random.default_rng(as_int_if_whole(rng))
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{rule}; got {shown(rng)}.") from None
+
+
+def parameters_of(function: Callable[..., Any], name: str) -> Mapping[str, inspect.Parameter]:
+    """Return the parameters of a user's function; none where Python cannot tell."""
+    if not callable(function):
+        raise TypeError(f"{name} must be callable; got {shown(function)}.")
+    try:
+        return inspect.signature(function).parameters
+    except ValueError:
+        return {}

@@ -1,0 +1,110 @@
+"""Cut long work into batches that fit the cache, and spread them over threads."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyfuzzysim._utils.progress import tracked
+
+# Large enough to hide NumPy's cost per call, small enough for the second-level cache.
+BATCH_VALUES = 65_536
+# With less, two threads often clear the same new huge page, and one of them for nothing.
+_COPY_BATCH_VALUES = 2**19
+_LONG_ROW = 2048
+_BATCHES_PER_THREAD = 4
+
+# Until a process has freed a block this large, glibc hands each batch's memory back to the system,
+# and faulting it in again can double a call's time. The block is never touched, so it is free.
+np.empty(2**24, dtype=np.uint8)
+
+
+def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> list[slice]:
+    """Split `count` items of `values_each` values into slices of about `batch_values` values."""
+    if count > 0 and count * values_each <= batch_values:
+        return [slice(0, count)]
+    step = max(1, batch_values // max(1, values_each))
+    return [slice(start, min(start + step, count)) for start in range(0, count, step)]
+
+
+def length(batch: slice) -> int:
+    """Return the number of items in a batch."""
+    return batch.stop - batch.start
+
+
+def run_threaded(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
+    """Call `work` on each part, on several threads where there are enough parts to repay it."""
+    if len(parts) == 1:
+        work(parts[0])
+        return
+    wanted = len(parts) // _BATCHES_PER_THREAD
+    threads = min(wanted, _available_threads()) if wanted > 1 else 1
+    if threads == 1:
+        for part in tracked(parts):
+            work(part)
+    else:
+        _share(work, parts, threads)
+
+
+def _share(work: Callable[[slice], None], parts: Sequence[slice], threads: int) -> None:
+    """Let each thread take the next free part. The caller is one, so none is woken for a result."""
+    owners: dict[int, int] = {}
+    failures: dict[int, Exception] = {}
+    # A new thread would forget how the caller wants floating-point errors handled.
+    handling: dict[str, Any] = {**np.geterr(), "call": np.geterrcall()}
+    abandoned = threading.Event()
+
+    def take(offered: Iterable[slice], thread: int) -> None:
+        with np.errstate(**handling):
+            for place, part in enumerate(offered):
+                if failures or abandoned.is_set():
+                    return
+                if owners.setdefault(place, thread) == thread:
+                    try:
+                        work(part)
+                    except Exception as error:
+                        failures[place] = error
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        try:
+            helpers = [pool.submit(take, parts, thread) for thread in range(1, threads)]
+            take(tracked(parts), 0)
+            for helper in helpers:
+                helper.result()
+        finally:
+            abandoned.set()  # on Ctrl-C, the helpers end with the part in hand
+    if failures:
+        raise failures[min(failures)]  # the one that a single thread would have met
+
+
+def spread_out(values: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
+    """Return a row or a column of `values`, broadcast to `shape`, as a new flat array."""
+    result = np.empty(shape, values.dtype)
+    if result.size <= _COPY_BATCH_VALUES:
+        result[:] = values
+        return result.ravel()
+    body = result
+    if values.ndim == 1:  # NumPy is slow on many short rows, so join them into longer ones
+        joined = max(1, _LONG_ROW // shape[1])
+        result[-joined:] = values
+        body = result[: shape[0] - shape[0] % joined].reshape(-1, joined * shape[1])
+        values = np.tile(values, joined)
+    source = np.broadcast_to(values, body.shape)
+    parts = batches(len(body), body.shape[1], _COPY_BATCH_VALUES)
+    run_threaded(lambda rows: np.copyto(body[rows], source[rows]), parts)
+    return result.ravel()
+
+
+def _available_threads() -> int:
+    # Workers must not oversubscribe the cores: those of joblib and Dask are either threads
+    # themselves, or processes that are given this variable.
+    if threading.current_thread() is not threading.main_thread():
+        return 1
+    import joblib
+
+    allowed = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, int(allowed)) if allowed.isdecimal() else joblib.cpu_count()

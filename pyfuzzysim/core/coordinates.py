@@ -1,0 +1,93 @@
+"""The one map from fuzzy numbers to points, under which Bertoluzza's distance is Euclidean."""
+
+from typing import Self
+
+import numpy as np
+
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.batching import batches
+from pyfuzzysim.core.integrals import EVEN, gap_moments
+from pyfuzzysim.core.polygons import Polygons
+
+
+def squared_norm(points: FloatArray) -> FloatArray:
+    """Return the squared length of each point along the last axis."""
+    return np.einsum("...j,...j->...", points, points)
+
+
+def middle_of(outlines: FloatArray) -> FloatArray:
+    """Return a median of each knot. Points measured from there lose no digits far from 0."""
+    some = outlines[..., :: outlines.shape[-2] // 1000 + 1, :]  # any place amid the numbers will do
+    middle = some.shape[-2] // 2
+    return np.partition(some, middle, axis=-2)[..., middle, :]
+
+
+class Coordinates:
+    """The linear map for outlines on the levels `alpha`, which are measured from `origin`.
+
+    The integral of a polygon's square is a tridiagonal quadratic form in its knots, and the map
+    is that form's Cholesky factor. Several items' outlines may stand side by side.
+    """
+
+    def __init__(
+        self,
+        alpha: FloatArray,
+        theta: float = 1 / 3,
+        phi: tuple[float, float] = EVEN,
+        origin: FloatArray | float = 0.0,
+    ) -> None:
+        from scipy import linalg
+
+        self.alpha, self.theta, self.phi, self.origin = alpha, theta, phi, origin
+        mass, first, second = gap_moments(alpha[:-1], alpha[1:], phi)
+        bands = np.zeros((2, len(alpha)))
+        bands[0, 1:] = first - second
+        bands[1, 1:] += second
+        bands[1, :-1] += mass - 2 * first + second
+        # The floor keeps gaps with all but no weight from making the form singular.
+        bands[1] = np.maximum(bands[1], np.finfo(float).tiny) + (0 if phi == EVEN else 1e-16)
+        factor = linalg.cholesky_banded(bands, check_finite=False)
+        self._bands = np.hstack([factor, np.sqrt(theta) * factor]) / 2
+
+    @classmethod
+    def fit(
+        cls, alpha: FloatArray, outlines: FloatArray, theta: float, phi: tuple[float, float] = EVEN
+    ) -> Self:
+        """Return the map from the middle of these numbers, which keeps their digits far from 0.
+
+        Any axes before those of numbers and knots are replications, each with its own origin.
+        """
+        origin = middle_of(outlines)[..., np.newaxis, :] if outlines.size else 0.0
+        return cls(alpha, theta, phi, origin)
+
+    def transform(self, numbers: Polygons | FloatArray) -> FloatArray:
+        """Return the points of polygons, or of outlines along the last axis."""
+        outlines = numbers.at(self.alpha).outline if isinstance(numbers, Polygons) else numbers
+        return self.of_differences(outlines - self.origin)
+
+    def of_differences(self, differences: FloatArray) -> FloatArray:
+        """Return the vector that each difference of outlines stands for."""
+        levels, (above, diagonal) = len(self.alpha), self._bands
+        rows, points = differences.reshape(-1, 2 * levels), np.empty(differences.shape)
+        for part in batches(*rows.shape):
+            lower, upper = rows[part, :levels], rows[part, : levels - 1 : -1]
+            doubled_mid_and_spread = np.concatenate([upper + lower, upper - lower], axis=1)
+            own = points.reshape(rows.shape)[part]
+            np.multiply(doubled_mid_and_spread, diagonal, out=own)
+            own[:, :-1] += doubled_mid_and_spread[:, 1:] * above[1:]
+        return points
+
+    def differences_of(self, vectors: FloatArray) -> FloatArray:
+        """Invert `of_differences`."""
+        from scipy import linalg
+
+        columns = vectors.reshape(-1, 2 * len(self.alpha)).T
+        mid, spread = np.split(linalg.solve_banded((0, 1), 2 * self._bands, columns), 2)
+        return np.vstack([mid - spread, (mid + spread)[::-1]]).T.reshape(vectors.shape)
+
+
+def centred(points: FloatArray) -> FloatArray:
+    """Return points less their mean, along the last axis but one. Equal ones give exactly 0."""
+    points = points - points[..., :1, :]
+    points -= points.mean(axis=-2, keepdims=True)
+    return points

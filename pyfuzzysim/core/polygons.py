@@ -1,0 +1,205 @@
+"""Fuzzy numbers as arrays, with no word on who they are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim.core.levels import check_grid, check_union, highest_level, interpolate, union_of
+
+# Differences up to this share of a number's largest magnitude are put down to rounding.
+ROUNDING = 1e-13
+
+
+def straightened(outline: FloatArray) -> FloatArray:
+    """Lift each knot to the highest before it, which undoes disorder left by rounding."""
+    return np.maximum.accumulate(outline, axis=-1)
+
+
+def first_disorder(outline: FloatArray) -> tuple[int, int] | None:
+    """Return the first number that steps back by more than rounding, and the knot before that."""
+    tolerance = ROUNDING * np.abs(outline).max(axis=1, keepdims=True)
+    steps_back = straightened(outline) - outline > tolerance
+    if not steps_back.any():
+        return None
+    position, knot = divmod(int(steps_back.argmax()), outline.shape[1])
+    return position, knot - 1
+
+
+_TWO_LEVELS = np.array([0.0, 1.0])
+_TWO_LEVELS.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False)
+class Polygons:
+    """n fuzzy numbers, each linear between its levels.
+
+    `lower` and `upper` have shape (n, m), and nest. `alpha` rises from 0 to 1. It has shape (m,)
+    where all share their levels. Where each has its own it has shape (n, m), and a number with
+    fewer repeats its core: the union of many numbers' levels can take n times the memory.
+    """
+
+    alpha: FloatArray
+    lower: FloatArray
+    upper: FloatArray
+
+    @classmethod
+    def from_ends(cls, ends: FloatArray, *rest: Any) -> Self:
+        """Return the trapezoids with the ends a1..a4 in the four columns of `ends`."""
+        a1, a2, a3, a4 = ends.T
+        return cls(_TWO_LEVELS, np.column_stack([a1, a2]), np.column_stack([a4, a3]), *rest)
+
+    @classmethod
+    def from_outline(cls, alpha: FloatArray, outline: FloatArray, *rest: Any) -> Self:
+        """Return the numbers with the knots `outline`, in drawing order."""
+        levels = alpha.shape[-1]
+        return cls(alpha, outline[:, :levels], outline[:, : levels - 1 : -1], *rest)
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    @property
+    def width(self) -> int:
+        """How many levels the arrays have room for."""
+        return self.alpha.shape[-1]
+
+    @property
+    def has_own_levels(self) -> bool:
+        """Whether `alpha` has a row for each number."""
+        return self.alpha.ndim == 2
+
+    @property
+    def is_own_knot(self) -> BoolArray:
+        """Which places of the arrays are no mere repeats of the core, of shape (n, m)."""
+        return np.broadcast_to(np.diff(self.alpha, prepend=-1) > 0, self.lower.shape)
+
+    @property
+    def ends(self) -> FloatArray:
+        """The ends a1..a4 of each support and core, of shape (n, 4)."""
+        return np.column_stack([self.lower[:, [0, -1]], self.upper[:, [-1, 0]]])
+
+    @property
+    def outline(self) -> FloatArray:
+        """The knots in drawing order, of shape (n, 2m)."""
+        return np.hstack([self.lower, self.upper[:, ::-1]])
+
+    @property
+    def tolerance(self) -> FloatArray:
+        """What rounding can do to each number, of shape (n, 1)."""
+        return ROUNDING * np.maximum(np.abs(self.lower[:, :1]), np.abs(self.upper[:, :1]))
+
+    @property
+    def slopes(self) -> bool:
+        """Whether any arm is not vertical, so that some cut depends on its level."""
+        return bool((self.ends[:, [0, 2]] < self.ends[:, [1, 3]]).any())
+
+    def bare(self) -> "Polygons":
+        """Return the arrays alone."""
+        return Polygons(self.alpha, self.lower, self.upper)
+
+    def take(self, positions: IntArray | slice) -> Self:
+        """Return the numbers at `positions`: views for a slice, and otherwise copies."""
+
+        def rows(array: FloatArray) -> FloatArray:
+            return array[positions] if isinstance(positions, slice) else array.take(positions, 0)
+
+        alpha = rows(self.alpha) if self.has_own_levels else self.alpha
+        return replace(self, alpha=alpha, lower=rows(self.lower), upper=rows(self.upper))
+
+    def at(self, levels: FloatArray) -> Self:
+        """Return the polygons cut at `levels`, which may have a row for each number."""
+        if np.array_equal(levels, self.alpha):
+            return self
+        check_grid(len(self), levels.shape[-1])
+        lower, upper = (interpolate(self.alpha, arm, levels) for arm in (self.lower, self.upper))
+        return replace(self, alpha=levels, lower=lower, upper=upper)
+
+    def also_at(self, levels: FloatArray) -> Self:
+        """Return the same numbers, with knots at `levels` besides their own."""
+        return self.at(union_of(self.alpha, levels))
+
+    def widened(self, width: int) -> Self:
+        """Return a copy in which each number has its own levels, and room for `width`."""
+        places = np.minimum(np.arange(width), self.width - 1)
+        alpha, lower, upper = (
+            np.broadcast_to(array, self.lower.shape).take(places, axis=1)
+            for array in (self.alpha, self.lower, self.upper)
+        )
+        return replace(self, alpha=alpha, lower=lower, upper=upper)
+
+    def compact(self) -> Self:
+        """Return the same numbers with no spare room, and on shared levels if theirs agree."""
+        if not self.has_own_levels:
+            return self
+        width = int((self.alpha < 1).sum(axis=1).max(initial=1)) + 1
+        alpha, lower, upper = (each[:, :width] for each in (self.alpha, self.lower, self.upper))
+        if (alpha == alpha[:1]).all():
+            alpha = alpha[0].copy() if len(self) else _TWO_LEVELS
+        return replace(self, alpha=alpha, lower=lower, upper=upper)
+
+    def shared(self, name: str) -> Self:
+        """Return the numbers on the union of their levels, which changes no shape."""
+        if not self.has_own_levels:
+            return self
+        levels = np.union1d(self.alpha, _TWO_LEVELS)
+        check_union(len(self), len(levels), self.width, name)
+        return self.at(levels)
+
+    def is_curved(self) -> BoolArray:
+        """Tell for each number whether an arm bends by more than rounding."""
+        if self.width == 2:
+            return np.zeros(len(self), dtype=bool)
+        return ~are_equal(self, Polygons.from_ends(self.ends))
+
+
+_Numbers = TypeVar("_Numbers", bound=Polygons)
+
+
+def on_common_levels(*samples: _Numbers) -> list[_Numbers]:
+    """Bring samples to the union of their levels; number by number, where those are their own."""
+    levels = union_of(*(sample.alpha for sample in samples))
+    return [sample.at(levels) for sample in samples]
+
+
+def are_equal(first: Polygons, second: Polygons) -> BoolArray:
+    """Compare polygons whatever their levels: the four ends exactly, the rest up to rounding."""
+    equal = (first.ends == second.ends).all(axis=1)
+    if max(first.width, second.width) == 2 or not equal.any():
+        return equal
+    first, second = on_common_levels(first.bare(), second.bare())
+    gap = np.maximum(np.abs(first.lower - second.lower), np.abs(first.upper - second.upper))
+    return equal & (gap <= first.tolerance).all(axis=1)
+
+
+def concatenated(parts: Sequence[Polygons]) -> Polygons:
+    """Return the numbers of all parts, each on the levels that it had."""
+    parts = [part for part in parts if len(part)] or parts[:1]
+    alpha = parts[0].alpha
+    if any(part.has_own_levels or not np.array_equal(part.alpha, alpha) for part in parts):
+        width = max(part.width for part in parts)
+        check_union(sum(map(len, parts)), width, min(part.width for part in parts), "The column")
+        parts = [part.widened(width) for part in parts]
+        alpha = np.concatenate([part.alpha for part in parts])
+    lower, upper = zip(*((part.lower, part.upper) for part in parts), strict=True)
+    return Polygons(alpha, np.concatenate(lower), np.concatenate(upper))
+
+
+def from_runs(
+    counts: IntArray, alpha: FloatArray, lower: FloatArray, upper: FloatArray, name: str
+) -> Polygons:
+    """Return the numbers whose cuts follow each other in flat arrays, `counts` for each."""
+    width = int(counts.max(initial=2))
+    if len(alpha) == len(counts) * width:
+        return Polygons(*(flat.reshape(-1, width) for flat in (alpha, lower, upper))).compact()
+    check_union(len(counts), width, len(alpha) // len(counts), name)
+    last = counts.cumsum()[:, np.newaxis] - 1
+    places = np.minimum(last + 1 - counts[:, np.newaxis] + np.arange(width), last)
+    return Polygons(alpha[places], lower[places], upper[places])
+
+
+def degrees(polygons: Polygons, x: FloatArray) -> FloatArray:
+    """Return the membership of each point in each number, a row a number."""
+    left = highest_level(polygons.alpha, polygons.lower, x)
+    return np.minimum(left, highest_level(polygons.alpha, -polygons.upper, -x))

@@ -1,0 +1,1 @@
+"""R's files and objects, with no R."""

@@ -1,0 +1,72 @@
+"""What R's vectors mean, from their values and attributes: the same for files and for a live R."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim.files.r.zones import python_zone
+from pyfuzzysim.frames.metadata import as_integers
+
+NA_INTEGER = np.iinfo(np.int32).min
+# Marks a column whose R type does not tell what it held in pandas.
+HELD = "pyfuzzysim_held"
+COLUMN_ATTRIBUTES = ("class", "levels", "tzone", "units", HELD)
+
+_SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+
+
+def from_r_integers(values: Any, are_flags: bool) -> Any:
+    """Return R's integers or logicals, in a nullable array where one is NA."""
+    is_na = values == NA_INTEGER
+    if are_flags:
+        return pd.arrays.BooleanArray(values != 0, is_na) if is_na.any() else values != 0
+    whole = values.astype(np.int64)
+    return pd.arrays.IntegerArray(whole, is_na) if is_na.any() else whole
+
+
+def typed_r_column(values: Any, attributes: Mapping[str, Sequence[Any]]) -> Any:
+    """Return a data frame's column as the factor, date, time or plain vector that it is."""
+    classes, held = attributes.get("class", ()), next(iter(attributes.get(HELD, ())), None)
+    if "factor" in classes:
+        codes = pd.Series(values).fillna(0).to_numpy(dtype=np.int64) - 1
+        levels = pd.Index(_categories(list(attributes["levels"]), held))
+        return pd.Categorical.from_codes(codes, levels, ordered="ordered" in classes)
+    if "Date" in classes:
+        days = _microseconds(values, _SECONDS["days"]).astype("datetime64[us]")
+        return days.astype("datetime64[D]").astype(object) if held else days
+    if "POSIXct" in classes:
+        instants = pd.DatetimeIndex(_microseconds(values, 1).astype("datetime64[us]"))
+        zone = python_zone(next(iter(attributes.get("tzone", ())), ""))
+        return instants if held else instants.tz_localize("UTC").tz_convert(zone)
+    if "difftime" in classes:
+        return _microseconds(values, _SECONDS[attributes["units"][0]]).astype("timedelta64[us]")
+    if "integer64" in classes:
+        whole = values.view(np.int64)
+        values, held = pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min), "integer"
+    return _narrowed(pd.Series(values)) if held == "integer" else values
+
+
+def _microseconds(values: Any, seconds_each: int) -> Any:
+    # pandas 2 would choose nanoseconds, which end in the year 2262.
+    return np.round(pd.Series(values).to_numpy(float, na_value=np.nan) * seconds_each * 1e6)
+
+
+def _narrowed(values: "pd.Series[Any]") -> Any:
+    """Return whole numbers, held as doubles or text, as integers; as they are if R changed them."""
+    try:
+        whole = values.astype("string" if values.dtype == object else values.dtype).astype("Int64")
+    except (TypeError, ValueError, OverflowError):
+        return values.to_numpy()
+    return whole.array if whole.hasnans else whole.to_numpy(dtype=np.int64)
+
+
+def _categories(levels: list[str], held: str | None) -> Any:
+    if held == "integer" and (whole := as_integers(pd.Series(levels))) is not None:
+        return whole
+    if held == "flag" and {level.upper() for level in levels} <= {"TRUE", "FALSE"}:
+        return [level.upper() == "TRUE" for level in levels]
+    if held == "float" and pd.to_numeric(pd.Series(levels), errors="coerce").notna().all():
+        return list(map(float, levels))
+    return levels

@@ -1,0 +1,167 @@
+"""R's ``.rds``, ``.rda`` and ``.RData`` files, with no R. Nothing in them is run.
+
+An object is taken apart as ``take_apart`` in the bridge's `from_r.R` does it, for `Reading`.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.files.r.columns import (
+    COLUMN_ATTRIBUTES,
+    typed_r_column,
+)
+from pyfuzzysim.files.r.parsing import USE_R, RObject, named_objects, parse
+
+_NUMERIC = ("REAL", "LGL", "INT")
+
+
+def take_apart(content: bytes, wanted: object, encoding: str | None, name: str) -> dict[str, Any]:
+    """Return the parts of the file's only object, or of the one called `wanted`."""
+    parsed, native = parse(content, name)
+    encoding = encoding or native
+    saved = {"": RObject(parsed, encoding)}
+    if content.startswith(b"RD"):
+        saved = {
+            key: value for key, value in named_objects(parsed, encoding) if key != ".Random.seed"
+        }
+    if wanted is None and len(saved) == 1:
+        return _parts(next(iter(saved.values())), name)
+    known = {
+        f"{key}${element_name}".removeprefix("$"): element
+        for key, value in saved.items()
+        if value.is_list
+        for element_name, element in zip(value.names, value.values, strict=True)
+    }
+    if not isinstance(wanted, str) or not wanted or wanted not in known | saved:
+        choices = [f"one of the objects in {name} ({', '.join(saved)})"] * any(saved)
+        choices += [f"an element of a list in {name}, {shown(list(known))}"] * bool(known)
+        rule = ", or ".join(choices) or f"None, as {name} holds no named object"
+        raise ValueError(f"name must be {rule}; got {shown(wanted)}.")
+    return _parts((known | saved)[wanted], name)
+
+
+def _parts(x: RObject, name: str) -> dict[str, Any]:
+    if x.is_number:
+        return _numbers([_alone(x)], None, None, name)
+    if "data.frame" in x.classes:
+        return _table(x, name)
+    if x.type in ("REAL", "INT") and "factor" not in x.classes:
+        return _array(x)
+    if not x.is_list:
+        raise _refusal(x, name)
+    if x.values and all(map(_is_table, x.values)):
+        forms = {
+            (len(e.values), *e.names) if e.type != "VEC" and e.get("dim") is None else None
+            for e in x.values
+        }
+        if len(forms) == 1 and None not in forms:  # each is a row
+            rows = [pd.Series(e.values).to_numpy(float, na_value=np.nan) for e in x.values]
+            names = [x.get("names"), x.values[0].get("names")]
+            return {"values": np.ravel(rows, "F"), "shape": np.shape(rows), "names": names}
+        return {"elements": [_parts(each, name) for each in x.values], "names": x.names}
+    original, x = _without_originals(x)
+    if x.is_number:
+        return _numbers([_alone(x)], None, original, name)
+    if x.values and all(each.is_list for each in x.values):
+        return _numbers([(e.values, e.names, e) for e in x.values], x.names, original, name)
+    return _numbers([(x.values, x.names, x)], None, original, name)
+
+
+def _alone(number: RObject) -> tuple[list[RObject], Any, RObject]:
+    return [number], np.array([""], object), number
+
+
+def _is_table(x: RObject) -> bool:
+    is_numeric = x.type in ("REAL", "INT") and not {"factor", "Date", "POSIXct"} & set(x.classes)
+    return not x.is_number and ("data.frame" in x.classes or (is_numeric and len(x.values) > 1))
+
+
+def _without_originals(x: RObject) -> tuple[Any, RObject]:
+    """Part what FuzzySimRes's generators give into originals and numbers."""
+    both = dict(zip(x.names, x.values, strict=True))
+    if sorted(x.names) != ["original", "value"] or both["original"].type not in _NUMERIC:
+        return None, x
+    return pd.Series(both["original"].values).to_numpy(float, na_value=np.nan), both["value"]
+
+
+def _array(x: RObject) -> dict[str, Any]:
+    shape, names = x.get("dim"), x.get("dimnames")
+    if shape is None:
+        return {"values": x.values, "shape": [len(x.values)], "names": [x.get("names")]}
+    names = [each.values for each in names] if names else [None] * len(shape)
+    return {"values": x.values, "shape": shape, "names": names}
+
+
+def _refusal(x: RObject, name: str) -> ValueError:
+    kind = next(iter(x.classes), x.type.lower())
+    return ValueError(f"{name} must hold a matrix, a data frame or fuzzy numbers; got an R {kind}.")
+
+
+def _table(x: RObject, name: str) -> dict[str, Any]:
+    columns: dict[int, Any] = {}
+    for title, column in zip(x.names, x.values, strict=True):
+        if column.type == "VEC" or column.values is None or "dim" in column.attributes:
+            raise ValueError(f"{name}: the column {title!r} must be a plain vector.")
+        known = {key: column.get(key) for key in COLUMN_ATTRIBUTES if key in column.attributes}
+        columns[len(columns)] = typed_r_column(column.values, known)
+    rows = x.attributes.get("row.names")
+    row_names = rows.values if rows is not None and rows.type == "STR" else None
+    return {"table": pd.DataFrame(columns).set_axis(list(x.names), axis=1), "row_names": row_names}
+
+
+def _numbers(groups: list[Any], group_names: Any, original: Any, name: str) -> dict[str, Any]:
+    """Return the parts of lists of numbers. A group is its elements, their names, and the list."""
+    knots, identities = [], []
+    for elements, names, holder in groups:
+        known = _saved_identities(holder, names, name)
+        identities.append({"names": names, "numbers": known})
+        saved = None if known is None else holder.get("polygons")
+        polygons = saved and [each.values.reshape(len(elements), -1) for each in saved]
+        for place, each in enumerate(elements):
+            cuts = polygons and (holder.get("alpha"), polygons[0][place], polygons[1][place])
+            knots.append(_knots(each, cuts, name))
+    x, alpha, is_left = np.hstack([np.empty((3, 0)), *knots])
+    counts = np.array([each.shape[1] for each in knots], dtype=np.intp)
+    parts = {"x": x, "alpha": alpha, "is_left": is_left, "knot_counts": counts}
+    return parts | {"original": original, "group_names": group_names, "groups": identities}
+
+
+def _saved_identities(holder: RObject, names: Any, name: str) -> pd.DataFrame | None:
+    """Return the attribute ``numbers``, while it still describes the list that carries it."""
+    if "numbers" not in holder.attributes:
+        return None
+    known = _table(holder.attributes["numbers"], name)
+    return known["table"] if np.array_equal(known["row_names"], names) else None
+
+
+def _knots(number: RObject, saved: Any, name: str) -> Any:
+    """Return rows of x, alpha, and whether the knot is on the left arm."""
+    if not number.is_number:
+        if number.type == "NILVALUE" or (
+            number.type in ("LGL", "REAL") and pd.isna(number.values).all()
+        ):
+            return _outline([0, 1], [np.nan] * 2, [np.nan] * 2)
+        raise _refusal(number, name)
+    if "data.frame" in number.classes:
+        x, alpha = _table(number, name)["table"][["x", "alpha"]].to_numpy(float, na_value=np.nan).T
+        top = np.flatnonzero(alpha == np.nanmax(alpha, initial=0)).tolist() or [0]
+        rows = np.r_[: top[0] + 1, top[-1] : len(x)]
+        return np.array([x[rows], alpha[rows], np.arange(len(rows)) <= top[0]])
+    a1, a2, a3, a4 = (float(number.get(end)[0]) for end in ("a1", "a2", "a3", "a4"))
+    if "TrapezoidalFuzzyNumber" in number.classes:
+        return _outline([0, 1], [a1, a2], [a4, a3])
+    if "PiecewiseLinearFuzzyNumber" in number.classes:
+        levels, left, right = (number.get(f"knot.{part}") for part in ("alpha", "left", "right"))
+        return _outline([0, *levels, 1], [a1, *left, a2], [a4, *right[::-1], a3])
+    if saved and [*saved[1][[0, -1]], *saved[2][[-1, 0]]] == [a1, a2, a3, a4]:
+        return _outline(*saved)
+    raise ValueError(f"{name} holds curves that are R functions. {USE_R}, with alphas=.")
+
+
+def _outline(alpha: Any, lower: Any, upper: Any) -> Any:
+    return np.array(
+        [[*lower, *upper], [*alpha, *alpha], np.repeat([1, 0], len(alpha))], dtype=float
+    )

@@ -1,0 +1,132 @@
+"""Turn the parts of an R object into a frame: the same for files and for a live R."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
+from pyfuzzysim.core.levels import as_levels
+from pyfuzzysim.files.r.arrays import array_as_table, can_be_ids, identities, with_row_names
+from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.layouts import to_frame
+from pyfuzzysim.frames.metadata import with_integer_ids
+from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
+from pyfuzzysim.headers.tables import MISSING_CHOICES, complete_numbers, table_to_frame
+from pyfuzzysim.headers.trapezoids import roster_of
+
+
+class Reading:
+    """How to turn what `r_files`, or the bridge's `from_r.R`, has taken apart into a frame."""
+
+    def __init__(
+        self, name: str, alphas: object, columns: object, increases: object, missing: object
+    ) -> None:
+        self.name = name
+        self.levels: FloatArray | None = None if alphas is None else as_levels(alphas, 1)
+        self.columns = columns
+        self.increases = as_flag(increases, "increases")
+        self.missing = as_choice(missing, "missing", MISSING_CHOICES)
+
+    def frame(self, parts: dict[str, Any]) -> pd.DataFrame:
+        """Return the frame."""
+        if "groups" in parts:
+            return self._from_list(parts)
+        if "elements" in parts:
+            frame = self._from_tables(parts["elements"], parts["names"])
+        else:
+            frame = self._from_table(*self.table(parts, self.columns is not None))
+        if self.levels is None:
+            return frame
+        cuts = check_as_it_stands(frame, Source(self.name))
+        return to_frame(cuts.also_at(self.levels))
+
+    def table(
+        self, parts: dict[str, Any], has_columns: bool, name: str = ""
+    ) -> tuple[pd.DataFrame, Ends | None, Source]:
+        """Return a table, its ends if its form tells them, and its source."""
+        name, ends = name or self.name, None
+        if "groups" in parts or "elements" in parts:
+            table = self.frame(parts)
+        elif "table" in parts:
+            table = with_row_names(parts["table"], parts["row_names"])
+        else:
+            values = pd.Series(parts["values"]).to_numpy(dtype=float, na_value=np.nan)
+            array = values.reshape(parts["shape"], order="F")
+            table, ends = array_as_table(array, parts["names"], has_columns, name)
+        table = with_integer_ids(table, 2**53)  # R's numbers are doubles unless asked otherwise
+        return table, ends, Source(name, "row", np.arange(1, len(table) + 1))
+
+    def _from_table(self, table: pd.DataFrame, ends: Ends | None, source: Source) -> pd.DataFrame:
+        return table_to_frame(table, ends or self.columns, self.increases, self.missing, source)
+
+    def _from_tables(self, elements: list[dict[str, Any]], names: Any) -> pd.DataFrame:
+        frames, start = [], 0
+        for place, parts in enumerate(elements, start=1):
+            name = f"{self.name}, element {place}"
+            table, ends, source = self.table(parts, self.columns is not None, name)
+            if "sample_id" not in table:  # ids run on, as in a list of lists
+                table["sample_id"] = np.arange(start, start + len(table), dtype=np.int64)
+            start += len(table)
+            try:
+                frames.append(self._from_table(table, ends, source))
+            except ValueError as error:
+                error.add_note("To read one element of a list in a file, pass name='list$element'.")
+                raise
+        return _with_groups(frames, names)
+
+    def _from_list(self, parts: dict[str, Any]) -> pd.DataFrame:
+        if self.columns is not None:
+            raise ValueError(
+                f"columns must be None, as {self.name} holds fuzzy numbers and no table; "
+                f"got {shown(self.columns)}."
+            )
+        counts = parts["knot_counts"]
+        knots = pd.DataFrame(
+            {
+                "sample_id": np.arange(len(counts)).repeat(counts),
+                "side": np.where(parts["is_left"] == 1, "left", "right"),
+                "x": parts["x"],
+                "alpha": parts["alpha"],
+            }
+        ).drop_duplicates(ignore_index=True)
+        source = Source(self.name, "element", knots["sample_id"].to_numpy() + 1)
+        knots, source = complete_numbers(knots, "knots", self.missing, source)
+        if (jumps := knots.duplicated(["sample_id", "side", "alpha"]).to_numpy()).any():
+            row = int(jumps.argmax())
+            raise ValueError(
+                f"{source.at(row)}: an arm must have one point at each level; got a flat stretch "
+                f"at level {knots['alpha'].iloc[row]:g}, which a frame cannot hold."
+            )
+        cuts = to_cuts(knots, source)
+        if self.levels is not None:
+            cuts = cuts.also_at(self.levels)
+        roster = roster_of(
+            _numbers(parts), Source(self.name, "element", np.arange(len(counts)) + 1)
+        )
+        return to_frame(replace(cuts, roster=roster.take(cuts.roster.ids)))
+
+
+def _numbers(parts: dict[str, Any]) -> pd.DataFrame:
+    """Return the id, original and labels of each element of a list or of a list of groups."""
+    tables, start = [], 0
+    for group in parts["groups"]:
+        known = group["numbers"]
+        tables.append(identities(group["names"], start) if known is None else known)
+        start += len(group["names"])
+    names = parts["group_names"]
+    numbers = tables[0] if names is None else _with_groups(tables, names)
+    if parts["original"] is not None and not np.isnan(parts["original"]).all():
+        numbers["original"] = parts["original"]
+    return numbers
+
+
+def _with_groups(tables: list[pd.DataFrame], names: Any) -> pd.DataFrame:
+    """Join the tables of a list's elements, with each element's name or place as a label."""
+    joined = pd.concat(tables, ignore_index=True)
+    names = names if can_be_ids(names) else np.arange(len(names))
+    column = "group" if "group" not in joined else "list_group"
+    return joined.assign(**{column: names.repeat([len(table) for table in tables])})

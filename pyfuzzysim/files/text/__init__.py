@@ -1,0 +1,1 @@
+"""Delimited text, and the rows of cells that worksheets have too."""

@@ -1,0 +1,1 @@
+"""The xlsx, xls and ods formats."""

@@ -1,0 +1,111 @@
+"""The way in: check a sample in any form once, and turn it into arrays."""
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim._utils.aliases import By
+from pyfuzzysim._utils.arguments import as_finite_floats, shown
+from pyfuzzysim.core.polygons import Polygons, first_disorder, straightened
+from pyfuzzysim.frames.columns import END_NAMES, REQUIRED, Source, check_unique_columns, layout_of
+from pyfuzzysim.frames.ends import AS_FOUR
+from pyfuzzysim.frames.identity import CollisionError
+from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.regular import read_regular
+from pyfuzzysim.frames.rows import PolygonHolder, fuzzy_columns, is_fuzzy, read_rows
+from pyfuzzysim.frames.tidy import read_tidy
+
+
+def is_tidy(value: object) -> bool:
+    """Tell whether `value` is a frame in one of the layouts with a row a level or knot."""
+    return isinstance(value, pd.DataFrame) and layout_of(value.columns.tolist()) is not None
+
+
+def is_sample(value: object) -> bool:
+    """Tell whether `value` is meant as a sample, and not as plain numbers or a law."""
+    return isinstance(value, pd.DataFrame | PolygonHolder) or is_fuzzy(value)
+
+
+def to_cuts(
+    sample: object,
+    source: str | Source = "frame",
+    by: By = None,
+    *,
+    own_levels: bool = False,
+    copy: bool = True,
+) -> Cuts:
+    """Check a sample, and return its numbers by group and id, on the union of their levels.
+
+    With `own_levels` each keeps its own, which suits work on one number at a time. Without
+    `copy` the arrays may be the frame's own, which suits a summary.
+    """
+    source = Source(source) if isinstance(source, str) else source
+    if not is_sample(sample):
+        raise TypeError(
+            f"{source.name} must be a pandas DataFrame, or a Series of fuzzy numbers; got "
+            f"{shown(sample)}. For text or an array of ends, call to_fuzzy first."
+        )
+    if not isinstance(sample, pd.DataFrame):
+        cuts = read_rows(sample, by, source)
+    else:
+        check_unique_columns(sample, source.name)
+        names = sample.columns.tolist()
+        if layout := layout_of(names):
+            is_cuts = layout == "cuts"
+            regular = read_regular(sample, names, by, source, copy=copy) if is_cuts else None
+            cuts = read_tidy(sample, layout, by, source) if regular is None else regular
+        elif fuzzy_columns(sample) or set(END_NAMES) <= set(names):
+            cuts = read_rows(sample, by, source)
+        else:
+            raise ValueError(
+                f"{source.name} must have the columns {', '.join(REQUIRED['cuts'])}; or "
+                f"{', '.join(REQUIRED['knots'])}; or a1 to a4; or one fuzzy column; got "
+                f"{shown(names)}. For another table of ends, call from_trapezoids first."
+            )
+    return cuts if own_levels else cuts.shared(source.name)
+
+
+def check_as_it_stands(sample: object, source: Source) -> Cuts:
+    """Check a sample that only passes through: its labels may tell colliding ids apart."""
+    try:
+        return to_cuts(sample, source, own_levels=True)
+    except CollisionError as collision:
+        by = collision.separating
+    return to_cuts(sample, source, by, own_levels=True)
+
+
+def check_size(cuts: Cuts, name: str, minimum: int, purpose: str) -> None:
+    """Refuse a sample, or a group of it, with fewer than `minimum` numbers."""
+    for group in cuts.roster.groups() or [slice(0, 0)]:
+        if (count := group.stop - group.start) < minimum:
+            is_group = count and cuts.roster.by
+            where = f" in {cuts.roster.describe_group(group, name)}" if is_group else ""
+            raise ValueError(
+                f"{name} must have at least {minimum} fuzzy number{'s' * (minimum > 1)} "
+                f"for {purpose}; got {count}{where}."
+            )
+
+
+def number_from_ends(value: object, name: str, fewest: int) -> Polygons:
+    """Return the one number with these plain ends: from `fewest` to four of them."""
+    ends = as_finite_floats(value, name)
+    if not fewest <= len(ends) <= 4 or first_disorder(ends[np.newaxis]) is not None:
+        raise ValueError(
+            f"{name} must be a fuzzy number, or {fewest} to 4 ends that do not fall from left to "
+            f"right; got {shown(ends.tolist())}."
+        )
+    return Polygons.from_ends(straightened(ends)[np.newaxis, AS_FOUR[len(ends)]])
+
+
+def sample_or_ends(value: object, name: str, by: By = None, *, own_levels: bool = False) -> Cuts:
+    """Return the numbers of a sample, or the one number with three or four plain ends."""
+    if is_sample(value):
+        return to_cuts(value, name, by, own_levels=own_levels)
+    return Cuts.of(number_from_ends(value, name, 3), Roster.counting(1))
+
+
+def one_number(value: object, name: str) -> Cuts:
+    """Return the single number that `value` gives."""
+    cuts = sample_or_ends(value, name)
+    if len(cuts) != 1:
+        raise ValueError(f"{name} must hold exactly one fuzzy number; got {len(cuts)}.")
+    return cuts

@@ -1,0 +1,203 @@
+"""Which columns of a table hold the ends of its numbers: by their names, or else by position."""
+
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.cell_text import bare, is_missing
+from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.frames.columns import REQUIRED, Source, holds_numbers
+from pyfuzzysim.frames.ends import Ends, falls, outline_by
+from pyfuzzysim.headers.readings import decided, option_text, options_text
+from pyfuzzysim.headers.roles import given_ends
+from pyfuzzysim.headers.vocabulary import Named, named_items, simplified
+
+_NEVER_AN_END = re.compile(
+    r"(unnamed\d*|level0|index|idx|(sample|row|case|user|subject|rater)?id|no|nr|num|number|row|obs"
+    r"|case|item|subject|participant|respondent|rater|expert|judge|group|batch|year|original)"
+)
+_DATE_OR_TIME = re.compile(r"\s*(\d{1,4}([-./])\d{1,2}\2\d{1,4}|\d{4}-\d\d|\d{1,2}:\d\d)(?!\d).*")
+_ROWS_JUDGED = 1000
+
+
+def as_layout_name(name: Hashable) -> Hashable:
+    """Return the column of our layouts that a name spells, as "Sample ID" does; else the name."""
+    known = (*REQUIRED["cuts"], *REQUIRED["knots"], "knot", "original")
+    return next((column for column in known if simplified(column) == simplified(name)), name)
+
+
+def is_id_name(name: Hashable) -> bool:
+    """Tell whether a column's name says that its numbers identify rather than measure."""
+    return bool(_NEVER_AN_END.fullmatch(simplified(name)))
+
+
+def _may_be_an_end(column: "pd.Series[Any]") -> bool:
+    """Tell whether a column is empty or has any number, if only among typing errors."""
+    head = column.iloc[:_ROWS_JUDGED].dropna()
+    if holds_numbers(head):
+        return True
+    cells = [bare(str(cell)) for cell in head.astype(object) if not is_missing(str(cell))]
+    numbers = (c for c in cells if re.match(r"[-+.,]*[0-9]", c) and not _DATE_OR_TIME.fullmatch(c))
+    return not cells or any(numbers)
+
+
+def _is_blank(column: "pd.Series[Any]") -> bool:
+    return len(column) > 0 and bool(column.isna().all())
+
+
+def items_by_name(table: pd.DataFrame, only_one: bool) -> list[Named]:
+    """Return the items that the header names. The cells may still be text."""
+    items = named_items(table.columns)
+    words = {c for item in items for c in item.columns if not _may_be_an_end(table[c])}
+    if words:  # such as a mode of transport beside its low and high fare
+        items = named_items(table.columns, words)
+    items = [item for item in items if item.series or not words.issuperset(item.columns)]
+    ours = [
+        item
+        for item in items
+        if not item.name and (item.series == "a" or "inf0" in map(simplified, item.columns))
+    ]
+    if only_one and ours:
+        return ours
+    # A bare series is often R's default names, or predictors: it counts where nothing else does.
+    sure = [item for item in items if item.series in ("", "a")]
+    return sure or items[:1]
+
+
+def _numeric(table: pd.DataFrame) -> list[Hashable]:
+    return [
+        name
+        for name, column in table.items()
+        if holds_numbers(column) and not is_id_name(name) and not _is_blank(column)
+    ]
+
+
+def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> dict[str, Ends]:
+    """Return the ends of each item that the header names; none where it names none."""
+    items = items_by_name(table, only_one)
+    used = {column for item in items for column in item.columns}
+    found: dict[str, Ends] = {}
+    for item in items:
+        if item.series not in ("", "a") and set(_numeric(table)) - used:
+            return {"": guessed(table, item.readings[0], source)}
+        is_interval = not item.series and len(item.columns) == 2 and not item.readings[0].has_arms
+        if is_interval and (around := _with_columns_between(table, item.readings[0], source)):
+            if used <= set(around.columns):
+                return {item.name: guessed(table, around, source)}
+            if used & set(around.columns[1:-1]):
+                return {}
+            found[item.name] = guessed(table, around, source)
+            continue
+        if is_interval and _is_doubtful_interval(table, item, used):
+            return {}
+        if is_interval and len(items) == 1:
+            _warn_of_a_centre(table, item.readings[0], source)
+        found[item.name] = decided(table, item.readings, source)
+    return found
+
+
+def _with_columns_between(table: pd.DataFrame, ends: Ends, source: Source) -> Ends | None:
+    """Return an interval's columns with the one or two between them, if their values are too."""
+    first, last = table.columns.get_indexer(pd.Index(ends.columns))
+    run = list(table.columns[first : last + 1])
+    are_numbers = all(holds_numbers(table[name]) and not _is_blank(table[name]) for name in run)
+    if len(run) not in (3, 4) or not are_numbers:
+        return None
+    wider = Ends(tuple(run))
+    return wider if falls(outline_by(table, wider, source)).mean() <= 0.5 else None
+
+
+def _warn_of_a_centre(table: pd.DataFrame, ends: Ends, source: Source) -> None:
+    """Warn where an interval's table has another column that always lies inside it."""
+    for name in (name for name in _numeric(table) if name not in ends.columns and len(table)):
+        triangle = Ends((ends.columns[0], name, ends.columns[1]))
+        if not falls(outline_by(table, triangle, source)).any():
+            warn_caller(
+                f"{source.name}: {name!r} was taken for a label, but always lies between the ends. "
+                f"Pass {options_text(table, [ends, triangle], source)}."
+            )
+            return
+
+
+def _is_doubtful_interval(table: pd.DataFrame, item: Named, used: set[Hashable]) -> bool:
+    """Tell whether two named columns may be the arms of a centre with no name, or cuts."""
+    others = [name for name in _numeric(table) if name not in used]
+    sides = {simplified(column) for column in item.columns}
+    if others and sides in ({"left", "right"}, {"l", "r"}):
+        return True
+    levels = (set(table[name].dropna()) for name in others if as_layout_name(name) == "alpha")
+    return any({0, 1} <= each and 0 <= min(each) <= max(each) <= 1 for each in levels)
+
+
+def find_ends(table: pd.DataFrame, columns: object, source: Source) -> Ends:
+    """Return the columns of the ends: those given, else by name, else by position."""
+    if columns is not None:
+        return given_ends(columns, list(table.columns), source.name)
+    items = find_items(table, source, only_one=True)
+    if len(items) > 1:
+        raise several_items(
+            {name: option_text(ends, source) for name, ends in items.items()}, source
+        )
+    return next(iter(items.values())) if items else ends_by_position(table, source)
+
+
+def several_items(arguments: dict[Any, str], source: Source) -> ValueError:
+    """Return the error for a table with more items than one sample can hold."""
+    name, argument = next(iter(arguments.items()))
+    return ValueError(
+        f"{source.name} holds several items, {shown(list(arguments))}. For a file, fs.read_table "
+        f"gives each a fuzzy column. Or pick one, such as {name!r} by {argument}."
+    )
+
+
+def ends_by_position(table: pd.DataFrame, source: Source) -> Ends:
+    """Return the columns of numbers as the ends, with a warning, where that is not in doubt."""
+    numeric = _numeric(table)
+    if doubt := _doubt_about(table, numeric):
+        raise ValueError(
+            f"{source.name}: cannot tell which columns hold the ends, as {doubt}. The columns are "
+            f"{shown(list(table.columns))}. Name them, as a1..a4 or low, mid, high, or list them "
+            f"from left to right in {source.keyword}=."
+        )
+    return guessed(table, Ends(tuple(numeric)), source)
+
+
+def guessed(table: pd.DataFrame, ends: Ends, source: Source) -> Ends:
+    """Warn of a reading by position. One that gives no valid numbers gets its error later."""
+    if len(table) and not (source.increases or falls(outline_by(table, ends, source)).any()):
+        warn_caller(
+            f"{source.name}: the columns {list(ends.columns)} were taken as ends by their position "
+            f"alone. If that is right, pass {options_text(table, [ends], source)}."
+        )
+    return ends
+
+
+def _doubt_about(table: pd.DataFrame, numeric: list[Hashable]) -> str | None:
+    """Say why position alone does not make the `numeric` columns the ends, if it does not."""
+    if not 2 <= len(numeric) <= 4:
+        return f"{len(numeric)} of them hold numbers"
+    if any(re.fullmatch(r"a\d|(inf|sup)[01]", simplified(column)) for column in table.columns):
+        return "some of the named ends are absent or repeated"
+    if "alpha" in map(as_layout_name, numeric):
+        return f"alpha holds levels, and a tidy frame needs {', '.join(REQUIRED['cuts'])}"
+    places = table.columns.get_indexer(pd.Index(numeric))
+    if places[-1] - places[0] >= len(numeric):
+        return "the columns of numbers do not stand side by side"
+    beside = table.iloc[:, max(places[0] - 1, 0) : places[-1] + 2].drop(columns=numeric)
+    for name, column in beside.items() if len(numeric) < 4 else ():
+        if is_id_name(name):
+            continue
+        if _is_blank(column):
+            return f"the empty column {name!r} may be one more end"
+        if _may_be_an_end(column):
+            return f"the column {name!r} may be one more end, with text among its numbers"
+    first, second = (table[column].dropna().to_numpy(dtype=float) for column in numeric[:2])
+    codes = np.unique(first)
+    counts_up = len(codes) > 1 and codes[0] in (0, 1) and (np.diff(codes) == 1).all()
+    if counts_up and (len(codes) == len(first) or codes[-1] < second.min(initial=np.inf)):
+        return f"the column {numeric[0]!r} counts up like an index or a group code"
+    return None

@@ -1,0 +1,192 @@
+"""The words by which a header says which columns make up a fuzzy number."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.headers.roles import ends_of_roles
+
+# The manual shows this table.
+WORDS = {
+    "the lower end": "low, lower, lo, lb, inf",
+    "the least": "min, minimum, lowest, least",
+    "the centre": (
+        "m, mid, middle, midpoint, mode, modal, peak, best, likely, most likely, ml, c, centre, "
+        "center, central, core, top, typical, mean, median, estimate"
+    ),
+    "the upper end": "u, h, high, upper, hi, up, ub, sup",
+    "the greatest": "max, maximum, highest",
+    "one end, by the data": "optimistic, opt",
+    "the other end": "pessimistic, pess, pes, worst",
+    "the left end or arm": "l, left",
+    "the right end or arm": "r, right",
+    "both arms": "spread, spr, radius, half width",
+    "the support's lower end": "inf0",
+    "the core's lower end": "inf1, m1",
+    "the core's upper end": "sup1, m2",
+    "the support's upper end": "sup0",
+    "with a side, its arm": "spread, spr, s, increase, arm, width",
+    "with a side, the core's end": "core, kernel, shoulder, inner",
+    "with a side, the support's end": "support, foot, outer",
+    "nothing more": "bound, limit, value, guess, case, estimate, end, point",
+}
+(_LOW, _LEAST, _CENTRE, _HIGH, _MOST, _ONE, _OTHER, _LEFT, _RIGHT, _SPREAD, *_REST) = (
+    [word.replace(" ", "") for word in words.split(", ")] for words in WORDS.values()
+)
+*_FOUR_ENDS, _ARM, _CORE, _SUPPORT, _FILLERS = _REST
+_SIDES = [*_LOW, *_LEAST, *_LEFT], [*_HIGH, *_MOST, *_RIGHT]
+
+
+def _joined(first: list[str], second: list[str]) -> list[str]:
+    return [word for a in first for b in second for word in (a + b, b + a)]
+
+
+_ROLE_WORDS = {
+    **{"low": _LOW, "least": _LEAST, "high": _HIGH, "most": _MOST, "centre": _CENTRE},
+    **{"one": _ONE, "other": _OTHER, "l": _LEFT, "r": _RIGHT, "spread": _SPREAD},
+    **{"left": _joined(_SIDES[0], _ARM), "right": _joined(_SIDES[1], _ARM)},
+    "a1": _FOUR_ENDS[0] + _joined(_SIDES[0], _SUPPORT),
+    "a2": ["a2", *_FOUR_ENDS[1], *_joined(_SIDES[0], _CORE)],
+    "a3": ["a3", *_FOUR_ENDS[2], *_joined(_SIDES[1], _CORE)],
+    "a4": _FOUR_ENDS[3] + _joined(_SIDES[1], _SUPPORT),
+}
+_ROLE_OF = {word: role for role, words in reversed(_ROLE_WORDS.items()) for word in words}
+_TOKEN = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Z]?[^\W\d_A-Z]+|[A-Z]|\d+")
+_LONGEST_NAME = 12  # tokens
+
+
+class Named(NamedTuple):
+    """Columns whose names say that they are one item's ends, and each way to read them."""
+
+    name: str
+    readings: tuple[Ends, ...]
+    series: str = ""  # the letter, where they are numbered
+
+    @property
+    def columns(self) -> list[Hashable]:
+        """The columns, as the first reading has them."""
+        return self.readings[0].distinct
+
+
+def simplified(name: Hashable) -> str:
+    """Return a column's name without case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", str(name)).casefold()
+
+
+def _splits(name: str) -> Iterator[tuple[str, str]]:
+    """Yield each way to take a word out of a name, with what is left as it was written."""
+    tokens = list(_TOKEN.finditer(name))
+    tokens = tokens if len(tokens) <= _LONGEST_NAME else []
+    for first, stop in combinations(range(len(tokens) + 1), 2):
+        start, end = tokens[first].start(), tokens[stop - 1].end()
+        yield (
+            simplified(name[start:end]),
+            f"{name[:start].rstrip('([_ .-')} {name[end:].lstrip(')]_ .-')}",
+        )
+    if len(tokens) == 1:  # run together, as in tmin or yl
+        text = tokens[0][0]
+        for cut in range(1, len(text)):
+            if len(text) - cut >= 3 or (len(text) <= 3 and cut == len(text) - 1):
+                yield text[cut:].casefold(), text[:cut]
+            if cut >= 3:
+                yield text[:cut].casefold(), text[cut:]
+
+
+def _stem(rest: str) -> str:
+    return "".join(w for token in _TOKEN.findall(rest) if (w := token.casefold()) not in _FILLERS)
+
+
+def named_items(names: Iterable[Hashable], not_centres: Collection[Hashable] = ()) -> list[Named]:
+    """Return the items that a header names, from left to right. No column is in two."""
+    texts = [name for name in names if isinstance(name, str)]
+    roles: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    titles: dict[str, str] = {}
+    for name in texts:
+        roles[_stem(name)]["alone"].append(name)
+        for word, rest in _splits(name):
+            stem = _stem(rest)
+            role = f"#{word}" if re.fullmatch(r"[avx]\d+|[a-e]", word) else None
+            for each in {role, _ROLE_OF.get(word)} - {None}:
+                own = roles[stem][str(each)]
+                if name not in own and not (each == "centre" and name in not_centres):
+                    own.append(name)
+            titles.setdefault(stem, rest.strip() if stem else "")
+    found = [
+        item
+        for stem, own in roles.items()
+        for item in (*_series(titles.get(stem, ""), own), *_by_words(titles.get(stem, ""), own))
+    ]
+    chosen: list[Named] = []
+    taken: set[Hashable] = set()
+    for item in sorted(found, key=lambda item: (-len(item.columns), len(item.name))):
+        if taken.isdisjoint(item.columns):
+            chosen.append(item)
+            taken.update(item.columns)
+    return sorted(chosen, key=lambda item: min(map(texts.index, map(str, item.columns))))
+
+
+def _series(title: str, roles: dict[str, list[str]]) -> Iterator[Named]:
+    """Yield a1..a4, x1..x4 or a, b, c, d, where the table has no other column of the series."""
+    runs = {
+        letter: (
+            sorted(r for r in roles if re.fullmatch(rf"#{letter}\d+", r)),
+            f"#{letter}{{}}",
+            "1234",
+        )
+        for letter in ("a" if title else "avx")
+    }
+    runs["abcd"] = sorted(roles.keys() & {f"#{c}" for c in "abcde"}) * (not title), "#{}", "abcd"
+    for letter, (present, pattern, places) in runs.items():
+        wanted = [pattern.format(place) for place in places[: len(present)]]
+        is_whole = present == wanted and all(len(roles[role]) == 1 for role in wanted)
+        if is_whole and len(wanted) >= (3 if letter == "abcd" else 2):
+            yield Named(title, (Ends(tuple(roles[role][0] for role in wanted)),), letter)
+
+
+def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[Named]:
+    if len({name for columns in found.values() for name in columns}) < 2:  # every form needs two
+        return
+    roles = {role: list(columns) for role, columns in found.items() if columns}
+    if "other" in roles and "one" not in roles:  # beside worst, best is an end
+        roles["one"] = [name for name in roles.get("centre", ()) if "best" in name.casefold()]
+        roles["centre"] = [name for name in roles.get("centre", ()) if name not in roles["one"]]
+    single = {role: columns[0] for role, columns in roles.items() if len(columns) == 1}
+    if len(roles.get("centre", ())) > 1:  # such as a mode and a mean: neither is sure
+        del roles["centre"]
+    if "centre" not in roles and title and "alone" in single:
+        single["centre"] = single["alone"]
+    for outer, inner, end, core in (("least", "low", "a1", "a2"), ("most", "high", "a4", "a3")):
+        words = [single[role] for role in (end, outer, inner) if role in single]
+        single.update(zip((end, core), words, strict=False))
+    sides = {"a1": single.get("l"), "a4": single.get("r")}
+    choices = [
+        sides | single,
+        {"left": sides["a1"], "right": sides["a4"]} | single | {"a1": None, "a4": None},
+        single | {"a1": single.get("one"), "a4": single.get("other")},
+        single | {"a1": single.get("other"), "a4": single.get("one")},
+    ]
+    if title and sides["a4"] is None and single.keys().isdisjoint({"a4", "right"}):
+        # As in y and yl, where yl may be both arms or the lower end.
+        choices += [
+            single | {"spread": sides["a1"]},
+            {"a1": sides["a1"], "a4": single.get("centre")},
+        ]
+    readings = list(dict.fromkeys(filter(None, map(_fullest, choices))))
+    if readings:
+        best = max(readings, key=lambda ends: len(ends.distinct))
+        yield Named(title, tuple(r for r in readings if set(r.columns) == set(best.columns)))
+
+
+def _fullest(roles: dict[str, str | None]) -> Ends | None:
+    """Return the reading that uses the most of these roles."""
+    for form in (
+        *(("a1", "a2", "a3", "a4"), ("left", "a2", "a3", "right"), ("a1", "centre", "a4")),
+        *(("left", "centre", "right"), ("a2", "a3", "spread"), ("a1", "a4"), ("centre", "spread")),
+    ):
+        columns = [roles.get(role) for role in form]
+        if None not in columns and len(set(columns)) == len(form):
+            return ends_of_roles(dict(zip(form, columns, strict=True)))
+    return None

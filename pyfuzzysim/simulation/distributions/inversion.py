@@ -1,0 +1,99 @@
+"""Quantile functions for big jobs: faster forms, and splines where the exact ones are slow.
+
+The log of the quantile is a smooth function of the log-odds, nearly straight in both tails, so
+a cubic spline on an even grid fits it closely and needs no search. That is several times faster
+than SciPy's `NumericalInversePolynomial`, which also keeps other threads waiting.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+import scipy
+
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.simulation.distributions.families import Placed
+from pyfuzzysim.simulation.distributions.kinds import Law, NamedLaw
+
+Quantile: TypeAlias = Callable[[FloatArray], FloatArray]
+
+# From this many values on, interpolation amply repays its set-up.
+MIN_VALUES = 100_000
+_CELLS = 8192
+# The grid spans chances from about 1e-6 to 1 - 1e-6. Beyond, quantiles are exact.
+_MAX_LOG_ODDS = 14
+_CELLS_PER_UNIT = _CELLS / (2 * _MAX_LOG_ODDS)
+_ACCEPTED_ERROR = 5e-12
+# From this chance on, rounding 1 - p costs an exponential quantile at most 1e-12 of its value.
+_SMALL_CHANCE = 2**-12
+
+
+def quantile_for(law: Law, values: int) -> Quantile:
+    """Return the quantile function to use for a job of `values` values."""
+    # The choice depends on the job alone, never on what is cached, so a seed has one result.
+    if values >= MIN_VALUES and isinstance(law, NamedLaw) and law.family.is_slow:
+        return _interpolated(law) or law.quantile
+    return law.quantile
+
+
+def inverter_for(law: Law, values: int) -> Callable[[FloatArray], None]:
+    """Return the same as a function that works in place, and leaves warnings to its caller."""
+    if values < MIN_VALUES or not isinstance(law, NamedLaw):
+        return law._invert
+    if law.family.name == "Exp":
+        return functools.partial(_invert_exponential, law)
+    if not law.family.is_slow:
+        return law._invert
+    quantile = quantile_for(law, values)
+    return lambda chances: np.copyto(chances, quantile(chances))
+
+
+def _invert_exponential(law: NamedLaw, chances: FloatArray) -> None:
+    """Take ``log((1 - p) / 2)``: `log1p`, and `log` near 1, take up to three times as long."""
+    small = np.flatnonzero(chances < _SMALL_CHANCE)
+    exact = -np.log1p(-chances.take(small))
+    chances *= -0.5
+    chances += 0.5
+    np.subtract(np.log(0.5), np.log(chances, out=chances), out=chances)
+    chances.put(small, exact)
+    law._place(chances, chances)
+
+
+def _chance_at(place: FloatArray) -> FloatArray:
+    return scipy.special.expit(place / _CELLS_PER_UNIT - _MAX_LOG_ODDS)
+
+
+@functools.lru_cache(maxsize=32)
+def _interpolated(law: NamedLaw) -> Quantile | None:
+    """Interpolate the law's quantiles; None where that is not accurate in every cell."""
+    from scipy import interpolate
+
+    shapes, loc, scale = law.placed
+    unshifted = NamedLaw(law.family, Placed(shapes, 0.0, scale))
+    grid = np.arange(_CELLS + 1.0)
+    exact = unshifted.quantile(_chance_at(grid))
+    if not (exact > 1e-300).all():
+        return None
+    highest, *others = interpolate.CubicSpline(grid, np.log(exact)).c
+
+    def quantile(p: FloatArray) -> FloatArray:
+        place = np.log(p / (1 - p))
+        place += _MAX_LOG_ODDS
+        place *= _CELLS_PER_UNIT
+        beyond = (place < 0) | (place >= _CELLS)
+        place[beyond] = 0
+        start = np.floor(place)
+        place -= start
+        cell = start.astype(np.intp)
+        values = highest.take(cell, mode="clip")
+        for coefficient in others:
+            values *= place
+            values += coefficient.take(cell, mode="clip")
+        np.exp(values, out=values)
+        values[beyond] = unshifted.quantile(p[beyond])
+        return values + loc if loc else values
+
+    probes = _chance_at(grid[1:] - 0.5)
+    error = np.abs(law.cdf(quantile(probes)) - probes) / probes
+    return quantile if error.max() <= _ACCEPTED_ERROR else None

@@ -1,0 +1,249 @@
+"""The four kinds of law behind one small interface."""
+
+import re
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.simulation.distributions.families import Family, Placed
+from pyfuzzysim.simulation.distributions.moments import checked_mean
+
+# The chances at which two laws' quantiles are compared.
+PROBES = np.array([0.001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999])
+
+
+def _text(value: Any) -> str:
+    if np.ndim(value):
+        return f"[{', '.join(map(_text, value))}]"
+    return f"{value + 0.0:.12g}"  # adding 0 turns -0 into 0
+
+
+class Law(ABC):
+    """A law on the real line. `cdf` and `quantile` take a number or an array."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    @property
+    @abstractmethod
+    def support(self) -> tuple[float, float]:
+        """The smallest and largest value."""
+
+    @property
+    @abstractmethod
+    def is_continuous(self) -> bool:
+        """Whether no single value has a positive chance."""
+
+    @abstractmethod
+    def cdf(self, x: FloatArray) -> FloatArray:
+        """Return the distribution function."""
+
+    @abstractmethod
+    def quantile(self, p: FloatArray) -> FloatArray:
+        """Return the quantile function."""
+
+    def _invert(self, chances: FloatArray) -> None:
+        """Overwrite `chances` with their quantiles. The caller silences NumPy's warnings."""
+        chances[:] = self.quantile(chances)
+
+    @abstractmethod
+    def mean(self) -> float:
+        """Return the mean, which is infinite or NaN where there is none."""
+
+
+@dataclass(frozen=True, repr=False)
+class Constant(Law):
+    """Always the same value."""
+
+    value: float
+
+    def __str__(self) -> str:
+        return _text(self.value)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.value, self.value
+
+    @property
+    def is_continuous(self) -> bool:
+        return False
+
+    def cdf(self, x: FloatArray) -> FloatArray:
+        return np.greater_equal(x, self.value) * 1.0
+
+    def quantile(self, p: FloatArray) -> FloatArray:
+        return np.full(np.shape(p), self.value)[()]
+
+    def mean(self) -> float:
+        return self.value
+
+
+@dataclass(frozen=True, repr=False)
+class NamedLaw(Law):
+    """A member of a named family, possibly scaled and shifted."""
+
+    family: Family
+    placed: Placed
+
+    def __str__(self) -> str:
+        parameters = self.family.unplace(self.placed)
+        plain = self.family.place(*parameters)
+        text = f"{self.family.name}({', '.join(map(_text, parameters))})"
+        # The paper's notation has no shift for most families, and no scale for some.
+        if (factor := _text(self.placed.scale / plain.scale)) != "1":
+            text = f"{factor} * {text}"
+        return text if plain.loc == self.placed.loc else f"{_text(self.placed.loc)} + {text}"
+
+    @property
+    def support(self) -> tuple[float, float]:
+        _, loc, scale = self.placed
+        return loc + scale * self.family.support[0], loc + scale * self.family.support[1]
+
+    @property
+    def is_continuous(self) -> bool:
+        return True
+
+    def cdf(self, x: FloatArray) -> FloatArray:
+        shapes, loc, scale = self.placed
+        with np.errstate(over="ignore"):
+            return self.family.cdf(
+                np.clip(np.subtract(x, loc) / scale, *self.family.support), *shapes
+            )
+
+    def quantile(self, p: FloatArray) -> FloatArray:
+        shapes, loc, scale = self.placed
+        with np.errstate(divide="ignore", over="ignore"):
+            values = self.family.quantile(np.asarray(p, dtype=float), *shapes)
+            values = values if scale == 1 else scale * values
+        return values + loc if loc else values
+
+    def _invert(self, chances: FloatArray) -> None:
+        self._place(self.family.quantile(chances, *self.placed.shapes), chances)
+
+    def _place(self, values: FloatArray, out: FloatArray) -> None:
+        """Scale and shift the family's standard `values` into `out`, which may be the same."""
+        _, loc, scale = self.placed
+        if scale != 1:
+            np.multiply(values, scale, out=out)
+        elif values is not out:
+            out[:] = values
+        if loc:
+            out += loc
+
+    def mean(self) -> float:
+        shapes, loc, scale = self.placed
+        with np.errstate(over="ignore"):
+            return float(loc + scale * self.family.mean(*shapes))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Observed(Law):
+    """Sorted values, each with an equal share, and linear from the middle of one's to the next's.
+
+    That keeps their mean, and nearly all the mass of a value that repeats.
+    """
+
+    values: FloatArray
+
+    @classmethod
+    def of(cls, values: FloatArray) -> Self:
+        """Return the law of these values."""
+        ordered = np.sort(values)
+        ordered.flags.writeable = False
+        return cls(ordered)
+
+    def __str__(self) -> str:
+        zeros = f", {np.mean(self.values == 0):.0%} at 0" * bool(self.values[0] == 0)
+        span = f"{self.values[0]:.3g} to {self.values[-1]:.3g}"
+        return f"Observed({span}, mean {self.mean():.3g}{zeros})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Observed) and np.array_equal(self.values, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.support)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return float(self.values[0]), float(self.values[-1])
+
+    @property
+    def is_continuous(self) -> bool:
+        return False
+
+    def cdf(self, x: FloatArray) -> FloatArray:
+        count, passed = len(self.values), np.searchsorted(self.values, x, side="right")
+        start, stop = self.values[passed.clip(1) - 1], self.values[passed.clip(max=count - 1)]
+        share = (x - start) / np.where(stop > start, stop - start, np.inf)
+        return np.where(
+            passed == count, 1.0, np.where(passed > 0, (passed - 0.5 + share) / count, 0)
+        )
+
+    def quantile(self, p: FloatArray) -> FloatArray:
+        last = len(self.values) - 1
+        place = np.clip(np.multiply(p, last + 1) - 0.5, 0, last)
+        below = place.astype(np.intp)
+        start = self.values[below]
+        return start + (place - below) * (self.values[np.minimum(below + 1, last)] - start)
+
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SciPyLaw(Law):
+    """Any other SciPy distribution, frozen or of the newer kind."""
+
+    distribution: Any
+
+    def __str__(self) -> str:
+        frozen = self.distribution
+        if not hasattr(frozen, "dist"):
+            # A mixture prints a line for each component.
+            return re.sub(r"(?<=[(\[]) |,? (?=[)\]])", "", " ".join(str(frozen).split()))
+        keywords = (f"{name}={_text(value)}" for name, value in frozen.kwds.items())
+        return f"{frozen.dist.name}({', '.join([*map(_text, frozen.args), *keywords])})"
+
+    def __eq__(self, other: object) -> bool:
+        """Compare by what the laws do, as SciPy's objects equal only themselves."""
+        if not isinstance(other, SciPyLaw):
+            return NotImplemented
+        if self.distribution is other.distribution:
+            return True
+        ours, theirs = (law.quantile(PROBES) for law in (self, other))
+        x = np.linspace(ours[0], ours[-1], 257)
+        agree = self.support == other.support and np.array_equal(ours, theirs)
+        return agree and np.array_equal(self.cdf(x), other.cdf(x), equal_nan=True)
+
+    def __hash__(self) -> int:
+        return hash(self.support)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        low, high = self.distribution.support()
+        return float(low), float(high)
+
+    @property
+    def is_continuous(self) -> bool:
+        if not hasattr(self.distribution, "icdf"):
+            return not hasattr(self.distribution, "pmf")
+        # The newer kind's base classes are private, and asking a transformed one for its pmf
+        # never ends.
+        return all(
+            base.__name__ != "DiscreteDistribution" for base in type(self.distribution).mro()
+        )
+
+    def cdf(self, x: FloatArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            return np.asarray(self.distribution.cdf(x), dtype=float)
+
+    def quantile(self, p: FloatArray) -> FloatArray:
+        inverse = getattr(self.distribution, "icdf", None) or self.distribution.ppf
+        with np.errstate(all="ignore"):
+            return np.asarray(inverse(p), dtype=float)
+
+    def mean(self) -> float:
+        return checked_mean(self.distribution, self.is_continuous)

@@ -1,0 +1,135 @@
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+from scipy import stats
+
+import pyfuzzysim as fs
+from pyfuzzysim.simulation.distributions.inversion import MIN_VALUES, inverter_for, quantile_for
+from pyfuzzysim.simulation.distributions.parsing import as_law
+from tests.helpers import assert_nested
+
+needs_new_scipy = pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs SciPy 1.15")
+TEXT_AND_SCIPY = [
+    ("N(1, 2)", stats.norm(1, 2)),
+    ("U(1, 3)", stats.uniform(1, 2)),
+    ("Exp(4)", stats.expon(scale=0.25)),
+    ("Gamma(2.5, 4)", stats.gamma(2.5, scale=0.25)),
+    ("Beta(2, 5)", stats.beta(a=2, b=5)),
+    ("Chisq(3)", stats.chi2(3)),
+    ("Weibull(1.5, 2)", stats.weibull_min(1.5, 0, 2)),
+    ("LogNormal(1, 0.5)", stats.lognorm(0.5, scale=np.e)),
+    ("HalfNormal(2)", stats.halfnorm(scale=2)),
+]
+
+
+@pytest.mark.parametrize(("text", "frozen"), TEXT_AND_SCIPY)
+def test_text_has_rs_parametrisation(text, frozen):
+    law, p = as_law(text.swapcase(), "law"), np.array([0, 1e-9, 0.2, 0.5, 0.99, 1])
+    assert_allclose(law.quantile(p), frozen.ppf(p), rtol=1e-6)
+    assert_allclose(law.cdf(frozen.ppf(p)), frozen.cdf(frozen.ppf(p)), rtol=1e-6)
+    assert law.mean() == pytest.approx(frozen.mean())
+    assert str(law) == str(as_law(frozen, "law")) == text
+
+
+@pytest.mark.parametrize(("values", "rtol"), [(MIN_VALUES - 1, 1e-15), (MIN_VALUES, 1e-12)])
+@pytest.mark.parametrize(("loc", "scale"), [(0, 1), (0, 0.3), (2, 5)])
+def test_exponential_quantiles_keep_their_digits_in_both_tails(loc, scale, values, rtol):
+    small = np.geomspace(1e-300, 0.5, 100_001)
+    chances = np.concatenate([[0], small, 1 - small[small > 1e-16]])
+    expected = stats.expon(loc, scale).ppf(chances)
+    inverter_for(as_law(stats.expon(loc, scale), "law"), values)(chances)
+    assert_allclose(chances, expected, rtol=rtol)
+
+
+def test_the_repr_reads_as_in_the_paper():
+    model = fs.RandomLRFI("n(1,2)", 0, stats.beta(2, 5, 1, 3), "exp(3)", stats.lomax(3, scale=2))
+    assert repr(model) == "[N(1, 2), 0, 1 + 3 * Beta(2, 5), Exp(3), lomax(3, scale=2)]"
+
+
+@needs_new_scipy
+def test_the_newer_kind_of_scipy_law():
+    gamma, lomax = stats.make_distribution(stats.gamma), stats.make_distribution(stats.lomax)
+    new = fs.RandomLRFI(
+        stats.Normal(mu=1, sigma=2), stats.Uniform(a=1, b=3), 0, 2 * gamma(a=3), lomax(c=3)
+    )
+    old = fs.RandomLRFI("N(1, 2)", "U(1, 3)", 0, "Gamma(3, 0.5)", stats.lomax(3))
+    assert repr(new).startswith("[N(1, 2), U(1, 3), 0, Gamma(3, 0.5), ")
+    assert_frame_equal(new.sample(9, rng=1), old.sample(9, rng=1))
+    assert_frame_equal(new.expectation(5), old.expectation(5))
+
+
+def test_a_model_survives_pickling():
+    model = fs.RandomLRFI("N(0,1)", 0, stats.poisson(2), "Gamma(2,1)", stats.lomax(3))
+    assert_frame_equal(pickle.loads(pickle.dumps(model)).sample(3, rng=1), model.sample(3, rng=1))
+
+
+@pytest.mark.parametrize(
+    ("law", "message"),
+    [
+        ("N(5, 1)", r"must not be able to go negative; got N\(5, 1\)"),
+        (-1, "must not be able to go negative; got -1"),
+        (stats.uniform(-1, 3), "negative"),
+        ("Exp(0)", "rate must be positive"),
+        ("U(2, 1)", "min must be below max"),
+        ("Gamma(2)", r"must read Gamma\(shape, rate\)"),
+        ("Exp(1/3)", "plain numbers"),
+        ("Exp(1e999)", "range of floats"),
+        ("LogNormal(1000, 1)", "range of floats"),
+        ("Cauchy(0, 1)", r"known laws N\(mean, sd\), .*HalfNormal\(sd\); got 'Cauchy"),
+        ("__import__('os').getcwd()", "known laws"),
+        ("Exp(" + "1" * 500 + ")", "limit"),
+        (stats.gamma(-1), "valid parameters"),
+        (stats.expon(scale=[1, 2]), "one law"),
+        (stats.gamma, "with its parameters"),
+        (np.nan, "finite"),
+        (None, "got None"),
+        (True, "got True"),
+    ],
+)
+def test_bad_laws_are_refused(law, message):
+    with pytest.raises((ValueError, TypeError), match=f"spread_left.*{message}"):
+        fs.RandomLRFI(0, 0, 0, law, 0)
+
+
+@pytest.mark.parametrize(
+    ("law", "takes_knots"), [(1, False), (stats.poisson(2), False), ("U(1, 2)", True)]
+)
+def test_each_generator_takes_the_laws_it_is_defined_for(law, takes_knots):
+    model = fs.RandomLRFI(0, 0, 0, 0, law)
+    assert_nested(model.sample_piecewise(20, 3 if takes_knots else 0, rng=1))
+    with pytest.raises(ValueError, match="spread_right must be a continuous law that starts at 0"):
+        model.sample(5)
+    if not takes_knots:
+        with pytest.raises(ValueError, match="spread_right must be a continuous law"):
+            model.sample_piecewise(5, 1)
+
+
+def test_draws_that_overflow_are_refused():
+    with pytest.raises(ValueError, match="spread_left must draw values within the range"):
+        fs.RandomLRFI(0, 0, 0, "LogNormal(0, 900)", 0).sample(100, rng=1)
+
+
+@pytest.mark.parametrize(
+    "text", ["Gamma(2.5, 1)", "Beta(2, 5)", "Chisq(1)", "Gamma(0.05, 1)", "Beta(0.1, 3)"]
+)
+def test_interpolated_quantiles_are_as_accurate_as_documented(text):
+    law = as_law(text, "law")
+    p = np.concatenate([np.random.default_rng(1).random(50_000), np.logspace(-12, -3, 500)])
+    error = np.abs(law.cdf(quantile_for(law, MIN_VALUES)(p)) - p)
+    assert (error / p).max() < 1e-11
+    assert (quantile_for(law, MIN_VALUES - 1)(p) == law.quantile(p)).all()
+
+
+@pytest.mark.parametrize("n", [3, 30_000])
+@pytest.mark.parametrize("side", ["spread_left", "spread_right"])
+def test_a_law_that_fails_only_inside_an_arm_is_named(side, n):
+    class Holed(type(stats.uniform)):
+        def _ppf(self, p):
+            return np.where(p < 1e-12, np.nan, p)
+
+    model = fs.RandomLRFI(0, 0, 0, 0, 0).replace(**{side: Holed(a=0, b=1, name="holed")()})
+    with pytest.raises(ValueError, match=f"{side} must draw values .* got nan from holed"):
+        model.sample(n, [0, 1 - 1e-13, 1], rng=1)
