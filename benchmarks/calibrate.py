@@ -48,7 +48,7 @@ def measure(cell: Cell, procedure: Procedure, replications: int) -> dict[str, ob
     is_promised = cell.n >= PROMISED_FROM and population.is_promised
     # Each bound is on one of the three rates, with the sign of the side that breaks it.
     bounds = [(1, MOST, 1)] * is_promised
-    if is_promised and population.is_regular:
+    if is_promised and population.is_regular and not procedure.may_always_warn:
         bounds += [(2, MOST_WARNED, 1), *[(0, LEAST, -1)] * (not procedure.is_conservative)]
     counts, done = np.zeros(3), 0
     while True:

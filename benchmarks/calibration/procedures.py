@@ -36,6 +36,7 @@ class Procedure(NamedTuple):
     run: Callable[["Procedure", Population, int, Generator], Sequence[BoolArray]]
     applies: Callable[[str, Population], bool] = lambda *_: True
     is_conservative: bool = False
+    may_always_warn: bool = False  # as it tests the blurred values, for which the null is false
 
 
 def warned(warnings: Mapping[str, BoolArray]) -> BoolArray:
@@ -120,5 +121,6 @@ def procedures() -> Iterator[Procedure]:
             Design(1),
             _against_a_law,
             lambda _, p: bool(p.law),
-            True,
+            is_conservative=True,
+            may_always_warn=method != "conservative",
         )
