@@ -3,6 +3,7 @@
 The names in ``__all__`` are the public interface. Everything else is private.
 """
 
+from pyfuzzysim._pickles import install as _install_pickles
 from pyfuzzysim._utils.warning import ReliabilityWarning
 from pyfuzzysim.column import accessor as accessor  # importing it registers Series.fs
 from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
@@ -37,7 +38,7 @@ from pyfuzzysim.inference.resample import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.plotting import plot, plot_study
 from pyfuzzysim.simulation.around import sample_around
-from pyfuzzysim.simulation.fitting.fit import fit
+from pyfuzzysim.simulation.fitting.models import fit
 from pyfuzzysim.simulation.from_draws import from_draws
 from pyfuzzysim.simulation.mixture import mixture
 from pyfuzzysim.simulation.model import RandomLRFI
@@ -109,3 +110,6 @@ __all__ = [
     "unnest",
     "var",
 ]
+
+
+_install_pickles({name: globals()[name] for name in __all__})

@@ -22,7 +22,7 @@ class RError(RuntimeError):
     10
     >>> r_bridge.read_rds(folder / "notes.rds")
     Traceback (most recent call last):
-    r_bridge.errors.RError: unknown input format
+    r_bridge.RError: unknown input format
     """
 
 

@@ -1,4 +1,4 @@
-"""Every function of both packages takes every form of sample, through the one door."""
+"""Every function of both packages takes every form of sample, by one validation."""
 
 import inspect
 import warnings

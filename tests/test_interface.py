@@ -119,7 +119,7 @@ PARTICULAR = [
     (fs.epistemic_estimate, {"statistic": np.sort}, "statistic must return one number"),
     (fs.epistemic_test, {"test": lambda x, y: "small"}, "test must return"),
     (fs.epistemic_test, {"test": lambda x, y: 2.0}, "test must give p-values"),
-    (fs.epistemic_test, {"y": 3}, "y must be a fuzzy sample or a continuous law"),
+    (fs.epistemic_test, {"y": 3}, "y must be a fuzzy sample or a continuous distribution"),
     (fs.power_study, {"method": "va"}, "pass knots=0"),
     (fs.power_study, {"test": lambda x: None}, "test must return a p-value"),
     (fs.power_study, {"test": lambda x: 1, "method": "va"}, "needs a test with an open method"),

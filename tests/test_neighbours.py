@@ -114,7 +114,9 @@ def test_a_tuple_with_two_readings_warns_and_both_ways_out_work():
 @pytest.mark.parametrize("kind", ["curves", "intervals"])
 def test_a_crisp_answer_leaves_ink(kind):
     ax = fs.plot(fs.to_fuzzy([(0, 1), 5, (9, 10)]), kind=kind, color="red")
-    ax.figure.canvas.draw()
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    FigureCanvasAgg(ax.figure).draw()
     pixels, at = (
         np.asarray(ax.figure.canvas.buffer_rgba()),
         round(ax.transData.transform((5, 0))[0]),

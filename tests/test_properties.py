@@ -44,7 +44,7 @@ samples = st.integers(1, 4).flatmap(lambda n: st.tuples(*map(numbers, range(n)))
 
 @quick
 @given(models, st.integers(1, 30), st.integers(0, 12), seeds)
-def test_cuts_nest_for_any_laws_and_sizes(model, n, knots, seed):
+def test_cuts_nest_for_any_distributions_and_sizes(model, n, knots, seed):
     assert_nested(model.sample_piecewise(n, knots, rng=seed))
     limit = model.sample(n, knots + 2, rng=seed)
     assert_nested(limit)

@@ -14,9 +14,9 @@ them, test them, and ask R for a second opinion.
 # 22, and falls along two **arms** to 0 at the ends of the **support**, here 17 and 24. The values
 # with a membership of at least alpha form an interval, the **alpha-cut**.
 #
-# A model draws such intervals from five laws: one for the true value, two for how far the core
-# reaches from it, and two for the lengths of the arms. The last two also shape the arms. A uniform
-# law gives a straight arm, and an exponential one a curve.
+# A model draws such intervals from five distributions: one for the true value, two for how far the
+# core reaches from it, and two for the lengths of the arms. The last two also shape the arms. A
+# uniform distribution gives a straight arm, and an exponential one a curve.
 
 # %%
 import matplotlib.pyplot as plt

@@ -10,7 +10,7 @@ What do they miss? Two power studies answer that, first for a shift and then for
 # One model, two populations
 # --------------------------
 # With ``knots=0`` a model gives trapezoids, and in the limit it gives curves. Their cores and
-# supports have exactly the same law. Only the arms differ, and so the means do.
+# supports have exactly the same distribution. Only the arms differ, and so the means do.
 
 # %%
 import matplotlib.pyplot as plt

@@ -55,7 +55,7 @@ class Population:
 
     make: Callable[[Generator], Polygons]
     is_regular: bool = False  # symmetric and continuous
-    law: str | None = None  # of the true values, where they have a continuous one
+    distribution: str | None = None  # of the true values, where they have a continuous one
     is_promised: bool = True
 
     @cached_property
@@ -93,7 +93,7 @@ def populations() -> dict[str, Population]:
         "curved": Population(_drawn_by(PAPER, 6), True),
         "lopsided": Population(_drawn_by(LOPSIDED), True, "N(0,1)"),
         "scaled": Population(_scaled),
-        "skew": Population(_drawn_by(LOGNORMAL), law="LogNormal(0,1)"),
+        "skew": Population(_drawn_by(LOGNORMAL), distribution="LogNormal(0,1)"),
         "ties": Population(_answers(LIKERT, [0.1, 0.2, 0.4, 0.2, 0.1])),
         "ceiling": Population(_ratings),
         "skew, ties": Population(_answers(np.c_[:30] + TRIANGLE, counts / counts.sum())),

@@ -15,7 +15,7 @@ from calibration.populations import Population
 from pyfuzzysim._utils.aliases import BoolArray
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.metrics import Bertoluzza
-from pyfuzzysim.inference.bands import reach_of
+from pyfuzzysim.inference.bands import half_widths_of
 from pyfuzzysim.inference.registry import TESTS, Options
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import SCHEMES
@@ -53,20 +53,20 @@ def _registered(own: Procedure, population: Population, n: int, rng: Generator) 
 
 def _band(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
     sample = own.design.draw(population, n, BATCH, rng)
-    reach = reach_of(sample, round((1 - LEVEL) * (MANY + 1)), Draws(MANY, rng))
+    reach = half_widths_of(sample, round((1 - LEVEL) * (MANY + 1)), Draws(MANY, rng))
     errors = sample.outlines.mean(axis=1) - population.mean
     if own.method == "ball":
         return Bertoluzza().lengths(sample.alpha, errors) > reach.radius, warned(reach.warnings)
     return (np.abs(errors) > reach.knots + 1e-9).any(axis=1), warned(reach.warnings)
 
 
-def _against_a_law(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+def _against_a_distribution(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
     sample, found = own.design.draw(population, n, BATCH, rng), []
     for place in range(BATCH):
         x = pd.Series(as_array(sample.polygons(place)[0]))
         with warnings.catch_warnings(record=True, action="always") as said:
             result = fs.epistemic_test(
-                x, population.law, algorithm=own.method, n_resamples=20, rng=rng
+                x, population.distribution, algorithm=own.method, n_resamples=20, rng=rng
             )
         found.append((result.pvalue <= LEVEL, bool(said)))
     return np.transpose(found)
@@ -119,8 +119,8 @@ def procedures() -> Iterator[Procedure]:
             "epistemic, a distribution",
             method,
             Design(1),
-            _against_a_law,
-            lambda _, p: bool(p.law),
+            _against_a_distribution,
+            lambda _, p: bool(p.distribution),
             is_conservative=True,
             may_always_warn=method != "conservative",
         )

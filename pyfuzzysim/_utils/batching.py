@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,17 +19,22 @@ _COPY_BATCH_VALUES = 2**19
 _LONG_ROW = 2048
 _BATCHES_PER_THREAD = 4
 
-# Until a process has freed a block this large, glibc hands each batch's memory back to the system,
-# and faulting it in again can double a call's time. The block is never touched, so it is free.
-np.empty(2**24, dtype=np.uint8)
-
 
 def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> list[slice]:
     """Split `count` items of `values_each` values into slices of about `batch_values` values."""
+    if count * values_each > BATCH_VALUES:
+        _keep_freed_memory()
     if count > 0 and count * values_each <= batch_values:
         return [slice(0, count)]
     step = max(1, batch_values // max(1, values_each))
     return [slice(start, min(start + step, count)) for start in range(0, count, step)]
+
+
+@cache
+def _keep_freed_memory() -> None:
+    # Until a process has freed a block this large, glibc hands each batch's memory back to the
+    # system. Faulting it in again makes a study twice as slow. The block is never touched.
+    np.empty(2**24, dtype=np.uint8)
 
 
 def length(batch: slice) -> int:

@@ -7,7 +7,7 @@ MAX_PAIRS = 200_000_000
 MAX_RESAMPLES = 10_000_000
 MAX_FILE_BYTES = 2**30
 MAX_EMPTY_CELLS = 2_000_000
-MAX_LAW_TEXT = 200
+MAX_DISTRIBUTION_TEXT = 200
 
 
 def check_rows(rows: int, request: str | Callable[[], str], remedy: str = "Ask for less.") -> None:

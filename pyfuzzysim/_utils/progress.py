@@ -7,6 +7,7 @@ import contextlib
 import contextvars
 import functools
 import os
+import re
 import sys
 import threading
 import time
@@ -169,6 +170,10 @@ def with_bar(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _R
         name = function.__name__ if as_flag(options.get("progress", True), "progress") else None
         return _run(name, function, arguments, options)
 
+    # Most docstrings leave it to this one description.
+    if (text := function.__doc__) and not re.search(r"\bprogress\b", text):
+        entry = r"\n\1progress : bool\n\1    Whether a long call shows a progress bar.\g<0>"
+        watched.__doc__ = re.sub(r"\n\n( *)Returns\n", entry, text, count=1)
     return watched
 
 

@@ -1,13 +1,17 @@
 """Warnings: our category, pointing them at the user's own line, and gathering them."""
 
+import contextvars
 import inspect
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 _PACKAGES = ("pyfuzzysim", "r_bridge")
+
+_own: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("gathered", default=None)
+_lock, _state = threading.Lock(), ExitStack()
+_logs: list[list[warnings.WarningMessage]] = []  # the one shared log, once for each user of it
 
 
 class ReliabilityWarning(UserWarning):
@@ -21,7 +25,7 @@ class ReliabilityWarning(UserWarning):
     >>> with warnings.catch_warnings(action="error", category=fs.ReliabilityWarning):
     ...     fs.two_sample_test(x, y, rng=1)
     Traceback (most recent call last):
-    pyfuzzysim.notices.ReliabilityWarning: ... Use method='permutation'.
+    pyfuzzysim.ReliabilityWarning: ... Use method='permutation'.
     """
 
 
@@ -33,61 +37,39 @@ def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def warn_unreliable(doubt: str | None) -> None:
-    """Give a `ReliabilityWarning`, if there is a doubt."""
-    if doubt is not None:
-        warn_caller(doubt, ReliabilityWarning)
+def warn_unreliable(message: str | None) -> None:
+    """Give a `ReliabilityWarning`, if there is a message."""
+    if message is not None and (gathered := _own.get()) is not None:
+        gathered.append(message)
+    elif message is not None:
+        warn_caller(message, ReliabilityWarning)
 
 
-class _Gatherer:
-    """Collects each thread's warnings apart.
+@contextmanager
+def gathered_warnings() -> Iterator[Callable[[], list[str]]]:
+    """Keep warnings from the user. Yield a function that takes those since its last call."""
+    own: list[str] = []
 
-    Python's warning state belongs to the process, so threads that each entered
-    `catch_warnings` would undo each other. Here the first to come enters, and the last leaves.
-    """
+    def take() -> list[str]:
+        with _lock:
+            taken, own[:], others[:] = own + [str(each.message) for each in others], [], []
+        return taken
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._state = ExitStack()
-        self._lists: dict[int, list[str]] = {}
-
-    @contextmanager
-    def __call__(self) -> Iterator[list[str]]:
-        """Yield a list that gets this thread's warnings about results, in place of the user."""
-        thread = threading.get_ident()
-        with self._lock:
-            if not self._lists:
-                self._divert()
-            outer = self._lists.get(thread)
-            self._lists[thread] = []
-        try:
-            yield self._lists[thread]
-        finally:
-            with self._lock:
-                del self._lists[thread]
-                if outer is not None:
-                    self._lists[thread] = outer
-                if not self._lists:
-                    self._state.close()
-
-    def _divert(self) -> None:
-        self._state.enter_context(warnings.catch_warnings())
-        warnings.simplefilter("always", ReliabilityWarning)
-        # Last in line, so that the user's own filters for these still decide.
-        warnings.simplefilter("always", UserWarning, append=True)
-        warnings.simplefilter("always", RuntimeWarning, append=True)
-        show = warnings.showwarning
-
-        def gather(
-            message: Warning | str, category: type[Warning], *rest: Any, **more: Any
-        ) -> None:
-            said = self._lists.get(threading.get_ident())
-            if said is not None and issubclass(category, UserWarning | RuntimeWarning):
-                said.append(str(message))
-            else:
-                show(message, category, *rest, **more)
-
-        warnings.showwarning = gather
-
-
-gathered_warnings = _Gatherer()
+    # Python's warning state belongs to the process, so threads that each entered
+    # `catch_warnings` would undo each other. The first to come enters, and the last leaves.
+    with _lock:
+        if not _logs:
+            _logs.append(_state.enter_context(warnings.catch_warnings(record=True)))
+            for category in (UserWarning, RuntimeWarning):  # last, so the user's filters decide
+                warnings.simplefilter("always", category, append=True)
+        else:
+            _logs.append(_logs[0])
+        others, token = _logs[0], _own.set(own)
+    try:
+        yield take
+    finally:
+        with _lock:
+            _own.reset(token)
+            _logs.pop()
+            if not _logs:
+                _state.close()

@@ -1,5 +1,6 @@
 """``column.fs``: each number's characteristics, as plain columns."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,17 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_finite
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.levels import as_level
-from pyfuzzysim.core.polygons import degrees
+from pyfuzzysim.core.polygons import Polygons, degrees
 from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
+
+
+def _attribute(name: str, text: str, of: Callable[[Polygons], FloatArray] | None = None) -> Any:
+    def get(accessor: "FuzzyAccessor") -> "pd.Series[float]":
+        polygons = accessor._array.polygons
+        return accessor._series(of(polygons) if of else characteristics_of(polygons)[name], name)
+
+    return property(get, doc=text)
 
 
 @pd.api.extensions.register_series_accessor("fs")
@@ -23,6 +32,21 @@ class FuzzyAccessor:
     >>> fs.to_fuzzy(["(0, 1, 2, 8)", None]).fs.expected_value.tolist()
     [2.75, nan]
     """
+
+    a1 = _attribute("a1", "The lower end of the support.", lambda x: x.lower[:, 0])
+    a2 = _attribute("a2", "The lower end of the core.", lambda x: x.lower[:, -1])
+    a3 = _attribute("a3", "The upper end of the core.", lambda x: x.upper[:, -1])
+    a4 = _attribute("a4", "The upper end of the support.", lambda x: x.upper[:, 0])
+    expected_value = _attribute("expected_value", "The mean of the cuts' centres.", expected_values)
+    expected_lower = _attribute("expected_lower", "The lower end of the expected interval.")
+    expected_upper = _attribute("expected_upper", "The upper end of the expected interval.")
+    width = _attribute("width", "The length of the expected interval.")
+    value = _attribute("value", "The mean of the cuts' centres, weighted by level.")
+    ambiguity = _attribute("ambiguity", "The mean of the cuts' half-widths, weighted by level.")
+    ambiguity_left = _attribute("ambiguity_left", "The ambiguity left of the core's centre.")
+    ambiguity_right = _attribute("ambiguity_right", "The ambiguity right of the core's centre.")
+    fuzziness = _attribute("fuzziness", "How far the number is from an interval.")
+    centroid = _attribute("centroid", "The centre of the area under the membership function.")
 
     def __init__(self, column: "pd.Series[Any]") -> None:
         if not is_fuzzy(column):
@@ -39,79 +63,6 @@ class FuzzyAccessor:
         return pd.Series(
             np.where(self._array.isna(), np.nan, values), self._column.index, name=name
         )
-
-    def _characteristic(self, name: str) -> "pd.Series[float]":
-        return self._series(characteristics_of(self._array.polygons)[name], name)
-
-    @property
-    def a1(self) -> "pd.Series[float]":
-        """The lower end of the support."""
-        return self._series(self._array.polygons.lower[:, 0], "a1")
-
-    @property
-    def a2(self) -> "pd.Series[float]":
-        """The lower end of the core."""
-        return self._series(self._array.polygons.lower[:, -1], "a2")
-
-    @property
-    def a3(self) -> "pd.Series[float]":
-        """The upper end of the core."""
-        return self._series(self._array.polygons.upper[:, -1], "a3")
-
-    @property
-    def a4(self) -> "pd.Series[float]":
-        """The upper end of the support."""
-        return self._series(self._array.polygons.upper[:, 0], "a4")
-
-    @property
-    def expected_lower(self) -> "pd.Series[float]":
-        """The lower end of the expected interval."""
-        return self._characteristic("expected_lower")
-
-    @property
-    def expected_upper(self) -> "pd.Series[float]":
-        """The upper end of the expected interval."""
-        return self._characteristic("expected_upper")
-
-    @property
-    def expected_value(self) -> "pd.Series[float]":
-        """The centre of the expected interval."""
-        return self._series(expected_values(self._array.polygons), "expected_value")
-
-    @property
-    def width(self) -> "pd.Series[float]":
-        """The length of the expected interval."""
-        return self._characteristic("width")
-
-    @property
-    def value(self) -> "pd.Series[float]":
-        """The mean of the cuts' centres, weighted by level."""
-        return self._characteristic("value")
-
-    @property
-    def ambiguity(self) -> "pd.Series[float]":
-        """The mean of the cuts' half-widths, weighted by level."""
-        return self._characteristic("ambiguity")
-
-    @property
-    def ambiguity_left(self) -> "pd.Series[float]":
-        """The ambiguity left of the core's centre."""
-        return self._characteristic("ambiguity_left")
-
-    @property
-    def ambiguity_right(self) -> "pd.Series[float]":
-        """The ambiguity right of the core's centre."""
-        return self._characteristic("ambiguity_right")
-
-    @property
-    def fuzziness(self) -> "pd.Series[float]":
-        """How far the number is from an interval."""
-        return self._characteristic("fuzziness")
-
-    @property
-    def centroid(self) -> "pd.Series[float]":
-        """The centre of the area under the membership function."""
-        return self._characteristic("centroid")
 
     def cut(self, alpha: float) -> pd.DataFrame:
         """Return ``lower`` and ``upper``, the ends of each cut at the level `alpha`."""

@@ -105,8 +105,8 @@ def _trapezoids(cells: dict[int, Any], where: Callable[[int], str]) -> Polygons:
     """Return the numbers whose plain ends stand in these rows."""
     four = [_four_ends(cell, where, at) for at, cell in cells.items()]
     ends = np.array(four, dtype=float).reshape(-1, 4)
-    is_doubtful = ~(np.isfinite(ends).all(axis=1) & (ends[:, 1:] >= ends[:, :-1]).all(axis=1))
-    for place, at in compress(enumerate(cells), is_doubtful):  # an error, or only rounding
+    is_suspect = ~(np.isfinite(ends).all(axis=1) & (ends[:, 1:] >= ends[:, :-1]).all(axis=1))
+    for place, at in compress(enumerate(cells), is_suspect):  # an error, or only rounding
         ends[place] = number_from_ends(cells[at], where(at), 1).ends
     return Polygons.from_ends(ends)
 

@@ -44,8 +44,6 @@ def to_fuzzy(
         spaces around a word do not matter.
     decimal : {".", ","}, optional
         The decimal mark, where text such as ``2,5`` can be read in two ways.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------

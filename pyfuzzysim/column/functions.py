@@ -26,7 +26,7 @@ def _in_form_of(result: Cuts, *operands: object) -> Any:
         return to_frame(result)
     if series := [each for each in operands if isinstance(each, pd.Series)]:
         names = {each.name for each in series}
-        return result.roster.series(as_array(result), names.pop() if len(names) == 1 else None)
+        return result.meta.series(as_array(result), names.pop() if len(names) == 1 else None)
     if any(isinstance(each, FuzzyArray) for each in operands):
         return as_array(result)
     if any(isinstance(each, FuzzyNumber) for each in operands):
@@ -52,8 +52,6 @@ def minimum(
         Paired as for `add`.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -83,8 +81,6 @@ def maximum(
     ----------
     x, y, by
         As for `minimum`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -115,8 +111,6 @@ def hukuhara(
     ----------
     x, y, by
         As for `minimum`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -150,8 +144,6 @@ def transform(
         21 points of the core. One that takes arrays is much faster.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -170,12 +162,12 @@ def transform(
     if not callable(f):
         raise TypeError(f"f must be callable; got {shown(f)}.")
     cuts = sample_or_ends(x, "x", by, own_levels=True)
-    with operations.naming(cuts.roster.describe):
+    with operations.naming(cuts.meta.describe):
         images = operations.transform(cuts.bare(), f)
-    original = cuts.roster.original
+    original = cuts.meta.original
     if original is not None:
         original = operations.values_of_function(f, original)
-    return _in_form_of(Cuts.of(images, replace(cuts.roster, original=original)), x)
+    return _in_form_of(Cuts.of(images, replace(cuts.meta, original=original)), x)
 
 
 @with_bar
@@ -192,8 +184,6 @@ def add(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> 
         or four ends, is added to every number of the other, whose ids and labels are kept.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -223,12 +213,12 @@ def combined(
     own_levels: bool = False,
 ) -> Cuts:
     """Pair two samples, and apply an operation to the numbers and another to their originals."""
-    first, second, roster = paired(x, y, by, own_levels=own_levels)
+    first, second, meta = paired(x, y, by, own_levels=own_levels)
     original = None
-    if first.roster.original is not None and second.roster.original is not None:
-        original = on_originals(first.roster.original, second.roster.original)
-    with operations.naming(roster.describe):
-        return Cuts.of(operation(first.bare(), second.bare()), replace(roster, original=original))
+    if first.meta.original is not None and second.meta.original is not None:
+        original = on_originals(first.meta.original, second.meta.original)
+    with operations.naming(meta.describe):
+        return Cuts.of(operation(first.bare(), second.bare()), replace(meta, original=original))
 
 
 @with_bar
@@ -243,8 +233,6 @@ def scale(frame: Sample, factor: float, *, by: By = None, progress: bool = True)
         Any finite number.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -264,6 +252,6 @@ def scale(frame: Sample, factor: float, *, by: By = None, progress: bool = True)
     cuts = to_cuts(frame, by=by)
     factor = as_finite(factor, "factor")
     lower, upper = (cuts.lower, cuts.upper) if factor >= 0 else (cuts.upper, cuts.lower)
-    original = cuts.roster.original
-    roster = replace(cuts.roster, original=None if original is None else factor * original)
-    return to_frame(Cuts(cuts.alpha, factor * lower, factor * upper, roster))
+    original = cuts.meta.original
+    meta = replace(cuts.meta, original=None if original is None else factor * original)
+    return to_frame(Cuts(cuts.alpha, factor * lower, factor * upper, meta))

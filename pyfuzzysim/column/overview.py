@@ -28,8 +28,6 @@ def describe(
         The weight of the spreads in `distance`.
     by : label or list of labels, optional
         The columns that name groups. They are the result's index.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -49,10 +47,10 @@ def describe(
     """
     cuts, theta = to_cuts(x, "x", by), as_positive(theta, "theta")
     check_size(cuts, "x", 1, "a description")
-    groups = cuts.roster.group_codes()
+    groups = cuts.meta.group_codes()
     sizes = np.bincount(groups)
     if (sizes == 1).any():
-        where = cuts.roster.describe_group(cuts.roster.groups()[int(sizes.argmin())], "x")
+        where = cuts.meta.describe_group(cuts.meta.groups()[int(sizes.argmin())], "x")
         warn_unreliable(f"sd and se are NaN where there is only one number, as in {where}.")
     means, medians = (level_summaries(cuts, groups, len(sizes), how) for how in ("mean", "median"))
     squares = sums_of_squares(cuts, groups, len(sizes), theta)
@@ -67,5 +65,5 @@ def describe(
         "width": of_means["width"],
     }
     return pd.DataFrame(
-        columns, cuts.roster.of_groups().index(with_ids=False) if cuts.roster.by else None
+        columns, cuts.meta.of_groups().index(with_ids=False) if cuts.meta.by else None
     )

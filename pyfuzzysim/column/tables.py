@@ -28,14 +28,12 @@ def as_array(polygons: Polygons) -> FuzzyArray:
 def in_layout(cuts: Cuts, layout: Layout) -> pd.DataFrame:
     """Return a generator's sample in any of the three layouts."""
     return (
-        cuts.roster.table(_columns(cuts, "number"))
-        if layout == "numbers"
-        else to_frame(cuts, layout)
+        cuts.meta.table(_columns(cuts, "number")) if layout == "numbers" else to_frame(cuts, layout)
     )
 
 
 def _columns(cuts: Cuts, name: Hashable) -> dict[Hashable, Any]:
-    original = cuts.roster.original
+    original = cuts.meta.original
     return {name: as_array(cuts)} | ({} if original is None else {"original": original})
 
 
@@ -53,8 +51,6 @@ def nest(
         The name of the fuzzy column.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -74,18 +70,18 @@ def nest(
     1          1     (2, 4, 5)
     """
     cuts = to_cuts(frame, by=by, own_levels=True)
-    taken = ["sample_id", "original", *cuts.roster.labels]
+    taken = ["sample_id", "original", *cuts.meta.labels]
     if not isinstance(name, Hashable) or name is None or name in taken:
         raise ValueError(
             f"name must be a column's name other than {shown(taken)}; got {shown(name)}."
         )
-    if cuts.roster.table_index is not None:
-        return cuts.roster.per_number(_columns(cuts, name))
-    ordered, starts = cuts.in_given_order(), np.sort(cuts.roster.rows)
+    if cuts.meta.table_index is not None:
+        return cuts.meta.per_number(_columns(cuts, name))
+    ordered, starts = cuts.in_given_order(), np.sort(cuts.meta.rows)
     rows_each = ordered.is_own_knot.sum(axis=1) * (1 if "lower" in frame else 2)
     if np.array_equal(starts, rows_each.cumsum() - rows_each):
         cuts = ordered
-    return cuts.roster.table(_columns(cuts, name))
+    return cuts.meta.table(_columns(cuts, name))
 
 
 @with_bar
@@ -98,8 +94,6 @@ def unnest(table: Sample, column: Hashable = None, *, progress: bool = True) -> 
         A table with a row a number, or a fuzzy Series. Ids are its ``sample_id``, else its index.
     column : label, optional
         The fuzzy column, where there are several. The others become labels.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -161,14 +161,14 @@ def _choose(
             for mark, own, other in ((".", parted, decimals), (",", decimals, parted))
             if own is not None and other is None
         }
-        doubtful = [at for at, cell in readings.items() if None not in cell and cell[0] != cell[1]]
-        if doubtful and len(shows) != 1:
-            parted, decimals = readings[doubtful[0]]
+        ambiguous = [at for at, cell in readings.items() if None not in cell and cell[0] != cell[1]]
+        if ambiguous and len(shows) != 1:
+            parted, decimals = readings[ambiguous[0]]
             raise ValueError(
-                f"{name(doubtful[0])} is ambiguous: its ends may be {parted} or {decimals}. "
+                f"{name(ambiguous[0])} is ambiguous: its ends may be {parted} or {decimals}. "
                 "Pass decimal='.' or decimal=','."
             )
-        if not doubtful:
+        if not ambiguous:
             return {at: cell.parted or cell.with_decimal_commas for at, cell in readings.items()}
         (decimal,) = shows
     return {

@@ -21,10 +21,12 @@ class GapMoments(NamedTuple):
 
 
 def as_phi(phi: Any) -> tuple[float, float]:
-    """Return the two shapes of a Beta law."""
+    """Return the two shapes of a Beta distribution."""
     shapes = as_finite_floats(phi, "phi")
     if len(shapes) != 2 or shapes.min() <= 0:
-        raise ValueError(f"phi must be the two positive shapes of a Beta law; got {shown(phi)}.")
+        raise ValueError(
+            f"phi must be the two positive shapes of a Beta distribution; got {shown(phi)}."
+        )
     return float(shapes[0]), float(shapes[1])
 
 

@@ -41,8 +41,6 @@ def to_trapezoids(
         keeps the expected interval.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -66,7 +64,7 @@ def to_trapezoids(
     """
     cuts = to_cuts(frame, by=by, own_levels=True)
     ends = trapezoid_ends(cuts, approximation, "frame", "use alpha_cuts or to_knots")
-    return cuts.roster.per_number(dict(zip(END_NAMES, ends.T, strict=True)))
+    return cuts.meta.per_number(dict(zip(END_NAMES, ends.T, strict=True)))
 
 
 def trapezoid_ends(cuts: Cuts, approximation: str | None, name: str, keeper: str) -> FloatArray:
@@ -87,7 +85,7 @@ def trapezoid_ends(cuts: Cuts, approximation: str | None, name: str, keeper: str
 def check_trapezoidal(cuts: Cuts, name: str, remedy: str) -> None:
     """Refuse a sample with a curved number."""
     if (curved := cuts.is_curved()).any():
-        number = cuts.roster.describe(int(curved.argmax()))
+        number = cuts.meta.describe(int(curved.argmax()))
         raise ValueError(
             f"{name} must hold only trapezoids here; got the curved {number}. {remedy}"
         )

@@ -22,8 +22,6 @@ def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> p
         A fuzzy sample.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -53,9 +51,9 @@ def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> p
     """
     cuts = to_cuts(frame, by=by, own_levels=True)
     columns = characteristics_of(cuts)
-    if "centroid" in cuts.roster.labels:  # 0.1.0 had no such column, and so took it as a label
+    if "centroid" in cuts.meta.labels:  # 0.1.0 had no such column, and so took it as a label
         del columns["centroid"]
-    return cuts.roster.per_number(columns)
+    return cuts.meta.per_number(columns)
 
 
 def characteristics_of(polygons: Polygons) -> dict[str, FloatArray]:

@@ -19,8 +19,6 @@ def compare(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True)
         Paired as for `add`.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -42,7 +40,7 @@ def compare(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True)
        sample_id  possibility  strict_possibility  necessity  strict_necessity
     0          0         0.75                0.25       0.25               0.0
     """
-    first, second, roster = paired(x, y, by, own_levels=True)
+    first, second, meta = paired(x, y, by, own_levels=True)
     alpha = union_of(first.alpha, second.alpha, 1 - first.alpha)
     # Each index is the level at which one arm crosses another, read upright or upside down.
     up, other_up = first.bare().at(alpha), second.bare().at(alpha)
@@ -57,4 +55,4 @@ def compare(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True)
         "necessity": last_not_above(other_up.lower, down.lower),
         "strict_necessity": 1 - last_not_above(up.lower, other_up.upper),
     }
-    return roster.per_number(indices)
+    return meta.per_number(indices)

@@ -38,11 +38,9 @@ def distance(
     theta : float
         The weight of the spreads against the centres. Positive.
     phi : pair of float
-        The shapes of the Beta law whose density weights the levels.
+        The shapes of the Beta distribution whose density weights the levels.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -66,8 +64,8 @@ def distance(
     Name: distance, dtype: float64
     """
     measure = as_metric(metric, theta, phi)
-    first, second, roster = paired(x, y, by)
-    return roster.series(measure.lengths(first.alpha, first.outline - second.outline), "distance")
+    first, second, meta = paired(x, y, by)
+    return meta.series(measure.lengths(first.alpha, first.outline - second.outline), "distance")
 
 
 @with_bar
@@ -91,8 +89,6 @@ def distance_matrix(
         Those of the columns; by default `x` again.
     metric, theta, phi, by
         As for `distance`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -113,7 +109,7 @@ def distance_matrix(
     measure = as_metric(metric, theta, phi)
     first = to_cuts(x, "x", by)
     first, second = on_common_levels(first, first if y is None else sample_or_ends(y, "y", by))
-    (rows, index), (columns, header) = first.roster.given_order(), second.roster.given_order()
+    (rows, index), (columns, header) = first.meta.given_order(), second.meta.given_order()
     check_pairs(len(first), len(second), "x")
     matrix = measure.matrix(first.alpha, first.outline[rows], second.outline[columns])
     return pd.DataFrame(matrix, index, header, copy=False)
@@ -139,8 +135,6 @@ def embed(
         A fuzzy sample.
     theta, phi, by
         As for `distance`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -158,7 +152,7 @@ def embed(
     (['mid_0', 'mid_1', 'spread_0', 'spread_1'], 3.0)
     """
     measure, cuts = as_metric("bertoluzza", theta, phi), to_cuts(x, "x", by)
-    order, index = cuts.roster.given_order()
+    order, index = cuts.meta.given_order()
     points = Coordinates(cuts.alpha, measure.theta, measure.phi).transform(cuts.outline[order])
     names = [f"{part}_{place}" for part in ("mid", "spread") for place in range(cuts.width)]
     return pd.DataFrame(points, index, names, copy=False)

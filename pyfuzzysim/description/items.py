@@ -87,8 +87,6 @@ def cov(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool = True) -> 
         A row a person, and a fuzzy column an item. Other columns are left out.
     theta : float
         The weight of the spreads in `distance`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -118,8 +116,6 @@ def corr(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool = True) ->
     ----------
     table, theta
         As for `cov`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -150,8 +146,6 @@ def cronbach_alpha(table: pd.DataFrame, *, theta: float = 1 / 3, progress: bool 
     ----------
     table, theta
         As for `cov`, with at least two items.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------

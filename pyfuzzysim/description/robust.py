@@ -47,8 +47,6 @@ def m_estimate(
         The weight of the spreads in `distance`.
     by : label or list of labels, optional
         The columns that name groups.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -71,9 +69,9 @@ def m_estimate(
     cuts, metric = to_cuts(x, "x", by), Bertoluzza(theta=as_positive(theta, "theta"))
     check_size(cuts, "x", 1, "an estimate")
     weights = []
-    for group in tracked(cuts.roster.groups()):
+    for group in tracked(cuts.meta.groups()):
         numbers = cuts.bare().take(group)
-        where = cuts.roster.describe_group(group, "x")
+        where = cuts.meta.describe_group(group, "x")
         own_cut = cut or _CUTS[loss] * scatter_of(numbers, "mdd", metric, None) / _MDD_OF_NORMAL
         weights.append(_m_weights(numbers, loss, own_cut, metric.theta, where))
     return to_frame(weighted_means(cuts, np.concatenate(weights)))

@@ -50,8 +50,6 @@ def dispersion(
         Another centre for ``"mdd"`` and ``"add"``.
     by : label or list of labels, optional
         The columns that name groups.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -88,8 +86,8 @@ def dispersion(
         )
     cuts = to_cuts(x, "x", by)
     check_size(cuts, "x", 2, "a dispersion")
-    groups = (cuts.bare().take(group) for group in tracked(cuts.roster.groups()))
-    return per_group([scatter_of(g, method, measure, about) for g in groups], cuts.roster, method)
+    groups = (cuts.bare().take(group) for group in tracked(cuts.meta.groups()))
+    return per_group([scatter_of(g, method, measure, about) for g in groups], cuts.meta, method)
 
 
 def scatter_of(

@@ -16,7 +16,7 @@ from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source, float_column
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import check_size, to_cuts
 
 _ROWS_AT_ONCE = 256
@@ -40,8 +40,6 @@ def mean(
         The label that weights each number, or the weights by id. None may be negative.
     by : label or list of labels, optional
         The columns that name groups.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -64,44 +62,44 @@ def mean(
     check_size(cuts, "frame", 1, "a mean")
     if weights is None:
         return to_frame(summary_of(cuts, "mean"))
-    return to_frame(weighted_means(cuts, _as_weights(weights, cuts.roster)))
+    return to_frame(weighted_means(cuts, _as_weights(weights, cuts.meta)))
 
 
-def _as_weights(weights: Any, roster: Roster) -> FloatArray:
+def _as_weights(weights: Any, meta: RowMetadata) -> FloatArray:
     if (
         isinstance(weights, pd.Series)
-        and weights.index.equals(roster.table_index)
-        and not roster.has_own_ids
+        and weights.index.equals(meta.table_index)
+        and not meta.has_own_ids
     ):
-        given = weights.iloc[roster.rows]
+        given = weights.iloc[meta.rows]
     elif isinstance(weights, pd.Series) and weights.index.is_unique:
-        given = weights.reindex(roster.index() if weights.index.nlevels > 1 else roster.ids)
-    elif isinstance(weights, Hashable) and weights in roster.labels:
-        given = pd.Series(roster.labels[weights])
+        given = weights.reindex(meta.index() if weights.index.nlevels > 1 else meta.ids)
+    elif isinstance(weights, Hashable) and weights in meta.labels:
+        given = pd.Series(meta.labels[weights])
     else:
         raise ValueError(
-            f"weights must name a label, of {shown(list(roster.labels))}, or be a Series with one "
+            f"weights must name a label, of {shown(list(meta.labels))}, or be a Series with one "
             f"weight for each id; got {shown(weights)}."
         )
     values = float_column(pd.DataFrame({"weights": given.array}), "weights", Source("weights"))
     if (bad := ~(np.isfinite(values) & (values >= 0))).any():
         raise ValueError(
             f"weights must be finite and not negative; got {values[bad][0]} for "
-            f"{roster.describe(int(bad.argmax()))}."
+            f"{meta.describe(int(bad.argmax()))}."
         )
     return values
 
 
 def weighted_means(cuts: Cuts, weights: FloatArray) -> Cuts:
     """Return each group's mean under these weights."""
-    groups = cuts.roster.group_codes()
+    groups = cuts.meta.group_codes()
     totals = np.bincount(groups, weights)
     if not totals.all():
-        where = cuts.roster.describe_group(cuts.roster.groups()[int(totals.argmin())], "frame")
+        where = cuts.meta.describe_group(cuts.meta.groups()[int(totals.argmin())], "frame")
         raise ValueError(f"weights must not all be 0; got only 0 in {where}.")
-    shares, original = (weights / totals[groups])[:, np.newaxis], cuts.roster.original
-    roster = replace(cuts.roster, original=None if original is None else original * shares[:, 0])
-    return summary_of(Cuts(cuts.alpha, cuts.lower * shares, cuts.upper * shares, roster), "sum")
+    shares, original = (weights / totals[groups])[:, np.newaxis], cuts.meta.original
+    meta = replace(cuts.meta, original=None if original is None else original * shares[:, 0])
+    return summary_of(Cuts(cuts.alpha, cuts.lower * shares, cuts.upper * shares, meta), "sum")
 
 
 @with_bar
@@ -121,8 +119,6 @@ def median(
         A count of even levels, or the levels, 0 and 1 among them. By default, the sample's own.
     by : label or list of labels, optional
         The columns that name groups.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -174,12 +170,12 @@ def _column_sums(arm: FloatArray) -> FloatArray:
 
 def summary_of(cuts: Cuts, summary: str) -> Cuts:
     """Return each group's sum, mean or median, with that of its originals."""
-    groups = cuts.roster.group_codes()
-    found = level_summaries(cuts, groups if cuts.roster.by else None, groups[-1] + 1, summary)
-    roster = cuts.roster.of_groups()
-    if cuts.roster.original is not None:
-        roster = replace(roster, original=_of_originals(cuts.roster.original, groups, summary))
-    return Cuts.of(found, roster)
+    groups = cuts.meta.group_codes()
+    found = level_summaries(cuts, groups if cuts.meta.by else None, groups[-1] + 1, summary)
+    meta = cuts.meta.of_groups()
+    if cuts.meta.original is not None:
+        meta = replace(meta, original=_of_originals(cuts.meta.original, groups, summary))
+    return Cuts.of(found, meta)
 
 
 def _of_originals(originals: FloatArray, groups: IntArray, summary: str) -> FloatArray:
@@ -206,8 +202,6 @@ def var(
         1 for the unbiased variance, 0 for the mean square.
     by : label or list of labels, optional
         The columns that name groups.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -226,12 +220,12 @@ def var(
     cuts = to_cuts(frame, by=by)
     theta, ddof = as_positive(theta, "theta"), as_count(ddof, "ddof")
     check_size(cuts, "frame", ddof + 1, f"a variance with ddof={ddof}")
-    return per_group(group_variances(cuts, theta, ddof), cuts.roster, "var")
+    return per_group(group_variances(cuts, theta, ddof), cuts.meta, "var")
 
 
 def group_variances(cuts: Cuts, theta: float, ddof: int) -> FloatArray:
     """Return the variance of each group."""
-    groups = cuts.roster.group_codes()
+    groups = cuts.meta.group_codes()
     sizes = np.bincount(groups)
     return sums_of_squares(cuts, groups, len(sizes), theta) / (sizes - ddof)
 
@@ -246,9 +240,9 @@ def sums_of_squares(polygons: Polygons, groups: IntArray, count: int, theta: flo
     return np.bincount(groups, squares, count).astype(float)
 
 
-def per_group(values: ArrayLike, roster: Roster, name: str) -> "float | pd.Series[float]":
+def per_group(values: ArrayLike, meta: RowMetadata, name: str) -> "float | pd.Series[float]":
     """Return a value for each group as a Series, or without groups the one float."""
     values = np.asarray(values, dtype=float)
-    if not roster.by:
+    if not meta.by:
         return float(values[0])
-    return pd.Series(values, index=roster.of_groups().index(with_ids=False), name=name)
+    return pd.Series(values, index=meta.of_groups().index(with_ids=False), name=name)

@@ -10,11 +10,12 @@ import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_FILE_BYTES
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.files.formats import FORMATS
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -30,7 +31,7 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ\0": lzma.open,
 }
 _R_FILE = re.compile(rb"(RD[ABX][23]\n)?([XB]\n\0{0,3}[\2\3]|A\r?\n[23]\r?\n[0-9]{6}\r?\n)")
-_FORMATS = "CSV, TSV, a workbook, Parquet or one of R's files"
+_FORMATS = f"CSV, TSV, a workbook, {', '.join(FORMATS)} or one of R's files"
 
 
 def load(path: Any) -> tuple[bytes | str, str]:
@@ -86,7 +87,7 @@ def check_file_size(size: int, name: str) -> None:
         )
 
 
-def format_of(content: bytes | str, name: str) -> Literal["text", "workbook", "Parquet", "R file"]:
+def format_of(content: bytes | str, name: str) -> str:
     """Tell the format from the content, since names mislead."""
     if isinstance(content, str):
         return "text"
@@ -96,7 +97,7 @@ def format_of(content: bytes | str, name: str) -> Literal["text", "workbook", "P
         return "workbook"
     if _R_FILE.match(content):
         return "R file"
-    return "Parquet" if content.startswith(b"PAR1") else "text"
+    return next((kind for kind, each in FORMATS.items() if re.match(each.start, content)), "text")
 
 
 def as_utf8(content: bytes | str, encoding: str | None, name: str) -> bytes:

@@ -49,7 +49,7 @@ def _answers(column: "pd.Series[Any]") -> list[Any]:
     return [cell for cell in cells if not (isinstance(cell, str) and is_missing(cell))]
 
 
-def holds_whole_numbers(column: "pd.Series[Any]") -> bool:
+def holds_fuzzy_numbers(column: "pd.Series[Any]") -> bool:
     """Tell whether a column is fuzzy, or most of its cells are the text of a fuzzy number."""
     if is_fuzzy(column) or column.dtype.kind != "O":
         return is_fuzzy(column)
@@ -78,7 +78,7 @@ def found_items(table: pd.DataFrame, key: Any, source: Source) -> dict[Hashable,
     used = {column for ends in items.values() for column in ends.columns}
     codes = set(map(code_of, key or ()))
     for name, column in table.drop(columns=list(used)).items():
-        if holds_whole_numbers(column) or (key and _holds_codes(name, column, codes)):
+        if holds_fuzzy_numbers(column) or (key and _holds_codes(name, column, codes)):
             items[name] = Ends((name,))
     return items if items or key else {"number": ends_by_position(table, source)}
 
@@ -96,7 +96,7 @@ def fuzzy_column(
     def where(row: int) -> str:
         return f"{source.at(row)}, column {cells.name!r}"
 
-    if key is not None and not holds_whole_numbers(cells):
+    if key is not None and not holds_fuzzy_numbers(cells):
         return decoded(cells, key, where)
     return FuzzyArray(from_cells(cells, where, decimal))
 
@@ -107,7 +107,7 @@ def with_fuzzy_columns(
     """Return the table with each item's fuzzy column in the place of its own columns."""
     used = {column for ends in items.values() for column in ends.columns}
     if key is not None and not any(
-        len(e.columns) == 1 and not holds_whole_numbers(table[e.columns[0]]) for e in items.values()
+        len(e.columns) == 1 and not holds_fuzzy_numbers(table[e.columns[0]]) for e in items.values()
     ):
         raise ValueError(
             f"key must have the codes of some column of {source.name}; got {shown(key)} for the "

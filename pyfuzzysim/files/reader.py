@@ -17,7 +17,7 @@ from pyfuzzysim.files.items import (
     fuzzy_column,
     given_item,
     given_items,
-    holds_whole_numbers,
+    holds_fuzzy_numbers,
     with_fuzzy_columns,
 )
 from pyfuzzysim.files.r.objects import Reading
@@ -58,7 +58,7 @@ def read_sample(
         The file. Its content tells its format.
     columns : list or dict, optional
         As for `from_trapezoids`, by name or by position from 0. Or a list of the one column that
-        has a whole number in each cell.
+        has a fuzzy number in each cell.
     missing : {"raise", "drop"}
         Whether a number with a missing end is an error, or is dropped with a warning.
     increases : bool
@@ -71,8 +71,6 @@ def read_sample(
         Whether the first row of the table names the columns.
     sep, decimal, encoding : str, optional
         The separator, the decimal mark (``"."`` or ``","``) and the text encoding.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -111,10 +109,10 @@ def read_sample(
 
 
 def _cell_item(table: pd.DataFrame, source: Source) -> Ends | None:
-    """Return the one column with a whole number a cell, if that is the table's item."""
+    """Return the one column with a fuzzy number in each cell, if that is the table's item."""
     if layout_of(table.columns):
         return None
-    whole = [name for name, column in table.items() if holds_whole_numbers(column)]
+    whole = [name for name, column in table.items() if holds_fuzzy_numbers(column)]
     if not whole:
         return None
     named = items_by_name(table, only_one=True)
@@ -152,7 +150,7 @@ def read_table(
     r"""Read a questionnaire: a row for each line, and a fuzzy column for each item.
 
     An item is a set of columns that the header names, such as ``night_min`` and ``night_max``; a
-    column with a whole number in each cell; or a column of codes. A missing answer is ``pd.NA``.
+    column with a fuzzy number in each cell; or a column of codes. A missing answer is ``pd.NA``.
 
     Parameters
     ----------
@@ -166,8 +164,6 @@ def read_table(
         applies to every column of such codes that has no id's name.
     sheet, name, header, sep, decimal, encoding
         As for `read_sample`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------

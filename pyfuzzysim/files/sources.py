@@ -1,6 +1,5 @@
 """Get a typed table out of a file in any format."""
 
-import io
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,9 +7,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
-from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim.column.conversion import code_of
 from pyfuzzysim.files.content import as_utf8, format_of, load
+from pyfuzzysim.files.formats import FORMATS
 from pyfuzzysim.files.r.contents import take_apart
 from pyfuzzysim.files.text.body import find_table
 from pyfuzzysim.files.text.columns import typed_table
@@ -19,7 +18,6 @@ from pyfuzzysim.files.text.rows import Sheet, Values
 from pyfuzzysim.files.workbooks.sheets import open_worksheet
 from pyfuzzysim.frames.columns import Source, check_unique_columns
 from pyfuzzysim.frames.ends import Ends
-from pyfuzzysim.headers.trapezoids import with_index_as_label
 
 Items = dict[Hashable, Ends]
 
@@ -74,8 +72,8 @@ def open_table(
             Source(name),
             take_apart(content, options.name, options.encoding, name),
         )
-    if isinstance(content, bytes) and kind == "Parquet":
-        table = _read_parquet(content, name)
+    if isinstance(content, bytes) and kind in FORMATS:
+        table = FORMATS[kind].read(content, name)
         check_unique_columns(table, name)
         return Opened(table, pick(list(table.columns), name), Source(name))
     values = Values(set(map(code_of, key or ())))
@@ -92,23 +90,3 @@ def open_table(
     del sheet
     table, items = typed_table(cells, pick, only_one, bool(key), options.decimal, separator, source)
     return Opened(table, items, source)
-
-
-def _read_parquet(content: bytes, name: str) -> pd.DataFrame:
-    try:
-        import pyarrow
-        from pyarrow import parquet
-
-    except ImportError as error:
-        raise ImportError(
-            "Reading Parquet needs pyarrow, from the 'files' extra: pip install pyarrow"
-        ) from error
-    try:
-        check_rows(parquet.read_metadata(io.BytesIO(content)).num_rows, name)
-        table = pd.read_parquet(io.BytesIO(content))
-    except (pyarrow.ArrowException, OSError) as error:
-        raise ValueError(f"{name} is a damaged Parquet file: {error}") from error
-    named = [level for level in table.index.names if level is not None and level not in table]
-    return (table.reset_index(named) if named else with_index_as_label(table)).reset_index(
-        drop=True
-    )

@@ -1,12 +1,19 @@
 """Between frames and arrays: validation, ids and labels, and the layouts."""
 
 from pyfuzzysim.frames.columns import END_NAMES, Source
-from pyfuzzysim.frames.curves import Arm, SpreadLaw, curves_of
+from pyfuzzysim.frames.curves import Arm, SpreadDistribution, curves_of
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.pairing import partners
-from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample, is_tidy, to_cuts
+from pyfuzzysim.frames.validation import (
+    check_as_it_stands,
+    check_size,
+    is_sample,
+    is_tidy,
+    one_number,
+    to_cuts,
+)
 
 # What the bridge to R uses.
 __all__ = [
@@ -15,12 +22,13 @@ __all__ = [
     "Cuts",
     "Ends",
     "Source",
-    "SpreadLaw",
+    "SpreadDistribution",
     "check_as_it_stands",
     "check_size",
     "curves_of",
     "is_sample",
     "is_tidy",
+    "one_number",
     "partners",
     "to_cuts",
     "to_frame",

@@ -13,8 +13,8 @@ from pyfuzzysim.frames.metadata import Cuts
 _RELATIVE_SLACK = 1e-6
 
 
-class SpreadLaw(Protocol):
-    """What an arm needs to know of the law of its spread."""
+class SpreadDistribution(Protocol):
+    """What an arm needs to know of the distribution of its spread."""
 
     @property
     def support(self) -> tuple[float, float]:
@@ -36,31 +36,37 @@ class HasSpreads(Protocol):
     """What a frame needs to know of a `RandomLRFI`."""
 
     @property
-    def spread_left(self) -> SpreadLaw:
-        """The law that shapes the left arm."""
+    def spread_left(self) -> SpreadDistribution:
+        """The distribution that shapes the left arm."""
 
     @property
-    def spread_right(self) -> SpreadLaw:
-        """The law that shapes the right arm."""
+    def spread_right(self) -> SpreadDistribution:
+        """The distribution that shapes the right arm."""
 
     @property
     def bounds(self) -> tuple[float, float] | None:
         """The ends of the scale that numbers are clipped to."""
 
 
-def shapes_an_arm(law: SpreadLaw, for_limit: bool) -> bool:
-    """Tell whether a spread's law can place knots, or give the limit's curve."""
-    return law.support == (0, 0) or (law.is_continuous and not (for_limit and law.support[0] != 0))
+def shapes_an_arm(distribution: SpreadDistribution, for_limit: bool) -> bool:
+    """Tell whether a spread's distribution can place knots, or give the limit's curve."""
+    return distribution.support == (0, 0) or (
+        distribution.is_continuous and not (for_limit and distribution.support[0] != 0)
+    )
 
 
 def check_spreads(model: HasSpreads, for_limit: bool) -> None:
-    """Refuse spread laws that cannot shape an arm, by knots or in the limit."""
-    for name, law in (("spread_left", model.spread_left), ("spread_right", model.spread_right)):
-        if not shapes_an_arm(law, for_limit):
+    """Refuse spread distributions that cannot shape an arm, by knots or in the limit."""
+    for name, distribution in (
+        ("spread_left", model.spread_left),
+        ("spread_right", model.spread_right),
+    ):
+        if not shapes_an_arm(distribution, for_limit):
             start, purpose = (" that starts at 0", "the limit") if for_limit else ("", "knots")
             raise ValueError(
-                f"{name} must be a continuous law{start}, or the constant 0, for {purpose}; "
-                f"got {law}. Trapezoids, from sample_piecewise(n, knots=0), take any law."
+                f"{name} must be a continuous distribution{start}, or the constant 0, for "
+                f"{purpose}; got {distribution}. Trapezoids, from sample_piecewise(n, knots=0), "
+                "take any distribution."
             )
 
 
@@ -68,19 +74,19 @@ def check_spreads(model: HasSpreads, for_limit: bool) -> None:
 class Arm:
     """One side of every number. Distances are measured outward from the core."""
 
-    law: SpreadLaw
+    distribution: SpreadDistribution
     spread: FloatArray  # (n, 1)
 
     def distance(self, levels: FloatArray) -> FloatArray:
         """Return how far the arm reaches at each of the rising `levels`."""
-        reach = self.law.quantile((1 - levels) * self.law.cdf(self.spread))
+        reach = self.distribution.quantile((1 - levels) * self.distribution.cdf(self.spread))
         reach = np.minimum.accumulate(np.clip(reach, 0, self.spread), axis=1)
         return np.where(levels == 0, self.spread, np.where(levels == 1, 0.0, reach))
 
     def membership(self, distance: FloatArray) -> FloatArray:
         """Return the membership at each distance."""
-        whole = self.law.cdf(self.spread)
-        passed = self.law.cdf(np.clip(distance, 0, self.spread))
+        whole = self.distribution.cdf(self.spread)
+        passed = self.distribution.cdf(np.clip(distance, 0, self.spread))
         inside = 1 - passed / np.where(whole > 0, whole, 1.0)
         return np.where(
             distance <= 0, 1.0, np.where(distance < self.spread, inside.clip(0, 1), 0.0)
@@ -117,23 +123,26 @@ def curves_of(cuts: Cuts, model: object) -> Curves:
     if (is_clipped := (cuts.lower[:, 0] <= low) | (cuts.upper[:, 0] >= high)).any():
         raise ValueError(
             f"model has bounds, which have clipped "
-            f"{cuts.roster.describe(int(is_clipped.argmax()))}, "
+            f"{cuts.meta.describe(int(is_clipped.argmax()))}, "
             "so the frame no longer tells its curve. Leave model= out, and draw on more alphas."
         )
-    arms, laws = [], (model.spread_left, model.spread_right)
+    arms, distributions = [], (model.spread_left, model.spread_right)
     distances = (cuts.lower[:, -1:] - cuts.lower, cuts.upper - cuts.upper[:, -1:])
-    for side, law, distance in zip(("left", "right"), laws, distances, strict=True):
-        arm = Arm(law, distance[:, :1])
-        # A spread read back from a frame is rounded, and a law can be steep enough to notice.
+    for side, distribution, distance in zip(
+        ("left", "right"), distributions, distances, strict=True
+    ):
+        arm = Arm(distribution, distance[:, :1])
+        # A spread read back from a frame is rounded, and a distribution can be steep enough to
+        # notice.
         slack = cuts.tolerance + _RELATIVE_SLACK * distance
-        shortest = Arm(law, np.maximum(arm.spread - slack[:, :1], 0)).distance(cuts.alpha)
-        longest = Arm(law, np.minimum(arm.spread + slack[:, :1], law.support[1]))
+        shortest = Arm(distribution, np.maximum(arm.spread - slack[:, :1], 0)).distance(cuts.alpha)
+        longest = Arm(distribution, np.minimum(arm.spread + slack[:, :1], distribution.support[1]))
         astray = (distance < shortest - slack) | (distance > longest.distance(cuts.alpha) + slack)
         if astray.any():
             position, level = divmod(int(astray.argmax()), len(cuts.alpha))
             raise ValueError(
                 f"model must be the one whose sample() made the frame, but the {side} arm of "
-                f"{cuts.roster.describe(position)} does not lie on the curve of {model} at level "
+                f"{cuts.meta.describe(position)} does not lie on the curve of {model} at level "
                 f"{cuts.alpha[level]:g}. For polygons, as from sample_piecewise, leave model= out."
             )
         arms.append(arm)

@@ -15,13 +15,13 @@ from pyfuzzysim.frames.columns import (
     float_column,
     other_columns,
 )
-from pyfuzzysim.frames.metadata import Column, Roster, codes_of, constant_columns, values_of
+from pyfuzzysim.frames.metadata import Column, RowMetadata, codes_of, constant_columns, values_of
 
 
 def identify(
     frame: pd.DataFrame, by: tuple[Hashable, ...], labels: Sequence[Hashable], source: Source
-) -> tuple[IntArray, Roster]:
-    """Return each row's number, counted by group and then id, and the roster of the numbers.
+) -> tuple[IntArray, RowMetadata]:
+    """Return each row's number, counted by group and then id, and the row metadata of the numbers.
 
     Of the `labels` columns, those that are constant within every number are kept.
     """
@@ -38,7 +38,7 @@ def identify(
     if "original" in frame.columns:
         original = float_column(frame, "original", source)[first]
     kept = constant_columns(columns, first, number)
-    return number, Roster(ids.take(first), original, kept, by, rows=first)
+    return number, RowMetadata(ids.take(first), original, kept, by, rows=first)
 
 
 def _ranks(column: Column, name: Hashable, source: Source) -> IntArray:

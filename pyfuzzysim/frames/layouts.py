@@ -1,4 +1,4 @@
-"""The way out: turn arrays into a frame, in either layout."""
+"""Turn arrays into a frame, in either layout."""
 
 from collections.abc import Hashable
 
@@ -10,12 +10,9 @@ from pyfuzzysim._utils.arguments import as_choice
 from pyfuzzysim._utils.batching import spread_out
 from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim.frames.columns import SIDES
-from pyfuzzysim.frames.metadata import Column, Cuts, Roster, repeated
-from pyfuzzysim.frames.wrapping import wrapped_block
+from pyfuzzysim.frames.metadata import Column, Cuts, repeated
 
 _ROWS_PER_LEVEL = {"cuts": 1, "knots": 2, "numbers": 1}
-# Up to here, copying the columns into one block takes less time than wrapping each.
-_FEW_ROWS = 10_000
 
 
 def check_layout_size(count: int, levels: int, layout: object) -> None:
@@ -32,8 +29,6 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
     if cuts.has_own_levels:
         return _with_own_levels(cuts)
     count, levels = cuts.lower.shape
-    if layout == "cuts" and count * levels <= _FEW_ROWS and _is_bare(cuts.roster):
-        return _in_one_block(cuts)
     check_layout_size(count, levels, layout)
     columns: dict[Hashable, Column]
     if layout == "cuts":
@@ -52,27 +47,13 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
             "x": cuts.outline.ravel(),
             "alpha": np.tile(np.concatenate([cuts.alpha, cuts.alpha[::-1]]), count),
         }
-    if cuts.roster.original is not None:
-        columns["original"] = repeated(cuts.roster.original, rows_each)
-    return cuts.roster.table(columns, rows_each)
-
-
-def _is_bare(roster: Roster) -> bool:
-    is_counted = isinstance(roster.ids, np.ndarray) and roster.ids.dtype.kind == "i"
-    return is_counted and roster.original is not None and not roster.labels
-
-
-def _in_one_block(cuts: Cuts) -> pd.DataFrame:
-    floats = np.empty((4, *cuts.lower.shape))
-    floats[0], floats[1], floats[2] = cuts.alpha, cuts.lower, cuts.upper
-    floats[3].T[:] = cuts.roster.original
-    return wrapped_block(cuts.roster.ids.repeat(len(cuts.alpha)), floats.reshape(4, -1))
+    if cuts.meta.original is not None:
+        columns["original"] = repeated(cuts.meta.original, rows_each)
+    return cuts.meta.table(columns, rows_each)
 
 
 def _with_own_levels(cuts: Cuts) -> pd.DataFrame:
     is_kept = cuts.is_own_knot
-    roster = cuts.roster.take(np.nonzero(is_kept)[0])
+    meta = cuts.meta.take(np.nonzero(is_kept)[0])
     columns = {name: getattr(cuts, name)[is_kept] for name in ("alpha", "lower", "upper")}
-    return roster.table(
-        columns | ({} if roster.original is None else {"original": roster.original})
-    )
+    return meta.table(columns | ({} if meta.original is None else {"original": meta.original}))

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.batching import spread_out
+from pyfuzzysim._utils.compat import frame_of
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.frames.wrapping import wrapped
 
 # A NumPy array or a pandas extension array; both have take() and repeat().
 Column: TypeAlias = Any
@@ -73,7 +73,7 @@ def same_values(first: Column, second: Column) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class RowMetadata:
     """One entry per number. `by` names the labels that are part of a number's identity.
 
     `rows` tells where in the user's table each number began. If that table had a row a number,
@@ -184,26 +184,26 @@ class Roster:
                     f"The label column {name!r} has the name of a column of the result. "
                     "Rename or drop it first."
                 )
-        return wrapped(table)
+        return frame_of(table)
 
 
 @dataclass(frozen=True, eq=False)
 class Cuts(Polygons):
-    """Polygons and who they are. All share their levels, unless the door was asked otherwise."""
+    """Polygons with their metadata. They share their levels, unless the caller asked otherwise."""
 
-    roster: Roster
+    meta: RowMetadata
 
     @classmethod
-    def of(cls, polygons: Polygons, roster: Roster) -> Self:
-        """Return `polygons` as the numbers of `roster`."""
-        return cls(polygons.alpha, polygons.lower, polygons.upper, roster)
+    def of(cls, polygons: Polygons, meta: RowMetadata) -> Self:
+        """Return `polygons` as the numbers of `meta`."""
+        return cls(polygons.alpha, polygons.lower, polygons.upper, meta)
 
     def take(self, positions: IntArray | slice) -> Self:
         """Return copies of the numbers at `positions`."""
         if isinstance(positions, slice):
             positions = np.arange(positions.start, positions.stop)
-        return replace(super().take(positions), roster=self.roster.take(positions))
+        return replace(super().take(positions), meta=self.meta.take(positions))
 
     def in_given_order(self) -> Self:
         """Return the numbers in the order of the user's table."""
-        return self.take(np.argsort(self.roster.rows)) if len(self.roster.rows) else self
+        return self.take(np.argsort(self.meta.rows)) if len(self.meta.rows) else self

@@ -11,14 +11,14 @@ from pyfuzzysim._utils.aliases import By, OneNumber, Sample
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.polygons import on_common_levels
-from pyfuzzysim.frames.metadata import Column, Cuts, Roster, codes_of, same_values
+from pyfuzzysim.frames.metadata import Column, Cuts, RowMetadata, codes_of, same_values
 from pyfuzzysim.frames.validation import is_sample, is_tidy, sample_or_ends
 
 
 def paired(
     x: OneNumber, y: OneNumber, by: By, *, own_levels: bool = False
-) -> tuple[Cuts, Cuts, Roster]:
-    """Return both samples, aligned or ready to broadcast, and their roster.
+) -> tuple[Cuts, Cuts, RowMetadata]:
+    """Return both samples, aligned or ready to broadcast, and their row metadata.
 
     They are on common levels, unless each number is to keep its `own_levels`.
     """
@@ -32,18 +32,18 @@ def paired(
         first, second = on_common_levels(first, second)
     # Of two single numbers, one in a table has an index for the result to keep.
     if len(second) == 1 and (
-        len(first) != 1 or isinstance(x, Sample) or second.roster.table_index is None
+        len(first) != 1 or isinstance(x, Sample) or second.meta.table_index is None
     ):
-        return first, second, first.roster
+        return first, second, first.meta
     if len(first) == 1:
-        return first, second, second.roster
+        return first, second, second.meta
     second = partners(first, second, "x", "y", ", or one of them a single number")
-    return first, second, replace(first.roster, labels=_merged_labels(first.roster, second.roster))
+    return first, second, replace(first.meta, labels=_merged_labels(first.meta, second.meta))
 
 
 def partners(first: Cuts, second: Cuts, name: str, other_name: str, remedy: str) -> Cuts:
     """Return the second sample in the order of the first, which must have the same ids."""
-    keys, other_keys = _keys(first.roster, second.roster)
+    keys, other_keys = _keys(first.meta, second.meta)
     if not (keys.is_unique and other_keys.is_unique):
         repeating = keys if other_keys.is_unique else other_keys
         raise ValueError(
@@ -53,7 +53,7 @@ def partners(first: Cuts, second: Cuts, name: str, other_name: str, remedy: str)
     partner = other_keys.get_indexer(keys)
     alone = {name: (first, partner < 0), other_name: (second, ~other_keys.isin(keys))}
     unmatched = [
-        f"{lacks.sum()} unmatched: {cuts.roster.describe(int(lacks.argmax()))} only in {own}"
+        f"{lacks.sum()} unmatched: {cuts.meta.describe(int(lacks.argmax()))} only in {own}"
         + ", and so on" * int(lacks.sum() > 1)
         for own, (cuts, lacks) in alone.items()
         if lacks.any()
@@ -64,11 +64,11 @@ def partners(first: Cuts, second: Cuts, name: str, other_name: str, remedy: str)
             f"numbers, with {'; and '.join(unmatched)}. They must have the same ids{remedy}."
         )
     second = second.take(partner)
-    _warn_of_crossed_labels(first.roster, second.roster)
+    _warn_of_crossed_labels(first.meta, second.meta)
     return second
 
 
-def _keys(first: Roster, second: Roster) -> "tuple[pd.Index[Any], pd.Index[Any]]":
+def _keys(first: RowMetadata, second: RowMetadata) -> "tuple[pd.Index[Any], pd.Index[Any]]":
     """Return what pairs the numbers: their ids, or where neither has any, the tables' indexes."""
     own, other = first.table_index, second.table_index
     if own is None or other is None or first.has_own_ids or second.has_own_ids:
@@ -86,7 +86,7 @@ def _is_single(sample: Any) -> bool:
     return not is_sample(sample) or np.shape(sample)[:1] in ((), (1,))
 
 
-def _warn_of_crossed_labels(first: Roster, second: Roster) -> None:
+def _warn_of_crossed_labels(first: RowMetadata, second: RowMetadata) -> None:
     """Warn where a label tells the numbers apart in both samples, but would pair them otherwise."""
     groups = first.group_codes()
     for name in (name for name in first.labels if name in second.labels):
@@ -107,7 +107,7 @@ def _warn_of_crossed_labels(first: Roster, second: Roster) -> None:
             )
 
 
-def _merged_labels(first: Roster, second: Roster) -> dict[Hashable, Column]:
+def _merged_labels(first: RowMetadata, second: RowMetadata) -> dict[Hashable, Column]:
     """Return the labels of both; where they disagree, both versions, named as by pandas.merge."""
     labels = dict(first.labels)
     for name, column in second.labels.items():

@@ -16,8 +16,7 @@ from pyfuzzysim._utils.aliases import By, FloatArray
 from pyfuzzysim._utils.batching import batches, run_threaded
 from pyfuzzysim.frames.columns import Source, group_columns, other_columns
 from pyfuzzysim.frames.identity import identify
-from pyfuzzysim.frames.metadata import Cuts, Roster, codes_of, values_of
-from pyfuzzysim.frames.wrapping import unwrapped
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of, values_of
 
 _BLOCK_ROWS = 2**17
 
@@ -27,7 +26,7 @@ def read_regular(
 ) -> Cuts | None:
     """Return the numbers of a sound frame in that order. Without `copy` they are read-only."""
     wanted = ["sample_id", "alpha", "lower", "upper", *["original"] * ("original" in names)]
-    ids, *columns = unwrapped(frame, map(names.index, wanted))
+    ids, *columns = (values_of(frame[name]) for name in wanted)
     if not len(ids) or not all(_is_array_of(column, np.float64) for column in columns):
         return None
     alpha, lower, upper, *original = columns
@@ -40,17 +39,17 @@ def read_regular(
     if not _is_sound(levels, alpha, lower, upper, constants + [o.view(np.int64) for o in original]):
         return None
     labels = other_columns(names, "cuts")
-    if (roster := _roster(frame, labels, width, by, source, ids, original)) is None:
+    if (meta := _metadata(frame, labels, width, by, source, ids, original)) is None:
         return None
     arms = [arm.reshape(-1, width) for arm in (lower, upper)]
-    if (roster.rows[1:] < roster.rows[:-1]).any():
-        arms = [arm[roster.rows // width] for arm in arms]
+    if (meta.rows[1:] < meta.rows[:-1]).any():
+        arms = [arm[meta.rows // width] for arm in arms]
     elif copy:
         arms = [arm.copy() for arm in arms]
     else:
         for arm in arms:
             arm.flags.writeable = False
-    return Cuts(levels, arms[0], arms[1], roster)
+    return Cuts(levels, arms[0], arms[1], meta)
 
 
 def _is_array_of(column: object, dtype: type) -> bool:
@@ -88,7 +87,7 @@ def _is_sound(
     return all(verdicts)
 
 
-def _roster(
+def _metadata(
     frame: pd.DataFrame,
     labels: list[Hashable],
     width: int,
@@ -96,8 +95,8 @@ def _roster(
     source: Source,
     ids: Any,
     original: list[FloatArray],
-) -> Roster | None:
-    """Return the roster, if each run of `width` rows is a number of its own."""
+) -> RowMetadata | None:
+    """Return the row metadata, if each run of `width` rows is a number of its own."""
     count = len(ids) // width
     groups = group_columns(by, labels, source.name)
     if (
@@ -106,13 +105,13 @@ def _roster(
         and ((own := ids[::width].copy())[1:] > own[:-1]).all()
     ):
         firsts = original[0][::width].copy() if original else None
-        return Roster(own, firsts, rows=np.arange(0, len(ids), width))
+        return RowMetadata(own, firsts, rows=np.arange(0, len(ids), width))
     codes = {name: codes_of(values_of(frame[name])).reshape(count, width) for name in labels}
     kept = [name for name in labels if (codes[name] == codes[name][:, :1]).all()]
     if not set(groups) <= set(kept):
         return None
     try:
-        _, roster = identify(frame.iloc[::width], groups, kept, source)
+        _, meta = identify(frame.iloc[::width], groups, kept, source)
     except (TypeError, ValueError):
         return None
-    return replace(roster, rows=roster.rows * width) if len(roster) == count else None
+    return replace(meta, rows=meta.rows * width) if len(meta) == count else None

@@ -13,11 +13,11 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import DTYPE_NAME, END_NAMES, Source, group_columns, names_in
 from pyfuzzysim.frames.ends import Ends, polygons_of_ends
 from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
-from pyfuzzysim.frames.metadata import Cuts, Roster, values_of
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata, values_of
 
 
 class PolygonHolder:
-    """The base of the fuzzy scalar and array, by which the door knows them."""
+    """The base of the fuzzy scalar and array, by which validation knows them."""
 
     __slots__ = ()
 
@@ -67,7 +67,7 @@ def fuzzy_columns(table: pd.DataFrame) -> list[Hashable]:
 
 
 def read_rows(sample: Any, by: By, source: Source, column: Hashable = None) -> Cuts:
-    """Return the numbers by group and id. Their roster remembers the table's index and order."""
+    """Return the numbers by group and id. Their metadata keeps the table's index and order."""
     if isinstance(sample, pd.DataFrame):
         polygons, rest = _split_table(sample, column, source)
     elif isinstance(sample, pd.Series):
@@ -75,9 +75,9 @@ def read_rows(sample: Any, by: By, source: Source, column: Hashable = None) -> C
     elif hasattr(sample, "isna"):
         return read_rows(pd.Series(sample), by, source)
     else:
-        return Cuts.of(sample.polygons.take(np.zeros(1, dtype=np.intp)), Roster.counting(1))
-    roster = _roster(rest, by, source)
-    return Cuts.of(polygons.take(roster.rows).compact(), roster)
+        return Cuts.of(sample.polygons.take(np.zeros(1, dtype=np.intp)), RowMetadata.counting(1))
+    meta = _metadata(rest, by, source)
+    return Cuts.of(polygons.take(meta.rows).compact(), meta)
 
 
 def _split_table(
@@ -106,7 +106,7 @@ def _answers(column: "pd.Series[Any]", remedy: str, source: Source) -> Polygons:
     return array.polygons
 
 
-def _roster(rest: pd.DataFrame, by: By, source: Source) -> Roster:
+def _metadata(rest: pd.DataFrame, by: By, source: Source) -> RowMetadata:
     """Take the ids from ``sample_id``, else from the index, else count the rows."""
     index, has_ids = rest.index, "sample_id" in rest
     wanted = names_in(by)
@@ -129,16 +129,16 @@ def _roster(rest: pd.DataFrame, by: By, source: Source) -> Roster:
         table["sample_id"] = (
             values_of(index.to_series()) if is_plain else np.arange(len(table), dtype=np.int64)
         )
-    number, roster = identify(table, groups, labels, source)
-    if len(roster) < len(table):
+    number, meta = identify(table, groups, labels, source)
+    if len(meta) < len(table):
         if has_ids:
             row = int(pd.Index(number).duplicated().argmax())
-            collided = roster.describe(number[row])
+            collided = meta.describe(number[row])
             raise collision_error(source.at(row), collided, separating_columns(rest, None))
         # An index may repeat, as after concat. Its rows are different numbers all the same.
         name = "index" if index.name is None else index.name
         if name not in table:
             table[name], labels = table["sample_id"], [*labels, name]
         table["sample_id"] = np.arange(len(table), dtype=np.int64)
-        _, roster = identify(table, groups, labels, source)
-    return replace(roster, table_index=index, has_own_ids=has_ids)
+        _, meta = identify(table, groups, labels, source)
+    return replace(meta, table_index=index, has_own_ids=has_ids)

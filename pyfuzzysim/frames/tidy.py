@@ -17,7 +17,7 @@ from pyfuzzysim.core.polygons import (
 )
 from pyfuzzysim.frames.columns import SIDES, Source, finite_column, group_columns, other_columns
 from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
-from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 
 
 class _Knots(NamedTuple):
@@ -31,7 +31,7 @@ class _Knots(NamedTuple):
 def read_tidy(frame: pd.DataFrame, layout: Layout, by: By, source: Source) -> Cuts:
     """Check `frame`, and return its numbers, each on its own levels."""
     labels = other_columns(frame.columns, layout)
-    number, roster = identify(frame, group_columns(by, labels, source.name), labels, source)
+    number, meta = identify(frame, group_columns(by, labels, source.name), labels, source)
     alpha = finite_column(frame, "alpha", source)
     if (outside := (alpha < 0) | (alpha > 1)).any():
         row = int(outside.argmax())
@@ -39,12 +39,12 @@ def read_tidy(frame: pd.DataFrame, layout: Layout, by: By, source: Source) -> Cu
 
     sides = [_in_order(rows, number, alpha) for rows in _rows_by_side(frame, layout, source)]
     for knots in sides:
-        _check_distinct(knots, frame, layout, roster, source)
-        _check_end_levels(knots, number, roster, source)
-    _check_original(frame, number, roster, source)
+        _check_distinct(knots, frame, layout, meta, source)
+        _check_end_levels(knots, number, meta, source)
+    _check_original(frame, number, meta, source)
 
     def polygons(knots: _Knots, lower: FloatArray, upper: FloatArray) -> Polygons:
-        counts = np.bincount(knots.number, minlength=len(roster))
+        counts = np.bincount(knots.number, minlength=len(meta))
         return from_runs(counts, knots.alpha, lower[knots.row], upper[knots.row], source.name)
 
     if layout == "cuts":
@@ -61,10 +61,10 @@ def read_tidy(frame: pd.DataFrame, layout: Layout, by: By, source: Source) -> Cu
         at = ((knots.number == position) & (knots.alpha >= level)).argmax()
         return (
             f"{source.at(knots.row[at])}: cuts must nest, but those of "
-            f"{roster.describe(position)} do not at level {knots.alpha[at]:g}"
+            f"{meta.describe(position)} do not at level {knots.alpha[at]:g}"
         )
 
-    return Cuts.of(_nested(found, locate), roster)
+    return Cuts.of(_nested(found, locate), meta)
 
 
 def checked_polygons(polygons: Polygons, where: Callable[[int], str]) -> Polygons:
@@ -106,7 +106,7 @@ def _in_order(rows: IntArray, number: IntArray, alpha: FloatArray) -> _Knots:
 
 
 def _check_distinct(
-    knots: _Knots, frame: pd.DataFrame, layout: Layout, roster: Roster, source: Source
+    knots: _Knots, frame: pd.DataFrame, layout: Layout, meta: RowMetadata, source: Source
 ) -> None:
     repeats = (knots.number[1:] == knots.number[:-1]) & (knots.alpha[1:] == knots.alpha[:-1])
     if repeats.any():
@@ -115,38 +115,40 @@ def _check_distinct(
         if not is_outer and not (repeats & (knots.alpha[1:] == 0)).any():
             raise ValueError(
                 f"{source.at(knots.row[at])}: an arm must have one point at each level; got a flat "
-                f"stretch of {roster.describe(knots.number[at])} at level {knots.alpha[at]:g}, "
+                f"stretch of {meta.describe(knots.number[at])} at level {knots.alpha[at]:g}, "
                 "which a frame cannot hold. Raise the inner point's level a little."
             )
-        number = f"{roster.describe(knots.number[at])} (level {knots.alpha[at]:g} comes twice)"
+        number = f"{meta.describe(knots.number[at])} (level {knots.alpha[at]:g} comes twice)"
         raise collision_error(source.at(knots.row[at]), number, separating_columns(frame, layout))
 
 
-def _check_end_levels(knots: _Knots, number: IntArray, roster: Roster, source: Source) -> None:
+def _check_end_levels(knots: _Knots, number: IntArray, meta: RowMetadata, source: Source) -> None:
     for level in (0, 1):
         holders = knots.number[knots.alpha == level]
-        if len(holders) < len(roster):
-            lacking = int(np.setdiff1d(np.arange(len(roster)), holders)[0])
+        if len(holders) < len(meta):
+            lacking = int(np.setdiff1d(np.arange(len(meta)), holders)[0])
             own = knots.alpha[knots.number == lacking].tolist()
             raise ValueError(
                 f"{source.at(int((number == lacking).argmax()))}: each arm needs the levels 0 "
-                f"and 1, but level {level} is missing from {roster.describe(lacking)}; "
+                f"and 1, but level {level} is missing from {meta.describe(lacking)}; "
                 f"got {shown(own)}. A row is a level, not a number, so head, sample or a filter on "
                 "the ends cuts numbers apart. To pick whole ones, nest the whole frame first: "
                 "fs.nest(frame).head(10), .sample(10), or .loc[lambda t: t.number.fs.a1 > 0]."
             )
 
 
-def _check_original(frame: pd.DataFrame, number: IntArray, roster: Roster, source: Source) -> None:
-    if roster.original is None:
+def _check_original(
+    frame: pd.DataFrame, number: IntArray, meta: RowMetadata, source: Source
+) -> None:
+    if meta.original is None:
         return
     given = frame["original"].to_numpy(dtype=float, na_value=np.nan)
-    first = roster.original[number]
+    first = meta.original[number]
     if (differs := (given != first) & ~(np.isnan(given) & np.isnan(first))).any():
         row = int(differs.argmax())
         raise ValueError(
             f"{source.at(row)}: original must be constant within "
-            f"{roster.describe(number[row])}; got {first[row]} and {given[row]}."
+            f"{meta.describe(number[row])}; got {first[row]} and {given[row]}."
         )
 
 

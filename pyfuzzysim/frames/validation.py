@@ -1,4 +1,4 @@
-"""The way in: check a sample in any form once, and turn it into arrays."""
+"""Check a sample in any form once, and turn it into arrays."""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from pyfuzzysim.core.polygons import Polygons, first_disorder, straightened
 from pyfuzzysim.frames.columns import END_NAMES, REQUIRED, Source, check_unique_columns, layout_of
 from pyfuzzysim.frames.ends import AS_FOUR
 from pyfuzzysim.frames.identity import CollisionError
-from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.regular import read_regular
 from pyfuzzysim.frames.rows import PolygonHolder, fuzzy_columns, is_fuzzy, read_rows
 from pyfuzzysim.frames.tidy import read_tidy
@@ -21,7 +21,7 @@ def is_tidy(value: object) -> bool:
 
 
 def is_sample(value: object) -> bool:
-    """Tell whether `value` is meant as a sample, and not as plain numbers or a law."""
+    """Tell whether `value` is meant as a sample, and not as plain numbers or a distribution."""
     return isinstance(value, pd.DataFrame | PolygonHolder) or is_fuzzy(value)
 
 
@@ -75,10 +75,10 @@ def check_as_it_stands(sample: object, source: Source) -> Cuts:
 
 def check_size(cuts: Cuts, name: str, minimum: int, purpose: str) -> None:
     """Refuse a sample, or a group of it, with fewer than `minimum` numbers."""
-    for group in cuts.roster.groups() or [slice(0, 0)]:
+    for group in cuts.meta.groups() or [slice(0, 0)]:
         if (count := group.stop - group.start) < minimum:
-            is_group = count and cuts.roster.by
-            where = f" in {cuts.roster.describe_group(group, name)}" if is_group else ""
+            is_group = count and cuts.meta.by
+            where = f" in {cuts.meta.describe_group(group, name)}" if is_group else ""
             raise ValueError(
                 f"{name} must have at least {minimum} fuzzy number{'s' * (minimum > 1)} "
                 f"for {purpose}; got {count}{where}."
@@ -100,7 +100,7 @@ def sample_or_ends(value: object, name: str, by: By = None, *, own_levels: bool 
     """Return the numbers of a sample, or the one number with three or four plain ends."""
     if is_sample(value):
         return to_cuts(value, name, by, own_levels=own_levels)
-    return Cuts.of(number_from_ends(value, name, 3), Roster.counting(1))
+    return Cuts.of(number_from_ends(value, name, 3), RowMetadata.counting(1))
 
 
 def one_number(value: object, name: str) -> Cuts:

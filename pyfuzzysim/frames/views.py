@@ -37,8 +37,6 @@ def alpha_cuts(
         The model whose `sample` made `frame`. The cuts then follow its exact curves.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -73,8 +71,6 @@ def to_knots(frame: Sample, *, by: By = None, progress: bool = True) -> pd.DataF
         A fuzzy sample.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -120,8 +116,6 @@ def membership(
         The model whose `sample` made `frame`. The result then follows its exact curves.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -145,4 +139,4 @@ def membership(
     check_rows(len(cuts) * len(points), f"{len(cuts):,} numbers at {len(points):,} points (x)")
     degree = degrees(cuts, points) if model is None else curves_of(cuts, model).membership(points)
     columns = {"x": np.tile(points, len(cuts)), "membership": degree.ravel()}
-    return cuts.roster.table(columns, len(points))
+    return cuts.meta.table(columns, len(points))

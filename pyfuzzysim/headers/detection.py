@@ -14,7 +14,7 @@ from pyfuzzysim.frames.columns import REQUIRED, Source, holds_numbers
 from pyfuzzysim.frames.ends import Ends, falls, outline_by
 from pyfuzzysim.headers.readings import decided, option_text, options_text
 from pyfuzzysim.headers.roles import given_ends
-from pyfuzzysim.headers.vocabulary import Named, named_items, simplified
+from pyfuzzysim.headers.vocabulary import NamedItem, named_items, simplified
 
 _NEVER_AN_END = re.compile(
     r"(unnamed\d*|level0|index|idx|(sample|row|case|user|subject|rater)?id|no|nr|num|number|row|obs"
@@ -49,7 +49,7 @@ def _is_blank(column: "pd.Series[Any]") -> bool:
     return len(column) > 0 and bool(column.isna().all())
 
 
-def items_by_name(table: pd.DataFrame, only_one: bool) -> list[Named]:
+def items_by_name(table: pd.DataFrame, only_one: bool) -> list[NamedItem]:
     """Return the items that the header names. The cells may still be text."""
     items = named_items(table.columns)
     words = {c for item in items for c in item.columns if not _may_be_an_end(table[c])}
@@ -92,7 +92,7 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
                 return {}
             found[item.name] = guessed(table, around, source)
             continue
-        if is_interval and _is_doubtful_interval(table, item, used):
+        if is_interval and _is_ambiguous_interval(table, item, used):
             return {}
         if is_interval and len(items) == 1:
             _warn_of_a_centre(table, item.readings[0], source)
@@ -123,7 +123,7 @@ def _warn_of_a_centre(table: pd.DataFrame, ends: Ends, source: Source) -> None:
             return
 
 
-def _is_doubtful_interval(table: pd.DataFrame, item: Named, used: set[Hashable]) -> bool:
+def _is_ambiguous_interval(table: pd.DataFrame, item: NamedItem, used: set[Hashable]) -> bool:
     """Tell whether two named columns may be the arms of a centre with no name, or cuts."""
     others = [name for name in _numeric(table) if name not in used]
     sides = {simplified(column) for column in item.columns}
@@ -157,9 +157,9 @@ def several_items(arguments: dict[Any, str], source: Source) -> ValueError:
 def ends_by_position(table: pd.DataFrame, source: Source) -> Ends:
     """Return the columns of numbers as the ends, with a warning, where that is not in doubt."""
     numeric = _numeric(table)
-    if doubt := _doubt_about(table, numeric):
+    if fault := _ambiguity_of(table, numeric):
         raise ValueError(
-            f"{source.name}: cannot tell which columns hold the ends, as {doubt}. The columns are "
+            f"{source.name}: cannot tell which columns hold the ends, as {fault}. The columns are "
             f"{shown(list(table.columns))}. Name them, as a1..a4 or low, mid, high, or list them "
             f"from left to right in {source.keyword}=."
         )
@@ -176,7 +176,7 @@ def guessed(table: pd.DataFrame, ends: Ends, source: Source) -> Ends:
     return ends
 
 
-def _doubt_about(table: pd.DataFrame, numeric: list[Hashable]) -> str | None:
+def _ambiguity_of(table: pd.DataFrame, numeric: list[Hashable]) -> str | None:
     """Say why position alone does not make the `numeric` columns the ends, if it does not."""
     if not 2 <= len(numeric) <= 4:
         return f"{len(numeric)} of them hold numbers"

@@ -56,7 +56,7 @@ def _with_free_names(table: pd.DataFrame, ends: Ends, source: Source) -> pd.Data
 def complete_numbers(
     frame: pd.DataFrame, layout: Layout, missing: str, source: Source
 ) -> tuple[pd.DataFrame, Source]:
-    """Refuse a tidy frame's missing values, or drop each whole number that has one."""
+    """Refuse a tidy frame's missing values, or drop each fuzzy number that has one."""
     incomplete = _incomplete(frame, REQUIRED[layout], missing, source)
     if not incomplete.any():
         return frame, source

@@ -20,7 +20,7 @@ from pyfuzzysim.frames.columns import (
 from pyfuzzysim.frames.ends import DisorderError, Ends, falls, outline_by, polygons_of_ends
 from pyfuzzysim.frames.identity import collision_error
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.metadata import Cuts, Roster, codes_of, values_of
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of, values_of
 from pyfuzzysim.headers.detection import find_ends
 from pyfuzzysim.headers.readings import option_text, options_text, other_readings
 
@@ -48,8 +48,6 @@ def from_trapezoids(
         arms' lengths. ``spread`` stands for both, and ``a1`` to ``a4`` are the ends.
     increases : bool
         Whether the outer columns hold the arms' lengths ``a2 - a1`` and ``a4 - a3``.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -116,7 +114,7 @@ def _is_numeric(dtype: Any) -> bool:
 def table_to_cuts(table: pd.DataFrame, ends: Ends, source: Source) -> Cuts:
     """Check a table whose `ends` are known, and return its numbers."""
     polygons = table_polygons(table, ends, source)
-    return Cuts.of(polygons, roster_of(table.drop(columns=ends.distinct), source))
+    return Cuts.of(polygons, metadata_of(table.drop(columns=ends.distinct), source))
 
 
 def table_polygons(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
@@ -143,7 +141,7 @@ def table_polygons(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
         raise ValueError(f"{error}{advice}") from None
 
 
-def roster_of(rest: pd.DataFrame, source: Source) -> Roster:
+def metadata_of(rest: pd.DataFrame, source: Source) -> RowMetadata:
     """Return the ids, originals and labels in a table with a row a number."""
     original = float_column(rest, "original", source) if "original" in rest else None
     labels = {
@@ -152,15 +150,15 @@ def roster_of(rest: pd.DataFrame, source: Source) -> Roster:
         if name not in ("sample_id", "original")
     }
     if "sample_id" not in rest:
-        return Roster(np.arange(len(rest), dtype=np.int64), original, labels)
-    roster = Roster(values_of(rest["sample_id"]), original, labels)
-    if roster.ids.dtype == np.int64 and (roster.ids[1:] > roster.ids[:-1]).all():
-        return roster
-    keys = np.column_stack([codes_of(column) for column in (roster.ids, *labels.values())])
+        return RowMetadata(np.arange(len(rest), dtype=np.int64), original, labels)
+    meta = RowMetadata(values_of(rest["sample_id"]), original, labels)
+    if meta.ids.dtype == np.int64 and (meta.ids[1:] > meta.ids[:-1]).all():
+        return meta
+    keys = np.column_stack([codes_of(column) for column in (meta.ids, *labels.values())])
     if (keys[:, 0] < 0).any():
         row = int(keys[:, 0].argmin())
         raise ValueError(f"{source.at(row)}: sample_id must not be missing; got NaN.")
     if (repeated := pd.DataFrame(keys).duplicated().to_numpy()).any():
         row = int(repeated.argmax())
-        raise collision_error(source.at(row), roster.describe(row), [])
-    return roster
+        raise collision_error(source.at(row), meta.describe(row), [])
+    return meta

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -58,7 +59,7 @@ _TOKEN = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Z]?[^\W\d_A-Z]+|[A-Z]|\d+")
 _LONGEST_NAME = 12  # tokens
 
 
-class Named(NamedTuple):
+class NamedItem(NamedTuple):
     """Columns whose names say that they are one item's ends, and each way to read them."""
 
     name: str
@@ -99,9 +100,15 @@ def _stem(rest: str) -> str:
     return "".join(w for token in _TOKEN.findall(rest) if (w := token.casefold()) not in _FILLERS)
 
 
-def named_items(names: Iterable[Hashable], not_centres: Collection[Hashable] = ()) -> list[Named]:
+def named_items(
+    names: Iterable[Hashable], not_centres: Collection[Hashable] = ()
+) -> list[NamedItem]:
     """Return the items that a header names, from left to right. No column is in two."""
-    texts = [name for name in names if isinstance(name, str)]
+    return list(_items_in(tuple(n for n in names if isinstance(n, str)), frozenset(not_centres)))
+
+
+@lru_cache(maxsize=4)  # the reader asks of one header at each of its stages
+def _items_in(texts: tuple[str, ...], not_centres: frozenset[Hashable]) -> list[NamedItem]:
     roles: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     titles: dict[str, str] = {}
     for name in texts:
@@ -119,7 +126,7 @@ def named_items(names: Iterable[Hashable], not_centres: Collection[Hashable] = (
         for stem, own in roles.items()
         for item in (*_series(titles.get(stem, ""), own), *_by_words(titles.get(stem, ""), own))
     ]
-    chosen: list[Named] = []
+    chosen: list[NamedItem] = []
     taken: set[Hashable] = set()
     for item in sorted(found, key=lambda item: (-len(item.columns), len(item.name))):
         if taken.isdisjoint(item.columns):
@@ -128,7 +135,7 @@ def named_items(names: Iterable[Hashable], not_centres: Collection[Hashable] = (
     return sorted(chosen, key=lambda item: min(map(texts.index, map(str, item.columns))))
 
 
-def _series(title: str, roles: dict[str, list[str]]) -> Iterator[Named]:
+def _series(title: str, roles: dict[str, list[str]]) -> Iterator[NamedItem]:
     """Yield a1..a4, x1..x4 or a, b, c, d, where the table has no other column of the series."""
     runs = {
         letter: (
@@ -143,10 +150,10 @@ def _series(title: str, roles: dict[str, list[str]]) -> Iterator[Named]:
         wanted = [pattern.format(place) for place in places[: len(present)]]
         is_whole = present == wanted and all(len(roles[role]) == 1 for role in wanted)
         if is_whole and len(wanted) >= (3 if letter == "abcd" else 2):
-            yield Named(title, (Ends(tuple(roles[role][0] for role in wanted)),), letter)
+            yield NamedItem(title, (Ends(tuple(roles[role][0] for role in wanted)),), letter)
 
 
-def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[Named]:
+def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[NamedItem]:
     if len({name for columns in found.values() for name in columns}) < 2:  # every form needs two
         return
     roles = {role: list(columns) for role, columns in found.items() if columns}
@@ -177,7 +184,7 @@ def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[Named]:
     readings = list(dict.fromkeys(filter(None, map(_fullest, choices))))
     if readings:
         best = max(readings, key=lambda ends: len(ends.distinct))
-        yield Named(title, tuple(r for r in readings if set(r.columns) == set(best.columns)))
+        yield NamedItem(title, tuple(r for r in readings if set(r.columns) == set(best.columns)))
 
 
 def _fullest(roles: dict[str, str | None]) -> Ends | None:

@@ -35,7 +35,7 @@ _CONSTANT_END = (
 _COLUMNS = ("lower_low", "lower_high", "upper_low", "upper_high", "radius")
 
 
-class Reach(NamedTuple):
+class HalfWidths(NamedTuple):
     """How far from a sample's mean the population's may be, in each replication."""
 
     knots: FloatArray  # at each knot of the outline
@@ -91,7 +91,7 @@ def confidence_band(
     """
     confidence, theta = as_share(confidence, "confidence"), as_positive(theta, "theta")
     cuts, draws = to_cuts(x, "x", by), Draws.checked(n_resamples, rng)
-    if clashes := [name for name in _COLUMNS if name in cuts.roster.of_groups().labels]:
+    if clashes := [name for name in _COLUMNS if name in cuts.meta.of_groups().labels]:
         raise ValueError(
             f"The label {clashes[0]!r} has the name of a column of the result. Rename it."
         )
@@ -108,7 +108,9 @@ def confidence_band(
     )
 
 
-def bands_of(cuts: Cuts, confidence: float, theta: float, draws: Draws) -> tuple[Cuts, list[Reach]]:
+def bands_of(
+    cuts: Cuts, confidence: float, theta: float, draws: Draws
+) -> tuple[Cuts, list[HalfWidths]]:
     """Return each group's mean, and its reach."""
     check_size(cuts, "x", 2, "a confidence band")
     rank = math.ceil(round(confidence * (draws.count + 1), 9))
@@ -117,20 +119,20 @@ def bands_of(cuts: Cuts, confidence: float, theta: float, draws: Draws) -> tuple
             f"n_resamples must be at least {math.ceil(round(confidence / (1 - confidence), 9)):,} "
             f"for confidence={confidence}; got {draws.count}."
         )
-    groups = cuts.roster.groups()
+    groups = cuts.meta.groups()
     reaches = [
-        reach_of(Samples.of([cuts.bare().take(group)], theta), rank, draws)
+        half_widths_of(Samples.of([cuts.bare().take(group)], theta), rank, draws)
         for group in tracked(groups)
     ]
     first_due: dict[str, slice] = {}
     for group, reach in zip(groups, reaches, strict=True):
         first_due = {text: group for text, due in reach.warnings.items() if due[0]} | first_due
     for text, group in first_due.items():
-        warn_unreliable(text.format(cuts.roster.describe_group(group, "x")))
+        warn_unreliable(text.format(cuts.meta.describe_group(group, "x")))
     return summary_of(cuts, "mean"), reaches
 
 
-def reach_of(sample: Samples, rank: int, draws: Draws) -> Reach:
+def half_widths_of(sample: Samples, rank: int, draws: Draws) -> HalfWidths:
     """Return the reach at which the resample of this rank lies."""
     count, size, knots = sample.outlines.shape
     offsets = sample.outlines - sample.coordinates.origin
@@ -161,7 +163,7 @@ def reach_of(sample: Samples, rank: int, draws: Draws) -> Reach:
         _CONSTANT_END: ~varies.all(axis=1) & ~is_unbounded,
         "For {}: " + SKEWED: is_skewed(points) & varies.all(axis=1) & ~is_unbounded,
     }
-    return Reach(
+    return HalfWidths(
         np.sqrt(band[:, np.newaxis] * _floored(variances)), np.sqrt(ball * spread), warnings
     )
 

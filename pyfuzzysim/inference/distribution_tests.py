@@ -1,4 +1,4 @@
-"""Permutation tests of more than the mean: of whole laws, and of scatter."""
+"""Permutation tests of more than the mean: of whole distributions, and of scatter."""
 
 import math
 from typing import Any
@@ -12,7 +12,7 @@ from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.core.metrics import check_pairs
 from pyfuzzysim.description.robust import spatial_medians
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.inference.problems import groups_of, two_samples
+from pyfuzzysim.inference.arguments import groups_of, two_samples
 from pyfuzzysim.inference.registry import Options, register
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
@@ -44,7 +44,7 @@ def energy_test(
     progress: bool = True,
     rng: Seed = None,
 ) -> TestResult:
-    """Test whether independent samples have the same law, in place, scatter and shape.
+    """Test whether independent samples have the same distribution, in place, scatter and shape.
 
     The statistic is the sum of `distance` over all ordered pairs, over their count N, less each
     sample's own sum over its size.

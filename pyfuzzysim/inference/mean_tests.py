@@ -1,17 +1,21 @@
 """Bootstrap and permutation tests for the mean of fuzzy samples."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from pyfuzzysim._utils.aliases import By, OneNumber, Sample, Seed
 from pyfuzzysim._utils.arguments import as_flag, check_unpublished
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.inference.means import compare_means, k_sample, one_sample, two_sample
-from pyfuzzysim.inference.problems import (
-    Problem,
-    k_sample_problem,
-    one_sample_problem,
-    two_sample_problem,
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import one_number
+from pyfuzzysim.inference.arguments import (
+    checked_sample,
+    groups_of,
+    title_of,
+    two_samples,
+    with_variance,
 )
+from pyfuzzysim.inference.means import compare_means, k_sample, one_sample, two_sample
 from pyfuzzysim.inference.registry import Options, RegisteredTest, register
 from pyfuzzysim.inference.resample import check_method
 from pyfuzzysim.inference.result import TestResult
@@ -50,8 +54,8 @@ def one_sample_test(
         How many resamples to draw.
     as_published : bool
         Whether to follow the published procedure, as R's packages do. With ``"va"``, ``"ew"``,
-        ``"vaf"`` or ``"vaa"`` its size can be far off, as it measures resamples from a mean that
-        they do not have. Use it only to reproduce published results.
+        ``"vaf"`` or ``"vaa"`` its error rate can be far off, as it measures resamples from a mean
+        that they do not have. Use it only to reproduce published results.
     progress : bool
         Whether a call that takes more than two seconds shows a progress bar, in a terminal or a
         notebook.
@@ -80,7 +84,8 @@ def one_sample_test(
     0.0001
     """
     draws = Draws.checked(n_resamples, rng)
-    return _result(ONE_SAMPLE, one_sample_problem(x, mu0), method, theta, draws, as_published)
+    named, target = {"x": checked_sample(x, "x")}, one_number(mu0, "mu0")
+    return _result(ONE_SAMPLE, named, method, theta, draws, as_published, target)
 
 
 @with_bar
@@ -132,7 +137,7 @@ def two_sample_test(
     0.0001
     """
     draws = Draws.checked(n_resamples, rng)
-    return _result(TWO_SAMPLE, two_sample_problem(x, y), method, theta, draws, as_published)
+    return _result(TWO_SAMPLE, two_samples(x, y, 2), method, theta, draws, as_published)
 
 
 @with_bar
@@ -191,23 +196,26 @@ def k_sample_test(
     0.0001
     """
     draws = Draws.checked(n_resamples, rng)
-    return _result(K_SAMPLE, k_sample_problem(frame, by), method, theta, draws, as_published)
+    return _result(K_SAMPLE, groups_of(frame, by, "frame", 2), method, theta, draws, as_published)
 
 
 def _result(
     test: RegisteredTest,
-    problem: Problem,
+    named: Mapping[str, Cuts],
     method: str,
     theta: float,
     draws: Draws,
     as_published: bool,
+    mu0: Cuts | None = None,
 ) -> TestResult:
     options = Options(method, draws, as_flag(as_published, "as_published"))
-    for name, sample in problem.samples.items():
+    for name, sample in named.items():
         check_method(method, sample, name, test.methods)
     if method == "permutation":
         check_unpublished(as_published, "method='permutation'")
-    return test.result(problem.test, problem.arrays(theta, method), options)
+    return test.result(
+        title_of(test.name, len(named)), with_variance(named, theta, method, mu0), options
+    )
 
 
 ONE_SAMPLE = register(

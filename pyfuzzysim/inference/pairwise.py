@@ -15,9 +15,9 @@ from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.pairing import partners
+from pyfuzzysim.inference.arguments import groups_of
 from pyfuzzysim.inference.mean_tests import TWO_SAMPLE
 from pyfuzzysim.inference.paired import PAIRED
-from pyfuzzysim.inference.problems import groups_of
 from pyfuzzysim.inference.registry import Options, register
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.inference.skewness import SKEWED, SKEWED_AND_UNEQUAL
@@ -82,7 +82,7 @@ def pairwise_tests(
     paired, confidence = as_flag(paired, "paired"), as_share(confidence, "confidence")
     theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
     groups = list(groups_of(frame, by, "frame", 2).values())
-    names = [group.roster.index(with_ids=False).tolist()[0] for group in groups]
+    names = [group.meta.index(with_ids=False).tolist()[0] for group in groups]
 
     pairs, rows, outcomes = list(combinations(groups, 2)), [], []
     for (first, second), titles in zip(counted(pairs), combinations(names, 2), strict=True):
@@ -141,7 +141,7 @@ def _compare_every_pair(samples: Samples, options: Options) -> Outcome:
 
 
 def _ungrouped(group: Cuts) -> Cuts:
-    return replace(group, roster=replace(group.roster, by=(), table_index=None))
+    return replace(group, meta=replace(group.meta, by=(), table_index=None))
 
 
 def _interval(

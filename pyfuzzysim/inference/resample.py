@@ -68,8 +68,6 @@ def resample(
         How many numbers to draw from each group. By default, as many as it has.
     by : label or list of labels, optional
         The columns that name groups, each of which is resampled on its own.
-    progress : bool
-        Whether a long call shows a progress bar.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -98,7 +96,7 @@ def resample(
     cuts = to_cuts(frame, by=by)
     check_method(method, cuts, "frame")
     check_size(cuts, "frame", 1, "a resample")
-    groups = cuts.roster.groups()
+    groups = cuts.meta.groups()
     sizes = [length(group) if size is None else as_count(size, "size") for group in groups]
     check_rows(sum(sizes) * len(cuts.alpha), f"size={size} at {len(cuts.alpha):,} levels")
     rng = as_generator(rng)
@@ -106,7 +104,7 @@ def resample(
     picked = np.concatenate([g.start + own for g, own in zip(groups, picks, strict=True)])
     if method == "classical":
         copies = cuts.take(picked)
-        return to_frame(replace(copies, roster=copies.roster.renumbered()))
+        return to_frame(replace(copies, meta=copies.meta.renumbered()))
 
     ends = cuts.ends
     drawn = [
@@ -119,10 +117,10 @@ def resample(
 def drawn_frame(ends: FloatArray, source: Cuts, picked: IntArray, descends: bool) -> pd.DataFrame:
     """Return new trapezoids with the labels of the `picked` numbers, or only of their groups."""
     if descends:
-        roster = source.roster.take(picked)
+        meta = source.meta.take(picked)
     else:
-        roster = source.roster.of_groups().take(source.roster.group_codes()[picked])
-    return to_frame(Cuts.from_ends(ends, replace(roster, original=None).renumbered()))
+        meta = source.meta.of_groups().take(source.meta.group_codes()[picked])
+    return to_frame(Cuts.from_ends(ends, replace(meta, original=None).renumbered()))
 
 
 @with_bar
@@ -171,9 +169,9 @@ def standard_error(
     theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, fewest=2)
     errors = [
         _standard_error(Samples.of([cuts.bare().take(group)], theta), method, draws)
-        for group in tracked(cuts.roster.groups())
+        for group in tracked(cuts.meta.groups())
     ]
-    return per_group(errors, cuts.roster, "standard_error")
+    return per_group(errors, cuts.meta, "standard_error")
 
 
 def _standard_error(sample: Samples, method: str, draws: Draws) -> float:

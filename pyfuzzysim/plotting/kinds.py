@@ -61,7 +61,7 @@ class Panel:
 def draw_curves(panel: Panel) -> None:
     """Draw each membership function, thinner and paler the more there are."""
     cuts, order = panel.cuts, _interleaved(panel.cuts)
-    points, colours = _points(cuts.alpha, cuts.outline), panel.colours[cuts.roster.group_codes()]
+    points, colours = _points(cuts.alpha, cuts.outline), panel.colours[cuts.meta.group_codes()]
     look = _look_of_crowd(len(cuts))
     look["alpha"] *= 0.5 if panel.with_means else 1
     panel.lines(points[order], colours[order], **look)
@@ -73,7 +73,7 @@ def draw_curves(panel: Panel) -> None:
     elif panel.is_filled:
         panel.shade(points[order], colours[order], max(0.25 * look["alpha"] ** 2, 0.004))
     if panel.may_mark_knots and len(cuts) <= _MARKED_NUMBERS and cuts.width <= _MARKED_LEVELS:
-        for group, colour in zip(cuts.roster.groups(), panel.colours, strict=True):
+        for group, colour in zip(cuts.meta.groups(), panel.colours, strict=True):
             x, y = points[group].reshape(-1, 2).T
             panel.ax.plot(
                 x, y, "o", color=colour, markersize=3.5, alpha=(look | panel.style)["alpha"]
@@ -82,7 +82,7 @@ def draw_curves(panel: Panel) -> None:
 
 def draw_intervals(panel: Panel) -> None:
     """Draw a row for each number: its support thin and its core thick, in rising order."""
-    cuts, groups = panel.cuts, panel.cuts.roster.group_codes()
+    cuts, groups = panel.cuts, panel.cuts.meta.group_codes()
     order = np.lexsort([expected_values(cuts), groups])
     rows = np.arange(1, len(cuts) + 1)
     room = float(np.clip(220 / max(len(cuts), 1), 0.25, 9))
@@ -100,7 +100,7 @@ def draw_intervals(panel: Panel) -> None:
         panel.ax.scatter(x, y, size, colours[is_point], linewidths=0, alpha=alpha, zorder=2)
     if panel.with_means:
         centres = expected_values(summary_of(cuts, "mean"))
-        edges = np.array([[each.start, each.stop] for each in cuts.roster.groups()]) + 0.5
+        edges = np.array([[each.start, each.stop] for each in cuts.meta.groups()]) + 0.5
         panel.ax.vlines(centres, *edges.T, color="k", linestyle="--", linewidth=1)
     panel.ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
 
@@ -125,11 +125,10 @@ def draw_boxes(panel: Panel) -> None:
     # The median of straight arms is curved.
     cuts = cuts.also_at(even_levels(21)) if cuts.width < 21 else cuts
     medians, outline = summary_of(cuts, "median"), cuts.outline
-    groups = cuts.roster.group_codes()
+    groups = cuts.meta.group_codes()
     distances = Bertoluzza().lengths(cuts.alpha, outline - medians.outline[groups])
     halves = (
-        outline[each][distances[each] <= np.median(distances[each])]
-        for each in cuts.roster.groups()
+        outline[each][distances[each] <= np.median(distances[each])] for each in cuts.meta.groups()
     )
     low, high = np.stack([(half.min(axis=0), half.max(axis=0)) for half in halves], axis=1)
     _shade_arms(panel, cuts.alpha, low, high, panel.colours)
@@ -168,7 +167,7 @@ def _look_of_crowd(count: int) -> dict[str, float]:
 
 def _interleaved(cuts: Cuts) -> IntArray:
     """Return a drawing order that takes from the groups in turn, so that none hides another."""
-    groups = cuts.roster.group_codes()
+    groups = cuts.meta.group_codes()
     place_in_group = np.arange(len(groups)) - np.searchsorted(groups, groups)
     return np.argsort(place_in_group / np.bincount(groups)[groups], kind="stable")
 

@@ -63,8 +63,6 @@ def plot(
         Where to draw, with `facet` one for each panel; by default, on a new figure.
     label : str, optional
         A legend entry, shown as typed; with `by`, it goes before each group's name.
-    progress : bool
-        Whether a long call shows a progress bar.
     **style
         Properties of a line, such as ``color``, ``linewidth``, ``linestyle`` and ``alpha``.
 
@@ -117,7 +115,7 @@ def plot(
         if not each.get_ylabel() and (place is None or place.is_first_col()):
             each.set_ylabel(y_label)
         if facet is not None:
-            each.set_title(f"{facet}: {part.roster.labels[facet][0]}", parse_math=False)
+            each.set_title(f"{facet}: {part.meta.labels[facet][0]}", parse_math=False)
     dashes = style.get("linestyle", "-")
     entries = {n: {"color": c, "linestyle": dashes} for n, c in colour_of.items() if n is not None}
     is_own_grid = ax is None and len(axes) > 1
@@ -140,12 +138,12 @@ def _dealt(
     if model is not None:
         cuts = curves_of(cuts, model).at(_smooth_levels(len(cuts)))
     if facet is None:
-        return cuts.roster.by, [cuts]
-    runs = replace(cuts.roster, by=(facet,)).groups()
+        return cuts.meta.by, [cuts]
+    runs = replace(cuts.meta, by=(facet,)).groups()
     if not 1 <= len(runs) <= _MAX_PANELS:
         raise ValueError(f"facet must have 1 to {_MAX_PANELS} values; got {len(runs):,}.")
-    cuts = Cuts.of(cuts, replace(cuts.roster, by=keys))
-    return cuts.roster.by, [cuts.take(run) for run in runs]
+    cuts = Cuts.of(cuts, replace(cuts.meta, by=keys))
+    return cuts.meta.by, [cuts.take(run) for run in runs]
 
 
 def _smooth_levels(count: int) -> FloatArray:
@@ -157,6 +155,6 @@ def _smooth_levels(count: int) -> FloatArray:
 
 def _group_names(cuts: Cuts, label: str | None) -> list[str | None]:
     prefix = [] if label is None else [label]
-    keys = [cuts.roster.labels[name] for name in cuts.roster.by]
-    parts = ([*prefix, *(key[group.start] for key in keys)] for group in cuts.roster.groups())
+    keys = [cuts.meta.labels[name] for name in cuts.meta.by]
+    parts = ([*prefix, *(key[group.start] for key in keys)] for group in cuts.meta.groups())
     return [", ".join(map(str, name)) if name else None for name in parts]

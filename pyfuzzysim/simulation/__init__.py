@@ -1,1 +1,1 @@
-"""Laws, the random LR fuzzy interval, its generators and its expectation."""
+"""Distributions, the random LR fuzzy interval, its generators and its expectation."""

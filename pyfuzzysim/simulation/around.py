@@ -15,8 +15,12 @@ from pyfuzzysim.frames.layouts import check_layout_size
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import one_number
 from pyfuzzysim.simulation.distributions.inversion import quantile_for
-from pyfuzzysim.simulation.distributions.kinds import Law
-from pyfuzzysim.simulation.distributions.parsing import as_law, as_non_negative_law, finite_mean
+from pyfuzzysim.simulation.distributions.kinds import Distribution
+from pyfuzzysim.simulation.distributions.parsing import (
+    as_distribution,
+    as_non_negative_distribution,
+    finite_mean,
+)
 from pyfuzzysim.simulation.streams import Streams
 
 # Lets "Gamma(3, 3)" and parameters typed to six digits pass.
@@ -47,14 +51,12 @@ def sample_around(
         One fuzzy number, or its three or four ends.
     n : int
         How many numbers to draw.
-    center : law
-        The noise, with mean 0. Laws are given as for `RandomLRFI`.
-    left, right : law
+    center : distribution
+        The noise, with mean 0. Distributions are given as for `RandomLRFI`.
+    left, right : distribution
         The factors, never negative and with mean 1.
     layout : {"cuts", "knots", "numbers"}
         A row a level, a row a knot, or a row a number.
-    progress : bool
-        Whether a long call shows a progress bar.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -82,10 +84,12 @@ def sample_around(
     n = as_count(n, "n")
     levels = len(target.alpha)
     check_layout_size(n, levels, layout)
-    noise = quantile_for(_with_mean(as_law(center, "center"), 0, "center"), n)
+    noise = quantile_for(_with_mean(as_distribution(center, "center"), 0, "center"), n)
     factors = [
-        quantile_for(_with_mean(as_non_negative_law(law, name), 1, name), n * levels)
-        for name, law in (("left", left), ("right", right))
+        quantile_for(
+            _with_mean(as_non_negative_distribution(distribution, name), 1, name), n * levels
+        )
+        for name, distribution in (("left", left), ("right", right))
     ]
     streams = Streams.from_generator(as_generator(rng))
     middle = target.lower[0, -1] / 2 + target.upper[0, -1] / 2
@@ -99,11 +103,11 @@ def sample_around(
             arms[block, ::-1] = centre.T + (steps * factors[side](chances).T).cumsum(axis=1)
 
     run_threaded(fill, batches(n, levels))
-    roster = replace(target.roster.take(np.zeros(n, dtype=np.intp)), original=None).renumbered()
-    return in_layout(Cuts(target.alpha, lower, upper, roster), layout)
+    meta = replace(target.meta.take(np.zeros(n, dtype=np.intp)), original=None).renumbered()
+    return in_layout(Cuts(target.alpha, lower, upper, meta), layout)
 
 
-def _with_mean(law: Law, wanted: float, name: str) -> Law:
-    if abs((mean := finite_mean(law, name)) - wanted) > _MEAN_TOLERANCE:
-        raise ValueError(f"{name} must have mean {wanted}; got {law}, with mean {mean:g}.")
-    return law
+def _with_mean(distribution: Distribution, wanted: float, name: str) -> Distribution:
+    if abs((mean := finite_mean(distribution, name)) - wanted) > _MEAN_TOLERANCE:
+        raise ValueError(f"{name} must have mean {wanted}; got {distribution}, with mean {mean:g}.")
+    return distribution

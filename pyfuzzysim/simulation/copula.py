@@ -28,7 +28,9 @@ class Copula:
         matrix = as_finite_floats(correlation, "correlation", max_dimensions=2)
         fault = None
         if matrix.shape != (5, 5):
-            fault = f"be 5 by 5, with the laws in their order; got the shape {matrix.shape}"
+            fault = (
+                f"be 5 by 5, with the distributions in their order; got the shape {matrix.shape}"
+            )
         elif np.abs(matrix - matrix.T).max() > _ROUNDING:
             row, column = np.unravel_index(np.abs(matrix - matrix.T).argmax(), (5, 5))
             fault = f"be symmetric; got {matrix[row, column]} and {matrix[column, row]}"

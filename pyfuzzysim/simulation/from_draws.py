@@ -12,7 +12,7 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.layouts import check_layout_size
-from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 
 
 @with_bar
@@ -39,8 +39,6 @@ def from_draws(
         n rows of k. Both arms need the same k.
     layout : {"cuts", "knots", "numbers"}
         A row a level, a row a knot, or a row a number.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -86,8 +84,8 @@ def from_draws(
     centre = draws["original"]
     lower = centre - draws["core_left"] - _distances(draws, "left")
     upper = centre + draws["core_right"] + _distances(draws, "right")
-    roster = Roster.counting(count, centre[:, 0])
-    return in_layout(Cuts(even_levels(knots + 2), lower, upper, roster), layout)
+    meta = RowMetadata.counting(count, centre[:, 0])
+    return in_layout(Cuts(even_levels(knots + 2), lower, upper, meta), layout)
 
 
 def _common_shape(draws: dict[str, FloatArray]) -> tuple[int, int]:

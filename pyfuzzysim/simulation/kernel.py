@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_floats, shown
 from pyfuzzysim._utils.batching import batches, length, run_threaded
 from pyfuzzysim.core.levels import even_levels
-from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.distributions.inversion import inverter_for
-from pyfuzzysim.simulation.distributions.kinds import Constant, Law
+from pyfuzzysim.simulation.distributions.inversion import quantile_for
+from pyfuzzysim.simulation.distributions.kinds import Constant, Distribution
 from pyfuzzysim.simulation.streams import Streams
 
 _LARGEST = np.finfo(float).max / 4
@@ -31,20 +31,20 @@ _BLOCK_VALUES = 2**18
 _MOST_FACTORS = 18
 
 
-class Laws(NamedTuple):
-    """The five laws of a model, in the paper's order."""
+class Distributions(NamedTuple):
+    """The five distributions of a model, in the paper's order."""
 
-    original: Law
-    core_left: Law
-    core_right: Law
-    spread_left: Law
-    spread_right: Law
+    original: Distribution
+    core_left: Distribution
+    core_right: Distribution
+    spread_left: Distribution
+    spread_right: Distribution
 
 
-class Recipe(NamedTuple):
+class ModelSpec(NamedTuple):
     """All that a model draws by."""
 
-    laws: Laws
+    distributions: Distributions
     copula: Copula | None
     bounds: tuple[float, float] | None
 
@@ -64,50 +64,51 @@ def as_bounds(bounds: object) -> tuple[float, float] | None:
 def clipped(cuts: Cuts, low: Any, high: Any) -> Cuts:
     """Clip the ends of every cut, and the originals, in place."""
     arrays = [cuts.lower, cuts.upper]
-    if cuts.roster.original is not None:
-        arrays.append(cuts.roster.original[:, np.newaxis])
+    if cuts.meta.original is not None:
+        arrays.append(cuts.meta.original[:, np.newaxis])
     for values in arrays:
         np.clip(values, low, high, out=values)
     return cuts
 
 
 def generate(
-    recipe: Recipe, count: int, alpha: FloatArray, piecewise: bool, streams: Streams
+    spec: ModelSpec, count: int, alpha: FloatArray, piecewise: bool, streams: Streams
 ) -> Cuts:
     """Draw `count` numbers at the levels `alpha`, with random knots or in the limit."""
-    laws, copula, bounds = recipe
-    with np.errstate(divide="ignore", over="ignore"):  # `_check_usable` names the law instead
-        draws, spread_chances = _draw_laws(laws, copula, count, streams)
-        lower, upper = _draw_arms(recipe, draws, spread_chances, alpha, piecewise, streams)
+    distributions, copula, bounds = spec
+    with np.errstate(
+        divide="ignore", over="ignore"
+    ):  # `_check_usable` names the distribution instead
+        draws, spread_chances = _draw_distributions(distributions, copula, count, streams)
+        lower, upper = _draw_arms(spec, draws, spread_chances, alpha, piecewise, streams)
     originals = draws[0].copy() if bounds is None else draws[0].clip(*bounds)
-    return Cuts(alpha, lower, upper, Roster.counting(count, originals))
+    return Cuts(alpha, lower, upper, RowMetadata.counting(count, originals))
 
 
-def _draw_laws(
-    laws: Laws, copula: Copula | None, count: int, streams: Streams
+def _draw_distributions(
+    distributions: Distributions, copula: Copula | None, count: int, streams: Streams
 ) -> tuple[FloatArray, FloatArray]:
-    """Return a row of draws for each law, and the uniforms behind the two spreads.
+    """Return a row of draws for each distribution, and the uniforms behind the two spreads.
 
     Nothing here knows the levels, so one seed gives the same supports for all of them.
     """
-    inverters = [inverter_for(law, count) for law in laws]
+    quantiles = [quantile_for(distribution, count) for distribution in distributions]
     draws, spread_chances = np.empty((5, count)), np.empty((2, count))
 
     def fill(block: slice) -> None:
         chances = streams.fill(np.empty((5, length(block))), 0, block)
         chances = chances if copula is None else copula.join(chances)
         spread_chances[:, block] = chances[3:]
-        for place, invert in enumerate(inverters):
-            invert(chances[place])
-        _check_usable(chances, laws, laws._fields)
-        draws[:, block] = chances
+        for place, quantile in enumerate(quantiles):
+            draws[place, block] = quantile(chances[place])
+        _check_usable(draws[:, block], distributions, distributions._fields)
 
     run_threaded(fill, batches(count, 5, _BLOCK_VALUES))
     return draws, spread_chances
 
 
 def _draw_arms(
-    recipe: Recipe,
+    spec: ModelSpec,
     draws: FloatArray,
     spread_chances: FloatArray,
     alpha: FloatArray,
@@ -115,9 +116,11 @@ def _draw_arms(
     streams: Streams,
 ) -> tuple[FloatArray, FloatArray]:
     """Return the lower and the upper ends of the cuts, with a row for each number."""
-    laws, _, bounds = recipe
+    distributions, _, bounds = spec
     count, levels = draws.shape[1], len(alpha)
-    inverters = [inverter_for(law, count * (levels - 2)) for law in laws[3:]]
+    quantiles = [
+        quantile_for(distribution, count * (levels - 2)) for distribution in distributions[3:]
+    ]
     arms = np.empty((count, levels)), np.empty((count, levels))
     blocks = batches(count, levels, _BLOCK_VALUES)
 
@@ -136,10 +139,10 @@ def _draw_arms(
             else:
                 np.multiply(1 - alpha[1:-1, np.newaxis], tops, out=reach[:, 1:-1])
             for side, arm in each:
-                inverters[side](arm[1:-1])
+                arm[1:-1] = quantiles[side](arm[1:-1])
         reach[:, 0], reach[:, -1] = spreads, 0.0
-        if not _all(reach[:, 1:] <= reach[:, :-1]):  # computed quantiles can wobble
-            _check_usable(reach, laws[3 + first :], laws._fields[3 + first :])
+        if not (reach[:, 1:] <= reach[:, :-1]).all():  # computed quantiles can wobble
+            _check_usable(reach, distributions[3 + first :], distributions._fields[3 + first :])
             np.minimum.accumulate(np.maximum(reach, 0), axis=1, out=reach)
         for side, arm in each:
             outward = np.add if side else np.subtract
@@ -151,12 +154,8 @@ def _draw_arms(
     return arms
 
 
-def _all(flags: BoolArray) -> bool:
-    return np.count_nonzero(flags) == flags.size  # on small arrays, a fraction of the time of all()
-
-
 def _order_below(tops: FloatArray, uniforms: FloatArray) -> None:
-    """Give each side's rows but the first the law of uniforms on (0, top), largest first.
+    """Give each side's rows but the first the distribution of uniforms on (0, top), largest first.
 
     The gaps between sorted uniforms are exponentials over their total. Adding those up takes
     less than half the time of sorting.
@@ -179,26 +178,32 @@ def _accumulate(operation: np.ufunc, sides: FloatArray) -> None:
                 operation(row, before, out=row)
 
 
-def _check_usable(draws: FloatArray, laws: Sequence[Law], names: Sequence[str]) -> None:
-    """Refuse NaN, and values so large that three of them overflow; `draws[i]` is of `laws[i]`."""
+def _check_usable(
+    draws: FloatArray, distributions: Sequence[Distribution], names: Sequence[str]
+) -> None:
+    """Refuse NaN, and values so large that three of them overflow. `draws` has a row a part."""
     usable = np.abs(draws) < _LARGEST
-    if not _all(usable):
+    if not usable.all():
         which = np.argwhere(~usable)[0, 0]
         raise ValueError(
             f"{names[which]} must draw values within the range of floats; "
-            f"got {draws[~usable][0]} from {laws[which]}."
+            f"got {draws[~usable][0]} from {distributions[which]}."
         )
 
 
 def with_hesitation(
-    inner: Cuts, left: Law, right: Law, bounds: tuple[float, float] | None, rng: np.random.Generator
+    inner: Cuts,
+    left: Distribution,
+    right: Distribution,
+    bounds: tuple[float, float] | None,
+    rng: np.random.Generator,
 ) -> Cuts:
     """Return each number, and after it its sum with a random triangle around 0."""
-    recipe = Recipe(Laws(Constant(0), Constant(0), Constant(0), left, right), None, None)
-    triangles = generate(recipe, len(inner), even_levels(2), True, Streams.from_generator(rng))
+    spec = ModelSpec(Distributions(Constant(0), Constant(0), Constant(0), left, right), None, None)
+    triangles = generate(spec, len(inner), even_levels(2), True, Streams.from_generator(rng))
     triangles, both = triangles.at(inner.alpha), inner.take(np.arange(len(inner)).repeat(2))
     both.lower[1::2] += triangles.lower
     both.upper[1::2] += triangles.upper
     parts = np.tile(np.array(["membership", "possibility"], dtype=object), len(inner))
-    both = replace(both, roster=replace(both.roster, labels={"part": parts}))
+    both = replace(both, meta=replace(both.meta, labels={"part": parts}))
     return both if bounds is None else clipped(both, *bounds)

@@ -13,7 +13,7 @@ from pyfuzzysim._utils.arguments import as_count, as_finite_floats, as_generator
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
-from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import is_sample
 from pyfuzzysim.simulation.populations import Mixed, Model, as_population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
@@ -74,7 +74,7 @@ class Mixture(Model):
         progress: bool = True,
     ) -> pd.DataFrame:
         """Return the weighted mean of the components' expectations."""
-        return to_frame(Cuts.of(self.population(alphas, knots, 1).mean(), Roster.counting(1)))
+        return to_frame(Cuts.of(self.population(alphas, knots, 1).mean(), RowMetadata.counting(1)))
 
     def _draw(
         self, n: int, alphas: object, knots: object, layout: Layout, rng: Seed

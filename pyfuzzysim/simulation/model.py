@@ -17,9 +17,12 @@ from pyfuzzysim.core.levels import as_levels, even_levels
 from pyfuzzysim.frames.curves import shapes_an_arm
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.distributions.kinds import Law, Observed
-from pyfuzzysim.simulation.distributions.parsing import as_law, as_non_negative_law
-from pyfuzzysim.simulation.kernel import Laws, Recipe, as_bounds, with_hesitation
+from pyfuzzysim.simulation.distributions.kinds import Distribution, Observed
+from pyfuzzysim.simulation.distributions.parsing import (
+    as_distribution,
+    as_non_negative_distribution,
+)
+from pyfuzzysim.simulation.kernel import Distributions, ModelSpec, as_bounds, with_hesitation
 from pyfuzzysim.simulation.populations import Model, Modelled
 from pyfuzzysim.simulation.shapes import (
     DEFAULT_LEVELS,
@@ -30,26 +33,26 @@ from pyfuzzysim.simulation.streams import Streams
 
 
 class RandomLRFI(Model):
-    """A random LR fuzzy interval, given by five laws.
+    """A random LR fuzzy interval, given by five distributions.
 
     With draws ``o, cl, cr, sl, sr``, the core is ``[o - cl, o + cr]`` and the support
-    ``[o - cl - sl, o + cr + sr]``. Each spread law also gives its arm its shape.
+    ``[o - cl - sl, o + cr + sr]``. Each spread distribution also gives its arm its shape.
 
-    A law is a SciPy distribution, a number for a constant, an array of observed values, or text in
-    R's parametrisation: ``N(mean, sd)``, ``U(min, max)``, ``Exp(rate)``, ``Gamma(shape, rate)``,
-    ``Beta(a, b)``, ``Chisq(df)``, ``Weibull(shape, scale)``, ``LogNormal(meanlog, sdlog)`` or
-    ``HalfNormal(sd)``. Text is parsed, never evaluated.
+    A distribution is a SciPy distribution, a number for a constant, an array of observed values, or
+    text in R's parametrisation: ``N(mean, sd)``, ``U(min, max)``, ``Exp(rate)``, ``Gamma(shape,
+    rate)``, ``Beta(a, b)``, ``Chisq(df)``, ``Weibull(shape, scale)``, ``LogNormal(meanlog, sdlog)``
+    or ``HalfNormal(sd)``. Text is parsed, never evaluated.
 
-    A model is immutable, and equals any other with the same laws. Each law is an attribute, with
-    the methods ``mean()``, ``cdf(x)`` and ``quantile(p)``.
+    A model is immutable, and equals any other with the same distributions. Each distribution is an
+    attribute, with the methods ``mean()``, ``cdf(x)`` and ``quantile(p)``.
 
     Parameters
     ----------
-    original : law
+    original : distribution
         The crisp value behind each number.
-    core_left, core_right : law
+    core_left, core_right : distribution
         How far the core reaches to each side. Never negative.
-    spread_left, spread_right : law
+    spread_left, spread_right : distribution
         How much further the support reaches. Never negative.
     correlation : array_like, optional
         The 5 by 5 matrix of a Gaussian copula for the draws, in that order. It may be singular.
@@ -89,16 +92,16 @@ class RandomLRFI(Model):
         bounds: tuple[float, float] | None = None,
     ) -> None:
         self._copula, self._bounds = Copula.checked(correlation), as_bounds(bounds)
-        self._laws = Laws(
-            as_law(original, "original"),
-            as_non_negative_law(core_left, "core_left"),
-            as_non_negative_law(core_right, "core_right"),
-            as_non_negative_law(spread_left, "spread_left"),
-            as_non_negative_law(spread_right, "spread_right"),
+        self._distributions = Distributions(
+            as_distribution(original, "original"),
+            as_non_negative_distribution(core_left, "core_left"),
+            as_non_negative_distribution(core_right, "core_right"),
+            as_non_negative_distribution(spread_left, "spread_left"),
+            as_non_negative_distribution(spread_right, "spread_right"),
         )
 
     def __repr__(self) -> str:
-        text = f"[{', '.join(map(str, self._laws))}]"
+        text = f"[{', '.join(map(str, self._distributions))}]"
         if self._copula is not None:
             text += f", correlation={(np.round(self._copula.rows, 2) + 0.0).tolist()}"
         return (
@@ -108,13 +111,16 @@ class RandomLRFI(Model):
         )
 
     def __eq__(self, other: object) -> bool:
-        return self._recipe == other._recipe if isinstance(other, RandomLRFI) else NotImplemented
+        return self._spec == other._spec if isinstance(other, RandomLRFI) else NotImplemented
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_distributions" if k == "_laws" else k: v for k, v in state.items()})
 
     def __hash__(self) -> int:
-        return hash(self._recipe)
+        return hash(self._spec)
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in (*Laws._fields, "correlation", "bounds"):
+        if name in (*Distributions._fields, "correlation", "bounds"):
             raise AttributeError(
                 f"{name} cannot be assigned, as a model is immutable; got {shown(value)}. "
                 f"model.replace({name}=...) returns a model with that change."
@@ -122,17 +128,17 @@ class RandomLRFI(Model):
         if type(self) is RandomLRFI and not name.startswith("_"):
             warn_caller(
                 f"A model has no part called {name!r}, so assigning it does not change what is "
-                f"drawn. To change any of {', '.join(Laws._fields)}, use model.replace."
+                f"drawn. To change any of {', '.join(Distributions._fields)}, use model.replace."
             )
         super().__setattr__(name, value)
 
     @property
-    def _recipe(self) -> Recipe:
-        return Recipe(self._laws, self._copula, self._bounds)
+    def _spec(self) -> ModelSpec:
+        return ModelSpec(self._distributions, self._copula, self._bounds)
 
     @property
     def correlation(self) -> FloatArray | None:
-        """A copy of the copula's matrix; None where the laws are independent."""
+        """A copy of the copula's matrix; None where the distributions are independent."""
         return None if self._copula is None else np.array(self._copula.rows)
 
     @property
@@ -141,29 +147,29 @@ class RandomLRFI(Model):
         return self._bounds
 
     @property
-    def original(self) -> Law:
-        """The law of the crisp value behind each number."""
-        return self._laws.original
+    def original(self) -> Distribution:
+        """The distribution of the crisp value behind each number."""
+        return self._distributions.original
 
     @property
-    def core_left(self) -> Law:
-        """The law of the core's reach to the left."""
-        return self._laws.core_left
+    def core_left(self) -> Distribution:
+        """The distribution of the core's reach to the left."""
+        return self._distributions.core_left
 
     @property
-    def core_right(self) -> Law:
-        """The law of the core's reach to the right."""
-        return self._laws.core_right
+    def core_right(self) -> Distribution:
+        """The distribution of the core's reach to the right."""
+        return self._distributions.core_right
 
     @property
-    def spread_left(self) -> Law:
-        """The law of the left arm's length."""
-        return self._laws.spread_left
+    def spread_left(self) -> Distribution:
+        """The distribution of the left arm's length."""
+        return self._distributions.spread_left
 
     @property
-    def spread_right(self) -> Law:
-        """The law of the right arm's length."""
-        return self._laws.spread_right
+    def spread_right(self) -> Distribution:
+        """The distribution of the right arm's length."""
+        return self._distributions.spread_right
 
     def replace(self, **changes: Any) -> RandomLRFI:
         """Return a model like this one, but for the given changes.
@@ -184,7 +190,7 @@ class RandomLRFI(Model):
         [N(5, 1), 0, 0, U(0, 2), Exp(1)]
         """
         options = {"correlation": self.correlation, "bounds": self._bounds}
-        arguments: dict[str, Any] = self._laws._asdict() | options
+        arguments: dict[str, Any] = self._distributions._asdict() | options
         for name in changes:
             as_choice(name, "Each of the changes", arguments)
         changed = RandomLRFI(**arguments | changes)
@@ -192,18 +198,22 @@ class RandomLRFI(Model):
         return changed
 
     @classmethod
-    def fitted(cls, recipe: Recipe) -> RandomLRFI:
+    def fitted(cls, spec: ModelSpec) -> RandomLRFI:
         """Return the model that `fit` found. Private."""
-        matrix = None if recipe.copula is None else recipe.copula.rows
-        model = cls(*recipe.laws, correlation=matrix, bounds=recipe.bounds)
+        matrix = None if spec.copula is None else spec.copula.rows
+        model = cls(*spec.distributions, correlation=matrix, bounds=spec.bounds)
         model._is_fitted = True
         return model
 
     @property
     def _draws_trapezoids(self) -> bool:
         """Whether the spreads describe observed lengths, and cannot shape an arm."""
-        is_observed = self._is_fitted or any(isinstance(law, Observed) for law in self._laws)
-        return is_observed and not all(shapes_an_arm(law, True) for law in self._laws[3:])
+        is_observed = self._is_fitted or any(
+            isinstance(distribution, Observed) for distribution in self._distributions
+        )
+        return is_observed and not all(
+            shapes_an_arm(distribution, True) for distribution in self._distributions[3:]
+        )
 
     @with_bar
     def sample_piecewise(
@@ -222,12 +232,10 @@ class RandomLRFI(Model):
         n : int
             How many numbers to draw.
         knots : int
-            Knots on each arm; 0 gives trapezoids. Above 0, each spread law must be continuous
-            or the constant 0.
+            Knots on each arm; 0 gives trapezoids. Above 0, each spread distribution must be
+            continuous or the constant 0.
         layout : {"cuts", "knots", "numbers"}
             A row a level, a row a knot, or a row a number.
-        progress : bool
-            Whether a long call shows a progress bar.
         rng : int or numpy.random.Generator, optional
             One seed gives the same originals, cores and supports for every `knots`, and the
             same as `sample`.
@@ -260,8 +268,8 @@ class RandomLRFI(Model):
         """Draw the limit of ever more knots (Theorem 1, Algorithms 2 and 3 of the paper).
 
         The cuts are exact at `alphas`. Pass ``model=`` to `alpha_cuts`, `membership` or `plot`
-        to follow the curves between them. Each spread law must be continuous and start at 0,
-        or be the constant 0. Where those of a model from `fit` are not, it draws trapezoids.
+        to follow the curves between them. Each spread distribution must be continuous and start at
+        0, or be the constant 0. Where those of a model from `fit` are not, it draws trapezoids.
 
         Parameters
         ----------
@@ -271,8 +279,6 @@ class RandomLRFI(Model):
             A count of even levels, or the levels, 0 and 1 among them.
         layout : {"cuts", "knots", "numbers"}
             A row a level, a row a knot, or a row a number.
-        progress : bool
-            Whether a long call shows a progress bar.
         rng : int or numpy.random.Generator, optional
             One seed gives the same numbers for every `alphas`.
 
@@ -309,8 +315,6 @@ class RandomLRFI(Model):
             A count of even levels, or the levels. Not for use with `knots`, which fix them.
         knots : int, optional
             Knots on each arm.
-        progress : bool
-            Whether a long call shows a progress bar.
 
         Returns
         -------
@@ -349,14 +353,12 @@ class RandomLRFI(Model):
         ----------
         n : int
             How many numbers to draw.
-        hesitation_left, hesitation_right : law
-            The laws of ``hl`` and ``hr``. Never negative.
+        hesitation_left, hesitation_right : distribution
+            The distributions of ``hl`` and ``hr``. Never negative.
         alphas, knots
             As for `expectation`.
         layout, rng
             As for `sample`, which draws the same membership from a seed.
-        progress : bool
-            Whether a long call shows a progress bar.
 
         Returns
         -------
@@ -372,21 +374,21 @@ class RandomLRFI(Model):
         1          0  (3.5, 5, 8)       5.0  possibility
         """
         n, rng = as_count(n, "n"), as_generator(rng)
-        left = as_non_negative_law(hesitation_left, "hesitation_left")
-        right = as_non_negative_law(hesitation_right, "hesitation_right")
+        left = as_non_negative_distribution(hesitation_left, "hesitation_left")
+        right = as_non_negative_distribution(hesitation_right, "hesitation_right")
         found = self.population(alphas, knots, 2 * n)
         check_layout_size(2 * n, len(found.alpha), layout)
-        inner = found.generate(self._recipe, n, Streams.from_generator(rng))
+        inner = found.generate(self._spec, n, Streams.from_generator(rng))
         return in_layout(with_hesitation(inner, left, right, self._bounds, rng), layout)
 
     def population(self, alphas: object, knots: object, n: int) -> Modelled:
         """Return the population that samples of up to `n` come from. Private."""
         if knots is None and self._draws_trapezoids:
             levels = even_levels(2) if is_default(alphas) else as_levels(alphas, n)
-            return Modelled(self._recipe, levels, True, has_straight_arms=True)
-        return Modelled(self._recipe, levels_for(self, alphas, knots, n), knots is not None)
+            return Modelled(self._spec, levels, True, has_straight_arms=True)
+        return Modelled(self._spec, levels_for(self, alphas, knots, n), knots is not None)
 
     def _draw(self, n: int, found: Modelled, layout: Layout, rng: Seed) -> pd.DataFrame:
         check_layout_size(n, len(found.alpha), layout)
         streams = Streams.from_generator(as_generator(rng))
-        return in_layout(found.generate(self._recipe, n, streams), layout)
+        return in_layout(found.generate(self._spec, n, streams), layout)

@@ -15,13 +15,13 @@ from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.core.polygons import Polygons, concatenated, on_common_levels
 from pyfuzzysim.description.summaries import level_summaries
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.metadata import Cuts, Roster, values_of
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata, values_of
 from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample
 from pyfuzzysim.simulation.distributions.kinds import PROBES
 from pyfuzzysim.simulation.expectation import expected_cuts
-from pyfuzzysim.simulation.kernel import Recipe, clipped, generate
+from pyfuzzysim.simulation.kernel import ModelSpec, clipped, generate
 from pyfuzzysim.simulation.shapes import is_default
-from pyfuzzysim.simulation.streams import Echo, Streams
+from pyfuzzysim.simulation.streams import CorrelatedStreams, Streams
 
 # A function's mean is taken from this many of its numbers.
 _NUMBERS_FOR_A_MEAN = 200_000
@@ -35,15 +35,15 @@ class Drawn(NamedTuple):
 
     def at(self, shift: float = 0.0) -> Cuts:
         """Return the numbers, moved and only then clipped."""
-        cuts, original = self.cuts, self.cuts.roster.original
+        cuts, original = self.cuts, self.cuts.meta.original
         if shift or self.bounds is not None:
-            roster = replace(cuts.roster, original=None if original is None else original + shift)
-            cuts = Cuts(cuts.alpha, cuts.lower + shift, cuts.upper + shift, roster)
+            meta = replace(cuts.meta, original=None if original is None else original + shift)
+            cuts = Cuts(cuts.alpha, cuts.lower + shift, cuts.upper + shift, meta)
         return cuts if self.bounds is None else clipped(cuts, *np.hsplit(self.bounds, 2))
 
 
 class Population(ABC):
-    """A law of fuzzy numbers, on fixed levels."""
+    """A distribution of fuzzy numbers, on fixed levels."""
 
     @abstractmethod
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
@@ -82,35 +82,42 @@ class Model(ABC):
 class Modelled(Population):
     """A model, on its levels."""
 
-    recipe: Recipe
+    spec: ModelSpec
     alpha: FloatArray
     piecewise: bool
     has_straight_arms: bool = False  # trapezoids, whatever the levels
 
-    def generate(self, recipe: Recipe, count: int, streams: Streams) -> Cuts:
-        """Draw numbers by this recipe."""
+    def generate(self, spec: ModelSpec, count: int, streams: Streams) -> Cuts:
+        """Draw numbers by this spec."""
         if self.has_straight_arms:
-            return generate(recipe, count, even_levels(2), True, streams).at(self.alpha)
-        return generate(recipe, count, self.alpha, self.piecewise, streams)
+            return generate(spec, count, even_levels(2), True, streams).at(self.alpha)
+        return generate(spec, count, self.alpha, self.piecewise, streams)
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
-        bounds, count = self.recipe.bounds, size * samples
-        cuts = self.generate(self.recipe._replace(bounds=None), count, streams)
+        bounds, count = self.spec.bounds, size * samples
+        cuts = self.generate(self.spec._replace(bounds=None), count, streams)
         return Drawn(cuts, None if bounds is None else np.broadcast_to(bounds, (count, 2)))
 
     def mean(self) -> Cuts:
         levels = even_levels(2) if self.has_straight_arms else self.alpha
-        return expected_cuts(self.recipe, levels, self.piecewise).at(self.alpha)
+        return expected_cuts(self.spec, levels, self.piecewise).at(self.alpha)
 
     def definition(self) -> list[Any]:
-        laws, copula, bounds = self.recipe
-        parts = [[str(law), law.quantile(PROBES), getattr(law, "values", None)] for law in laws]
+        distributions, copula, bounds = self.spec
+        parts = [
+            [
+                str(distribution),
+                distribution.quantile(PROBES),
+                getattr(distribution, "values", None),
+            ]
+            for distribution in distributions
+        ]
         return [parts, copula and copula.rows, bounds, self.alpha, self.piecewise]
 
 
 @dataclass(frozen=True, eq=False)
 class Resampled(Population):
-    """A sample, in the order of its expected values, so that an `Echo` picks a number nearby."""
+    """A sample, in the order of its expected values, so that near uniforms pick near numbers."""
 
     cuts: Cuts
 
@@ -123,8 +130,8 @@ class Resampled(Population):
         return level_summaries(self.cuts, None, 1, "mean")
 
     def definition(self) -> list[Any]:
-        labels = {name: pd.Series(values) for name, values in self.cuts.roster.labels.items()}
-        return [self.cuts.alpha, self.cuts.outline, self.cuts.roster.original, labels]
+        labels = {name: pd.Series(values) for name, values in self.cuts.meta.labels.items()}
+        return [self.cuts.alpha, self.cuts.outline, self.cuts.meta.original, labels]
 
     def share_at_end(self, shift: float) -> float:
         ends = self.cuts.upper[:, 0] if shift > 0 else -self.cuts.lower[:, 0]
@@ -140,7 +147,7 @@ class Called(Population):
     name: str
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
-        if isinstance(streams, Echo):
+        if isinstance(streams, CorrelatedStreams):
             raise ValueError(
                 f"{self.name} must be a model or a sample to give correlated answers; got a "
                 "function. Draw one large sample with it, and pass that."
@@ -180,8 +187,8 @@ class Mixed(Population):
         component = self.weights.cumsum()[:-1].searchsorted(_uniforms(count, streams), side="right")
         rows, every = component * count + np.arange(count), _stacked([each.cuts for each in drawn])
         cuts = every.take(rows)
-        labels = {**cuts.roster.labels, "component": self.places[component].astype(np.int64)}
-        cuts = replace(cuts, roster=replace(cuts.roster, labels=labels).renumbered())
+        labels = {**cuts.meta.labels, "component": self.places[component].astype(np.int64)}
+        cuts = replace(cuts, meta=replace(cuts.meta, labels=labels).renumbered())
         if all(each.bounds is None for each in drawn):
             return Drawn(cuts)
         unbounded = np.broadcast_to([-np.inf, np.inf], (count, 2))
@@ -244,7 +251,7 @@ def check_within(cuts: Cuts, bounds: tuple[float, float], name: str) -> None:
         at = int(outside.argmax())
         raise ValueError(
             f"{name} must lie within bounds={bounds}; got the support {supports[at].tolist()} for "
-            f"{cuts.roster.describe(at)}. Correct that number, or widen the bounds."
+            f"{cuts.meta.describe(at)}. Correct that number, or widen the bounds."
         )
 
 
@@ -254,16 +261,16 @@ def _uniforms(count: int, streams: Streams) -> FloatArray:
 
 def _stacked(samples: Sequence[Cuts]) -> Cuts:
     """Join samples, with ids from 0, and the originals and labels that all of them have."""
-    rosters, polygons = [sample.roster for sample in samples], concatenated(samples)
-    originals = [roster.original for roster in rosters if roster.original is not None]
+    metas, polygons = [sample.meta for sample in samples], concatenated(samples)
+    originals = [meta.original for meta in metas if meta.original is not None]
     labels = {
-        name: values_of(pd.concat([pd.Series(roster.labels[name]) for roster in rosters]))
-        for name in rosters[0].labels
-        if all(name in roster.labels for roster in rosters)
+        name: values_of(pd.concat([pd.Series(meta.labels[name]) for meta in metas]))
+        for name in metas[0].labels
+        if all(name in meta.labels for meta in metas)
     }
-    original = np.concatenate(originals) if len(originals) == len(rosters) else None
-    roster = replace(Roster.counting(len(polygons), original), labels=labels)
-    return Cuts.of(polygons.compact().shared("The population"), roster)
+    original = np.concatenate(originals) if len(originals) == len(metas) else None
+    meta = replace(RowMetadata.counting(len(polygons), original), labels=labels)
+    return Cuts.of(polygons.compact().shared("The population"), meta)
 
 
 def as_population(given: Any, name: str, alphas: object, knots: object, n: int) -> Population:
@@ -272,10 +279,10 @@ def as_population(given: Any, name: str, alphas: object, knots: object, n: int) 
         return given.population(alphas, knots, n)
     if is_sample(given):
         cuts = check_as_it_stands(given, Source(name)).shared(name)
-        check_size(replace(cuts, roster=replace(cuts.roster, by=())), name, 1, "a population")
+        check_size(replace(cuts, meta=replace(cuts.meta, by=())), name, 1, "a population")
         cuts = cuts.take(np.argsort(expected_values(cuts), kind="stable"))
         return Resampled(
-            replace(cuts, roster=Roster(cuts.roster.ids, cuts.roster.original, cuts.roster.labels))
+            replace(cuts, meta=RowMetadata(cuts.meta.ids, cuts.meta.original, cuts.meta.labels))
         )
     if not callable(given):
         raise TypeError(

@@ -1,4 +1,4 @@
-"""The levels that a model is drawn at, and what its spread laws must be to shape arms there."""
+"""The levels that a model is drawn at, and what its spreads must be to shape arms there."""
 
 import numpy as np
 

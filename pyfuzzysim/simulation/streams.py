@@ -65,14 +65,14 @@ def above_zero(uniforms: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True, eq=False)
-class Echo(Streams):
+class CorrelatedStreams(Streams):
     """Lanes for a second answer: on the normal scale, lane 0 correlates with the first answer's."""
 
     first: Streams
     correlation: float
 
     def child(self, place: int) -> Self:
-        """Return the echo of the first answer's child."""
+        """Return lanes that correlate with the first answer's child."""
         return replace(super().child(place), first=self.first.child(place))
 
     def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:

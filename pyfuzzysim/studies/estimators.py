@@ -62,7 +62,7 @@ class _Estimates:
                 options = {"rng": batch.generator(1)} if takes_rng else {}
                 for sample in split(cuts, len(batch)):
                     sums += self._errors(name, estimator(to_frame(sample), **options))
-                    tally.take_warnings(said)
+                    tally.take_warnings(said())
         return tally
 
     def identity(self, sizes: list[int], replications: int) -> Identity:

@@ -21,7 +21,7 @@ import pandas as pd
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.simulation.distributions.kinds import Law
+from pyfuzzysim.simulation.distributions.kinds import Distribution
 from pyfuzzysim.simulation.populations import Model, Population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
@@ -101,7 +101,7 @@ class Fingerprint:
             return [value.to_numpy()]
         if isinstance(value, list | tuple | np.ndarray | FuzzyArray):
             return value if np.iterable(value) else [value.item()]
-        if isinstance(value, FuzzyNumber | Law):
+        if isinstance(value, FuzzyNumber | Distribution):
             return [str(value), getattr(value, "values", None)]
         if isinstance(value, Model):
             return value.population(DEFAULT_LEVELS, 0, 1).definition()

@@ -102,7 +102,7 @@ def _least_possible(pvalue: float, n_resamples: Any) -> float:
     return 1 / (n_resamples + 1) if math.isclose(count, round(count)) else 0.0
 
 
-def doubt_about_answers(forms: set[str]) -> str | None:
+def warning_about_answers(forms: set[str]) -> str | None:
     """Say that a whole study's answers look like decisions, if they do."""
     if not forms or "" in forms or forms in ({"0.0"}, {"1.0"}):
         return None

@@ -14,7 +14,7 @@ from pyfuzzysim._utils.arguments import (
     shown,
 )
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.inference.registry import TESTS, RegisteredTest
 from pyfuzzysim.resampling.schemes import SCHEMES, TEST_METHODS
 from pyfuzzysim.simulation.kernel import as_bounds
@@ -87,7 +87,9 @@ def plan_trials(
         populations=[first, *[second] * (count - 1)],
         other_sizes=other_sizes or int,
         correlation=correlation,
-        mean=mean if mean is None or isinstance(mean, Cuts) else Cuts.of(mean, Roster.counting(1)),
+        mean=mean
+        if mean is None or isinstance(mean, Cuts)
+        else Cuts.of(mean, RowMetadata.counting(1)),
         test=test,
         shifts=shifts,
         methods=methods,

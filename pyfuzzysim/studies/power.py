@@ -1,4 +1,4 @@
-"""Monte Carlo studies of the size and power of a test."""
+"""Monte Carlo studies of the type I error rate and power of a test."""
 
 from __future__ import annotations  # so that help shows aliases, not their expansions
 
@@ -58,7 +58,7 @@ def power_study(
         The size of the first sample.
     shift : float or list of float
         What is added to the first sample, before it is clipped to any bounds. At 0, with no
-        `other`, the null holds, and the rate is the test's size.
+        `other`, the null holds, and the rate is the test's type I error rate.
     test : str or callable
         ``"one_sample"``, against the population's mean; or ``"two_sample"``, ``"k_sample"``,
         ``"paired"``, ``"energy"``, ``"dispersion"``, ``"epistemic"`` or ``"pairwise"``, against

@@ -36,9 +36,8 @@ class Tally:
         )
 
     def take_warnings(self, said: list[str]) -> None:
-        """Count what one call has said, each message once, and empty the list for the next."""
+        """Count what one call has said, each message once."""
         self.warned.update(dict.fromkeys(said, 1))
-        said.clear()
 
     def warn_once(self) -> None:
         """Give one warning for all that were gathered."""
@@ -66,7 +65,7 @@ def _by_kind(warned: Counter[str]) -> Counter[str]:
     return kinds
 
 
-def doubt_about_floor(least: float, significance: float) -> str:
+def warning_about_floor(least: float, significance: float) -> str:
     """Say that a test's p-values cannot get as low as the level."""
     return (
         f"No p-value can be as small as significance={significance:g}: the least possible is "

@@ -21,10 +21,10 @@ from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import METHODS, SCHEMES
 from pyfuzzysim.simulation.populations import Drawn, Population
-from pyfuzzysim.simulation.streams import Echo, Streams
+from pyfuzzysim.simulation.streams import CorrelatedStreams, Streams
 from pyfuzzysim.studies.engine import Batch, Engine
-from pyfuzzysim.studies.own_test import OwnTest, doubt_about_answers
-from pyfuzzysim.studies.tally import Tally, doubt_about_floor
+from pyfuzzysim.studies.own_test import OwnTest, warning_about_answers
+from pyfuzzysim.studies.tally import Tally, warning_about_floor
 
 # The values that one call of a test works on, over all its replications.
 _MOST_VALUES = 2**24
@@ -76,7 +76,7 @@ class Trials:
             drawn.append(population.draw(size, count, streams))
             streams = Streams.from_generator(rng)
             if self.correlation is not None:
-                streams = Echo(streams.seed, first, self.correlation)
+                streams = CorrelatedStreams(streams.seed, first, self.correlation)
         return drawn
 
     def realised(self) -> dict[str, list[float]]:
@@ -143,7 +143,7 @@ class Trials:
                     frames, seed = list(map(to_frame, [*samples, *mu0])), rng.integers(2**31 - 1)
                     answer = self.test.run(frames, seed=int(seed), rng=rng, **options)
                     column[place] = answer.pvalue
-                    tally.take_warnings(said)
+                    tally.take_warnings(said())
                     tally.ran.add((method, answer.method))
                     tally.returned.add(answer.form)
                     self._note_floor(answer.least_possible, 1, tally)
@@ -151,13 +151,13 @@ class Trials:
 
     def _note_floor(self, least: float, calls: int, tally: Tally) -> None:
         if least > self.significance:
-            tally.warned[doubt_about_floor(least, self.significance)] += calls
+            tally.warned[warning_about_floor(least, self.significance)] += calls
 
 
 def split(cuts: Cuts, count: int) -> list[Cuts]:
     """Return `count` samples with ids from 0. They are copies, which a user may change."""
     samples = (cuts.take(rows) for rows in batches(len(cuts), 1, len(cuts) // count))
-    return [replace(each, roster=each.roster.renumbered()) for each in samples]
+    return [replace(each, meta=each.meta.renumbered()) for each in samples]
 
 
 def check_some_variance(whole: Tally) -> None:
@@ -165,7 +165,7 @@ def check_some_variance(whole: Tally) -> None:
     if whole.warned[NO_VARIANCE] == whole.calls:
         raise ValueError(
             "model drew only samples with no variance, which the test divides by. Give it a "
-            "continuous law."
+            "continuous distribution."
         )
 
 
@@ -180,15 +180,16 @@ def power_table(trials: Trials, engine: Engine, sizes: list[int]) -> pd.DataFram
     table = rows.to_frame(index=False)
     rejections = np.ravel([engine.tallies[size].sums for size in sizes]).astype(np.int64)
     replications = table["n"].map(engine.replications).to_numpy()
-    others = replications - rejections
-    table = table.assign(  # Clopper and Pearson's interval
+    low, high = np.transpose(
+        [
+            scipy.stats.binomtest(*each).proportion_ci()
+            for each in zip(rejections, replications, strict=True)
+        ]
+    )
+    table = table.assign(
         rejection_rate=rejections / replications,
-        ci_low=np.where(
-            rejections > 0, scipy.special.betaincinv(rejections.clip(1), others + 1, 0.025), 0
-        ),
-        ci_high=np.where(
-            others > 0, scipy.special.betaincinv(rejections + 1, others.clip(1), 0.975), 1
-        ),
+        ci_low=low,
+        ci_high=high,
         rejections=rejections,
         replications=replications,
     )
@@ -204,6 +205,6 @@ def power_table(trials: Trials, engine: Engine, sizes: list[int]) -> pd.DataFram
 def warn_of(engine: Engine, sizes: Iterable[int]) -> None:
     """Sum up what the tests said at these sizes."""
     whole = engine.total(sizes)
-    if doubt := doubt_about_answers(whole.returned):
-        whole.warned[doubt] += whole.calls
+    if fault := warning_about_answers(whole.returned):
+        whole.warned[fault] += whole.calls
     whole.warn_once()

@@ -2,8 +2,8 @@
 
 as_curved_numbers <- function(sample, left_arm, right_arm) {
   top <- length(sample$alpha)
-  laws <- list(left_law = law_functions(left_arm$law), right_law = law_functions(right_arm$law))
-  shared <- list2env(laws, parent = .curve_tools)
+  distributions <- list(left_distribution = distribution_functions(left_arm$distribution), right_distribution = distribution_functions(right_arm$distribution))
+  shared <- list2env(distributions, parent = .curve_tools)
   left <- sample$lower[top, ] - sample$lower[1, ]
   right <- sample$upper[1, ] - sample$upper[top, ]
   values <- .fill_copies(sample, FuzzyNumbers::FuzzyNumber(0, 0, 0, 0), function(i) {
@@ -18,30 +18,30 @@ as_curved_numbers <- function(sample, left_arm, right_arm) {
   values
 }
 
-# Returns an environment with the law's functions p and q. The numbers of a sample share it.
-law_functions <- function(law) {
-  if (is.null(law$family)) {
-    tools <- .self_contained(.tabled_law)
-    return(list2env(lapply(law, .hermite), tools))
+# Returns an environment with the distribution's functions p and q. The numbers of a sample share it.
+distribution_functions <- function(distribution) {
+  if (is.null(distribution$family)) {
+    tools <- .self_contained(.tabled_distribution)
+    return(list2env(lapply(distribution, .hermite), tools))
   }
-  tools <- .self_contained(c(.placed_law, .standard_laws[[law$family]]))
-  list2env(law[c("shapes", "loc", "scale")], tools)
+  tools <- .self_contained(c(.placed_distribution, .standard_distributions[[distribution$family]]))
+  list2env(distribution[c("shapes", "loc", "scale")], tools)
 }
 
 .hermite <- function(table) list(curve = do.call(stats::splinefunH, table), ends = range(table$x))
 
-.tabled_law <- list(
+.tabled_distribution <- list(
   look_up = function(table, at) table$curve(pmin(pmax(at, table$ends[1]), table$ends[2])),
   p = function(x) look_up(cdf, log(x)),
   q = function(p) look_up(quantile, stats::qlogis(p))
 )
 
-.placed_law <- list(
+.placed_distribution <- list(
   p = function(x) standard_p((x - loc) / scale),
   q = function(p) loc + scale * standard_q(p)
 )
 
-.standard_laws <- list(
+.standard_distributions <- list(
   N = list(
     standard_p = function(x) stats::pnorm(x),
     standard_q = function(p) stats::qnorm(p)
@@ -84,19 +84,19 @@ law_functions <- function(law) {
 # them inside [0, 1] exactly. An arm with no length has no shape, and is given a straight one.
 .curve_tools <- .self_contained(list(
   in_unit = function(value, at) ifelse(at <= 0, 1, ifelse(at >= 1, 0, pmin(pmax(value, 0), 1))),
-  reach = function(law, arm, alpha) {
+  reach = function(distribution, arm, alpha) {
     if (arm[["chance"]] == 0) return(1 - alpha)
-    in_unit(law$q((1 - alpha) * arm[["chance"]]) / arm[["spread"]], alpha)
+    in_unit(distribution$q((1 - alpha) * arm[["chance"]]) / arm[["spread"]], alpha)
   },
-  height = function(law, arm, share) {
+  height = function(distribution, arm, share) {
     if (arm[["chance"]] == 0) return(1 - share)
-    in_unit(1 - law$p(share * arm[["spread"]]) / arm[["chance"]], share)
+    in_unit(1 - distribution$p(share * arm[["spread"]]) / arm[["chance"]], share)
   }
 ))
 
 .curve_shapes <- list(
-  lower = function(alpha) 1 - reach(left_law, left, alpha),
-  upper = function(alpha) reach(right_law, right, alpha),
-  left = function(x) height(left_law, left, 1 - x),
-  right = function(x) height(right_law, right, x)
+  lower = function(alpha) 1 - reach(left_distribution, left, alpha),
+  upper = function(alpha) reach(right_distribution, right, alpha),
+  left = function(x) height(left_distribution, left, 1 - x),
+  right = function(x) height(right_distribution, right, x)
 )

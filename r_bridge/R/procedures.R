@@ -31,8 +31,8 @@ simres_numbers <- function(sample) {
   if (length(values) == 1) values[[1]] else c(values)
 }
 
-epistemic_pvalue <- function(x, y, law, options) {
+epistemic_pvalue <- function(x, y, distribution, options) {
   samples <- list(sample1 = simres_numbers(x), sample2 = if (!is.null(y)) simres_numbers(y))
-  if (!is.null(law)) options$y <- law_functions(law)$p
+  if (!is.null(distribution)) options$y <- distribution_functions(distribution)$p
   do.call(FuzzySimRes::EpistemicTest, c(samples, options))
 }

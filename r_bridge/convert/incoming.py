@@ -44,8 +44,6 @@ def from_r(
         Whether a matrix's outer columns hold the arms' lengths. One from `to_matrix` says so.
     missing : {"raise", "drop"}
         Whether a number with a missing value is an error, or is dropped with a warning.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -17,7 +17,7 @@ from pyfuzzysim.frames import (
     to_frame,
 )
 from pyfuzzysim.simulation.populations import Model
-from r_bridge.convert.laws import r_arm
+from r_bridge.convert.distributions import r_arm
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.runtime.session import call
 
@@ -38,13 +38,11 @@ def to_fuzzy_numbers(
         with the exact curves as plain R functions.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number. They go before it in the names.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
     rpy2.robjects.ListVector
-        Named by id. Its attribute ``numbers`` is a data frame of ids, originals and labels.
+        NamedItem by id. Its attribute ``numbers`` is a data frame of ids, originals and labels.
 
     See Also
     --------
@@ -78,8 +76,6 @@ def to_simres(
     ----------
     frame, model, by
         As for `to_fuzzy_numbers`, which makes ``value``.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -120,8 +116,6 @@ def to_matrix(
         Whether the outer columns are to hold ``a2 - a1`` and ``a4 - a3``.
     by : label or list of labels, optional
         As for `to_fuzzy_numbers`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -150,8 +144,6 @@ def to_safd(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
     ----------
     frame, by
         As for `to_fuzzy_numbers`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -187,8 +179,6 @@ def to_array(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
     ----------
     frame, by
         As for `to_fuzzy_numbers`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -225,8 +215,6 @@ def to_data_frame(frame: Sample, *, progress: bool = True) -> Any:
     ----------
     frame : sample
         A fuzzy sample. One with a row a number is unnested. A tidy frame's index is left behind.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------

@@ -16,19 +16,19 @@ _KEEPS_SHAPE = (
 
 def r_sample(cuts: Cuts) -> dict[str, Any]:
     """Return whole arrays, so that a sample crosses in one call."""
-    original = cuts.roster.original
+    original = cuts.meta.original
     return {
         "alpha": cuts.alpha,
         "lower": cuts.lower,
         "upper": cuts.upper,
-        "numbers": cuts.roster.table({} if original is None else {"original": original}),
-        "by": tuple(map(str, cuts.roster.by)),
+        "numbers": cuts.meta.table({} if original is None else {"original": original}),
+        "by": tuple(map(str, cuts.meta.by)),
     }
 
 
 def as_trapezoids(cuts: Cuts, approximation: str | None, name: str) -> Cuts:
     """Return trapezoids; a curved sample needs an approximation."""
-    return Cuts.from_ends(trapezoid_ends(cuts, approximation, name, _KEEPS_SHAPE), cuts.roster)
+    return Cuts.from_ends(trapezoid_ends(cuts, approximation, name, _KEEPS_SHAPE), cuts.meta)
 
 
 def uneven_levels(cuts: Cuts, package: str) -> str | None:

@@ -34,8 +34,6 @@ def save_rds(
         ``readRDS`` any other.
     name : str, optional
         The name that ``load`` gives the object; by default the file's, without its ending.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     See Also
     --------
@@ -91,8 +89,6 @@ def read_rds(
         The object to read, where the file has several; or ``"list$element"``.
     alphas, columns, increases, missing
         As for `from_r`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------

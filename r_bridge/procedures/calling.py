@@ -23,10 +23,10 @@ from r_bridge.convert.converted import is_r_object
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.procedures.forms import (
     Form,
-    doubt_about,
     form_of,
     gives_a_value_each,
     gives_ends,
+    known_fault,
     takes_one_number,
 )
 from r_bridge.procedures.options import as_seed
@@ -67,8 +67,6 @@ def call(
         The columns that name groups, for SAFD's ``btestk.mean`` or where ids repeat.
     alphas : int or array_like, optional
         The levels at which to cut a curved result. Without them it stays an R object.
-    progress : bool
-        Whether a long call shows a progress bar.
     seed : int, optional
         As for `one_sample_test`.
 
@@ -108,7 +106,7 @@ def call(
     value = session.call(
         "call_exported", package, name, sent, names, each, seed=seed, stays_in_r=True
     )
-    warn_unreliable(doubt_about(function, dict(given)))
+    warn_unreliable(known_fault(function, dict(given)))
     reading.increases = increases
     result = _brought_back(value, reading, gives_ends(function))
     return result if first is None else _on_rows(result, first, each is not None, function)
@@ -183,7 +181,7 @@ class _Sender:
         if form_of(self.package, self.function, name, False) != "each" and self.by is None:
             # Results follow the rows of R's matrix or list, so those are the user's.
             samples = [
-                each.in_given_order() if each.roster.table_index is not None else each
+                each.in_given_order() if each.meta.table_index is not None else each
                 for each in samples
             ]
         if self.approximation is None:
@@ -192,7 +190,7 @@ class _Sender:
 
     def _in_form(self, samples: list[Cuts], form: Form, name: str) -> dict[str, Any]:
         if form == "groups":
-            samples = [each.take(group) for each in samples for group in each.roster.groups()]
+            samples = [each.take(group) for each in samples for group in each.meta.groups()]
         elif len(samples) > 1:
             raise TypeError(f"{name} must be one sample; got a list of {len(samples)}.")
         if form in ("matrix", "vector"):
@@ -206,7 +204,7 @@ class _Sender:
 
 def _check_same_ids(samples: list[Cuts]) -> None:
     for other in samples[1:]:
-        ids, other_ids = samples[0].roster.index(), other.roster.index()
+        ids, other_ids = samples[0].meta.index(), other.meta.index()
         if not ids.equals(other_ids):
             raise ValueError(
                 "The samples cannot be paired: they must have the same ids, or one of them a "
@@ -216,11 +214,11 @@ def _check_same_ids(samples: list[Cuts]) -> None:
 
 def _on_rows(result: Any, sample: Cuts, ran_on_each: bool, function: str) -> Any:
     """Return a result with a value for each number in the order, and on the index, of the input."""
-    order, index = sample.roster.given_order()
+    order, index = sample.meta.given_order()
     is_listed = isinstance(result, np.ndarray | pd.Series | pd.DataFrame | list | dict)
     if not (ran_on_each or gives_a_value_each(function)) or not is_listed or is_tidy(result):
         return result
-    if sample.roster.table_index is None or len(result) != len(order):
+    if sample.meta.table_index is None or len(result) != len(order):
         return result
     if isinstance(result, dict):
         keys = list(result)

@@ -18,10 +18,10 @@ from pyfuzzysim.inference.epistemic.testing import (
     sizes_of,
 )
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.simulation.distributions.kinds import NamedLaw
-from r_bridge.convert.laws import r_family
+from pyfuzzysim.simulation.distributions.kinds import NamedDistribution
+from r_bridge.convert.distributions import r_family
 from r_bridge.convert.samples import r_sample
-from r_bridge.procedures.forms import doubt_about
+from r_bridge.procedures.forms import known_fault
 from r_bridge.procedures.options import as_seed
 from r_bridge.runtime.session import call
 
@@ -45,11 +45,9 @@ def epistemic_test(
     Parameters
     ----------
     x, y, algorithm, combine, antithetic
-        As for `pyfuzzysim.epistemic_test`. A law must be of one of the named families.
+        As for `pyfuzzysim.epistemic_test`. A distribution must be of one of the named families.
     n_resamples : int
         R's ``cutsNumber``, and for ``"res"`` also its number of pairs ``K``.
-    progress : bool
-        Whether a long call shows a progress bar.
     seed : int, optional
         As for `one_sample_test`.
 
@@ -71,10 +69,10 @@ def epistemic_test(
     as_choice(algorithm, "algorithm, in R,", PUBLISHED_ALGORITHMS)
     first, second = epistemic_problem(x, y, combine)
     n_resamples = as_repeats(n_resamples)
-    if not isinstance(second, Cuts | NamedLaw):
+    if not isinstance(second, Cuts | NamedDistribution):
         raise ValueError(
-            f"y must be a sample, or a law of a family that R has; got {second}. "
-            "pyfuzzysim.epistemic_test takes any continuous law."
+            f"y must be a sample, or a distribution of a family that R has; got {second}. "
+            "pyfuzzysim.epistemic_test takes any continuous distribution."
         )
     sizes = sizes_of(first, second)
     numbers = sum(sizes)
@@ -92,13 +90,13 @@ def epistemic_test(
         "epistemic_pvalue",
         r_sample(first),
         r_sample(second) if isinstance(second, Cuts) else None,
-        r_family(second) if isinstance(second, NamedLaw) else None,
+        r_family(second) if isinstance(second, NamedDistribution) else None,
         options,
         packages=["FuzzySimRes"],
         seed=as_seed(seed),
     )
     if isinstance(second, Cuts) and (first.slopes or second.slopes):
-        warn_unreliable(doubt_about("FuzzySimRes::EpistemicTest", {"sample2": second}))
+        warn_unreliable(known_fault("FuzzySimRes::EpistemicTest", {"sample2": second}))
     else:
         warn_of_blur(first, second, pvalue)
     warn_of_fisher(algorithm, combine, n_resamples)

@@ -59,7 +59,7 @@ def gives_ends(function: str) -> bool:
     return bool(_GIVES_ENDS.fullmatch(function))
 
 
-def doubt_about(function: str, arguments: Mapping[str, Any]) -> str | None:
+def known_fault(function: str, arguments: Mapping[str, Any]) -> str | None:
     """Say what is known to be wrong with this call's result, if anything is."""
     fault = _ALWAYS_WRONG.get(function)
     method, second = arguments.get("resamplingMethod"), arguments.get("sample2")
@@ -67,7 +67,7 @@ def doubt_about(function: str, arguments: Mapping[str, Any]) -> str | None:
     if function.endswith("CTest") and (reshapes or "Compar" in function):
         fault = (
             "measures the resamples of VAMethod, EWMethod, VAFMethod and VAAMethod from a mean "
-            "that they do not have, so their size and power can be far off",
+            "that they do not have, so their error rate and power can be far off",
             "one_sample_test, two_sample_test or power_study",
         )
     elif function.endswith(("Exceedance", "Undervaluation")):

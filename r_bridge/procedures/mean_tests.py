@@ -1,7 +1,6 @@
 """The bootstrap tests for the mean of FuzzyResampling and SAFD."""
 
 import math
-from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -10,13 +9,24 @@ from pyfuzzysim._utils.aliases import By, OneNumber, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_repeats
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core import on_common_levels
 from pyfuzzysim.description.approximations import Approximation
-from pyfuzzysim.inference.means import is_held_up_by_ties, k_sample, observed_moments, ties_warning
-from pyfuzzysim.inference.problems import (
-    Problem,
-    k_sample_problem,
-    one_sample_problem,
-    two_sample_problem,
+from pyfuzzysim.frames import Cuts, one_number
+from pyfuzzysim.inference.arguments import (
+    checked_sample,
+    groups_of,
+    title_of,
+    two_samples,
+    with_variance,
+)
+from pyfuzzysim.inference.means import (
+    MeanStatistic,
+    is_held_up_by_ties,
+    k_sample,
+    observed_moments,
+    one_sample,
+    ties_warning,
+    two_sample,
 )
 from pyfuzzysim.inference.registry import as_result
 from pyfuzzysim.inference.result import TestResult
@@ -25,7 +35,7 @@ from pyfuzzysim.resampling.pvalues import Outcome
 from pyfuzzysim.resampling.schemes import Method
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.errors import RError
-from r_bridge.procedures.forms import doubt_about
+from r_bridge.procedures.forms import known_fault
 from r_bridge.procedures.options import as_seed, r_method
 from r_bridge.runtime.session import call
 
@@ -59,8 +69,6 @@ def one_sample_test(
         shapes on even levels, and has only the classical method.
     approximation : {"support_core", "nearest", "expected_interval"}, optional
         How curved numbers become trapezoids; see `pyfuzzysim.to_trapezoids`.
-    progress : bool
-        Whether a long call shows a progress bar.
     seed : int, optional
         Given to ``set.seed``; R's own stream is put back afterwards. Without it, the test
         draws from that stream.
@@ -81,9 +89,9 @@ def one_sample_test(
     >>> r_bridge.one_sample_test(x, (2, 3, 4), n_resamples=99, seed=1).pvalue
     0.0
     """
-    return _run(
-        one_sample_problem(x, mu0), package, approximation, method, theta, n_resamples, seed
-    )
+    sample, target = on_common_levels(checked_sample(x, "x"), one_number(mu0, "mu0"))
+    options = package, approximation, method, theta, n_resamples, seed
+    return _run(one_sample, {"x": sample}, target, *options)
 
 
 @with_bar
@@ -107,8 +115,6 @@ def two_sample_test(
         Independent fuzzy samples.
     package, approximation, method, theta, n_resamples, seed
         As for `one_sample_test`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -126,7 +132,8 @@ def two_sample_test(
     >>> r_bridge.two_sample_test(x, y, approximation="nearest", n_resamples=99, seed=1).pvalue
     0.0
     """
-    return _run(two_sample_problem(x, y), package, approximation, method, theta, n_resamples, seed)
+    options = package, approximation, method, theta, n_resamples, seed
+    return _run(two_sample, two_samples(x, y, 2), None, *options)
 
 
 @with_bar
@@ -150,8 +157,6 @@ def k_sample_test(
         As for `pyfuzzysim.k_sample_test`.
     package, approximation, method, theta, n_resamples, seed
         As for `one_sample_test`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -170,12 +175,14 @@ def k_sample_test(
     0.0
     """
     as_choice(package, "package, for k samples,", ["SAFD"])
-    problem = k_sample_problem(frame, by)
-    return _run(problem, package, approximation, method, theta, n_resamples, seed)
+    options = package, approximation, method, theta, n_resamples, seed
+    return _run(k_sample, groups_of(frame, by, "frame", 2), None, *options)
 
 
 def _run(
-    problem: Problem,
+    test: MeanStatistic,
+    named: dict[str, Cuts],
+    mu0: Cuts | None,
     package: str,
     approximation: str | None,
     method: str,
@@ -186,23 +193,20 @@ def _run(
     in_safd = as_choice(package, "package", ("FuzzyResampling", "SAFD")) == "SAFD"
     n_resamples, seed = as_repeats(n_resamples, minimum=2), as_seed(seed)
     if approximation is not None or not in_safd:
-        problem = replace(
-            problem,
-            samples={n: as_trapezoids(s, approximation, n) for n, s in problem.samples.items()},
-            mu0=None if problem.mu0 is None else as_trapezoids(problem.mu0, approximation, "mu0"),
-        )
+        named = {name: as_trapezoids(each, approximation, name) for name, each in named.items()}
+        mu0 = mu0 and as_trapezoids(mu0, approximation, "mu0")
     if in_safd:
         as_choice(method, "method, with package='SAFD',", ["classical"])
-        if fault := uneven_levels(next(iter(problem.samples.values())), "SAFD"):
+        if fault := uneven_levels(next(iter(named.values())), "SAFD"):
             raise ValueError(fault)
-    samples = problem.arrays(theta)
-    statistic = np.divide(*problem.statistic(observed_moments(samples)))
+    samples = with_variance(named, theta, mu0=mu0)
+    statistic = np.divide(*test(observed_moments(samples)))
 
     (pvalue,) = call(
         "safd_test" if in_safd else "resampling_test",
-        [r_sample(sample) for sample in problem.samples.values()],
-        None if problem.mu0 is None else r_sample(problem.mu0),
-        problem.statistic is k_sample if in_safd else r_method(method),
+        [r_sample(sample) for sample in named.values()],
+        None if mu0 is None else r_sample(mu0),
+        test is k_sample if in_safd else r_method(method),
         theta,
         n_resamples,
         packages=[package],
@@ -213,24 +217,26 @@ def _run(
             f"{package} gave NA for the p-value, as it does when a resample has no variance and "
             "the sample's own mean. pyfuzzysim's own tests give a p-value there."
         )
-    _warn_where_wrong(problem, method, pvalue)
+    _warn_where_wrong(named, method, pvalue)
     outcome = Outcome(statistic, np.array([[pvalue]]), n_resamples)
     outcome = with_skewness_warning(outcome, samples.split(samples.points), samples.rounding)
-    return as_result(outcome, f"{problem.test} in {package}", method, samples.sizes)
+    return as_result(
+        outcome, f"{title_of(test.__name__, len(named))} in {package}", method, samples.sizes
+    )
 
 
-def _warn_where_wrong(problem: Problem, method: str, pvalue: float) -> None:
-    if doubt := doubt_about("FuzzyResampling's CTest", {"resamplingMethod": r_method(method)}):
-        warn_unreliable(doubt)
-    elif is_held_up_by_ties(_chance_of_no_variance(problem), pvalue):
-        doubt = ties_warning(len(problem.samples))
-        warn_unreliable(doubt.replace("Use method", "Use pyfuzzysim's own test with method"))
+def _warn_where_wrong(named: dict[str, Cuts], method: str, pvalue: float) -> None:
+    if fault := known_fault("FuzzyResampling's CTest", {"resamplingMethod": r_method(method)}):
+        warn_unreliable(fault)
+    elif is_held_up_by_ties(_chance_of_no_variance(named), pvalue):
+        fault = ties_warning(len(named))
+        warn_unreliable(fault.replace("Use method", "Use pyfuzzysim's own test with method"))
 
 
-def _chance_of_no_variance(problem: Problem) -> float:
+def _chance_of_no_variance(named: dict[str, Cuts]) -> float:
     """Return the chance that classical resamples hold copies of one number in every sample."""
     chance = 1.0
-    for sample in problem.samples.values():
+    for sample in named.values():
         _, copies = np.unique(sample.outline, axis=0, return_counts=True)
         chance *= float(np.sum((copies / len(sample)) ** len(sample)))
     return chance

@@ -14,7 +14,7 @@ from pyfuzzysim.headers.trapezoids import table_to_cuts
 from pyfuzzysim.inference.resample import drawn_frame
 from pyfuzzysim.resampling.schemes import Method
 from r_bridge.convert.samples import as_trapezoids, r_sample
-from r_bridge.procedures.forms import doubt_about
+from r_bridge.procedures.forms import known_fault
 from r_bridge.procedures.options import as_seed, r_method
 from r_bridge.runtime.session import call
 
@@ -38,8 +38,6 @@ def resample(
         warns.
     approximation, seed
         As for `one_sample_test`.
-    progress : bool
-        Whether a long call shows a progress bar.
 
     Returns
     -------
@@ -63,7 +61,7 @@ def resample(
     check_rows(2 * size, f"size={size:,}")
     arguments = r_sample(cuts), r_method(method), size
     drawn = call("resample_ends", *arguments, packages=["FuzzyResampling"], seed=as_seed(seed))
-    warn_unreliable(doubt_about(f"FuzzyResampling::{r_method(method)}", {}))
+    warn_unreliable(known_fault(f"FuzzyResampling::{r_method(method)}", {}))
     table = pd.DataFrame(drawn.reshape(4, size).T, columns=list(END_NAMES))
     checked = table_to_cuts(table, Ends(END_NAMES), Source("FuzzyResampling's resample"))
     return drawn_frame(checked.ends, cuts, np.zeros(size, dtype=np.intp), descends=False)

@@ -72,10 +72,11 @@ def test_a_frame_off_the_models_curves_is_refused(frame):
 
 @pytest.mark.parametrize("original", [0, 1e9])
 @pytest.mark.parametrize(
-    "law", ["Gamma(0.05, 1)", "Beta(0.1, 3)", "Beta(3, 0.1)", "U(0, 1e-12)", stats.halfcauchy()]
+    "distribution",
+    ["Gamma(0.05, 1)", "Beta(0.1, 3)", "Beta(3, 0.1)", "U(0, 1e-12)", stats.halfcauchy()],
 )
-def test_hard_samples_lie_on_their_own_model(original, law):
-    model = fs.RandomLRFI(f"N({original}, 1)", 0, "U(0, 1)", law, law)
+def test_hard_samples_lie_on_their_own_model(original, distribution):
+    model = fs.RandomLRFI(f"N({original}, 1)", 0, "U(0, 1)", distribution, distribution)
     sample = model.sample(2000, 5, rng=4)
     finer = fs.alpha_cuts(sample, 9, model=model)
     assert_nested(finer)

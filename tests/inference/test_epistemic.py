@@ -82,7 +82,7 @@ def test_the_pvalue_of_an_averaged_statistic_agrees_with_r():
 @pytest.mark.parametrize(
     ("other", "scipys"),
     [(Y, stats.ks_2samp), ("N(0, 1)", lambda x, cdf: stats.ks_1samp(x, cdf))],
-    ids=["sample", "law"],
+    ids=["sample", "distribution"],
 )
 def test_the_default_test_is_scipys(algorithm, other, scipys):
     options = {"algorithm": algorithm, "combine": "mean", "n_resamples": 30, "rng": 7}
@@ -98,14 +98,14 @@ def test_crisp_samples_with_ties_give_the_crisp_test(algorithm):
     assert (result.statistic, result.pvalue) == pytest.approx(tuple(expected))
 
 
-def test_large_samples_use_scipys_asymptotic_law():
+def test_large_samples_use_scipys_asymptotic_distribution():
     a, b = np.random.default_rng(9).normal(size=(2, 1100))
     x, y = (fs.from_trapezoids(np.c_[values, values]) for values in (a, b))
     expected = stats.ks_2samp(a, b, method="asymp").pvalue
     assert fs.epistemic_test(x, y, n_resamples=2, rng=1).pvalue == pytest.approx(expected)
 
 
-def test_avs_takes_the_null_law_of_ones_own_test():
+def test_avs_takes_the_null_distribution_of_ones_own_test():
     result = fs.epistemic_test(
         X, Y, algorithm="avs", test=stats.ttest_ind, null_sf=stats.t(35).cdf, rng=10
     )

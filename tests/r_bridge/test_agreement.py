@@ -14,14 +14,14 @@ LEVEL = 2 * stats.norm.sf(Z)
 TRAPEZOIDS = [MODEL.sample_piecewise(n, 0, rng=n) for n in (12, 17)]
 
 
-def assert_same_law(ours, theirs):
+def assert_same_distribution(ours, theirs):
     for first, second in zip(ours.T, theirs.T, strict=True):
         pvalue = stats.ks_2samp(first.round(9), second.round(9), method="asymp").pvalue
         assert pvalue > LEVEL / ours.shape[1]
 
 
 @pytest.mark.r("FuzzySimRes")
-def test_knots_have_the_law_of_the_authors_generator(r):
+def test_knots_have_the_distribution_of_the_authors_generator(r):
     code = """set.seed(1)
     FuzzySimRes::SimulateSample(1500, "rnorm", list(0, 1), "runif", list(0, 1),
       "runif", list(0, 2), "rexp", list(1), knotNumbers = 3, type = "PLFN")"""
@@ -31,7 +31,7 @@ def test_knots_have_the_law_of_the_authors_generator(r):
         shares = [arm[:, 1:-1] / arm[:, :1] for arm in arms]
         return np.hstack([*(arm[:, :-1] for arm in arms), *shares, grid(frame, "lower")])
 
-    assert_same_law(
+    assert_same_distribution(
         shapes(MODEL.sample_piecewise(20_000, 3, rng=1)), shapes(r_bridge.from_r(r(code)))
     )
 
@@ -94,11 +94,11 @@ def test_statistics_agree_with_fuzzyresampling(r):
 
 @pytest.mark.r("FuzzyResampling")
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "vaa"])
-def test_resamples_have_the_law_of_fuzzyresamplings(method):
+def test_resamples_have_the_distribution_of_fuzzyresamplings(method):
     sample = fs.from_trapezoids(X_ENDS)
     ours = ends(fs.resample(sample, method, size=20_000, rng=5))
     theirs = ends(r_bridge.resample(sample, method, size=3000, seed=5))
-    assert_same_law(np.hstack([ours, np.diff(ours)]), np.hstack([theirs, np.diff(theirs)]))
+    assert_same_distribution(np.hstack([ours, np.diff(ours)]), np.hstack([theirs, np.diff(theirs)]))
 
 
 @pytest.mark.r("FuzzyResampling")
@@ -107,7 +107,7 @@ def test_vaa_has_rs_shapes_but_keeps_the_value():
     ours = fs.resample(sample, "vaa", size=20_000, rng=6)
     with pytest.warns(fs.ReliabilityWarning, match="does not keep the value"):
         theirs = r_bridge.resample(sample, "vaa", size=3000, seed=6)
-    assert_same_law(np.diff(ends(ours)), np.diff(ends(theirs)))
+    assert_same_distribution(np.diff(ends(ours)), np.diff(ends(theirs)))
     assert_allclose(fs.characteristics(ours)["value"], 7 / 3)
 
 
@@ -135,9 +135,9 @@ def test_the_k_sample_pvalue_agrees_with_safd():
 @pytest.mark.parametrize(
     ("antithetic", "name"), [(False, "EpistemicBootstrap"), (True, "AntitheticBootstrap")]
 )
-def test_epistemic_replicates_have_the_law_of_fuzzysimres(antithetic, name, r):
+def test_epistemic_replicates_have_the_distribution_of_fuzzysimres(antithetic, name, r):
     sample = MODEL.sample_piecewise(4, 2, rng=9)
     ours = fs.epistemic_bootstrap(sample, 20_000, antithetic=antithetic, rng=9)["value"]
     numbers = r_bridge.to_fuzzy_numbers(sample)
     theirs = r(f"set.seed(9); c(t(FuzzySimRes::{name}(x, 5000)))", x=numbers)
-    assert_same_law(ours.to_numpy().reshape(-1, 4), np.reshape(theirs, (-1, 4)))
+    assert_same_distribution(ours.to_numpy().reshape(-1, 4), np.reshape(theirs, (-1, 4)))

@@ -62,8 +62,10 @@ def test_fuzzyresampling(r):
 
 
 def test_fuzzysimres(r):
-    laws = ["rnorm", {"mean": 9, "sd": 1}] + ["runif", {"min": 0, "max": 1}] * 3
-    drawn = call("FuzzySimRes::SimulateSample", 4, *laws, knotNumbers=2, type="PLFN", seed=1)
+    distributions = ["rnorm", {"mean": 9, "sd": 1}] + ["runif", {"min": 0, "max": 1}] * 3
+    drawn = call(
+        "FuzzySimRes::SimulateSample", 4, *distributions, knotNumbers=2, type="PLFN", seed=1
+    )
     assert drawn.shape == (16, 5)
     code = """set.seed(1); FuzzySimRes::SimulateSample(4, "rnorm", list(9, 1), "runif", list(0, 1),
       "runif", list(0, 1), "runif", list(0, 1), knotNumbers = 2, type = "PLFN")"""

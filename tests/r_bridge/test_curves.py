@@ -27,11 +27,11 @@ TABLED = {
 }
 
 
-def largest_errors(law, r, n=100):
+def largest_errors(distribution, r, n=100):
     """Return how far R's cuts and membership are from ours."""
     from rpy2.robjects import FloatVector
 
-    model = fs.RandomLRFI("N(0,1)", "U(0,1)", 0, law, law)
+    model = fs.RandomLRFI("N(0,1)", "U(0,1)", 0, distribution, distribution)
     sample = model.sample(n, 3, rng=1)
     numbers = r_bridge.to_fuzzy_numbers(sample, model=model)
     assert all(r('sapply(x, function(a) class(a) == "FuzzyNumber" && validObject(a))', x=numbers))
@@ -46,15 +46,17 @@ def largest_errors(law, r, n=100):
 
 
 @pytest.mark.parametrize(
-    "law", NAMED, ids=lambda law: law if isinstance(law, str | int) else "scaled"
+    "distribution",
+    NAMED,
+    ids=lambda distribution: distribution if isinstance(distribution, str | int) else "scaled",
 )
-def test_families_that_r_has_agree_to_1e_9(law, r):
-    assert max(largest_errors(law, r)) < 1e-9
+def test_families_that_r_has_agree_to_1e_9(distribution, r):
+    assert max(largest_errors(distribution, r)) < 1e-9
 
 
-@pytest.mark.parametrize("law", TABLED.values(), ids=TABLED)
-def test_other_laws_agree_to_1e_6(law, r):
-    assert max(largest_errors(law, r)) < 1e-6
+@pytest.mark.parametrize("distribution", TABLED.values(), ids=TABLED)
+def test_other_distributions_agree_to_1e_6(distribution, r):
+    assert max(largest_errors(distribution, r)) < 1e-6
 
 
 def test_curves_come_back_at_their_own_or_other_levels():

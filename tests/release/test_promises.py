@@ -154,9 +154,28 @@ def test_later_pickled_results_open(name, released):
     assert set(re.findall(r"[\w.]+", released)) <= set(re.findall(r"[\w.]+", repr(result)))
 
 
-def test_pickled_functions_and_classes_open():
+@in_each_release
+def test_pickled_functions_and_classes_open(release):
     today = cases_v2.functions()
-    assert all(each is today[name] for name, each in unpickled(V2 / "functions.pickle").items())
+    assert all(
+        each is today[name] for name, each in unpickled(release / "functions.pickle").items()
+    )
+
+
+def test_old_pickles_open_before_the_package_is_imported():
+    code = "import pickle, sys; [pickle.load(open(path, 'rb')) for path in sys.argv[1:]]"
+    for path in (V1 / "functions.pickle", V2 / "more_models.pickle"):
+        assert run_python("-c", code, path).returncode == 0
+
+
+def test_a_pickle_names_only_the_package_and_its_loader():
+    objects = [cases_v2.functions(), cases_v2.MODELS, cases.MODELS, cases_v2.columns()]
+    content = pickle.dumps([*objects, unpickled(V2 / "results.pickle")], protocol=0)
+    assert set(re.findall(rb"c(pyfuzzysim[\w.]*)\n", content)) == {
+        b"pyfuzzysim",
+        b"pyfuzzysim._pickles",
+    }
+    assert pickle.loads(content)[2] == cases.MODELS
 
 
 @recorded("studies.json", [V2])

@@ -7,8 +7,8 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.simulation.distributions.inversion import MIN_VALUES, inverter_for, quantile_for
-from pyfuzzysim.simulation.distributions.parsing import as_law
+from pyfuzzysim.simulation.distributions.inversion import MIN_VALUES, quantile_for
+from pyfuzzysim.simulation.distributions.parsing import as_distribution
 from tests.helpers import assert_nested
 
 needs_new_scipy = pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs SciPy 1.15")
@@ -27,21 +27,27 @@ TEXT_AND_SCIPY = [
 
 @pytest.mark.parametrize(("text", "frozen"), TEXT_AND_SCIPY)
 def test_text_has_rs_parametrisation(text, frozen):
-    law, p = as_law(text.swapcase(), "law"), np.array([0, 1e-9, 0.2, 0.5, 0.99, 1])
-    assert_allclose(law.quantile(p), frozen.ppf(p), rtol=1e-6)
-    assert_allclose(law.cdf(frozen.ppf(p)), frozen.cdf(frozen.ppf(p)), rtol=1e-6)
-    assert law.mean() == pytest.approx(frozen.mean())
-    assert str(law) == str(as_law(frozen, "law")) == text
+    distribution, p = (
+        as_distribution(text.swapcase(), "distribution"),
+        np.array([0, 1e-9, 0.2, 0.5, 0.99, 1]),
+    )
+    assert_allclose(distribution.quantile(p), frozen.ppf(p), rtol=1e-6)
+    assert_allclose(distribution.cdf(frozen.ppf(p)), frozen.cdf(frozen.ppf(p)), rtol=1e-6)
+    assert distribution.mean() == pytest.approx(frozen.mean())
+    assert str(distribution) == str(as_distribution(frozen, "distribution")) == text
 
 
-@pytest.mark.parametrize(("values", "rtol"), [(MIN_VALUES - 1, 1e-15), (MIN_VALUES, 1e-12)])
+@pytest.mark.parametrize("values", [MIN_VALUES - 1, MIN_VALUES])
 @pytest.mark.parametrize(("loc", "scale"), [(0, 1), (0, 0.3), (2, 5)])
-def test_exponential_quantiles_keep_their_digits_in_both_tails(loc, scale, values, rtol):
+def test_exponential_quantiles_keep_their_digits_in_both_tails(loc, scale, values):
     small = np.geomspace(1e-300, 0.5, 100_001)
     chances = np.concatenate([[0], small, 1 - small[small > 1e-16]])
     expected = stats.expon(loc, scale).ppf(chances)
-    inverter_for(as_law(stats.expon(loc, scale), "law"), values)(chances)
-    assert_allclose(chances, expected, rtol=rtol)
+    assert_allclose(
+        quantile_for(as_distribution(stats.expon(loc, scale), "distribution"), values)(chances),
+        expected,
+        rtol=1e-15,
+    )
 
 
 def test_the_repr_reads_as_in_the_paper():
@@ -50,7 +56,7 @@ def test_the_repr_reads_as_in_the_paper():
 
 
 @needs_new_scipy
-def test_the_newer_kind_of_scipy_law():
+def test_the_newer_kind_of_scipy_distribution():
     gamma, lomax = stats.make_distribution(stats.gamma), stats.make_distribution(stats.lomax)
     new = fs.RandomLRFI(
         stats.Normal(mu=1, sigma=2), stats.Uniform(a=1, b=3), 0, 2 * gamma(a=3), lomax(c=3)
@@ -67,7 +73,7 @@ def test_a_model_survives_pickling():
 
 
 @pytest.mark.parametrize(
-    ("law", "message"),
+    ("distribution", "message"),
     [
         ("N(5, 1)", r"must not be able to go negative; got N\(5, 1\)"),
         (-1, "must not be able to go negative; got -1"),
@@ -78,32 +84,34 @@ def test_a_model_survives_pickling():
         ("Exp(1/3)", "plain numbers"),
         ("Exp(1e999)", "range of floats"),
         ("LogNormal(1000, 1)", "range of floats"),
-        ("Cauchy(0, 1)", r"known laws N\(mean, sd\), .*HalfNormal\(sd\); got 'Cauchy"),
-        ("__import__('os').getcwd()", "known laws"),
+        ("Cauchy(0, 1)", r"known distributions N\(mean, sd\), .*HalfNormal\(sd\); got 'Cauchy"),
+        ("__import__('os').getcwd()", "known distributions"),
         ("Exp(" + "1" * 500 + ")", "limit"),
         (stats.gamma(-1), "valid parameters"),
-        (stats.expon(scale=[1, 2]), "one law"),
+        (stats.expon(scale=[1, 2]), "one distribution"),
         (stats.gamma, "with its parameters"),
         (np.nan, "finite"),
         (None, "got None"),
         (True, "got True"),
     ],
 )
-def test_bad_laws_are_refused(law, message):
+def test_bad_distributions_are_refused(distribution, message):
     with pytest.raises((ValueError, TypeError), match=f"spread_left.*{message}"):
-        fs.RandomLRFI(0, 0, 0, law, 0)
+        fs.RandomLRFI(0, 0, 0, distribution, 0)
 
 
 @pytest.mark.parametrize(
-    ("law", "takes_knots"), [(1, False), (stats.poisson(2), False), ("U(1, 2)", True)]
+    ("distribution", "takes_knots"), [(1, False), (stats.poisson(2), False), ("U(1, 2)", True)]
 )
-def test_each_generator_takes_the_laws_it_is_defined_for(law, takes_knots):
-    model = fs.RandomLRFI(0, 0, 0, 0, law)
+def test_each_generator_takes_the_distributions_it_is_defined_for(distribution, takes_knots):
+    model = fs.RandomLRFI(0, 0, 0, 0, distribution)
     assert_nested(model.sample_piecewise(20, 3 if takes_knots else 0, rng=1))
-    with pytest.raises(ValueError, match="spread_right must be a continuous law that starts at 0"):
+    with pytest.raises(
+        ValueError, match="spread_right must be a continuous distribution that starts at 0"
+    ):
         model.sample(5)
     if not takes_knots:
-        with pytest.raises(ValueError, match="spread_right must be a continuous law"):
+        with pytest.raises(ValueError, match="spread_right must be a continuous distribution"):
             model.sample_piecewise(5, 1)
 
 
@@ -116,16 +124,16 @@ def test_draws_that_overflow_are_refused():
     "text", ["Gamma(2.5, 1)", "Beta(2, 5)", "Chisq(1)", "Gamma(0.05, 1)", "Beta(0.1, 3)"]
 )
 def test_interpolated_quantiles_are_as_accurate_as_documented(text):
-    law = as_law(text, "law")
+    distribution = as_distribution(text, "distribution")
     p = np.concatenate([np.random.default_rng(1).random(50_000), np.logspace(-12, -3, 500)])
-    error = np.abs(law.cdf(quantile_for(law, MIN_VALUES)(p)) - p)
+    error = np.abs(distribution.cdf(quantile_for(distribution, MIN_VALUES)(p)) - p)
     assert (error / p).max() < 1e-11
-    assert (quantile_for(law, MIN_VALUES - 1)(p) == law.quantile(p)).all()
+    assert (quantile_for(distribution, MIN_VALUES - 1)(p) == distribution.quantile(p)).all()
 
 
 @pytest.mark.parametrize("n", [3, 30_000])
 @pytest.mark.parametrize("side", ["spread_left", "spread_right"])
-def test_a_law_that_fails_only_inside_an_arm_is_named(side, n):
+def test_a_distribution_that_fails_only_inside_an_arm_is_named(side, n):
     class Holed(type(stats.uniform)):
         def _ppf(self, p):
             return np.where(p < 1e-12, np.nan, p)

@@ -43,17 +43,17 @@ def test_sample_means_agree(model, knots):
         assert_mean_near(grid(sample, column), mean[column])
 
 
-def test_a_law_with_no_mean_is_refused():
+def test_a_distribution_with_no_mean_is_refused():
     with pytest.raises(ValueError, match="spread_left must have a finite mean"):
         fs.RandomLRFI(0, 0, 0, stats.halfcauchy(), 0).expectation()
 
 
 @pytest.mark.parametrize(
-    "laws", [{}, {"center": "U(-1, 1)", "left": "Exp(1)", "right": "Gamma(3, 3)"}]
+    "distributions", [{}, {"center": "U(-1, 1)", "left": "Exp(1)", "right": "Gamma(3, 3)"}]
 )
-def test_sample_around_has_the_prescribed_mean(laws):
+def test_sample_around_has_the_prescribed_mean(distributions):
     target = example_1()
-    sample = fs.sample_around(target, 50_000, rng=2, **laws)
+    sample = fs.sample_around(target, 50_000, rng=2, **distributions)
     assert_nested(sample)
     for column in ("lower", "upper"):
         assert_mean_near(grid(sample, column), target[column])

@@ -6,7 +6,6 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.frames.layouts import _FEW_ROWS
 from pyfuzzysim.simulation.streams import Streams, above_zero
 from tests.helpers import MODEL, Z, assert_mean_near, assert_nested, ends, example_1, grid
 
@@ -27,7 +26,7 @@ def test_example_1_of_the_paper():
     assert_allclose(frame, expected, atol=1e-12)
 
 
-@pytest.mark.parametrize("n", [1, _FEW_ROWS // 2, _FEW_ROWS // 2 + 1])
+@pytest.mark.parametrize("n", [1, 5001])
 def test_a_frame_of_any_size_is_an_ordinary_one(n):
     centre = np.arange(float(n))
     frame = fs.from_draws(centre, 1, 2, 3, 4, [], [])
@@ -56,31 +55,37 @@ def test_draws_broadcast():
 
 
 @pytest.mark.parametrize(
-    "law", [stats.expon(scale=2), stats.uniform(0, 2), stats.gamma(2.5), stats.triang(0.3)]
+    "distribution", [stats.expon(scale=2), stats.uniform(0, 2), stats.gamma(2.5), stats.triang(0.3)]
 )
-def test_the_limit_satisfies_theorem_1(law):
-    frame = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", law, law).sample(
+def test_the_limit_satisfies_theorem_1(distribution):
+    frame = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", distribution, distribution).sample(
         200, [0, 0.1, 0.7, 1], rng=1
     )
     for column in ("lower", "upper"):
         arm = grid(frame, column)
         distance = np.abs(arm - arm[:, -1:])
-        membership = 1 - law.cdf(distance) / law.cdf(distance[:, :1])
+        membership = 1 - distribution.cdf(distance) / distribution.cdf(distance[:, :1])
         assert_allclose(membership, grid(frame, "alpha"), atol=1e-9)
 
 
-def test_the_five_draws_have_their_laws_and_are_independent():
-    laws = [stats.norm(1, 2), stats.uniform(), stats.expon(), stats.gamma(2), stats.beta(2, 5)]
-    frame = fs.RandomLRFI(*laws).sample_piecewise(20_000, 0, rng=2)
+def test_the_five_draws_have_their_distributions_and_are_independent():
+    distributions = [
+        stats.norm(1, 2),
+        stats.uniform(),
+        stats.expon(),
+        stats.gamma(2),
+        stats.beta(2, 5),
+    ]
+    frame = fs.RandomLRFI(*distributions).sample_piecewise(20_000, 0, rng=2)
     (a1, a2, a3, a4), o = ends(frame).T, grid(frame, "original")[:, 0]
     draws = [o, o - a2, a3 - o, a2 - a1, a4 - a3]
-    for values, law in zip(draws, laws, strict=True):
-        assert stats.kstest(values, law.cdf).pvalue > LEVEL
+    for values, distribution in zip(draws, distributions, strict=True):
+        assert stats.kstest(values, distribution.cdf).pvalue > LEVEL
     assert np.abs(np.corrcoef(draws) - np.eye(5)).max() < Z / np.sqrt(len(o))
 
 
 @pytest.mark.parametrize("knots", [3, 17, 18])
-def test_knots_are_order_statistics_of_the_truncated_law(knots):
+def test_knots_are_order_statistics_of_the_truncated_distribution(knots):
     upper = grid(MODEL.sample_piecewise(20_000, knots, rng=3), "upper")
     distance = upper - upper[:, -1:]
     shares = stats.expon.cdf(distance[:, 1:-1]) / stats.expon.cdf(distance[:, :1])
@@ -149,7 +154,7 @@ def test_a_generator_moves_on_and_global_state_is_left_alone():
 @pytest.mark.parametrize(
     "spread", [0, "U(0, 1e-12)", "Gamma(0.05, 1)", "Beta(0.1, 3)", stats.lomax(0.3)]
 )
-def test_hard_laws_give_nested_cuts(original, spread):
+def test_hard_distributions_give_nested_cuts(original, spread):
     model = fs.RandomLRFI(original, 0, 0, spread, spread)
     assert_nested(model.sample_piecewise(3000, 10, rng=8))
     assert_nested(model.sample(3000, rng=8))

@@ -1,4 +1,4 @@
-"""A model as a value, and laws from every corner of SciPy."""
+"""A model as a value, and distributions from every corner of SciPy."""
 
 import copy
 
@@ -16,7 +16,7 @@ def cauchy():
     return stats.make_distribution(stats.cauchy)()
 
 
-def test_assigning_a_law_is_an_error_that_names_replace():
+def test_assigning_a_distribution_is_an_error_that_names_replace():
     model = copy.copy(MODEL)
     with pytest.raises(AttributeError, match=r"model\.replace\(original="):
         model.original = "N(100,1)"
@@ -32,7 +32,7 @@ def test_assigning_a_law_is_an_error_that_names_replace():
 
 
 @pytest.mark.parametrize(
-    ("law", "same", "other"),
+    ("distribution", "same", "other"),
     [
         ("Exp(0.5)", stats.expon(scale=2), "Exp(2)"),
         (2, "2.0", 3),
@@ -40,8 +40,8 @@ def test_assigning_a_law_is_an_error_that_names_replace():
         (stats.poisson(2), stats.poisson(mu=2), stats.poisson(2.001)),
     ],
 )
-def test_equal_models_compare_and_hash_equal(law, same, other):
-    first, second, third = (MODEL.replace(core_left=each) for each in (law, same, other))
+def test_equal_models_compare_and_hash_equal(distribution, same, other):
+    first, second, third = (MODEL.replace(core_left=each) for each in (distribution, same, other))
     assert first == second != third
     assert len({first, second, third}) == 2
 
@@ -78,12 +78,12 @@ def test_every_kind_of_scipys_new_distributions_shapes_an_arm(make, mean):
         (lambda: stats.Binomial(n=2, p=0.3), "Binomial(n=2.0, p=0.3)"),
     ],
 )
-def test_discrete_laws_make_trapezoids_only(make, text):
+def test_discrete_distributions_make_trapezoids_only(make, text):
     model = fs.RandomLRFI(0, 0, 0, 0, make())
     assert repr(model) == f"[0, 0, 0, 0, {text}]"
     assert_mean_near(grid(model.sample_piecewise(500, 0, rng=2), "upper")[:, 0], 0.6)
     assert model.expectation(knots=0)["upper"][0] == pytest.approx(0.6)
-    with pytest.raises(ValueError, match="must be a continuous law"):
+    with pytest.raises(ValueError, match="must be a continuous distribution"):
         model.sample(1)
 
 
@@ -102,7 +102,7 @@ class HeavyCounts(stats.rv_discrete):
         pytest.param(lambda: 1 / stats.Normal() ** 2, marks=newer_scipy),
     ],
 )
-def test_a_law_with_no_mean_is_refused_whatever_scipy_says(make):
+def test_a_distribution_with_no_mean_is_refused_whatever_scipy_says(make):
     with pytest.raises(ValueError, match=r"core_left must have a finite mean.*has none"):
         MODEL.replace(core_left=make()).expectation(2)
 
@@ -113,7 +113,8 @@ class Misstated(type(stats.lomax)):
 
 
 @pytest.mark.parametrize(
-    ("law", "mean"), [(stats.pareto(1.01), 101), (stats.geom(1e-7), 1e7), (Misstated(a=0)(3), 0.5)]
+    ("distribution", "mean"),
+    [(stats.pareto(1.01), 101), (stats.geom(1e-7), 1e7), (Misstated(a=0)(3), 0.5)],
 )
-def test_a_mean_that_exists_is_found(law, mean):
-    assert MODEL.replace(core_left=law).core_left.mean() == pytest.approx(mean, rel=1e-7)
+def test_a_mean_that_exists_is_found(distribution, mean):
+    assert MODEL.replace(core_left=distribution).core_left.mean() == pytest.approx(mean, rel=1e-7)

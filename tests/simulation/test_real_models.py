@@ -26,12 +26,24 @@ def draws(sample):
     return np.column_stack([original, original - a2, a3 - original, a2 - a1, a4 - a3])
 
 
-def test_a_copula_gives_its_rank_correlations_and_keeps_the_laws():
+def test_a_copula_gives_its_rank_correlations_and_keeps_the_distributions():
     found = draws(MODEL.replace(correlation=MATRIX).sample_piecewise(20_000, 0, rng=1))
     expected = 6 / np.pi * np.arcsin(MATRIX / 2)
     assert_allclose(stats.spearmanr(found).statistic, expected, atol=Z / np.sqrt(20_000))
-    laws = [stats.norm(), stats.uniform(), stats.uniform(), stats.uniform(0, 2), stats.expon()]
-    assert min(stats.kstest(x, law.cdf).pvalue for x, law in zip(found.T, laws, strict=True)) > 1e-4
+    distributions = [
+        stats.norm(),
+        stats.uniform(),
+        stats.uniform(),
+        stats.uniform(0, 2),
+        stats.expon(),
+    ]
+    assert (
+        min(
+            stats.kstest(x, distribution.cdf).pvalue
+            for x, distribution in zip(found.T, distributions, strict=True)
+        )
+        > 1e-4
+    )
 
 
 @pytest.mark.parametrize("knots", [0, 3, None])
@@ -93,7 +105,7 @@ def test_a_fitted_model_resembles_real_ratings(package, name, top):
     assert pickle.loads(pickle.dumps(model)) == model
 
 
-def test_a_large_sample_gives_back_its_laws_and_its_copula():
+def test_a_large_sample_gives_back_its_distributions_and_its_copula():
     truth = fs.RandomLRFI(
         "N(5, 2)",
         "U(0, 1)",
@@ -105,10 +117,12 @@ def test_a_large_sample_gives_back_its_laws_and_its_copula():
     model = fs.fit(truth.sample(20_000, 2, rng=5), laws="auto")
     assert_allclose(model.correlation, MATRIX, atol=Z / np.sqrt(20_000))
     for part in ("original", "core_left", "core_right", "spread_left", "spread_right"):
-        found, law = getattr(model, part), getattr(truth, part)
-        assert str(found).split("(")[0] == str(law).split("(")[0]
+        found, distribution = getattr(model, part), getattr(truth, part)
+        assert str(found).split("(")[0] == str(distribution).split("(")[0]
         chances = np.linspace(0.01, 0.99, 50)
-        assert_allclose(found.cdf(law.quantile(chances)), chances, atol=Z / 2 / np.sqrt(20_000))
+        assert_allclose(
+            found.cdf(distribution.quantile(chances)), chances, atol=Z / 2 / np.sqrt(20_000)
+        )
 
 
 def case_2(n, rng):

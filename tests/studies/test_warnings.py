@@ -1,6 +1,5 @@
 """A study's rows say what ran, and its warnings come once."""
 
-import threading
 import warnings
 from functools import partial
 
@@ -85,15 +84,11 @@ def test_warnings_are_summed_up_once_from_any_worker(backend, n_jobs):
     assert warnings.filters == filters
 
 
-def test_another_threads_warning_is_not_taken_for_the_studys():
-    def test(x):
-        thread = threading.Thread(target=warnings.warn, args=["from elsewhere"])
-        thread.start()
-        thread.join()
-        return 0.5
-
-    with pytest.warns(UserWarning, match="^from elsewhere$"):
-        study(test=test, replications=1)
+def test_a_study_leaves_the_hook_for_warnings_alone():
+    hooks = []
+    with warnings.catch_warnings(record=True):
+        study(test=lambda x: hooks.append(warnings.showwarning) or 0.5, replications=1)
+        assert hooks == [warnings.showwarning]
 
 
 def test_ties_are_counted_in_the_built_in_tests():

@@ -16,7 +16,7 @@ from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import with_integer_ids
 from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
 from pyfuzzysim.headers.tables import MISSING_CHOICES, complete_numbers, table_to_frame
-from pyfuzzysim.headers.trapezoids import roster_of
+from pyfuzzysim.headers.trapezoids import metadata_of
 
 
 class Reading:
@@ -104,10 +104,10 @@ class Reading:
         cuts = to_cuts(knots, source)
         if self.levels is not None:
             cuts = cuts.also_at(self.levels)
-        roster = roster_of(
+        meta = metadata_of(
             _numbers(parts), Source(self.name, "element", np.arange(len(counts)) + 1)
         )
-        return to_frame(replace(cuts, roster=roster.take(cuts.roster.ids)))
+        return to_frame(replace(cuts, meta=meta.take(cuts.meta.ids)))
 
 
 def _numbers(parts: dict[str, Any]) -> pd.DataFrame:

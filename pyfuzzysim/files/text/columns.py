@@ -10,7 +10,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import is_missing
-from pyfuzzysim.files.items import holds_whole_numbers
+from pyfuzzysim.files.items import holds_fuzzy_numbers
 from pyfuzzysim.files.text.body import Cells
 from pyfuzzysim.files.text.numerals import Numerals, Parsed, decimal_mark, is_numeral
 from pyfuzzysim.frames.columns import REQUIRED, Source, layout_of
@@ -46,7 +46,7 @@ def typed_table(
         measured = [name for name in numerals if name in wanted]
     else:
         measured = [column for item in items_by_name(text, only_one) for column in item.columns]
-        if not (measured or has_key or any(holds_whole_numbers(c) for _, c in text.items())):
+        if not (measured or has_key or any(holds_fuzzy_numbers(c) for _, c in text.items())):
             # By position, a typo must be an error, and not turn an end into a label.
             measured = [
                 n for n, c in numerals.items() if c.is_mostly_numbers() and not is_id_name(n)

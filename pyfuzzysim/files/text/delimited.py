@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.compat import EXACT_FLOATS
 from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim.files.text.dialect import (
     find_separator,
@@ -22,9 +23,6 @@ _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[ \t]*(?=[\r\n])', re.IGNORECASE)
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _WIDE = 100
 _CHUNK_ROWS = 2**15
-# Before 3.1, pandas' default parser can miss a float's last bit.
-_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
-_EXACTLY: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_trip"}
 _INTEGER = r"-?(?:0|[1-9][0-9]{0,14})"
 
 
@@ -108,7 +106,7 @@ class DelimitedText:
             skip_blank_lines=False,
             chunksize=_CHUNK_ROWS,
             low_memory=False,
-            **_EXACTLY,
+            **EXACT_FLOATS,
         ) as reader:
             for chunk in reader:
                 if not isinstance(chunk.index, pd.RangeIndex):  # it made an index of a longer row

@@ -70,7 +70,7 @@ class Numerals:
         """Return the row and text of the first number that only this decimal mark explains."""
         return self._first(self._fits[decimal] & ~self._fits[_OTHER_MARK[decimal]])
 
-    def first_doubtful(self, mark: str) -> tuple[int, str] | None:
+    def first_ambiguous(self, mark: str) -> tuple[int, str] | None:
         """Return the first number, such as 1,234, in which `mark` may as well part thousands."""
         has_mark = self._bare.str.contains(mark, regex=False).to_numpy(dtype=bool)
         return self._first(self._fits["."] & self._fits[","] & has_mark)
@@ -113,7 +113,7 @@ class Parsed(Numerals):
             else None
         )
 
-    def first_doubtful(self, mark: str) -> None:
+    def first_ambiguous(self, mark: str) -> None:
         return None
 
     def first_unreadable(self, decimal: str) -> None:
@@ -140,8 +140,8 @@ def decimal_mark(columns: list[Numerals], separator: str | None, source: Source)
     usual = "," if separator == ";" else "."
     decimal = next(iter(shown_by), usual)
     for column in columns:
-        if doubtful := column.first_doubtful(_OTHER_MARK[decimal]):
-            row, cell = doubtful
+        if ambiguous := column.first_ambiguous(_OTHER_MARK[decimal]):
+            row, cell = ambiguous
             raise ValueError(
                 f"{source.at(row)}: {shown(cell)} in {column.name} is ambiguous, as its mark may "
                 "part decimals or thousands. Pass decimal='.' or decimal=','."

@@ -2,11 +2,10 @@
 
 import io
 import posixpath
-import re
 import zipfile
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import TypeAlias
+from typing import IO, TypeAlias
 from xml.etree import ElementTree
 
 from pyfuzzysim._utils.limits import MAX_EMPTY_CELLS
@@ -14,13 +13,9 @@ from pyfuzzysim.files.content import check_file_size
 
 Place: TypeAlias = tuple[int, int]  # a row and a column, from 0
 
-_FILLED = re.compile(rb"<(?:\w+:)?c\s([^>]*?)(?<!/)>(.+?)</(?:\w+:)?c>", re.DOTALL)
-_VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)(?:\s[^>]*)?(?<!/)>([^<]+)")
-_REFERENCE = rb"([A-Z]{1,3})([0-9]+)"
-
 
 @dataclass
-class Survey:
+class Scan:
     """How far a sheet's values reach, and the cells that need a word."""
 
     rows: int = 0
@@ -53,8 +48,8 @@ class Survey:
             )
 
 
-def survey(content: bytes, name: str) -> dict[str, Survey]:
-    """Return each sheet's survey, by title. An xls file has a small grid, and needs none."""
+def scan(content: bytes, name: str) -> dict[str, Scan]:
+    """Return each sheet's scan, by title. An xls file has a small grid, and needs none."""
     if not content.startswith(b"PK"):
         return {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -62,7 +57,7 @@ def survey(content: bytes, name: str) -> dict[str, Survey]:
         if "content.xml" in archive.namelist():
             return _of_ods(archive)
         return {
-            title: _of_xlsx(archive.read(path)) for title, path in _sheet_paths(archive).items()
+            title: _of_xlsx(archive.open(path)) for title, path in _sheet_paths(archive).items()
         }
 
 
@@ -81,32 +76,37 @@ def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
     return {title: path for title, path in paths.items() if path in archive.namelist()}
 
 
-def _place(letters: bytes, digits: bytes) -> Place:
-    return int(digits) - 1, reduce(lambda total, letter: 26 * total + letter - 64, letters, 0) - 1
+def _place(reference: str) -> Place:
+    letters = reference.rstrip("0123456789")
+    column = reduce(lambda total, letter: 26 * total + letter - 64, letters.encode(), 0)
+    return int(reference[len(letters) :]) - 1, column - 1
 
 
-def _of_xlsx(xml: bytes) -> Survey:
-    found, reference = Survey(), re.compile(rb'\br="%b"' % _REFERENCE)
-    for attributes, inside in (cell.groups() for cell in _FILLED.finditer(xml)):
-        if (where := reference.search(attributes)) is None:
-            continue
-        row, column = _place(*where.groups())
-        if value := _VALUE.search(inside):
-            found.add(row + 1, column + 1)
-            if b't="e"' in attributes:
-                found.errors[row, column] = value[1].decode(errors="replace")
-        elif re.search(rb"<(\w+:)?f[\s>/]", inside) and b't="str"' not in attributes:
-            found.unsaved.append(b"".join(where.groups()).decode())
-    ranges = re.findall(rb'mergeCell ref="%b:%b"' % (_REFERENCE, _REFERENCE), xml)
-    found.merged = [(_place(*each[:2]), _place(*each[2:])) for each in ranges]
+def _of_xlsx(xml: IO[bytes]) -> Scan:
+    found = Scan()
+    for _, element in ElementTree.iterparse(xml):
+        kind = element.tag.rpartition("}")[2]
+        if kind == "c" and (reference := element.get("r")):
+            texts = {each.tag.rpartition("}")[2]: each.text for each in element.iter()}
+            if value := texts.get("v") or texts.get("t"):
+                row, column = _place(reference)
+                found.add(row + 1, column + 1)
+                if element.get("t") == "e":
+                    found.errors[row, column] = value
+            elif "f" in texts and element.get("t") != "str":
+                found.unsaved.append(reference)
+        elif kind == "mergeCell" and ":" in (span := element.get("ref", "")):
+            found.merged.append((_place(span.partition(":")[0]), _place(span.partition(":")[2])))
+        elif kind == "row":
+            element.clear()
     return found
 
 
-def _of_ods(archive: zipfile.ZipFile) -> dict[str, Survey]:
-    surveys, found, rows = {}, Survey(), 0
+def _of_ods(archive: zipfile.ZipFile) -> dict[str, Scan]:
+    scans, found, rows = {}, Scan(), 0
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
         if element.tag.endswith("}table"):
-            surveys[_attributes(element).get("name", "")], found, rows = found, Survey(), 0
+            scans[_attributes(element).get("name", "")], found, rows = found, Scan(), 0
         elif element.tag.endswith("}table-row"):
             repeats, columns = int(_attributes(element).get("number-rows-repeated", 1)), 0
             rows += repeats
@@ -117,4 +117,4 @@ def _of_ods(archive: zipfile.ZipFile) -> dict[str, Survey]:
                 elif "formula" in cell:
                     found.unsaved.append(f"of row {rows} and column {columns}")
             element.clear()
-    return surveys
+    return scans

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import as_int_if_whole, shown
 from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values
-from pyfuzzysim.files.workbooks.scan import Survey, survey
+from pyfuzzysim.files.workbooks.scan import Scan, scan
 
 
 class Worksheet:
@@ -40,8 +40,8 @@ def open_worksheet(
 ) -> Worksheet:
     """Return the worksheet `sheet`, or else the only one with a table in it."""
     with _refusing_damage(name):
-        surveys = survey(content, name)
-        readers = _readers(content, surveys)
+        scans = scan(content, name)
+        readers = _readers(content, scans)
     titles, sheet = list(readers), as_int_if_whole(sheet)
     if type(sheet) is int and 0 <= sheet < len(titles):
         titles = [titles[sheet]]
@@ -51,7 +51,7 @@ def open_worksheet(
         raise ValueError(f"sheet must be one of {shown(titles)}, or its place; got {shown(sheet)}.")
     sheets = {}
     for title in titles:
-        found, own_name = surveys.get(title, Survey()), f"{name}, sheet {title!r}"
+        found, own_name = scans.get(title, Scan()), f"{name}, sheet {title!r}"
         found.check_extent(own_name)
         with _refusing_damage(name):
             grid, merged = readers[title]()
@@ -60,7 +60,7 @@ def open_worksheet(
     if len(tables) > 1 or not titles:
         raise ValueError(f"{name} has tables on the sheets {shown(tables)}. Pick one with sheet=.")
     title = (tables or titles)[0]
-    surveys.get(title, Survey()).check_formulas(sheets[title].name)
+    scans.get(title, Scan()).check_formulas(sheets[title].name)
     return sheets[title]
 
 
@@ -79,12 +79,12 @@ def _refusing_damage(name: str) -> Iterator[None]:
         ) from error
 
 
-def _readers(content: bytes, surveys: dict[str, Survey]) -> dict[str, Callable[[], Any]]:
+def _readers(content: bytes, scans: dict[str, Scan]) -> dict[str, Callable[[], Any]]:
     """Return, by title, a function that gives a sheet's values and its merged ranges."""
     try:
         import python_calamine
     except ImportError as error:
-        return _readers_without_calamine(content, surveys, error)
+        return _readers_without_calamine(content, scans, error)
     book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def read(title: str) -> Any:
@@ -100,7 +100,7 @@ def _readers(content: bytes, surveys: dict[str, Survey]) -> dict[str, Callable[[
 
 
 def _readers_without_calamine(
-    content: bytes, surveys: dict[str, Survey], absence: ImportError
+    content: bytes, scans: dict[str, Scan], absence: ImportError
 ) -> dict[str, Callable[[], Any]]:
     """Read xlsx with openpyxl, which is all that the 'files' extra of 0.1.0 installed."""
     needed = ImportError(
@@ -118,7 +118,7 @@ def _readers_without_calamine(
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
 
     def read(title: str) -> Any:
-        found, sheet = surveys.get(title, Survey()), book[title]
+        found, sheet = scans.get(title, Scan()), book[title]
         sheet.reset_dimensions()
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             rows = sheet.iter_rows(
@@ -137,7 +137,7 @@ def _text(value: object, decimal: str) -> str:
     return "" if value is None else str(value)
 
 
-def _rows(grid: Any, merged: Any, found: Survey, decimal: str, values: Values) -> list[Row]:
+def _rows(grid: Any, merged: Any, found: Scan, decimal: str, values: Values) -> list[Row]:
     width = max(found.columns, max(map(len, grid), default=0))
     rows = {
         at: [_text(value, decimal) for value in cells] + [""] * (width - len(cells))

@@ -14,9 +14,9 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.epistemic import kolmogorov
 from pyfuzzysim.inference.epistemic.replicates import Pool, draw_replicates, replicate_batches
 from pyfuzzysim.resampling.draws import Draws
-from pyfuzzysim.simulation.distributions.kinds import Law
+from pyfuzzysim.simulation.distributions.kinds import Distribution
 
-# A batch of replicates of the first sample, with those of the second or a law's cdf.
+# A batch of replicates of the first sample, with those of the second or a distribution's cdf.
 Pair: TypeAlias = tuple[FloatArray, Any]
 
 
@@ -45,7 +45,7 @@ def shared_pairs(pool: Pool, antithetic: bool, draws: Draws) -> Iterator[Pair]:
 
 
 def unrelated_pairs(
-    first: Polygons, second: Polygons | Law, algorithm: str, antithetic: bool, draws: Draws
+    first: Polygons, second: Polygons | Distribution, algorithm: str, antithetic: bool, draws: Draws
 ) -> Iterator[Pair]:
     """Yield replicates for which each sample draws its own levels."""
     count, rng = draws.count, draws.rng
@@ -60,7 +60,10 @@ def unrelated_pairs(
     pools = tracked(batches(count, 1, _POOL))
     for batch in pools if algorithm == "res" else draws.batches(numbers):
         own = replicates(first, length(batch))
-        yield own, second.cdf if isinstance(second, Law) else replicates(second, length(batch))
+        yield (
+            own,
+            second.cdf if isinstance(second, Distribution) else replicates(second, length(batch)),
+        )
 
 
 def kolmogorov_tests(

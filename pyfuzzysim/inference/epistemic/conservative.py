@@ -5,23 +5,25 @@ import numpy as np
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.epistemic import kolmogorov
-from pyfuzzysim.simulation.distributions.kinds import Law
+from pyfuzzysim.simulation.distributions.kinds import Distribution
 
 
-def conservative_test(first: Polygons, second: Polygons | Law, level: float) -> tuple[float, float]:
+def conservative_test(
+    first: Polygons, second: Polygons | Distribution, level: float
+) -> tuple[float, float]:
     """Return a distance that no choice of points in the cuts falls below, and its p-value.
 
     The true values' distribution function lies between those of the upper and the lower ends.
     """
     lower, upper = _sorted_ends(first, level)
-    if isinstance(second, Law):
+    if isinstance(second, Distribution):
         steps = np.arange(len(first) + 1) / len(first)
         gaps = [steps[1:] - second.cdf(upper), second.cdf(lower) - steps[:-1]]
     else:
         other_lower, other_upper = _sorted_ends(second, level)
         gaps = [_lead(upper, other_lower), _lead(other_upper, lower)]
     distance = max(0.0, *(float(gap.max()) for gap in gaps))
-    other_size = None if isinstance(second, Law) else len(second)
+    other_size = None if isinstance(second, Distribution) else len(second)
     return distance, float(kolmogorov.pvalue(np.array([distance]), len(first), other_size)[0])
 
 

@@ -7,7 +7,7 @@ from pyfuzzysim.core.integrals import integral
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.epistemic.conservative import conservative_test
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL
-from pyfuzzysim.simulation.distributions.kinds import Law
+from pyfuzzysim.simulation.distributions.kinds import Distribution
 
 # Blur is unequal where the mean widths differ by this factor, and by this many standard errors.
 _WIDTH_RATIO = 1.5
@@ -28,12 +28,12 @@ def warn_of_fisher(algorithm: str, combine: str, n_resamples: int) -> None:
         )
 
 
-def warn_of_blur(first: Polygons, second: Polygons | Law, pvalue: float) -> None:
+def warn_of_blur(first: Polygons, second: Polygons | Distribution, pvalue: float) -> None:
     """Warn of a rejection that the blur alone can explain."""
     if pvalue > USUAL_LEVEL:
         return
-    if isinstance(second, Law):
-        cause = "the blurred values, which need not follow the law of the true ones"
+    if isinstance(second, Distribution):
+        cause = "the blurred values, which need not follow the distribution of the true ones"
     elif _differ_in_blur(first, second):
         cause = "the blurred values, and one sample is more blurred than the other"
     else:

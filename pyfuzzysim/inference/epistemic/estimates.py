@@ -43,8 +43,6 @@ def epistemic_bootstrap(
         Whether to average the points drawn at ``alpha`` and at ``1 - alpha``.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number.
-    progress : bool
-        Whether a long call shows a progress bar.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -72,7 +70,7 @@ def epistemic_bootstrap(
     n_resamples, count = draws.count, len(cuts)
     check_rows(n_resamples * count, f"n_resamples={n_resamples:,} of {count:,} numbers")
     levels, values = zip(*replicate_batches(cuts, antithetic, draws), strict=True)
-    table = cuts.roster.take(np.tile(np.arange(count), n_resamples)).table(
+    table = cuts.meta.take(np.tile(np.arange(count), n_resamples)).table(
         {
             "replicate": np.arange(n_resamples, dtype=np.int64).repeat(count),
             "alpha": np.concatenate(levels).repeat(count),
@@ -130,11 +128,11 @@ def epistemic_estimate(
     check_size(cuts, "frame", 1, "an estimate")
     draws = Draws.checked(n_resamples, rng)
     takes_axis = "axis" in parameters_of(statistic, "statistic")
-    groups = cuts.roster.groups()
+    groups = cuts.meta.groups()
     totals = np.zeros(len(groups))
     for _, values in replicate_batches(cuts, antithetic, draws):
         totals += [_along_rows(statistic, values[:, group], takes_axis).sum() for group in groups]
-    return per_group(totals / draws.count, cuts.roster, "estimate")
+    return per_group(totals / draws.count, cuts.meta, "estimate")
 
 
 def _along_rows(statistic: Callable[..., Any], values: FloatArray, takes_axis: bool) -> FloatArray:
@@ -202,7 +200,7 @@ def epistemic_variance(
         variances = _published_variances(cuts, antithetic, draws)
     else:
         variances = group_variances(_centres(cuts, antithetic), theta=1, ddof=1)
-    return per_group(variances, cuts.roster, "variance")
+    return per_group(variances, cuts.meta, "variance")
 
 
 def _centres(cuts: Cuts, antithetic: bool) -> Cuts:
@@ -216,7 +214,7 @@ def _centres(cuts: Cuts, antithetic: bool) -> Cuts:
 
 
 def _published_variances(cuts: Cuts, antithetic: bool, draws: Draws) -> FloatArray:
-    groups, n_resamples = cuts.roster.groups(), draws.count
+    groups, n_resamples = cuts.meta.groups(), draws.count
     across = np.zeros(len(groups))
     sums, squares = np.zeros(len(cuts)), np.zeros(len(cuts))
     for _, values in replicate_batches(cuts, antithetic, draws):

@@ -29,8 +29,8 @@ from pyfuzzysim.inference.result import TestResult, least_pvalue
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import Outcome
-from pyfuzzysim.simulation.distributions.kinds import Law
-from pyfuzzysim.simulation.distributions.parsing import as_law
+from pyfuzzysim.simulation.distributions.kinds import Distribution
+from pyfuzzysim.simulation.distributions.parsing import as_distribution
 
 PublishedAlgorithm: TypeAlias = Literal["avs", "ms", "res"]
 Algorithm: TypeAlias = PublishedAlgorithm | Literal["permutation", "conservative"]
@@ -56,26 +56,26 @@ def epistemic_test(
     progress: bool = True,
     rng: Seed = None,
 ) -> TestResult:
-    """Test whether the crisp values behind a fuzzy sample have the law of another, or a given one.
+    """Test the distribution of the crisp values behind a sample, against a sample or a given one.
 
     Only ``algorithm="conservative"`` tests the true values. The others test the blurred values
-    of `epistemic_bootstrap`. Those have one law in two samples that are blurred alike, but need
-    not follow the true values' law, nor that of a sample that is blurred otherwise.
+    of `epistemic_bootstrap`. Those have one distribution in two samples that are blurred alike, but
+    need not follow the true values' distribution, nor that of a sample that is blurred otherwise.
 
     Parameters
     ----------
     x : sample
         A fuzzy sample.
-    y : sample or law
-        A second sample, or a continuous law given as for `RandomLRFI`.
+    y : sample or distribution
+        A second sample, or a continuous distribution given as for `RandomLRFI`.
     algorithm : {"ms", "avs", "res", "permutation", "conservative"}
         - ``"ms"`` combines the replicates' p-values, and ``"avs"`` takes the p-value of their
           mean statistic. Two samples share each replicate's level. Both reject less often
           than they may.
         - ``"res"`` combines the p-values of pairs of replicates picked with replacement, from
           pools of up to 1,000. Their levels differ, so on two samples it warns.
-        - ``"permutation"`` permutes whole numbers between two samples, and judges the mean
-          statistic of 20 replicates. It has the size that it should, and so more power.
+        - ``"permutation"`` permutes fuzzy numbers between two samples, and judges the mean
+          statistic of 20 replicates. It has the error rate that it should, and so more power.
         - ``"conservative"`` rejects only if every choice of points in the cuts at `level` would.
     combine : {"simes", "mean", "fisher", "bonferroni", "sidak"}
         How p-values are combined. ``"fisher"`` assumes independence, which replicates of one
@@ -92,8 +92,9 @@ def epistemic_test(
         that rejects even a sample against itself. Use it only to reproduce published results.
     test : callable, optional
         Replaces the two-sided Kolmogorov-Smirnov test. It gets a replicate of `x`, and one of `y`
-        or the law's distribution function. It returns a result with ``statistic`` and ``pvalue``,
-        that pair, or a p-value. With an ``axis`` argument, it gets many replicates at once.
+        or the distribution's distribution function. It returns a result with ``statistic`` and
+        ``pvalue``, that pair, or a p-value. With an ``axis`` argument, it gets many replicates at
+        once.
     null_sf : callable, optional
         The p-value of a statistic, which ``"avs"`` needs for a `test` of your own.
 
@@ -127,7 +128,7 @@ def epistemic_test(
 
 def _result(
     first: Polygons,
-    second: Polygons | Law,
+    second: Polygons | Distribution,
     options: Options,
     combine: str = "simes",
     antithetic: bool = False,
@@ -142,17 +143,17 @@ def _result(
         distance, pvalue = conservative_test(first, second, level)
         return TestResult(distance, pvalue, None, "epistemic", algorithm, 0, sizes)
     if algorithm == "permutation":
-        if isinstance(second, Law):
+        if isinstance(second, Distribution):
             raise ValueError(
-                f"y must be a second sample with algorithm='permutation'; got the law {second}. "
-                "Against a law, use algorithm='conservative'."
+                "y must be a second sample with algorithm='permutation'; got the distribution "
+                f"{second}. Against a distribution, use algorithm='conservative'."
             )
         outcome = permute_pool(Pool(first, second), antithetic, replace(draws, level=None))
         result = as_result(outcome, "epistemic", algorithm, sizes)
         warn_of_blur(first, second, result.pvalue)
         return result
 
-    if isinstance(second, Law) or algorithm == "res" or as_published:
+    if isinstance(second, Distribution) or algorithm == "res" or as_published:
         pairs = combining.unrelated_pairs(first, second, algorithm, antithetic, draws)
     else:
         pairs = combining.shared_pairs(Pool(first, second), antithetic, draws)
@@ -205,12 +206,12 @@ def _check_options(
         )
 
 
-def sizes_of(first: Polygons, second: Polygons | Law) -> tuple[int, ...]:
+def sizes_of(first: Polygons, second: Polygons | Distribution) -> tuple[int, ...]:
     """Return the sizes of the one or two samples."""
-    return (len(first),) if isinstance(second, Law) else (len(first), len(second))
+    return (len(first),) if isinstance(second, Distribution) else (len(first), len(second))
 
 
-def epistemic_problem(x: Sample, y: Any, combine: object) -> tuple[Cuts, Cuts | Law]:
+def epistemic_problem(x: Sample, y: Any, combine: object) -> tuple[Cuts, Cuts | Distribution]:
     """Check the input of an epistemic test, whether it then runs in Python or in R."""
     as_choice(combine, "combine", combining.COMBINERS)
     first = to_cuts(x, "x")
@@ -219,10 +220,12 @@ def epistemic_problem(x: Sample, y: Any, combine: object) -> tuple[Cuts, Cuts | 
         second = to_cuts(y, "y")
         check_size(second, "y", 1, "a test")
         return first, second
-    law = as_law(y, "y")
-    if not law.is_continuous:
-        raise ValueError(f"y must be a fuzzy sample or a continuous law; got {law}.")
-    return first, law
+    distribution = as_distribution(y, "y")
+    if not distribution.is_continuous:
+        raise ValueError(
+            f"y must be a fuzzy sample or a continuous distribution; got {distribution}."
+        )
+    return first, distribution
 
 
 def _compare_blurred_values(samples: Samples, options: Options) -> Outcome:
@@ -231,8 +234,8 @@ def _compare_blurred_values(samples: Samples, options: Options) -> Outcome:
         with gathered_warnings() as said:
             first, second = samples.polygons(place)
             results.append(_result(first, second, options))
-        for message in said:
-            places[message].append(place)
+            for message in said():
+                places[message].append(place)
     statistic, pvalue = np.array([[[each.statistic], [each.pvalue]] for each in results]).swapaxes(
         0, 1
     )

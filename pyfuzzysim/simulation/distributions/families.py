@@ -1,9 +1,9 @@
-"""The families of laws that have a name in the paper and in R."""
+"""The families of distributions that have a name in the paper and in R."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -12,7 +12,7 @@ from pyfuzzysim._utils.aliases import FloatArray
 
 
 class Placed(NamedTuple):
-    """Parameters as SciPy has them: the law is ``loc + scale * standard(*shapes)``."""
+    """Parameters as SciPy has them: the distribution is ``loc + scale * standard(*shapes)``."""
 
     shapes: tuple[float, ...] = ()
     loc: float = 0.0
@@ -44,13 +44,6 @@ class Family:
         """The text that names a member, such as ``Exp(rate)``."""
         return f"{self.name}({', '.join(self.parameters)})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _family_named, (self.name.casefold(),)
-
-
-def _family_named(name: str) -> Family:
-    return FAMILIES[name]
-
 
 def _log(x: FloatArray) -> FloatArray:
     return np.log(np.maximum(x, np.finfo(float).smallest_subnormal))
@@ -68,7 +61,7 @@ FAMILIES = {
             (),
             (-math.inf, math.inf),
             place=lambda mean, sd: Placed((), mean, sd),
-            unplace=lambda law: (law.loc, law.scale),
+            unplace=lambda distribution: (distribution.loc, distribution.scale),
             cdf=lambda x: scipy.special.ndtr(x),  # not named bare, which would import it at once
             quantile=lambda p: scipy.special.ndtri(p),
             mean=lambda: 0.0,
@@ -80,7 +73,7 @@ FAMILIES = {
             (),
             (0.0, 1.0),
             place=lambda low, high: Placed((), low, high - low),
-            unplace=lambda law: (law.loc, law.loc + law.scale),
+            unplace=lambda distribution: (distribution.loc, distribution.loc + distribution.scale),
             cdf=lambda x: x,
             quantile=lambda p: p,
             mean=lambda: 0.5,
@@ -92,7 +85,7 @@ FAMILIES = {
             (),
             _POSITIVE,
             place=lambda rate: Placed(scale=1 / rate),
-            unplace=lambda law: (1 / law.scale,),
+            unplace=lambda distribution: (1 / distribution.scale,),
             cdf=lambda x: -np.expm1(-x),
             quantile=lambda p: -np.log1p(-p),
             mean=lambda: 1.0,
@@ -104,7 +97,7 @@ FAMILIES = {
             ("a",),
             _POSITIVE,
             place=lambda shape, rate: Placed((shape,), scale=1 / rate),
-            unplace=lambda law: (*law.shapes, 1 / law.scale),
+            unplace=lambda distribution: (*distribution.shapes, 1 / distribution.scale),
             cdf=lambda x, a: scipy.special.gammainc(a, x),
             quantile=lambda p, a: scipy.special.gammaincinv(a, p),
             mean=lambda a: a,
@@ -117,7 +110,7 @@ FAMILIES = {
             ("a", "b"),
             (0.0, 1.0),
             place=lambda a, b: Placed((a, b)),
-            unplace=lambda law: law.shapes,
+            unplace=lambda distribution: distribution.shapes,
             cdf=lambda x, a, b: scipy.special.betainc(a, b, x),
             quantile=lambda p, a, b: scipy.special.betaincinv(a, b, p),
             mean=lambda a, b: a / (a + b),
@@ -130,7 +123,7 @@ FAMILIES = {
             ("df",),
             _POSITIVE,
             place=lambda df: Placed((df,)),
-            unplace=lambda law: law.shapes,
+            unplace=lambda distribution: distribution.shapes,
             cdf=lambda x, df: scipy.special.gammainc(df / 2, x / 2),
             quantile=lambda p, df: 2 * scipy.special.gammaincinv(df / 2, p),
             mean=lambda df: df,
@@ -143,7 +136,7 @@ FAMILIES = {
             ("c",),
             _POSITIVE,
             place=lambda shape, scale: Placed((shape,), scale=scale),
-            unplace=lambda law: (*law.shapes, law.scale),
+            unplace=lambda distribution: (*distribution.shapes, distribution.scale),
             cdf=lambda x, c: -np.expm1(-(x**c)),
             quantile=lambda p, c: (-np.log1p(-p)) ** (1 / c),
             mean=lambda c: scipy.special.gamma(1 + 1 / c),
@@ -155,7 +148,7 @@ FAMILIES = {
             ("s",),
             _POSITIVE,
             place=lambda meanlog, sdlog: Placed((sdlog,), scale=math.exp(meanlog)),
-            unplace=lambda law: (math.log(law.scale), *law.shapes),
+            unplace=lambda distribution: (math.log(distribution.scale), *distribution.shapes),
             cdf=lambda x, s: np.where(x > 0, scipy.special.ndtr(_log(x) / s), 0.0),
             quantile=lambda p, s: np.exp(s * scipy.special.ndtri(p)),
             mean=lambda s: np.exp(s * s / 2),
@@ -167,7 +160,7 @@ FAMILIES = {
             (),
             _POSITIVE,
             place=lambda sd: Placed(scale=sd),
-            unplace=lambda law: (law.scale,),
+            unplace=lambda distribution: (distribution.scale,),
             cdf=lambda x: scipy.special.erf(x / math.sqrt(2)),
             quantile=lambda p: math.sqrt(2) * scipy.special.erfinv(p),
             mean=lambda: math.sqrt(2 / math.pi),

@@ -14,7 +14,7 @@ import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.simulation.distributions.families import Placed
-from pyfuzzysim.simulation.distributions.kinds import Law, NamedLaw
+from pyfuzzysim.simulation.distributions.kinds import Distribution, NamedDistribution
 
 Quantile: TypeAlias = Callable[[FloatArray], FloatArray]
 
@@ -25,39 +25,18 @@ _CELLS = 8192
 _MAX_LOG_ODDS = 14
 _CELLS_PER_UNIT = _CELLS / (2 * _MAX_LOG_ODDS)
 _ACCEPTED_ERROR = 5e-12
-# From this chance on, rounding 1 - p costs an exponential quantile at most 1e-12 of its value.
-_SMALL_CHANCE = 2**-12
 
 
-def quantile_for(law: Law, values: int) -> Quantile:
+def quantile_for(distribution: Distribution, values: int) -> Quantile:
     """Return the quantile function to use for a job of `values` values."""
     # The choice depends on the job alone, never on what is cached, so a seed has one result.
-    if values >= MIN_VALUES and isinstance(law, NamedLaw) and law.family.is_slow:
-        return _interpolated(law) or law.quantile
-    return law.quantile
-
-
-def inverter_for(law: Law, values: int) -> Callable[[FloatArray], None]:
-    """Return the same as a function that works in place, and leaves warnings to its caller."""
-    if values < MIN_VALUES or not isinstance(law, NamedLaw):
-        return law._invert
-    if law.family.name == "Exp":
-        return functools.partial(_invert_exponential, law)
-    if not law.family.is_slow:
-        return law._invert
-    quantile = quantile_for(law, values)
-    return lambda chances: np.copyto(chances, quantile(chances))
-
-
-def _invert_exponential(law: NamedLaw, chances: FloatArray) -> None:
-    """Take ``log((1 - p) / 2)``: `log1p`, and `log` near 1, take up to three times as long."""
-    small = np.flatnonzero(chances < _SMALL_CHANCE)
-    exact = -np.log1p(-chances.take(small))
-    chances *= -0.5
-    chances += 0.5
-    np.subtract(np.log(0.5), np.log(chances, out=chances), out=chances)
-    chances.put(small, exact)
-    law._place(chances, chances)
+    if (
+        values >= MIN_VALUES
+        and isinstance(distribution, NamedDistribution)
+        and distribution.family.is_slow
+    ):
+        return _interpolated(distribution) or distribution.quantile
+    return distribution.quantile
 
 
 def _chance_at(place: FloatArray) -> FloatArray:
@@ -65,12 +44,12 @@ def _chance_at(place: FloatArray) -> FloatArray:
 
 
 @functools.lru_cache(maxsize=32)
-def _interpolated(law: NamedLaw) -> Quantile | None:
-    """Interpolate the law's quantiles; None where that is not accurate in every cell."""
+def _interpolated(distribution: NamedDistribution) -> Quantile | None:
+    """Interpolate the distribution's quantiles; None where that is not accurate in every cell."""
     from scipy import interpolate
 
-    shapes, loc, scale = law.placed
-    unshifted = NamedLaw(law.family, Placed(shapes, 0.0, scale))
+    shapes, loc, scale = distribution.placed
+    unshifted = NamedDistribution(distribution.family, Placed(shapes, 0.0, scale))
     grid = np.arange(_CELLS + 1.0)
     exact = unshifted.quantile(_chance_at(grid))
     if not (exact > 1e-300).all():
@@ -95,5 +74,5 @@ def _interpolated(law: NamedLaw) -> Quantile | None:
         return values + loc if loc else values
 
     probes = _chance_at(grid[1:] - 0.5)
-    error = np.abs(law.cdf(quantile(probes)) - probes) / probes
+    error = np.abs(distribution.cdf(quantile(probes)) - probes) / probes
     return quantile if error.max() <= _ACCEPTED_ERROR else None

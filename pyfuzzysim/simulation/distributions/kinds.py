@@ -1,4 +1,4 @@
-"""The four kinds of law behind one small interface."""
+"""The four kinds of distribution behind one small interface."""
 
 import re
 from abc import ABC, abstractmethod
@@ -11,7 +11,7 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.simulation.distributions.families import Family, Placed
 from pyfuzzysim.simulation.distributions.moments import checked_mean
 
-# The chances at which two laws' quantiles are compared.
+# The chances at which two distributions' quantiles are compared.
 PROBES = np.array([0.001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999])
 
 
@@ -21,8 +21,8 @@ def _text(value: Any) -> str:
     return f"{value + 0.0:.12g}"  # adding 0 turns -0 into 0
 
 
-class Law(ABC):
-    """A law on the real line. `cdf` and `quantile` take a number or an array."""
+class Distribution(ABC):
+    """A distribution on the real line. `cdf` and `quantile` take a number or an array."""
 
     def __repr__(self) -> str:
         return str(self)
@@ -45,17 +45,13 @@ class Law(ABC):
     def quantile(self, p: FloatArray) -> FloatArray:
         """Return the quantile function."""
 
-    def _invert(self, chances: FloatArray) -> None:
-        """Overwrite `chances` with their quantiles. The caller silences NumPy's warnings."""
-        chances[:] = self.quantile(chances)
-
     @abstractmethod
     def mean(self) -> float:
         """Return the mean, which is infinite or NaN where there is none."""
 
 
 @dataclass(frozen=True, repr=False)
-class Constant(Law):
+class Constant(Distribution):
     """Always the same value."""
 
     value: float
@@ -82,7 +78,7 @@ class Constant(Law):
 
 
 @dataclass(frozen=True, repr=False)
-class NamedLaw(Law):
+class NamedDistribution(Distribution):
     """A member of a named family, possibly scaled and shifted."""
 
     family: Family
@@ -120,19 +116,6 @@ class NamedLaw(Law):
             values = values if scale == 1 else scale * values
         return values + loc if loc else values
 
-    def _invert(self, chances: FloatArray) -> None:
-        self._place(self.family.quantile(chances, *self.placed.shapes), chances)
-
-    def _place(self, values: FloatArray, out: FloatArray) -> None:
-        """Scale and shift the family's standard `values` into `out`, which may be the same."""
-        _, loc, scale = self.placed
-        if scale != 1:
-            np.multiply(values, scale, out=out)
-        elif values is not out:
-            out[:] = values
-        if loc:
-            out += loc
-
     def mean(self) -> float:
         shapes, loc, scale = self.placed
         with np.errstate(over="ignore"):
@@ -140,7 +123,7 @@ class NamedLaw(Law):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Observed(Law):
+class Observed(Distribution):
     """Sorted values, each with an equal share, and linear from the middle of one's to the next's.
 
     That keeps their mean, and nearly all the mass of a value that repeats.
@@ -150,7 +133,7 @@ class Observed(Law):
 
     @classmethod
     def of(cls, values: FloatArray) -> Self:
-        """Return the law of these values."""
+        """Return the distribution of these values."""
         ordered = np.sort(values)
         ordered.flags.writeable = False
         return cls(ordered)
@@ -194,7 +177,7 @@ class Observed(Law):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SciPyLaw(Law):
+class SciPyDistribution(Distribution):
     """Any other SciPy distribution, frozen or of the newer kind."""
 
     distribution: Any
@@ -208,12 +191,12 @@ class SciPyLaw(Law):
         return f"{frozen.dist.name}({', '.join([*map(_text, frozen.args), *keywords])})"
 
     def __eq__(self, other: object) -> bool:
-        """Compare by what the laws do, as SciPy's objects equal only themselves."""
-        if not isinstance(other, SciPyLaw):
+        """Compare by what the distributions do, as SciPy's objects equal only themselves."""
+        if not isinstance(other, SciPyDistribution):
             return NotImplemented
         if self.distribution is other.distribution:
             return True
-        ours, theirs = (law.quantile(PROBES) for law in (self, other))
+        ours, theirs = (distribution.quantile(PROBES) for distribution in (self, other))
         x = np.linspace(ours[0], ours[-1], 257)
         agree = self.support == other.support and np.array_equal(ours, theirs)
         return agree and np.array_equal(self.cdf(x), other.cdf(x), equal_nan=True)

@@ -1,7 +1,7 @@
 """The mean of a SciPy distribution, checked against its tails and its quantiles.
 
-Where a law has no mean, SciPy often gives a formula's value outside its range, or the last step
-of an integral that does not converge.
+Where a distribution has no mean, SciPy often gives a formula's value outside its range, or the last
+step of an integral that does not converge.
 """
 
 import math
@@ -54,7 +54,8 @@ def _checked_by_quantiles(
         return chance * (above(chance) + below(chance) - 2 * median)
 
     known, limits = median + beyond[1] - beyond[0], (math.log(_FAR[-1]), math.log(0.5))
-    # One call settles most laws. Adaptive quadrature is slow where quantiles are found by search.
+    # One call settles most distributions. Adaptive quadrature is slow where quantiles are found by
+    # search.
     if abs(known + integrate.fixed_quad(lean, *limits, n=64)[0] - claimed) <= slack:
         return claimed
     body, error = integrate.quad(lean, *limits, epsabs=slack / 100, epsrel=1e-10)

@@ -1,4 +1,4 @@
-"""Turn what a user gives as a law (text, numbers or a SciPy distribution) into a `Law`."""
+"""Turn text, numbers or an object of SciPy's into a `Distribution`."""
 
 import contextlib
 import math
@@ -10,15 +10,15 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import as_finite, as_finite_floats, is_number, shown
 from pyfuzzysim._utils.cell_text import DECIMAL
-from pyfuzzysim._utils.limits import MAX_LAW_TEXT
+from pyfuzzysim._utils.limits import MAX_DISTRIBUTION_TEXT
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Placed
 from pyfuzzysim.simulation.distributions.kinds import (
     PROBES,
     Constant,
-    Law,
-    NamedLaw,
+    Distribution,
+    NamedDistribution,
     Observed,
-    SciPyLaw,
+    SciPyDistribution,
 )
 
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
@@ -26,9 +26,9 @@ _NUMBER = re.compile(rf"\s*{DECIMAL}\s*")
 _UNSIGNED = {"mean", "min", "max", "meanlog"}
 
 
-def as_law(given: Any, name: str) -> Law:
-    """Return the law that the argument `name` describes."""
-    if isinstance(given, Law):
+def as_distribution(given: Any, name: str) -> Distribution:
+    """Return the distribution that the argument `name` describes."""
+    if isinstance(given, Distribution):
         return given
     if isinstance(given, str):
         return _from_text(given, name)
@@ -49,29 +49,30 @@ def as_law(given: Any, name: str) -> Law:
     return _from_scipy(given, name)
 
 
-def as_non_negative_law(given: object, name: str) -> Law:
-    """Return a law that cannot go below 0."""
-    law = as_law(given, name)
-    if law.support[0] < 0:
+def as_non_negative_distribution(given: object, name: str) -> Distribution:
+    """Return a distribution that cannot go below 0."""
+    distribution = as_distribution(given, name)
+    if distribution.support[0] < 0:
         raise ValueError(
-            f"{name} must not be able to go negative; got {law}, which starts at "
-            f"{law.support[0]:g}."
+            f"{name} must not be able to go negative; got {distribution}, which starts at "
+            f"{distribution.support[0]:g}."
         )
-    return law
+    return distribution
 
 
-def finite_mean(law: Law, name: str) -> float:
-    """Return the mean of a law that must have one."""
-    mean = law.mean()
+def finite_mean(distribution: Distribution, name: str) -> float:
+    """Return the mean of a distribution that must have one."""
+    mean = distribution.mean()
     if not math.isfinite(mean):
-        raise ValueError(f"{name} must have a finite mean; got {law}, which has none.")
+        raise ValueError(f"{name} must have a finite mean; got {distribution}, which has none.")
     return mean
 
 
-def _from_text(text: str, name: str) -> Law:
-    if len(text) > MAX_LAW_TEXT:
+def _from_text(text: str, name: str) -> Distribution:
+    if len(text) > MAX_DISTRIBUTION_TEXT:
         raise ValueError(
-            f"{name} has {len(text):,} characters, over the limit of {MAX_LAW_TEXT} for law text."
+            f"{name} has {len(text):,} characters, over the limit of {MAX_DISTRIBUTION_TEXT} for "
+            "distribution text."
         )
     if _NUMBER.fullmatch(text):
         return Constant(as_finite(float(text), name))
@@ -79,13 +80,15 @@ def _from_text(text: str, name: str) -> Law:
     family = FAMILIES.get(call[1].casefold()) if call else None
     if call is None or family is None:
         known = ", ".join(family.signature for family in FAMILIES.values())
-        raise ValueError(f"{name} must be one of the known laws {known}; got {shown(text)}.")
+        raise ValueError(
+            f"{name} must be one of the known distributions {known}; got {shown(text)}."
+        )
     words = call[2].split(",")
     if len(words) != len(family.parameters) or not all(map(_NUMBER.fullmatch, words)):
         raise ValueError(
             f"{name} must read {family.signature}, with plain numbers; got {shown(text)}."
         )
-    return NamedLaw(family, _place(family, [float(word) for word in words], name, text))
+    return NamedDistribution(family, _place(family, [float(word) for word in words], name, text))
 
 
 def _place(family: Family, values: list[float], name: str, text: str) -> Placed:
@@ -106,45 +109,47 @@ def _place(family: Family, values: list[float], name: str, text: str) -> Placed:
     return placed
 
 
-def _from_scipy(distribution: Any, name: str) -> Law:
+def _from_scipy(frozen: Any, name: str) -> Distribution:
     with np.errstate(invalid="ignore"):
-        low, _ = distribution.support()
+        low, _ = frozen.support()
         if np.ndim(low) > 0:
-            raise ValueError(f"{name} must be one law; got parameters of shape {np.shape(low)}.")
-        law = SciPyLaw(distribution)
-        expected = law.quantile(PROBES)
+            raise ValueError(
+                f"{name} must be one distribution; got parameters of shape {np.shape(low)}."
+            )
+        distribution = SciPyDistribution(frozen)
+        expected = distribution.quantile(PROBES)
     if np.isnan(low) or not np.isfinite(expected).all():
-        raise ValueError(f"{name} must have valid parameters; got {law}.")
+        raise ValueError(f"{name} must have valid parameters; got {distribution}.")
     # A named family is faster, reads as in the paper, and has exact counterparts in R.
     for family in FAMILIES.values():
-        if (placed := _placed_in(family, distribution)) is not None:
-            named = NamedLaw(family, placed)
+        if (placed := _placed_in(family, frozen)) is not None:
+            named = NamedDistribution(family, placed)
             if np.allclose(named.quantile(PROBES), expected, rtol=1e-11, atol=0) and (
-                named.support == law.support
+                named.support == distribution.support
             ):
                 return named
-    return law
+    return distribution
 
 
-def _placed_in(family: Family, distribution: Any) -> Placed | None:
+def _placed_in(family: Family, frozen: Any) -> Placed | None:
     """Read a distribution's parameters as those of `family`; the caller checks the guess."""
-    if hasattr(distribution, "dist"):
-        if distribution.dist.name != family.scipy_name:
+    if hasattr(frozen, "dist"):
+        if frozen.dist.name != family.scipy_name:
             return None
         order = (*family.scipy_shapes, "loc", "scale")
-        given = dict(zip(order, distribution.args, strict=False)) | distribution.kwds
+        given = dict(zip(order, frozen.args, strict=False)) | frozen.kwds
     else:
         names = (*family.scipy_shapes, "loc", "scale", "mu", "sigma")
         given = {}
         for name in names:
-            # Once any transformed law has had a parameter, SciPy's others claim it too.
+            # Once any transformed distribution has had a parameter, SciPy's others claim it too.
             with contextlib.suppress(AttributeError, KeyError):
-                given[name] = getattr(distribution, name)
+                given[name] = getattr(frozen, name)
         if family.name == "N" and "sigma" in given and "mu" in given:
             with np.errstate(all="ignore"):
-                given = {"loc": distribution.mean(), "scale": distribution.standard_deviation()}
+                given = {"loc": frozen.mean(), "scale": frozen.standard_deviation()}
         elif family.name == "U":
-            low, high = distribution.support()
+            low, high = frozen.support()
             given = {"loc": low, "scale": high - low}
     if not given.keys() >= set(family.scipy_shapes):
         return None

@@ -7,12 +7,12 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Placed
-from pyfuzzysim.simulation.distributions.kinds import Law, NamedLaw, Observed
+from pyfuzzysim.simulation.distributions.kinds import Distribution, NamedDistribution, Observed
 
 
 class _Fit(NamedTuple):
     aic: float
-    law: NamedLaw
+    distribution: NamedDistribution
 
 
 def _obstacle(family: Family, values: FloatArray, is_signed: bool) -> str | None:
@@ -36,32 +36,36 @@ def _fitted(family: Family, values: FloatArray, is_signed: bool) -> _Fit:
     fixed: dict[str, float] = {} if family.name in ("N", "U") else {"floc": 0}
     if family.name in ("Beta", "Chisq"):
         fixed["fscale"] = 1
-    distribution = getattr(stats, family.scipy_name)
+    frozen = getattr(stats, family.scipy_name)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        *shapes, loc, scale = map(float, distribution.fit(values, **fixed))
-        # A width that comes this near 0 starts there, and only such a law can shape an arm.
+        *shapes, loc, scale = map(float, frozen.fit(values, **fixed))
+        # A width that comes this near 0 starts there, and only such a distribution can shape an
+        # arm.
         if family.name == "U" and not is_signed and loc * len(values) < 10 * (loc + scale):
             fixed, loc, scale = {"floc": 0}, 0.0, loc + scale
-        densities = distribution.logpdf(values, *shapes, loc, scale * (1 + 1e-12))
+        densities = frozen.logpdf(values, *shapes, loc, scale * (1 + 1e-12))
     aic = 2 * (len(shapes) + 2 - len(fixed)) - 2 * densities.sum()
     return _Fit(
-        float(np.nan_to_num(aic, nan=np.inf)), NamedLaw(family, Placed(tuple(shapes), loc, scale))
+        float(np.nan_to_num(aic, nan=np.inf)),
+        NamedDistribution(family, Placed(tuple(shapes), loc, scale)),
     )
 
 
-def fit_law(choice: str, values: FloatArray, part: str) -> Law:
-    """Return the law of a part that varies: `choice` is a family, "auto" or "empirical"."""
+def fit_distribution(choice: str, values: FloatArray, part: str) -> Distribution:
+    """Fit a part that varies: `choice` is a family, "auto" or "empirical"."""
     is_signed = part == "original"
     # No family has a mass at 0, as vertical arms need.
     if choice == "empirical" or (choice == "auto" and np.count_nonzero(values == 0) > 1):
         return Observed.of(values)
     if choice == "auto":
         able = (f for f in FAMILIES.values() if not _obstacle(f, values, is_signed))
-        return min((_fitted(family, values, is_signed) for family in able), key=lambda f: f.aic).law
+        return min(
+            (_fitted(family, values, is_signed) for family in able), key=lambda f: f.aic
+        ).distribution
     family = FAMILIES[choice]
     if obstacle := _obstacle(family, values, is_signed):
         raise ValueError(
             f"laws: {family.name} cannot hold {part}, as it {obstacle}. Use 'empirical' or 'auto' "
             "for that part."
         )
-    return _fitted(family, values, is_signed).law
+    return _fitted(family, values, is_signed).distribution

@@ -8,8 +8,8 @@ from pyfuzzysim._utils.progress import counted
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.distributions.kinds import Law, Observed
-from pyfuzzysim.simulation.kernel import Laws, Recipe, generate
+from pyfuzzysim.simulation.distributions.kinds import Distribution, Observed
+from pyfuzzysim.simulation.kernel import Distributions, ModelSpec, generate
 from pyfuzzysim.simulation.streams import EvenStreams
 
 _LOG2_TRIAL, _ROUNDS, _STEP = 14, 40, 0.6
@@ -19,7 +19,7 @@ _CHANCES = (np.arange(400) + 0.5) / 400
 def parts_of(cuts: Cuts, has_original: bool) -> FloatArray:
     """Return the five parts, a row each, rounded so that what was typed alike is tied."""
     a1, a2, a3, a4 = cuts.ends.T
-    original = cuts.roster.original
+    original = cuts.meta.original
     if has_original and original is not None:
         inner = [original, (original - a2).clip(0), (a3 - original).clip(0)]
     else:
@@ -42,7 +42,7 @@ def _nearest_correlation(matrix: FloatArray) -> FloatArray:
 
 
 class _Margin:
-    """An empirical law before clipping: its mass at 0, and the quantiles of the rest."""
+    """An empirical distribution before clipping: its mass at 0, and the quantiles of the rest."""
 
     def __init__(self, values: FloatArray, is_width: bool) -> None:
         self._is_width = is_width
@@ -52,7 +52,7 @@ class _Margin:
         rest = values[values > 0] if self._is_width and values.any() else values
         return 1 - len(rest) / len(values), Observed.of(rest).quantile(_CHANCES)
 
-    def law(self) -> Law:
+    def distribution(self) -> Distribution:
         zeros, quantiles = self._state
         rest = np.interp((_CHANCES - zeros) / (1 - zeros), _CHANCES, quantiles)
         return Observed.of(np.where(zeros > _CHANCES, 0, rest))
@@ -73,31 +73,33 @@ class _Margin:
 
 def matched(
     parts: FloatArray,
-    laws: list[Law],
+    distributions: list[Distribution],
     has_original: bool,
     dependent: bool,
     bounds: tuple[float, float] | None,
-) -> tuple[Recipe, Cuts]:
+) -> tuple[ModelSpec, Cuts]:
     """Adjust the model on fixed uniforms, and return the best round with what it drew."""
     own = [0, 1, 2, 3, 4] if has_original else [0, 1, 3, 4]
     source = np.array([0, 1, 2, 3, 4] if has_original else [0, 1, 1, 2, 3])
     wanted = _rank_correlations(parts[own])
     latent = 2 * np.sin(np.pi * wanted / 6) if dependent else np.eye(len(own))
     margins = {
-        at: _Margin(parts[at], at > 0) for at in own if bounds and isinstance(laws[at], Observed)
+        at: _Margin(parts[at], at > 0)
+        for at in own
+        if bounds and isinstance(distributions[at], Observed)
     }
     streams, rounds = EvenStreams.of_size(_LOG2_TRIAL), []
     is_settled = not margins and not dependent
     for _ in counted(range(1 if is_settled else _ROUNDS if margins else _ROUNDS // 4)):
         latent = _nearest_correlation(latent) if dependent else latent
-        current = [margins[at].law() if at in margins else laws[at] for at in own]
+        current = [margins[at].distribution() if at in margins else distributions[at] for at in own]
         copula = Copula.checked(latent[np.ix_(source, source)].round(10))
-        recipe = Recipe(Laws(*(current[at] for at in source)), copula, bounds)
-        drawn = generate(recipe, 2**_LOG2_TRIAL, even_levels(2), True, streams)
+        spec = ModelSpec(Distributions(*(current[at] for at in source)), copula, bounds)
+        drawn = generate(spec, 2**_LOG2_TRIAL, even_levels(2), True, streams)
         got = parts_of(drawn, has_original)
         misses = (wanted - _rank_correlations(got[own])) * dependent
         zeros = [margin.step(got[at]) for at, margin in margins.items()]
         spreads = np.abs(got.var(axis=1)[0] / (parts.var(axis=1)[0] or 1) - 1) * bool(margins)
-        rounds.append((max([np.abs(misses).max(), spreads, *zeros]), recipe, drawn))
+        rounds.append((max([np.abs(misses).max(), spreads, *zeros]), spec, drawn))
         latent = latent + misses
     return min(rounds, key=lambda each: each[0])[1:]

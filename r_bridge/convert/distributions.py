@@ -1,4 +1,4 @@
-"""A law in the form that `R/curves.R` takes: R's own family where it has one, else a table."""
+"""The distributions of spreads, in the form in which R makes exact curves of them."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim.frames import Arm, SpreadLaw
-from pyfuzzysim.simulation.distributions.kinds import NamedLaw
+from pyfuzzysim.frames import Arm, SpreadDistribution
+from pyfuzzysim.simulation.distributions.kinds import NamedDistribution
 
 # Checked at three points between nodes, and so set well inside the 1e-6 that is promised.
 _TOLERANCE = 5e-8
@@ -16,40 +16,45 @@ _NARROWEST = 1e-11
 _MAX_NODES = 100_000
 
 
-def r_family(law: NamedLaw) -> dict[str, Any]:
-    """Return a law that R has functions for."""
-    shapes, loc, scale = law.placed
-    return {"family": law.family.name, "shapes": np.array(shapes), "loc": loc, "scale": scale}
+def r_family(distribution: NamedDistribution) -> dict[str, Any]:
+    """Return a distribution that R has functions for."""
+    shapes, loc, scale = distribution.placed
+    return {
+        "family": distribution.family.name,
+        "shapes": np.array(shapes),
+        "loc": loc,
+        "scale": scale,
+    }
 
 
 def r_arm(arm: Arm) -> dict[str, Any]:
-    """Return an arm's law, and the chance of a spread up to each number's own.
+    """Return an arm's distribution, and the chance of a spread up to each number's own.
 
     R is given that chance because, far out in a tail, a table's small error in it would move
     the cuts a long way.
     """
-    chance = np.where(arm.spread > 0, arm.law.cdf(arm.spread), 0.0).ravel()
-    if isinstance(arm.law, NamedLaw):
-        return {"law": r_family(arm.law), "chance": chance}
-    # Vertical arms never ask for their law.
-    tables = _tables(arm.law, arm.spread[chance > 0]) if chance.any() else {}
-    return {"law": tables, "chance": chance}
+    chance = np.where(arm.spread > 0, arm.distribution.cdf(arm.spread), 0.0).ravel()
+    if isinstance(arm.distribution, NamedDistribution):
+        return {"distribution": r_family(arm.distribution), "chance": chance}
+    # Vertical arms never ask for their distribution.
+    tables = _tables(arm.distribution, arm.spread[chance > 0]) if chance.any() else {}
+    return {"distribution": tables, "chance": chance}
 
 
-def _tables(law: SpreadLaw, spread: FloatArray) -> dict[str, Any]:
-    """Return a law's two functions, over the range that these spreads need."""
-    smallest, largest = law.cdf(np.array([spread.min(), spread.max()]))
+def _tables(distribution: SpreadDistribution, spread: FloatArray) -> dict[str, Any]:
+    """Return a distribution's two functions, over the range that these spreads need."""
+    smallest, largest = distribution.cdf(np.array([spread.min(), spread.max()]))
     chances = np.array([smallest * 1e-10, min(largest, 1 - 1e-12)])
-    nearest = max(law.quantile(chances[:1])[0], np.finfo(float).tiny)
+    nearest = max(distribution.quantile(chances[:1])[0], np.finfo(float).tiny)
     unit = min(np.median(spread), 1)
     return {
         "cdf": _table(
-            lambda log_x: law.cdf(np.exp(log_x)),
+            lambda log_x: distribution.cdf(np.exp(log_x)),
             np.log([min(nearest, spread.min() / 2), spread.max()]),
             lambda p: _TOLERANCE * np.maximum(p, smallest),
         ),
         "quantile": _table(
-            lambda logit: law.quantile(special.expit(logit)),
+            lambda logit: distribution.quantile(special.expit(logit)),
             special.logit(chances),
             lambda x: _TOLERANCE * unit + 1e-11 * x,
         ),
@@ -77,8 +82,8 @@ def _table(
             return {"x": nodes, "y": values, "m": slopes}
         nodes = np.union1d(nodes, probes[1, error > 1])
     raise ValueError(
-        "model has a spread law too rough to tabulate for R to 1e-6. Leave model= out, and "
-        "send polygons on many levels: alpha_cuts(frame, 1001, model=model)."
+        "model has a spread distribution too rough to tabulate for R to 1e-6. Leave model= out, "
+        "and send polygons on many levels: alpha_cuts(frame, 1001, model=model)."
     )
 
 

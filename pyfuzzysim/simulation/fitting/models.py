@@ -12,13 +12,13 @@ from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.description.summaries import group_variances
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.metadata import Cuts, Roster
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import check_as_it_stands
 from pyfuzzysim.simulation.distributions.families import FAMILIES
 from pyfuzzysim.simulation.distributions.kinds import Constant
-from pyfuzzysim.simulation.fitting.likelihood import fit_law
+from pyfuzzysim.simulation.fitting.likelihood import fit_distribution
 from pyfuzzysim.simulation.fitting.matching import matched, parts_of
-from pyfuzzysim.simulation.kernel import Laws, as_bounds
+from pyfuzzysim.simulation.kernel import Distributions, as_bounds
 from pyfuzzysim.simulation.model import RandomLRFI
 from pyfuzzysim.simulation.populations import check_within
 
@@ -51,10 +51,8 @@ def fit(
     dependent : bool
         Whether to match the parts' rank correlations, by a Gaussian copula.
     bounds : pair of float, optional
-        The ends of the rating scale. Empirical laws and the copula are then adjusted until the
-        clipped numbers match the sample.
-    progress : bool
-        Whether a long call shows a progress bar.
+        The ends of the rating scale. Empirical distributions and the copula are then adjusted until
+        the clipped numbers match the sample.
 
     Returns
     -------
@@ -74,7 +72,7 @@ def fit(
     """
     choices, dependent, limits = _choices(laws), as_flag(dependent, "dependent"), as_bounds(bounds)
     given = check_as_it_stands(x, Source("x"))
-    sample = Cuts.from_ends(given.ends, Roster.counting(len(given), given.roster.original))
+    sample = Cuts.from_ends(given.ends, RowMetadata.counting(len(given), given.meta.original))
     has_original = _check(given, limits)
     parts = parts_of(sample, has_original)
     if not has_original and choices[1] != choices[2]:
@@ -83,16 +81,16 @@ def fit(
             f"got {shown(laws)}."
         )
     found = [
-        fit_law(choice, values, name) if np.ptp(values) else Constant(float(values[0]))
-        for choice, values, name in zip(choices, parts, Laws._fields, strict=True)
+        fit_distribution(choice, values, name) if np.ptp(values) else Constant(float(values[0]))
+        for choice, values, name in zip(choices, parts, Distributions._fields, strict=True)
     ]
-    recipe, drawn = matched(parts, found, has_original, dependent, limits)
+    spec, drawn = matched(parts, found, has_original, dependent, limits)
     mismatch = _mismatch(sample, drawn)
     if mismatch and "auto" in choices:
         empirical = ["empirical" if choice == "auto" else choice for choice in choices]
         return fit(x, laws=empirical, dependent=dependent, bounds=limits)
     warn_unreliable(mismatch)
-    return RandomLRFI.fitted(recipe)
+    return RandomLRFI.fitted(spec)
 
 
 def _choices(laws: Any) -> list[str]:
@@ -118,7 +116,7 @@ def _check(cuts: Cuts, bounds: tuple[float, float] | None) -> bool:
             f"x must have at least {_FEWEST} fuzzy numbers to fit; got {len(cuts)}. "
             "Collect more, or state the laws in RandomLRFI."
         )
-    ends, original = cuts.ends, cuts.roster.original
+    ends, original = cuts.ends, cuts.meta.original
     if bounds:
         check_within(cuts, bounds, "x")
     if original is None or np.isnan(original).all():
@@ -128,7 +126,7 @@ def _check(cuts: Cuts, bounds: tuple[float, float] | None) -> bool:
         at = int(astray.argmax())
         raise ValueError(
             f"x must have each original in its core; got {original[at]} for "
-            f"{cuts.roster.describe(at)}. Drop that column to use the cores' centres."
+            f"{cuts.meta.describe(at)}. Drop that column to use the cores' centres."
         )
     return True
 
