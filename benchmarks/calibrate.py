@@ -5,6 +5,7 @@ data it warns at most 10% of the time, and a test rejects at least 2.5%.
 """
 
 import argparse
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -74,14 +75,20 @@ def measure(cell: Cell, procedure: Procedure, replications: int) -> dict[str, ob
 def main() -> int:
     """Print each cell as it comes, and then those that fail."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("words", nargs="*", help="run only the cells whose name has all of these")
+    parser.add_argument(
+        "words", nargs="*", help="run only the cells whose name matches all of these"
+    )
     parser.add_argument("--replications", type=int, default=1000, help="the least for a cell")
     parser.add_argument("--csv", help="a file for the table")
     options = parser.parse_args()
-    chosen = [c for c in cells() if all(word in " ".join(map(str, c[0])) for word in options.words)]
+    chosen = [
+        c
+        for c in cells()
+        if all(re.search(word, " ".join(map(str, c[0]))) for word in options.words)
+    ]
     jobs = (joblib.delayed(measure)(*each, options.replications) for each in chosen)
     line = (
-        "{test:<16}{method:<13}{design:<38}{population:<15}n={n:<4} wrong {rate:.3f}  "
+        "{test:<16}{method:<13}{design:<43}{population:<15}n={n:<4} wrong {rate:.3f}  "
         "with no warning {silent:.3f}  warns {warned:.3f}  of {replications}  {verdict}"
     )
     rows = []

@@ -15,8 +15,9 @@ from pyfuzzysim.column.tables import nest, unnest
 from pyfuzzysim.description.approximations import to_trapezoids
 from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
+from pyfuzzysim.description.covariances import corr, cov, cronbach_alpha
 from pyfuzzysim.description.distances import distance, distance_matrix, embed
-from pyfuzzysim.description.items import corr, cov, cronbach_alpha
+from pyfuzzysim.description.reliability import agreement, item_analysis
 from pyfuzzysim.description.robust import m_estimate
 from pyfuzzysim.description.scatter import dispersion
 from pyfuzzysim.description.summaries import mean, median, var
@@ -33,15 +34,17 @@ from pyfuzzysim.inference.epistemic.estimates import (
 from pyfuzzysim.inference.epistemic.testing import epistemic_test
 from pyfuzzysim.inference.mean_tests import k_sample_test, one_sample_test, two_sample_test
 from pyfuzzysim.inference.paired import paired_test
-from pyfuzzysim.inference.pairwise import pairwise_tests
+from pyfuzzysim.inference.pairwise import item_tests, pairwise_tests
 from pyfuzzysim.inference.resample import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.linear.model import LinearModel, lm
 from pyfuzzysim.plotting import plot, plot_study
 from pyfuzzysim.simulation.around import sample_around
 from pyfuzzysim.simulation.fitting.models import fit
 from pyfuzzysim.simulation.from_draws import from_draws
 from pyfuzzysim.simulation.mixture import mixture
 from pyfuzzysim.simulation.model import RandomLRFI
+from pyfuzzysim.simulation.survey import make_survey
 from pyfuzzysim.studies.estimators import estimator_study
 from pyfuzzysim.studies.power import power_study
 from pyfuzzysim.studies.sample_size import SampleSize, sample_size
@@ -52,11 +55,13 @@ __all__ = [
     "FuzzyArray",
     "FuzzyDtype",
     "FuzzyNumber",
+    "LinearModel",
     "RandomLRFI",
     "ReliabilityWarning",
     "SampleSize",
     "TestResult",
     "add",
+    "agreement",
     "alpha_cuts",
     "characteristics",
     "compare",
@@ -80,8 +85,12 @@ __all__ = [
     "from_draws",
     "from_trapezoids",
     "hukuhara",
+    "item_analysis",
+    "item_tests",
     "k_sample_test",
+    "lm",
     "m_estimate",
+    "make_survey",
     "maximum",
     "mean",
     "median",

@@ -72,7 +72,17 @@ def test_a_folder_is_small_enough_to_take_in():
 
 
 def test_importing_loads_nothing_that_only_some_calls_need():
-    heavy = {"scipy.stats", "scipy.special", "scipy.linalg", "joblib", "tqdm", "matplotlib", "rpy2"}
+    heavy = {
+        "scipy.stats",
+        "scipy.special",
+        "scipy.linalg",
+        "joblib",
+        "tqdm",
+        "matplotlib",
+        "rpy2",
+        "formulaic",
+        "sklearn",
+    }
     loaded = run_python("-c", "import sys, pyfuzzysim; print(*sys.modules)").stdout.split()
     assert "pyfuzzysim" in loaded
     assert not heavy & set(loaded)

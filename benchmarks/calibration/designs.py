@@ -19,37 +19,42 @@ class Design(NamedTuple):
     scatter: bool = False  # the first sample is three times as scattered as the others
     sizes: bool = False  # the second sample is four times as large
     subscales: int = 0  # the samples are items that the same people answer
-    clusters: bool = False  # a row is the mean of a person's two or more answers
+    clusters: bool = False  # each person gives two to six answers
+    items: int = 1  # each row answers so many, in two subscales
 
     def __str__(self) -> str:
         kind = "answers" if self.subscales else "groups" if self.samples > 1 else "sample"
-        hard = [name for name in self._fields[1:] if getattr(self, name) > (name == "subscales")]
+        hard = [n for n in self._fields[1:] if getattr(self, n) > (n in ("subscales", "items"))]
         return ", ".join([f"{self.samples} {kind}", *hard])
 
     def draw(self, population: Population, n: int, count: int, rng: Generator) -> Samples:
-        """Draw `count` replications."""
-        sizes = [4 * n if self.sizes and place == 1 else n for place in range(self.samples)]
-        traits = rng.normal(size=(self.subscales, count, n))
-        parts = []
-        for place, size in enumerate(sizes):
-            scores = rng.normal(size=(count, size))
-            if self.subscales:
-                scores = mixed(traits[place % self.subscales], scores, SUBSCALE_CORRELATION)
-            drawn = (
-                _person_means(population, scores, rng) if self.clusters else population.at(scores)
-            )
-            parts.append(population.shrunk(drawn) if self.scatter and place else drawn)
-        mu0 = population.mean if self.samples == 1 else None
-        return Samples(population.members.alpha, np.hstack(parts), tuple(sizes), mu0=mu0)
+        """Draw `count` replications, which share the sizes of their clusters."""
+        people = [4 * n if self.sizes and place == 1 else n for place in range(self.samples)]
+        answers = rng.integers(2, MOST_ANSWERS + 1, sum(people)) if self.clusters else 1
+        person = np.arange(sum(people)).repeat(answers)
+        sample = np.arange(self.samples).repeat(people)[person]
+        scores = rng.normal(size=(count, len(person), self.items))
+        if self.items > 1:
+            traits = rng.normal(size=(count, len(person), 2))[..., np.arange(self.items) % 2]
+            scores = mixed(traits, scores, SUBSCALE_CORRELATION)
+        if self.subscales:
+            traits = rng.normal(size=(count, n * self.subscales, 1))
+            scores = mixed(traits[:, person % (n * self.subscales)], scores, SUBSCALE_CORRELATION)
+        if self.clusters:
+            traits = rng.normal(size=(count, sum(people), 1))[:, person]
+            scores = mixed(traits, scores, INTRACLASS_CORRELATION)
+        drawn = population.at(scores)
+        if self.scatter:
+            drawn[:, sample > 0] = population.shrunk(drawn[:, sample > 0])
+        return Samples(
+            population.members.alpha,
+            drawn.reshape(count, len(person), -1),
+            tuple(np.bincount(sample).tolist()),
+            mu0=np.tile(population.mean, self.items) if self.samples == 1 else None,
+            clusters=person if self.clusters else None,
+        )
 
 
 def mixed(shared: FloatArray, own: FloatArray, correlation: float) -> FloatArray:
     """Return normal scores with this correlation wherever they have the `shared` part in common."""
     return np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
-
-
-def _person_means(population: Population, people: FloatArray, rng: Generator) -> FloatArray:
-    own = rng.normal(size=(MOST_ANSWERS, *people.shape))
-    answers = population.at(mixed(people, own, INTRACLASS_CORRELATION))
-    given = rng.integers(2, MOST_ANSWERS + 1, (*people.shape, 1))
-    return np.take_along_axis(answers.cumsum(axis=0), given[np.newaxis] - 1, axis=0)[0] / given

@@ -49,7 +49,7 @@ def _scaled(rng: Generator) -> Polygons:
     return Polygons.from_ends(rng.uniform(1, 3, (MEMBERS, 1)) * [-3, -0.3, 0.3, 1])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Population:
     """Numbers to draw from, and what the promise asks of tests on them."""
 

@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -11,11 +13,16 @@ from numpy.random import Generator
 
 import pyfuzzysim as fs
 from calibration.designs import Design
+from calibration.linear import interval_errs, layouts, term_errs
 from calibration.populations import Population
-from pyfuzzysim._utils.aliases import BoolArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.column.cells import Masked
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.metrics import Bertoluzza
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.bands import half_widths_of
+from pyfuzzysim.inference.effects import interval_of, with_interval_warning
 from pyfuzzysim.inference.registry import TESTS, Options
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import SCHEMES
@@ -32,7 +39,7 @@ class Procedure(NamedTuple):
 
     test: str
     method: str
-    design: Design
+    design: Any  # a `Design` or a `Layout`
     run: Callable[["Procedure", Population, int, Generator], Sequence[BoolArray]]
     applies: Callable[[str, Population], bool] = lambda *_: True
     is_conservative: bool = False
@@ -49,6 +56,60 @@ def _registered(own: Procedure, population: Population, n: int, rng: Generator) 
     count = MANY if test.samples == 1 or test.is_paired or test.name == "pairwise" else FEW
     outcome = test.run(samples, Options(own.method, Draws(count, rng, LEVEL)))
     return outcome.pvalue[:, 0] <= LEVEL, warned(outcome.warnings)
+
+
+def _difference(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+    samples, is_paired = own.design.draw(population, n, BATCH, rng), bool(own.design.subscales)
+    test = TESTS["paired" if is_paired else ("one_sample", "two_sample")[own.design.samples - 1]]
+    method = "wald" if own.design.clusters else test.methods[0]
+    outcome, found = (
+        test.run(samples, Options(method, Draws(MANY, rng, LEVEL))),
+        interval_of(samples, is_paired, 1 - LEVEL),
+    )
+    outcome = with_interval_warning(outcome, found, samples, is_paired)
+    return found.ci_low * found.ci_high > 0, warned(outcome.warnings)
+
+
+def _each_item(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+    samples, items = own.design.draw(population, n, BATCH, rng), own.design.items
+    erred, said = np.zeros((2, BATCH), dtype=bool)
+    for outlines in np.split(samples.outlines, items, axis=-1):
+        options = Options(own.method, Draws(MANY, rng, LEVEL / items))
+        outcome = TESTS["two_sample"].run(replace(samples, outlines=outlines), options)
+        rejects = outcome.pvalue[:, 0] * items <= LEVEL + 1e-12  # Holm's first step
+        erred, said = erred | rejects, said | (rejects & warned(outcome.warnings))
+    return erred, said
+
+
+def _linear(errs: Any, own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+    erred, said = errs(own.design, own.method, population, n, BATCH, rng)
+    return erred, warned(said)
+
+
+def _ratings(population: Population, n: int, has_gaps: bool, rng: Generator) -> pd.DataFrame:
+    """Return four raters, of whom each rates a tenth of a standard deviation above the last."""
+    drawn = Design(4, subscales=1).draw(population, n, 1, rng).outlines.reshape(4, n, -1)
+    drawn += 0.1 * population.outlines[::100].std(axis=0).mean() * np.arange(4).reshape(4, 1, 1)
+    numbers = (Polygons.from_outline(population.members.alpha, each) for each in drawn)
+    masks = rng.random((4, n)) < 0.1 * has_gaps
+    return pd.DataFrame(dict(enumerate(map(fs.FuzzyArray, map(Masked, numbers, masks)))))
+
+
+@cache
+def _true_agreement(population: Population) -> FloatArray:
+    table = _ratings(population, 200_000, False, np.random.default_rng(0))
+    with gathered_warnings():
+        return fs.agreement(table)["estimate"].to_numpy()
+
+
+def _agreement(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+    """Each replication is judged by one coefficient, in turn."""
+    found, truth = [], _true_agreement(population)
+    with gathered_warnings() as said:
+        for place in np.arange(BATCH) % len(truth):
+            _, low, high, _ = fs.agreement(_ratings(population, n, True, rng)).to_numpy()[place]
+            found.append((not low <= truth[place] <= high, bool(said())))
+    return np.transpose(found)
 
 
 def _band(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
@@ -80,31 +141,46 @@ def procedures() -> Iterator[Procedure]:
     """Yield all that is calibrated."""
     both = (False, True)
     for count, test in enumerate(["one_sample", "two_sample", "k_sample"], start=1):
-        designs = [Design(count, clusters=clusters) for clusters in both]
-        if count > 1:
-            designs = [Design(count, *hard) for hard in product(both, both)]
-            designs.append(Design(count, True, True, clusters=True))
+        plain, hard = Design(count), Design(count, count > 1, count > 1)
+        designs = [Design(count, *each) for each in product(both, both)][: 4 if count > 1 else 1]
         for method in TESTS[test].methods:
             if method in SCHEMES:
-                for design in {designs[0]: 0, Design(count, count > 1, count > 1): 0}:
+                for design in dict.fromkeys([plain, hard]):
                     yield Procedure(test, method, design, _registered, _on_trapezoids)
-            else:
-                yield from (Procedure(test, method, each, _registered) for each in designs)
+                continue
+            more = [hard._replace(items=4)] * (count < 3)
+            if method == "wald":
+                more += [
+                    each._replace(clusters=True) for each in dict.fromkeys([plain, hard, *more])
+                ]
+            yield from (Procedure(test, method, each, _registered) for each in designs + more)
+    for design in (
+        *(Design(1, clusters=clusters) for clusters in both),
+        *(Design(2, hard, hard, clusters=clusters) for hard, clusters in product(both, both)),
+        *(Design(2, scatter, subscales=1) for scatter in both),
+    ):
+        yield Procedure("difference", "t interval", design, _difference, is_conservative=True)
+    for hard in both:
+        yield Procedure("item_tests", "classical", Design(2, hard, hard, items=5), _each_item)
+    yield Procedure("agreement", "jackknife", "4 raters, gaps", _agreement, is_conservative=True)
+    for layout, term in layouts():
+        yield Procedure("lm", term, layout, partial(_linear, term_errs))
+        for name in {"x": ["x"], "arm": ["arm", "1"], "item": ["item"]}.get(term, []):
+            yield Procedure(
+                "lm, interval", name, layout, partial(_linear, interval_errs), is_conservative=True
+            )
     for method in ("classical", "permutation"):
         yield Procedure("k_sample", method, Design(6, scatter=True), _registered)
     for (answers, subscales), scatter in product([(2, 1), (3, 1), (8, 2)], both):
         yield Procedure(
             "paired", "permutation", Design(answers, scatter, False, subscales), _registered
         )
-    yield Procedure("paired", "permutation", Design(4, True, False, 2, True), _registered)
     for hard in both:
         yield Procedure("pairwise", "permutation", Design(3, hard, hard), _registered)
         yield Procedure("dispersion", "permutation", Design(2, sizes=hard), _registered)
     yield Procedure("energy", "permutation", Design(2), _registered)
-    for name, clusters in product(("band", "ball"), both):
-        yield Procedure(
-            "confidence_band", name, Design(1, clusters=clusters), _band, is_conservative=True
-        )
+    for name in ("band", "ball"):
+        yield Procedure("confidence_band", name, Design(1), _band, is_conservative=True)
     for method in ("permutation", "ms", "avs", "conservative"):  # "res" always warns
         yield Procedure(
             "epistemic",

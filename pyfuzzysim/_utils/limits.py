@@ -5,6 +5,8 @@ from collections.abc import Callable
 MAX_ROWS = 200_000_000
 MAX_PAIRS = 200_000_000
 MAX_RESAMPLES = 10_000_000
+MAX_GROUPS, MAX_PAIRWISE_GROUPS = 10_000, 100
+MAX_COLUMNS = 200
 MAX_FILE_BYTES = 2**30
 MAX_EMPTY_CELLS = 2_000_000
 MAX_DISTRIBUTION_TEXT = 200
@@ -18,4 +20,13 @@ def check_rows(rows: int, request: str | Callable[[], str], remedy: str = "Ask f
             f"{request} would make {rows:,} rows, over the limit of {MAX_ROWS:,}. {remedy} "
             "Or work in batches: call on a part at a time, passing one numpy.random.Generator "
             "to any call that draws, and keep only each batch's summary."
+        )
+
+
+def check_groups(groups: int, purpose: str, limit: int = MAX_GROUPS) -> None:
+    """Refuse more groups than the limit."""
+    if groups > limit:
+        raise ValueError(
+            f"{purpose} would have {groups:,} groups, over the limit of {limit:,}. Compare fewer; "
+            "or if they are people, pass them as cluster= to lm."
         )

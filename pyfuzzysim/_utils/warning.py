@@ -73,3 +73,12 @@ def gathered_warnings() -> Iterator[Callable[[], list[str]]]:
             _logs.pop()
             if not _logs:
                 _state.close()
+
+
+def warn_of_nearest(count: int) -> None:
+    """Say that some results were replaced by the nearest fuzzy numbers, if any were."""
+    if count:
+        warn_unreliable(
+            f"The ends of {count:,} result(s) were out of order, and each was replaced by the "
+            "nearest fuzzy number."
+        )

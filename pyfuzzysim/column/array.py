@@ -1,8 +1,8 @@
 """The dtype and the array of a fuzzy column."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -22,6 +22,7 @@ from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column import reductions
 from pyfuzzysim.column.cells import Masked, assigned, from_cells, is_na, spread_over, with_gaps
+from pyfuzzysim.column.neighbours import refuse_seaborn, register_with_dask
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
 from pyfuzzysim.column.ordering import first_equal, sort_keys
@@ -91,7 +92,7 @@ class FuzzyArray(Operators, ExtensionArray):
             raise TypeError(f"values must be a sequence; got {shown(values)}.")
         self._column = values if isinstance(values, Masked) else _masked(values, copy=True)
         if "dask.dataframe.backends" in sys.modules:
-            _register_with_dask()
+            register_with_dask(FuzzyDtype, FuzzyArray)
 
     @property
     def polygons(self) -> Polygons:
@@ -172,6 +173,7 @@ class FuzzyArray(Operators, ExtensionArray):
         self._column = Masked(Polygons(*state[:3]), state[3])
 
     def __iter__(self) -> Iterator[Any]:
+        refuse_seaborn()
         return map(self.__getitem__, range(len(self)))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
@@ -210,6 +212,11 @@ class FuzzyArray(Operators, ExtensionArray):
         """Return an array that shares no memory with this one."""
         return type(self)(self)
 
+    def round(self, decimals: int = 0, *_: Any, **__: Any) -> Self:
+        """Return the numbers with their ends rounded."""
+        polygons, mask = self._column
+        return type(self)(Masked(polygons.rounded(decimals), mask.copy()))
+
     def astype(self, dtype: Any, copy: bool = True) -> Any:
         """Return the cells as objects, or as their exact text."""
         if pandas_dtype(dtype).kind in "iufb":
@@ -238,7 +245,8 @@ class FuzzyArray(Operators, ExtensionArray):
     def __eq__(self, other: object) -> Any:
         if isinstance(other, _BOXES):
             return NotImplemented
-        if (found := _operands([self, other])) is None:
+        is_infinite = isinstance(other, float) and math.isinf(other)
+        if is_infinite or (found := _operands([self, other])) is None:
             return pd.arrays.BooleanArray(np.zeros(len(self), dtype=bool), self.isna())
         polygons, mask = found
         equal = np.zeros(len(self), dtype=bool)
@@ -275,7 +283,11 @@ class FuzzyArray(Operators, ExtensionArray):
 
     def isin(self, values: Any) -> BoolArray:
         """Tell which numbers are among `values`."""
-        others = [v for v in values if isinstance(v, FuzzyNumber) or is_number(v) or is_na(v)]
+        others = [
+            v
+            for v in values
+            if isinstance(v, FuzzyNumber) or is_na(v) or (is_number(v) and math.isfinite(v))
+        ]
         codes, _ = self._concat_same_type([self, type(self)(others)]).factorize()
         return np.isin(codes[: len(self)], codes[len(self) :])
 
@@ -333,14 +345,6 @@ class FuzzyArray(Operators, ExtensionArray):
         known = {key: options[key] for key in ("skipna", "min_count", "ddof") if key in options}
         result = reductions.reduced(self._column, how, groups, count, **known)
         return type(self)(result) if isinstance(result, Masked) else result
-
-
-@cache
-def _register_with_dask() -> None:
-    """Give Dask the example column that it needs. Importing it for that would slow every start."""
-    from dask.dataframe.extensions import make_array_nonempty
-
-    make_array_nonempty.register(FuzzyDtype, lambda _: FuzzyArray([1.0, None]))
 
 
 def _masked(values: Any, copy: bool) -> Masked:

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, OneNumber, Sample
-from pyfuzzysim._utils.arguments import as_finite, is_number, shown
+from pyfuzzysim._utils.arguments import as_finite, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core import operations
 from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.frames.gaps import keeps_gaps
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.pairing import paired
@@ -35,15 +36,12 @@ def _in_form_of(result: Cuts, *operands: object) -> Any:
 
 
 def _binary(operation: Any, on_originals: np.ufunc, x: Any, y: Any, by: By) -> Any:
-    first: Any = FuzzyNumber(x) if is_number(x) else x
-    second: Any = FuzzyNumber(y) if is_number(y) else y
-    return _in_form_of(combined(operation, on_originals, first, second, by, own_levels=True), x, y)
+    return _in_form_of(combined(operation, on_originals, x, y, by, own_levels=True), x, y)
 
 
 @with_bar
-def minimum(
-    x: OneNumber | float, y: OneNumber | float, *, by: By = None, progress: bool = True
-) -> Any:
+@keeps_gaps
+def minimum(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> Any:
     """Return the lesser of paired numbers at each end of each cut.
 
     Parameters
@@ -72,9 +70,8 @@ def minimum(
 
 
 @with_bar
-def maximum(
-    x: OneNumber | float, y: OneNumber | float, *, by: By = None, progress: bool = True
-) -> Any:
+@keeps_gaps
+def maximum(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> Any:
     """Return the greater of paired numbers at each end of each cut.
 
     Parameters
@@ -100,9 +97,8 @@ def maximum(
 
 
 @with_bar
-def hukuhara(
-    x: OneNumber | float, y: OneNumber | float, *, by: By = None, progress: bool = True
-) -> Any:
+@keeps_gaps
+def hukuhara(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> Any:
     """Return the z with ``y + z = x``. It is an error where there is none.
 
     Unlike ``x - y``, this is 0 for equal numbers. To test a change, use `paired_test`.
@@ -130,6 +126,7 @@ def hukuhara(
 
 
 @with_bar
+@keeps_gaps
 def transform(
     x: OneNumber, f: Callable[[Any], Any], *, by: By = None, progress: bool = True
 ) -> Any:
@@ -171,6 +168,7 @@ def transform(
 
 
 @with_bar
+@keeps_gaps
 def add(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return the sums of paired numbers.
 
@@ -222,6 +220,7 @@ def combined(
 
 
 @with_bar
+@keeps_gaps
 def scale(frame: Sample, factor: float, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return each number multiplied by `factor`. A negative one swaps the ends.
 

@@ -185,7 +185,27 @@ class FuzzyNumber(Operators):
         if not spec:
             return str(self)
         ends = ", ".join(format(end, spec) for end in distinct_ends(self._polygons))
-        return "~" * bool(self._polygons.is_curved()[0]) + f"({ends})"
+        brackets = "[{}]" if len(distinct_ends(self._polygons)) == 2 else "({})"
+        return "~" * bool(self._polygons.is_curved()[0]) + brackets.format(ends)
+
+    def __round__(self, decimals: int = 0) -> Self:
+        return self.wrapping(self._polygons.rounded(decimals))
+
+    def _repr_html_(self) -> str:
+        low, high = self.ends[0], self.ends[3]
+        across = 2 + 76 * (
+            (self._polygons.outline[0] - low) / (high - low)
+            if high > low
+            else np.full(2 * len(self.levels), 0.5)
+        )
+        points = " ".join(
+            f"{x:.1f},{22 - 20 * y:.1f}"
+            for x, y in zip(across, self.levels + self.levels[::-1], strict=True)
+        )
+        line = f'<polyline points="{points}" fill="none" stroke="currentColor"/>'
+        return (
+            f'<svg width="80" height="24">{line}</svg> <code>{short_text(self._polygons, 6)}</code>'
+        )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{name} cannot be assigned, as a FuzzyNumber is immutable.")

@@ -35,7 +35,8 @@ def refuse_ordering() -> TypeError:
     """Return the error for ``<`` and its kin, other than between two single fuzzy numbers."""
     return TypeError(
         "< and > have no one meaning for fuzzy numbers. Compare column.fs.expected_value or "
-        "number.expected_value, or call fs.compare for degrees of possibility and necessity."
+        "number.expected_value, or call fs.compare for degrees of possibility and necessity. "
+        "To clip a column, call column.fs.clip."
     )
 
 

@@ -1,24 +1,30 @@
 """A sample or its groups at a glance."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import By, Sample
+from pyfuzzysim._utils.aliases import BoolArray, By, IntArray, Sample
 from pyfuzzysim._utils.arguments import as_positive
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.cells import Masked
 from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.description.summaries import level_summaries, sums_of_squares
-from pyfuzzysim.frames.validation import check_size, to_cuts
+from pyfuzzysim.frames.items import read_items
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import check_size
 
 
 @with_bar
 def describe(
-    x: Sample, *, theta: float = 1 / 3, by: By = None, progress: bool = True
+    x: Sample, *, theta: float = 1 / 3, by: By = None, items: Any = None, progress: bool = True
 ) -> pd.DataFrame:
-    """Return a row of summaries for the sample, or for each of its groups.
+    """Return a row of summaries for each item and group.
 
     Parameters
     ----------
@@ -27,13 +33,17 @@ def describe(
     theta : float
         The weight of the spreads in `distance`.
     by : label or list of labels, optional
-        The columns that name groups. They are the result's index.
+        The columns that name groups. They are the result's index, after ``item`` if there are
+        several.
+    items : label or list of labels, optional
+        The fuzzy columns; by default all.
 
     Returns
     -------
     DataFrame
         ``n``; the fuzzy ``mean`` and ``median``; ``sd``, the root of `var`; the mean's
-        ``expected_value`` and its standard error ``se``; and the mean's ``width``.
+        ``expected_value`` and its standard error ``se``; the mean's ``width``; and how many
+        answers are ``missing``, which the rest leave out.
 
     See Also
     --------
@@ -42,28 +52,48 @@ def describe(
     Examples
     --------
     >>> fs.describe(fs.to_fuzzy([(0, 1, 2), (1, 2, 3), (5, 6, 7)])).round(2)
-       n       mean     median    sd  expected_value    se  width
-    0  3  (2, 3, 4)  (1, 2, 3)  2.65             3.0  1.53    1.0
+       n       mean     median    sd  expected_value    se  width  missing
+    0  3  (2, 3, 4)  (1, 2, 3)  2.65             3.0  1.53    1.0        0
     """
-    cuts, theta = to_cuts(x, "x", by), as_positive(theta, "theta")
-    check_size(cuts, "x", 1, "a description")
-    groups = cuts.meta.group_codes()
-    sizes = np.bincount(groups)
-    if (sizes == 1).any():
-        where = cuts.meta.describe_group(cuts.meta.groups()[int(sizes.argmin())], "x")
-        warn_unreliable(f"sd and se are NaN where there is only one number, as in {where}.")
-    means, medians = (level_summaries(cuts, groups, len(sizes), how) for how in ("mean", "median"))
-    squares = sums_of_squares(cuts, groups, len(sizes), theta)
-    of_means = characteristics_of(means)
-    columns = {
-        "n": sizes.astype(np.int64),
-        "mean": as_array(means),
-        "median": as_array(medians),
+    table, theta = read_items(x, "x", items, by), as_positive(theta, "theta")
+    check_size(Cuts.of(table.numbers[0], table.meta), "x", 1, "a description")
+    table.check_answered("x")
+    groups, meta = table.meta.group_codes(), table.meta
+    index = meta.of_groups().index(with_ids=False) if meta.by else None
+    rows = [
+        _summaries(*each, groups, theta) for each in zip(table.numbers, table.missing, strict=True)
+    ]
+    for name, own in zip(table.names, rows, strict=True):
+        if own["n"].min() < 2:
+            where = meta.describe_group(meta.groups()[int(own["n"].argmin())], "x")
+            where += f" of the item {name!r}" * (len(rows) > 1)
+            warn_unreliable(
+                f"sd and se are NaN where there is only one number or none, as in {where}."
+            )
+            break
+    frames = [pd.DataFrame(own, index) for own in rows]
+    if len(frames) == 1:
+        return frames[0]
+    joined = pd.concat(frames, keys=table.names, names=["item"])
+    return joined if meta.by else joined.droplevel(-1)
+
+
+def _summaries(
+    numbers: Polygons, missing: BoolArray, groups: IntArray, theta: float
+) -> dict[str, Any]:
+    count, gaps = groups[-1] + 1, np.bincount(groups, missing).astype(np.int64)
+    numbers, groups = numbers.take(np.flatnonzero(~missing)), groups[~missing]
+    sizes = np.bincount(groups, minlength=count).astype(np.int64)
+    means, medians = (level_summaries(numbers, groups, count, how) for how in ("mean", "median"))
+    of_means, squares = characteristics_of(means), sums_of_squares(numbers, groups, count, theta)
+    errors = pd.Series(expected_values(numbers)).groupby(groups).sem().reindex(range(count))
+    return {
+        "n": sizes,
+        "mean": FuzzyArray(Masked(means, sizes == 0)),
+        "median": FuzzyArray(Masked(medians, sizes == 0)),
         "sd": np.sqrt(squares / np.where(sizes > 1, sizes - 1, np.nan)),
-        "expected_value": of_means["expected_value"],
-        "se": pd.Series(expected_values(cuts)).groupby(groups).sem().to_numpy(),
-        "width": of_means["width"],
+        "expected_value": np.where(sizes, of_means["expected_value"], np.nan),
+        "se": errors.to_numpy(),
+        "width": np.where(sizes, of_means["width"], np.nan),
+        "missing": gaps,
     }
-    return pd.DataFrame(
-        columns, cuts.meta.of_groups().index(with_ids=False) if cuts.meta.by else None
-    )

@@ -5,9 +5,9 @@ from typing import Self
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.batching import BATCH_VALUES, batches
 from pyfuzzysim.core.integrals import EVEN, gap_moments
-from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.core.polygons import ROUNDING, Polygons, straightened
 
 
 def squared_norm(points: FloatArray) -> FloatArray:
@@ -84,6 +84,39 @@ class Coordinates:
         columns = vectors.reshape(-1, 2 * len(self.alpha)).T
         mid, spread = np.split(linalg.solve_banded((0, 1), 2 * self._bands, columns), 2)
         return np.vstack([mid - spread, (mid + spread)[::-1]]).T.reshape(vectors.shape)
+
+
+def nearest_numbers(coordinates: Coordinates, outlines: FloatArray) -> tuple[Polygons, int]:
+    """Return the fuzzy numbers nearest to outlines that may be out of order, and how many were."""
+    slack = ROUNDING * np.abs(outlines).max(axis=1, keepdims=True, initial=0)
+    rows, outlines = np.flatnonzero((np.diff(outlines) < -slack).any(axis=1)), outlines.copy()
+    # An outline is its first knot and increments, so this is least squares with those not negative.
+    steps = coordinates.of_differences(np.tri(outlines.shape[1]).T.copy())
+    for part in batches(len(rows), steps.size, 16 * BATCH_VALUES):
+        own = outlines[rows[part]]
+        increments = _non_negative(steps @ steps.T, np.diff(own, prepend=own[:, :1]))
+        outlines[rows[part]] = own[:, :1] + increments.cumsum(axis=1)
+    return Polygons.from_outline(coordinates.alpha, straightened(outlines)), len(rows)
+
+
+def _non_negative(gram: FloatArray, wanted: FloatArray) -> FloatArray:
+    """Minimise each row's distance by block principal pivoting. The first unknown has any sign."""
+    found, is_free, targets = wanted.copy(), wanted >= 0, wanted @ gram
+    rows, slack = np.arange(len(wanted)), 1e-10 * np.abs(wanted).max(axis=1, keepdims=True)
+    for attempt in range(100 * len(gram)):
+        free = is_free[rows]
+        systems = np.where(free[:, np.newaxis] & free[..., np.newaxis], gram, np.eye(len(gram)))
+        own = found[rows] = np.linalg.solve(systems, (targets[rows] * free)[..., np.newaxis])[
+            ..., 0
+        ]
+        wrong = np.where(free, own, (own @ gram - targets[rows]) / gram.diagonal()) < -slack[rows]
+        wrong[:, 0] = False
+        if attempt >= 10:  # changing all at once can cycle; changing only the first cannot
+            wrong &= wrong.cumsum(axis=1) == 1
+        is_free[rows] ^= wrong
+        if not (rows := rows[wrong.any(axis=1)]).size:
+            break
+    return found
 
 
 def centred(points: FloatArray) -> FloatArray:

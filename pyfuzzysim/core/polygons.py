@@ -116,6 +116,15 @@ class Polygons:
         lower, upper = (interpolate(self.alpha, arm, levels) for arm in (self.lower, self.upper))
         return replace(self, alpha=levels, lower=lower, upper=upper)
 
+    def rounded(self, decimals: int) -> Self:
+        """Return a copy with rounded ends. A trapezoid keeps only those, and so stays one."""
+        inner = ~self.is_curved()[:, np.newaxis] & (np.arange(self.width) > 0)
+        alpha, lower, upper = (
+            np.where(inner, each[..., -1:], each)
+            for each in (self.alpha, self.lower.round(decimals), self.upper.round(decimals))
+        )
+        return replace(self, alpha=alpha, lower=lower, upper=upper).compact()
+
     def also_at(self, levels: FloatArray) -> Self:
         """Return the same numbers, with knots at `levels` besides their own."""
         return self.at(union_of(self.alpha, levels))

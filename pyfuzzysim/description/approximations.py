@@ -11,6 +11,7 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.integrals import integral
 from pyfuzzysim.core.polygons import straightened
 from pyfuzzysim.frames.columns import END_NAMES
+from pyfuzzysim.frames.gaps import keeps_gaps
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import to_cuts
 
@@ -22,6 +23,7 @@ _GIVE = {"nearest": 1 / 6, "expected_interval": 0.0}
 
 
 @with_bar
+@keeps_gaps
 def to_trapezoids(
     frame: Sample,
     approximation: Approximation | None = None,

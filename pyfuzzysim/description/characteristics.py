@@ -9,10 +9,12 @@ from pyfuzzysim.core.integrals import expected_values, integral
 from pyfuzzysim.core.levels import interpolate
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import END_NAMES
+from pyfuzzysim.frames.gaps import keeps_gaps
 from pyfuzzysim.frames.validation import to_cuts
 
 
 @with_bar
+@keeps_gaps
 def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return a row of characteristics for each number, integrated exactly over its polygon.
 

@@ -6,10 +6,12 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import By, FloatArray, OneNumber
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.levels import highest_level, union_of
+from pyfuzzysim.frames.gaps import keeps_gaps
 from pyfuzzysim.frames.pairing import paired
 
 
 @with_bar
+@keeps_gaps
 def compare(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return how possible and how necessary it is that ``x >= y``, for paired numbers.
 

@@ -1,17 +1,28 @@
 """Distances between numbers, and coordinates that have them."""
 
-import pandas as pd
+from functools import reduce
+from typing import Any
 
-from pyfuzzysim._utils.aliases import By, OneNumber, Sample
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyfuzzysim._utils.aliases import By, FloatArray, OneNumber, Sample
+from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.coordinates import Coordinates
+from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.metrics import as_metric, check_pairs
 from pyfuzzysim.core.polygons import on_common_levels
+from pyfuzzysim.frames.gaps import keeps_gaps
+from pyfuzzysim.frames.items import read_items
+from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.pairing import paired
-from pyfuzzysim.frames.validation import sample_or_ends, to_cuts
+from pyfuzzysim.frames.validation import is_sample, one_number
 
 
 @with_bar
+@keeps_gaps
 def distance(
     x: OneNumber,
     y: OneNumber,
@@ -77,6 +88,7 @@ def distance_matrix(
     theta: float = 1 / 3,
     phi: tuple[float, float] = (1, 1),
     by: By = None,
+    items: Any = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Return the distance from every number of `x` to every number of `y`.
@@ -89,6 +101,8 @@ def distance_matrix(
         Those of the columns; by default `x` again.
     metric, theta, phi, by
         As for `distance`.
+    items : label or list of labels, optional
+        The fuzzy columns; by default all. Their squared distances add, and a gap gives NaN.
 
     Returns
     -------
@@ -106,12 +120,29 @@ def distance_matrix(
     0  0.0  3.0
     1  3.0  0.0
     """
-    measure = as_metric(metric, theta, phi)
-    first = to_cuts(x, "x", by)
-    first, second = on_common_levels(first, first if y is None else sample_or_ends(y, "y", by))
-    (rows, index), (columns, header) = first.meta.given_order(), second.meta.given_order()
+    measure, first = as_metric(metric, theta, phi), read_items(x, "x", items, by)
+    second = first
+    if y is not None and is_sample(y):
+        several = first.names if len(first.names) > 1 else None
+        second = read_items(
+            y, "y", items if isinstance(y, pd.DataFrame) and items is not None else several, by
+        )
+    elif y is not None:
+        second = read_items(to_frame(one_number(y, "y")), "y")
+    if len(first.names) != len(second.names):
+        raise ValueError(
+            f"y must have the items of x, {shown(first.names)}; got {shown(second.names)}."
+        )
     check_pairs(len(first), len(second), "x")
-    matrix = measure.matrix(first.alpha, first.outline[rows], second.outline[columns])
+    (rows, index), (columns, header) = first.meta.given_order(), second.meta.given_order()
+    matrices = (
+        measure.matrix(own.alpha, own.outline[rows], other.outline[columns])
+        for own, other in map(on_common_levels, first.numbers, second.numbers)
+    )
+    matrix = reduce(np.hypot, matrices)
+    matrix[first.missing[:, rows].any(axis=0)] = matrix[
+        :, second.missing[:, columns].any(axis=0)
+    ] = np.nan
     return pd.DataFrame(matrix, index, header, copy=False)
 
 
@@ -122,12 +153,14 @@ def embed(
     theta: float = 1 / 3,
     phi: tuple[float, float] = (1, 1),
     by: By = None,
+    items: Any = None,
+    alphas: int | ArrayLike | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Return coordinates whose Euclidean distances are Bertoluzza's, for other libraries.
 
     The map is linear, so the mean of the coordinates is that of the mean. It depends on the
-    sample's levels: embed together all that is to be compared.
+    levels: to compare later samples, fix `alphas` or use `pyfuzzysim.sklearn.FuzzyEmbedding`.
 
     Parameters
     ----------
@@ -135,6 +168,10 @@ def embed(
         A fuzzy sample.
     theta, phi, by
         As for `distance`.
+    items : label or list of labels, optional
+        The fuzzy columns; by default all. Their coordinates stand side by side, NaN for a gap.
+    alphas : int or array_like, optional
+        The levels at which to cut the numbers. By default, each item's own.
 
     Returns
     -------
@@ -151,8 +188,19 @@ def embed(
     >>> points.columns.tolist(), float(np.linalg.norm(points.loc[0] - points.loc[1]).round(9))
     (['mid_0', 'mid_1', 'spread_0', 'spread_1'], 3.0)
     """
-    measure, cuts = as_metric("bertoluzza", theta, phi), to_cuts(x, "x", by)
-    order, index = cuts.meta.given_order()
-    points = Coordinates(cuts.alpha, measure.theta, measure.phi).transform(cuts.outline[order])
-    names = [f"{part}_{place}" for part in ("mid", "spread") for place in range(cuts.width)]
-    return pd.DataFrame(points, index, names, copy=False)
+    measure, table = (
+        as_metric("bertoluzza", theta, phi),
+        read_items(x, "x", items, by, shared=alphas is None),
+    )
+    (order, index), parts, names = table.meta.given_order(), [], []
+    for item, numbers, missing in zip(table.names, table.numbers, table.missing, strict=True):
+        levels = numbers.alpha if alphas is None else as_levels(alphas, len(numbers))
+        parts.append(Coordinates(levels, measure.theta, measure.phi).transform(numbers)[order])
+        parts[-1][missing[order]] = np.nan
+        names += coordinate_names(levels, f"{item}_" * (len(table.names) > 1))
+    return pd.DataFrame(np.hstack(parts), index, names, copy=False)
+
+
+def coordinate_names(alpha: FloatArray, prefix: str) -> list[str]:
+    """Return the names of an item's coordinates."""
+    return [f"{prefix}{part}_{place}" for part in ("mid", "spread") for place in range(len(alpha))]

@@ -1,6 +1,6 @@
 """Estimates of place that a few wild numbers cannot carry off."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,9 @@ from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.scatter import scatter_of
 from pyfuzzysim.description.summaries import weighted_means
+from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.validation import check_size, to_cuts
+from pyfuzzysim.frames.validation import check_size
 
 # On normal data these keep 95% of the mean's efficiency, in standard deviations.
 _CUTS = {"huber": 1.345, "tukey": 4.685}
@@ -31,6 +32,7 @@ def m_estimate(
     cut: float | None = None,
     theta: float = 1 / 3,
     by: By = None,
+    items: Any = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Return the weighted mean whose weights fall with each number's distance `d` to it.
@@ -47,6 +49,8 @@ def m_estimate(
         The weight of the spreads in `distance`.
     by : label or list of labels, optional
         The columns that name groups.
+    items : label or list of labels, optional
+        As for `mean`.
 
     Returns
     -------
@@ -66,7 +70,7 @@ def m_estimate(
     """
     as_choice(loss, "loss", _CUTS)
     cut = None if cut is None else as_positive(cut, "cut")
-    cuts, metric = to_cuts(x, "x", by), Bertoluzza(theta=as_positive(theta, "theta"))
+    cuts, metric = stacked_answers(x, "x", items, by), Bertoluzza(theta=as_positive(theta, "theta"))
     check_size(cuts, "x", 1, "an estimate")
     weights = []
     for group in tracked(cuts.meta.groups()):

@@ -1,6 +1,6 @@
 """Measures of scatter that are made from distances."""
 
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,9 @@ from pyfuzzysim.core.levels import even_levels, union_of
 from pyfuzzysim.core.metrics import Metric, as_metric, check_pairs
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.summaries import level_summaries, per_group
+from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.validation import check_size, one_number, to_cuts
+from pyfuzzysim.frames.validation import check_size, one_number
 
 Scatter: TypeAlias = Literal["qn", "sn", "tn", "mdd", "add"]
 _MEDIAN_LEVELS = even_levels(101)
@@ -30,6 +31,7 @@ def dispersion(
     phi: tuple[float, float] = (1, 1),
     centre: OneNumber | Literal["mean", "median"] | None = None,
     by: By = None,
+    items: Any = None,
     progress: bool = True,
 ) -> "float | pd.Series[float]":
     """Return a measure of scatter made from distances. None has a constant for consistency.
@@ -50,6 +52,8 @@ def dispersion(
         Another centre for ``"mdd"`` and ``"add"``.
     by : label or list of labels, optional
         The columns that name groups.
+    items : label or list of labels, optional
+        As for `mean`.
 
     Returns
     -------
@@ -84,7 +88,7 @@ def dispersion(
             if isinstance(centre, str)
             else one_number(centre, "centre")
         )
-    cuts = to_cuts(x, "x", by)
+    cuts = stacked_answers(x, "x", items, by)
     check_size(cuts, "x", 2, "a dispersion")
     groups = (cuts.bare().take(group) for group in tracked(cuts.meta.groups()))
     return per_group([scatter_of(g, method, measure, about) for g in groups], cuts.meta, method)

@@ -15,9 +15,10 @@ from pyfuzzysim.core.coordinates import Coordinates, squared_norm
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source, float_column
+from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
-from pyfuzzysim.frames.validation import check_size, to_cuts
+from pyfuzzysim.frames.validation import check_size
 
 _ROWS_AT_ONCE = 256
 
@@ -28,6 +29,7 @@ def mean(
     *,
     weights: "Hashable | pd.Series[Any]" = None,
     by: By = None,
+    items: Any = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Return the mean of a sample, level by level.
@@ -40,6 +42,9 @@ def mean(
         The label that weights each number, or the weights by id. None may be negative.
     by : label or list of labels, optional
         The columns that name groups.
+    items : label or list of labels, optional
+        The fuzzy columns; by default all. Several are groups, by the label ``item``. Missing
+        answers are skipped.
 
     Returns
     -------
@@ -58,7 +63,7 @@ def mean(
     0          0    0.0    1.5    6.0
     1          0    1.0    3.0    3.5
     """
-    cuts = to_cuts(frame, by=by, copy=False)
+    cuts = stacked_answers(frame, "frame", items, by)
     check_size(cuts, "frame", 1, "a mean")
     if weights is None:
         return to_frame(summary_of(cuts, "mean"))
@@ -104,7 +109,12 @@ def weighted_means(cuts: Cuts, weights: FloatArray) -> Cuts:
 
 @with_bar
 def median(
-    frame: Sample, *, alphas: int | ArrayLike | None = None, by: By = None, progress: bool = True
+    frame: Sample,
+    *,
+    alphas: int | ArrayLike | None = None,
+    by: By = None,
+    items: Any = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return the median of a sample at each level.
 
@@ -119,6 +129,8 @@ def median(
         A count of even levels, or the levels, 0 and 1 among them. By default, the sample's own.
     by : label or list of labels, optional
         The columns that name groups.
+    items : label or list of labels, optional
+        As for `mean`.
 
     Returns
     -------
@@ -136,7 +148,7 @@ def median(
     0          0    0.0    2.0    8.0
     1          0    1.0    4.0    4.0
     """
-    cuts = to_cuts(frame, by=by, own_levels=alphas is not None)
+    cuts = stacked_answers(frame, "frame", items, by, shared=alphas is None)
     check_size(cuts, "frame", 1, "a median")
     cuts = cuts if alphas is None else cuts.at(as_levels(alphas, len(cuts)))
     return to_frame(summary_of(cuts, "median"))
@@ -188,7 +200,13 @@ def _of_originals(originals: FloatArray, groups: IntArray, summary: str) -> Floa
 
 @with_bar
 def var(
-    frame: Sample, *, theta: float = 1 / 3, ddof: int = 1, by: By = None, progress: bool = True
+    frame: Sample,
+    *,
+    theta: float = 1 / 3,
+    ddof: int = 1,
+    by: By = None,
+    items: Any = None,
+    progress: bool = True,
 ) -> "float | pd.Series[float]":
     """Return the sum of squared distances to the mean, over ``n - ddof``.
 
@@ -202,6 +220,8 @@ def var(
         1 for the unbiased variance, 0 for the mean square.
     by : label or list of labels, optional
         The columns that name groups.
+    items : label or list of labels, optional
+        As for `mean`.
 
     Returns
     -------
@@ -217,7 +237,7 @@ def var(
     >>> round(fs.var(fs.from_trapezoids([[0, 1, 2, 3], [2, 3, 4, 5], [4, 5, 6, 7]])), 9)
     4.0
     """
-    cuts = to_cuts(frame, by=by)
+    cuts = stacked_answers(frame, "frame", items, by)
     theta, ddof = as_positive(theta, "theta"), as_count(ddof, "ddof")
     check_size(cuts, "frame", ddof + 1, f"a variance with ddof={ddof}")
     return per_group(group_variances(cuts, theta, ddof), cuts.meta, "var")

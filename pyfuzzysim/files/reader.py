@@ -21,7 +21,7 @@ from pyfuzzysim.files.items import (
     with_fuzzy_columns,
 )
 from pyfuzzysim.files.r.objects import Reading
-from pyfuzzysim.files.sources import Items, ReadOptions, open_table
+from pyfuzzysim.files.sources import ItemEnds, ReadOptions, open_table
 from pyfuzzysim.frames.columns import Source, layout_of
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import separating_columns
@@ -92,7 +92,7 @@ def read_sample(
     as_choice(missing, "missing", MISSING_CHOICES)
     increases = as_flag(increases, "increases")
 
-    def pick(names: list[Hashable], file: str) -> Items | None:
+    def pick(names: list[Hashable], file: str) -> ItemEnds | None:
         return None if columns is None else {"": given_item(columns, names, file, "columns")}
 
     options = ReadOptions(sheet, name, header, sep, decimal, encoding)
@@ -185,7 +185,7 @@ def read_table(
     """
     check_key(key)
 
-    def pick(names: list[Hashable], file: str) -> Items | None:
+    def pick(names: list[Hashable], file: str) -> ItemEnds | None:
         return None if numbers is None else given_items(numbers, names, file)
 
     options = ReadOptions(sheet, name, header, sep, decimal, encoding)

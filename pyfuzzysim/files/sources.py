@@ -19,14 +19,14 @@ from pyfuzzysim.files.workbooks.sheets import open_worksheet
 from pyfuzzysim.frames.columns import Source, check_unique_columns
 from pyfuzzysim.frames.ends import Ends
 
-Items = dict[Hashable, Ends]
+ItemEnds = dict[Hashable, Ends]
 
 
 class Opened(NamedTuple):
     """A file's table and the items that the caller named in it; or the parts of an R object."""
 
     table: pd.DataFrame
-    items: Items | None
+    items: ItemEnds | None
     source: Source
     r_parts: dict[str, Any] | None = None
 
@@ -53,7 +53,7 @@ def open_table(
     path: Any,
     options: ReadOptions,
     wanted: list[Any],
-    pick: Callable[[list[Hashable], str], Items | None],
+    pick: Callable[[list[Hashable], str], ItemEnds | None],
     key: Any = None,
     only_one: bool = False,
 ) -> Opened:

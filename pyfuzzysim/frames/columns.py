@@ -65,7 +65,7 @@ def other_columns(names: Iterable[Hashable], layout: Layout) -> list[Hashable]:
     return [name for name in names if name not in known]
 
 
-def names_in(by: By) -> tuple[Hashable, ...]:
+def names_in(by: By) -> tuple[Any, ...]:
     """Return the none, one or several names that `by` gives, unchecked."""
     if by is None:
         return ()

@@ -142,7 +142,7 @@ def curves_of(cuts: Cuts, model: object) -> Curves:
             position, level = divmod(int(astray.argmax()), len(cuts.alpha))
             raise ValueError(
                 f"model must be the one whose sample() made the frame, but the {side} arm of "
-                f"{cuts.meta.describe(position)} does not lie on the curve of {model} at level "
+                f"{cuts.meta.describe(position)} does not lie on the curve of {model!r} at level "
                 f"{cuts.alpha[level]:g}. For polygons, as from sample_piecewise, leave model= out."
             )
         arms.append(arm)

@@ -55,7 +55,10 @@ def _ranks(column: Column, name: Hashable, source: Source) -> IntArray:
             f"{source.name}: {name} must hold integers or text; got {shown(column[0])}."
         ) from None
     if (codes < 0).any():
-        raise ValueError(f"{source.at(int(codes.argmin()))}: {name} must not be missing; got NaN.")
+        raise ValueError(
+            f"{source.at(int(codes.argmin()))}: {name} must not be missing; got NaN. Fill it in, "
+            f"or drop such rows by dropna(subset=[{name!r}])."
+        )
     if not pd.api.types.is_string_dtype(column.dtype):
         return codes
     text = pd.Series(distinct, dtype=object).map(str).astype(object)
@@ -107,8 +110,9 @@ def collision_error(where: str, number: str, separating: Sequence[Hashable]) -> 
     else:
         remedy = "Add a column that tells them apart and name it in by="
     error = CollisionError(
-        f"{where}: ids collide, as more than one number has {number}. {remedy}, "
-        "or give each number its own sample_id."
+        f"{where}: ids collide, as more than one number has {number}. {remedy}. If they are one "
+        "person's answers, they are not independent: make sample_id a label such as person, "
+        "and pass that to a test as cluster=. Only different people get a sample_id each."
     )
     error.separating = list(separating)
     return error

@@ -2,17 +2,20 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import By, OneNumber, Sample
+from pyfuzzysim._utils.aliases import BoolArray, By, OneNumber, Sample
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.polygons import on_common_levels
+from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import Column, Cuts, RowMetadata, codes_of, same_values
 from pyfuzzysim.frames.validation import is_sample, is_tidy, sample_or_ends
+
+_Sample = TypeVar("_Sample", Cuts, Items)
 
 
 def paired(
@@ -41,7 +44,9 @@ def paired(
     return first, second, replace(first.meta, labels=_merged_labels(first.meta, second.meta))
 
 
-def partners(first: Cuts, second: Cuts, name: str, other_name: str, remedy: str) -> Cuts:
+def partners(
+    first: Cuts | Items, second: _Sample, name: str, other_name: str, remedy: str
+) -> _Sample:
     """Return the second sample in the order of the first, which must have the same ids."""
     keys, other_keys = _keys(first.meta, second.meta)
     if not (keys.is_unique and other_keys.is_unique):
@@ -66,6 +71,12 @@ def partners(first: Cuts, second: Cuts, name: str, other_name: str, remedy: str)
     second = second.take(partner)
     _warn_of_crossed_labels(first.meta, second.meta)
     return second
+
+
+def has_partner(first: RowMetadata, second: RowMetadata) -> BoolArray:
+    """Tell which numbers of the first sample have their id in the second."""
+    keys, other_keys = _keys(first, second)
+    return keys.isin(other_keys)
 
 
 def _keys(first: RowMetadata, second: RowMetadata) -> "tuple[pd.Index[Any], pd.Index[Any]]":

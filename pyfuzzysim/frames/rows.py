@@ -76,7 +76,7 @@ def read_rows(sample: Any, by: By, source: Source, column: Hashable = None) -> C
         return read_rows(pd.Series(sample), by, source)
     else:
         return Cuts.of(sample.polygons.take(np.zeros(1, dtype=np.intp)), RowMetadata.counting(1))
-    meta = _metadata(rest, by, source)
+    meta = metadata_of_rows(rest, by, source)
     return Cuts.of(polygons.take(meta.rows).compact(), meta)
 
 
@@ -106,7 +106,7 @@ def _answers(column: "pd.Series[Any]", remedy: str, source: Source) -> Polygons:
     return array.polygons
 
 
-def _metadata(rest: pd.DataFrame, by: By, source: Source) -> RowMetadata:
+def metadata_of_rows(rest: pd.DataFrame, by: By, source: Source) -> RowMetadata:
     """Take the ids from ``sample_id``, else from the index, else count the rows."""
     index, has_ids = rest.index, "sample_id" in rest
     wanted = names_in(by)

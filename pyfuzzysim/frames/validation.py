@@ -1,12 +1,23 @@
 """Check a sample in any form once, and turn it into arrays."""
 
+from collections.abc import Hashable
+from typing import Any, cast
+
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import By
 from pyfuzzysim._utils.arguments import as_finite_floats, shown
 from pyfuzzysim.core.polygons import Polygons, first_disorder, straightened
-from pyfuzzysim.frames.columns import END_NAMES, REQUIRED, Source, check_unique_columns, layout_of
+from pyfuzzysim.frames.columns import (
+    DTYPE_NAME,
+    END_NAMES,
+    REQUIRED,
+    Source,
+    check_unique_columns,
+    layout_of,
+    names_in,
+)
 from pyfuzzysim.frames.ends import AS_FOUR
 from pyfuzzysim.frames.identity import CollisionError
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
@@ -44,6 +55,7 @@ def to_cuts(
             f"{source.name} must be a pandas DataFrame, or a Series of fuzzy numbers; got "
             f"{shown(sample)}. For text or an array of ends, call to_fuzzy first."
         )
+    sample, by = with_groups(sample, by, source.name)
     if not isinstance(sample, pd.DataFrame):
         cuts = read_rows(sample, by, source)
     else:
@@ -97,10 +109,15 @@ def number_from_ends(value: object, name: str, fewest: int) -> Polygons:
 
 
 def sample_or_ends(value: object, name: str, by: By = None, *, own_levels: bool = False) -> Cuts:
-    """Return the numbers of a sample, or the one number with three or four plain ends."""
+    """Return the numbers of a sample, or one number: crisp, or from its ends or its text."""
+    if isinstance(value, str):
+        try:
+            value = pd.api.types.pandas_dtype(DTYPE_NAME).type(value)
+        except ValueError as error:
+            raise ValueError(f"{name} must be a fuzzy number. {error}") from None
     if is_sample(value):
         return to_cuts(value, name, by, own_levels=own_levels)
-    return Cuts.of(number_from_ends(value, name, 3), RowMetadata.counting(1))
+    return Cuts.of(number_from_ends(value, name, 1), RowMetadata.counting(1))
 
 
 def one_number(value: object, name: str) -> Cuts:
@@ -109,3 +126,48 @@ def one_number(value: object, name: str) -> Cuts:
     if len(cuts) != 1:
         raise ValueError(f"{name} must hold exactly one fuzzy number; got {len(cuts)}.")
     return cuts
+
+
+def column_for(sample: Any, key: Any, role: str, name: str) -> "pd.Series[Any]":
+    """Return a value for each row: a column or level of the index by its name, or a Series."""
+    if not isinstance(sample, pd.DataFrame | pd.Series):
+        raise TypeError(
+            f"{name} must be a DataFrame or a Series to take {role}=; got {shown(sample)}."
+        )
+    index, columns = sample.index, list(getattr(sample, "columns", ()))
+    if isinstance(key, pd.Index) and key.nlevels == 1 and len(key) == len(index):
+        key = key.to_series(index)
+    if isinstance(key, pd.Series):
+        if key.index.equals(index):
+            return key
+        if not key.index.is_unique or (lacking := ~index.isin(key.index)).any():
+            fault = (
+                f"none for {shown(index[lacking][0])}"
+                if key.index.is_unique
+                else "a repeated index"
+            )
+            raise ValueError(f"{role} must have one value for each row of {name}; got {fault}.")
+        return key.reindex(index)
+    if isinstance(key, Hashable) and key in columns:
+        return cast(Any, sample)[key]
+    if isinstance(key, Hashable) and key is not None and key in index.names:
+        return index.get_level_values(index.names.index(key)).to_series(index)
+    raise ValueError(
+        f"{role} must be a Series, or name a column of {name}, which has {shown(columns)}; "
+        f"got {shown(key)}."
+    )
+
+
+def with_groups(sample: Any, by: By, name: str) -> tuple[Any, By]:
+    """Make a label of each Series in `by`."""
+    keys: list[Any] = list(names_in(by))
+    for place, key in enumerate(keys):
+        if isinstance(key, pd.Series) and is_sample(sample):
+            values = column_for(sample, key, "by", name)
+            sample = sample.to_frame("number") if sample.ndim == 1 else sample.copy(deep=False)
+            label = "group" if key.name is None else key.name
+            while label in sample and not sample[label].equals(values):
+                label = f"{label}_by"
+            sample[label], keys[place] = values.array, label
+            by = keys
+    return sample, by

@@ -1,60 +1,226 @@
-"""Check the samples of a test, each under the name that errors call it."""
+"""Check the data of a test: one convention for samples, groups, items, gaps and clusters."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
+import pandas as pd
 
-from pyfuzzysim._utils.aliases import By, Sample
-from pyfuzzysim._utils.arguments import as_positive, shown
-from pyfuzzysim.core.polygons import on_common_levels
-from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.validation import check_size, to_cuts
+from pyfuzzysim._utils.aliases import By, IntArray, Sample
+from pyfuzzysim._utils.arguments import as_choice, as_positive, shown
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.polygons import Polygons, on_common_levels
+from pyfuzzysim.description.dependence import warn_of_stacking
+from pyfuzzysim.frames.columns import names_in
+from pyfuzzysim.frames.items import Items, read_items
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of
+from pyfuzzysim.frames.rows import fuzzy_columns
+from pyfuzzysim.frames.validation import check_size, column_for, is_sample, is_tidy, with_groups
 from pyfuzzysim.inference.samples import Samples
 
+_OMIT = "Pass nan_policy='omit' to leave out the rows with a gap"
 
-def with_variance(
-    named: Mapping[str, Cuts], theta: float, method: str = "classical", mu0: Cuts | None = None
-) -> Samples:
-    """Return samples as tests take them, if they vary as a test for the mean needs."""
-    samples = Samples.of(named.values(), as_positive(theta, "theta"), mu0)
+
+class Groups(NamedTuple):
+    """The complete rows that a test compares."""
+
+    parts: list[Items]
+    names: tuple[Hashable, ...]  # as the result has them
+    titles: list[str]  # as errors have them
+    clusters: IntArray | None = None
+
+    def samples(self, theta: float, mu0: Sequence[Polygons] = ()) -> Samples:
+        """Return the form that tests take. `mu0` has a number for each item."""
+        common = on_common_levels(*(each for part in self.parts for each in part.numbers), *mu0)
+        count = len(self.parts[0].names)
+        blocks = [
+            np.hstack([c.outline for c in common[at : at + count]])
+            for at in range(0, len(common), count)
+        ]
+        target, sizes = blocks.pop() if mu0 else None, tuple(map(len, self.parts))
+        outlines, theta = np.concatenate(blocks)[np.newaxis], as_positive(theta, "theta")
+        return Samples(common[0].alpha, outlines, sizes, theta, target, self.clusters)
+
+    def cuts(self, purpose: str) -> dict[str, Cuts]:
+        """Return the samples of the one item by their titles, on common levels."""
+        if len(names := self.parts[0].names) > 1:
+            raise ValueError(f"items must name one fuzzy column for {purpose}; got {shown(names)}.")
+        return dict(
+            zip(self.titles, on_common_levels(*(p.answers() for p in self.parts)), strict=True)
+        )
+
+
+class Table(NamedTuple):
+    """A checked argument, which may still have gaps."""
+
+    items: Items
+    name: str
+    clusters: "pd.Series[Any] | None" = None
+
+    @classmethod
+    def checked(
+        cls, sample: Any, name: str, items: Any, by: By, nan_policy: object, cluster: Any = None
+    ) -> Self:
+        """Read a sample. Rows with no group or no cluster are gaps too."""
+        omits = as_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
+        sample, by = with_groups(sample, by, name)
+        clusters = None if cluster is None else column_for(sample, cluster, "cluster", name)
+        if isinstance(sample, pd.DataFrame) and sample.columns.is_unique:
+            keys = [
+                sample[key] for key in names_in(by) if isinstance(key, Hashable) and key in sample
+            ]
+            if clusters is not None and not is_tidy(sample):  # a person's id may then repeat
+                sample = sample.drop(columns="sample_id", errors="ignore")
+        else:
+            keys = []
+        for key in (keys := keys if clusters is None else [*keys, clusters]):
+            if (absent := key.isna()).any() and not omits:
+                raise ValueError(
+                    f"{name}: {key.name or 'cluster'} must not be missing; got {absent.sum()} "
+                    f"gaps. {_OMIT}."
+                )
+        if (lacking := np.any([key.isna() for key in keys], axis=0)).any():
+            sample, clusters = sample[~lacking], None if clusters is None else clusters[~lacking]
+        table = read_items(sample, name, items, by)
+        table.check_answered(name)
+        if not omits and (gaps := table.missing.sum(axis=1)).any():
+            item, row = np.argwhere(table.missing)[0]
+            where = f" in {table.names[item]!r}" * (table.names[item] is not None)
+            raise ValueError(
+                f"{name} must have no missing answer; got {gaps.sum()}, the first{where} at the "
+                f"index {shown(table.meta.given_order()[1][table.meta.rows[row]])}. {_OMIT}, or "
+                "drop them by dropna."
+            )
+        return cls(table, name, None if clusters is None else clusters.iloc[table.meta.rows])
+
+    def complete(self, fewest: int) -> Self:
+        """Return the rows that answer every item, if each group has enough of them."""
+        table, clusters, name = self.items, self.clusters, self.name
+        if table.missing.any():
+            before, rows = len(table.meta.groups()), np.flatnonzero(~table.missing.any(axis=0))
+            table, clusters = table.take(rows), None if clusters is None else clusters.iloc[rows]
+            if len(table.meta.groups()) < before:
+                raise ValueError(
+                    f"{name} must have a row that answers {shown(table.names)} in every group; "
+                    "got a group with none."
+                )
+        check_size(table.answers(), name, fewest, "a variance" if fewest == 2 else "this test")
+        return self._replace(items=table, clusters=clusters)
+
+
+def groups_of(
+    samples: Mapping[str, Any],
+    by: By,
+    items: Any = None,
+    nan_policy: object = "raise",
+    *,
+    fewest: int = 2,
+    count: int | None = None,
+    cluster: Any = None,
+) -> Groups:
+    """Return independent groups: the `samples` that are not None, or the first one's `by`."""
+    given, by = samples_or_labels(samples, by)
+    if count != 1 and (len(given) > 1) == (by is not None):
+        raise ValueError(
+            f"Give either a second sample y, or by to name the groups of {next(iter(given))}; "
+            f"got {len(given)} sample(s) and by={shown(by)}."
+        )
+    tables = [
+        Table.checked(each, name, items_to_test(each, name, items), by, nan_policy, cluster)
+        for name, each in given.items()
+    ]
+    return split_into_groups(tables, fewest, count)
+
+
+def samples_or_labels(samples: Mapping[str, Any], by: By) -> tuple[dict[str, Any], By]:
+    """Let labels stand in the place of a second sample."""
+    given = {
+        name: each for at, (name, each) in enumerate(samples.items()) if not at or each is not None
+    }
+    second = given.get("y")
+    if by is None and isinstance(second, str | int | pd.Series) and not is_sample(second):
+        by = given.pop("y")
+    return given, by
+
+
+def items_to_test(sample: Any, name: str, items: Any) -> Any:
+    """Return `items`, which a table of several needs."""
+    is_table = isinstance(sample, pd.DataFrame) and sample.columns.is_unique and not is_tidy(sample)
+    if items is None and is_table and len(names := fuzzy_columns(sample)) > 1:
+        raise ValueError(
+            f"{name} has several fuzzy columns, {shown(names)}, so items must say which to test: "
+            f"one, as items={names[0]!r}, or a list for one joint test. fs.item_tests tests each."
+        )
+    return items
+
+
+def split_into_groups(tables: Sequence[Table], fewest: int, count: int | None) -> Groups:
+    """Return the groups in checked tables, and warn if their rows seem to depend on each other."""
+    tables = [table.complete(fewest) for table in tables]
+    first, name, meta = tables[0].items, tables[0].name, tables[0].items.meta
+    if len({len(table.items.names) for table in tables}) > 1:
+        raise ValueError(
+            f"The samples must have the same items; got {shown([t.items.names for t in tables])}."
+        )
+    groups = Groups(
+        [t.items for t in tables], tuple(t.name for t in tables), [t.name for t in tables]
+    )
+    if meta.by:
+        runs = meta.groups()
+        if len(runs) < 2 or len(runs) != (count or len(runs)):
+            advice = " For more, use k_sample_test." * (len(runs) > 2)
+            raise ValueError(
+                f"by must split {name} into {count or 'at least 2'} groups; got {len(runs)} from "
+                f"{shown(meta.by)}.{advice}"
+            )
+        titles = [
+            f"{meta.describe_group(run, name)} (number {at} of {name})"
+            for at, run in enumerate(runs, 1)
+        ]
+        groups = Groups(list(map(first.take, runs)), tuple(meta.of_groups().index(False)), titles)
+    if tables[0].clusters is not None:
+        return groups._replace(
+            clusters=codes_of(pd.concat([cast(Any, t.clusters) for t in tables]).array)
+        )
+    for table in tables:
+        check_independent(table.items.numbers, table.items.meta)
+    return groups
+
+
+def check_independent(numbers: Sequence[Polygons], meta: RowMetadata) -> None:
+    """Warn where the ids or an unused label show that rows belong together."""
+    labels = {
+        "the index" if name == "index" else repr(name): values
+        for name, values in meta.labels.items()
+        if name not in meta.by
+    }
+    if meta.by:
+        labels["'sample_id'" if meta.has_own_ids else "the index"] = meta.ids
+    if labels and len(meta):
+        values, codes = np.mean(list(map(expected_values, numbers)), axis=0), meta.group_codes()
+        warn_of_stacking(values - (np.bincount(codes, values) / np.bincount(codes))[codes], labels)
+
+
+def check_variance(samples: Samples, titles: Sequence[str], method: str) -> None:
+    """Refuse samples that do not vary as a test for the mean needs."""
     varies = any((each != each[:, :1]).any() for each in samples.split(samples.outlines))
     differ = varies or bool(np.ptp(samples.outlines, axis=1).any())
     if not (differ if method == "permutation" else varies):
         remedy = " pyfuzzysim's method='permutation' takes such samples." * differ
         raise ValueError(
-            f"The test divides by the variance, but there is no variance in "
-            f"{' or '.join(named)}: each holds copies of one number.{remedy}"
+            f"The test divides by the variance, but there is no variance in {' or '.join(titles)}: "
+            f"each holds copies of one number.{remedy}"
         )
-    return samples
-
-
-def two_samples(x: Sample, y: Sample, fewest: int) -> dict[str, Cuts]:
-    """Return two samples of at least `fewest` numbers, on common levels."""
-    first, second = on_common_levels(
-        checked_sample(x, "x", None, fewest), checked_sample(y, "y", None, fewest)
-    )
-    return {"x": first, "y": second}
-
-
-def groups_of(frame: Sample, by: By, name: str, fewest: int) -> dict[str, Cuts]:
-    """Return two or more groups of at least `fewest` numbers, under the names that errors use."""
-    cuts = checked_sample(frame, name, by, fewest)
-    groups = cuts.meta.groups()
-    if len(groups) < 2:
-        raise ValueError(f"by must split {name} into at least 2 groups; got 1 from {shown(by)}.")
-    return {
-        f"{cuts.meta.describe_group(group, name)} (number {place} of {name})": cuts.take(group)
-        for place, group in enumerate(groups, start=1)
-    }
-
-
-def checked_sample(frame: Sample, name: str, by: By = None, fewest: int = 2) -> Cuts:
-    """Return a sample whose groups have at least `fewest` numbers."""
-    cuts = to_cuts(frame, name, by)
-    check_size(cuts, name, fewest, "a variance" if fewest == 2 else "this test")
-    return cuts
 
 
 def title_of(test: str, count: int) -> str:
     """Return what a result calls a test for the mean."""
     return f"{count}-sample" if test == "k_sample" else test.replace("_", "-")
+
+
+def samples_and_labels(frame: Sample, by: Any, more: Sequence[Sample]) -> tuple[dict[str, Any], By]:
+    """Sort out the arguments of a test whose second one is either labels or another sample."""
+    others = {f"more[{place}]": each for place, each in enumerate(more)}
+    return (
+        ({"x": frame, "y": by} | others, None) if is_sample(by) else ({"frame": frame} | others, by)
+    )

@@ -1,7 +1,8 @@
 """Where the population's mean lies: a band around every end, and a ball."""
 
 import math
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,14 @@ from pyfuzzysim._utils.batching import length
 from pyfuzzysim._utils.progress import tracked, with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.polygons import ROUNDING, Polygons
+from pyfuzzysim.core.skewness import SKEWED, is_skewed
 from pyfuzzysim.description.summaries import summary_of
+from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.validation import check_size, to_cuts
+from pyfuzzysim.frames.validation import check_size
+from pyfuzzysim.inference.arguments import check_independent
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.inference.skewness import SKEWED, is_skewed
 from pyfuzzysim.resampling.draws import Draws, times_picked
 from pyfuzzysim.resampling.sums import ALL, Summands, squared_length
 
@@ -48,6 +51,7 @@ def confidence_band(
     x: Sample,
     *,
     by: By = None,
+    items: Any = None,
     confidence: float = 0.95,
     theta: float = 1 / 3,
     n_resamples: int = 9999,
@@ -66,6 +70,8 @@ def confidence_band(
         A fuzzy sample of at least two numbers.
     by : label or list of labels, optional
         The columns that name groups. Each gets a band of its own.
+    items : label or list of labels, optional
+        As for `mean`.
     confidence : float
         The chance that the band holds.
     theta, n_resamples, progress, rng
@@ -90,11 +96,12 @@ def confidence_band(
     [0.4, 0.4]
     """
     confidence, theta = as_share(confidence, "confidence"), as_positive(theta, "theta")
-    cuts, draws = to_cuts(x, "x", by), Draws.checked(n_resamples, rng)
+    cuts, draws = stacked_answers(x, "x", items, by), Draws.checked(n_resamples, rng)
     if clashes := [name for name in _COLUMNS if name in cuts.meta.of_groups().labels]:
         raise ValueError(
             f"The label {clashes[0]!r} has the name of a column of the result. Rename it."
         )
+    check_independent([cuts], replace(cuts.meta, ids=np.arange(len(cuts))))
     means, reaches = bands_of(cuts, confidence, theta, draws)
     knots = Polygons.from_outline(cuts.alpha, np.vstack([reach.knots for reach in reaches]))
     bounds = [

@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Sample, Seed
-from pyfuzzysim._utils.arguments import as_positive, shown
+from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.core.metrics import check_pairs
 from pyfuzzysim.description.robust import spatial_medians
-from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.inference.arguments import groups_of, two_samples
-from pyfuzzysim.inference.registry import Options, register
+from pyfuzzysim.inference.arguments import Groups, groups_of
+from pyfuzzysim.inference.registry import Options, RegisteredTest, as_result, register
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
@@ -22,15 +20,10 @@ from pyfuzzysim.resampling.pvalues import Outcome, Tolerance
 from pyfuzzysim.resampling.sums import Rows, Summands, squared_length
 
 
-def _samples(x: Sample, y: Sample | None, by: By, fewest: int) -> list[Cuts]:
-    if (y is None) == (by is None):
-        raise ValueError(
-            "Give either a second sample y, or by to name the groups of x; "
-            f"got y={shown(y)} and by={shown(by)}."
-        )
-    return list(
-        (groups_of(x, by, "x", fewest) if y is None else two_samples(x, y, fewest)).values()
-    )
+def _result(test: RegisteredTest, groups: Groups, theta: float, draws: Draws) -> TestResult:
+    samples = groups.samples(theta)
+    outcome = test.run(samples, Options("permutation", draws))
+    return as_result(outcome, test.name, "permutation", samples.sizes, groups=groups.names)
 
 
 @with_bar
@@ -39,6 +32,8 @@ def energy_test(
     y: Sample | None = None,
     *,
     by: By = None,
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
@@ -57,8 +52,8 @@ def energy_test(
         The second sample.
     by : label or list of labels, optional
         The columns that name the groups of `x`.
-    theta, n_resamples, progress, rng
-        As for `paired_test`.
+    items, nan_policy, theta, n_resamples, progress, rng
+        As for `two_sample_test` by permutation.
 
     Returns
     -------
@@ -76,9 +71,8 @@ def energy_test(
     >>> fs.energy_test(x, y, rng=3).pvalue < 0.01
     True
     """
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
-    samples = Samples.of(_samples(x, y, by, 1), theta)
-    return ENERGY.result("energy", samples, Options("permutation", draws))
+    groups = groups_of({"x": x, "y": y}, by, items, nan_policy, fewest=ENERGY.fewest)
+    return _result(ENERGY, groups, theta, Draws.checked(n_resamples, rng))
 
 
 def _compare_distributions(samples: Samples, options: Options) -> Outcome:
@@ -118,6 +112,8 @@ def dispersion_test(
     y: Sample | None = None,
     *,
     by: By = None,
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
@@ -131,7 +127,7 @@ def dispersion_test(
 
     Parameters
     ----------
-    x, y, by, theta, n_resamples, progress, rng
+    x, y, by, items, nan_policy, theta, n_resamples, progress, rng
         As for `energy_test`. Each sample needs three numbers.
 
     Returns
@@ -150,9 +146,8 @@ def dispersion_test(
     >>> fs.dispersion_test(x, y, rng=3).pvalue < 0.01
     True
     """
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
-    samples = Samples.of(_samples(x, y, by, DISPERSION.fewest), theta)
-    return DISPERSION.result("dispersion", samples, Options("permutation", draws))
+    groups = groups_of({"x": x, "y": y}, by, items, nan_policy, fewest=DISPERSION.fewest)
+    return _result(DISPERSION, groups, theta, Draws.checked(n_resamples, rng))
 
 
 def _compare_scatter(samples: Samples, options: Options) -> Outcome:
@@ -176,5 +171,5 @@ def _compare_scatter(samples: Samples, options: Options) -> Outcome:
     return permutation_test(statistic, Relabelling(sizes), values, tolerance, options.draws)
 
 
-ENERGY = register("energy", energy_test, _compare_distributions, is_quadratic=True)
+ENERGY = register("energy", energy_test, _compare_distributions, fewest=1, is_quadratic=True)
 DISPERSION = register("dispersion", dispersion_test, _compare_scatter, fewest=3)

@@ -1,26 +1,31 @@
 """Bootstrap and permutation tests for the mean of fuzzy samples."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import partial
+from typing import Any, cast
 
-from pyfuzzysim._utils.aliases import By, OneNumber, Sample, Seed
-from pyfuzzysim._utils.arguments import as_flag, check_unpublished
+import pandas as pd
+
+from pyfuzzysim._utils.aliases import By, NanPolicy, OneNumber, Sample, Seed
+from pyfuzzysim._utils.arguments import as_choice, as_flag, check_unpublished
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import one_number
 from pyfuzzysim.inference.arguments import (
-    checked_sample,
+    Groups,
+    check_variance,
     groups_of,
+    samples_and_labels,
     title_of,
-    two_samples,
-    with_variance,
 )
+from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import compare_means, k_sample, one_sample, two_sample
 from pyfuzzysim.inference.registry import Options, RegisteredTest, register
 from pyfuzzysim.inference.resample import check_method
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.resampling.draws import Draws
-from pyfuzzysim.resampling.schemes import METHODS, TEST_METHODS, Method, TestMethod
+from pyfuzzysim.resampling.schemes import METHODS, SCHEMES, TEST_METHODS
 
 
 @with_bar
@@ -28,7 +33,11 @@ def one_sample_test(
     x: Sample,
     mu0: OneNumber,
     *,
-    method: Method = "classical",
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
+    cluster: Any = None,
+    confidence: float = 0.95,
+    method: str = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
@@ -45,9 +54,19 @@ def one_sample_test(
     x : sample
         A fuzzy sample of at least two numbers, not all equal.
     mu0 : sample or sequence of float
-        One fuzzy number, or its three or four ends.
-    method : {"classical", "va", "ew", "vaf", "vaa", "d", "w"}
-        How to `resample`. Only ``"classical"`` takes curved numbers.
+        One fuzzy number, its ends or its text. For several items, also a table of one row.
+    items : label or list of labels, optional
+        The fuzzy column to test, where a table has several. A list gives one joint test.
+    nan_policy : {"raise", "omit"}
+        Whether a row with a gap is an error, or is left out.
+    cluster : label or Series, optional
+        What tells the rows that are not independent, such as one person's. The test is then
+        ``"wald"``.
+    confidence : float
+        The chance that the result's interval holds.
+    method : {"classical", "va", "ew", "vaf", "vaa", "d", "w", "wald"}
+        How to `resample`. Only ``"classical"`` takes curved numbers. ``"wald"`` takes them too:
+        it is the F test of `lm`, and draws nothing.
     theta : float
         The weight of the spreads in `distance`.
     n_resamples : int
@@ -83,17 +102,27 @@ def one_sample_test(
     >>> fs.one_sample_test(x, (2, 3, 4), rng=2).pvalue
     0.0001
     """
-    draws = Draws.checked(n_resamples, rng)
-    named, target = {"x": checked_sample(x, "x")}, one_number(mu0, "mu0")
-    return _result(ONE_SAMPLE, named, method, theta, draws, as_published, target)
+    groups = groups_of({"x": x}, None, items, nan_policy, count=1, cluster=cluster)
+    names = groups.parts[0].names
+    has_each = (
+        isinstance(mu0, pd.DataFrame) and len(fuzzy_columns(mu0)) > 1 and set(names) <= set(mu0)
+    )
+    targets = [one_number(cast(Any, mu0)[name] if has_each else mu0, "mu0") for name in names]
+    options = Options(method, Draws.checked(n_resamples, rng), as_published)
+    return run_mean_test(ONE_SAMPLE, groups, theta, options, confidence, targets)
 
 
 @with_bar
 def two_sample_test(
     x: Sample,
-    y: Sample,
+    y: Sample | None = None,
     *,
-    method: TestMethod = "classical",
+    by: By = None,
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
+    cluster: Any = None,
+    confidence: float = 0.95,
+    method: str = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
@@ -109,6 +138,10 @@ def two_sample_test(
     ----------
     x, y : sample
         Fuzzy samples of at least two numbers each, on any levels.
+    by : label or Series, optional
+        What splits `x` into two groups, in the place of `y`.
+    items, nan_policy, cluster, confidence
+        As for `one_sample_test`.
     method : str
         As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
         use on small or tied samples. It lists all permutations where there are at most
@@ -136,16 +169,21 @@ def two_sample_test(
     >>> fs.two_sample_test(x, y, rng=3).pvalue
     0.0001
     """
-    draws = Draws.checked(n_resamples, rng)
-    return _result(TWO_SAMPLE, two_samples(x, y, 2), method, theta, draws, as_published)
+    groups = groups_of({"x": x, "y": y}, by, items, nan_policy, count=2, cluster=cluster)
+    options = Options(method, Draws.checked(n_resamples, rng), as_published)
+    return run_mean_test(TWO_SAMPLE, groups, theta, options, confidence)
 
 
 @with_bar
 def k_sample_test(
     frame: Sample,
-    by: By,
-    *,
-    method: TestMethod = "classical",
+    by: Any,
+    *more: Sample,
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
+    cluster: Any = None,
+    confidence: float = 0.95,
+    method: str = "classical",
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
@@ -162,8 +200,10 @@ def k_sample_test(
     ----------
     frame : sample
         A fuzzy sample.
-    by : label or list of labels
-        The columns that name the groups: at least two, of at least two numbers each.
+    by, *more : label, list of labels, Series, or samples
+        What names the groups: at least two, of at least two numbers each. Or the other samples.
+    items, nan_policy, cluster, confidence
+        As for `one_sample_test`.
     method : str
         As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
         use on small or tied samples. It lists all permutations where there are at most
@@ -195,31 +235,43 @@ def k_sample_test(
     >>> fs.k_sample_test(groups, "dose", rng=4).pvalue
     0.0001
     """
-    draws = Draws.checked(n_resamples, rng)
-    return _result(K_SAMPLE, groups_of(frame, by, "frame", 2), method, theta, draws, as_published)
+    groups = groups_of(*samples_and_labels(frame, by, more), items, nan_policy, cluster=cluster)
+    options = Options(method, Draws.checked(n_resamples, rng), as_published)
+    return run_mean_test(K_SAMPLE, groups, theta, options, confidence)
 
 
-def _result(
+def run_mean_test(
     test: RegisteredTest,
-    named: Mapping[str, Cuts],
-    method: str,
+    groups: Groups,
     theta: float,
-    draws: Draws,
-    as_published: bool,
-    mu0: Cuts | None = None,
+    options: Options,
+    confidence: float,
+    mu0: Sequence[Cuts] = (),
 ) -> TestResult:
-    options = Options(method, draws, as_flag(as_published, "as_published"))
-    for name, sample in named.items():
-        check_method(method, sample, name, test.methods)
-    if method == "permutation":
-        check_unpublished(as_published, "method='permutation'")
-    return test.result(
-        title_of(test.name, len(named)), with_variance(named, theta, method, mu0), options
-    )
+    """Check the options of a test for the mean, and run it."""
+    method = as_choice(options.method, "method", test.methods)
+    if groups.clusters is not None:
+        as_choice(method, "method, with cluster=,", ("classical", "wald"))
+        method = "wald"
+    if method in SCHEMES:
+        for title, sample in groups.cuts(f"method={method!r}").items():
+            check_method(method, sample, title)
+    if as_flag(options.as_published, "as_published") and method not in METHODS:
+        check_unpublished(True, f"method={method!r}")
+    samples = groups.samples(theta, mu0)
+    check_variance(samples, groups.titles, method)
+    outcome = test.run(samples, options._replace(method=method))
+    title = title_of(test.name, len(samples.sizes))
+    return mean_result(outcome, title, method, samples, groups.names, confidence)
 
 
 ONE_SAMPLE = register(
-    "one_sample", one_sample_test, partial(compare_means, one_sample), METHODS, 1, takes_more=False
+    "one_sample",
+    one_sample_test,
+    partial(compare_means, one_sample),
+    (*METHODS, "wald"),
+    1,
+    takes_more=False,
 )
 TWO_SAMPLE = register(
     "two_sample",

@@ -1,4 +1,4 @@
-"""How the tests for the mean run on arrays: by the bootstrap, or by permutation."""
+"""How the tests for the mean run on arrays: by the bootstrap, by permutation, or by Wald's F."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -9,9 +9,11 @@ import numpy as np
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.batching import length
 from pyfuzzysim.core.coordinates import centred, squared_norm
+from pyfuzzysim.core.skewness import first_axis
+from pyfuzzysim.inference.diagnostics import with_skewness_warning
 from pyfuzzysim.inference.registry import NO_VARIANCE, Options
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.inference.skewness import first_axis, with_skewness_warning
+from pyfuzzysim.linear.terms import compare_groups
 from pyfuzzysim.resampling.bootstrap import (
     Resampler,
     blocks_for,
@@ -62,6 +64,11 @@ def k_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
 
 def compare_means(statistic: MeanStatistic, samples: Samples, options: Options) -> Outcome:
     """Test one sample against `mu0`, or several against each other."""
+    if options.method == "wald":
+        points = samples.points
+        if samples.mu0 is not None:
+            points = points - samples.coordinates.transform(samples.mu0)
+        return compare_groups(points, samples.sizes, samples.clusters, samples.rounding)
     if options.method == "permutation":
         outcome = _permute(samples, options.draws)
     else:

@@ -2,39 +2,37 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from pyfuzzysim._utils.aliases import FloatArray, IntArray, Sample, Seed
-from pyfuzzysim._utils.arguments import as_positive
+from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.coordinates import centred, squared_norm
-from pyfuzzysim.frames.pairing import partners
-from pyfuzzysim.frames.rows import fuzzy_columns, is_fuzzy
-from pyfuzzysim.frames.validation import check_size, to_cuts
+from pyfuzzysim.core.skewness import SKEWED, first_axis, is_skewed
+from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import bootstrap_test, moments_of, one_sample
+from pyfuzzysim.inference.pairs import pairs_of
 from pyfuzzysim.inference.registry import Options, register
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.inference.skewness import SKEWED, first_axis, is_skewed
 from pyfuzzysim.resampling.bootstrap import blocks_for, classical
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.permutations import SignFlips, permutation_test
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, Tolerance
 from pyfuzzysim.resampling.sums import Rows, Summands, squared_length
 
-KEEP_COMPLETE = (
-    ". Keep only those who gave every answer, as by "
-    "both = pd.concat([x, y], axis=1).dropna() for two Series, or table.dropna(subset=[...])"
-)
-
 
 @with_bar
 def paired_test(
     x: Sample,
-    y: Sample,
+    y: Sample | None = None,
     *more: Sample,
+    by: By = None,
+    id: Any = None,
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
+    confidence: float = 0.95,
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
@@ -50,9 +48,15 @@ def paired_test(
     Parameters
     ----------
     x, y, *more : sample
-        Samples with the same ids or index, and no missing answer. Three or more are repeated
-        measures.
-    theta, n_resamples, progress, rng
+        Samples with the same ids or index. Three or more are repeated measures.
+    by, id : label or Series, optional
+        For one long table `x`: what names the conditions, and what tells who answered. By default
+        that is ``sample_id``, or the index.
+    items : label or list of labels, optional
+        For one wide table `x`: the columns to compare. Otherwise as for `one_sample_test`.
+    nan_policy : {"raise", "omit"}
+        Whether a person who lacks an answer is an error, or is left out.
+    confidence, theta, n_resamples, progress, rng
         As for `one_sample_test`. Where there are at most `n_resamples` permutations, all are
         listed, and the p-value is exact.
 
@@ -72,21 +76,11 @@ def paired_test(
     TestResult(paired, n=8+8, permutation, exact over all 256: statistic=1, pvalue=0.007812)
     """
     given = {"x": x, "y": y} | {f"more[{place}]": each for place, each in enumerate(more)}
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
-    if gaps := {name: count for name, each in given.items() if (count := _count_missing(each))}:
-        found = " and ".join(f"{count} in {name}" for name, count in gaps.items())
-        raise ValueError(f"A paired test takes no missing answer; got {found}{KEEP_COMPLETE}.")
-    (_, first), *others = ((name, to_cuts(each, name)) for name, each in given.items())
-    check_size(first, "x", 2, "a paired test")
-    matched = [partners(first, other, "x", name, KEEP_COMPLETE) for name, other in others]
-    title = "repeated-measures" if more else "paired"
-    return PAIRED.result(title, Samples.of([first, *matched], theta), Options("permutation", draws))
-
-
-def _count_missing(sample: object) -> int:
-    if isinstance(sample, pd.DataFrame) and sample.columns.is_unique and "alpha" not in sample:
-        return int(sample[fuzzy_columns(sample)].isna().to_numpy().sum())
-    return int(sample.isna().sum()) if isinstance(sample, pd.Series) and is_fuzzy(sample) else 0
+    groups, draws = pairs_of(given, by, id, items, nan_policy), Draws.checked(n_resamples, rng)
+    samples = groups.samples(theta)
+    outcome = PAIRED.run(samples, Options("permutation", draws))
+    title = "paired" if len(samples.sizes) == 2 else "repeated-measures"
+    return mean_result(outcome, title, "permutation", samples, groups.names, confidence, True)
 
 
 def _compare_answers(samples: Samples, options: Options) -> Outcome:

@@ -1,41 +1,40 @@
-"""Which groups differ, and by how much."""
+"""Families of tests: which groups differ, and on which items."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 
-from pyfuzzysim._utils.aliases import By, FloatArray, Sample, Seed
-from pyfuzzysim._utils.arguments import as_flag, as_positive, as_share
+from pyfuzzysim._utils.aliases import By, NanPolicy, Sample, Seed
+from pyfuzzysim._utils.arguments import as_flag, as_share, shown
+from pyfuzzysim._utils.limits import MAX_PAIRWISE_GROUPS, check_groups
 from pyfuzzysim._utils.progress import counted, with_bar
-from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.core.integrals import expected_values
-from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.pairing import partners
-from pyfuzzysim.inference.arguments import groups_of
-from pyfuzzysim.inference.mean_tests import TWO_SAMPLE
+from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
+from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
+from pyfuzzysim.inference.arguments import Table, groups_of, samples_and_labels, split_into_groups
+from pyfuzzysim.inference.effects import Interval, interval_of
+from pyfuzzysim.inference.mean_tests import K_SAMPLE, TWO_SAMPLE, run_mean_test
 from pyfuzzysim.inference.paired import PAIRED
+from pyfuzzysim.inference.pairs import pairs_of
 from pyfuzzysim.inference.registry import Options, register
+from pyfuzzysim.inference.result import least_pvalue
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.inference.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, holm
-
-_KEEP_COMPLETE = (
-    ". Keep the ids that every group has, as by "
-    "frame.groupby('sample_id').filter(lambda own: own[by].nunique() == frame[by].nunique())"
-)
 
 
 @with_bar
 def pairwise_tests(
     frame: Sample,
-    by: By,
-    *,
+    by: Any,
+    *more: Sample,
     paired: bool = False,
+    id: Any = None,
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
     confidence: float = 0.95,
     theta: float = 1 / 3,
     n_resamples: int = 9999,
@@ -48,11 +47,13 @@ def pairwise_tests(
     ----------
     frame : sample
         A fuzzy sample.
-    by : label or list of labels
-        The columns that name the groups: at least two, of at least two numbers each.
+    by, *more
+        As for `k_sample_test`.
     paired : bool
-        Whether the groups are answers of the same people, whom ``sample_id`` tells. Each pair
+        Whether the groups are answers of the same people, whom `id` tells. Each pair
         then gets `paired_test`, and otherwise `two_sample_test` by permutation.
+    id, items, nan_policy
+        As for `paired_test`.
     confidence : float
         The chance that all the intervals hold at once.
     theta, n_resamples, progress, rng
@@ -80,52 +81,125 @@ def pairwise_tests(
     2      1       2        -3.0
     """
     paired, confidence = as_flag(paired, "paired"), as_share(confidence, "confidence")
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng)
-    groups = list(groups_of(frame, by, "frame", 2).values())
-    names = [group.meta.index(with_ids=False).tolist()[0] for group in groups]
+    if id is not None and not paired:
+        raise ValueError(f"id must be left out unless paired=True; got {shown(id)}.")
+    (given, by), draws = samples_and_labels(frame, by, more), Draws.checked(n_resamples, rng)
+    groups = (
+        pairs_of(given, by, id, items, nan_policy)
+        if paired
+        else groups_of(given, by, items, nan_policy)
+    )
+    every, pairs = groups.samples(theta), _pairs(len(groups.parts))
+    test, rows, outcomes = PAIRED if paired else TWO_SAMPLE, [], []
+    for first, second in counted(pairs):
+        samples = every.select(first, second)
+        outcomes.append(test.run(samples, Options("permutation", draws)))
+        one, other = (each.mean(axis=1) for each in samples.split(samples.points))
+        interval = interval_of(samples, paired, 1 - (1 - confidence) / len(pairs))
+        ends = np.ravel(interval) if interval else [np.nan] * 3
+        rows.append((groups.names[first], groups.names[second], np.linalg.norm(one - other), *ends))
+    table = pd.DataFrame(rows, columns=["first", "second", "distance", *Interval._fields])
+    table["pvalue"] = [each.pvalue.item() for each in outcomes]
+    said = [[m for m in each.warnings if m in (SKEWED, SKEWED_AND_UNEQUAL)] for each in outcomes]
+    titles, least = [f"{a!r} and {b!r}" for a, b, *_ in rows], min(o.least_pvalue for o in outcomes)
+    return _adjusted(table, titles, said, least, 1 - confidence)
 
-    pairs, rows, outcomes = list(combinations(groups, 2)), [], []
-    for (first, second), titles in zip(counted(pairs), combinations(names, 2), strict=True):
-        if paired:
-            first, second = (_ungrouped(each) for each in (first, second))
-            one, other = (f"the group {name!r}" for name in titles)
-            second = partners(first, second, one, other, _KEEP_COMPLETE)
-        samples = Samples.of([first, second], theta)
-        outcomes.append(
-            (PAIRED if paired else TWO_SAMPLE).run(samples, Options("permutation", draws))
-        )
-        one_mean, other_mean = (each.mean(axis=1) for each in samples.split(samples.points))
-        chance = (1 - confidence) / len(pairs)
-        interval = _interval(expected_values(first), expected_values(second), paired, chance)
-        rows.append((*titles, float(np.linalg.norm(one_mean - other_mean)), *interval))
-    columns = ["first", "second", "distance", "difference", "ci_low", "ci_high"]
-    table = pd.DataFrame(rows, columns=columns)
-    compared = [f"{first!r} and {second!r}" for first, second in combinations(names, 2)]
-    return table.assign(**adjusted_pvalues(outcomes, compared, 1 - confidence))
+
+def _pairs(groups: int) -> list[tuple[int, int]]:
+    check_groups(groups, "pairwise_tests", MAX_PAIRWISE_GROUPS)
+    return list(combinations(range(groups), 2))
 
 
-def adjusted_pvalues(
-    outcomes: Sequence[Outcome], titles: Sequence[str], level: float
-) -> dict[str, FloatArray]:
-    """Return a family's p-values and Holm's, and give each of its warnings once."""
-    pvalues = np.array([each.pvalue.item() for each in outcomes])
-    adjusted, least = holm(pvalues), min(each.least_pvalue for each in outcomes) * len(outcomes)
-    if least > level + 1e-12:
+@with_bar
+def item_tests(
+    table: pd.DataFrame,
+    by: By,
+    *,
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
+    cluster: Any = None,
+    confidence: float = 0.95,
+    method: str = "classical",
+    theta: float = 1 / 3,
+    n_resamples: int = 9999,
+    progress: bool = True,
+    rng: Seed = None,
+) -> pd.DataFrame:
+    """Compare the groups' means on each item, and allow for how many items that is.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A row a person, and a fuzzy column an item.
+    by : label, list of labels, or Series
+        What names the groups. Two get `two_sample_test`, and more `k_sample_test`.
+    items : list of labels, optional
+        The fuzzy columns; by default all.
+    nan_policy, cluster, confidence, method, theta, n_resamples, progress, rng
+        As for those tests. A gap leaves its row out of that item's test alone, and each interval
+        holds on its own.
+
+    Returns
+    -------
+    DataFrame
+        By ``item``: its result's ``to_frame``, and Holm's ``adjusted_pvalue``.
+
+    See Also
+    --------
+    describe, pairwise_tests
+
+    Examples
+    --------
+    >>> tests = fs.item_tests(fs.make_survey(rng=1), "arm", nan_policy="omit", method="wald")
+    >>> tests.index.tolist(), tests["groups"].iloc[0]
+    (['q1', 'q2', 'q3', 'q4', 'q5'], 'control vs treated')
+    """
+    if by is None:
+        raise ValueError("by must name the groups of table; got None.")
+    whole = Table.checked(table, "table", items, by, nan_policy, cluster)
+    names, options = whole.items.names, Options(method, Draws.checked(n_resamples, rng))
+    test, results, said = TWO_SAMPLE if len(whole.items.meta.groups()) == 2 else K_SAMPLE, [], []
+    with gathered_warnings() as take:
+        for place in counted(range(len(names))):
+            title = "table" if names[place] is None else f"table[{names[place]!r}]"
+            own = whole._replace(items=whole.items.only(place), name=title)
+            results.append(
+                run_mean_test(test, split_into_groups([own], 2, None), theta, options, confidence)
+            )
+            said.append(take())
+    rows = pd.concat([each.to_frame() for each in results]).set_axis(pd.Index(names, name="item"))
+    return _adjusted(
+        rows, list(map(repr, names)), said, min(map(least_pvalue, results)), USUAL_LEVEL
+    )
+
+
+def _adjusted(
+    table: pd.DataFrame,
+    titles: Sequence[str],
+    said: Sequence[list[str]],
+    least: float,
+    level: float,
+) -> pd.DataFrame:
+    """Add Holm's p-values, and give each of the family's warnings once."""
+    table["adjusted_pvalue"], due = holm(table["pvalue"].to_numpy()), defaultdict(list)
+    if least * len(table) > level + 1e-12:
         warn_unreliable(
-            f"No adjusted p-value of these {len(outcomes)} pairs can be below "
-            f"{min(least, 1):.3g}, however the groups differ. That takes larger "
+            f"No adjusted p-value of these {len(table)} tests can be below "
+            f"{min(least * len(table), 1):.3g}, however the groups differ. That takes larger "
             "groups, or where they have that many permutations, a larger n_resamples."
         )
-    for message in (SKEWED, SKEWED_AND_UNEQUAL):
-        each = zip(titles, outcomes, adjusted, strict=True)
-        if due := [title for title, own, p in each if message in own.warnings and p <= level]:
-            warn_unreliable(f"For {'; '.join(due[:5])}{'; and more' * (len(due) > 5)}: {message}")
-    return {"pvalue": pvalues, "adjusted_pvalue": adjusted}
+    for title, messages, pvalue in zip(titles, said, table["adjusted_pvalue"], strict=True):
+        for message in messages:
+            if pvalue <= level or message not in (SKEWED, SKEWED_AND_UNEQUAL):
+                due[message].append(title)
+    for message, own in due.items():
+        warn_unreliable(f"For {'; '.join(own[:5])}{'; and more' * (len(own) > 5)}: {message}")
+    return table
 
 
 def _compare_every_pair(samples: Samples, options: Options) -> Outcome:
     """Return the least adjusted p-value, which is Bonferroni's."""
-    pairs, draws = list(combinations(range(len(samples.sizes)), 2)), options.draws
+    pairs, draws = _pairs(len(samples.sizes)), options.draws
     level, outcomes = draws.level and draws.level / len(pairs) * (1 + 1e-12), []
     for pair, seed in zip(pairs, draws.rng.integers(2**63, size=len(pairs)), strict=True):
         own = Draws(draws.count, np.random.default_rng(seed), level)
@@ -138,24 +212,6 @@ def _compare_every_pair(samples: Samples, options: Options) -> Outcome:
         is_due = each.warnings.get(SKEWED_AND_UNEQUAL, False) & (pvalue <= USUAL_LEVEL)
         family = family.warn(SKEWED_AND_UNEQUAL, is_due)
     return family
-
-
-def _ungrouped(group: Cuts) -> Cuts:
-    return replace(group, meta=replace(group.meta, by=(), table_index=None))
-
-
-def _interval(
-    first: FloatArray, second: FloatArray, paired: bool, chance: float
-) -> tuple[float, float, float]:
-    """Return the difference of the means, and its t interval with this chance to miss."""
-    parts = [first - second] if paired else [first, second]
-    sizes = np.array([len(part) for part in parts])
-    variances = np.array([part.var(ddof=1) for part in parts]) / sizes
-    difference, reach = float(first.mean() - second.mean()), 0.0
-    if variances.any():
-        freedom = 1 / np.sum((variances / variances.sum()) ** 2 / (sizes - 1))
-        reach = float(-scipy.special.stdtrit(freedom, chance / 2) * np.sqrt(variances.sum()))
-    return difference, difference - reach, difference + reach
 
 
 PAIRWISE = register("pairwise", pairwise_tests, _compare_every_pair, samples=3)

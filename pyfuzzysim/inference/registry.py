@@ -44,10 +44,6 @@ class RegisteredTest:
     def __reduce__(self) -> tuple[Any, ...]:
         return _registered, (self.name,)
 
-    def result(self, title: str, samples: Samples, options: Options) -> TestResult:
-        """Run one replication, and give its warnings."""
-        return as_result(self.run(samples, options), title, options.method, samples.sizes)
-
 
 TESTS: dict[str, RegisteredTest] = {}
 
@@ -62,9 +58,14 @@ def _registered(name: str) -> RegisteredTest:
     return TESTS[name]
 
 
-def as_result(outcome: Outcome, title: str, method: str, sizes: tuple[int, ...]) -> TestResult:
+def as_result(
+    outcome: Outcome, title: str, method: str, sizes: tuple[int, ...], **fields: Any
+) -> TestResult:
     """Return the result of a single replication, and give its warnings."""
     for message in outcome.warnings:
         warn_unreliable(message)
     statistic, pvalue, count = outcome.statistic.item(), outcome.pvalue.item(), outcome.n_resamples
-    return TestResult(statistic, pvalue, outcome.null, title, method, count, sizes, outcome.exact)
+    df = None if outcome.df is None else tuple(outcome.df[:, 0].tolist())
+    return TestResult(
+        statistic, pvalue, outcome.null, title, method, count, sizes, outcome.exact, df=df, **fields
+    )

@@ -1,7 +1,7 @@
 """Draw a resample, and estimate the standard error of the mean from many."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,26 +14,20 @@ from pyfuzzysim._utils.progress import tracked, with_bar
 from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.description.approximations import check_trapezoidal
 from pyfuzzysim.description.summaries import per_group
+from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, to_cuts
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.bootstrap import blocks_for, by_scheme, classical, part_directions
 from pyfuzzysim.resampling.draws import Draws
-from pyfuzzysim.resampling.schemes import (
-    METHODS,
-    MIXING_METHODS,
-    SCHEMES,
-    SHAPE_KEEPING_METHODS,
-    Method,
-    Trapezoids,
-)
+from pyfuzzysim.resampling.schemes import METHODS, MIXING_METHODS, SCHEMES, Method, Trapezoids
 from pyfuzzysim.resampling.sums import ALL
 
 
-def check_method(method: object, cuts: Cuts, name: str, known: Sequence[str] = METHODS) -> None:
+def check_method(method: object, cuts: Cuts, name: str) -> None:
     """Refuse an unknown method, or one for trapezoids on a curved sample."""
-    if as_choice(method, "method", known) not in SHAPE_KEEPING_METHODS:
+    if as_choice(method, "method", METHODS) in SCHEMES:
         check_trapezoidal(
             cuts,
             name,
@@ -131,6 +125,7 @@ def standard_error(
     theta: float = 1 / 3,
     n_resamples: int = 9999,
     by: By = None,
+    items: Any = None,
     progress: bool = True,
     rng: Seed = None,
 ) -> "float | pd.Series[float]":
@@ -147,6 +142,8 @@ def standard_error(
         As for `one_sample_test`.
     by : label or list of labels, optional
         The columns that name groups.
+    items : label or list of labels, optional
+        As for `mean`.
 
     Returns
     -------
@@ -163,7 +160,7 @@ def standard_error(
     >>> round(fs.standard_error(x, rng=2), 1)
     0.1
     """
-    cuts = to_cuts(frame, by=by)
+    cuts = stacked_answers(frame, "frame", items, by)
     check_method(method, cuts, "frame")
     check_size(cuts, "frame", 2, "a standard error")
     theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, fewest=2)

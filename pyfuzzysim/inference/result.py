@@ -1,7 +1,10 @@
 """What every test returns."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
+
+import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 
@@ -30,6 +33,18 @@ class TestResult:
         How many numbers each sample has.
     exact : bool
         Whether all permutations were listed, so that the p-value has no Monte Carlo error.
+    groups : tuple or None
+        The names of the samples that are compared.
+    difference, ci_low, ci_high : float or None
+        The first mean's expected value less the second's, or that of ``mu0``, with Welch's, the
+        paired or the clustered t interval. For one item, in one or two samples.
+    effect_size : float or None
+        The `distance` between the two means over the pooled standard deviation, or that of the
+        paired changes, with the sign of any `difference`. On crisp numbers it is Cohen's d.
+    r_squared : float or None
+        The share of the sum of squared distances that lies between the groups.
+    df : tuple of float or None
+        The degrees of freedom of the F test, with ``method="wald"``.
 
     Examples
     --------
@@ -44,12 +59,46 @@ class TestResult:
     test: str
     method: str
     n_resamples: int
-    # Pickles from 0.1.0 lack these, and find the defaults on the class.
+    # Older pickles lack these, and find the defaults on the class.
     sizes: tuple[int, ...] = ()
     exact: bool = False
+    groups: tuple[Hashable, ...] | None = None
+    difference: float | None = None
+    ci_low: float | None = None
+    ci_high: float | None = None
+    effect_size: float | None = None
+    r_squared: float | None = None
+    df: tuple[float, ...] | None = None
 
     # Keeps pytest from collecting this class in users' test files.
     __test__: ClassVar[bool] = False
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row of a table, without the fields that have no meaning here."""
+        row: dict[str, Any] = {"test": self.test, "method": self.method}
+        row["groups"] = self.groups and " vs ".join(map(str, self.groups))
+        row["n"] = (
+            self.sizes[0]
+            if self.test in ("paired", "repeated-measures") and self.sizes
+            else sum(self.sizes)
+        )
+        figures = "difference ci_low ci_high effect_size r_squared statistic"
+        row |= {name: getattr(self, name) for name in figures.split()}
+        row |= dict(zip(("df_num", "df_den"), self.df or (), strict=False)) | {
+            "pvalue": self.pvalue
+        }
+        return pd.DataFrame([{name: value for name, value in row.items() if value is not None}])
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(index=False, float_format="{:.4g}".format)
+
+    def __str__(self) -> str:
+        row = self.to_frame().iloc[0].drop(["test", "method", "n", "statistic", "pvalue"])
+        lines = (
+            f"  {name:<12}{v if isinstance(v, str) else format(v, '.4g')}"
+            for name, v in row.items()
+        )
+        return "\n".join([repr(self), *lines])
 
     def __repr__(self) -> str:
         parts = [self.test, f"n={'+'.join(map(str, self.sizes))}" * bool(self.sizes), self.method]

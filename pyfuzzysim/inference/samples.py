@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim.core.coordinates import Coordinates, middle_of
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.resampling.schemes import Trapezoids
@@ -18,7 +18,8 @@ class Samples:
     """The samples that a test compares, one after the other, in any number of replications.
 
     `outlines` has the shape (replications, numbers, knots), with several items side by side.
-    `mu0` is the outline of the mean under test, for a single sample.
+    `mu0` is the outline of the mean under test, for a single sample. `clusters` has a code for each
+    number, if they are not independent.
     """
 
     alpha: FloatArray
@@ -26,6 +27,7 @@ class Samples:
     sizes: tuple[int, ...]
     theta: float = 1 / 3
     mu0: FloatArray | None = None
+    clusters: IntArray | None = None
 
     @classmethod
     def of(

@@ -27,6 +27,7 @@ class Outcome:
     exact: bool = False
     null: FloatArray | None = None  # kept for a single replication that ran to the end
     infinite: FloatArray | float = 0.0  # the share of resamples with no variance
+    df: FloatArray | None = None  # the two degrees of freedom of an F test, a row each
     warnings: Mapping[str, BoolArray] = field(default_factory=dict)
 
     def warn(self, message: str, where: Any) -> Self:
@@ -97,6 +98,6 @@ def compare_with_null(
 
 def holm(pvalues: FloatArray) -> FloatArray:
     """Return Holm's adjusted p-values."""
-    order, adjusted = np.argsort(pvalues), np.empty(len(pvalues))
+    order, adjusted = np.argsort(pvalues), np.empty(len(pvalues))  # NaN comes last, and stays
     adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
     return np.minimum(adjusted, 1)

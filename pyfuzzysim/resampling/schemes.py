@@ -14,7 +14,6 @@ from numpy.random import Generator
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 
 Method: TypeAlias = Literal["classical", "va", "ew", "vaf", "vaa", "d", "w"]
-TestMethod: TypeAlias = Method | Literal["permutation"]
 
 
 class Trapezoids(NamedTuple):
@@ -128,9 +127,7 @@ SCHEMES: dict[str, Scheme] = {scheme.__name__: scheme for scheme in (va, ew, vaf
 METHODS = ("classical", *SCHEMES)
 # These build a number from parts of several, so it descends from no single observation.
 MIXING_METHODS = ("d", "w")
-TEST_METHODS = (*METHODS, "permutation")
-# These take curved numbers.
-SHAPE_KEEPING_METHODS = ("classical", "permutation")
+TEST_METHODS = (*METHODS, "permutation", "wald")
 
 
 class _Halves:

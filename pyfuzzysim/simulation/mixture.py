@@ -15,7 +15,8 @@ from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import is_sample
-from pyfuzzysim.simulation.populations import Mixed, Model, as_population
+from pyfuzzysim.simulation.base import Model, as_population
+from pyfuzzysim.simulation.populations import Mixed
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 
@@ -32,6 +33,11 @@ class Mixture(Model):
         return " + ".join(
             f"{weight:g} * {name}" for weight, name in zip(self.weights, names, strict=True)
         )
+
+    def _repr_html_(self) -> str:
+        names = [repr(each) if isinstance(each, Model) else shown(each) for each in self.components]
+        with pd.option_context("display.max_colwidth", None):
+            return pd.DataFrame({"weight": self.weights, "component": names}).to_html()
 
     def population(self, alphas: object, knots: object, n: int) -> Mixed:
         """Return the population that samples of up to `n` come from. Private."""

@@ -16,6 +16,7 @@ from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.core.levels import as_levels, even_levels
 from pyfuzzysim.frames.curves import shapes_an_arm
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
+from pyfuzzysim.simulation.base import Model
 from pyfuzzysim.simulation.copula import Copula
 from pyfuzzysim.simulation.distributions.kinds import Distribution, Observed
 from pyfuzzysim.simulation.distributions.parsing import (
@@ -23,7 +24,7 @@ from pyfuzzysim.simulation.distributions.parsing import (
     as_non_negative_distribution,
 )
 from pyfuzzysim.simulation.kernel import Distributions, ModelSpec, as_bounds, with_hesitation
-from pyfuzzysim.simulation.populations import Model, Modelled
+from pyfuzzysim.simulation.populations import Modelled
 from pyfuzzysim.simulation.shapes import (
     DEFAULT_LEVELS,
     is_default,
@@ -109,6 +110,21 @@ class RandomLRFI(Model):
             if self._bounds is None
             else f"{text}, bounds=({self._bounds[0]:g}, {self._bounds[1]:g})"
         )
+
+    def _parts(self) -> pd.Series[str]:
+        parts = {name: str(each) for name, each in self._distributions._asdict().items()}
+        extras = repr(self).partition("], correlation=")[2].partition(", bounds=")[0]
+        parts |= {"correlation": extras} if extras else {}
+        return pd.Series(
+            parts | ({"bounds": "{:g} to {:g}".format(*self._bounds)} if self._bounds else {})
+        )
+
+    def __str__(self) -> str:
+        return "\n".join(f"{name:<13}{text}" for name, text in self._parts().items())
+
+    def _repr_html_(self) -> str:
+        with pd.option_context("display.max_colwidth", None):
+            return self._parts().to_frame("RandomLRFI").to_html()
 
     def __eq__(self, other: object) -> bool:
         return self._spec == other._spec if isinstance(other, RandomLRFI) else NotImplemented

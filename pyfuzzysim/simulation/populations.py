@@ -9,19 +9,17 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
-from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.core.polygons import Polygons, concatenated, on_common_levels
 from pyfuzzysim.description.summaries import level_summaries
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, values_of
-from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample
+from pyfuzzysim.frames.validation import check_as_it_stands
 from pyfuzzysim.simulation.distributions.kinds import PROBES
 from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.kernel import ModelSpec, clipped, generate
-from pyfuzzysim.simulation.shapes import is_default
-from pyfuzzysim.simulation.streams import CorrelatedStreams, Streams
+from pyfuzzysim.simulation.streams import ClusteredStreams, CorrelatedStreams, Streams
 
 # A function's mean is taken from this many of its numbers.
 _NUMBERS_FOR_A_MEAN = 200_000
@@ -33,12 +31,13 @@ class Drawn(NamedTuple):
     cuts: Cuts
     bounds: FloatArray | None = None
 
-    def at(self, shift: float = 0.0) -> Cuts:
+    def at(self, shift: float | FloatArray = 0.0) -> Cuts:
         """Return the numbers, moved and only then clipped."""
         cuts, original = self.cuts, self.cuts.meta.original
-        if shift or self.bounds is not None:
+        if np.any(shift) or self.bounds is not None:
             meta = replace(cuts.meta, original=None if original is None else original + shift)
-            cuts = Cuts(cuts.alpha, cuts.lower + shift, cuts.upper + shift, meta)
+            moves = np.reshape(shift, (-1, 1))
+            cuts = Cuts(cuts.alpha, cuts.lower + moves, cuts.upper + moves, meta)
         return cuts if self.bounds is None else clipped(cuts, *np.hsplit(self.bounds, 2))
 
 
@@ -68,14 +67,6 @@ class Population(ABC):
     def fixed_draw(self, count: int) -> Drawn:
         """Draw the same numbers at every call."""
         return self.draw(count, 1, Streams(np.random.SeedSequence(0)))
-
-
-class Model(ABC):
-    """A model or a mixture, which becomes a population once it has levels."""
-
-    @abstractmethod
-    def population(self, alphas: object, knots: object, n: int) -> Population:
-        """Return the population that samples of up to `n` come from. Private."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +138,7 @@ class Called(Population):
     name: str
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
-        if isinstance(streams, CorrelatedStreams):
+        if isinstance(streams, CorrelatedStreams | ClusteredStreams):
             raise ValueError(
                 f"{self.name} must be a model or a sample to give correlated answers; got a "
                 "function. Draw one large sample with it, and pass that."
@@ -271,32 +262,3 @@ def _stacked(samples: Sequence[Cuts]) -> Cuts:
     original = np.concatenate(originals) if len(originals) == len(metas) else None
     meta = replace(RowMetadata.counting(len(polygons), original), labels=labels)
     return Cuts.of(polygons.compact().shared("The population"), meta)
-
-
-def as_population(given: Any, name: str, alphas: object, knots: object, n: int) -> Population:
-    """Return the population that an argument stands for. The levels are for a model."""
-    if isinstance(given, Model):
-        return given.population(alphas, knots, n)
-    if is_sample(given):
-        cuts = check_as_it_stands(given, Source(name)).shared(name)
-        check_size(replace(cuts, meta=replace(cuts.meta, by=())), name, 1, "a population")
-        cuts = cuts.take(np.argsort(expected_values(cuts), kind="stable"))
-        return Resampled(
-            replace(cuts, meta=RowMetadata(cuts.meta.ids, cuts.meta.original, cuts.meta.labels))
-        )
-    if not callable(given):
-        raise TypeError(
-            f"{name} must be a RandomLRFI, a mixture, a sample, or a function (n, rng) that "
-            f"returns a sample; got {shown(given)}."
-        )
-    return Called(given, name)
-
-
-def check_levels_are_used(alphas: object, knots: object, *populations: object) -> None:
-    """Refuse levels where no population is a model: the others bring their own."""
-    are_default = knots in (None, 0) and is_default(alphas)
-    if not are_default and not any(isinstance(each, Model) for each in populations):
-        raise ValueError(
-            "alphas and knots must be left out unless the population is a model; "
-            f"got alphas={shown(alphas)} and knots={shown(knots)}."
-        )

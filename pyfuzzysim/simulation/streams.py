@@ -6,11 +6,12 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
 
 # Far enough apart that no sample reaches from one lane into the next.
 _LANE_LENGTH = 2**64
 _PERIOD = 2**128
+_SHARED_LANE = 3
 _WORD, _LONG_WORD = np.dtype("<u4"), np.dtype("<u8")
 # A uniform of exactly 0 would send a normal quantile to minus infinity.
 _SMALLEST = 2.0**-54
@@ -82,6 +83,25 @@ class CorrelatedStreams(Streams):
             shared = scipy.special.ndtri(self.first.fill(np.empty_like(out), 0, numbers))
             own = np.sqrt(1 - self.correlation**2) * scipy.special.ndtri(out)
             out[:] = as_uniforms(self.correlation * shared + own)
+        return out
+
+
+@dataclass(frozen=True, eq=False)
+class ClusteredStreams(Streams):
+    """Lanes in which, on the normal scale, lane 0 has a part that a cluster's numbers share."""
+
+    clusters: IntArray
+    correlation: float
+
+    def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
+        """Fill `out`; see `Streams`."""
+        super().fill(out, lane, numbers)
+        if lane == 0:
+            count = self.clusters.max() + 1
+            shared = super().fill(np.empty((len(out), count)), _SHARED_LANE, slice(0, count))
+            own = np.sqrt(1 - self.correlation) * scipy.special.ndtri(out)
+            common = scipy.special.ndtri(shared[:, self.clusters[numbers]])
+            out[:] = as_uniforms(np.sqrt(self.correlation) * common + own)
         return out
 
 

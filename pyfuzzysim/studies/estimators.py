@@ -28,7 +28,8 @@ from pyfuzzysim.core.metrics import Bertoluzza, Metric
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.validation import number_from_ends, one_number
-from pyfuzzysim.simulation.populations import Population, as_population, check_levels_are_used
+from pyfuzzysim.simulation.base import as_population, check_levels_are_used
+from pyfuzzysim.simulation.populations import Population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.studies.engine import Batch, Engine, each_of

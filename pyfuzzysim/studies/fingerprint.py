@@ -21,8 +21,9 @@ import pandas as pd
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.simulation.base import Model
 from pyfuzzysim.simulation.distributions.kinds import Distribution
-from pyfuzzysim.simulation.populations import Model, Population
+from pyfuzzysim.simulation.populations import Population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 

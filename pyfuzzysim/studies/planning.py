@@ -13,12 +13,15 @@ from pyfuzzysim._utils.arguments import (
     as_share,
     shown,
 )
+from pyfuzzysim._utils.limits import MAX_GROUPS, MAX_PAIRWISE_GROUPS, check_groups
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
+from pyfuzzysim.inference.epistemic.testing import PUBLISHED_ALGORITHMS
 from pyfuzzysim.inference.registry import TESTS, RegisteredTest
-from pyfuzzysim.resampling.schemes import SCHEMES, TEST_METHODS
+from pyfuzzysim.resampling.schemes import METHODS, SCHEMES, TEST_METHODS
+from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.kernel import as_bounds
-from pyfuzzysim.simulation.populations import Modelled, as_population, check_levels_are_used, within
+from pyfuzzysim.simulation.populations import Modelled, within
 from pyfuzzysim.studies.engine import each_of
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
 from pyfuzzysim.studies.own_test import OwnTest
@@ -58,6 +61,9 @@ def plan_trials(
             f"groups must be left out with a test of {test.samples} sample(s); got {shown(groups)}."
         )
     count = test.samples if groups is None else as_count(groups, "groups", 2)
+    check_groups(
+        count, f"groups={groups}", MAX_PAIRWISE_GROUPS if test.name == "pairwise" else MAX_GROUPS
+    )
     needs_mean = test.needs_mean if isinstance(test, OwnTest) else count == 1
     if test.is_paired and correlation is None:
         correlation = _USUAL_CORRELATION
@@ -66,7 +72,9 @@ def plan_trials(
         other=other is not None and count == 1 and not needs_mean,
         n_other=other_sizes is not None and (count == 1 or is_paired),
         correlation=is_paired and not (test.is_paired or (is_own and count == 2)),
-        as_published=as_published and not is_own and methods == ["permutation"],
+        as_published=as_published
+        and not is_own
+        and not set(methods) & {*METHODS, *PUBLISHED_ALGORITHMS},
     )
     if is_paired and not -1 <= (correlation := as_finite(correlation, "correlation")) <= 1:
         raise ValueError(f"correlation must lie in [-1, 1]; got {shown(correlation)}.")
@@ -76,8 +84,9 @@ def plan_trials(
     is_curved = isinstance(first, Modelled) and len(first.alpha) > 2 and not first.has_straight_arms
     if is_curved and not is_own and set(methods) & SCHEMES.keys():
         raise ValueError(
-            f"method must be 'classical' or 'permutation' for curved numbers; got {shown(method)} "
-            f"with knots={knots}. The other methods are defined on trapezoids: pass knots=0."
+            "method must be 'classical', 'permutation' or 'wald' for curved numbers; got "
+            f"{shown(method)} with knots={knots}. The other methods are defined on trapezoids: "
+            "pass knots=0."
         )
     first = second = within(first, bounds := as_bounds(bounds), name)
     if other is not None:

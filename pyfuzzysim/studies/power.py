@@ -88,7 +88,7 @@ def power_study(
     alphas : int or array_like, default 21
         The levels at which the limit is drawn.
     method : str or list of str
-        How to `resample`, or for two samples ``"permutation"``. All but that and ``"classical"``
+        How to `resample`, or ``"wald"``, or for two samples ``"permutation"``. The six schemes
         need ``knots=0``. For ``"epistemic"``, the algorithm.
     theta : float
         The weight of the spreads in `distance`.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations  # so that help shows aliases, not their expansions
 
+import html
 import math
 import os
 from collections.abc import Callable
@@ -77,6 +78,9 @@ class SampleSize:
 
     def _first(self, column: str) -> float | None:
         return float(self.table[column].iloc[0]) if column in self.table else None
+
+    def _repr_html_(self) -> str:
+        return f"<p><code>{html.escape(repr(self))}</code></p>{self.table.to_html()}"
 
     def __repr__(self) -> str:
         parts = [f"not reached: power {self.power:.2f} at n={self.table['n'].max()} per group"]

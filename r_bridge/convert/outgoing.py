@@ -16,7 +16,7 @@ from pyfuzzysim.frames import (
     to_cuts,
     to_frame,
 )
-from pyfuzzysim.simulation.populations import Model
+from pyfuzzysim.simulation.base import Model
 from r_bridge.convert.distributions import r_arm
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
 from r_bridge.runtime.session import call

@@ -173,7 +173,10 @@ class _Sender:
     def _samples(self, value: Any, name: str) -> list[Cuts]:
         # With increases, a tuple holds the arms' lengths, as R reads it.
         are_ends = isinstance(value, tuple) and all(map(is_number, value)) and not self.increases
-        if takes_one_number(self.package, name) and (are_ends or isinstance(value, str)):
+        is_crisp = is_number(value) and name != "e2"  # there R takes it as it is, as in x * 2
+        if takes_one_number(self.package, name) and (
+            are_ends or is_crisp or isinstance(value, str)
+        ):
             value = FuzzyNumber(*value) if are_ends else FuzzyNumber(value)
         several = isinstance(value, list | tuple) and len(value) and all(map(is_sample, value))
         frames = list(value) if several else [value] * is_sample(value)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from pyfuzzysim._utils.aliases import Sample
+from pyfuzzysim._utils.aliases import By, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_flag, as_repeats
 from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim._utils.progress import with_bar
@@ -29,8 +29,9 @@ from r_bridge.runtime.session import call
 @with_bar
 def epistemic_test(
     x: Sample,
-    y: Any,
+    y: Any = None,
     *,
+    by: By = None,
     algorithm: PublishedAlgorithm = "ms",
     combine: Combine = "simes",
     n_resamples: int = 100,
@@ -44,7 +45,7 @@ def epistemic_test(
 
     Parameters
     ----------
-    x, y, algorithm, combine, antithetic
+    x, y, by, algorithm, combine, antithetic
         As for `pyfuzzysim.epistemic_test`. A distribution must be of one of the named families.
     n_resamples : int
         R's ``cutsNumber``, and for ``"res"`` also its number of pairs ``K``.
@@ -67,7 +68,7 @@ def epistemic_test(
     True
     """
     as_choice(algorithm, "algorithm, in R,", PUBLISHED_ALGORITHMS)
-    first, second = epistemic_problem(x, y, combine)
+    first, second = epistemic_problem(x, y, combine, by)
     n_resamples = as_repeats(n_resamples)
     if not isinstance(second, Cuts | NamedDistribution):
         raise ValueError(

@@ -6,19 +6,21 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from pyfuzzysim._utils.aliases import By, OneNumber, Sample
-from pyfuzzysim._utils.arguments import as_choice, as_repeats
+from pyfuzzysim._utils.arguments import as_choice, as_positive, as_repeats
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core import on_common_levels
 from pyfuzzysim.description.approximations import Approximation
 from pyfuzzysim.frames import Cuts, one_number
 from pyfuzzysim.inference.arguments import (
-    checked_sample,
+    Groups,
+    check_variance,
     groups_of,
+    samples_and_labels,
     title_of,
-    two_samples,
-    with_variance,
 )
+from pyfuzzysim.inference.diagnostics import with_skewness_warning
+from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import (
     MeanStatistic,
     is_held_up_by_ties,
@@ -28,9 +30,8 @@ from pyfuzzysim.inference.means import (
     ties_warning,
     two_sample,
 )
-from pyfuzzysim.inference.registry import as_result
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.inference.skewness import with_skewness_warning
+from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import Outcome
 from pyfuzzysim.resampling.schemes import Method
 from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
@@ -89,16 +90,16 @@ def one_sample_test(
     >>> r_bridge.one_sample_test(x, (2, 3, 4), n_resamples=99, seed=1).pvalue
     0.0
     """
-    sample, target = on_common_levels(checked_sample(x, "x"), one_number(mu0, "mu0"))
     options = package, approximation, method, theta, n_resamples, seed
-    return _run(one_sample, {"x": sample}, target, *options)
+    return _run(one_sample, groups_of({"x": x}, None, count=1), one_number(mu0, "mu0"), *options)
 
 
 @with_bar
 def two_sample_test(
     x: Sample,
-    y: Sample,
+    y: Sample | None = None,
     *,
+    by: By = None,
     package: Package = "FuzzyResampling",
     approximation: Approximation | None = None,
     method: Method = "classical",
@@ -113,6 +114,8 @@ def two_sample_test(
     ----------
     x, y : sample
         Independent fuzzy samples.
+    by : label or Series, optional
+        What splits `x` into two groups, in the place of `y`.
     package, approximation, method, theta, n_resamples, seed
         As for `one_sample_test`.
 
@@ -133,7 +136,7 @@ def two_sample_test(
     0.0
     """
     options = package, approximation, method, theta, n_resamples, seed
-    return _run(two_sample, two_samples(x, y, 2), None, *options)
+    return _run(two_sample, groups_of({"x": x, "y": y}, by, count=2), None, *options)
 
 
 @with_bar
@@ -176,12 +179,12 @@ def k_sample_test(
     """
     as_choice(package, "package, for k samples,", ["SAFD"])
     options = package, approximation, method, theta, n_resamples, seed
-    return _run(k_sample, groups_of(frame, by, "frame", 2), None, *options)
+    return _run(k_sample, groups_of(*samples_and_labels(frame, by, ())), None, *options)
 
 
 def _run(
     test: MeanStatistic,
-    named: dict[str, Cuts],
+    groups: Groups,
     mu0: Cuts | None,
     package: str,
     approximation: str | None,
@@ -192,6 +195,9 @@ def _run(
 ) -> TestResult:
     in_safd = as_choice(package, "package", ("FuzzyResampling", "SAFD")) == "SAFD"
     n_resamples, seed = as_repeats(n_resamples, minimum=2), as_seed(seed)
+    named = groups.cuts("a test in R")
+    if mu0 is not None:
+        named["x"], mu0 = on_common_levels(named["x"], mu0)
     if approximation is not None or not in_safd:
         named = {name: as_trapezoids(each, approximation, name) for name, each in named.items()}
         mu0 = mu0 and as_trapezoids(mu0, approximation, "mu0")
@@ -199,7 +205,8 @@ def _run(
         as_choice(method, "method, with package='SAFD',", ["classical"])
         if fault := uneven_levels(next(iter(named.values())), "SAFD"):
             raise ValueError(fault)
-    samples = with_variance(named, theta, mu0=mu0)
+    samples = Samples.of(named.values(), as_positive(theta, "theta"), mu0)
+    check_variance(samples, groups.titles, "classical")
     statistic = np.divide(*test(observed_moments(samples)))
 
     (pvalue,) = call(
@@ -220,9 +227,8 @@ def _run(
     _warn_where_wrong(named, method, pvalue)
     outcome = Outcome(statistic, np.array([[pvalue]]), n_resamples)
     outcome = with_skewness_warning(outcome, samples.split(samples.points), samples.rounding)
-    return as_result(
-        outcome, f"{title_of(test.__name__, len(named))} in {package}", method, samples.sizes
-    )
+    title = f"{title_of(test.__name__, len(named))} in {package}"
+    return mean_result(outcome, title, method, samples, groups.names, 0.95)
 
 
 def _warn_where_wrong(named: dict[str, Cuts], method: str, pvalue: float) -> None:

@@ -142,8 +142,8 @@ def test_cronbachs_alpha_warns_of_dropped_rows_and_its_advice_works():
     table = pd.DataFrame(np.where(rng.random(values.shape) < 0.15, np.nan, values)).apply(
         fs.to_fuzzy
     )
-    with pytest.warns(fs.ReliabilityWarning, match=r"of 2000 rows.*c.trace\(\) / c.sum"):
+    with pytest.warns(fs.ReliabilityWarning, match=r"of 2000 rows.*fs.agreement"):
         fs.cronbach_alpha(table)
-    c = fs.cov(table).to_numpy()
+    alpha = fs.agreement(table).loc["cronbach_alpha", "estimate"]
     # Items that correlate 0.5 have alpha 6/7, with a standard error of 0.006 here.
-    assert len(c) / (len(c) - 1) * (1 - c.trace() / c.sum()) == pytest.approx(6 / 7, abs=Z * 0.006)
+    assert alpha == pytest.approx(6 / 7, abs=Z * 0.006)

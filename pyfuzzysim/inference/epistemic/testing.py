@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import Sample, Seed
+from pyfuzzysim._utils.aliases import By, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.arguments import (
     as_choice,
     as_flag,
@@ -19,7 +19,8 @@ from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
 from pyfuzzysim.core.levels import as_level
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.validation import check_size, is_sample, to_cuts
+from pyfuzzysim.frames.validation import is_sample
+from pyfuzzysim.inference.arguments import groups_of
 from pyfuzzysim.inference.epistemic import combining
 from pyfuzzysim.inference.epistemic.conservative import conservative_test
 from pyfuzzysim.inference.epistemic.diagnostics import is_blurred, warn_of_blur, warn_of_fisher
@@ -43,8 +44,11 @@ ALGORITHMS = (*PUBLISHED_ALGORITHMS, "permutation", "conservative")
 @with_bar
 def epistemic_test(
     x: Sample,
-    y: Any,
+    y: Any = None,
     *,
+    by: By = None,
+    items: Any = None,
+    nan_policy: NanPolicy = "raise",
     algorithm: Algorithm = "ms",
     combine: Combine = "simes",
     n_resamples: int = 100,
@@ -68,6 +72,8 @@ def epistemic_test(
         A fuzzy sample.
     y : sample or distribution
         A second sample, or a continuous distribution given as for `RandomLRFI`.
+    by, items, nan_policy
+        As for `two_sample_test`, with one item.
     algorithm : {"ms", "avs", "res", "permutation", "conservative"}
         - ``"ms"`` combines the replicates' p-values, and ``"avs"`` takes the p-value of their
           mean statistic. Two samples share each replicate's level. Both reject less often
@@ -118,7 +124,7 @@ def epistemic_test(
     True
     """
     as_choice(algorithm, "algorithm", ALGORITHMS)
-    first, second = epistemic_problem(x, y, combine)
+    first, second = epistemic_problem(x, y, combine, by, items, nan_policy)
     draws, antithetic = Draws.checked(n_resamples, rng), as_flag(antithetic, "antithetic")
     as_published = as_flag(as_published, "as_published")
     _check_options(algorithm, combine, antithetic, level, as_published, test, null_sf)
@@ -211,15 +217,22 @@ def sizes_of(first: Polygons, second: Polygons | Distribution) -> tuple[int, ...
     return (len(first),) if isinstance(second, Distribution) else (len(first), len(second))
 
 
-def epistemic_problem(x: Sample, y: Any, combine: object) -> tuple[Cuts, Cuts | Distribution]:
+def epistemic_problem(
+    x: Sample,
+    y: Any,
+    combine: object,
+    by: By = None,
+    items: Any = None,
+    nan_policy: object = "raise",
+) -> tuple[Cuts, Cuts | Distribution]:
     """Check the input of an epistemic test, whether it then runs in Python or in R."""
     as_choice(combine, "combine", combining.COMBINERS)
-    first = to_cuts(x, "x")
-    check_size(first, "x", 1, "a test")
-    if is_sample(y):
-        second = to_cuts(y, "y")
-        check_size(second, "y", 1, "a test")
-        return first, second
+    has_two = y is None or is_sample(y) or by is not None
+    given = {"x": x, "y": y if has_two else None}
+    groups = groups_of(given, by, items, nan_policy, fewest=1, count=1 + has_two)
+    first, *second = groups.cuts("an epistemic test").values()
+    if has_two:
+        return first, second[0]
     distribution = as_distribution(y, "y")
     if not distribution.is_continuous:
         raise ValueError(

@@ -1,4 +1,4 @@
-"""Tell where skewness makes a test of means reject too often.
+"""Tell where skewness is too great for inference on a mean.
 
 Points have the shape (replications, n, coordinates). Each rule looks along the first principal
 axis, where nearly all of a statistic lies.
@@ -13,7 +13,6 @@ import scipy
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim.core.coordinates import centred
-from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
 
 SKEWED = (
     "The numbers, or the changes between paired answers, are too skewed for a sample of this "
@@ -21,6 +20,8 @@ SKEWED = (
     "Collect more, or if all ends are positive analyse their np.log, which is about the geometric "
     "mean."
 )
+
+
 SKEWED_AND_UNEQUAL = (
     "The groups are skewed, and differ in scatter or in skewness. Every test of their means then "
     "rejects too often, so a small p-value may only show that their distributions differ. Report "
@@ -81,7 +82,7 @@ def are_skewed_and_unequal(groups: Sequence[FloatArray], rounding: Any = 0.0) ->
     found = is_harmful & (np.abs(common) > 2)
     if found.any():
         # Small groups hide unequal scatter from any test, so less evidence is asked of them.
-        level = np.clip(50 / sizes.min() ** 2, USUAL_LEVEL, 1)
+        level = np.clip(50 / sizes.min() ** 2, 0.05, 1)
         found[found] = _equal_scatter_pvalue([each[found] for each in scores]) <= level
 
     z = _ratio(skews, errors)
@@ -102,13 +103,3 @@ def _equal_scatter_pvalue(scores: Sequence[FloatArray]) -> FloatArray:
     between = (np.add.reduceat(both, sizes.cumsum() - sizes, axis=-1) ** 2 / sizes).sum(axis=-1)
     share = _ratio(between, (both**2).sum(axis=-1)).max(axis=0).clip(max=1)
     return scipy.special.betainc((sizes.sum() - len(sizes)) / 2, (len(sizes) - 1) / 2, 1 - share)
-
-
-def with_skewness_warning(outcome: Outcome, groups: Sequence[FloatArray], rounding: Any) -> Outcome:
-    """Add the warning for one sample or for several, on the p-values that are significant."""
-    is_significant = outcome.pvalue <= USUAL_LEVEL
-    if (rows := is_significant.any(axis=1)).any():
-        own = [group[rows] for group in groups]
-        rule = are_skewed_and_unequal if own[1:] else lambda own, error: is_skewed(own[0], error)
-        is_significant[rows] &= rule(own, rounding[rows])[:, np.newaxis]
-    return outcome.warn(SKEWED_AND_UNEQUAL if groups[1:] else SKEWED, is_significant)

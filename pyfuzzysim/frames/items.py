@@ -1,0 +1,118 @@
+"""A study's table: several items, gaps, and the columns that group its rows."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_list_like
+
+from pyfuzzysim._utils.aliases import BoolArray, By, IntArray
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.core.polygons import Polygons, concatenated
+from pyfuzzysim.frames.columns import Source, check_unique_columns
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
+from pyfuzzysim.frames.rows import (
+    PolygonHolder,
+    fuzzy_array,
+    fuzzy_columns,
+    is_fuzzy,
+    metadata_of_rows,
+)
+from pyfuzzysim.frames.validation import is_tidy, to_cuts, with_groups
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """Items that the same rows answer. In `numbers`, any number stands for a missing answer."""
+
+    names: list[Hashable]
+    numbers: list[Polygons]
+    missing: BoolArray  # a row an item
+    meta: RowMetadata
+
+    def __len__(self) -> int:
+        return len(self.meta)
+
+    def take(self, rows: IntArray | slice) -> Self:
+        """Return these rows."""
+        rows = np.arange(len(self))[rows]
+        numbers = [each.take(rows) for each in self.numbers]
+        return type(self)(self.names, numbers, self.missing[:, rows], self.meta.take(rows))
+
+    def only(self, place: int) -> Self:
+        """Return one item."""
+        return type(self)(
+            [self.names[place]], [self.numbers[place]], self.missing[[place]], self.meta
+        )
+
+    def answers(self, place: int = 0) -> Cuts:
+        """Return one item's answers, without the gaps."""
+        cuts = Cuts.of(self.numbers[place], self.meta)
+        return (
+            cuts.take(np.flatnonzero(~self.missing[place])) if self.missing[place].any() else cuts
+        )
+
+    def check_answered(self, name: str) -> None:
+        """Refuse an item that nobody answered."""
+        if len(self) and (is_empty := self.missing.all(axis=1)).any():
+            raise ValueError(
+                f"{name} must have an answer to each item; got none to "
+                f"{self.names[is_empty.argmax()]!r}. Leave it out, by naming the others in items=."
+            )
+
+
+def read_items(
+    sample: Any, name: str, items: Any = None, by: By = None, *, shared: bool = True
+) -> Items:
+    """Check any sample, with all its fuzzy columns or those in `items`, by group and id.
+
+    Unless an item's numbers are to be on `shared` levels, each keeps its own.
+    """
+    sample, by = with_groups(sample, by, name)
+    source, is_table = Source(name), isinstance(sample, pd.DataFrame) and not is_tidy(sample)
+    if is_table:
+        check_unique_columns(sample, name)
+    present = fuzzy_columns(sample) if is_table else []
+    names = present if items is None else _chosen(items, present, name)
+    if names:
+        arrays, rest = [fuzzy_array(sample[each]) for each in names], sample.drop(columns=present)
+    elif isinstance(sample, pd.Series) and is_fuzzy(sample):
+        names, arrays, rest = [sample.name], [fuzzy_array(sample)], pd.DataFrame(index=sample.index)
+    elif isinstance(sample, PolygonHolder) and hasattr(sample, "isna"):
+        return read_items(pd.Series(sample), name, items, by, shared=shared)
+    else:
+        cuts = to_cuts(sample, source, by, own_levels=not shared, copy=False)
+        return Items([None], [cuts.bare()], np.zeros((1, len(cuts)), dtype=bool), cuts.meta)
+    meta = metadata_of_rows(rest, by, source)
+    numbers = [array.polygons.take(meta.rows).compact() for array in arrays]
+    missing = np.array([array.isna()[meta.rows] for array in arrays])
+    return Items(names, [each.shared(name) if shared else each for each in numbers], missing, meta)
+
+
+def _chosen(items: Any, present: list[Hashable], name: str) -> list[Hashable]:
+    names = list(items) if is_list_like(items) else [items]
+    is_known = [isinstance(each, Hashable) and each in present for each in names]
+    if not names or not all(is_known) or len(set(names)) < len(names):
+        raise ValueError(
+            f"items must name different fuzzy columns of {name}, which has {shown(present)}; got "
+            f"{shown(items)}. A plain column becomes one by fs.to_fuzzy."
+        )
+    return names
+
+
+def stacked_answers(sample: Any, name: str, items: Any, by: By, *, shared: bool = True) -> Cuts:
+    """Return all answers that are not missing. Several items are groups, by the label ``item``."""
+    table = read_items(sample, name, items, by, shared=shared)
+    table.check_answered(name)
+    if len(table.names) == 1:
+        return table.answers()
+    if "item" in table.meta.labels:
+        raise ValueError(f"{name} must have no label 'item' beside several items. Rename it.")
+    which, rows = np.nonzero(~table.missing)
+    numbers = concatenated([table.answers(place) for place in range(len(table.names))])
+    meta = table.meta.take(rows)
+    labels = {"item": pd.Index(table.names, tupleize_cols=False).to_numpy()[which], **meta.labels}
+    meta = replace(meta, labels=labels, by=("item", *meta.by))
+    return Cuts.of(numbers.shared(name) if shared else numbers, meta)

@@ -1,0 +1,131 @@
+"""Test a term of a design, and tell where that test cannot be trusted."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
+from pyfuzzysim.core.coordinates import centred
+from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
+from pyfuzzysim.linear.wald import Design, basis_of
+from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
+
+FEW_CLUSTERS = (
+    "A group has fewer than five clusters, which say little about its scatter, so the p-value "
+    "and the intervals are rough. Collect more clusters, or merge groups."
+)
+RESTS_ON_ONE = (
+    "The result rests on one cluster or one row, whose error no residual can show, so it is NaN "
+    "or too sure. Merge that level with another, or drop it."
+)
+UNTESTABLE = (
+    "The result is NaN, as there are too few clusters for so many columns, or too little varies "
+    "within the groups. Merge levels; for independent groups, use method='permutation'."
+)
+_FEWEST_CLUSTERS, _MOST_CELLS = 5, 50
+
+
+class Term(NamedTuple):
+    """A hypothesis: orthonormal columns in the design's basis, and the groups that it compares."""
+
+    columns: FloatArray
+    cells: IntArray  # a code for each row
+    is_factor: bool = True  # or else the cells are ranges of a covariate
+
+
+def beyond(columns: FloatArray, others: FloatArray) -> FloatArray:
+    """Return what `columns` add to `others`, as `Term.columns` has it."""
+    known = basis_of(others)
+    rank = basis_of(np.hstack([others, columns])).shape[1] - known.shape[1]
+    return basis_of(columns - known @ (known.T @ columns), rank)
+
+
+def run_term(
+    design: Design, term: Term, response: FloatArray, residuals: FloatArray, rounding: Any
+) -> tuple[Outcome, FloatArray]:
+    """Return the outcome of the F test, and the term's sum of squares."""
+    found = design.test(term.columns, response, residuals)
+    pvalue = found.pvalue[:, np.newaxis]
+    outcome = Outcome(found.statistic[:, np.newaxis], pvalue, df=found.df)
+    outcome = outcome.warn(
+        *((RESTS_ON_ONE, True) if found.seen < 0.99 else (UNTESTABLE, np.isnan(pvalue)))
+    )
+    if design.n_clusters < len(term.cells) and term.is_factor and found.seen >= 0.99:
+        pairs = np.unique(term.cells.astype(np.int64) * len(term.cells) + design.clusters)
+        outcome = outcome.warn(
+            FEW_CLUSTERS, np.bincount(pairs // len(term.cells)).min() < _FEWEST_CLUSTERS
+        )
+    if (due := found.pvalue <= USUAL_LEVEL).any():
+        # A term within clusters is a test of one sample of changes.
+        is_one = not term.cells.any() or is_within_clusters(design, design.basis @ term.columns)
+        if is_one:
+            due[due] = is_skewed(found.scores[due])
+        else:
+            rounding = np.broadcast_to(rounding, due.shape)[due]
+            due[due] = cells_are_skewed(design, term.cells, residuals[due], rounding)
+        outcome = outcome.warn(SKEWED if is_one else SKEWED_AND_UNEQUAL, due[:, np.newaxis])
+    return outcome, found.sum_sq
+
+
+def is_within_clusters(design: Design, weights: FloatArray) -> bool:
+    """Tell whether columns of weights on the rows mostly compare rows of the same cluster."""
+    sizes = np.bincount(design.clusters).clip(1)
+    between = sum((np.bincount(design.clusters, each) ** 2 / sizes).sum() for each in weights.T)
+    return bool(between < 0.5 * (weights**2).sum())
+
+
+def contrast_is_skewed(
+    design: Design, contrast: FloatArray, residuals: FloatArray, rounding: Any
+) -> BoolArray:
+    """Tell for each replication whether skewness makes a contrast's interval miss too often."""
+    weights = design.basis @ np.nan_to_num(design.direction(contrast))
+    signs = np.sign((weights / (np.abs(weights).max() or 1)).round(2)).astype(np.intp)
+    is_mean = abs(weights.sum()) > 0.5 * np.abs(weights).sum()
+    if not (is_mean or is_within_clusters(design, weights[:, np.newaxis])):
+        return cells_are_skewed(design, signs + 1, residuals, rounding)
+    rows = np.flatnonzero(signs)
+    rows = rows[np.argsort(design.clusters[rows], kind="stable")]
+    starts = np.flatnonzero(np.diff(design.clusters[rows], prepend=-1))
+    if len(starts) < 3:
+        return np.zeros(len(residuals), dtype=bool)
+    return is_skewed(
+        np.add.reduceat(residuals[:, rows] * weights[rows, np.newaxis], starts, axis=1)
+    )
+
+
+def cells_are_skewed(
+    design: Design, cells: IntArray, residuals: FloatArray, rounding: Any
+) -> BoolArray:
+    """Apply the rule for skewed groups to each cluster's mean residual in each cell."""
+    keys = cells.astype(np.int64) * len(cells) + design.clusters
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    means = (
+        np.add.reduceat(residuals[:, order], starts, axis=1)
+        / np.diff(starts, append=len(cells))[:, np.newaxis]
+    )
+    groups = np.split(means, np.flatnonzero(np.diff(cells[order][starts])) + 1, axis=1)
+    groups = [group for group in groups if group.shape[1] > 2][:_MOST_CELLS]
+    return (
+        are_skewed_and_unequal(groups, rounding) if groups[1:] else np.zeros(len(residuals), bool)
+    )
+
+
+def design_of_groups(sizes: Sequence[int], clusters: IntArray | None) -> Design:
+    """Return the design with a mean for each group."""
+    check_groups(len(sizes), "method='wald'", MAX_COLUMNS)
+    return Design(np.eye(len(sizes)).repeat(sizes, axis=0), clusters)
+
+
+def compare_groups(
+    points: FloatArray, sizes: Sequence[int], clusters: IntArray | None, rounding: Any
+) -> Outcome:
+    """Test that groups have one mean, or that a single group's is 0."""
+    design, cells = design_of_groups(sizes, clusters), np.arange(len(sizes)).repeat(sizes)
+    constant = design.basis.mean(axis=0)[:, np.newaxis] * np.sqrt(len(cells))
+    term = Term(beyond(design.columns, constant) if sizes[1:] else constant, cells)
+    groups = np.split(points, np.cumsum(sizes[:-1], dtype=int), axis=1)
+    residuals = np.concatenate(list(map(centred, groups)), axis=1)
+    return run_term(design, term, points, residuals, rounding)[0]
