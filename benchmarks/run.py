@@ -13,7 +13,7 @@ import pyfuzzysim as fs
 import r_bridge
 from r_bridge.runtime import discovery, environment
 
-SLOW_laws = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")
+SLOW_QUANTILES = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")
 REAL = MODEL.replace(correlation=0.5 + 0.5 * np.eye(5), bounds=(-3, 3))
 N = 500_000
 
@@ -28,7 +28,10 @@ CONSTRUCT = """lapply(x, function(a) FuzzyNumbers::PiecewiseLinearFuzzyNumber(
 def against_the_floor() -> Iterator[Row]:
     """Yield the rows that need no R."""
     big, tenfold = (partial(MODEL.sample_piecewise, n, 10, rng=1) for n in (N, 10 * N))
-    slow, limit = partial(SLOW_laws.sample_piecewise, N, 10, rng=1), partial(MODEL.sample, N, rng=1)
+    slow, limit = (
+        partial(SLOW_QUANTILES.sample_piecewise, N, 10, rng=1),
+        partial(MODEL.sample, N, rng=1),
+    )
     real = partial(REAL.sample_piecewise, N, 10, rng=1)
     times = seconds(big, real, slow, limit, floor(N, 5, 21), rounds=11)
     runs = [seconds(big, floor(N, 25, 12)) for _ in range(5)]

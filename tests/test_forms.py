@@ -23,6 +23,7 @@ FORMS = {
     ],
 }
 CALLS = VALID | {rb.call: {"XX": X}}
+del CALLS[fs.lm]  # its formula names a column
 del CALLS[rb.from_r]  # it takes R's objects
 
 
@@ -115,11 +116,11 @@ def test_by_may_name_a_level_of_the_index():
 def test_several_columns_or_a_gap_show_what_to_do():
     table = pd.DataFrame({"taste": SHUFFLED, "smell": SHUFFLED.shift()})
     with pytest.raises(ValueError, match=r"table\['taste'\], or table.drop\(columns=\['smell'\]\)"):
-        fs.mean(table)
+        fs.to_knots(table)
     with pytest.raises(
         ValueError, match=r"got 1, the first at the index 'e'.*dropna\(subset=\['smell'\]\)"
     ):
-        fs.mean(table[["smell"]])
+        fs.to_knots(table[["smell"]])
     assert_frame_equal(fs.unnest(table, "taste").drop(columns="smell"), fs.unnest(SHUFFLED))
 
 

@@ -18,7 +18,7 @@ BAD_FRAMES = [[1, "a"], X.drop(columns="upper"), X.assign(lower=np.nan), X.assig
 # Values that are wrong for an argument of this name, whichever function has it.
 BAD = {
     **dict.fromkeys(["frame", "x", "y"], BAD_FRAMES),
-    **{name: [(3, 2, 1), (1, 2), X, "zero"] for name in ("mu0", "mean")},
+    **{name: [(3, 2, 1), (1, 2, 3, 4, 5), X, "zero"] for name in ("mu0", "mean")},
     **{name: [-1, 2.5, "3", True] for name in ("n", "knots", "size", "ddof")},
     **{name: [0, 2.5, None, 10**9] for name in ("n_resamples", "replications")},
     **{name: [-1, np.nan, None] for name in list(DRAWS)[1:]},
@@ -40,6 +40,9 @@ BAD = {
             *("population", "other", "laws", "estimators", "components", "kind"),
         )
     },
+    **{name: ["unknown", 3] for name in ("items", "nan_policy", "cluster", "id")},
+    "formula": [None, "number", "number ~ +*"],
+    "design": [None],
     "original": [np.inf, None],
     "alphas": [1, 0.5, [0, 1.5], [0, np.nan, 1], [0, 0, 1], [], "many"],
     "theta": [0, -1, np.nan, "1"],
@@ -76,6 +79,7 @@ NEEDS_A_FILE |= {(fs.read_table, name) for name in ("numbers", "sheet", "sep", "
 NEEDS_A_FILE |= {(fs.read_sample, "name")}
 NEEDS_A_FILE |= {(rb.read_rds, "columns"), (rb.load_dataset, "columns")}
 TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style"), (fs.paired_test, "more")}
+TAKES_ANYTHING |= {(fs.k_sample_test, "more"), (fs.pairwise_tests, "more")}
 # What it takes depends on the R function, so test_call.py has its bad input.
 TAKES_ANYTHING |= {(rb.call, name) for name in inspect.signature(rb.call).parameters}
 

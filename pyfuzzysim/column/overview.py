@@ -68,7 +68,7 @@ def describe(
             where = meta.describe_group(meta.groups()[int(own["n"].argmin())], "x")
             where += f" of the item {name!r}" * (len(rows) > 1)
             warn_unreliable(
-                f"sd and se are NaN where there is only one number or none, as in {where}."
+                f"sd and se are NaN where there is no or only one number, as in {where}."
             )
             break
     frames = [pd.DataFrame(own, index) for own in rows]

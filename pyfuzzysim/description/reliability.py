@@ -15,8 +15,9 @@ from pyfuzzysim.core.skewness import is_skewed
 from pyfuzzysim.description.covariances import Covariances
 
 _COEFFICIENTS = ["icc1", "icc2", "icc3", "cronbach_alpha", "krippendorff_alpha"]
-# A jackknife is not trusted where the rows' influences are more heavy-tailed than this.
-_MOST_KURTOSIS_A_ROW = 0.35
+# A jackknife is not trusted where about two rows make up its variance: the squares of their
+# shares sum to over this.
+_MOST_CONCENTRATION = 0.55
 
 
 @with_bar
@@ -206,4 +207,4 @@ def _is_heavy_tailed(concentration: FloatArray, found: Covariances) -> bool:
     means = (found.points.sum(axis=2).T[rows] / found.answered.sum(axis=1)[rows, np.newaxis])[
         np.newaxis
     ]
-    return bool(concentration.max() > _MOST_KURTOSIS_A_ROW or is_skewed(means)[0])
+    return bool(concentration.max() > _MOST_CONCENTRATION or is_skewed(means)[0])

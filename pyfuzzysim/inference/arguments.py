@@ -194,7 +194,7 @@ def check_independent(numbers: Sequence[Polygons], meta: RowMetadata) -> None:
         for name, values in meta.labels.items()
         if name not in meta.by
     }
-    if meta.by:
+    if meta.by and meta.table_index is not None:  # tidy frames of any two samples share their ids
         labels["'sample_id'" if meta.has_own_ids else "the index"] = meta.ids
     if labels and len(meta):
         values, codes = np.mean(list(map(expected_values, numbers)), axis=0), meta.group_codes()

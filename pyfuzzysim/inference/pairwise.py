@@ -72,9 +72,10 @@ def pairwise_tests(
 
     Examples
     --------
-    >>> x = fs.RandomLRFI("N(0, 1)", 0, 0, 1, 1).sample_piecewise(20, 0, layout="numbers", rng=1)
-    >>> doses = pd.concat(x.assign(number=x.number + d * d, dose=d) for d in (0, 1, 2))
-    >>> fs.pairwise_tests(doses, "dose", rng=2)[["first", "second", "difference"]].round(6)
+    >>> doses = pd.DataFrame({"dose": [0, 1, 2] * 20})
+    >>> model = fs.RandomLRFI("N(0, 0.2)", 0, 0, 1, 1)
+    >>> doses["answer"] = model.sample_for(doses, shift=doses.dose**2, knots=0, rng=1)
+    >>> fs.pairwise_tests(doses, "dose", rng=2)[["first", "second", "difference"]].round()
        first  second  difference
     0      0       1        -1.0
     1      0       2        -4.0

@@ -87,9 +87,27 @@ class Fit:
             found[str(term)] = Term(added, *self._cells(parts[term]))
         return found
 
+    def cells_of(self, contrast: FloatArray) -> IntArray:
+        """Return the cells of the last term that a contrast has a part in."""
+        places = self.formula.spec.term_indices
+        found = [
+            str(term)
+            for term, own in places.items()
+            if contrast[own].any() and str(term) in self.terms
+        ]
+        return self.terms[found[-1]].cells if found else np.zeros(len(self.rows), dtype=np.intp)
+
     def _cells(self, factors: set[str]) -> tuple[IntArray, bool]:
         codes, are_factors = np.zeros(len(self.rows), dtype=np.int64), True
         for expr in sorted(factors):
+            own_columns = [
+                each for term, each in self.formula.spec.term_indices.items() if str(term) == expr
+            ]
+            if own_columns and np.isin(block := self.matrix[:, own_columns[0]], (0, 1)).all():
+                codes = codes_of(
+                    codes * len(codes) + codes_of(block @ np.arange(1, block.shape[1] + 1))
+                )
+                continue
             is_factor = self.formula.is_factor(expr, self.data)
             for column in (self.data[name] for name in self.formula.read_by[expr]):
                 values = column.fs.expected_value if is_fuzzy(column) else column
@@ -162,7 +180,9 @@ class Fit:
             "pvalue": 2 * scipy.special.stdtr(df, -t),
             "is_skewed": np.ravel(
                 [
-                    contrast_is_skewed(self.design, each, residuals, self.rounding)
+                    contrast_is_skewed(
+                        self.design, each, self.cells_of(each), residuals, self.rounding
+                    )
                     for each in contrasts
                 ]
             ),

@@ -5,7 +5,7 @@ import builtins
 import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import partial
 from typing import Any
 
@@ -32,6 +32,11 @@ def _characteristic(name: str, column: "pd.Series[Any]") -> Any:
 _FUNCTIONS = {"np": np, **{name: partial(_characteristic, name) for name in _CHARACTERISTICS}}
 
 
+def formula_name(name: Hashable) -> Any:
+    """Rename a column such as "1", which formulaic would take for the intercept."""
+    return f"column {name}" if str(name).isdecimal() else name
+
+
 class Formula:
     """A parsed formula, the columns that it reads, and what else it names in the caller's scope."""
 
@@ -42,7 +47,7 @@ class Formula:
         if not isinstance(text, str):
             raise TypeError(f"{rule}; got {shown(text)}.")
         try:
-            parsed = formulaic.Formula(text)
+            parsed = formulaic.Formula(re.sub(r"`(\d+)`", r"`column \1`", text))
             ((self._response,),) = (term.factors for term in parsed.lhs)
             self.terms = list(parsed.rhs)
             factors = [factor for term in self.terms for factor in term.factors]
@@ -183,8 +188,12 @@ def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Return a column in a type that formulaic takes for what it is."""
     if is_fuzzy(column):
         return column
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.cat.remove_unused_categories()
     if column.dtype.kind in "iuf":
         return column.astype(getattr(column.dtype, "numpy_dtype", column.dtype))
-    return column.astype("category")
+    column = column.astype("category").cat.remove_unused_categories()
+    if hidden := [level for level in column.cat.categories if str(level).startswith("__")]:
+        raise ValueError(
+            f"The levels of {column.name!r} must not start with two underscores, as formulaic "
+            f"would drop them; got {shown(hidden[0])}. Rename that level."
+        )
+    return column

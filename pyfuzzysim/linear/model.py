@@ -28,7 +28,7 @@ from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.frames.validation import column_for
 from pyfuzzysim.linear.fitting import Fit
-from pyfuzzysim.linear.formula import Formula
+from pyfuzzysim.linear.formula import Formula, formula_name
 
 _LINEAR = (
     *("expected_value", "width", *END_NAMES, "expected_lower", "expected_upper", "value"),
@@ -65,6 +65,7 @@ class LinearModel:
         theta: float,
         scope: Mapping[str, Any],
     ) -> None:
+        data = data.rename(columns=formula_name)
         self.arrays = fit = Fit(Formula(formula, data, scope), data, clusters, theta)
         self._data, self._clusters = data[fit.formula.columns].copy(), clusters
         self.formula, self.theta, self.n = formula, theta, len(fit.rows)
@@ -125,7 +126,11 @@ class LinearModel:
         if new is not None and not isinstance(new, pd.DataFrame):
             raise TypeError(f"new must be a DataFrame; got {shown(new)}.")
         fit, index = self.arrays, self._data.index if new is None else new.index
-        matrix, rows = (fit.matrix, fit.rows) if new is None else fit.formula.matrix(new, "new")
+        matrix, rows = (
+            (fit.matrix, fit.rows)
+            if new is None
+            else fit.formula.matrix(new.rename(columns=formula_name), "new")
+        )
         places = np.full(len(index), -1)
         places[rows] = np.arange(len(rows))
         array = self._numbers(matrix).take(places, allow_fill=True)
@@ -133,7 +138,7 @@ class LinearModel:
 
     def means(self, by: Hashable | Sequence[Hashable], confidence: float = 0.95) -> pd.DataFrame:
         """Return adjusted means: the mean prediction if every fitted row had each level of `by`."""
-        fit, names = self.arrays, list(names_in(by))
+        fit, names = self.arrays, list(map(formula_name, names_in(by)))
         if not names or not all(name in fit.formula.predictors for name in names):
             raise ValueError(
                 f"by must name predictors, of {fit.formula.predictors}; got {shown(by)}."
@@ -294,7 +299,9 @@ def lm(
     if cluster is None:
         fit = model.arrays
         unused = {
-            repr(n): c for n, c in data.items() if n not in fit.formula.columns and not is_fuzzy(c)
+            repr(n): c
+            for n, c in data.items()
+            if formula_name(n) not in fit.formula.columns and not is_fuzzy(c)
         }
         levels = {
             f"the index {n!r}" if n else "the index": data.index.get_level_values(at)

@@ -77,15 +77,17 @@ def is_within_clusters(design: Design, weights: FloatArray) -> bool:
 
 
 def contrast_is_skewed(
-    design: Design, contrast: FloatArray, residuals: FloatArray, rounding: Any
+    design: Design, contrast: FloatArray, cells: IntArray, residuals: FloatArray, rounding: Any
 ) -> BoolArray:
-    """Tell for each replication whether skewness makes a contrast's interval miss too often."""
+    """Tell for each replication whether skewness makes a contrast's interval miss too often.
+
+    `cells` are those of the term that it belongs to.
+    """
     weights = design.basis @ np.nan_to_num(design.direction(contrast))
-    signs = np.sign((weights / (np.abs(weights).max() or 1)).round(2)).astype(np.intp)
     is_mean = abs(weights.sum()) > 0.5 * np.abs(weights).sum()
     if not (is_mean or is_within_clusters(design, weights[:, np.newaxis])):
-        return cells_are_skewed(design, signs + 1, residuals, rounding)
-    rows = np.flatnonzero(signs)
+        return cells_are_skewed(design, cells, residuals, rounding)
+    rows = np.flatnonzero(np.abs(weights) > 0.1 * np.abs(weights).max())
     rows = rows[np.argsort(design.clusters[rows], kind="stable")]
     starts = np.flatnonzero(np.diff(design.clusters[rows], prepend=-1))
     if len(starts) < 3:

@@ -8,6 +8,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import Seed
 from pyfuzzysim._utils.arguments import as_count, as_generator
 from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.simulation.model import RandomLRFI
 
 _RATER = RandomLRFI(
@@ -19,7 +20,8 @@ _SITES = {"east": 0.0, "north": 0.4, "west": -0.3}
 _PER_YEAR, _MISSING = -0.025, 0.02
 
 
-def make_survey(n: int = 120, *, rng: Seed = None) -> pd.DataFrame:
+@with_bar
+def make_survey(n: int = 120, *, progress: bool = True, rng: Seed = None) -> pd.DataFrame:
     """Return a made-up study, in which people rate five items from 0 to 10.
 
     Treatment raises ``q1`` by 1.2, ``q2`` by 0.9 and ``q4`` by 0.4, and each year of age lowers

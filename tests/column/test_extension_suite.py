@@ -126,3 +126,6 @@ class TestFuzzyArray(base.ExtensionTests):
     def check_accumulate(self, ser, op_name, skipna):
         expected = pd.Series(np.cumsum(np.asarray(ser)), dtype=ser.dtype)
         assert fs.distance(ser.cumsum(skipna=skipna), expected).max() < 1e-11
+
+    def test_round(self, data):
+        assert list(data.round(1)) == [round(each, 1) for each in data]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pyfuzzysim.core.coordinates import Coordinates
+from pyfuzzysim.core.coordinates import Coordinates, nearest_numbers
 from pyfuzzysim.core.polygons import Polygons
 
 ALPHA = np.array([0, 0.2, 0.7, 1])
@@ -22,4 +22,21 @@ def test_the_map_inverts_with_items_side_by_side(phi):
     coordinates = Coordinates(ALPHA, 0.3, phi)
     assert_allclose(
         coordinates.differences_of(coordinates.of_differences(differences)), differences
+    )
+
+
+def test_the_nearest_fuzzy_number_is_scipys_bounded_least_squares():
+    from scipy import optimize
+
+    coordinates, outlines = (
+        Coordinates(ALPHA),
+        np.random.default_rng(1).normal(size=(200, 8)) + np.arange(8) / 4,
+    )
+    steps, least = coordinates.of_differences(np.tri(8).T.copy()).T, [-np.inf] + [0] * 7
+    fits = (
+        optimize.lsq_linear(steps, y, (least, np.inf), "bvls")
+        for y in coordinates.transform(outlines)
+    )
+    assert_allclose(
+        nearest_numbers(coordinates, outlines)[0].outline, [f.x.cumsum() for f in fits], atol=1e-8
     )

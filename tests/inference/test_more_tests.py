@@ -1,7 +1,6 @@
 """Paired, distribution and pairwise tests, and the band."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -44,15 +43,12 @@ def test_random_paired_permutations_tend_to_the_exact_test(answers):
 def test_bad_pairs_are_counted_and_the_advice_works():
     x, y = fs.to_fuzzy(A), fs.to_fuzzy(B)
     for other, message in [
-        (y.shift(2), "got 2 in y"),
+        (y.shift(2), "y must have no missing answer; got 2"),
         (y[2:], "2 unmatched: sample_id 0 only in x"),
     ]:
-        with pytest.raises(
-            ValueError, match=rf"{message}.*pd.concat\(\[x, y\], axis=1\).dropna\(\)"
-        ):
+        with pytest.raises(ValueError, match=f"{message}.*nan_policy='omit'"):
             fs.paired_test(x, other)
-        both = pd.concat([x, other], axis=1).dropna()
-        assert fs.paired_test(both[0], both[1]).sizes == (7, 7)
+        assert fs.paired_test(x, other, nan_policy="omit").sizes == (7, 7)
     with pytest.warns(fs.ReliabilityWarning, match="no p-value below 0.0625"):
         fs.paired_test(x[:5], y[:5])
 

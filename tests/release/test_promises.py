@@ -50,7 +50,11 @@ def assert_same_frame(frame, expected):
 
 @recorded("signatures.json")
 def test_every_released_call_still_binds(name, released):
-    today = cases.signatures()[name]
+    # An argument that was needed may have become optional.
+    needed = {each[0] for each in released if each[2] is None}
+    today = [
+        [n, kind, None if n in needed else default] for n, kind, default in cases.signatures()[name]
+    ]
     positional = [each for each in released if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert today[: len(positional)] == positional
     assert [each for each in released if each not in today] == []

@@ -61,6 +61,7 @@ def test_random_labels_are_uniform_over_all_that_are_listed(sizes):
 
 
 @pytest.mark.parametrize("offset", [0, 1e9])
+@pytest.mark.filterwarnings("ignore:.*skewed")
 def test_two_answers_give_fishers_exact_test(offset):
     x, y = (moved(crisp(np.repeat([0.1, 0.3], counts)), offset) for counts in ([6, 1], [2, 5]))
     expected = stats.fisher_exact([[6, 1], [2, 5]]).pvalue

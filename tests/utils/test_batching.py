@@ -98,3 +98,7 @@ def test_spreading_out_is_tiling_a_row_or_repeating_a_column(rows):
     row, column = np.arange(7.0), np.arange(rows)
     assert np.array_equal(spread_out(row, (rows, 7)), np.tile(row, rows))
     assert np.array_equal(spread_out(column[:, np.newaxis], (rows, 7)), column.repeat(7))
+
+
+def test_nothing_makes_no_batch():
+    assert batches(0, 5) == []

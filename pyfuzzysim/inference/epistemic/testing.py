@@ -1,5 +1,7 @@
 """Tests on the crisp values behind fuzzy samples."""
 
+from __future__ import annotations  # so that help shows aliases, not their expansions
+
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,0 +1,93 @@
+"""Describing a table of several items with gaps."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+from scipy import stats
+
+import pyfuzzysim as fs
+
+SURVEY = fs.make_survey(60, rng=1)
+ITEMS = ["q1", "q2", "q3", "q4", "q5"]
+# Shrout and Fleiss's six targets and four judges
+JUDGED = np.array(
+    [[9, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7.0]]
+)
+few_rows = pytest.mark.filterwarnings("ignore:.*intervals miss")
+
+
+def fuzzy(values):
+    return pd.DataFrame(values).apply(fs.to_fuzzy)
+
+
+def test_describe_has_a_row_for_each_item_and_group():
+    table = fs.describe(SURVEY, by="arm")
+    assert table.index.names == ["item", "arm"]
+    assert table["missing"].sum() == SURVEY.isna().sum().sum() > 0
+    for item in ITEMS:
+        alone = fs.describe(SURVEY[["arm", item]].dropna(), by="arm")
+        assert_frame_equal(table.loc[item].iloc[:, :-1], alone.iloc[:, :-1])
+    assert_allclose(fs.var(SURVEY), [SURVEY[item].var() for item in ITEMS])
+
+
+def test_squared_distances_add_over_items_and_a_gap_gives_nan():
+    squares = sum(fs.distance_matrix(SURVEY[item]) ** 2 for item in ITEMS)
+    points = fs.embed(SURVEY, alphas=3).to_numpy()
+    assert_allclose(fs.distance_matrix(SURVEY) ** 2, squares)
+    assert_allclose(((points[:, np.newaxis] - points) ** 2).sum(axis=-1), squares, atol=1e-9)
+    assert squares.isna().all(axis=1).equals(SURVEY.isna().any(axis=1))
+
+
+@few_rows
+def test_on_crisp_numbers_agreement_is_psychs():
+    # R: psych::ICC(judged), and PyPI's krippendorff.alpha(judged.T)
+    expected = [0.165741768405, 0.289763779528, 0.714840714841, 0.909315542377, 0.147308]
+    assert_allclose(fs.agreement(fuzzy(JUDGED + 1e6))["estimate"], expected, rtol=3e-6)
+    # R: psych::alpha(judged), its r.drop and alpha.drop
+    items = fs.item_analysis(fuzzy(JUDGED))
+    assert_allclose(
+        items["item_total"], [0.805787370352, 0.859304050960, 0.844479282223, 0.790203664657]
+    )
+    assert_allclose(
+        items["alpha_if_dropped"], [0.883392226148, 0.866504854369, 0.871548619448, 0.917874396135]
+    )
+    gaps = JUDGED.copy()
+    gaps[0, 1] = gaps[3, 2] = np.nan
+    with warnings.catch_warnings(action="ignore"):
+        assert fs.agreement(fuzzy(gaps))["estimate"].iloc[3] == pytest.approx(0.954195011338)
+
+
+@few_rows
+def test_the_intervals_are_those_of_leaving_out_each_row():
+    table = fs.make_survey(25, rng=2)[ITEMS]
+    assert table.isna().any().any()
+
+    def logs(values):
+        shares = values.to_numpy()[[0, 1, 2, 4]]
+        return np.log((1 + 4 * shares) / (1 - shares))
+
+    whole, each = (
+        fs.agreement(table),
+        [logs(fs.agreement(table.drop(at))["estimate"]) for at in range(25)],
+    )
+    reach = stats.t.ppf(0.975, 24) * np.sqrt(24 * np.var(each, axis=0))
+    assert_allclose(logs(whole["ci_high"]) - logs(whole["estimate"]), reach)
+
+
+def test_an_item_that_runs_the_other_way_is_named_and_the_advice_works():
+    table = SURVEY.assign(q4=10 - SURVEY.q4)
+    with pytest.warns(fs.ReliabilityWarning, match=r"\['q4'\] seem to run against"):
+        assert fs.item_analysis(table)["item_total"]["q4"] < 0
+    assert_frame_equal(
+        fs.item_analysis(table.assign(q4=0 + 10 - table.q4)), fs.item_analysis(SURVEY)
+    )
+
+
+def test_comparing_curves_reads_one_upside_down():
+    # x's lower arm is 0, 3, 4 at 0, 0.25, 1, and y's is 2 + alpha. At 1 - h, x is 4 - 4h/3.
+    x = fs.FuzzyNumber.from_cuts([0, 0.25, 1], [0, 3, 4], [5, 5, 5])
+    assert fs.compare(x, (2, 3, 9))["necessity"].item() == pytest.approx(10 / 13)
