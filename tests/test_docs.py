@@ -8,7 +8,7 @@ import pytest
 
 import pyfuzzysim as fs
 import r_bridge
-from pyfuzzysim.headers.vocabulary import WORDS
+from pyfuzzysim.headers.vocabulary import ASSUMED, WORDS
 
 ROOT = Path(__file__).parents[1]
 
@@ -72,3 +72,8 @@ def test_a_recipe_is_short_and_asks_one_question():
     recipes = [path.read_text("utf-8").splitlines() for path in ROOT.glob("vignettes/recipes/*.py")]
     assert len(recipes) >= 12
     assert all(len(lines) < 70 and lines[1].endswith("?") for lines in recipes)
+
+
+def test_the_manual_lists_what_the_reader_assumes():
+    page = (ROOT / "docs/files.md").read_text("utf-8")
+    assert all(f"| {text} |" in page for text in ASSUMED.values())

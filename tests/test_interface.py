@@ -40,7 +40,7 @@ BAD = {
             *("population", "other", "laws", "estimators", "components", "kind"),
         )
     },
-    **{name: ["unknown", 3] for name in ("items", "nan_policy", "cluster", "id")},
+    **{name: ["unknown", 3] for name in ("items", "nan_policy", "cluster", "id", "invalid")},
     "formula": [None, "number", "number ~ +*"],
     "design": [None],
     "original": [np.inf, None],

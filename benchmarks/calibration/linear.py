@@ -97,6 +97,6 @@ def interval_errs(
     error, freedom = fit.design.standard_error(contrast, residuals)
     estimates = values[..., 0] @ fit.design.basis @ fit.design.direction(contrast)
     is_skewed = contrast_is_skewed(
-        fit.design, contrast, fit.cells_of(contrast), residuals, fit.rounding
+        fit.design, contrast, fit.term_of(contrast), residuals, fit.rounding
     )
     return np.abs(estimates) > special.stdtrit(freedom, 0.975) * error[:, 0], {"": is_skewed}

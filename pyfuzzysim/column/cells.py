@@ -1,19 +1,19 @@
 """Turn what is put into a column into polygons and a mask."""
 
 from collections.abc import Callable
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import BoolArray, IntArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.text import parse
-from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs
-from pyfuzzysim.frames.ends import AS_FOUR
+from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs, straightened
+from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.frames.ends import AS_FOUR, falls
 from pyfuzzysim.frames.rows import is_cuts_record
 from pyfuzzysim.frames.validation import number_from_ends
 
@@ -63,65 +63,106 @@ def is_na(value: object) -> bool:
     )
 
 
-def crisp(values: Any, where: Callable[[int], str]) -> Masked:
-    """Return plain numbers as fuzzy ones with no width."""
-    floats = pd.Series(values).to_numpy(dtype=float, na_value=np.nan)
-    if (infinite := np.isinf(floats)).any():
-        at = int(infinite.argmax())
-        raise ValueError(f"{where(at)}: a fuzzy number must be finite; got {floats[at]}.")
-    ends = np.nan_to_num(floats)[:, np.newaxis].repeat(4, axis=1)
-    return Masked(Polygons.from_ends(ends), np.isnan(floats))
-
-
 def from_cells(
-    cells: Any, where: Callable[[int], str] = "position {}".format, decimal: str | None = None
+    cells: Any,
+    where: Callable[[int], str] = "position {}".format,
+    decimal: str | None = None,
+    source: Source | None = None,
 ) -> Masked:
-    """Read fuzzy numbers, text, tuples of ends, plain numbers and missing values."""
-    if getattr(getattr(cells, "dtype", None), "kind", "O") in "iuf" and np.ndim(cells) == 1:
-        return crisp(cells, where)
-    numbers: dict[int, Polygons] = {}
-    ends: dict[int, Any] = {}
-    texts: dict[str, int] = {}  # where each comes first, as it is parsed only once
-    firsts = np.arange(len(cells))
-    for at, cell in enumerate(cells):
-        if isinstance(cell, str):
-            firsts[at] = texts.setdefault(cell, at)
-        elif isinstance(cell, FuzzyNumber):
-            numbers[at] = cell.polygons
-        elif is_cuts_record(cell):
-            numbers[at] = FuzzyNumber.from_cuts(**cell).polygons
-        elif not is_na(cell):
-            ends[at] = cell
-    answers = [text for text in texts if not is_missing(text)]
-    rows = [texts[text] for text in answers]
-    parsed = parse(answers, decimal, lambda place: where(rows[place]))
-    found = concatenated([_stacked(list(numbers.values())), _trapezoids(ends, where), parsed])
-    places = np.full(len(cells), -1)
-    places[[*numbers, *ends, *rows]] = np.arange(len(found))
+    """Read fuzzy numbers, text, tuples of ends, intervals, plain numbers and missing values.
+
+    A `source` may let what is none of these become missing.
+    """
+    skips = source is not None and source.invalid is not None
+    kind = (
+        getattr(getattr(cells, "dtype", None), "kind", "O")
+        if hasattr(cells, "ndim") and cells.ndim == 1
+        else "O"
+    )
+    if kind in "iufc":  # R's packages for symbolic data keep an interval as a complex number
+        values = (
+            np.asarray(cells) if kind == "c" else pd.Series(cells).to_numpy(float, na_value=np.nan)
+        )
+        rows = np.flatnonzero(~np.isnan(values))
+        ends = np.array([values.real, values.imag if kind == "c" else values])[[0, 0, 1, 1]].T[rows]
+        parts = [(rows, *_checked(ends, lambda at: where(rows[at]), skips))]
+        firsts = np.arange(len(values))
+    else:
+        parts, firsts = _read_objects(cells, where, decimal, skips)
+    places, is_invalid = np.full(len(firsts), -1), np.zeros(len(firsts), dtype=bool)
+    rows, found = (
+        np.concatenate([each[0] for each in parts]).astype(np.intp),
+        concatenated([each[1] for each in parts]),
+    )
+    is_invalid[rows] = np.concatenate([each[2] for each in parts])
+    places[rows] = np.where(is_invalid[rows], -1, np.arange(len(found)))
+    if source is not None:
+        source.skip(is_invalid[firsts])
     return spread_over(found, places[firsts])
 
 
-def _trapezoids(cells: dict[int, Any], where: Callable[[int], str]) -> Polygons:
-    """Return the numbers whose plain ends stand in these rows."""
-    four = [_four_ends(cell, where, at) for at, cell in cells.items()]
-    ends = np.array(four, dtype=float).reshape(-1, 4)
-    is_suspect = ~(np.isfinite(ends).all(axis=1) & (ends[:, 1:] >= ends[:, :-1]).all(axis=1))
-    for place, at in compress(enumerate(cells), is_suspect):  # an error, or only rounding
-        ends[place] = number_from_ends(cells[at], where(at), 1).ends
-    return Polygons.from_ends(ends)
+def _read_objects(
+    cells: Any, where: Callable[[int], str], decimal: str | None, skips: bool
+) -> tuple[list[tuple[Any, Polygons, BoolArray]], IntArray]:
+    """Return the rows, numbers and faults of each kind of cell, and each cell's first copy."""
+    cells = cells.tolist() if isinstance(cells, pd.Series) else cells
+    numbers: dict[int, Polygons] = {}
+    ends: dict[int, Any] = {}
+    texts: dict[str, int] = {}  # where each comes first, as it is parsed only once
+    firsts = [
+        texts.setdefault(cell, at) if isinstance(cell, str) else at for at, cell in enumerate(cells)
+    ]
+    for at, cell in enumerate(cells) if len(texts) < len(firsts) else ():
+        if isinstance(cell, FuzzyNumber):
+            numbers[at] = cell.polygons
+        elif is_cuts_record(cell):
+            numbers[at] = FuzzyNumber.from_cuts(**cell).polygons
+        elif not (isinstance(cell, str) or is_na(cell)):
+            ends[at] = _four_ends(cell, where, at, skips)
+    answers = [text for text in texts if text[:1] == "(" or not is_missing(text)]
+    rows, of_ends = [texts[text] for text in answers], list(ends)
+    is_invalid = np.zeros(len(answers), dtype=bool)
+    parsed = parse(answers, decimal, lambda at: where(rows[at]), is_invalid if skips else None)
+    plain = _checked(
+        np.array(list(ends.values()), float).reshape(-1, 4), lambda at: where(of_ends[at]), skips
+    )
+    given = list(numbers), _stacked(list(numbers.values())), np.zeros(len(numbers), dtype=bool)
+    return [given, (of_ends, *plain), (rows, parsed, is_invalid)], np.array(firsts, dtype=np.intp)
 
 
-def _four_ends(cell: Any, where: Callable[[int], str], at: int) -> Any:
-    if not (isinstance(cell, tuple | list | np.ndarray) or is_number(cell)):
+def _checked(
+    ends: FloatArray, where: Callable[[int], str], skips: bool
+) -> tuple[Polygons, BoolArray]:
+    """Return the numbers with these ends, and which of them only stand for an invalid one."""
+    is_invalid = ~np.isfinite(ends).all(axis=1) | falls(ends)
+    if is_invalid.any() and not skips:
+        at = int(is_invalid.argmax())
+        number_from_ends(
+            ends[at, np.diff(ends[at], prepend=np.nan) != 0]
+            if np.isfinite(ends[at]).all()
+            else ends[at],
+            where(at),
+            1,
+        )
+    return Polygons.from_ends(
+        straightened(np.where(is_invalid[:, np.newaxis], 0.0, ends))
+    ), is_invalid
+
+
+def _four_ends(cell: Any, where: Callable[[int], str], at: int, skips: bool) -> Any:
+    ends = cell.tolist() if isinstance(cell, np.ndarray) else cell
+    ends = [cell.left, cell.right] if isinstance(cell, pd.Interval) else ends
+    ends = [ends] if is_number(ends) else ends
+    if isinstance(ends, tuple | list) and len(ends) in AS_FOUR and all(map(is_number, ends)):
+        return [ends[place] for place in AS_FOUR[len(ends)]]
+    if skips:
+        return [np.nan] * 4
+    if not isinstance(ends, tuple | list):
         raise TypeError(
             f"{where(at)}: a cell must be a FuzzyNumber, its ends, its text, or missing; "
             f"got {shown(cell)}."
         )
-    ends = cell.tolist() if isinstance(cell, np.ndarray) else cell
-    ends = ends if isinstance(ends, tuple | list) else [ends]
-    if len(ends) in AS_FOUR and all(map(is_number, ends)):
-        return [ends[place] for place in AS_FOUR[len(ends)]]
-    return number_from_ends(cell, where(at), 1).ends[0]
+    return number_from_ends(ends, where(at), 1).ends[0]
 
 
 def _stacked(numbers: list[Polygons]) -> Polygons:

@@ -1,7 +1,8 @@
 """Make a fuzzy column from ends, text or codes."""
 
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,9 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import from_cells, with_gaps
+from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.ends import AS_FOUR, Ends, falls, outline_by
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.headers.trapezoids import table_polygons, table_with_ends
 
@@ -27,6 +29,7 @@ def to_fuzzy(
     columns: Columns | None = None,
     key: Mapping[Any, Any] | None = None,
     decimal: str | None = None,
+    invalid: Literal["raise", "na"] = "raise",
     progress: bool = True,
 ) -> "pd.Series[Any]":
     """Return a fuzzy column, in the manner of ``pd.to_datetime``. Empty cells become ``pd.NA``.
@@ -34,8 +37,9 @@ def to_fuzzy(
     Parameters
     ----------
     data : DataFrame, Series or sequence
-        A table of ends, as for `from_trapezoids`. Or a cell a number: tuples of ends, codes, or
-        text. Text has one to four numbers or fractions, in any brackets or none, with commas,
+        A table of ends, as for `from_trapezoids`. Or a cell a number: tuples of ends, codes,
+        ``pd.Interval`` as from ``pd.cut``, or text.
+        Text has one to four numbers or fractions, in any brackets or none, with commas,
         semicolons or spaces between. It is parsed, never evaluated.
     columns : list or dict, optional
         The ends in a table, as for `from_trapezoids`.
@@ -44,6 +48,8 @@ def to_fuzzy(
         spaces around a word do not matter.
     decimal : {".", ","}, optional
         The decimal mark, where text such as ``2,5`` can be read in two ways.
+    invalid : {"raise", "na"}
+        Whether an answer that is no fuzzy number is an error, or becomes NA with a count.
 
     Returns
     -------
@@ -66,6 +72,7 @@ def to_fuzzy(
     dtype: fuzzy_number
     """
     check_key(key)
+    source = Source("data").with_invalid(invalid)
     decimal = None if decimal is None else as_choice(decimal, "decimal", (".", ","))
     if isinstance(data, pd.DataFrame) and data.shape[1] == 1 and columns is None:
         data = data.iloc[:, 0]
@@ -76,9 +83,11 @@ def to_fuzzy(
                 f"{shown(data)} with {'columns' if columns is not None else 'key or decimal'}. "
                 "For a table of codes, call table.apply(fs.to_fuzzy, key=key)."
             )
-        table, ends = table_with_ends(data, columns, Source("data"))
-        source = Source("data", "row", table.index)
-        return pd.Series(column_of_ends(table, ends, source), index=table.index)
+        table, ends = table_with_ends(data, columns, source)
+        source = replace(source, places=table.index)
+        array = column_of_ends(table, ends, source)
+        source.warn_of_invalid()
+        return pd.Series(array, index=table.index)
     if not is_list_like(data) or isinstance(data, Mapping | set | frozenset):
         raise TypeError(
             f"data must be a table, a Series or a sequence; got {shown(data)}. For one number, "
@@ -87,24 +96,33 @@ def to_fuzzy(
     cells = data if isinstance(data, pd.Series) else pd.Series(list(data), dtype=object)
     if is_fuzzy(cells) and key is None and cells.dtype != object:
         return pd.Series(fuzzy_array(cells), cells.index, name=cells.name, copy=True)
-    where = Source("data", "row", cells.index).at
-    array = (
-        FuzzyArray(from_cells(cells, where, decimal)) if key is None else decoded(cells, key, where)
-    )
+    source = replace(source, places=cells.index)
+    if key is None:
+        array = FuzzyArray(from_cells(cells, source.at, decimal, source))
+    else:
+        array = decoded(cells, key, source.at, source)
+    source.warn_of_invalid()
     return pd.Series(array, index=cells.index, name=cells.name)
 
 
 def column_of_ends(table: pd.DataFrame, ends: Ends, source: Source) -> FuzzyArray:
     """Return the numbers of a table's rows. One that lacks an end is missing."""
-    absent = table[ends.distinct].isna().to_numpy()
-    mask = absent.sum(axis=1) > 0
-    if (partly := mask & ~absent.all(axis=1)).any():
+    given = outline_by(table, Ends(tuple(ends.distinct)), source)
+    mask = np.isnan(given).sum(axis=1) > 0
+    if (partly := mask & ~np.isnan(given).all(axis=1)).any():
         warn_caller(
             f"{source.at(int(partly.argmax()))}: only some of {shown(ends.distinct)} are filled "
             f"in, so the answer counts as missing. That holds for {partly.sum()} in all."
         )
-    complete = table_polygons(table[~mask], ends, source.of_rows(~mask))
-    return FuzzyArray(with_gaps(complete, mask))
+    with np.errstate(invalid="ignore"):
+        is_plain = not (ends.has_arms or ends.half_width)
+        outline = given if is_plain else outline_by(table, ends, source)
+        is_invalid = ~mask & (~np.isfinite(outline).all(axis=1) | falls(outline))
+    if is_invalid.any() and not source.skip(is_invalid):
+        table_polygons(table[~mask], ends, source.of_rows(~mask))  # which says what is wrong
+    mask = mask | is_invalid
+    complete = straightened(outline[~mask])[:, AS_FOUR[outline.shape[1]]]
+    return FuzzyArray(with_gaps(Polygons.from_ends(complete), mask))
 
 
 def code_of(cell: Any) -> Hashable:
@@ -120,7 +138,7 @@ def check_key(key: object) -> None:
 
 
 def decoded(
-    cells: "pd.Series[Any]", key: Mapping[Any, Any], where: Callable[[int], str]
+    cells: "pd.Series[Any]", key: Mapping[Any, Any], where: Callable[[int], str], source: Source
 ) -> FuzzyArray:
     """Return the number that each code stands for."""
     entries = list(key)
@@ -131,7 +149,8 @@ def decoded(
     codes, distinct = pd.factorize(cells.astype(object))
     places = [exact.get(cell, loose.get(code_of(cell))) for cell in distinct]
     for code, (cell, place) in enumerate(zip(distinct, places, strict=True)):
-        if place is None and not (isinstance(cell, str) and is_missing(cell)):
+        is_unknown = place is None and not (isinstance(cell, str) and is_missing(cell))
+        if is_unknown and not source.skip(codes == code):
             raise ValueError(
                 f"{where(int((codes == code).argmax()))}: each code must be in key, which has "
                 f"{shown(entries)}; got {shown(cell)}. If it means no answer, map it to None."

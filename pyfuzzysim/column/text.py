@@ -2,31 +2,37 @@
 
 import math
 import re
-from array import array
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.cell_text import DECIMAL, bare
 from pyfuzzysim._utils.progress import tracked
-from pyfuzzysim.core.polygons import Polygons, from_runs
+from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs
+from pyfuzzysim.frames.ends import AS_FOUR, falls
 from pyfuzzysim.frames.tidy import checked_polygons
 
 _END = re.compile(rf"\s*({DECIMAL})(?:/({DECIMAL}))?\s*")
 _BRACKETS = (
     "()",
     "[]",
+    *("(]", "[)"),
     "{}",
     "<>",
     "\N{MATHEMATICAL LEFT ANGLE BRACKET}\N{MATHEMATICAL RIGHT ANGLE BRACKET}",
 )
+_UNSIGNED = r"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?"
+_RANGE = re.compile(rf"({_UNSIGNED}) ?(?:-|\N{{EN DASH}}|to) ?({_UNSIGNED})")
+_YEAR = re.compile(r"(18|19|20|21)[0-9][0-9]")
+# As programs write two to four ends.
+_PLAIN = re.compile(r"(?:[(\[](?:[-+.0-9eE]+, ){1,3}[-+.0-9eE]+[)\]]\n)*+")
 _CUT = rf"{DECIMAL}: \[{DECIMAL}, {DECIMAL}\]"
 _CUTS = re.compile(rf"\{{{_CUT}(?:, {_CUT})+\}}")
-_WITHOUT_MARKS = str.maketrans("", "", "{}[]:,")
+_AS_SPACES = str.maketrans("(){}[]:,", " " * 8)
 _CELLS_AT_ONCE = 1000
 
 
@@ -97,7 +103,22 @@ def is_bracketed(cell: str) -> bool:
     return _unwrapped(cell)[1]
 
 
+def _range(cell: str) -> list[float] | None:
+    """Return the ends of a range such as 5-15, unless it may be a date."""
+    if not (found := _RANGE.fullmatch(bare(cell))):
+        return None
+    low, high = map(float, found.groups())
+    return None if _YEAR.fullmatch(found[1]) and high - low <= 10 else [low, high]
+
+
+def may_be_a_label(cell: str) -> bool:
+    """Tell whether a cell is an interval in a form that classes, such as of age, also have."""
+    return bare(cell)[:1] + bare(cell)[-1:] in ("(]", "[)") or _range(cell) is not None
+
+
 def _read(cell: str) -> _Cell:
+    if ends := _range(cell):
+        return _Cell(ends, ends)
     text, has_brackets = _unwrapped(cell)
     text = re.sub(r"\s*/\s*", "/", text) if "/" in text else text
     parts = text.split(",")
@@ -116,38 +137,90 @@ def _read(cell: str) -> _Cell:
 
 def count_of_ends(cell: str) -> int:
     """Return how many ends a cell has, by the reading that gives the most; 0 if it is no number."""
+    if cell[:2].isalpha():
+        return 0
     if _CUTS.fullmatch(cell.strip()):
         return 4
+    if may_be_a_label(cell):
+        return 0
     return max(len(ends or ()) for ends in _read(cell))
 
 
-def parse(cells: Sequence[str], decimal: str | None, where: Callable[[int], str]) -> Polygons:
-    """Return the number in each cell. `where` names a cell's place for an error."""
+def parse(
+    cells: Sequence[str],
+    decimal: str | None,
+    where: Callable[[int], str],
+    is_invalid: BoolArray | None = None,
+) -> Polygons:
+    """Return the number in each cell. `where` names a cell's place for an error.
+
+    With `is_invalid`, a cell that is no fuzzy number is marked there instead, and gives 0.
+    """
+    ends, curves = _plain_ends(cells), dict[int, FloatArray]()
+    if ends is None:
+        ends, curves = _any_ends(cells, decimal, where)
+    is_unread = np.isnan(ends[:, 0])
+    if is_invalid is not None:
+        is_invalid[:] = is_unread | falls(ends)
+        ends[is_invalid] = 0
+    elif is_unread.any():
+        at = int(is_unread.argmax())
+        raise ValueError(
+            f"{where(at)}: a fuzzy number must be one to four numbers, such as (1, 2, 4); "
+            f"got {shown(cells[at])}. For codes or words, pass key=."
+        )
+    polygons = Polygons.from_ends(ends)
+    if curves:
+        alpha, lower, upper = np.concatenate(list(curves.values())).reshape(-1, 3).T
+        counts, places = (
+            np.array([len(each) // 3 for each in curves.values()]),
+            np.arange(len(cells)),
+        )
+        places[list(curves)] = len(cells) + np.arange(len(curves))
+        polygons = (
+            concatenated([polygons, from_runs(counts, alpha, lower, upper, "The text")])
+            .take(places)
+            .compact()
+        )
+    return checked_polygons(polygons, lambda at: f"{where(at)}, {shown(cells[at])}")
+
+
+def _plain_ends(cells: Sequence[str]) -> FloatArray | None:
+    """Read all cells at once, if each has the usual form."""
+    text = "\n".join([*cells, ""])
+    if not _PLAIN.fullmatch(text) or text.count("\n") != len(cells):
+        return None
+    try:
+        values = np.array(text.translate(_AS_SPACES).split(), dtype=float)
+    except ValueError:
+        return None
+    letters = np.frombuffer(text.encode(), np.uint8)
+    commas = np.flatnonzero(letters == ord(",")).searchsorted(np.flatnonzero(letters == ord("\n")))
+    counts = np.diff(commas, prepend=0) + 1
+    places = (counts.cumsum() - counts)[:, np.newaxis] + np.array(list(AS_FOUR.values()))[
+        counts - 1
+    ]
+    return values[places] if np.isfinite(values).all() else None
+
+
+def _any_ends(
+    cells: Sequence[str], decimal: str | None, where: Callable[[int], str]
+) -> tuple[FloatArray, dict[int, FloatArray]]:
+    """Return each cell's four ends, NaN if it has none, and the cuts of the curves."""
     readings: dict[int, _Cell] = {}
     curves: dict[int, FloatArray] = {}
     for part in tracked(batches(len(cells), 1, _CELLS_AT_ONCE)):
         for at, cell in enumerate(cells[part], part.start):
             if _CUTS.fullmatch(cell.strip()):
-                curves[at] = np.array(cell.translate(_WITHOUT_MARKS).split(), dtype=float)
+                curves[at] = np.array(cell.translate(_AS_SPACES).split(), dtype=float)
             else:
                 readings[at] = _read(cell)
-    chosen = _choose(readings, decimal, lambda at: f"{where(at)}: {shown(cells[at])}")
-    values, counts = array("d"), np.full(len(cells), 2)
-    for at, cell in enumerate(cells):
-        if at in curves:
-            counts[at] = len(curves[at]) // 3
-            values.frombytes(curves[at].tobytes())
-        elif (ends := chosen[at]) is not None:
-            inner = ends[1:-1] or ends
-            values.extend((0, ends[0], ends[-1], 1, inner[0], inner[-1]))
-        else:
-            raise ValueError(
-                f"{where(at)}: a fuzzy number must be one to four numbers, such as (1, 2, 4); "
-                f"got {shown(cell)}. For codes or words, pass key=."
-            )
-    alpha, lower, upper = np.array(values).reshape(-1, 3).T
-    polygons = from_runs(counts, alpha, lower, upper, "The text")
-    return checked_polygons(polygons, lambda at: f"{where(at)}, {shown(cells[at])}")
+    ends = np.zeros((len(cells), 4))
+    for at, own in _choose(
+        readings, decimal, lambda at: f"{where(at)}: {shown(cells[at])}"
+    ).items():
+        ends[at] = np.nan if own is None else [own[place] for place in AS_FOUR[len(own)]]
+    return ends, curves
 
 
 def _choose(

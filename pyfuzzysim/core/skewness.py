@@ -69,8 +69,13 @@ def is_skewed(points: FloatArray, rounding: Any = 0.0) -> BoolArray:
     return np.abs(_skewness(first_scores(centred(points), rounding))) > least
 
 
-def are_skewed_and_unequal(groups: Sequence[FloatArray], rounding: Any = 0.0) -> BoolArray:
-    """Tell whether the groups' skewness is harmful, as it is where it does not cancel."""
+def are_skewed_and_unequal(
+    groups: Sequence[FloatArray], rounding: Any = 0.0, are_ranges: bool = False
+) -> BoolArray:
+    """Tell whether the groups' skewness is harmful, as it is where it does not cancel.
+
+    Ranges of a covariate mix scatters, which look like skewness, so more evidence is asked of them.
+    """
     sizes = np.array([[group.shape[1]] for group in groups])
     pooled = first_scores(np.concatenate(list(map(centred, groups)), axis=1), rounding)
     scores = np.split(pooled, sizes.cumsum()[:-1], axis=1)
@@ -79,7 +84,7 @@ def are_skewed_and_unequal(groups: Sequence[FloatArray], rounding: Any = 0.0) ->
 
     weights = sizes * np.array([(each**2).mean(axis=1) for each in scores]) ** 1.5
     common = _ratio((weights * skews).sum(axis=0), np.linalg.norm(weights * errors, axis=0))
-    found = is_harmful & (np.abs(common) > 2)
+    found = is_harmful & (np.abs(common) > 2 + are_ranges)
     if found.any():
         # Small groups hide unequal scatter from any test, so less evidence is asked of them.
         level = np.clip(50 / sizes.min() ** 2, 0.05, 1)
@@ -88,7 +93,7 @@ def are_skewed_and_unequal(groups: Sequence[FloatArray], rounding: Any = 0.0) ->
     z = _ratio(skews, errors)
     z *= np.where(z.max(axis=0) < -z.min(axis=0), -1, 1)
     # The bound grows as the range of that many normal variables does.
-    differ = (z.min(axis=0) < 0.5) & (np.ptp(z, axis=0) > 2.8 + math.log(len(groups)))
+    differ = (z.min(axis=0) < 0.5) & (np.ptp(z, axis=0) > 2.8 + are_ranges + math.log(len(groups)))
     return found | (is_harmful & differ)
 
 

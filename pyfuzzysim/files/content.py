@@ -15,7 +15,7 @@ from typing import Any
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_FILE_BYTES
 from pyfuzzysim._utils.warning import warn_caller
-from pyfuzzysim.files.formats import FORMATS
+from pyfuzzysim.files.formats import FORMATS, OTHER_FORMATS
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -89,10 +89,13 @@ def check_file_size(size: int, name: str) -> None:
 
 def format_of(content: bytes | str, name: str) -> str:
     """Tell the format from the content, since names mislead."""
-    if isinstance(content, str):
-        return "text"
-    if content.startswith(b"%PDF"):
-        raise ValueError(f"{name} must be {_FORMATS}; got a PDF file.")
+    content = content[:4096].encode(errors="replace") if isinstance(content, str) else content
+    for kind, start in OTHER_FORMATS.items():
+        if re.match(start, content):
+            raise ValueError(
+                f"{name} must be {_FORMATS}; got {kind}. If pandas or another library reads its "
+                "table, pass that DataFrame to read_table."
+            )
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return "workbook"
     if _R_FILE.match(content):

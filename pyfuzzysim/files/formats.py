@@ -1,13 +1,22 @@
 """The formats whose columns come with their types."""
 
 import io
+import json
+import tempfile
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.limits import MAX_EMPTY_CELLS, MAX_FILE_BYTES, check_rows
+from pyfuzzysim.frames.rows import is_cuts_record
 from pyfuzzysim.headers.trapezoids import with_index_as_label
+
+# The key in a table's ``attrs`` under which each value label has its code.
+CODES = "value_codes"
 
 
 class Format(NamedTuple):
@@ -37,4 +46,113 @@ def _read_parquet(content: bytes, name: str) -> pd.DataFrame:
     )
 
 
-FORMATS = {"Parquet": Format(rb"PAR1", _read_parquet)}
+def _read_labelled(reader: str, content: bytes, name: str) -> pd.DataFrame:
+    """Read SPSS or Stata. Declared missing codes become NA, and value labels categories."""
+    try:
+        import pyreadstat
+    except ImportError as error:
+        raise ImportError(
+            "Reading SPSS and Stata needs pyreadstat, from the 'files' extra: pip install "
+            "pyreadstat"
+        ) from error
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "file")).write_bytes(content)
+        read = partial(getattr(pyreadstat, reader), str(path))
+        try:
+            about = read(metadataonly=True)[1]
+            most = MAX_FILE_BYTES // max(
+                8, sum(max(8, w) for w in about.variable_storage_width.values())
+            )
+            table, about = (
+                (None, about)
+                if (about.number_rows or 0) > most
+                else read(**{} if about.number_rows else {"row_limit": most + 1})
+            )
+        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
+            raise ValueError(f"{name} is a damaged SPSS or Stata file: {error}") from error
+    if table is None or len(table) > most:
+        raise ValueError(
+            f"{name}, unpacked, is over the limit of {MAX_FILE_BYTES:,} bytes. Read it in batches "
+            "with pyreadstat, and pass each to read_table."
+        )
+    codes = {}
+    for column, labels in about.variable_value_labels.items():
+        declared = {label: code for code, label in labels.items()}
+        # Where only some values have a label, such as the ends of a scale, they stay numbers.
+        if len(declared) == len(labels) and table[column].dropna().isin(list(labels)).all():
+            table[column], codes[column] = (
+                pd.Categorical(table[column].map(labels), list(declared)),
+                declared,
+            )
+    table.attrs[CODES] = codes
+    return table
+
+
+def _read_json(content: bytes, name: str) -> pd.DataFrame:
+    """Read a list of records, also on lines of their own or under a key; or a dict of columns."""
+    try:
+        try:
+            found = json.loads(content)
+        except json.JSONDecodeError as error:
+            if "Extra data" not in error.msg:
+                raise
+            found = [json.loads(line) for line in content.splitlines() if line.strip()]
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{name} is damaged JSON: {error}") from None
+    if isinstance(found, dict):
+        lists = [each for each in found.values() if _are_records(each)]
+        sizes = {len(each) if isinstance(each, list | dict) else -1 for each in found.values()}
+        if not lists and len(sizes) == 1 and sizes != {-1}:
+            return pd.DataFrame(found).reset_index(drop=True)
+        found = lists[0] if len(lists) == 1 else found
+    if not _are_records(found):
+        raise ValueError(
+            f"{name} must hold one list of records, with a row in each; got {shown(found)}."
+        )
+    records = list(map(_flat, found))
+    cells = len(records) * len({key for record in records for key in record})
+    if cells > max(MAX_EMPTY_CELLS, 20 * sum(map(len, records))):
+        raise ValueError(
+            f"{name} has records with so many different keys that their empty cells are over the "
+            f"limit of {MAX_EMPTY_CELLS:,}."
+        )
+    return pd.DataFrame(records)
+
+
+def _are_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(v, dict) for v in value)
+
+
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    """Give each entry of an inner record a column. A missing record leaves them all empty."""
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        if isinstance(value, dict) and not is_cuts_record(value):
+            flat |= {f"{key}_{inner}": each for inner, each in value.items()}
+        elif value is not None:
+            flat[key] = value
+    return flat
+
+
+FORMATS = {
+    "Parquet": Format(rb"PAR1", _read_parquet),
+    "SPSS": Format(rb"\$FL[23]", partial(_read_labelled, "read_sav")),
+    "Stata": Format(rb"<stata_dta>|[h-s][\x01\x02]\x01", partial(_read_labelled, "read_dta")),
+    "JSON": Format(rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"', _read_json),
+}
+# Formats that are not read, by how they begin, so that an error can name them.
+OTHER_FORMATS = {
+    "a PDF file": rb"%PDF",
+    "a SAS file": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
+    "a Feather or Arrow file": rb"ARROW1|FEA1",
+    "an HDF5 file": rb"\x89HDF",
+    "a MATLAB file": rb"MATLAB \d",
+    "an SQLite database": rb"SQLite format 3",
+    "a DuckDB database": rb"(?s).{8}DUCK",
+    "a NumPy file": rb"\x93NUMPY",
+    "a pickle": rb"\x80[\x02-\x05]",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8",
+    "an archive": rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd",
+    "an RTF document": rb"\{\\rtf",
+    "an HTML or XML file": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)",
+}

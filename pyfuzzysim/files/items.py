@@ -1,24 +1,38 @@
 """Turn the items of a table into fuzzy columns: by their ends, their text, or their codes."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import from_cells
 from pyfuzzysim.column.conversion import code_of, column_of_ends, decoded
-from pyfuzzysim.column.text import count_of_ends, is_bracketed
+from pyfuzzysim.column.text import count_of_ends, is_bracketed, may_be_a_label
 from pyfuzzysim.files.text.numerals import is_numeral
-from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.frames.columns import Source, holds_numbers, layout_of
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
-from pyfuzzysim.headers.detection import ends_by_position, find_items, is_id_name
+from pyfuzzysim.headers.detection import (
+    ends_by_position,
+    find_items,
+    has_ends_by_position,
+    is_id_name,
+    items_by_name,
+    several_items,
+)
+from pyfuzzysim.headers.long import widened
+from pyfuzzysim.headers.readings import options_text, other_readings
 from pyfuzzysim.headers.roles import columns_of, given_ends
 
 _ROWS_JUDGED = 200
+
+
+ItemEnds = dict[Hashable, Ends]
 
 
 def given_items(numbers: object, names: list[Hashable], name: str) -> dict[Hashable, Ends]:
@@ -51,8 +65,8 @@ def _answers(column: "pd.Series[Any]") -> list[Any]:
 
 def holds_fuzzy_numbers(column: "pd.Series[Any]") -> bool:
     """Tell whether a column is fuzzy, or most of its cells are the text of a fuzzy number."""
-    if is_fuzzy(column) or column.dtype.kind != "O":
-        return is_fuzzy(column)
+    if (kind := column.dtype.kind) != "O" or is_fuzzy(column):
+        return kind in "Oc"
     cells = [cell for cell in _answers(column) if not (isinstance(cell, str) and is_numeral(cell))]
     # Two bare numbers, as in "12 34", are too often something else.
     whole = [
@@ -62,6 +76,29 @@ def holds_fuzzy_numbers(column: "pd.Series[Any]") -> bool:
         and count_of_ends(c) >= (2 if is_bracketed(c) or ";" in c or ", " in c else 3)
     ]
     return 2 * len(whole) >= len(cells) > 0
+
+
+def _holds_intervals(name: Hashable, column: "pd.Series[Any]") -> bool:
+    """Tell whether a column's cells may be fuzzy numbers, in a form that labels have too."""
+
+    def counts(cell: Any) -> bool:
+        if isinstance(cell, str):
+            return may_be_a_label(cell) or ("." in cell and count_of_ends(cell) == 2)
+        is_list = isinstance(cell, list | tuple | np.ndarray) and 2 <= len(cell) <= 4
+        return isinstance(cell, pd.Interval) or (is_list and all(map(is_number, cell)))
+
+    cells = _answers(column) if column.dtype.kind == "O" and not is_id_name(name) else []
+    has_dates = re.search(
+        r"(?i)\b(date|day|month|year|season)\b", str(name).replace("_", " ")
+    ) or any(isinstance(cell, str) and re.search(r"(^|-)0[0-9]", cell) for cell in cells)
+    return not has_dates and 5 * sum(map(counts, cells)) >= 4 * len(cells) > 0
+
+
+def items_in_cells(table: pd.DataFrame) -> list[Hashable]:
+    """Return the columns of intervals that count as items where nothing else does."""
+    if has_ends_by_position(table):
+        return []
+    return [name for name, column in table.items() if _holds_intervals(name, column)]
 
 
 def _holds_codes(name: Hashable, column: "pd.Series[Any]", codes: set[Hashable]) -> bool:
@@ -80,7 +117,50 @@ def found_items(table: pd.DataFrame, key: Any, source: Source) -> dict[Hashable,
     for name, column in table.drop(columns=list(used)).items():
         if holds_fuzzy_numbers(column) or (key and _holds_codes(name, column, codes)):
             items[name] = Ends((name,))
+    if not (items or key):
+        items = {name: Ends((name,)) for name in items_in_cells(table)}
     return items if items or key else {"number": ends_by_position(table, source)}
+
+
+def check_listed(table: pd.DataFrame, numbers: Any, items: ItemEnds, source: Source) -> None:
+    """Refuse a list of plain columns, which are more likely one item's ends than crisp items."""
+    plain = [
+        name for name in items if not isinstance(numbers, Mapping) and holds_numbers(table[name])
+    ]
+    if len(plain) > 1:
+        option = (
+            options_text(table, other_readings(table, plain, source), source)
+            if len(plain) <= 4
+            else ""
+        )
+        raise ValueError(
+            f"numbers must list columns of text, or of codes with key=; got the plain columns "
+            f"{shown(plain)}. {f'For the ends of one item, pass {option}. ' * bool(option)}For "
+            f"crisp items, pass numbers={ {name: name for name in plain} }."
+        )
+
+
+def one_item(
+    table: pd.DataFrame, ends: Ends | None, decimal: str | None, source: Source
+) -> tuple[pd.DataFrame, Source, Ends | None]:
+    """Prepare a table for `table_to_frame`, where its item is in cells or has a row an end."""
+    if ends is None and not layout_of(table.columns):
+        named = items_by_name(table, only_one=True)
+        whole = [name for name, column in table.items() if holds_fuzzy_numbers(column)]
+        if not (named or whole):
+            table, source = widened(table, source)
+            whole = items_in_cells(table)
+        if whole and not (
+            len(named) == 1 and named[0].series == "a" and not is_fuzzy(table[whole[0]])
+        ):
+            if len(whole) + len(named) > 1:
+                choices = {name: f"columns={[name]!r}" for name in whole}
+                raise several_items(choices | {item.name or "number": "" for item in named}, source)
+            ends = Ends((whole[0],))
+    if ends is not None and len(ends.columns) == 1:
+        table = table.copy()
+        table[ends.columns[0]] = fuzzy_column(table, ends, None, decimal, source)
+    return table, source, ends
 
 
 def fuzzy_column(
@@ -97,8 +177,8 @@ def fuzzy_column(
         return f"{source.at(row)}, column {cells.name!r}"
 
     if key is not None and not holds_fuzzy_numbers(cells):
-        return decoded(cells, key, where)
-    return FuzzyArray(from_cells(cells, where, decimal))
+        return decoded(cells, key, where, source)
+    return FuzzyArray(from_cells(cells, where, decimal, source))
 
 
 def with_fuzzy_columns(
@@ -118,11 +198,10 @@ def with_fuzzy_columns(
             f"{source.name}: the item {clashes[0]!r} has the name of another column. Give it its "
             f"own, as in numbers={{'item': {items[clashes[0]].as_value()}}}."
         )
-    places = {
-        name: table.columns.get_indexer(pd.Index(e.distinct)).min() for name, e in items.items()
-    }
+    place: dict[Hashable, int] = {name: at for at, name in enumerate(table.columns)}
+    places = {name: min(map(place.__getitem__, e.distinct)) for name, e in items.items()}
     columns: list[tuple[int, Hashable, Any]] = [
-        (place, name, table[name]) for place, name in enumerate(table.columns) if name not in used
+        (at, name, table[name].array) for name, at in place.items() if name not in used
     ]
     columns += [
         (places[n], n, fuzzy_column(table, e, key, decimal, source)) for n, e in items.items()

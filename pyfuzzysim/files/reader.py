@@ -1,9 +1,10 @@
 """Read a fuzzy sample, or a table with several fuzzy items, from a file."""
 
+from __future__ import annotations  # so that help shows aliases, not their expansions
+
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 import pandas as pd
 
@@ -13,20 +14,22 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.conversion import check_key
 from pyfuzzysim.column.tables import nest
 from pyfuzzysim.files.items import (
+    ItemEnds,
+    check_listed,
     found_items,
-    fuzzy_column,
     given_item,
     given_items,
     holds_fuzzy_numbers,
+    one_item,
     with_fuzzy_columns,
 )
 from pyfuzzysim.files.r.objects import Reading
-from pyfuzzysim.files.sources import ItemEnds, ReadOptions, open_table
-from pyfuzzysim.frames.columns import Source, layout_of
-from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.files.sources import ReadOptions, open_table
+from pyfuzzysim.files.typed import with_numeric_ends
+from pyfuzzysim.frames.columns import layout_of
 from pyfuzzysim.frames.identity import separating_columns
-from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.headers.detection import items_by_name, several_items
+from pyfuzzysim.headers.detection import items_by_name
+from pyfuzzysim.headers.long import widened
 from pyfuzzysim.headers.tables import MISSING_CHOICES, table_to_frame
 
 
@@ -45,7 +48,7 @@ def read_sample(
     encoding: str | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    r"""Read a fuzzy sample from CSV, TSV, a workbook, Parquet or one of R's files.
+    r"""Read a fuzzy sample from text, a workbook, Parquet, JSON, or a file of SPSS, Stata or R.
 
     The file holds a table with one fuzzy item, or a frame in either layout. The header's words
     tell which columns are the item's, and the others become labels. Encoding, separator, decimal
@@ -101,27 +104,8 @@ def read_sample(
     )
     if r_parts is not None:
         return Reading(source.name, None, columns, increases, missing).frame(r_parts)
-    ends = items[""] if items else _cell_item(table, source)
-    if ends is not None and len(ends.columns) == 1:
-        table = table.copy()
-        table[ends.columns[0]] = fuzzy_column(table, ends, None, decimal, source)
+    table, source, ends = one_item(table, items[""] if items else None, decimal, source)
     return table_to_frame(table, ends, increases, missing, source)
-
-
-def _cell_item(table: pd.DataFrame, source: Source) -> Ends | None:
-    """Return the one column with a fuzzy number in each cell, if that is the table's item."""
-    if layout_of(table.columns):
-        return None
-    whole = [name for name, column in table.items() if holds_fuzzy_numbers(column)]
-    if not whole:
-        return None
-    named = items_by_name(table, only_one=True)
-    if len(named) == 1 and named[0].series == "a" and not is_fuzzy(table[whole[0]]):
-        return None
-    if len(whole) + len(named) > 1:
-        choices = {name: f"columns={[name]!r}" for name in whole}
-        raise several_items(choices | {item.name or "number": "" for item in named}, source)
-    return Ends((whole[0],))
 
 
 def _names_in(choices: Iterable[Any]) -> list[Any]:
@@ -135,10 +119,11 @@ def _names_in(choices: Iterable[Any]) -> list[Any]:
 
 @with_bar
 def read_table(
-    path: str | os.PathLike[str] | IO[Any],
+    path: str | os.PathLike[str] | IO[Any] | pd.DataFrame,
     *,
     numbers: Mapping[Hashable, Any] | Sequence[Hashable] | None = None,
     key: Mapping[Any, Any] | None = None,
+    invalid: Literal["raise", "na"] = "raise",
     sheet: str | int | None = None,
     name: str | None = None,
     header: bool | None = None,
@@ -154,14 +139,16 @@ def read_table(
 
     Parameters
     ----------
-    path : path or open file
-        As for `read_sample`.
+    path : path, open file or DataFrame
+        As for `read_sample`. A DataFrame, as from SQL, is read by the same rules.
     numbers : dict or list, optional
         The items, where they are not to be found so: each one's name with its columns, given as
         ``columns`` is for `read_sample`. Or a list of the columns with text or codes.
     key : dict, optional
         The number that each code or word stands for, as for `to_fuzzy`. Without `numbers`, it
         applies to every column of such codes that has no id's name.
+    invalid : {"raise", "na"}
+        Whether an answer that is no fuzzy number is an error, or becomes NA with a count.
     sheet, name, header, sep, decimal, encoding
         As for `read_sample`.
 
@@ -188,19 +175,30 @@ def read_table(
     def pick(names: list[Hashable], file: str) -> ItemEnds | None:
         return None if numbers is None else given_items(numbers, names, file)
 
-    options = ReadOptions(sheet, name, header, sep, decimal, encoding)
+    options = ReadOptions(
+        sheet, name, header, sep, decimal, encoding, as_choice(invalid, "invalid", ("raise", "na"))
+    )
     wanted = _names_in(numbers.values() if isinstance(numbers, Mapping) else [numbers])
     table, items, source, r_parts = open_table(path, options, wanted, pick, key)
     if r_parts is not None:
-        table, ends, source = Reading(source.name, None, None, False, "raise").table(
-            r_parts, numbers is not None or key is not None
-        )
-        items = pick(list(table.columns), source.name) or (ends and {"number": ends})
+        reading = Reading(source.name, None, None, False, "raise")
+        table, ends, own = reading.table(r_parts, numbers is not None or key is not None, source)
+        items, source = pick(list(table.columns), source.name) or (ends and {"number": ends}), own
+        table = with_numeric_ends(table, items, decimal, source)
+    if items is not None and key is None and numbers is not None:
+        check_listed(table, numbers, items, source)
     if items is None and (layout := layout_of(table.columns)):
         frame = table_to_frame(table, None, False, "raise", source)
         table = nest(frame, by=separating_columns(frame, layout))
-    source = replace(source, keyword="numbers")
+    elif not (
+        items
+        or key
+        or items_by_name(table, False)
+        or any(holds_fuzzy_numbers(c) for _, c in table.items())
+    ):
+        table, source = widened(table, source)
     table = with_fuzzy_columns(
         table, items or found_items(table, key, source), key, decimal, source
     )
+    source.warn_of_invalid()
     return table[sorted(table.columns, key=lambda column: column != "sample_id")]

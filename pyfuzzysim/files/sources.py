@@ -1,7 +1,7 @@
 """Get a typed table out of a file in any format."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -9,17 +9,16 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim.column.conversion import code_of
 from pyfuzzysim.files.content import as_utf8, format_of, load
-from pyfuzzysim.files.formats import FORMATS
+from pyfuzzysim.files.formats import CODES, FORMATS
+from pyfuzzysim.files.items import ItemEnds
 from pyfuzzysim.files.r.contents import take_apart
 from pyfuzzysim.files.text.body import find_table
 from pyfuzzysim.files.text.columns import typed_table
 from pyfuzzysim.files.text.delimited import DelimitedText
 from pyfuzzysim.files.text.rows import Sheet, Values
+from pyfuzzysim.files.typed import with_codes_for, with_numeric_ends
 from pyfuzzysim.files.workbooks.sheets import open_worksheet
 from pyfuzzysim.frames.columns import Source, check_unique_columns
-from pyfuzzysim.frames.ends import Ends
-
-ItemEnds = dict[Hashable, Ends]
 
 
 class Opened(NamedTuple):
@@ -41,6 +40,16 @@ class ReadOptions:
     sep: str | None
     decimal: str | None
     encoding: str | None
+    invalid: str | None = None  # where the caller has that argument
+
+    def source(self, name: str, unit: str = "row", places: Any = None) -> Source:
+        """Return the source of a table that is read with these options."""
+        found = Source(name, unit, places)
+        return (
+            found
+            if self.invalid is None
+            else replace(found.with_invalid(self.invalid), keyword="numbers")
+        )
 
     def __post_init__(self) -> None:
         if self.header is not None:
@@ -58,7 +67,7 @@ def open_table(
     only_one: bool = False,
 ) -> Opened:
     """Read a file. `pick` finds the caller's items, whose columns are `wanted`, in a header."""
-    content, name = load(path)
+    content, name = (b"", "The table") if isinstance(path, pd.DataFrame) else load(path)
     kind = format_of(content, name)
     for option, needed in (("sheet", "workbook"), ("name", "R file")):
         if (value := getattr(options, option)) is not None and kind != needed:
@@ -72,10 +81,22 @@ def open_table(
             Source(name),
             take_apart(content, options.name, options.encoding, name),
         )
-    if isinstance(content, bytes) and kind in FORMATS:
-        table = FORMATS[kind].read(content, name)
+    if isinstance(path, pd.DataFrame) or kind in FORMATS:
+        if isinstance(path, pd.DataFrame):
+            table, source = path.copy(), options.source(name, "row", path.index)
+        else:
+            table = FORMATS[kind].read(
+                content.encode() if isinstance(content, str) else content, name
+            )
+            source = options.source(name)
         check_unique_columns(table, name)
-        return Opened(table, pick(list(table.columns), name), Source(name))
+        items = pick(list(table.columns), name)
+        table = with_numeric_ends(
+            with_codes_for(table, key, items) if key else table, items, options.decimal, source
+        )
+        table.attrs.pop(CODES, None)
+        return Opened(table, items, source)
+
     values = Values(set(map(code_of, key or ())))
     sheet: Sheet
     if isinstance(content, bytes) and kind == "workbook":
@@ -85,7 +106,7 @@ def open_table(
         sheet = DelimitedText(content, options.sep, options.decimal, values, name)
     del content
     cells = find_table(sheet, wanted, options.header, values)
-    source = Source(sheet.name, "line", cells.table.index.to_numpy())
+    source = options.source(sheet.name, "line", cells.table.index.to_numpy())
     separator = sheet.separator
     del sheet
     table, items = typed_table(cells, pick, only_one, bool(key), options.decimal, separator, source)

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import BoolArray, By, FloatArray, Layout
-from pyfuzzysim._utils.arguments import is_number, shown
+from pyfuzzysim._utils.arguments import as_choice, is_number, shown
+from pyfuzzysim._utils.warning import warn_caller
 
 DTYPE_NAME = "fuzzy_number"
 END_NAMES = ("a1", "a2", "a3", "a4")
@@ -34,6 +35,33 @@ class Source:
     places: Any = None
     keyword: str = "columns"  # the caller's argument that names the ends, if it has one
     increases: bool | None = None  # the value of that argument, if the caller has it
+    takes_invalid: bool = False  # whether the caller has the argument ``invalid``
+    # With invalid="na", the rows of the answers that were no fuzzy numbers.
+    invalid: list[Any] | None = None
+
+    def with_invalid(self, invalid: object) -> Self:
+        """Return the source of a caller that has this value of ``invalid``."""
+        skips = as_choice(invalid, "invalid", ("raise", "na")) == "na"
+        return replace(self, takes_invalid=True, invalid=[] if skips else None)
+
+    def skip(self, where: BoolArray) -> bool:
+        """Note invalid answers in these rows, and tell whether they may become missing."""
+        if self.invalid is not None:
+            self.invalid.extend(
+                np.flatnonzero(where).tolist()
+                if self.places is None
+                else self.places[where].tolist()
+            )
+        return self.invalid is not None
+
+    def warn_of_invalid(self) -> None:
+        """Count the answers that were skipped."""
+        if self.invalid:
+            first = ", ".join(map(shown, list(dict.fromkeys(self.invalid))[:5]))
+            warn_caller(
+                f"{self.name}: {len(self.invalid):,} answer(s) are no fuzzy numbers, and became "
+                f"NA. The first are in {self.unit} {first}."
+            )
 
     def at(self, position: int) -> str:
         """Name the row at `position`."""

@@ -19,6 +19,7 @@ class Ends(NamedTuple):
 
     columns: tuple[Hashable, ...]
     has_arms: bool = False
+    half_width: float = 0  # for a centre and one column, that of an interval for each unit of it
 
     @property
     def distinct(self) -> list[Hashable]:
@@ -27,6 +28,9 @@ class Ends(NamedTuple):
 
     def as_value(self) -> str:
         """Return the value of ``columns=`` that asks for this reading."""
+        if self.half_width:
+            role = "radius" if self.half_width == 1 else "range"
+            return repr(dict(zip(("centre", role), self.columns, strict=True)))
         if not self.has_arms:
             return repr(list(self.columns))
         first, *inner, last = self.columns
@@ -38,18 +42,26 @@ class Ends(NamedTuple):
 def outline_by(table: pd.DataFrame, ends: Ends, source: Source) -> FloatArray:
     """Return the two to four ends of each row, unchecked, with NaN for the missing."""
     given = np.array([float_column(table, column, source) for column in ends.columns])
-    if ends.has_arms:
+    if ends.half_width:
+        given = given[0] + np.outer([-1, 1], ends.half_width * given[1])
+    elif ends.has_arms:
         given[0], given[-1] = given[1] - given[0], given[-2] + given[-1]
     return given.T
 
 
 def falls(outline: FloatArray) -> BoolArray:
     """Tell in which rows the ends fall from left to right by more than rounding."""
-    return np.asarray((np.diff(outline) < -ROUNDING * np.abs(outline[:, 1:])).any(axis=1))
+    return np.asarray(
+        (outline[:, 1:] < outline[:, :-1] - ROUNDING * np.abs(np.nan_to_num(outline[:, 1:]))).any(
+            axis=1
+        )
+    )
 
 
 class DisorderError(ValueError):
     """The ends of a row fall from left to right."""
+
+    row = 0
 
 
 def polygons_of_ends(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
@@ -63,12 +75,17 @@ def polygons_of_ends(table: pd.DataFrame, ends: Ends, source: Source) -> Polygon
     if not (outline[:, 1:] >= outline[:, :-1]).all():
         if (disorder := first_disorder(outline)) is not None:
             fault = _disorder(table, ends, outline, *disorder)
-            raise DisorderError(f"{source.at(disorder[0])}: {fault}")
+            error = DisorderError(f"{source.at(disorder[0])}: {fault}")
+            error.row = disorder[0]
+            raise error
         outline = straightened(outline)
     return Polygons.from_ends(outline[:, AS_FOUR[len(ends.columns)]])
 
 
 def _disorder(table: pd.DataFrame, ends: Ends, outline: FloatArray, row: int, at: int) -> str:
+    if ends.half_width:
+        width = ends.columns[1]
+        return f"a width must not be negative; got {table[width].iloc[row]} in {width!r}."
     if ends.has_arms and at in (0, len(ends.columns) - 2):
         arm = ends.columns[0 if at == 0 else -1]
         return f"an arm's length must not be negative; got {table[arm].iloc[row]} in {arm!r}."

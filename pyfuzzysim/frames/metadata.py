@@ -51,11 +51,11 @@ def constant_columns(
 
 def as_integers(text: "pd.Series[Any]") -> NDArray[np.int64] | None:
     """Return text as integers if all of it would be written back the same, as 007 would not."""
-    if not text.astype(object).str.fullmatch(r"-?[1-9][0-9]*|0", na=False).all():
-        return None
+    cells = text.tolist()
     try:
-        return text.to_numpy(dtype=object).astype(np.int64)
-    except OverflowError:
+        integers = list(map(int, cells))
+        return np.array(integers, np.int64) if list(map(str, integers)) == cells else None
+    except (OverflowError, TypeError, ValueError):
         return None
 
 

@@ -1,8 +1,9 @@
 """Which columns of a table hold the ends of its numbers: by their names, or else by position."""
 
+import itertools
 import re
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -12,27 +13,32 @@ from pyfuzzysim._utils.cell_text import bare, is_missing
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.frames.columns import REQUIRED, Source, holds_numbers
 from pyfuzzysim.frames.ends import Ends, falls, outline_by
-from pyfuzzysim.headers.readings import decided, option_text, options_text
+from pyfuzzysim.headers.readings import decided, fits, option_text, options_text
 from pyfuzzysim.headers.roles import given_ends
-from pyfuzzysim.headers.vocabulary import NamedItem, named_items, simplified
+from pyfuzzysim.headers.vocabulary import ASSUMED, NamedItem, named_items, simplified
 
 _NEVER_AN_END = re.compile(
     r"(unnamed\d*|level0|index|idx|(sample|row|case|user|subject|rater)?id|no|nr|num|number|row|obs"
     r"|case|item|subject|participant|respondent|rater|expert|judge|group|batch|year|original)"
 )
 _DATE_OR_TIME = re.compile(r"\s*(\d{1,4}([-./])\d{1,2}\2\d{1,4}|\d{4}-\d\d|\d{1,2}:\d\d)(?!\d).*")
-_ROWS_JUDGED = 1000
+_LAYOUT_NAMES = {
+    simplified(n): n for n in (*REQUIRED["cuts"], *REQUIRED["knots"], "knot", "original")
+}
+_ROWS_JUDGED, _COLUMNS_TRIED = 1000, 30
 
 
 def as_layout_name(name: Hashable) -> Hashable:
     """Return the column of our layouts that a name spells, as "Sample ID" does; else the name."""
-    known = (*REQUIRED["cuts"], *REQUIRED["knots"], "knot", "original")
-    return next((column for column in known if simplified(column) == simplified(name)), name)
+    return _LAYOUT_NAMES.get(simplified(name), name)
 
 
 def is_id_name(name: Hashable) -> bool:
     """Tell whether a column's name says that its numbers identify rather than measure."""
-    return bool(_NEVER_AN_END.fullmatch(simplified(name)))
+    return bool(
+        _NEVER_AN_END.fullmatch(simplified(name))
+        or re.search(r"([\W_][iI][dD]|[a-z]I[dD])$", str(name))
+    )
 
 
 def _may_be_an_end(column: "pd.Series[Any]") -> bool:
@@ -52,7 +58,8 @@ def _is_blank(column: "pd.Series[Any]") -> bool:
 def items_by_name(table: pd.DataFrame, only_one: bool) -> list[NamedItem]:
     """Return the items that the header names. The cells may still be text."""
     items = named_items(table.columns)
-    words = {c for item in items for c in item.columns if not _may_be_an_end(table[c])}
+    texts = {name for name, dtype in table.dtypes.items() if dtype.kind not in "iuf"}
+    words = {c for item in items for c in texts & {*item.columns} if not _may_be_an_end(table[c])}
     if words:  # such as a mode of transport beside its low and high fare
         items = named_items(table.columns, words)
     items = [item for item in items if item.series or not words.issuperset(item.columns)]
@@ -80,10 +87,14 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
     """Return the ends of each item that the header names; none where it names none."""
     items = items_by_name(table, only_one)
     used = {column for item in items for column in item.columns}
+    others = _numeric(table.drop(columns=list(used)))
     found: dict[str, Ends] = {}
     for item in items:
-        if item.series not in ("", "a") and set(_numeric(table)) - used:
+        if item.series not in ("", "a") and others:
             return {"": guessed(table, item.readings[0], source)}
+        if assumed := _with_a_warning(table, item, source):
+            found[item.name] = assumed
+            continue
         is_interval = not item.series and len(item.columns) == 2 and not item.readings[0].has_arms
         if is_interval and (around := _with_columns_between(table, item.readings[0], source)):
             if used <= set(around.columns):
@@ -92,7 +103,7 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
                 return {}
             found[item.name] = guessed(table, around, source)
             continue
-        if is_interval and _is_ambiguous_interval(table, item, used):
+        if is_interval and _is_ambiguous_interval(table, item, others):
             return {}
         if is_interval and len(items) == 1:
             _warn_of_a_centre(table, item.readings[0], source)
@@ -100,12 +111,25 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
     return found
 
 
+def _with_a_warning(table: pd.DataFrame, item: NamedItem, source: Source) -> Ends | None:
+    """Return the reading of an item that is one of those in `ASSUMED`."""
+    readings, rule = item.readings, item.assumed
+    if item.width is not None and holds_numbers(table[item.width]) and len(item.columns) == 3:
+        ends = min(readings, key=lambda each: falls(outline_by(table, each, source)).sum())
+        low, middle, high = outline_by(table, ends, source).T
+        if not ends.has_arms and np.allclose(middle - low, high - middle, 0.02, 0, equal_nan=True):
+            readings, rule = (Ends(ends.columns[::2]), ends), "midpoint"
+    return guessed(table, readings[0], source, rule, readings[1:]) if rule else None
+
+
 def _with_columns_between(table: pd.DataFrame, ends: Ends, source: Source) -> Ends | None:
     """Return an interval's columns with the one or two between them, if their values are too."""
-    first, last = table.columns.get_indexer(pd.Index(ends.columns))
+    first, last = (cast(int, table.columns.get_loc(name)) for name in ends.columns)
+    if last - first not in (2, 3):
+        return None
     run = list(table.columns[first : last + 1])
     are_numbers = all(holds_numbers(table[name]) and not _is_blank(table[name]) for name in run)
-    if len(run) not in (3, 4) or not are_numbers:
+    if not are_numbers:
         return None
     wider = Ends(tuple(run))
     return wider if falls(outline_by(table, wider, source)).mean() <= 0.5 else None
@@ -123,11 +147,18 @@ def _warn_of_a_centre(table: pd.DataFrame, ends: Ends, source: Source) -> None:
             return
 
 
-def _is_ambiguous_interval(table: pd.DataFrame, item: NamedItem, used: set[Hashable]) -> bool:
+def _is_ambiguous_interval(table: pd.DataFrame, item: NamedItem, others: list[Hashable]) -> bool:
     """Tell whether two named columns may be the arms of a centre with no name, or cuts."""
-    others = [name for name in _numeric(table) if name not in used]
     sides = {simplified(column) for column in item.columns}
     if others and sides in ({"left", "right"}, {"l", "r"}):
+        return True
+    # As in cost, cost_dl and cost_dr, or in any arms that are called left and right something.
+    stems = {side[:-1] for side in sides}
+    if (
+        sorted(side[-1] for side in sides) == ["l", "r"]
+        and len(stems) == 1
+        and any(min(stems).startswith(simplified(n)) for n in others)
+    ):
         return True
     levels = (set(table[name].dropna()) for name in others if as_layout_name(name) == "alpha")
     return any({0, 1} <= each and 0 <= min(each) <= max(each) <= 1 for each in levels)
@@ -160,18 +191,47 @@ def ends_by_position(table: pd.DataFrame, source: Source) -> Ends:
     if fault := _ambiguity_of(table, numeric):
         raise ValueError(
             f"{source.name}: cannot tell which columns hold the ends, as {fault}. The columns are "
-            f"{shown(list(table.columns))}. Name them, as a1..a4 or low, mid, high, or list them "
-            f"from left to right in {source.keyword}=."
+            f"{shown(list(table.columns))}. {advice_on_columns(table, source)}"
         )
     return guessed(table, Ends(tuple(numeric)), source)
 
 
-def guessed(table: pd.DataFrame, ends: Ends, source: Source) -> Ends:
-    """Warn of a reading by position. One that gives no valid numbers gets its error later."""
-    if len(table) and not (source.increases or falls(outline_by(table, ends, source)).any()):
+def advice_on_columns(table: pd.DataFrame, source: Source) -> str:
+    """Propose the longest runs of columns whose values rise in every row."""
+    names, runs = _numeric(table)[:_COLUMNS_TRIED], list[Ends]()
+    for size, start in itertools.product((4, 3, 2), range(len(names))):
+        run = tuple(names[start : start + size])
+        if (
+            len(run) == size
+            and not any(set(run) <= set(each.columns) for each in runs)
+            and fits(table, Ends(run), source)
+        ):
+            runs.append(Ends(run))
+    if runs and len(table):
+        return f"Name the ends. By the values, that may be {options_text(table, runs[:4], source)}."
+    return (
+        "No columns side by side rise in every row. Name the ends from left to right, or by their "
+        f"roles, in {source.keyword}=."
+    )
+
+
+def guessed(
+    table: pd.DataFrame,
+    ends: Ends,
+    source: Source,
+    rule: str = "position",
+    others: Sequence[Ends] = (),
+) -> Ends:
+    """Warn of an assumed reading. One that gives no valid numbers gets its error later."""
+    if (
+        len(table)
+        and not source.increases
+        and (fits(table, ends, source) or source.invalid is not None)
+    ):
+        options = options_text(table, [ends, *others], source) or option_text(ends, source)
         warn_caller(
-            f"{source.name}: the columns {list(ends.columns)} were taken as ends by their position "
-            f"alone. If that is right, pass {options_text(table, [ends], source)}."
+            f"{source.name}: the columns {ends.distinct} {ASSUMED[rule]}. To settle that, pass "
+            f"{options}."
         )
     return ends
 
@@ -201,3 +261,8 @@ def _ambiguity_of(table: pd.DataFrame, numeric: list[Hashable]) -> str | None:
     if counts_up and (len(codes) == len(first) or codes[-1] < second.min(initial=np.inf)):
         return f"the column {numeric[0]!r} counts up like an index or a group code"
     return None
+
+
+def has_ends_by_position(table: pd.DataFrame) -> bool:
+    """Tell whether a table has as many columns of numbers as a fuzzy number has ends."""
+    return 2 <= len(_numeric(table)) <= 4

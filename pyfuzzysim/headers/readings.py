@@ -1,6 +1,6 @@
 """Try the ways to read a table's columns on its data."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,19 +9,36 @@ from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import Ends, falls, outline_by
 
 
-def shown_by(table: pd.DataFrame, ends: Ends, source: Source) -> str:
-    """Return the first complete row as `ends` reads it."""
+def fits(table: pd.DataFrame, ends: Ends, source: Source) -> bool:
+    """Tell whether a reading makes a fuzzy number of every row that is filled in."""
     outline = outline_by(table, ends, source)
-    first = outline[~np.isnan(outline).any(axis=1)][:1]
-    return f"({', '.join(f'{end:.10g}' for end in first.ravel())})"
+    return not (falls(outline).any() or np.isinf(outline).any())
 
 
-def options_text(table: pd.DataFrame, readings: Sequence[Ends], source: Source) -> str:
-    """Return what to pass for each reading, and the first number that it gives."""
+def _preview(table: pd.DataFrame, ends: Ends, source: Source, row: int | None) -> str:
+    outline = outline_by(table, ends, source)
+    complete = np.flatnonzero(~np.isnan(outline).any(axis=1))
+    rows = {"the first number": complete[:1]} if row is None else {"that row": np.array([row])}
+    if row is not None:  # a row with equal cells does not tell readings apart
+        cells = np.sort(outline_by(table, Ends(tuple(ends.distinct)), source)[complete])
+        telling = complete[(np.diff(cells) > 0).all(axis=1)]
+        if len(telling) and row not in telling:
+            rows[source.at(telling[0]).removeprefix(f"{source.name}, ")] = telling[:1]
+    form = "{} as [{}]" if outline.shape[1] == 2 else "{} as ({})"
+    return " and ".join(
+        form.format(title, ", ".join(f"{end:.10g}" for end in outline[at].ravel()))
+        for title, at in rows.items()
+    )
+
+
+def options_text(
+    table: pd.DataFrame, readings: Sequence[Ends], source: Source, row: int | None = None
+) -> str:
+    """Return what to pass for each reading that fits, and what it makes of a row."""
     return "; or ".join(
-        f"{option_text(ends, source)}, which reads the first number as "
-        + shown_by(table, ends, source)
+        f"{option_text(ends, source)}, which reads {_preview(table, ends, source, row)}"
         for ends in readings
+        if fits(table, ends, source)
     )
 
 
@@ -38,25 +55,36 @@ def decided(table: pd.DataFrame, readings: Sequence[Ends], source: Source) -> En
     first, second = (outline_by(table, ends, source) for ends in (best, other))
     if np.array_equal(first, second, equal_nan=True):
         return best
+    typo = ""
+    if max(faults):
+        where = source.at(int(falls(second).argmax()))
+        typo = f" The other way, {where} is out of order; if it is mistyped, correct it."
     raise ValueError(
         f"{source.name}: the header does not say how to read {best.distinct}, and the data fit "
-        f"two ways. Pass {options_text(table, [best, other], source)}."
+        f"two ways. Pass {options_text(table, [best, other], source)}.{typo}"
     )
 
 
-def other_readings(table: pd.DataFrame, ends: Ends, source: Source) -> list[Ends]:
-    """Return the likeliest other readings of these columns that give valid numbers throughout."""
-    columns = tuple(ends.distinct)
-    means = outline_by(table, Ends(columns), source).mean(axis=0)
-    candidates = [Ends(tuple(columns[place] for place in means.argsort(kind="stable")))]
+def other_readings(table: pd.DataFrame, columns: Sequence[Hashable], source: Source) -> list[Ends]:
+    """Return the readings of these columns, in any layout that people use, that fit all rows."""
+    values = outline_by(table, Ends(tuple(columns)), source)
+    order = np.argsort(values[np.isfinite(values).all(axis=1)].sum(axis=0), kind="stable")
+    candidates = [Ends(tuple(columns[place] for place in order))]
     if len(columns) == 2:
-        candidates.append(Ends((columns[1], *columns), True))
-    else:
-        candidates += [Ends(columns, True), Ends((columns[-2], *columns[:-2], columns[-1]), True)]
-    outlines = {each: outline_by(table, each, source) for each in candidates}
-    valid = [each for each, outline in outlines.items() if not falls(outline).any()]
-    # Taking a centre for an arm's length makes the numbers far too wide.
-    return sorted(valid, key=lambda each: np.ptp(outlines[each], axis=1).mean())[:2]
+        centre, other = candidates[0].columns[::-1]
+        candidates += [
+            Ends((other, centre, other), True),
+            *(Ends((centre, other), False, h) for h in (1, 0.5)),
+        ]
+    else:  # the arms stand around the core, after it, or before it
+        before, second, after = columns[0], columns[1], columns[-1]
+        arranged = [columns, (columns[-2], *columns[:-2], after), (before, *columns[2:], second)]
+        candidates += [Ends(tuple(each), True) for each in arranged]
+    valid = [each for each in candidates if fits(table, each, source)]
+    # Taking a centre for an arm's length makes the numbers far too wide, so that comes last.
+    return sorted(
+        valid, key=lambda each: np.nansum(np.ptp(outline_by(table, each, source), axis=1))
+    )
 
 
 def option_text(ends: Ends, source: Source) -> str:

@@ -24,6 +24,9 @@ FORMS = (
 
 def ends_of_roles(roles: Mapping[str, Hashable]) -> Ends | None:
     """Return the ends that columns in these roles give; None if they give no number."""
+    for role, half_width in (("radius", 1), ("range", 0.5)):
+        if roles.keys() == {"centre", role}:
+            return Ends((roles["centre"], roles[role]), half_width=half_width)
     for form in FORMS:
         if set(form) == roles.keys():
             return Ends(tuple(roles[role] for role in form), form[0] in ("left", "spread"))
@@ -41,7 +44,8 @@ def given_ends(
         if ends is None or len(set(roles)) < len(roles):
             raise ValueError(
                 f"{rule} must have the roles a1 to a4; or a1 and a4, with any centre; or centre, "
-                f"or a2 and a3, with spread or with left and right; got {shown(list(columns))}."
+                "or a2 and a3, with spread or with left and right; or centre with radius or "
+                f"range; got {shown(list(columns))}."
             )
         return ends
     if isinstance(columns, str) or not isinstance(columns, Iterable):

@@ -45,7 +45,8 @@ def from_trapezoids(
     columns : list or dict, optional
         The columns of the ends, from left to right. Or columns by role, as in
         ``{"centre": "y", "left": "yl", "right": "yr"}``, where ``left`` and ``right`` are the
-        arms' lengths. ``spread`` stands for both, and ``a1`` to ``a4`` are the ends.
+        arms' lengths. ``spread`` stands for both, and ``a1`` to ``a4`` are the ends. A ``centre``
+        with a ``radius`` or a full ``range`` is an interval.
     increases : bool
         Whether the outer columns hold the arms' lengths ``a2 - a1`` and ``a4 - a3``.
 
@@ -131,14 +132,21 @@ def table_polygons(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
     try:
         return polygons_of_ends(table, ends, source)
     except DisorderError as error:
-        advice = ""
-        # A few faulty rows are typing errors. Many suggest that the columns mean something else.
-        if not source.increases and falls(outline_by(table, ends, source)).mean() >= 0.5:
-            advice = options_text(table, other_readings(table, ends, source), source)
-        if source.increases is not None and len(ends.columns) > 2:
-            advice = advice.replace(option_text(Ends(ends.columns, True), source), "increases=True")
-        advice = advice and f" If the columns mean something else, pass {advice}."
-        raise ValueError(f"{error}{advice}") from None
+        raise ValueError(f"{error}{_advice(table, ends, error.row, source)}") from None
+
+
+def _advice(table: pd.DataFrame, ends: Ends, row: int, source: Source) -> str:
+    faults = falls(outline_by(table, ends, source))
+    skip = ", or pass invalid='na'" * (source.takes_invalid and not faults.all())
+    # A few faulty rows are typing errors. Many suggest that the columns mean something else.
+    if source.increases or faults.mean() < 0.5:
+        return f" {faults.sum()} of {len(faults)} rows are so. Correct them{skip}."
+    others = options_text(table, other_readings(table, ends.distinct, source), source, row)
+    if source.increases is not None and len(ends.columns) > 2:
+        others = others.replace(option_text(Ends(ends.columns, True), source), "increases=True")
+    if not others:
+        return f" No other reading of these columns fits every row. Correct them{skip}."
+    return f" If the columns mean something else, pass {others}."
 
 
 def metadata_of(rest: pd.DataFrame, source: Source) -> RowMetadata:

@@ -24,7 +24,9 @@ WORDS = {
     "the other end": "pessimistic, pess, pes, worst",
     "the left end or arm": "l, left",
     "the right end or arm": "r, right",
-    "both arms": "spread, spr, radius, half width",
+    "both arms": "spread, spr",
+    "half an interval": "radius, rad, half width, half range",
+    "a whole interval": "range, width, w, length",
     "the support's lower end": "inf0",
     "the core's lower end": "inf1, m1",
     "the core's upper end": "sup1, m2",
@@ -34,9 +36,21 @@ WORDS = {
     "with a side, the support's end": "support, foot, outer",
     "nothing more": "bound, limit, value, guess, case, estimate, end, point",
 }
-(_LOW, _LEAST, _CENTRE, _HIGH, _MOST, _ONE, _OTHER, _LEFT, _RIGHT, _SPREAD, *_REST) = (
-    [word.replace(" ", "") for word in words.split(", ")] for words in WORDS.values()
-)
+(
+    _LOW,
+    _LEAST,
+    _CENTRE,
+    _HIGH,
+    _MOST,
+    _ONE,
+    _OTHER,
+    _LEFT,
+    _RIGHT,
+    _SPREAD,
+    _RADIUS,
+    _RANGE,
+    *_REST,
+) = ([word.replace(" ", "") for word in words.split(", ")] for words in WORDS.values())
 *_FOUR_ENDS, _ARM, _CORE, _SUPPORT, _FILLERS = _REST
 _SIDES = [*_LOW, *_LEAST, *_LEFT], [*_HIGH, *_MOST, *_RIGHT]
 
@@ -48,6 +62,7 @@ def _joined(first: list[str], second: list[str]) -> list[str]:
 _ROLE_WORDS = {
     **{"low": _LOW, "least": _LEAST, "high": _HIGH, "most": _MOST, "centre": _CENTRE},
     **{"one": _ONE, "other": _OTHER, "l": _LEFT, "r": _RIGHT, "spread": _SPREAD},
+    **{"radius": _RADIUS, "range": _RANGE},
     **{"left": _joined(_SIDES[0], _ARM), "right": _joined(_SIDES[1], _ARM)},
     "a1": _FOUR_ENDS[0] + _joined(_SIDES[0], _SUPPORT),
     "a2": ["a2", *_FOUR_ENDS[1], *_joined(_SIDES[0], _CORE)],
@@ -55,6 +70,18 @@ _ROLE_WORDS = {
     "a4": _FOUR_ENDS[3] + _joined(_SIDES[1], _SUPPORT),
 }
 _ROLE_OF = {word: role for role, words in reversed(_ROLE_WORDS.items()) for word in words}
+_PERCENTILE = re.compile(
+    r"(.*?)(?:(?<![a-z])(?:pct|percentile|perc|quantile|p|q)[ _.]?(\d\d?(?:\.5)?)"
+    r"|(?<![\d.])(\d\d?(?:\.5)?) ?(?:%|(?:th|st|nd|rd)[ _]?(?:percentile|pct)))(?!\d)(.*)",
+    re.IGNORECASE,
+)
+# Readings that are taken with a warning. The manual shows this table too.
+ASSUMED = {
+    "position": "were taken as ends by their position alone",
+    "percentiles": "are percentiles, and were taken as ends, though values can lie beyond them",
+    "width": "were taken as the centre and the width of an interval",
+    "midpoint": "were taken as an interval, as its midpoint and its width stand beside them",
+}
 _TOKEN = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Z]?[^\W\d_A-Z]+|[A-Z]|\d+")
 _LONGEST_NAME = 12  # tokens
 
@@ -65,6 +92,8 @@ class NamedItem(NamedTuple):
     name: str
     readings: tuple[Ends, ...]
     series: str = ""  # the letter, where they are numbered
+    assumed: str = ""  # a key of `ASSUMED`, if the first reading is taken with a warning
+    width: Hashable = None  # a column beside a triangle that may be its width
 
     @property
     def columns(self) -> list[Hashable]:
@@ -72,6 +101,7 @@ class NamedItem(NamedTuple):
         return self.readings[0].distinct
 
 
+@lru_cache(maxsize=2**16, typed=True)
 def simplified(name: Hashable) -> str:
     """Return a column's name without case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", str(name)).casefold()
@@ -96,6 +126,7 @@ def _splits(name: str) -> Iterator[tuple[str, str]]:
                 yield text[:cut].casefold(), text[cut:]
 
 
+@lru_cache(maxsize=2**16)
 def _stem(rest: str) -> str:
     return "".join(w for token in _TOKEN.findall(rest) if (w := token.casefold()) not in _FILLERS)
 
@@ -121,10 +152,24 @@ def _items_in(texts: tuple[str, ...], not_centres: frozenset[Hashable]) -> list[
                 if name not in own and not (each == "centre" and name in not_centres):
                     own.append(name)
             titles.setdefault(stem, rest.strip() if stem else "")
+    found = list(_percentiles(texts))
+    for stem, of_stem in roles.items():
+        if len({name for each in of_stem.values() for name in each}) > 1:  # every form needs two
+            found += [
+                *_series(titles.get(stem, ""), of_stem),
+                *_by_words(titles.get(stem, ""), of_stem),
+            ]
+    place: dict[Hashable, int] = {name: at for at, name in enumerate(texts)}
+
+    def is_adjacent(item: NamedItem) -> bool:
+        return max(map(place.__getitem__, item.columns)) - min(
+            map(place.__getitem__, item.columns)
+        ) < len(item.columns)
+
+    # Items that are named like ends, as in low_min, low_max, high_min, can be read across too.
+    side_by_side = {column for item in found if is_adjacent(item) for column in item.columns}
     found = [
-        item
-        for stem, own in roles.items()
-        for item in (*_series(titles.get(stem, ""), own), *_by_words(titles.get(stem, ""), own))
+        item for item in found if is_adjacent(item) or not side_by_side.issuperset(item.columns)
     ]
     chosen: list[NamedItem] = []
     taken: set[Hashable] = set()
@@ -132,7 +177,23 @@ def _items_in(texts: tuple[str, ...], not_centres: frozenset[Hashable]) -> list[
         if taken.isdisjoint(item.columns):
             chosen.append(item)
             taken.update(item.columns)
-    return sorted(chosen, key=lambda item: min(map(texts.index, map(str, item.columns))))
+    return sorted(chosen, key=lambda item: min(map(place.__getitem__, item.columns)))
+
+
+def _percentiles(names: Iterable[str]) -> Iterator[NamedItem]:
+    """Yield sets such as p5, p50, p95, which lie evenly about the median."""
+    sets: dict[str, list[tuple[float, str]]] = defaultdict(list)
+    for found in filter(None, map(_PERCENTILE.fullmatch, names)):
+        title = f"{found[1].rstrip('([_ .-')} {found[4].lstrip(')]_ .-')}".strip()
+        sets[title].append((float(found[2] or found[3]), found[0]))
+    for title, own in sets.items():
+        shares, columns = zip(*sorted(own), strict=True)
+        if (
+            2 <= len(own) <= 4
+            and shares[0] <= 25
+            and {a + b for a, b in zip(shares, shares[::-1], strict=True)} == {100}
+        ):
+            yield NamedItem(title, (Ends(columns),), assumed="percentiles")
 
 
 def _series(title: str, roles: dict[str, list[str]]) -> Iterator[NamedItem]:
@@ -154,8 +215,6 @@ def _series(title: str, roles: dict[str, list[str]]) -> Iterator[NamedItem]:
 
 
 def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[NamedItem]:
-    if len({name for columns in found.values() for name in columns}) < 2:  # every form needs two
-        return
     roles = {role: list(columns) for role, columns in found.items() if columns}
     if "other" in roles and "one" not in roles:  # beside worst, best is an end
         roles["one"] = [name for name in roles.get("centre", ()) if "best" in name.casefold()]
@@ -182,9 +241,16 @@ def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[NamedItem]:
             {"a1": sides["a1"], "a4": single.get("centre")},
         ]
     readings = list(dict.fromkeys(filter(None, map(_fullest, choices))))
+    widths = [role for role in ("radius", "range", "r") if role in single]
     if readings:
         best = max(readings, key=lambda ends: len(ends.distinct))
-        yield NamedItem(title, tuple(r for r in readings if set(r.columns) == set(best.columns)))
+        alike = tuple(each for each in readings if set(each.columns) == set(best.columns))
+        yield NamedItem(title, alike, width=next((single[w] for w in widths if w != "r"), None))
+    elif widths and "centre" in single and ("centre" in roles or widths[0] == "radius"):
+        centre, other = single["centre"], single[widths[0]]
+        halves = (0.5, 1) if widths[0] == "range" else (1, 0.5)
+        intervals = (Ends((centre, other), half_width=half) for half in halves)
+        yield NamedItem(title, (*intervals, Ends((other, centre, other), True)), assumed="width")
 
 
 def _fullest(roles: dict[str, str | None]) -> Ends | None:

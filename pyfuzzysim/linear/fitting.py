@@ -87,15 +87,15 @@ class Fit:
             found[str(term)] = Term(added, *self._cells(parts[term]))
         return found
 
-    def cells_of(self, contrast: FloatArray) -> IntArray:
-        """Return the cells of the last term that a contrast has a part in."""
+    def term_of(self, contrast: FloatArray) -> Term:
+        """Return the last term that a contrast has a part in."""
         places = self.formula.spec.term_indices
         found = [
             str(term)
             for term, own in places.items()
             if contrast[own].any() and str(term) in self.terms
         ]
-        return self.terms[found[-1]].cells if found else np.zeros(len(self.rows), dtype=np.intp)
+        return self.terms[found[-1]] if found else Term(np.empty(0), np.zeros_like(self.rows))
 
     def _cells(self, factors: set[str]) -> tuple[IntArray, bool]:
         codes, are_factors = np.zeros(len(self.rows), dtype=np.int64), True
@@ -181,7 +181,7 @@ class Fit:
             "is_skewed": np.ravel(
                 [
                     contrast_is_skewed(
-                        self.design, each, self.cells_of(each), residuals, self.rounding
+                        self.design, each, self.term_of(each), residuals, self.rounding
                     )
                     for each in contrasts
                 ]

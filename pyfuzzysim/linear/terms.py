@@ -64,7 +64,7 @@ def run_term(
             due[due] = is_skewed(found.scores[due])
         else:
             rounding = np.broadcast_to(rounding, due.shape)[due]
-            due[due] = cells_are_skewed(design, term.cells, residuals[due], rounding)
+            due[due] = cells_are_skewed(design, term, residuals[due], rounding)
         outcome = outcome.warn(SKEWED if is_one else SKEWED_AND_UNEQUAL, due[:, np.newaxis])
     return outcome, found.sum_sq
 
@@ -77,16 +77,16 @@ def is_within_clusters(design: Design, weights: FloatArray) -> bool:
 
 
 def contrast_is_skewed(
-    design: Design, contrast: FloatArray, cells: IntArray, residuals: FloatArray, rounding: Any
+    design: Design, contrast: FloatArray, term: Term, residuals: FloatArray, rounding: Any
 ) -> BoolArray:
     """Tell for each replication whether skewness makes a contrast's interval miss too often.
 
-    `cells` are those of the term that it belongs to.
+    `term` is the one that it belongs to.
     """
     weights = design.basis @ np.nan_to_num(design.direction(contrast))
     is_mean = abs(weights.sum()) > 0.5 * np.abs(weights).sum()
     if not (is_mean or is_within_clusters(design, weights[:, np.newaxis])):
-        return cells_are_skewed(design, cells, residuals, rounding)
+        return cells_are_skewed(design, term, residuals, rounding)
     rows = np.flatnonzero(np.abs(weights) > 0.1 * np.abs(weights).max())
     rows = rows[np.argsort(design.clusters[rows], kind="stable")]
     starts = np.flatnonzero(np.diff(design.clusters[rows], prepend=-1))
@@ -97,10 +97,9 @@ def contrast_is_skewed(
     )
 
 
-def cells_are_skewed(
-    design: Design, cells: IntArray, residuals: FloatArray, rounding: Any
-) -> BoolArray:
+def cells_are_skewed(design: Design, term: Term, residuals: FloatArray, rounding: Any) -> BoolArray:
     """Apply the rule for skewed groups to each cluster's mean residual in each cell."""
+    cells = term.cells
     keys = cells.astype(np.int64) * len(cells) + design.clusters
     order = np.argsort(keys, kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
@@ -111,7 +110,9 @@ def cells_are_skewed(
     groups = np.split(means, np.flatnonzero(np.diff(cells[order][starts])) + 1, axis=1)
     groups = [group for group in groups if group.shape[1] > 2][:_MOST_CELLS]
     return (
-        are_skewed_and_unequal(groups, rounding) if groups[1:] else np.zeros(len(residuals), bool)
+        are_skewed_and_unequal(groups, rounding, not term.is_factor)
+        if groups[1:]
+        else np.zeros(len(residuals), bool)
     )
 
 

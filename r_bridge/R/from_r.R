@@ -2,6 +2,7 @@
 
 take_apart <- function(x, alphas) {
   if (is_one_number(x)) x <- list(x)
+  if (is.complex(x) && is.null(dim(x))) x <- data.frame(number = c(unclass(x)))
   if (is.data.frame(x)) {
     return(list(table = x, row_names = if (is.character(attr(x, "row.names"))) rownames(x)))
   }
@@ -16,6 +17,14 @@ take_apart <- function(x, alphas) {
       return(array_apart(do.call(rbind, x)))
     }
     return(list(elements = unname(lapply(x, take_apart, alphas)), names = names_or_blanks(x)))
+  }
+  frames <- vapply(x, function(each) is.data.frame(each) && is_table(each), NA)
+  if (any(frames)) {
+    first <- if (is.null(names(x))) which(frames)[1] else names(x)[frames][1]
+    refuse(
+      "value", "obj is a list of several parts (", toString(names(x)), "). Pick one, such as ", first,
+      "; in a file, by name=\"object$", first, "\"."
+    )
   }
   if (is_simulated(x)) {
     original <- as.numeric(x$original)

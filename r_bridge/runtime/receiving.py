@@ -3,10 +3,9 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from rpy2 import rinterface as ri
 
-from pyfuzzysim.files.r.columns import COLUMN_ATTRIBUTES, from_r_integers, typed_r_column
+from pyfuzzysim.files.r.columns import COLUMN_ATTRIBUTES, from_r_integers, r_table, typed_r_column
 
 _PLAIN = (
     ri.RTYPES.REALSXP,
@@ -21,14 +20,16 @@ def to_python(sexp: Any) -> Any:
     """Return a data frame as a DataFrame, a list as a dict or list, and a vector as an array."""
     if sexp.typeof == ri.RTYPES.NILSXP:
         return None
+    if sexp.typeof not in (*_PLAIN, ri.RTYPES.VECSXP, ri.RTYPES.RAWSXP):
+        return None  # such as a function in a list
     if sexp.typeof != ri.RTYPES.VECSXP:
-        return _array(sexp)
+        is_factor = "factor" in sexp.rclass
+        return typed_r_column(_array(sexp), _attributes(sexp)) if is_factor else _array(sexp)
     names = _attribute(sexp, "names")
     if "data.frame" not in sexp.rclass:
         values = [to_python(each) for each in sexp]
         return dict(zip(names, values, strict=True)) if names else values
-    columns = [_table_column(column, name) for column, name in zip(sexp, names, strict=True)]
-    return pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis=1)
+    return r_table(map(_table_column, sexp, names))
 
 
 def _attribute(sexp: Any, name: str) -> list[Any]:
@@ -50,12 +51,23 @@ def _array(sexp: Any) -> Any:
     return values.astype(float) if is_bits else np.where(np.isnan(values), np.nan, values)
 
 
-def _table_column(sexp: Any, name: str) -> Any:
-    if sexp.typeof not in _PLAIN or _attribute(sexp, "dim"):
-        raise TypeError(
-            f"obj: the column {name!r} must be a plain vector; got an R {sexp.rclass[0]}."
+def _attributes(sexp: Any) -> dict[str, Any]:
+    return {key: _attribute(sexp, key) for key in sexp.list_attrs() if key in COLUMN_ATTRIBUTES}
+
+
+def _table_column(sexp: Any, name: str) -> tuple[str, Any, dict[str, Any]]:
+    if sexp.typeof == ri.RTYPES.VECSXP and "POSIXlt" not in sexp.rclass:
+        return (
+            name,
+            to_python(sexp) if "data.frame" in sexp.rclass else list(map(to_python, sexp)),
+            {},
         )
-    attributes = {
-        key: _attribute(sexp, key) for key in sexp.list_attrs() if key in COLUMN_ATTRIBUTES
-    }
-    return typed_r_column(_array(sexp), attributes)
+    if sexp.typeof not in _PLAIN:
+        raise TypeError(
+            f"obj: the column {name!r} must be a vector, a matrix or a list; got an R "
+            f"{sexp.rclass[0]}."
+        )
+    attributes = _attributes(sexp)
+    if "dimnames" in tuple(sexp.list_attrs()):
+        attributes["colnames"] = to_python(sexp.do_slot("dimnames")[-1])
+    return name, _array(sexp), attributes

@@ -80,9 +80,9 @@ def test_fuzzyregs_least_squares():
 @pytest.mark.r("FuzzySimRes")
 def test_the_cheese_has_vegans_r_squared():
     cheese = fs.nest(r_bridge.load_dataset("FuzzySimRes", "cheeseQualityData"))
-    (label,) = cheese.columns.difference(["sample_id", "number"])
+    cheese["expert"] = np.arange(3).repeat([40, 38, 42])
     # R: vegan::adonis2(distances ~ factor(expert))$R2[1]
-    assert fs.lm(f"number ~ C({label})", cheese).r_squared == pytest.approx(0.1167337748)
+    assert fs.lm("number ~ C(expert)", cheese).r_squared == pytest.approx(0.1167337748)
 
 
 @pytest.mark.parametrize(

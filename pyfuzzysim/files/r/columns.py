@@ -1,6 +1,7 @@
 """What R's vectors mean, from their values and attributes: the same for files and for a live R."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from pyfuzzysim.frames.metadata import as_integers
 NA_INTEGER = np.iinfo(np.int32).min
 # Marks a column whose R type does not tell what it held in pandas.
 HELD = "pyfuzzysim_held"
-COLUMN_ATTRIBUTES = ("class", "levels", "tzone", "units", HELD)
+COLUMN_ATTRIBUTES = ("class", "levels", "tzone", "units", "dim", HELD)
 
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 
@@ -70,3 +71,30 @@ def _categories(levels: list[str], held: str | None) -> Any:
     if held == "float" and pd.to_numeric(pd.Series(levels), errors="coerce").notna().all():
         return list(map(float, levels))
     return levels
+
+
+def r_table(columns: Iterable[tuple[str, Any, Mapping[str, Any]]]) -> pd.DataFrame:
+    """Return a data frame from each column's name, values and attributes.
+
+    A matrix, or a data frame that is already a DataFrame, gives a column for each of its own. A
+    list's values are its cells.
+    """
+    found: list[tuple[str, Any]] = []
+    for name, values, attributes in columns:
+        if isinstance(values, list):
+            cells = (each.tolist() if hasattr(each, "dtype") else each for each in values)
+            found.append((name, np.fromiter(cells, dtype=object, count=len(values))))
+        elif isinstance(values, pd.DataFrame):
+            found += [(f"{name}_{inner}", column.array) for inner, column in values.items()]
+        elif len(shape := attributes.get("dim", ())) > 1:
+            rows, count = shape[0], math.prod(shape[1:])
+            titles = attributes.get("colnames")
+            titles = range(1, count + 1) if titles is None or len(shape) > 2 else titles
+            found += [
+                (f"{name}_{title}" if count > 1 else name, values[at * rows : (at + 1) * rows])
+                for at, title in enumerate(titles)
+            ]
+        else:
+            found.append((name, typed_r_column(values, attributes)))
+    table = pd.DataFrame({at: values for at, (_, values) in enumerate(found)})
+    return table.set_axis([name for name, _ in found], axis=1)

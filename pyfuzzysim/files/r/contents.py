@@ -11,6 +11,7 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.files.r.columns import (
     COLUMN_ATTRIBUTES,
+    r_table,
     typed_r_column,
 )
 from pyfuzzysim.files.r.parsing import USE_R, RObject, named_objects, parse
@@ -27,14 +28,15 @@ def take_apart(content: bytes, wanted: object, encoding: str | None, name: str) 
         saved = {
             key: value for key, value in named_objects(parsed, encoding) if key != ".Random.seed"
         }
-    if wanted is None and len(saved) == 1:
-        return _parts(next(iter(saved.values())), name)
     known = {
         f"{key}${element_name}".removeprefix("$"): element
         for key, value in saved.items()
         if value.is_list
         for element_name, element in zip(value.names, value.values, strict=True)
     }
+    if wanted is None and len(saved) == 1:
+        _check_one_kind(only := next(iter(saved.values())), known, name)
+        return _parts(only, name)
     if not isinstance(wanted, str) or not wanted or wanted not in known | saved:
         choices = [f"one of the objects in {name} ({', '.join(saved)})"] * any(saved)
         choices += [f"an element of a list in {name}, {shown(list(known))}"] * bool(known)
@@ -43,11 +45,32 @@ def take_apart(content: bytes, wanted: object, encoding: str | None, name: str) 
     return _parts((known | saved)[wanted], name)
 
 
+def _check_one_kind(x: RObject, elements: dict[str, RObject], name: str) -> None:
+    """Refuse a list in which data frames stand beside other things, or differ in their columns."""
+    tables = [
+        key for key, each in elements.items() if "data.frame" in each.classes and _is_table(each)
+    ]
+    if (
+        tables
+        and any(x.names)
+        and not (
+            all(map(_is_table, x.values))
+            and len({tuple(elements[key].names) for key in tables}) == 1
+        )
+    ):
+        raise ValueError(
+            f"{name} holds a list of several parts, {shown(list(elements))}. Pick one, as by "
+            f'name="{tables[0]}".'
+        )
+
+
 def _parts(x: RObject, name: str) -> dict[str, Any]:
     if x.is_number:
         return _numbers([_alone(x)], None, None, name)
     if "data.frame" in x.classes:
         return _table(x, name)
+    if x.type == "CPLX" and x.get("dim") is None:
+        return {"table": pd.DataFrame({"number": x.values}), "row_names": x.get("names")}
     if x.type in ("REAL", "INT") and "factor" not in x.classes:
         return _array(x)
     if not x.is_list:
@@ -101,15 +124,36 @@ def _refusal(x: RObject, name: str) -> ValueError:
 
 
 def _table(x: RObject, name: str) -> dict[str, Any]:
-    columns: dict[int, Any] = {}
+    columns = []
     for title, column in zip(x.names, x.values, strict=True):
-        if column.type == "VEC" or column.values is None or "dim" in column.attributes:
-            raise ValueError(f"{name}: the column {title!r} must be a plain vector.")
+        if column.values is None:
+            raise ValueError(f"{name}: the column {title!r} must be a vector, a matrix or a list.")
         known = {key: column.get(key) for key in COLUMN_ATTRIBUTES if key in column.attributes}
-        columns[len(columns)] = typed_r_column(column.values, known)
+        if titles := column.get("dimnames"):
+            known["colnames"] = titles[-1].values
+        columns.append(
+            (title, _plain(column, name) if column.type == "VEC" else column.values, known)
+        )
     rows = x.attributes.get("row.names")
     row_names = rows.values if rows is not None and rows.type == "STR" else None
-    return {"table": pd.DataFrame(columns).set_axis(list(x.names), axis=1), "row_names": row_names}
+    return {"table": r_table(columns), "row_names": row_names}
+
+
+def _plain(x: RObject, name: str, is_cell: bool = False) -> Any:
+    """Return a list, or anything in it, in Python's types."""
+    if "data.frame" in x.classes:
+        return _table(x, name)["table"]
+    if x.type != "VEC":
+        is_factor = "factor" in x.classes
+        return (
+            typed_r_column(x.values, {"class": ["factor"], "levels": x.get("levels")})
+            if is_factor
+            else x.values
+        )
+    cells = [_plain(each, name, True) for each in x.values]
+    return (
+        dict(zip(x.names, cells, strict=True)) if is_cell and x.get("names") is not None else cells
+    )
 
 
 def _numbers(groups: list[Any], group_names: Any, original: Any, name: str) -> dict[str, Any]:

@@ -9,12 +9,15 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim.core.levels import as_levels
+from pyfuzzysim.files.items import given_item, holds_fuzzy_numbers, one_item
 from pyfuzzysim.files.r.arrays import array_as_table, can_be_ids, identities, with_row_names
+from pyfuzzysim.files.typed import with_numeric_ends
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import with_integer_ids
 from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
+from pyfuzzysim.headers.detection import advice_on_columns, items_by_name
 from pyfuzzysim.headers.tables import MISSING_CHOICES, complete_numbers, table_to_frame
 from pyfuzzysim.headers.trapezoids import metadata_of
 
@@ -45,11 +48,18 @@ class Reading:
         return to_frame(cuts.also_at(self.levels))
 
     def table(
-        self, parts: dict[str, Any], has_columns: bool, name: str = ""
+        self, parts: dict[str, Any], has_columns: bool, source: Source | None = None
     ) -> tuple[pd.DataFrame, Ends | None, Source]:
         """Return a table, its ends if its form tells them, and its source."""
-        name, ends = name or self.name, None
-        if "groups" in parts or "elements" in parts:
+        source, ends = source or Source(self.name), None
+        name, tables = source.name, [each.get("table") for each in parts.get("elements", ())]
+        if (
+            tables
+            and all(map(_has_several_items, tables))
+            and len({tuple(each) for each in tables}) == 1
+        ):
+            table = _with_groups(tables, parts["names"])
+        elif "groups" in parts or "elements" in parts:
             table = self.frame(parts)
         elif "table" in parts:
             table = with_row_names(parts["table"], parts["row_names"])
@@ -58,16 +68,23 @@ class Reading:
             array = values.reshape(parts["shape"], order="F")
             table, ends = array_as_table(array, parts["names"], has_columns, name)
         table = with_integer_ids(table, 2**53)  # R's numbers are doubles unless asked otherwise
-        return table, ends, Source(name, "row", np.arange(1, len(table) + 1))
+        source = replace(source, places=np.arange(1, len(table) + 1))
+        if not table.columns.is_unique:
+            table = _renamed_apart(table, has_columns, source)
+        return table, ends, source
 
     def _from_table(self, table: pd.DataFrame, ends: Ends | None, source: Source) -> pd.DataFrame:
-        return table_to_frame(table, ends or self.columns, self.increases, self.missing, source)
+        if ends is None and self.columns is not None:
+            ends = given_item(self.columns, list(table.columns), source.name, "columns")
+        table = with_numeric_ends(table, ends and {"": ends}, None, source)
+        table, source, ends = one_item(table, ends, None, source)
+        return table_to_frame(table, ends, self.increases, self.missing, source)
 
     def _from_tables(self, elements: list[dict[str, Any]], names: Any) -> pd.DataFrame:
         frames, start = [], 0
         for place, parts in enumerate(elements, start=1):
             name = f"{self.name}, element {place}"
-            table, ends, source = self.table(parts, self.columns is not None, name)
+            table, ends, source = self.table(parts, self.columns is not None, Source(name))
             if "sample_id" not in table:  # ids run on, as in a list of lists
                 table["sample_id"] = np.arange(start, start + len(table), dtype=np.int64)
             start += len(table)
@@ -108,6 +125,30 @@ class Reading:
             _numbers(parts), Source(self.name, "element", np.arange(len(counts)) + 1)
         )
         return to_frame(replace(cuts, meta=meta.take(cuts.meta.ids)))
+
+
+def _has_several_items(table: pd.DataFrame | None) -> bool:
+    if table is None or not table.columns.is_unique:
+        return False
+    return (
+        len(items_by_name(table, False)) + sum(holds_fuzzy_numbers(c) for _, c in table.items()) > 1
+    )
+
+
+def _renamed_apart(table: pd.DataFrame, has_columns: bool, source: Source) -> pd.DataFrame:
+    """Tell the copies of a name apart, if the caller has said which columns are the ends."""
+    names = table.columns.to_series()
+    copies = names.groupby(names).cumcount()
+    renamed = table.set_axis(
+        [f"{n}.{c}" if c else n for n, c in zip(names, copies, strict=True)], axis=1
+    )
+    if not has_columns:
+        repeated = names[copies > 0].iloc[0]
+        raise ValueError(
+            f"{source.name} has the column {repeated!r} twice; the second goes by '{repeated}.1'. "
+            + advice_on_columns(renamed, source)
+        )
+    return renamed
 
 
 def _numbers(parts: dict[str, Any]) -> pd.DataFrame:

@@ -10,6 +10,8 @@ from pyfuzzysim.files.text.names import column_names
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.files.text.rows import Row, Sheet, Values
 
+_REMARKS = ("# ", "```")  # a comment, or the fence around text that was pasted
+
 
 class Cells(NamedTuple):
     """A table, indexed by line. A column with no name goes by its place."""
@@ -59,7 +61,7 @@ def _blanks(column: "pd.Series[Any]") -> "pd.Series[bool]":
 
 def _is_comment(cells: Sequence[Any]) -> bool:
     numbers = (is_numeral(cell) if isinstance(cell, str) else pd.notna(cell) for cell in cells)
-    return cells[0].startswith("# ") and sum(numbers) < 2
+    return cells[0].startswith(_REMARKS) and sum(numbers) < 2
 
 
 def _without_remarks(table: pd.DataFrame, header: Row | None) -> pd.DataFrame:
@@ -68,7 +70,9 @@ def _without_remarks(table: pd.DataFrame, header: Row | None) -> pd.DataFrame:
     if first.dtype != object:
         return table
     starts = pd.unique(first.to_numpy())
-    odd = [cell for cell in starts if cell.startswith("# ") or (header and cell == header.cells[0])]
+    odd = [
+        cell for cell in starts if cell.startswith(_REMARKS) or (header and cell == header.cells[0])
+    ]
     if not odd:
         return table
     filled = header and header.cells + [""] * (table.shape[1] - len(header.cells))

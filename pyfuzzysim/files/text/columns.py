@@ -141,7 +141,10 @@ _FLAGS = {"True": True, "False": False, "TRUE": True, "FALSE": False}
 
 def as_measure(numerals: Numerals, decimal: str, source: Source) -> FloatArray:
     """Return a column that must hold numbers, with NaN for the missing."""
-    if unreadable := numerals.first_unreadable(decimal):
+    unreadable = numerals.first_unreadable(decimal)
+    if unreadable and source.invalid is not None:  # an infinite end makes its answer invalid
+        return np.where(numerals.is_unreadable(decimal), np.inf, numerals.values(decimal))
+    if unreadable:
         row, cell = unreadable
         raise ValueError(
             f"{source.at(row)}: the column {numerals.name!r} must hold numbers with the decimal "

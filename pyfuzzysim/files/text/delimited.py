@@ -111,11 +111,14 @@ class DelimitedText:
             for chunk in reader:
                 if not isinstance(chunk.index, pd.RangeIndex):  # it made an index of a longer row
                     raise pd.errors.ParserError
-                numbers = [chunk[str(place)].to_numpy() for place in kinds]
-                if any(each.dtype.kind not in "if" or np.isinf(each).any() for each in numbers):
+                numbers = chunk.iloc[:, list(kinds)]
+                if any(each.kind not in "if" for each in numbers.dtypes) or np.isinf(numbers).any(
+                    axis=None
+                ):
                     return None
                 chunks.append(chunk)
         table = pd.concat(chunks) if len(chunks) > 1 else chunks[0]
+        table = table.copy() if width > _WIDE else table  # which joins its columns into blocks
         self.parsed_with, self._whole = decimal, [p for p, kind in kinds.items() if kind == "i"]
         return table.set_axis(range(width), axis=1)
 
@@ -124,7 +127,8 @@ class DelimitedText:
         lines, is_empty = start + np.arange(len(table)), np.ones(len(table), dtype=bool)
         texts = [place for place, dtype in enumerate(table.dtypes) if dtype == np.dtype(object)]
         for _, column in table.drop(columns=texts).items():
-            is_empty &= column.isna().to_numpy()
+            if not (is_empty := is_empty & column.isna().to_numpy()).any():
+                break
         for place in texts:
             cells = table[place].to_numpy()
             is_empty[is_empty] = [not cell.strip() for cell in cells[is_empty]]

@@ -15,7 +15,7 @@ from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, names_a_table
 # In order of preference: a comma may be a decimal mark, which the others never are.
 _SEPARATORS = ("\t", ";", "|", ",")
 _HEAD_BYTES = 2**16
-_ROWS_SCORED = 30
+_ROWS_SCORED, _CELLS_SCORED = 30, 60
 
 
 def split_rows(content: bytes, separator: str, skips_spaces: bool, name: str) -> Iterator[Row]:
@@ -80,6 +80,9 @@ def find_separator(content: bytes, values: Values) -> str:
     head = b"\n".join(content[:_HEAD_BYTES].split(b"\n", LOOKAHEAD)[:LOOKAHEAD])
     scores = {each: _score(_split_head(head, each), values) for each in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
+    if not any(scores[best]):  # no row has two numbers, so the even split decides
+        widths = {each: set(map(len, _split_head(head, each))) for each in _SEPARATORS}
+        best = next((each for each, own in widths.items() if len(own) == 1 and own != {1}), best)
     if scores[best].has_sure_header:
         return best
     # Decimal commas between spaces give the comma a score, but a lower one.
@@ -113,6 +116,6 @@ def _score(rows: list[list[str]], values: Values) -> _Score:
         ends = 1 if is_numeral(cell) else count_of_ends(cell)
         return max(ends, values.weight(cell)) if fits or ends < 2 or is_bracketed(cell) else 0
 
-    counts = [sum(map(ends_in, cells)) for cells in data]
+    counts = [sum(map(ends_in, cells[:_CELLS_SCORED])) for cells in data]
     ends = sum(count + fits for count in counts if count >= 2)
     return _Score(any(map(names_a_table, above)), ends)

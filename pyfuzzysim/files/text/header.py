@@ -4,6 +4,7 @@ from typing import Any
 
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import is_missing
+from pyfuzzysim.column.text import may_be_a_label
 from pyfuzzysim.files.text.names import cleaned, span_of
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, names_a_table
@@ -18,6 +19,8 @@ def first_row(
     if header is not False and (at := _named_header(rows, wanted, start)) is not None:
         _check_only_titles(rows[:at], rows[at + 1 : at + 2], name)
         return at + 1, True
+    if start is None and header is not False and _is_regular(rows):
+        return 1, True
     if start is None:
         found = f"line {rows[0].line} reads {shown(rows[0].cells)}" if rows else "it is empty"
         raise ValueError(
@@ -98,3 +101,16 @@ def _is_unanswered(row: Row, first: Row, numeric: list[int]) -> bool:
 
 def _has_typo(row: Row, first: Row, numeric: list[int]) -> bool:
     return len(row.cells) == len(first.cells) and len(_filled(row) & set(numeric)) >= 2
+
+
+def _is_regular(rows: list[Row]) -> bool:
+    """Tell whether rows of one width stand under names, and have a number or an interval each."""
+    head, body = rows[:1], rows[1:LOOKAHEAD]
+    has_values = [any(is_numeral(c) or may_be_a_label(c) for c in row.cells) for row in body]
+    is_even = len({len(row.cells) for row in head + body}) == 1
+    return (
+        is_even
+        and 2 * sum(has_values) > len(body)
+        and not any(map(is_numeral, head[0].cells))
+        and (len(head[0].cells) > 1 or may_be_a_label(body[0].cells[0]))
+    )

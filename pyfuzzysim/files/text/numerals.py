@@ -27,7 +27,7 @@ _NUMERALS = {decimal: _numeral(decimal) for decimal in ".,"}
 def is_numeral(cell: str) -> bool:
     """Tell whether a cell is a number, with either decimal mark."""
     text = bare(cell)
-    return any(numeral.fullmatch(text) for numeral in _NUMERALS.values())
+    return bool(_NUMERALS["."].fullmatch(text) or _NUMERALS[","].fullmatch(text))
 
 
 class Numerals:
@@ -77,7 +77,14 @@ class Numerals:
 
     def first_unreadable(self, decimal: str) -> tuple[int, str] | None:
         """Return the first cell that is neither missing nor a number with this decimal mark."""
-        return self._first(self._other | (self._fits[_OTHER_MARK[decimal]] & ~self._fits[decimal]))
+        return self._first(self._unreadable(decimal))
+
+    def is_unreadable(self, decimal: str) -> BoolArray:
+        """Tell which cells are such."""
+        return self._unreadable(decimal)[self._codes]
+
+    def _unreadable(self, decimal: str) -> BoolArray:
+        return self._other | (self._fits[_OTHER_MARK[decimal]] & ~self._fits[decimal])
 
     def values(self, decimal: str) -> FloatArray:
         """Return the numbers, correctly rounded, with NaN for every other cell."""

@@ -1,5 +1,7 @@
 """Rows of cells, each with its line in the user's file, and what makes one look like data."""
 
+import itertools
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -12,10 +14,12 @@ from pyfuzzysim.column.text import count_of_ends
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.frames.columns import layout_of
 from pyfuzzysim.headers.detection import as_layout_name
-from pyfuzzysim.headers.vocabulary import named_items, simplified
+from pyfuzzysim.headers.vocabulary import named_items
 
 # The header must be among this many first rows, and they decide the dialect.
 LOOKAHEAD = 200
+# Every header that `names_a_table` has one of these, and most rows have none.
+_HINT = re.compile(r"(?:l[\W_]*p[\W_]*h|[avx][\W_]*2|f[\W_]*0)", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -57,15 +61,16 @@ class Values:
 
     def is_data(self, cells: list[str]) -> bool:
         """Tell whether a row has an answer, counting cells that say that theirs is missing."""
-        return sum(self.weight(c) or bool(c.strip() and is_missing(c)) for c in cells) >= 2
+        weights = (self.weight(c) or bool(c.strip() and is_missing(c)) for c in cells)
+        return any(total >= 2 for total in itertools.accumulate(weights))
 
 
 def names_a_table(cells: list[str]) -> bool:
     """Tell whether a row is a header beyond doubt: it numbers ends, or has one of our layouts."""
+    if not _HINT.search("\n".join(cells)):
+        return False
     if layout_of(map(as_layout_name, cells)):
         return True
-    if not any(simplified(cell)[-2:] in ("a2", "v2", "x2", "f0") for cell in cells):
-        return False
     items = named_items(cell.strip() for cell in cells)
     return any(
         not item.name and (len(item.series) == 1 or len(item.columns) == 4) for item in items
