@@ -1,6 +1,7 @@
 """Turn what is put into a column into polygons and a mask."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,6 +100,17 @@ def from_cells(
     if source is not None:
         source.skip(is_invalid[firsts])
     return spread_over(found, places[firsts])
+
+
+@contextmanager
+def advising_invalid(source: Source) -> Iterator[None]:
+    """Add to the error for a cell that ``invalid="na"`` would pass over it."""
+    try:
+        yield
+    except ValueError as error:
+        if not source.takes_invalid or "is ambiguous" in str(error) or source.invalid is not None:
+            raise
+        raise ValueError(f"{error} Or pass invalid='na'.") from None
 
 
 def _read_objects(

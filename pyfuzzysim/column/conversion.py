@@ -14,7 +14,7 @@ from pyfuzzysim._utils.cell_text import bare, is_missing
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.cells import from_cells, with_gaps
+from pyfuzzysim.column.cells import advising_invalid, from_cells, with_gaps
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import AS_FOUR, Ends, falls, outline_by
@@ -98,7 +98,8 @@ def to_fuzzy(
         return pd.Series(fuzzy_array(cells), cells.index, name=cells.name, copy=True)
     source = replace(source, places=cells.index)
     if key is None:
-        array = FuzzyArray(from_cells(cells, source.at, decimal, source))
+        with advising_invalid(source):
+            array = FuzzyArray(from_cells(cells, source.at, decimal, source))
     else:
         array = decoded(cells, key, source.at, source)
     source.warn_of_invalid()

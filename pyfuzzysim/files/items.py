@@ -10,7 +10,7 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.cells import from_cells
+from pyfuzzysim.column.cells import advising_invalid, from_cells
 from pyfuzzysim.column.conversion import code_of, column_of_ends, decoded
 from pyfuzzysim.column.text import count_of_ends, is_bracketed, may_be_a_label
 from pyfuzzysim.files.text.numerals import is_numeral
@@ -178,7 +178,8 @@ def fuzzy_column(
 
     if key is not None and not holds_fuzzy_numbers(cells):
         return decoded(cells, key, where, source)
-    return FuzzyArray(from_cells(cells, where, decimal, source))
+    with advising_invalid(source):
+        return FuzzyArray(from_cells(cells, where, decimal, source))
 
 
 def with_fuzzy_columns(

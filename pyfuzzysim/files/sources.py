@@ -78,7 +78,7 @@ def open_table(
         return Opened(
             pd.DataFrame(),
             None,
-            Source(name),
+            options.source(name),
             take_apart(content, options.name, options.encoding, name),
         )
     if isinstance(path, pd.DataFrame) or kind in FORMATS:

@@ -11,7 +11,7 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import bare, is_missing
 from pyfuzzysim._utils.warning import warn_caller
-from pyfuzzysim.frames.columns import REQUIRED, Source, holds_numbers
+from pyfuzzysim.frames.columns import DTYPE_NAME, REQUIRED, Source, holds_numbers
 from pyfuzzysim.frames.ends import Ends, falls, outline_by
 from pyfuzzysim.headers.readings import decided, fits, option_text, options_text
 from pyfuzzysim.headers.roles import given_ends
@@ -57,11 +57,15 @@ def _is_blank(column: "pd.Series[Any]") -> bool:
 
 def items_by_name(table: pd.DataFrame, only_one: bool) -> list[NamedItem]:
     """Return the items that the header names. The cells may still be text."""
-    items = named_items(table.columns)
+    # A column with a fuzzy number in each cell is no end, whatever it is called.
+    names = [
+        n for n, dtype in table.dtypes.items() if dtype.kind != "c" and dtype.name != DTYPE_NAME
+    ]
+    items = named_items(names)
     texts = {name for name, dtype in table.dtypes.items() if dtype.kind not in "iuf"}
     words = {c for item in items for c in texts & {*item.columns} if not _may_be_an_end(table[c])}
     if words:  # such as a mode of transport beside its low and high fare
-        items = named_items(table.columns, words)
+        items = named_items(names, words)
     items = [item for item in items if item.series or not words.issuperset(item.columns)]
     ours = [
         item

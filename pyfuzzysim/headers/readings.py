@@ -18,7 +18,7 @@ def fits(table: pd.DataFrame, ends: Ends, source: Source) -> bool:
 def _preview(table: pd.DataFrame, ends: Ends, source: Source, row: int | None) -> str:
     outline = outline_by(table, ends, source)
     complete = np.flatnonzero(~np.isnan(outline).any(axis=1))
-    rows = {"the first number": complete[:1]} if row is None else {"that row": np.array([row])}
+    rows = {"the first number": complete[:1]} if not row else {"that row": np.array([row])}
     if row is not None:  # a row with equal cells does not tell readings apart
         cells = np.sort(outline_by(table, Ends(tuple(ends.distinct)), source)[complete])
         telling = complete[(np.diff(cells) > 0).all(axis=1)]
@@ -61,7 +61,7 @@ def decided(table: pd.DataFrame, readings: Sequence[Ends], source: Source) -> En
         typo = f" The other way, {where} is out of order; if it is mistyped, correct it."
     raise ValueError(
         f"{source.name}: the header does not say how to read {best.distinct}, and the data fit "
-        f"two ways. Pass {options_text(table, [best, other], source)}.{typo}"
+        f"two ways. Pass {options_text(table, readings, source)}.{typo}"
     )
 
 

@@ -140,7 +140,7 @@ def _advice(table: pd.DataFrame, ends: Ends, row: int, source: Source) -> str:
     skip = ", or pass invalid='na'" * (source.takes_invalid and not faults.all())
     # A few faulty rows are typing errors. Many suggest that the columns mean something else.
     if source.increases or faults.mean() < 0.5:
-        return f" {faults.sum()} of {len(faults)} rows are so. Correct them{skip}."
+        return skip and f" {faults.sum()} of {len(faults)} rows are so. Correct them{skip}."
     others = options_text(table, other_readings(table, ends.distinct, source), source, row)
     if source.increases is not None and len(ends.columns) > 2:
         others = others.replace(option_text(Ends(ends.columns, True), source), "increases=True")

@@ -71,7 +71,7 @@ _ROLE_WORDS = {
 }
 _ROLE_OF = {word: role for role, words in reversed(_ROLE_WORDS.items()) for word in words}
 _PERCENTILE = re.compile(
-    r"(.*?)(?:(?<![a-z])(?:pct|percentile|perc|quantile|p|q)[ _.]?(\d\d?(?:\.5)?)"
+    r"(.*?)(?:(?<![a-z])(?:pct|percentile|perc|quantile|p|q)[ _.]?(0\.\d+|\d\d?(?:\.5)?)"
     r"|(?<![\d.])(\d\d?(?:\.5)?) ?(?:%|(?:th|st|nd|rd)[ _]?(?:percentile|pct)))(?!\d)(.*)",
     re.IGNORECASE,
 )
@@ -185,7 +185,10 @@ def _percentiles(names: Iterable[str]) -> Iterator[NamedItem]:
     sets: dict[str, list[tuple[float, str]]] = defaultdict(list)
     for found in filter(None, map(_PERCENTILE.fullmatch, names)):
         title = f"{found[1].rstrip('([_ .-')} {found[4].lstrip(')]_ .-')}".strip()
-        sets[title].append((float(found[2] or found[3]), found[0]))
+        share = float(found[2] or found[3])
+        sets[title].append(
+            (round(100 * share, 6) if (found[2] or "")[:2] == "0." else share, found[0])
+        )
     for title, own in sets.items():
         shares, columns = zip(*sorted(own), strict=True)
         if (
@@ -250,7 +253,9 @@ def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[NamedItem]:
         centre, other = single["centre"], single[widths[0]]
         halves = (0.5, 1) if widths[0] == "range" else (1, 0.5)
         intervals = (Ends((centre, other), half_width=half) for half in halves)
-        yield NamedItem(title, (*intervals, Ends((other, centre, other), True)), assumed="width")
+        # R is a radius to some and a range to others, so that is asked about.
+        assumed = "width" * (widths[0] != "r")
+        yield NamedItem(title, (*intervals, Ends((other, centre, other), True)), assumed=assumed)
 
 
 def _fullest(roles: dict[str, str | None]) -> Ends | None:

@@ -43,7 +43,7 @@ def advised(message):
             "low_min,low_max,mid_min,mid_max,high_min,high_max\n2,3,4,6,7,9",
             {"low": ["[2, 3]"], "mid": ["[4, 6]"], "high": ["[7, 9]"]},
         ),
-        ("a_low,b_low,a_high,b_high\n1,2,3,4", {"a": ["[1, 3]"], "b": ["[2, 4]"]}),
+        ("a_low,b_low,a_high,b_high\n1,5,3,6", {"a": ["[1, 3]"], "b": ["[5, 6]"]}),
         (
             "who,end,value\nA,upper,5\nA,lower,3\nB,lower,1\nB,upper,2",
             {"number": ["[3, 5]", "[1, 2]"]},
@@ -58,7 +58,7 @@ def advised(message):
         ("age,low,high\n18-24,1,2\n25-34,3,4", {"number": ["[1, 2]", "[3, 4]"]}),
         ("```csv\nwho,low,high\nA,1,3\n```", {"number": ["[1, 3]"]}),
         (
-            '[{"who": 1, "q": {"low": 1, "high": 2}}, {"who": 2, "q": null}]',
+            '[{"who": 9, "q": {"low": 1, "high": 2}}, {"who": 2, "q": null}]',
             {"q": ["[1, 2]", "<NA>"]},
         ),
         ('{"q": [1, 2, 4]}\n{"q": [2, 3]}', {"q": ["(1, 2, 4)", "[2, 3]"]}),
@@ -82,6 +82,7 @@ def test_dates_and_negative_numbers_are_no_ranges(cells):
     [
         ("who,pct5,pct50,pct95\n7,1,4,9", [(1, 4, 9)]),
         ("cost 10%,cost 90%\n1,9", [(1, 9)]),
+        ("x_q0.05,x_q0.95\n1,9", [(1, 9)]),
         ("x_center,x_radius\n70,4", [(66, 74), (68, 72), (66, 70, 74)]),
         ("center,range\n70,8", [(66, 74), (62, 78), (62, 70, 78)]),
         ("x_L,x_U,x_M,x_W\n6,22,14,16", [(6, 22), (6, 14, 22)]),
@@ -101,6 +102,7 @@ def test_an_assumed_reading_warns_and_each_option_gives_what_it_shows(text, read
     [
         ("cost,cost.mR,cost.dL,cost.dR\n15,19,3,1", {}, (12, 15, 19, 20)),
         ("u1,v1,w1\n1,2,5", {"numbers": ["u1", "v1", "w1"]}, (1, 2, 5)),
+        ("pulseC,pulseR\n56,24", {}, (44, 68)),
         ("e1,e2,f,g,k\n9,8,1,2,5", {}, (1, 2, 5)),
     ],
 )
@@ -147,6 +149,13 @@ def test_to_fuzzy_takes_intervals_and_skips_invalid_cells():
             pd.NA,
             pd.NA,
         ]
+
+
+def test_a_column_of_intervals_is_no_end_whatever_its_name():
+    assert numbers(fs.read_table(pd.DataFrame({"V1": [1 + 2j], "V2": [3 + 4j]}))) == {
+        "V1": ["[1, 2]"],
+        "V2": ["[3, 4]"],
+    }
 
 
 def test_a_frame_is_read_by_the_same_rules_and_keeps_its_index():

@@ -48,7 +48,7 @@ def first(text, **options):
         "left,centre,right\n-1,4,9": N(-1, 4, 9),
         "mid,left,right\n40,3,5": N(37, 40, 45),
         "center,spreadLeft,spreadRight\n0.2,0.5,0.75": N(-0.3, 0.2, 0.95),
-        "radius,midpoint\n1,4": N(3, 4, 5),
+        "spread,midpoint\n1,4": N(3, 4, 5),
         "sup,inf\n9,1": N(1, 9),
         "min,low,high,max\n1,2,3,9": N(1, 2, 3, 9),
         "core_low,core_high,support_low,support_high\n2,3,1,9": N(1, 2, 3, 9),
@@ -93,9 +93,9 @@ def test_a_guess_warns_and_its_advice_silences_it(text, number):
     ("text", "numbers"),
     {
         "left,centre,right\n1,4,9": {N(1, 4, 9), N(3, 4, 13)},
-        "left,centre,right\n1,4,9\n2,3,4\n1,5,4": {N(1, 4, 9), N(3, 4, 13)},
+        "left,centre,right\n1,4,9\n2,3,4\n1,5,4": {N(3, 4, 13)},
         "x,y,yl\n21,4,0.5": {N(3.5, 4, 4.5), N(0.5, 4)},
-        "p,q,r\n12,1.5,2\n15,2,2.5": {N(10.5, 12, 14), N(1.5, 2, 12)},
+        "p,q,r\n12,1.5,2\n15,2,2.5": {N(10.5, 12, 14), N(1.5, 2, 12), N(-10, 2, 3.5)},
     }.items(),
 )
 def test_an_error_shows_only_readings_that_it_has_tried(text, numbers):

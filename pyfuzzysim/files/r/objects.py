@@ -12,12 +12,13 @@ from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.files.items import given_item, holds_fuzzy_numbers, one_item
 from pyfuzzysim.files.r.arrays import array_as_table, can_be_ids, identities, with_row_names
 from pyfuzzysim.files.typed import with_numeric_ends
-from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.frames.columns import Source, holds_numbers
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import with_integer_ids
 from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
 from pyfuzzysim.headers.detection import advice_on_columns, items_by_name
+from pyfuzzysim.headers.roles import given_ends
 from pyfuzzysim.headers.tables import MISSING_CHOICES, complete_numbers, table_to_frame
 from pyfuzzysim.headers.trapezoids import metadata_of
 
@@ -76,6 +77,8 @@ class Reading:
     def _from_table(self, table: pd.DataFrame, ends: Ends | None, source: Source) -> pd.DataFrame:
         if ends is None and self.columns is not None:
             ends = given_item(self.columns, list(table.columns), source.name, "columns")
+            if len(ends.columns) == 1 and holds_numbers(table[ends.columns[0]]):
+                ends = given_ends(self.columns, list(table.columns), source.name)
         table = with_numeric_ends(table, ends and {"": ends}, None, source)
         table, source, ends = one_item(table, ends, None, source)
         return table_to_frame(table, ends, self.increases, self.missing, source)
