@@ -8,6 +8,7 @@ from pyfuzzysim._utils.warning import ReliabilityWarning
 from pyfuzzysim.column import accessor as accessor  # importing it registers Series.fs
 from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
 from pyfuzzysim.column.conversion import to_fuzzy
+from pyfuzzysim.column.extension import extend
 from pyfuzzysim.column.functions import add, hukuhara, maximum, minimum, scale, transform
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.overview import describe
@@ -17,6 +18,7 @@ from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
 from pyfuzzysim.description.covariances import corr, cov, cronbach_alpha
 from pyfuzzysim.description.distances import distance, distance_matrix, embed
+from pyfuzzysim.description.outliers import outliers
 from pyfuzzysim.description.reliability import agreement, item_analysis
 from pyfuzzysim.description.robust import m_estimate
 from pyfuzzysim.description.scatter import dispersion
@@ -41,6 +43,7 @@ from pyfuzzysim.linear.model import LinearModel, lm
 from pyfuzzysim.plotting import plot, plot_study
 from pyfuzzysim.simulation.around import sample_around
 from pyfuzzysim.simulation.fitting.models import fit
+from pyfuzzysim.simulation.fitting.originals import OriginalsFit, fit_originals
 from pyfuzzysim.simulation.from_draws import from_draws
 from pyfuzzysim.simulation.mixture import mixture
 from pyfuzzysim.simulation.model import RandomLRFI
@@ -56,6 +59,7 @@ __all__ = [
     "FuzzyDtype",
     "FuzzyNumber",
     "LinearModel",
+    "OriginalsFit",
     "RandomLRFI",
     "ReliabilityWarning",
     "SampleSize",
@@ -81,7 +85,9 @@ __all__ = [
     "epistemic_test",
     "epistemic_variance",
     "estimator_study",
+    "extend",
     "fit",
+    "fit_originals",
     "from_draws",
     "from_trapezoids",
     "hukuhara",
@@ -99,6 +105,7 @@ __all__ = [
     "mixture",
     "nest",
     "one_sample_test",
+    "outliers",
     "paired_test",
     "pairwise_tests",
     "plot",

@@ -40,6 +40,8 @@ VALID = {
     fs.item_tests: {"table": GROUPS, "by": "group"},
     fs.lm: {"formula": "number ~ 1", "data": fs.nest(X)},
     fs.make_survey: {},
+    fs.outliers: {"x": X},
+    fs.fit_originals: {"x": X, "assume": "core"},
     MODEL.sample_for: {"design": ITEMS},
     fs.mixture: {"components": [MODEL], "weights": [1]},
     fs.sample_size: {"population": MODEL, "shift": 3},

@@ -44,6 +44,7 @@ def numbers_in(result):
     """Return all the figures of a result, whatever its type and index."""
     if isinstance(result, fs.TestResult):
         return [result.pvalue]
+    result = result.parameters if isinstance(result, fs.OriginalsFit) else result
     if hasattr(result, "collections"):
         return np.concatenate(result.collections[0].get_segments())
     if hasattr(result, "rclass"):

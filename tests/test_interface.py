@@ -40,7 +40,10 @@ BAD = {
             *("population", "other", "laws", "estimators", "components", "kind"),
         )
     },
-    **{name: ["unknown", 3] for name in ("items", "nan_policy", "cluster", "id", "invalid")},
+    **{
+        name: ["unknown", 3]
+        for name in ("items", "nan_policy", "cluster", "id", "invalid", "family", "assume")
+    },
     "formula": [None, "number", "number ~ +*"],
     "design": [None],
     "original": [np.inf, None],
@@ -154,7 +157,9 @@ PARTICULAR = [
 
 def test_the_table_covers_every_public_function():
     public = {getattr(package, name) for package in (fs, rb) for name in package.__all__}
-    assert {each for each in public if inspect.isfunction(each)} <= VALID.keys()
+    assert {each for each in public if inspect.isfunction(each)} - VALID.keys() == {
+        fs.extend  # takes its samples by position, and has tests of its own
+    }
 
 
 @pytest.mark.parametrize(("function", "changed", "message"), GENERAL + PARTICULAR)
@@ -192,7 +197,7 @@ def many_levels(count):
         (lambda: MODEL.expectation(knots=10**9), "1,000,000,002"),
         (lambda: fs.sample_around(ONE, 10**9), "2,000,000,000"),
         (lambda: fs.alpha_cuts(X, 10**8), "500,000,000"),
-        (lambda: fs.mean(many_levels(20_000)), "400,040,000"),
+        (lambda: fs.var(many_levels(20_000)), "400,040,000"),
         (lambda: fs.resample(X, size=10**9), "2,000,000,000"),
         (lambda: fs.epistemic_bootstrap(MODEL.sample(100), 10**7), "1,000,000,000"),
         (lambda: fs.membership(MODEL.sample(3000, 2), np.zeros(10**5)), "300,000,000"),

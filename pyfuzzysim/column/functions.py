@@ -149,7 +149,7 @@ def transform(
 
     See Also
     --------
-    scale, add
+    extend, scale
 
     Examples
     --------

@@ -58,7 +58,7 @@ def reduced(
         gaps = np.zeros(len(column.mask), np.intp) if groups is None else groups
         is_void[gaps[column.mask & (gaps >= 0)]] = True
     if how in SUMMARIES:
-        result = level_summaries(polygons.compact().shared("The column"), own_groups, count, how)
+        result = level_summaries(polygons.compact(), own_groups, count, how)
         return Masked(result, is_void)
     codes = np.zeros(len(polygons), dtype=np.intp) if own_groups is None else own_groups
     if how in SPREADS:

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.core.levels import between, even_levels, union_of
-from pyfuzzysim.core.polygons import Polygons, on_common_levels, straightened
+from pyfuzzysim.core.polygons import Polygons, concatenated, on_common_levels, straightened
 
 # A curved result is given at these, and at its operands' levels.
 _CURVE_LEVELS = even_levels(21)
@@ -185,7 +185,11 @@ def transform(x: Polygons, f: Callable[[Any], Any]) -> Polygons:
     values = np.where(falls, values[:, ::-1], values)
     result = Polygons(x.alpha, values[:, : x.width], values[:, : -x.width - 1 : -1])
     turns = straightened(values) - values > result.tolerance
-    _refuse(turns.any(axis=1), x, "f must be monotone over each support")
+    _refuse(
+        turns.any(axis=1),
+        x,
+        "f must be monotone over each support; for any other, call fs.extend(f, x)",
+    )
     return _nested(result)
 
 
@@ -199,3 +203,43 @@ def values_of_function(f: Callable[[Any], Any], points: FloatArray) -> FloatArra
     if values.shape != points.shape or values.dtype.kind not in "iuf":
         raise TypeError(f"f must return a number for each that it gets; got {shown(values)}.")
     return values.astype(float)
+
+
+def weighted_averages(x: Polygons, weights: Polygons, groups: IntArray) -> Polygons:
+    """Return each group's range of averages, as numbers and weights range over their cuts."""
+    x, weights = _refined(x, weights, bends=not _is_crisp(weights))
+    starts = np.flatnonzero(np.diff(groups, prepend=-1))
+    origin = x.lower[starts, -1:]  # so that data far from 0 keep their digits
+
+    def least(values: FloatArray) -> FloatArray:
+        # The least values take their upper weights, and the rest their lower ones.
+        order = np.lexsort((values, np.broadcast_to(groups[:, np.newaxis], values.shape)), axis=0)
+        values, low, high = (
+            np.take_along_axis(a, order, 0) for a in (values, weights.lower, weights.upper)
+        )
+        terms = np.array([low * values, low]), np.array([(high - low) * values, high - low])
+        first, running = np.add.reduceat(terms[0], starts, axis=1), terms[1].cumsum(axis=1)
+        sums = running + (first - (running - terms[1])[:, starts])[:, groups]
+        # Raising the least value's weight never raises the average, so that is always done.
+        counts = sums[1] > 1e-13 * running[1]
+        averages = np.divide(sums[0], sums[1], out=np.full(values.shape, np.inf), where=counts)
+        return np.minimum.reduceat(averages, starts)
+
+    offsets = origin[groups]
+    return _nested(
+        Polygons(x.alpha, origin + least(x.lower - offsets), origin - least(offsets - x.upper))
+    )
+
+
+def sums_by_group(x: Polygons, groups: IntArray, count: int) -> Polygons:
+    """Add numbers in pairs, again and again, so that none is cut at the levels of all."""
+    x = concatenated([x, Polygons.from_ends(np.zeros((count, 4)))])
+    groups = np.append(groups, np.arange(count))
+    x, groups = x.take(groups.argsort(kind="stable")), np.sort(groups)
+    while len(groups) > count:
+        first = np.flatnonzero((np.arange(len(groups)) - groups.searchsorted(groups)) % 2 == 0)
+        has_partner = np.append(groups, -1)[first + 1] == groups[first]
+        partners = x.take(first + has_partner)
+        partners.lower[~has_partner] = partners.upper[~has_partner] = 0
+        x, groups = add(x.take(first), partners), groups[first]
+    return x

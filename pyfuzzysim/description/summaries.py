@@ -13,12 +13,14 @@ from pyfuzzysim._utils.arguments import as_count, as_positive, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.coordinates import Coordinates, squared_norm
 from pyfuzzysim.core.levels import as_levels
+from pyfuzzysim.core.operations import sums_by_group, weighted_averages
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source, float_column
 from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
-from pyfuzzysim.frames.validation import check_size
+from pyfuzzysim.frames.rows import fuzzy_array, fuzzy_columns
+from pyfuzzysim.frames.validation import check_size, column_for, is_sample
 
 _ROWS_AT_ONCE = 256
 
@@ -39,7 +41,8 @@ def mean(
     frame : sample
         A fuzzy sample.
     weights : label or Series, optional
-        The label that weights each number, or the weights by id. None may be negative.
+        The label that weights each number, or the weights by id. None may be negative. Fuzzy
+        weights give the exact range of the weighted mean, on 21 more levels.
     by : label or list of labels, optional
         The columns that name groups.
     items : label or list of labels, optional
@@ -63,11 +66,43 @@ def mean(
     0          0    0.0    1.5    6.0
     1          0    1.0    3.0    3.5
     """
-    cuts = stacked_answers(frame, "frame", items, by)
+    if (
+        isinstance(frame, pd.DataFrame)
+        and isinstance(weights, Hashable)
+        and weights in (names := fuzzy_columns(frame))
+        and names[1:]
+    ):
+        frame, weights = frame.drop(columns=[weights]), frame[weights]
+    cuts = stacked_answers(frame, "frame", items, by, shared=False)
     check_size(cuts, "frame", 1, "a mean")
     if weights is None:
         return to_frame(summary_of(cuts, "mean"))
+    if is_sample(weights):
+        return to_frame(_with_fuzzy_weights(cuts.shared("frame"), weights))
     return to_frame(weighted_means(cuts, _as_weights(weights, cuts.meta)))
+
+
+def _with_fuzzy_weights(cuts: Cuts, weights: Any) -> Cuts:
+    meta, groups = cuts.meta, cuts.meta.group_codes()
+    if not isinstance(weights, pd.Series):
+        raise TypeError(f"weights must be a Series or a label; got {shown(weights)}.")
+    rows = pd.DataFrame(index=meta.ids if meta.table_index is None else meta.table_index)
+    array = fuzzy_array(column_for(rows, weights, "weights", "frame"))
+    array = array if meta.table_index is None else array.take(meta.rows)
+    numbers = array.polygons.compact().shared("weights")
+    if (bad := array.isna() | (numbers.lower[:, 0] < 0)).any():
+        at = int(bad.argmax())
+        raise ValueError(
+            f"weights must not be missing or able to be negative; got {array[at]} for "
+            f"{meta.describe(at)}."
+        )
+    if not (totals := np.bincount(groups, numbers.upper[:, -1])).all():
+        run = meta.groups()[int(totals.argmin())]
+        raise ValueError(
+            "weights must not all be 0; got only cores of 0 in "
+            f"{meta.describe_group(run, 'frame')}, from {meta.describe(run.start)} on."
+        )
+    return Cuts.of(weighted_averages(cuts.bare(), numbers, groups), meta.of_groups())
 
 
 def _as_weights(weights: Any, meta: RowMetadata) -> FloatArray:
@@ -159,6 +194,13 @@ def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how
 
     An empty group gets zeros.
     """
+    if polygons.has_own_levels:
+        if how != "median" and len(np.unique(polygons.alpha)) > 4 * polygons.width:
+            codes = np.zeros(len(polygons), dtype=np.intp) if groups is None else groups
+            sums = sums_by_group(polygons.bare(), codes, count).shared("The sample")
+            sizes = np.bincount(codes, minlength=count).clip(1)[:, np.newaxis] ** (how == "mean")
+            return Polygons.from_outline(sums.alpha, straightened(sums.outline / sizes))
+        polygons = polygons.shared("The sample")
     if groups is None and how != "median":
         divisor = max(len(polygons), 1) if how == "mean" else 1
         lower, upper = (_column_sums(arm) / divisor for arm in (polygons.lower, polygons.upper))

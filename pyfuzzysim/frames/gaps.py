@@ -44,7 +44,10 @@ def keeps_gaps(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, 
             )
             return result
         places = np.where(missing, -1, (~missing).cumsum() - 1)
+        flags = result.select_dtypes(bool).columns if result.ndim == 2 else []
         result = result.reset_index(drop=True).reindex(places).set_axis(index)
+        for name in flags:
+            result[name] = result[name].eq(True)
         for label in (
             result.columns.intersection(source.columns) if result.ndim == source.ndim == 2 else ()
         ):

@@ -29,6 +29,7 @@ from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.validation import number_from_ends, one_number
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
+from pyfuzzysim.simulation.fitting.originals import OriginalsFit
 from pyfuzzysim.simulation.populations import Population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
@@ -94,6 +95,7 @@ class _Estimates:
         )
 
     def _errors(self, name: Any, result: Any) -> FloatArray:
+        result = float(result) if isinstance(result, OriginalsFit) else result
         if is_number(result) and name not in self.plain:
             raise ValueError(
                 f"target must be a plain number for the estimator {name!r}, which returns one; "
@@ -135,11 +137,12 @@ def estimator_study(
         As `model` is for `power_study`.
     estimators : dict
         Functions by name. Each gets a sample as a frame, and an ``rng`` if it names one. It
-        returns one fuzzy number, or a plain one.
+        returns one fuzzy number, or a plain one. A result of `fit_originals` counts as its mean.
     n : int or list of int
         The size of each sample.
     target : fuzzy number, float or dict, optional
-        What is to be estimated, or that by estimator. By default, the population's mean.
+        What is to be estimated, or that by estimator. By default, the population's mean. For a
+        `mixture` that is the contaminated mean: to judge robustness, pass the clean one.
     knots, alphas, theta, replications, n_jobs, progress, checkpoint, rng
         As for `power_study`.
 

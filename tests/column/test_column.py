@@ -165,9 +165,10 @@ def test_levels_of_their_own_cost_no_union():
     assert peak < 100e6
     assert fs.characteristics(on_few)["expected_value"][0] == pytest.approx(values.mean(), 1e-2)
     with pytest.raises(ValueError, match=r"over the limit.*alpha_cuts\(sample, 21\)"):
-        fs.mean(frame)
-    with pytest.raises(UserWarning, match=r"takes 0\.\d GB.*alpha_cuts"):
-        least[:10_000].mean()
+        fs.var(frame)
+    with pytest.raises(UserWarning, match=r"takes up to \d\.\d GB.*alpha_cuts"):
+        least[:10_000].median()
+    assert fs.characteristics(fs.mean(frame))["expected_value"][0] == pytest.approx(values.mean())
 
 
 @pytest.mark.parametrize(

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, FloatArray, Sample, Seed
-from pyfuzzysim._utils.arguments import as_flag, parameters_of, shown
+from pyfuzzysim._utils.arguments import as_choice, as_flag, check_unpublished, parameters_of, shown
 from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.levels import interpolate
 from pyfuzzysim.description.summaries import group_variances, per_group
 from pyfuzzysim.frames.metadata import Cuts
@@ -150,6 +151,7 @@ def _along_rows(statistic: Callable[..., Any], values: FloatArray, takes_axis: b
 def epistemic_variance(
     frame: Sample,
     *,
+    method: Literal["centres", "core"] = "centres",
     n_resamples: int = 100,
     antithetic: bool = False,
     as_published: bool = False,
@@ -159,14 +161,19 @@ def epistemic_variance(
 ) -> "float | pd.Series[float]":
     """Estimate the variance of the crisp values behind a fuzzy sample.
 
-    This is the replicates' mean variance, less the noise that drawing inside the cuts adds at
-    each level. What is left is the variance of the cuts' centres, integrated over the levels. It
-    is exact and never negative, but too large where the blur is lopsided by varying amounts.
+    The default is the replicates' mean variance, less the noise that drawing inside the cuts adds
+    at each level. What is left is the variance of the cuts' centres, integrated over the levels. It
+    is never negative, but too large where the blur is lopsided by varying amounts. On the paper's
+    trapezoids it adds a quarter of the two core parts' variances and a twelfth of the two spreads',
+    so with four Exp(1) parts a true 1 comes out as 1.67.
 
     Parameters
     ----------
     frame : sample
         A fuzzy sample of at least two numbers.
+    method : {"centres", "core"}
+        ``"core"`` gives the covariance of the core's two ends, which is unbiased where the five
+        parts are independent. In a small sample it can be negative, and then warns.
     n_resamples, progress, rng
         As for `epistemic_bootstrap`. Only ``as_published=True`` draws, and needs two replicates.
     antithetic : bool
@@ -184,7 +191,7 @@ def epistemic_variance(
 
     See Also
     --------
-    epistemic_estimate, var
+    fit_originals, epistemic_estimate, var
 
     Examples
     --------
@@ -196,11 +203,31 @@ def epistemic_variance(
     check_size(cuts, "frame", 2, "a variance")
     draws = Draws.checked(n_resamples, rng, fewest=2)
     antithetic = as_flag(antithetic, "antithetic")
-    if as_flag(as_published, "as_published"):
+    if as_choice(method, "method", ("centres", "core")) == "core":
+        check_unpublished(as_flag(as_published, "as_published"), "method='core'")
+        if antithetic:
+            raise ValueError(
+                "antithetic must be False with method='core', which draws nothing; got True."
+            )
+        variances = _core_covariances(cuts)
+    elif as_flag(as_published, "as_published"):
         variances = _published_variances(cuts, antithetic, draws)
     else:
         variances = group_variances(_centres(cuts, antithetic), theta=1, ddof=1)
     return per_group(variances, cuts.meta, "variance")
+
+
+def _core_covariances(cuts: Cuts) -> FloatArray:
+    groups, cores = cuts.meta.group_codes(), pd.DataFrame(cuts.ends[:, 1:3])
+    products = (cores - cores.groupby(groups).transform("mean")).prod(axis=1)
+    found = np.bincount(groups, products) / (np.bincount(groups) - 1)
+    if (found < 0).any():
+        where = cuts.meta.describe_group(cuts.meta.groups()[int(found.argmin())], "frame")
+        warn_unreliable(
+            f"The variance is negative for {where}: the cores vary too much to show it in so few "
+            "numbers. Collect more. The default method gives an upper bound."
+        )
+    return found
 
 
 def _centres(cuts: Cuts, antithetic: bool) -> Cuts:

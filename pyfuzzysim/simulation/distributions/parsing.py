@@ -23,7 +23,7 @@ from pyfuzzysim.simulation.distributions.kinds import (
 
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
 _NUMBER = re.compile(rf"\s*{DECIMAL}\s*")
-_UNSIGNED = {"mean", "min", "max", "meanlog"}
+SIGNED = {"mean", "min", "max", "meanlog"}
 
 
 def as_distribution(given: Any, name: str) -> Distribution:
@@ -96,7 +96,7 @@ def _place(family: Family, values: list[float], name: str, text: str) -> Placed:
         return ValueError(f"{name}: in {family.signature}, {rule}; got {shown(text)}.")
 
     for parameter, value in zip(family.parameters, values, strict=True):
-        if parameter not in _UNSIGNED and value <= 0:
+        if parameter not in SIGNED and value <= 0:
             raise refuse(f"{parameter} must be positive")
     if family.name == "U" and values[0] >= values[1]:
         raise refuse("min must be below max (give a constant as a number)")

@@ -1,0 +1,231 @@
+"""Fit a distribution to the crisp values behind fuzzy numbers, by maximum likelihood."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from pyfuzzysim._utils.aliases import FloatArray, Sample
+from pyfuzzysim._utils.arguments import as_choice, as_share
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import check_size, to_cuts
+from pyfuzzysim.simulation.distributions.families import FAMILIES, Family
+from pyfuzzysim.simulation.distributions.parsing import SIGNED
+from pyfuzzysim.simulation.fitting.censoring import Evidence, evidence_of
+
+# Where to start, from a mean and a variance.
+_STARTS: dict[str, Callable[[float, float], tuple[float, ...]]] = {
+    "N": lambda m, v: (m, v**0.5),
+    "Exp": lambda m, v: (1 / m,),
+    "Gamma": lambda m, v: (m * m / v, m / v),
+    "Beta": lambda m, v: tuple(s * max(m * (1 - m) / v - 1, 0.5) for s in (m, 1 - m)),
+    "Chisq": lambda m, v: (m,),
+    "Weibull": lambda m, v: (m / v**0.5, m),
+    "LogNormal": lambda m, v: (math.log(m), math.log1p(v / m / m) ** 0.5),
+    "HalfNormal": lambda m, v: ((m * m + v) ** 0.5,),
+}
+# The search stays within this many standard deviations, or powers of e, of its start.
+_FARTHEST, _STEP, _COLLAPSED = 12, 1e-3, 0.3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OriginalsFit:
+    """The outcome of `fit_originals`. As a float it is the distribution's mean.
+
+    Attributes
+    ----------
+    family : str
+        The family's name.
+    parameters : DataFrame
+        For each parameter, in R's parametrisation: ``estimate``, ``se``, ``ci_low``, ``ci_high``.
+    loglik : float
+        The log-likelihood at its maximum.
+    n : int
+        How many numbers were fitted.
+
+    Examples
+    --------
+    >>> fit = fs.fit_originals(fs.to_fuzzy([1, 2, 3, 6]), "Exp", assume="core")
+    >>> round(float(fit), 4)
+    3.0
+    """
+
+    family: str
+    parameters: pd.DataFrame
+    loglik: float
+    n: int
+
+    @property
+    def distribution(self) -> Any:
+        """The fitted distribution, frozen by SciPy."""
+        family = FAMILIES[self.family.casefold()]
+        shapes, loc, scale = family.place(*self.parameters["estimate"])
+        return getattr(scipy.stats, family.scipy_name)(*shapes, loc=loc, scale=scale)
+
+    def __float__(self) -> float:
+        return float(self.distribution.mean())
+
+    def __repr__(self) -> str:
+        table = self.parameters.to_string(float_format="{:.4g}".format)
+        return f"OriginalsFit({self.family}, n={self.n}, loglik={self.loglik:.2f})\n{table}"
+
+    def _repr_html_(self) -> str:
+        return f"<p><code>{repr(self).splitlines()[0]}</code></p>{self.parameters.to_html()}"
+
+
+@with_bar
+def fit_originals(
+    x: Sample, family: str = "N", *, assume: Any, confidence: float = 0.95, progress: bool = True
+) -> OriginalsFit:
+    """Estimate the distribution of the crisp values that a sample is a blurred view of.
+
+    The right likelihood depends on how the blur came about, and a wrong one biases the scale by a
+    tenth or more. So there is no default.
+
+    Parameters
+    ----------
+    x : sample
+        At least three numbers, with no gap.
+    family : str
+        A name that a `RandomLRFI`'s text can have, such as ``"N"`` or ``"Gamma"``.
+    assume : {"core", "membership"} or RandomLRFI
+        ``"core"``: the value is in the core, which tells no more of it. ``"membership"``: the
+        number was placed so that the value is likelier where its membership is higher (Zadeh's
+        likelihood). A model: the core was drawn around the value by its ``core_left`` and
+        ``core_right``.
+    confidence : float
+        The chance that an interval holds.
+
+    Returns
+    -------
+    OriginalsFit
+        With the frozen ``distribution``, its ``parameters``, and ``loglik``.
+
+    See Also
+    --------
+    epistemic_variance, fit
+
+    Examples
+    --------
+    >>> model = fs.RandomLRFI("N(5, 1)", "Exp(1)", "Exp(1)", "Exp(1)", "Exp(1)")
+    >>> fit = fs.fit_originals(model.sample(2000, 2, rng=1), assume=model)
+    >>> fit.parameters["estimate"].round(1).to_dict()
+    {'mean': 5.0, 'sd': 1.0}
+    """
+    names = {each.name: each for each in FAMILIES.values()}
+    own = names[
+        as_choice(
+            next((n for n in names if n.casefold() == str(family).casefold()), family),
+            "family",
+            names,
+        )
+    ]
+    cuts, confidence = to_cuts(x, "x").in_given_order(), as_share(confidence, "confidence")
+    check_size(cuts, "x", 3, "a fit")
+    evidence = evidence_of(cuts, assume)
+    likelihood = _Likelihood(own, evidence, cuts)
+    best = likelihood.maximum()
+    errors = likelihood.standard_errors(best)
+    reach = -scipy.special.stdtrit(len(cuts) - len(best), (1 - confidence) / 2) * errors
+    estimate, low, high = (
+        likelihood.parameters(best + sign * np.nan_to_num(reach)) for sign in (0, -1, 1)
+    )
+    is_known = np.where(np.isnan(errors), np.nan, 1)
+    se = errors * np.where(likelihood.is_signed, likelihood.unit, estimate)
+    columns = {"estimate": estimate, "se": se, "ci_low": low * is_known, "ci_high": high * is_known}
+    fit = OriginalsFit(
+        own.name, pd.DataFrame(columns, list(own.parameters)), -likelihood(best), len(cuts)
+    )
+
+    has_collapsed = fit.distribution.std() < _COLLAPSED * likelihood.scatter
+    if isinstance(assume, str) and assume == "membership" and has_collapsed and likelihood.scatter:
+        warn_unreliable(
+            "The numbers overlap so much that this likelihood draws the scale toward 0. For the "
+            "variance, use epistemic_variance(method='core')."
+        )
+    elif np.isnan(errors).any() and (own.name != "U" or has_collapsed or not likelihood.scatter):
+        raise ValueError(
+            f"x must give the likelihood a maximum; got none for {own.signature}, as all numbers "
+            f"from {cuts.meta.describe(0)} on overlap, or lie at one end of its support. Collect "
+            "more."
+        )
+    elif own.name == "U":
+        warn_unreliable(
+            "The ends of a uniform distribution have no standard errors, so those are NaN."
+        )
+    return fit
+
+
+class _Likelihood:
+    """The negative log-likelihood, of free parameters that are 0 at the start."""
+
+    def __init__(self, family: Family, evidence: Evidence, cuts: Cuts) -> None:
+        self._family, self._evidence = family, evidence
+        least, most = (-np.inf, np.inf) if family.name == "U" else family.support
+        low, high = evidence.lower.min(axis=1), evidence.upper.max(axis=1)
+        is_closed = (low == high) & (not family.scipy_shapes)
+        if (outside := np.where(is_closed, high < least, high <= least) | (low >= most)).any():
+            at = int(outside.argmax())
+            raise ValueError(
+                f"x must reach into the support of {family.name}, from {least:g} to {most:g}; got "
+                f"{[low.item(at), high.item(at)]} for {cuts.meta.describe(at)}."
+            )
+        low, high = low.clip(least, most), high.clip(least, most)
+        mean, self.scatter = (low + high).mean() / 2, float((low + high).std() / 2)
+        variance = self.scatter**2 + np.mean((high - low) ** 2) / 12
+        if not variance or not mean - least > 0:
+            raise ValueError(
+                "x must give the likelihood a maximum; got copies of one crisp number."
+            )
+        start = (
+            (low.min() - variance**0.5, high.max() + variance**0.5)
+            if family.name == "U"
+            else _STARTS[family.name](mean, variance)
+        )
+        self._start, self.unit = (
+            np.array(start),
+            start[-1] if family.name == "LogNormal" else variance**0.5,
+        )
+        self.is_signed = np.isin(family.parameters, list(SIGNED))
+
+    def parameters(self, free: FloatArray) -> FloatArray:
+        return np.where(
+            self.is_signed, self._start + self.unit * free, self._start * np.exp(free.clip(max=50))
+        )
+
+    def __call__(self, free: FloatArray) -> float:
+        shapes, loc, scale = self._family.place(*self.parameters(free))
+        if scale <= 0 or np.abs(free).max() > _FARTHEST:
+            return np.inf
+        distribution = getattr(scipy.stats, self._family.scipy_name)
+        with np.errstate(all="ignore"):
+            total = -self._evidence.log_likelihoods(distribution, *shapes, loc, scale).sum()
+        return total if np.isfinite(total) else np.inf
+
+    def maximum(self) -> FloatArray:
+        start = np.zeros(len(self._start))
+        simplex = np.vstack([start, 0.3 * np.eye(len(start))])
+        options = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-9, "maxfev": 2000}
+        with np.errstate(invalid="ignore"):
+            return scipy.optimize.minimize(self, start, method="Nelder-Mead", options=options).x
+
+    def standard_errors(self, best: FloatArray) -> FloatArray:
+        """Return those of the free parameters; NaN where the likelihood has no smooth peak."""
+        unknown = np.full(len(best), np.nan)
+        if self._family.name == "U" or np.abs(best).max() >= _FARTHEST - 1:
+            return unknown
+        steps = _STEP * np.eye(len(best))
+        slopes = [
+            [self(best + a + b) - self(best + a - b) for a in (*steps, *-steps)] for b in steps
+        ]
+        with np.errstate(invalid="ignore"):
+            hessian = np.subtract(*np.hsplit(np.array(slopes), 2)) / (4 * _STEP**2)
+        if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] <= 0.01:
+            return unknown
+        return np.sqrt(np.linalg.inv(hessian).diagonal())
