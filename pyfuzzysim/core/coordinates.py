@@ -9,6 +9,9 @@ from pyfuzzysim._utils.batching import BATCH_VALUES, batches
 from pyfuzzysim.core.integrals import EVEN, gap_moments
 from pyfuzzysim.core.polygons import ROUNDING, Polygons, straightened
 
+# On a larger matrix `eigh` uses threads, and their number shows in the last digits.
+_FEWEST_COORDINATES, _MOST_COORDINATES = 8, 62
+
 
 def squared_norm(points: FloatArray) -> FloatArray:
     """Return the squared length of each point along the last axis."""
@@ -124,3 +127,19 @@ def centred(points: FloatArray) -> FloatArray:
     points = points - points[..., :1, :]
     points -= points.mean(axis=-2, keepdims=True)
     return points
+
+
+def principal_axes(points: FloatArray, negligible: float) -> FloatArray | None:
+    """Return axes that hold all but this share of the squares; None if they gain little."""
+    rows = points.reshape(-1, points.shape[-1])
+    if not (negligible and _FEWEST_COORDINATES < rows.shape[1] <= _MOST_COORDINATES):
+        return None
+    # A single test reports every digit, so it uses NumPy's own loops, which have no threads.
+    gram = (
+        (points.swapaxes(1, 2) @ points).sum(axis=0)
+        if len(points) > 1
+        else np.einsum("ni,nj->ij", rows, rows)
+    )
+    values, vectors = np.linalg.eigh(gram)
+    dropped = np.count_nonzero(values.clip(0).cumsum() <= negligible * values.sum())
+    return vectors[:, dropped:].copy() if 4 * dropped > len(values) > dropped else None

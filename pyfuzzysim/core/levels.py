@@ -4,7 +4,7 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.arguments import as_count, as_finite, as_finite_floats, is_number, shown
-from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.limits import MAX_BYTES, check_rows
 from pyfuzzysim._utils.warning import warn_caller
 
 # Bringing numbers to one set of levels warns from this many values, if it also multiplies them so.
@@ -53,13 +53,16 @@ def union_of(*alphas: FloatArray) -> FloatArray:
     return levels[:, : (levels < 1).sum(axis=1).max(initial=1) + 1]
 
 
-def check_union(numbers: int, levels: int, own_levels: int, name: str) -> None:
+def check_union(numbers: int, levels: int, own_levels: int, name: str, bytes_each: int) -> None:
     """Refuse a union of levels that is over the limit, and warn of one that multiplies memory."""
     request = f"{name}: bringing {numbers:,} numbers to {levels:,} levels each"
     remedy = "Put them on fewer levels first, as by fs.alpha_cuts(sample, 21)."
     check_rows(numbers * levels, request, remedy)
     if numbers * levels > _LARGE_GRID and levels > _LARGE_GROWTH * own_levels:
-        warn_caller(f"{request} takes {numbers * levels * 16 / 1e9:.1f} GB. {remedy}")
+        message = f"{request} takes up to {numbers * levels * bytes_each / 1e9:.1f} GB"
+        if numbers * levels * bytes_each > MAX_BYTES:
+            raise ValueError(f"{message}, over the limit of {MAX_BYTES / 1e9:g}. {remedy}")
+        warn_caller(f"{message}. {remedy}")
 
 
 def check_grid(numbers: int, levels: int) -> None:

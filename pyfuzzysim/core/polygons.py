@@ -7,6 +7,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim._utils.batching import BATCH_VALUES, batches
 from pyfuzzysim.core.levels import check_grid, check_union, highest_level, interpolate, union_of
 
 # Differences up to this share of a number's largest magnitude are put down to rounding.
@@ -28,6 +29,8 @@ def first_disorder(outline: FloatArray) -> tuple[int, int] | None:
     return position, knot - 1
 
 
+# The peak bytes for each number at each level, as measured: of three arrays, and of a variance.
+_TO_STORE, _TO_COMPUTE = 24, 96
 _TWO_LEVELS = np.array([0.0, 1.0])
 _TWO_LEVELS.flags.writeable = False
 
@@ -113,7 +116,19 @@ class Polygons:
         if np.array_equal(levels, self.alpha):
             return self
         check_grid(len(self), levels.shape[-1])
-        lower, upper = (interpolate(self.alpha, arm, levels) for arm in (self.lower, self.upper))
+        if len(self) == 1 or len(self) * levels.shape[-1] <= BATCH_VALUES:
+            lower, upper = (
+                interpolate(self.alpha, arm, levels) for arm in (self.lower, self.upper)
+            )
+        else:  # a part at a time, as interpolating takes several times the result's memory
+            lower, upper = (np.empty((len(self), levels.shape[-1])) for _ in range(2))
+            for rows in batches(*lower.shape):
+                part = (
+                    self.bare()
+                    .take(rows)
+                    .at(levels[rows] if levels.shape[:-1] == (len(self),) else levels)
+                )
+                lower[rows], upper[rows] = part.lower, part.upper
         return replace(self, alpha=levels, lower=lower, upper=upper)
 
     def rounded(self, decimals: int) -> Self:
@@ -153,7 +168,7 @@ class Polygons:
         if not self.has_own_levels:
             return self
         levels = np.union1d(self.alpha, _TWO_LEVELS)
-        check_union(len(self), len(levels), self.width, name)
+        check_union(len(self), len(levels), self.width, name, _TO_COMPUTE)
         return self.at(levels)
 
     def is_curved(self) -> BoolArray:
@@ -188,9 +203,15 @@ def concatenated(parts: Sequence[Polygons]) -> Polygons:
     alpha = parts[0].alpha
     if any(part.has_own_levels or not np.array_equal(part.alpha, alpha) for part in parts):
         width = max(part.width for part in parts)
-        check_union(sum(map(len, parts)), width, min(part.width for part in parts), "The column")
-        parts = [part.widened(width) for part in parts]
-        alpha = np.concatenate([part.alpha for part in parts])
+        edges = np.cumsum([0, *map(len, parts)])
+        check_union(edges[-1], width, min(part.width for part in parts), "The column", _TO_STORE)
+        joined = np.empty((3, edges[-1], width))
+        for part, start, stop in zip(parts, edges, edges[1:], strict=False):
+            for own, values in zip(
+                joined[:, start:stop], (part.alpha, part.lower, part.upper), strict=True
+            ):
+                own[:, : part.width], own[:, part.width :] = values, values[..., -1:]
+        return Polygons(*joined)
     lower, upper = zip(*((part.lower, part.upper) for part in parts), strict=True)
     return Polygons(alpha, np.concatenate(lower), np.concatenate(upper))
 
@@ -202,7 +223,7 @@ def from_runs(
     width = int(counts.max(initial=2))
     if len(alpha) == len(counts) * width:
         return Polygons(*(flat.reshape(-1, width) for flat in (alpha, lower, upper))).compact()
-    check_union(len(counts), width, len(alpha) // len(counts), name)
+    check_union(len(counts), width, len(alpha) // len(counts), name, _TO_COMPUTE)
     last = counts.cumsum()[:, np.newaxis] - 1
     places = np.minimum(last + 1 - counts[:, np.newaxis] + np.arange(width), last)
     return Polygons(alpha[places], lower[places], upper[places])

@@ -36,8 +36,17 @@ def first_axis(residuals: FloatArray) -> FloatArray:
     """Return each replication's first principal axis, of any length."""
     across = residuals.swapaxes(1, 2)
     if residuals.shape[2] <= residuals.shape[1]:
-        return np.linalg.eigh(across @ residuals)[1][..., -1]
-    return (across @ np.linalg.eigh(residuals @ across)[1][..., -1:])[..., 0]
+        return _leading_vector(across @ residuals)
+    return (across @ _leading_vector(residuals @ across)[..., np.newaxis])[..., 0]
+
+
+def _leading_vector(gram: FloatArray) -> FloatArray:
+    """Take a high power, which on many small matrices is several times as fast as `eigh`."""
+    for _ in range(4):
+        gram = gram / np.einsum("rii->r", gram).clip(1e-300).reshape(-1, 1, 1)
+        gram = np.linalg.matrix_power(gram, 4)
+    vector = gram[np.arange(len(gram)), np.einsum("rii->ri", gram).argmax(axis=1)]
+    return vector / np.abs(vector).max(axis=1, keepdims=True).clip(1e-300)
 
 
 def first_scores(residuals: FloatArray, rounding: Any = 0.0) -> FloatArray:

@@ -146,7 +146,8 @@ def half_widths_of(sample: Samples, rank: int, draws: Draws) -> HalfWidths:
     largest = np.abs(sample.outlines[..., [0, -1]]).max(axis=(1, 2))[:, np.newaxis]
     varies = np.ptp(offsets, axis=1) > ROUNDING * largest
     offsets *= varies[:, np.newaxis]
-    points, variances = sample.coordinates.of_differences(offsets), offsets.var(axis=1, ddof=1)
+    points = sample.points * varies.any(axis=1).reshape(-1, 1, 1)
+    variances = offsets.var(axis=1, ddof=1)
     spread = points.var(axis=1, ddof=1).sum(axis=1)
     # Each knot is resampled as if it were a replication of its own.
     by_knot = Summands(offsets.swapaxes(1, 2).reshape(count * knots, size, 1))

@@ -1,5 +1,6 @@
 """How the tests for the mean run on arrays: by the bootstrap, by permutation, or by Wald's F."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeAlias
@@ -26,7 +27,7 @@ from pyfuzzysim.resampling.bootstrap import (
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.permutations import Relabelling, permutation_test
 from pyfuzzysim.resampling.pvalues import Outcome, Tolerance, compare_with_null
-from pyfuzzysim.resampling.schemes import Trapezoids
+from pyfuzzysim.resampling.schemes import SCHEMES, Trapezoids
 from pyfuzzysim.resampling.sums import ALL, Moments, Rows, Summands, squared_length
 
 # A statistic is a squared distance between means over a variance.
@@ -64,10 +65,12 @@ def k_sample(moments: Sequence[Moments]) -> tuple[FloatArray, FloatArray]:
 
 def compare_means(statistic: MeanStatistic, samples: Samples, options: Options) -> Outcome:
     """Test one sample against `mu0`, or several against each other."""
+    if options.method in SCHEMES:  # their new shapes can leave the data's axes
+        samples = replace(samples, negligible=0)
     if options.method == "wald":
         points = samples.points
         if samples.mu0 is not None:
-            points = points - samples.coordinates.transform(samples.mu0)
+            points = points + samples.vectors(samples.coordinates.origin - samples.mu0)
         return compare_groups(points, samples.sizes, samples.clusters, samples.rounding)
     if options.method == "permutation":
         outcome = _permute(samples, options.draws)
@@ -78,11 +81,8 @@ def compare_means(statistic: MeanStatistic, samples: Samples, options: Options) 
 
 def observed_moments(samples: Samples, shifts: Sequence[float] = (0.0,)) -> list[Moments]:
     """Return each sample's moments, from any `mu0`, with each shift added to the first sample."""
-    moves = samples.coordinates.of_differences(
-        np.outer(shifts, np.ones(samples.outlines.shape[-1]))
-    )
-    if samples.mu0 is not None:
-        moves = moves - samples.coordinates.transform(samples.mu0)
+    start = 0.0 if samples.mu0 is None else samples.coordinates.origin - samples.mu0
+    moves = samples.vectors(np.outer(shifts, np.ones(samples.outlines.shape[-1])) + start)
     first, *rest = map(moments_of, samples.split(samples.points))
     first = first._replace(mean=first.mean + moves.swapaxes(-1, -2))
     return [first, *(m._replace(mean=np.broadcast_to(m.mean, first.mean.shape)) for m in rest)]
@@ -190,11 +190,21 @@ def _permute(samples: Samples, draws: Draws) -> Outcome:
 
     Studentising each group keeps the error rate where the variances differ.
     """
-    summands, sizes, count = Summands(samples.points), samples.sizes, sum(samples.sizes)
-    variance = moments_of(samples.points).squares / (count - 1)
+    sizes, count, points = samples.sizes, sum(samples.sizes), centred(samples.points)
+    total = squared_norm(points).sum(axis=1, keepdims=True)
+    summands, variance = Summands(samples.points if sizes[2:] else points), total / (count - 1)
     least = np.where(variance > 0, _LEAST_VARIANCE * variance, 1.0)
 
-    def statistic(labels: IntArray, rows: Rows) -> FloatArray:
+    def of_two(labels: IntArray, rows: Rows) -> FloatArray:
+        # Centred points add to 0, so one group's sum gives both means.
+        length, squares = summands.squared_sums(labels.astype(float), rows)
+        errors = (
+            np.maximum((own - length / size) / (size - 1), least[rows]) / size
+            for own, size in zip((total[rows] - squares, squares), sizes, strict=True)
+        )
+        return (count / math.prod(sizes)) ** 2 * length / np.add(*errors)
+
+    def of_many(labels: IntArray, rows: Rows) -> FloatArray:
         groups = summands.of_groups(labels, sizes, rows)
         first, *rest = (
             (g.size / np.maximum(g.squares / (g.size - 1), least[rows]), g.mean) for g in groups
@@ -209,6 +219,7 @@ def _permute(samples: Samples, draws: Draws) -> Outcome:
         return scatter
 
     tolerance = Tolerance.of(samples.rounding, np.sqrt(variance[:, 0] / count), count)
-    values = count + len(sizes) * (summands.values_each - count)
+    values = count + (len(sizes) - 1) * (summands.values_each - count)
+    statistic = of_many if sizes[2:] else of_two
     outcome = permutation_test(statistic, Relabelling(sizes), values, tolerance, draws)
     return outcome.warn(NO_VARIANCE, variance == 0)

@@ -20,7 +20,7 @@ from pyfuzzysim.resampling.bootstrap import blocks_for, classical
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.permutations import SignFlips, permutation_test
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, Tolerance
-from pyfuzzysim.resampling.sums import Rows, Summands, squared_length
+from pyfuzzysim.resampling.sums import Rows, Summands
 
 
 @with_bar
@@ -95,7 +95,7 @@ def _compare_answers(samples: Samples, options: Options) -> Outcome:
     bootstrap_draws = replace(draws, rng=np.random.default_rng(draws.rng.integers(2**63)))
 
     def statistic(signs: IntArray, rows: Rows) -> FloatArray:
-        return people * squared_length(summands.moments(signs.astype(float), people, rows).mean)
+        return summands.squared_sums(signs.astype(float), rows)[0] / people
 
     tolerance = Tolerance.of(samples.rounding, unit / math.sqrt(people), people, unit)
     flips = SignFlips(people, answers)

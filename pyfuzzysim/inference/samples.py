@@ -1,6 +1,6 @@
 """The one form in which tests take their data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
-from pyfuzzysim.core.coordinates import Coordinates, middle_of
+from pyfuzzysim.core.coordinates import Coordinates, middle_of, principal_axes, squared_norm
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.resampling.schemes import Trapezoids
 
@@ -28,6 +28,7 @@ class Samples:
     theta: float = 1 / 3
     mu0: FloatArray | None = None
     clusters: IntArray | None = None
+    negligible: float = 1e-13  # the share of the variance that `points` may leave out
 
     @classmethod
     def of(
@@ -49,18 +50,68 @@ class Samples:
 
     @cached_property
     def coordinates(self) -> Coordinates:
-        """The map to points, with an origin for each replication."""
-        return Coordinates.fit(self.alpha, self.outlines, self.theta)
+        """The map to points, from a central number of each replication.
+
+        A median of each knot would do as well, but lies off the few axes that the numbers span.
+        """
+        ends = self._ends
+        central = squared_norm(ends - middle_of(ends)[:, np.newaxis]).argmin(axis=1)
+        origin = self.outlines[np.arange(len(self)), central, np.newaxis]
+        return Coordinates(self.alpha, self.theta, origin=origin)
+
+    @property
+    def _ends(self) -> FloatArray:
+        return self.outlines[..., [0, len(self.alpha) - 1, len(self.alpha), -1]]
 
     @cached_property
+    def _rotated(self) -> tuple[FloatArray, FloatArray | None]:
+        points = self.coordinates.transform(self.outlines)
+        if (axes := principal_axes(points, self.negligible)) is not None:
+            # Last comes an axis for whatever else `vectors` is given.
+            axes = np.column_stack([axes, np.zeros(len(axes))])
+            kept = (
+                points @ axes if len(self) > 1 else np.einsum("rnj,kj->rnk", points, axes.T.copy())
+            )
+            return kept, axes
+        return points, None
+
+    @property
     def points(self) -> FloatArray:
-        """All numbers, of shape (replications, numbers, coordinates)."""
-        return self.coordinates.transform(self.outlines)
+        """All numbers, of shape (replications, numbers, coordinates), without the empty axes."""
+        return self._rotated[0]
+
+    def vectors(self, differences: FloatArray) -> FloatArray:
+        """Return what these differences of outlines add to the `points` of one sample."""
+        vectors, axes = self.coordinates.of_differences(differences), self._rotated[1]
+        if axes is None:
+            return vectors
+        if self.mu0 is not None:  # the distance to it takes in all of the sample's mean
+            mean = self.coordinates.transform(self.outlines).mean(axis=1, keepdims=True)
+            vectors = (
+                vectors
+                + mean
+                - np.einsum("rk,jk->rj", self.points.mean(axis=1), axes)[:, np.newaxis]
+            )
+        kept = np.einsum("...j,jk->...k", vectors, axes)
+        kept[..., -1] = np.sqrt(squared_norm(vectors - np.einsum("...k,jk->...j", kept, axes)))
+        return kept
 
     @cached_property
     def rounding(self) -> FloatArray:
         """How far each replication's ends may be off through rounding."""
         return np.spacing(np.abs(self.outlines[..., [0, -1]]).max(axis=(1, 2)))
+
+    def shifted(self, shifts: Sequence[float]) -> Self:
+        """Return all replications once for each shift of the first sample, with no new rotation."""
+        moves = np.outer(shifts, np.arange(sum(self.sizes)) < self.sizes[0])[
+            :, np.newaxis, :, np.newaxis
+        ]
+        points = self.points + moves * self.vectors(np.ones(self.outlines.shape[-1]))
+        moved = replace(
+            self, outlines=(self.outlines + moves).reshape(-1, *self.outlines.shape[1:])
+        )
+        vars(moved)["_rotated"] = points.reshape(-1, *points.shape[2:]), self._rotated[1]
+        return moved
 
     def split(self, values: FloatArray) -> list[FloatArray]:
         """Return each sample's part of an array that is laid out as `outlines` is."""
@@ -79,6 +130,5 @@ class Samples:
 
     def trapezoids(self) -> list[Trapezoids]:
         """Return each sample's supports and cores, with the centres measured from a median."""
-        top = len(self.alpha) - 1
-        ends = self.split(self.outlines[..., [0, top, top + 1, -1]])
+        ends = self.split(self._ends)
         return [Trapezoids.from_ends(each, middle_of(each)[:, 1:2]) for each in ends]

@@ -69,6 +69,14 @@ class Summands:
         """Return the moments under each row of whole `weights`, for which `size` numbers count."""
         return self._moments(self._sums(weights, rows), size, rows)
 
+    def squared_sums(self, weights: FloatArray, rows: Rows) -> tuple[FloatArray, FloatArray]:
+        """Return the squared norm of each weighted sum of points, and the sum of squared norms."""
+        sums = self._whole(self._sums(weights, rows))
+        return squared_length(sums[:, :-1]), sums[:, -1]
+
+    def _whole(self, sums: FloatArray) -> FloatArray:
+        return reduce(np.add, np.split(sums, 2, axis=1)) if self._grids == 2 else sums
+
     def of_groups(self, labels: IntArray, sizes: Sequence[int], rows: Rows) -> list[Moments]:
         """Return each group's moments under each row of `labels`."""
         if len(sizes) <= _FEW_GROUPS:
@@ -89,6 +97,6 @@ class Summands:
         return (terms.reshape(-1, terms.shape[-1]) @ weights.T).reshape(*terms.shape[:2], -1)
 
     def _moments(self, sums: FloatArray, size: int, rows: Rows) -> Moments:
-        sums = reduce(np.add, np.split(sums, 2, axis=1)) if self._grids == 2 else sums
+        sums = self._whole(sums)
         mean = sums[:, :-1] / size
         return Moments(size, mean, squares_about(mean, sums[:, -1], size, size * self._error[rows]))

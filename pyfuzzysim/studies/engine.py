@@ -17,7 +17,7 @@ from pyfuzzysim.studies.fingerprint import Identity
 from pyfuzzysim.studies.tally import Tally
 
 _BATCH_WORK = 2**23
-_MAX_BATCH = 50
+_MAX_BATCH, _BATCHES_AT_ONCE = 50, 64
 _Item = TypeVar("_Item")
 
 
@@ -96,9 +96,11 @@ class Engine:
         import joblib
         from tqdm.auto import tqdm
 
+        backend, _ = joblib.parallel.get_active_backend()
+        returned = "generator" if backend.supports_return_generator else "list"
         with (
             start_method_kept(),
-            joblib.Parallel(self._n_jobs, return_as="generator") as parallel,
+            joblib.Parallel(self._n_jobs, return_as=returned) as parallel,
             tqdm(total=total, unit="replication", disable=not self._progress) as bar,
         ):
 
@@ -126,7 +128,11 @@ class Engine:
         folder = self._checkpoint
         saved = [folder.load(each.size, each.replications) if folder else None for each in tasks]
         waiting = [batch for batch, tally in zip(tasks, saved, strict=True) if tally is None]
-        results = parallel(delayed(_run)(self._job, batch) for batch in waiting)
+        # A backend that gives only whole lists gets a few batches at a time, so that they are
+        # saved.
+        at_once = len(waiting) if parallel.return_generator else _BATCHES_AT_ONCE
+        rounds = (waiting[part] for part in batches(len(waiting), 1, at_once))
+        results = (t for own in rounds for t in parallel(delayed(_run)(self._job, b) for b in own))
         for batch, found in zip(tasks, saved, strict=True):
             tally = found or next(results)
             if folder and not found:

@@ -28,6 +28,8 @@ from pyfuzzysim.studies.tally import Tally, warning_about_floor
 
 # The values that one call of a test works on, over all its replications.
 _MOST_VALUES = 2**24
+# The share of the variance that a study may leave out.
+_NEGLIGIBLE = 1e-7
 _NUMBERS_FOR_A_FIGURE = 50_000
 
 
@@ -103,10 +105,10 @@ class Trials:
     def _registered(
         self, drawn: list[Drawn], batch: Batch, method: str, tally: Tally
     ) -> FloatArray:
-        """Test all replications together. With no bounds, one bootstrap serves every shift."""
+        """Test all replications together. With no bounds, one run serves every shift."""
         assert isinstance(self.test, RegisteredTest)
         runs = [(shift, [0.0]) for shift in self.shifts]
-        if method in METHODS and drawn[0].bounds is None:
+        if drawn[0].bounds is None and (method in METHODS or method == "permutation"):
             runs = [(0.0, self.shifts)]
         columns, others = [], [each.at() for each in drawn[1:]]
         for start, shifts in runs:
@@ -116,14 +118,18 @@ class Trials:
             samples = Samples.of(numbers, self.theta, self.mean, len(batch))
             options = Options(method, self._draws(batch, method), self.as_published, shifts)
             pvalues = []
-            values = sum(samples.sizes) ** (1 + self.test.is_quadratic)
+            copies = 1 if method in METHODS else len(shifts)
+            values = copies * sum(samples.sizes) ** (1 + self.test.is_quadratic)
             for part in batches(len(batch), values, _MOST_VALUES):
-                outcome = self.test.run(replace(samples, outlines=samples.outlines[part]), options)
+                own = replace(samples, outlines=samples.outlines[part], negligible=_NEGLIGIBLE)
+                outcome = self.test.run(
+                    own.shifted(shifts) if method not in METHODS and any(shifts) else own, options
+                )
                 tally.warned.update(
                     {text: int(due.sum()) for text, due in outcome.warnings.items()}
                 )
                 self._note_floor(outcome.least_pvalue, outcome.pvalue.size, tally)
-                pvalues.append(outcome.pvalue)
+                pvalues.append(np.hstack(np.split(outcome.pvalue, copies)))
             columns.append(np.vstack(pvalues))
         tally.ran.add((method, method))
         return np.hstack(columns)

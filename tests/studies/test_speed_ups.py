@@ -1,0 +1,102 @@
+"""What makes a study fast changes none of its answers."""
+
+import tracemalloc
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import pyfuzzysim as fs
+from pyfuzzysim.frames.validation import to_cuts
+from pyfuzzysim.inference.registry import TESTS, Options
+from pyfuzzysim.inference.samples import Samples
+from pyfuzzysim.resampling.draws import Draws
+from tests.helpers import MODEL, moved, run_python
+
+QUICK = {"n": 20, "shift": 0.7, "replications": 120, "n_resamples": 99, "progress": False, "rng": 1}
+
+
+def replications(test, count=60):
+    numbers = [
+        to_cuts(moved(MODEL.sample(25 * count, rng=at), 0.6 * (at == 0)))
+        for at in range(test.samples)
+    ]
+    return Samples.of(
+        numbers, 1 / 3, to_cuts(MODEL.expectation()) if test.samples == 1 else None, count
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        (name, m)
+        for name, test in TESTS.items()
+        for m in test.methods
+        if name != "epistemic" and m in ("classical", "permutation", "va")
+    ],
+)
+def test_stopping_early_changes_no_decision(name, method):
+    samples = replications(TESTS[name])
+    early, full = (
+        TESTS[name]
+        .run(samples, Options(method, Draws(999, np.random.default_rng(1), level)))
+        .pvalue
+        for level in (0.05, None)
+    )
+    assert np.array_equal(early <= 0.05, full <= 0.05)
+    assert np.array_equal(early[full <= 0.05], full[full <= 0.05])
+    assert (early != full).any()
+
+
+@pytest.mark.parametrize("name", ["one_sample", "two_sample", "paired", "energy"])
+@pytest.mark.parametrize("negligible", [1e-13, 1e-7])
+def test_dropping_empty_axes_keeps_the_statistics(name, negligible):
+    samples, method = replications(TESTS[name], 3), TESTS[name].methods[0]
+    reduced, whole = (replace(samples, negligible=each) for each in (negligible, 0))
+    assert reduced.points.shape[-1] <= whole.points.shape[-1] / 2
+    one, other = (
+        TESTS[name].run(each, Options(method, Draws(9, np.random.default_rng(1))))
+        for each in (reduced, whole)
+    )
+    assert_allclose(one.statistic, other.statistic, rtol=max(1e3 * negligible, 1e-9))
+
+
+def test_a_mean_off_the_datas_axes_keeps_its_distance():
+    x, mu0 = (
+        MODEL.sample(30, rng=1),
+        fs.FuzzyNumber.from_cuts([0, 0.45, 0.5, 1], [-9, -8, -1, 0], [1] * 4),
+    )
+    assert fs.one_sample_test(x, mu0, rng=1).statistic == pytest.approx(
+        fs.distance(fs.mean(x), mu0).item() ** 2 / fs.var(x), rel=1e-11
+    )
+
+
+def test_a_backend_with_no_generator_gives_the_same_table():
+    # In a process of its own, as forking one that has threads can hang.
+    code = f"""if 1:
+    import joblib, pyfuzzysim as fs
+    model = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)")
+    with joblib.parallel_config(backend="multiprocessing"):
+        table = fs.power_study(model, n_jobs=2, **{QUICK})
+    assert table.equals(fs.power_study(model, **{QUICK}))"""
+    assert run_python("-c", code).returncode == 0
+
+
+def test_too_many_groups_are_refused_at_once():
+    with pytest.raises(ValueError, match="100,000,000 groups, over the limit"):
+        fs.power_study(MODEL, n=5, test="k_sample", groups=10**8)
+    with pytest.raises(ValueError, match="1,000 groups, over the limit of 100"):
+        fs.pairwise_tests(MODEL.sample(2000, 2, layout="numbers").eval("g = sample_id // 2"), "g")
+
+
+def test_numbers_on_their_own_levels_are_summed_in_little_memory():
+    rng = np.random.default_rng(1)
+    column = fs.maximum(*(fs.to_fuzzy(np.sort(rng.normal(size=(3000, 4)))) for _ in range(2)))
+    tracemalloc.start()
+    mean, by_group = column.mean(), column.groupby(np.arange(3000) % 7).mean()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 20e6
+    assert_allclose(mean.cut(0.37), column.fs.cut(0.37).mean())
+    assert_allclose(by_group.fs.cut(0.81), column.fs.cut(0.81).groupby(np.arange(3000) % 7).mean())
