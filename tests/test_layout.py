@@ -21,8 +21,11 @@ LAYERS = [
     "r_bridge.",
     *(f"r_bridge.{name}." for name in ("runtime", "convert", "procedures", "__init__", "__main__")),
 ]
-# The accessor's method for drawing.
-EXCEPTIONS = {("pyfuzzysim.column.accessor", "pyfuzzysim.plot")}
+# The methods for drawing.
+EXCEPTIONS = {
+    ("pyfuzzysim.column.accessor", "pyfuzzysim.plot"),
+    ("pyfuzzysim.linear.model", "pyfuzzysim.plotting.models.plot_model"),
+}
 
 
 def layer_of(module):

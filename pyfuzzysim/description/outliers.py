@@ -45,6 +45,7 @@ def outliers(x: Sample, *, by: By = None, progress: bool = True) -> pd.DataFrame
         ``sample_id``, then these, then the labels.
 
         - ``distance``: how far it leaves the envelope of the central half, in widths of that.
+          A width counts as at least twice the median distance to the median.
         - ``width``, ``asymmetry``: robust z-scores of its expected interval's length, and of its
           support's centre less its core's. Each side is scaled by its own 12.5% quantile.
         - ``is_outlier``: whether the distance is over 1.5, or either z-score is beyond 3.5.
@@ -74,7 +75,8 @@ def outlier_scores(cuts: Cuts) -> tuple[dict[str, Any], Box]:
     groups, outline = cuts.meta.group_codes(), cuts.outline
     medians = summary_of(cuts, "median").outline
     distances = pd.Series(Bertoluzza().lengths(cuts.alpha, outline - medians[groups]))
-    is_central = (distances <= distances.groupby(groups).transform("median")).to_numpy()
+    radius = distances.groupby(groups).transform("median").to_numpy()
+    is_central = distances.to_numpy() <= radius
     central = pd.DataFrame(outline[is_central]).groupby(groups[is_central])
     box, ends = Box(medians, central.min().to_numpy(), central.max().to_numpy()), cuts.ends
     widths = pd.Series(integral(cuts.alpha, cuts.upper - cuts.lower))
@@ -84,7 +86,8 @@ def outlier_scores(cuts: Cuts) -> tuple[dict[str, Any], Box]:
     usual = widths.groupby(groups).transform("median").to_numpy()
     scatter = np.sqrt((distances**2).groupby(groups).transform("mean").to_numpy())
     fallback = np.select([usual > rounding, scatter > rounding], [usual, scatter], np.inf)
-    spans = (box.high - box.low)[groups]
+    # Near a ceiling the envelope closes at some knots, though the numbers in it differ.
+    spans = np.maximum((box.high - box.low)[groups], 2 * radius[:, np.newaxis])
     spans = np.where(spans > rounding, spans, np.maximum(fallback, 2 * scatter)[:, np.newaxis])
     beyond = np.maximum(box.low[groups] - outline, outline - box.high[groups]).clip(0)
 

@@ -104,7 +104,11 @@ def _chosen(items: Any, present: list[Hashable], name: str) -> list[Hashable]:
 
 def stacked_answers(sample: Any, name: str, items: Any, by: By, *, shared: bool = True) -> Cuts:
     """Return all answers that are not missing. Several items are groups, by the label ``item``."""
-    table = read_items(sample, name, items, by, shared=shared)
+    return stacked(read_items(sample, name, items, by, shared=shared), name, shared=shared)
+
+
+def stacked(table: Items, name: str, *, shared: bool = True) -> Cuts:
+    """Return `stacked_answers` of items that have been read."""
     table.check_answered(name)
     if len(table.names) == 1:
         return table.answers()

@@ -158,6 +158,16 @@ class LinearModel:
         table.insert(0, "mean", pd.Series(self._numbers(contrasts), index))
         return table.rename(columns={"estimate": "expected_value"})
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the effects, the fit against the first covariate, and the residuals.
+
+        In the fit, other predictors stand at their median or commonest value. It returns an array
+        of three Axes, or of two with no covariate; `ax` may give them. Needs the ``plot`` extra.
+        """
+        from pyfuzzysim.plotting.models import plot_model
+
+        return plot_model(self, ax)
+
     def _numbers(self, contrasts: FloatArray) -> FuzzyArray:
         outlines = self.arrays.outlines(contrasts)
         if (missing := np.isnan(outlines[:, 0])).any():

@@ -1,6 +1,7 @@
 """What all pictures share: the axes, a colour for each group, and the legend."""
 
 import math
+import textwrap
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
@@ -12,13 +13,17 @@ from pyfuzzysim._utils.arguments import shown
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Okabe and Ito's colours without the yellow, then five of Tol's: both suit colour-blind readers.
+# Okabe and Ito's colours without the yellow, then nine of Tol's: both suit colour-blind readers.
 _PALETTE = (
     *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000"),
     *("#882255", "#999933", "#332288", "#999999", "#117733"),
+    *("#44AA99", "#AA4499", "#DDCC77", "#663333"),
 )
+# Groups also differ in these, for print in black and white. Each count is prime to the other.
+DASHES = ("-", "--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 _ENTRY = "pyfuzzysim legend entry"
-_ENTRIES_INSIDE, _ENTRIES_A_COLUMN, _PANELS_A_ROW = 4, 18, 3
+_ENTRIES_INSIDE, _ENTRIES_A_COLUMN, _PANELS_A_ROW = 4, 26, 3
 _colours: "WeakKeyDictionary[Axes, dict[Hashable, Any]]" = WeakKeyDictionary()
 
 
@@ -32,8 +37,37 @@ def require_matplotlib() -> None:
         ) from error
 
 
-def panels(ax: Any, count: int = 1, *, share_y: bool = True) -> "list[Axes]":
-    """Return `count` axes: the user's, or those of a new figure."""
+def wrapped(text: object, width: int = 30) -> str:
+    """Return a label on lines of at most this many characters. No word is left out."""
+    return "\n".join(textwrap.fill(line, width) for line in str(text).split("\n"))
+
+
+def name_rows(ax: "Axes", places: Any, names: Sequence[object]) -> None:
+    """Put names on the y axis, as typed."""
+    ax.set_yticks(places, [wrapped(name, 36) for name in names], parse_math=False)
+    ax.tick_params(axis="y", length=0)
+
+
+def name_axes(axes: "Sequence[Axes]", x: object, y: str, *, is_grid: bool) -> None:
+    """Name the axes that have no name yet; in our own grid, only those at its edge."""
+    for ax in axes:
+        place = ax.get_subplotspec() if is_grid else None
+        if not ax.get_xlabel() and (place is None or ax.get_xticklabels()):
+            ax.set_xlabel(wrapped(x, 60 if len(axes) == 1 else 30), parse_math=False)
+        if not ax.get_ylabel() and (place is None or place.is_first_col()):
+            ax.set_ylabel(wrapped(y), parse_math=False)
+
+
+def panels(
+    ax: Any,
+    count: int = 1,
+    *,
+    share_x: bool = True,
+    share_y: bool = True,
+    height: float = 0,
+    figsize: Any = None,
+) -> "list[Axes]":
+    """Return `count` axes: the user's, or those of a new figure, each `height` inches or more."""
     from matplotlib import axes, pyplot
 
     if ax is not None:
@@ -44,14 +78,17 @@ def panels(ax: Any, count: int = 1, *, share_y: bool = True) -> "list[Axes]":
         return given
     rows = math.ceil(count / max(_PANELS_A_ROW, math.isqrt(count)))
     columns = math.ceil(count / rows)
-    size = (1 + 2.8 * columns, 0.8 + 2.2 * rows) if count > 1 else None
+    wide, high = (
+        (2 + 2.8 * columns, 0.8 + 2.4 * rows) if count > 1 else pyplot.rcParams["figure.figsize"]
+    )
+    size = (wide + 1.5 * bool(height), max(high * (not height or count > 1), 1 + rows * height))
     _, grid = pyplot.subplots(
         rows,
         columns,
-        sharex=True,
+        sharex=share_x,
         sharey=share_y,
         squeeze=False,
-        figsize=size,
+        figsize=size if figsize is None else figsize,
         layout="constrained",
     )
     for place in range(count, grid.size):
@@ -102,20 +139,26 @@ def show_legend(
         title = earlier.get_title().get_text()
     owner: Any = ax.figure if beside_figure else ax
     place: dict[str, Any] = {"loc": "outside right upper" if beside_figure else "best"}
-    if not beside_figure and (len(handles) > _ENTRIES_INSIDE or ax.collections):
+    if not beside_figure and (
+        len(handles) > _ENTRIES_INSIDE or ax.collections or ax.images or ax.patches
+    ):
         place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-    columns = math.ceil(len(handles) / _ENTRIES_A_COLUMN)
+    lines = sum(wrapped(handle.get_label(), 24).count("\n") + 1 for handle in handles)
+    columns = math.ceil(lines / _ENTRIES_A_COLUMN)
     legend = owner.legend(
         handles,
         ["entry"] * len(handles),
-        title=title or None,
+        title=wrapped(title, 24) or None,
         ncols=columns,
         frameon=False,
         **place,
     )
     legend.get_title().set_parse_math(False)
     for text, handle in zip(legend.get_texts(), handles, strict=True):
-        text.set(text=handle.get_label(), parse_math=not _is_ours(handle))
+        text.set(
+            text=wrapped(handle.get_label(), 24) if _is_ours(handle) else handle.get_label(),
+            parse_math=not _is_ours(handle),
+        )
 
 
 def _is_ours(handle: Any) -> bool:

@@ -1,25 +1,25 @@
-"""The ways to draw a sample's groups on one pair of axes."""
+"""The pictures of membership functions: curves, intervals, means and boxes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim.core.integrals import expected_values
-from pyfuzzysim.core.levels import even_levels
-from pyfuzzysim.core.metrics import Bertoluzza
-from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.description.outliers import for_a_median, outlier_scores
 from pyfuzzysim.description.summaries import summary_of
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.bands import bands_of
+from pyfuzzysim.plotting.canvas import DASHES, name_rows
 from pyfuzzysim.resampling.draws import Draws
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MARKED_NUMBERS, _MARKED_LEVELS = 10, 12
-_BAND_CONFIDENCE, _BAND_RESAMPLES, _FENCE = 0.95, 1999, 1.5
+_BAND_CONFIDENCE, _BAND_RESAMPLES = 0.95, 1999
+_DENSE_FROM, _PIXELS, BOX_HEIGHT = 2000, (50, 160), 0.85
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,10 @@ class Panel:
 
     ax: "Axes"
     cuts: Cuts
+    whole: Cuts  # the numbers of all panels
     colours: FloatArray  # a row for each group
+    looks: IntArray  # each group's place among the dashes and markers
+    names: list[str | None]
     style: dict[str, Any]
     with_means: bool
     is_filled: bool
@@ -49,13 +52,23 @@ class Panel:
         areas = PolyCollection(list(points), facecolors=colours, linewidths=0, alpha=alpha)
         self.ax.add_collection(areas)
 
-    def bold(self, centres: Polygons) -> None:
+    def dashes(self, groups: Any = slice(None)) -> list[Any]:
+        """Return the line style of each of these groups."""
+        return [DASHES[look % len(DASHES)] for look in self.looks[groups]]
+
+    def bold(self, points: FloatArray) -> None:
         """Draw one number for each group, on top of the rest."""
         from matplotlib.patheffects import withStroke
 
         halo = [withStroke(linewidth=3.6, foreground="white")]
-        points = _points(centres.alpha, centres.outline)
-        self.lines(points, self.colours, linewidth=2.2, zorder=3, path_effects=halo)
+        self.lines(
+            points,
+            self.colours,
+            linewidth=2.2,
+            linestyle=self.dashes(),
+            zorder=3,
+            path_effects=halo,
+        )
 
 
 def draw_curves(panel: Panel) -> None:
@@ -64,10 +77,16 @@ def draw_curves(panel: Panel) -> None:
     points, colours = _points(cuts.alpha, cuts.outline), panel.colours[cuts.meta.group_codes()]
     look = _look_of_crowd(len(cuts))
     look["alpha"] *= 0.5 if panel.with_means else 1
-    panel.lines(points[order], colours[order], **look)
+    if len(cuts) >= _DENSE_FROM and not panel.style and not panel.is_filled:
+        _draw_density(panel)
+    elif panel.looks.any():
+        dashes = panel.dashes(cuts.meta.group_codes()[order])
+        panel.lines(points[order], colours[order], linestyle=dashes, **look)
+    else:
+        panel.lines(points[order], colours[order], **look)
     if panel.with_means:
         means = summary_of(cuts, "mean")
-        panel.bold(means)
+        panel.bold(_points(means.alpha, means.outline))
         if panel.is_filled:
             panel.shade(_points(means.alpha, means.outline), panel.colours, 0.2)
     elif panel.is_filled:
@@ -80,16 +99,43 @@ def draw_curves(panel: Panel) -> None:
             )
 
 
+def _draw_density(panel: Panel) -> None:
+    """Shade by how many arms cross each pixel, and outline where the middle 80% of each arm lie."""
+    cuts, (rows, columns) = panel.cuts, _PIXELS
+    span = cuts.lower.min(), cuts.upper.max() + (np.ptp(cuts.outline) == 0)
+    levels, counts = np.linspace(0, 1, rows), np.zeros((len(panel.colours), rows, columns))
+    for place, group in enumerate(cuts.meta.groups()):
+        arms = cuts.bare().take(group).at(levels)
+        ends = np.vstack([arms.lower, arms.upper])
+        heights = np.broadcast_to(levels, ends.shape).ravel()
+        counts[place] = np.histogram2d(heights, ends.ravel(), _PIXELS, [(0, 1), span])[0]
+        deciles = _points(levels, np.quantile(arms.outline, [0.1, 0.5, 0.9], axis=0))
+        panel.lines(
+            deciles,
+            panel.colours[[place]],
+            linewidth=[0.7, 1.6, 0.7],
+            linestyle=panel.dashes([place]),
+        )
+    total = counts.sum(axis=0)
+    image = np.einsum("gyx,gc->yxc", counts / total.clip(1), panel.colours).clip(0, 1)
+    image[..., 3] = 0.6 * (total / total.max()) ** 0.7
+    drawn = panel.ax.imshow(
+        image, extent=(*span, 0, 1), origin="lower", aspect="auto", interpolation="bilinear"
+    )
+    drawn.sticky_edges.x[:] = drawn.sticky_edges.y[:] = []
+    panel.ax.autoscale()
+
+
 def draw_intervals(panel: Panel) -> None:
     """Draw a row for each number: its support thin and its core thick, in rising order."""
     cuts, groups = panel.cuts, panel.cuts.meta.group_codes()
-    order = np.lexsort([expected_values(cuts), groups])
+    order = np.lexsort([expected_values(cuts), -groups])  # the first group on top
     rows = np.arange(1, len(cuts) + 1)
     room = float(np.clip(220 / max(len(cuts), 1), 0.25, 9))
-    ends, colours = cuts.ends[order], panel.colours[groups]
+    ends, colours = cuts.ends[order], panel.colours[groups[order]]
     if not len(ends):
         return
-    support, core = (_rows(ends[:, sides], rows) for sides in ([0, 3], [1, 2]))
+    support, core = (segments(ends[:, sides], rows) for sides in ([0, 3], [1, 2]))
     panel.lines(support, colours, linewidth=max(room / 5, 0.2), alpha=min(0.3 + room / 4, 1))
     thickness = max(0.65 * room, 0.5)
     panel.lines(core, colours, linewidth=thickness, capstyle="round")
@@ -98,11 +144,14 @@ def draw_intervals(panel: Panel) -> None:
         size = max(panel.style.get("linewidth", thickness), 1.5) ** 2
         x, y, alpha = ends[is_point, 1], rows[is_point], panel.style.get("alpha")
         panel.ax.scatter(x, y, size, colours[is_point], linewidths=0, alpha=alpha, zorder=2)
+    edges = len(cuts) + 0.5 - np.array([[each.start, each.stop] for each in cuts.meta.groups()])
     if panel.with_means:
         centres = expected_values(summary_of(cuts, "mean"))
-        edges = np.array([[each.start, each.stop] for each in cuts.meta.groups()]) + 0.5
         panel.ax.vlines(centres, *edges.T, color="k", linestyle="--", linewidth=1)
-    panel.ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    if cuts.meta.by:
+        name_rows(panel.ax, edges.mean(axis=1), panel.names)
+    else:
+        panel.ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
 
 
 def draw_means(panel: Panel) -> None:
@@ -112,42 +161,39 @@ def draw_means(panel: Panel) -> None:
     means, reaches = bands_of(panel.cuts, _BAND_CONFIDENCE, 1 / 3, draws)
     knots = np.vstack([reach.knots for reach in reaches])
     bounded = np.isfinite(knots).all(axis=1)
-    low, high = ((means.outline + sign * knots)[bounded] for sign in (-1, 1))
-    _shade_arms(panel, means.alpha, low, high, panel.colours[bounded])
+    low, high = (_points(means.alpha, (means.outline + sign * knots)[bounded]) for sign in (-1, 1))
+    _shade_arms(panel, low, high, panel.colours[bounded])
     if panel.is_filled:
         panel.shade(_points(means.alpha, means.outline), panel.colours, 0.1)
-    panel.bold(means)
+    panel.bold(_points(means.alpha, means.outline))
 
 
 def draw_boxes(panel: Panel) -> None:
-    """Draw each group's median, the envelope of the half nearest to it, and the outliers."""
-    cuts = panel.cuts
-    # The median of straight arms is curved.
-    cuts = cuts.also_at(even_levels(21)) if cuts.width < 21 else cuts
-    medians, outline = summary_of(cuts, "median"), cuts.outline
-    groups = cuts.meta.group_codes()
-    distances = Bertoluzza().lengths(cuts.alpha, outline - medians.outline[groups])
-    halves = (
-        outline[each][distances[each] <= np.median(distances[each])] for each in cuts.meta.groups()
-    )
-    low, high = np.stack([(half.min(axis=0), half.max(axis=0)) for half in halves], axis=1)
-    _shade_arms(panel, cuts.alpha, low, high, panel.colours)
-    beyond = np.maximum(low[groups] - outline, outline - high[groups])
-    is_wild = (beyond > _FENCE * (high - low)[groups] + cuts.tolerance.max()).any(axis=1)
-    look = _look_of_crowd(4 * int(is_wild.sum()))
-    points = _points(cuts.alpha, outline[is_wild])
-    panel.lines(points, panel.colours[groups[is_wild]], linestyle="--", **look)
+    """Draw each group's median, the envelope of the half nearest to it, and the outliers.
+
+    Several groups get a row each, from the top down.
+    """
+    cuts, groups = for_a_median(panel.cuts), panel.cuts.meta.group_codes()
+    scores, box = outlier_scores(cuts)
+    is_apart, is_outlier = panel.looks.any() or len(panel.looks) > 1, scores["is_outlier"]
+
+    def placed(outlines: FloatArray, own: Any = slice(None)) -> FloatArray:
+        points = _points(cuts.alpha, outlines)
+        if is_apart:
+            points[..., 1] = BOX_HEIGHT * points[..., 1] - panel.looks[own, np.newaxis]
+        return points
+
+    _shade_arms(panel, placed(box.low), placed(box.high), panel.colours)
+    own, look = groups[is_outlier], _look_of_crowd(4 * int(is_outlier.sum()))
+    panel.lines(placed(cuts.outline[is_outlier], own), panel.colours[own], linestyle="--", **look)
     if panel.is_filled:
-        panel.shade(_points(medians.alpha, medians.outline), panel.colours, 0.1)
-    panel.bold(medians)
+        panel.shade(placed(box.median), panel.colours, 0.1)
+    replace(panel, looks=0 * panel.looks).bold(placed(box.median))
 
 
-def _shade_arms(
-    panel: Panel, alpha: FloatArray, low: FloatArray, high: FloatArray, colours: FloatArray
-) -> None:
+def _shade_arms(panel: Panel, start: FloatArray, stop: FloatArray, colours: FloatArray) -> None:
     """Shade between two outlines of each group, on the left arm and on the right."""
-    start, stop = _points(alpha, low), _points(alpha, high)
-    arms = (slice(len(alpha)), slice(len(alpha), None))
+    arms = (slice(start.shape[1] // 2), slice(start.shape[1] // 2, None))
     strips = np.vstack([np.hstack([start[:, arm], stop[:, arm][:, ::-1]]) for arm in arms])
     panel.shade(strips, np.vstack([colours, colours]), 0.25)
 
@@ -156,7 +202,8 @@ def _points(alpha: FloatArray, outline: FloatArray) -> FloatArray:
     return np.stack([outline, np.broadcast_to(np.append(alpha, alpha[::-1]), outline.shape)], -1)
 
 
-def _rows(sides: FloatArray, rows: IntArray) -> FloatArray:
+def segments(sides: FloatArray, rows: Any) -> FloatArray:
+    """Return a level line between each pair of sides."""
     return np.stack([sides, np.column_stack([rows, rows])], axis=-1)
 
 
@@ -170,6 +217,3 @@ def _interleaved(cuts: Cuts) -> IntArray:
     groups = cuts.meta.group_codes()
     place_in_group = np.arange(len(groups)) - np.searchsorted(groups, groups)
     return np.argsort(place_in_group / np.bincount(groups)[groups], kind="stable")
-
-
-KINDS = {"curves": draw_curves, "intervals": draw_intervals, "mean": draw_means, "box": draw_boxes}

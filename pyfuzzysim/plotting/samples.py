@@ -1,10 +1,11 @@
-"""Draw a sample: check the options, and deal its groups out to panels."""
+"""Draw a sample: check the options, and split its groups among panels."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
@@ -12,12 +13,47 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.levels import check_grid
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.curves import HasSpreads, curves_of
+from pyfuzzysim.frames.items import read_items, stacked
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.validation import check_size, is_sample, to_cuts
-from pyfuzzysim.plotting.canvas import colours_for, panels, require_matplotlib, show_legend
-from pyfuzzysim.plotting.kinds import KINDS, Panel
+from pyfuzzysim.frames.validation import check_size
+from pyfuzzysim.plotting.canvas import (
+    DASHES,
+    MARKERS,
+    colours_for,
+    name_axes,
+    name_rows,
+    panels,
+    require_matplotlib,
+    show_legend,
+    wrapped,
+)
+from pyfuzzysim.plotting.items import distinct_answers, draw_counts, draw_summaries, row_names
+from pyfuzzysim.plotting.kinds import (
+    BOX_HEIGHT,
+    Panel,
+    draw_boxes,
+    draw_curves,
+    draw_intervals,
+    draw_means,
+)
 
 _MAX_PANELS = 100
+_IN_ROWS = {"summary": draw_summaries, "counts": draw_counts}
+_KINDS = {
+    "curves": draw_curves,
+    "intervals": draw_intervals,
+    "mean": draw_means,
+    "box": draw_boxes,
+} | _IN_ROWS
+# For the keywords of seaborn and pandas.
+_ADVICE = {
+    **dict.fromkeys(("x", "y"), "Name the fuzzy columns in items=, and the groups in by=."),
+    **dict.fromkeys(("hue", "style"), "Name all the groups in by=."),
+    **dict.fromkeys(("col", "row", "col_wrap"), "Name the column for the panels in facet=."),
+    **dict.fromkeys(("order", "hue_order"), "Make the column a Categorical in that order."),
+    **dict.fromkeys(("palette", "cmap"), "Call seaborn.set_palette first, or pass one color=."),
+    **dict.fromkeys(("height", "aspect"), "Pass figsize=."),
+}
 
 
 @with_bar
@@ -25,7 +61,8 @@ def plot(
     frame: Sample,
     *,
     by: By = None,
-    kind: Literal["curves", "intervals", "mean", "box"] = "curves",
+    items: Any = None,
+    kind: Literal["curves", "intervals", "mean", "box", "summary", "counts"] = "curves",
     mean: bool = False,
     facet: Hashable = None,
     fill: bool = False,
@@ -44,17 +81,23 @@ def plot(
     frame : sample
         A fuzzy sample.
     by : label or list of labels, optional
-        The columns that name groups. Each gets a colour and a legend entry.
-    kind : {"curves", "intervals", "mean", "box"}
-        ``"curves"`` draws each membership function. ``"intervals"`` gives each number a row,
-        with its support thin and its core thick, sorted by expected value. ``"mean"`` draws each
-        group's mean in its 95% `confidence_band`. ``"box"`` draws the median, the envelope of the
-        half that is nearest to it, and, dashed, the numbers that leave that envelope by more than
-        1.5 times its width.
+        The columns that name groups. Each gets a colour and a dash or marker. Also ``hue``.
+    items : label or list of labels, optional
+        The fuzzy columns; by default all. Missing answers are skipped. Several items are groups,
+        by the label ``item``; with `by` they get a panel each, or a row each where there are rows.
+    kind : {"curves", "intervals", "mean", "box", "summary", "counts"}
+        - ``"curves"``: each membership function. From 2,000 with no `style`, their density, with
+          the median and the outer deciles of the arms.
+        - ``"intervals"``: a row a number, its support thin and its core thick, by expected value.
+        - ``"mean"``: each group's mean in its 95% `confidence_band`.
+        - ``"box"``: the median, the envelope of the half nearest to it, and `outliers` dashed.
+        - ``"summary"``: a row for each item, or for each value of the first label. The line is a
+          mean's support, the bar its core, and the point its expected value with a 95% t interval.
+        - ``"counts"``: the same rows, with how many gave each of up to 15 different answers.
     mean : bool
         Whether to lay each group's mean over the curves, or its expected value over the intervals.
     facet : label, optional
-        A column that gets a panel for each of its values.
+        A column that gets a panel for each of its values. Also ``col``.
     fill : bool
         Whether to shade under the curves, or under the means or medians where they are drawn.
     model : RandomLRFI, optional
@@ -64,7 +107,8 @@ def plot(
     label : str, optional
         A legend entry, shown as typed; with `by`, it goes before each group's name.
     **style
-        Properties of a line, such as ``color``, ``linewidth``, ``linestyle`` and ``alpha``.
+        Properties of a line, such as ``color``, ``linewidth``, ``linestyle`` and ``alpha``; and
+        ``figsize``.
 
     Returns
     -------
@@ -77,73 +121,164 @@ def plot(
 
     Examples
     --------
-    >>> x = fs.RandomLRFI("N(0, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)").sample(30, rng=1)
-    >>> ax = fs.plot(x)
-    >>> fs.plot(x, kind="mean", ax=ax, color="k", label="mean") is ax
-    True
+    .. plot::
+
+        >>> survey = fs.make_survey(rng=1)
+        >>> ax = fs.plot(survey, by="arm", kind="summary")
+        >>> ax = fs.plot(survey, items="q1", by="site", kind="box")
     """
     require_matplotlib()
-    from matplotlib import cbook, colors, lines
+    from matplotlib import colors
 
-    draw = KINDS[as_choice(kind, "kind", KINDS)]
+    draw = _KINDS[as_choice(kind, "kind", _KINDS)]
     mean, fill = as_flag(mean, "mean"), as_flag(fill, "fill")
-    if (mean and kind == "box") or (fill and kind == "intervals"):
-        option = "mean" if kind == "box" else "fill"
-        raise ValueError(f"{option} must be False for kind={kind!r}; got True.")
+    for option, is_set, kinds in (
+        ("mean", mean, ("box", *_IN_ROWS)),
+        ("fill", fill, ("intervals", *_IN_ROWS)),
+    ):
+        if is_set and kind in kinds:
+            raise ValueError(f"{option} must be False for kind={kind!r}; got True.")
+    if "hue" in style and by is None:
+        by = style.pop("hue")
+    if "col" in style and facet is None:
+        facet = style.pop("col")
+    figsize, color, style = style.pop("figsize", None), *_line_style(style)
+    if figsize is not None and ax is not None:
+        raise ValueError(f"figsize must be None where ax is given; got {shown(figsize)}.")
+    whole, facet, name = _read(frame, items, by, facet, model, kind)
+    parts = _split(whole, facet)
+    if kind not in ("curves", "intervals") or mean:
+        for part in parts:
+            check_size(
+                part,
+                "frame",
+                *((2, "an interval") if kind in ("mean", "summary") else (1, "a centre")),
+            )
+
+    # The first label names the rows, and the others the groups within a row.
+    keys = whole.meta.by[kind in _IN_ROWS :]
+    names = [_group_names(part, keys, label) for part in parts]
+    distinct = list(dict.fromkeys(name for each in names for name in each))
+    answers = distinct_answers(whole) if kind == "counts" else {}
+    rows: list[Any] = []
+    if kind in _IN_ROWS:
+        rows, y_label = list(set(row_names(whole))), _title(whole.meta.by[:1])
+    elif kind in ("box", "intervals") and distinct[1:]:
+        rows, y_label = distinct, _title(keys)
+    else:
+        y_label = "number, by expected value" if kind == "intervals" else "membership"
+    height = max(_height(rows, len(distinct)), 1.5) if kind in _IN_ROWS else _height(rows, 2, 3)
+    axes = panels(ax, len(parts), share_y=kind != "intervals", height=height, figsize=figsize)
+
+    colour_of = dict(zip(distinct, colours_for(axes[0], distinct, color), strict=True))
+    for each, part, own in zip(axes, parts, names, strict=True):
+        colours = colors.to_rgba_array([colour_of[name] for name in own])
+        looks = np.array([distinct.index(name) for name in own], dtype=np.intp)
+        draw(Panel(each, part, whole, colours, looks, own, style, mean, fill, model is None))
+        each.autoscale_view()
+        if facet is not None:
+            title = f"{facet}: " * (facet != "item") + str(part.meta.labels[facet][0])
+            each.set_title(wrapped(title), parse_math=False, fontsize="medium")
+    name_axes(axes, "share of answers (%)" if answers else name, y_label, is_grid=ax is None)
+    if kind == "box" and rows:  # a panel may lack a group
+        name_rows(axes[0], BOX_HEIGHT / 2 - np.arange(len(rows)), rows)
+
+    entries = {
+        str(a): {"color": c, "linewidth": 8, "solid_capstyle": "butt"} for a, c in answers.items()
+    }
+    if kind == "summary" or not rows:
+        entries = _legend_entries(colour_of, kind, style)
+    title = "answer" if answers else ", ".join(map(str, keys))
+    is_beside = ax is None and (len(axes) > 1 or bool(answers))
+    show_legend(axes[-1], entries, title, beside_figure=is_beside)
+    return axes[0] if facet is None else np.array(axes, dtype=object)
+
+
+def _title(keys: Sequence[Hashable]) -> str:
+    return ", ".join(str(key) for key in keys if key != "item")
+
+
+def _height(rows: Sequence[object], abreast: int, least: float = 0) -> float:
+    """Return the inches that these named rows need, with so many groups in each."""
+    if not rows:
+        return 0
+    lines = max(wrapped(row, 36).count("\n") + 1 for row in rows)
+    return max(len(rows) * max(0.15 + 0.17 * abreast, 0.1 + 0.17 * lines), least)
+
+
+def _legend_entries(
+    colour_of: dict[str | None, Any], kind: str, style: dict[str, Any]
+) -> dict[str, dict[str, Any]]:
+    key, looks = ("marker", MARKERS) if kind == "summary" else ("linestyle", DASHES)
+    return {
+        name: {"color": colour, key: style.get(key, looks[look % len(looks)])}
+        for look, (name, colour) in enumerate(colour_of.items())
+        if name is not None
+    }
+
+
+def _line_style(style: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """Return the colour, and the other properties of a line."""
+    from matplotlib import cbook, collections, colors, lines
+
+    for name in style:
+        if name in _ADVICE or (
+            not hasattr(collections.LineCollection, f"set_{name}") and name != "c"
+        ):
+            advice = _ADVICE.get(name, "Set anything else on the Axes that is returned.")
+            raise TypeError(
+                f"plot takes only the properties of a line as style; got {name!r}. {advice}"
+            )
     style = cbook.normalize_kwargs(style, lines.Line2D)
     color = style.pop("color", None)
     if color is not None and not colors.is_color_like(color):
         raise ValueError(f"color must be one matplotlib colour; got {shown(color)}.")
-    grouped, parts = _dealt(frame, by, facet, model)
-    if kind in ("mean", "box") or mean:
-        for part in parts:
-            check_size(part, "frame", *((2, "a band") if kind == "mean" else (1, "a centre")))
-    axes = panels(ax, len(parts), share_y=kind != "intervals")
-
-    names = [_group_names(part, label) for part in parts]
-    distinct = list(dict.fromkeys(name for each in names for name in each))
-    colour_of = dict(zip(distinct, colours_for(axes[0], distinct, color), strict=True))
-    x_label = str(getattr(frame, "name", None) or "x") if frame.ndim == 1 else "x"
-    y_label = "number, by expected value" if kind == "intervals" else "membership"
-    for each, part, own in zip(axes, parts, names, strict=True):
-        colours = colors.to_rgba_array([colour_of[name] for name in own])
-        draw(Panel(each, part, colours, style, mean, fill, may_mark_knots=model is None))
-        each.autoscale_view()
-        if not each.get_xlabel():
-            each.set_xlabel(x_label, parse_math=False)
-        place = each.get_subplotspec() if ax is None else None
-        if not each.get_ylabel() and (place is None or place.is_first_col()):
-            each.set_ylabel(y_label)
-        if facet is not None:
-            each.set_title(f"{facet}: {part.meta.labels[facet][0]}", parse_math=False)
-    dashes = style.get("linestyle", "-")
-    entries = {n: {"color": c, "linestyle": dashes} for n, c in colour_of.items() if n is not None}
-    is_own_grid = ax is None and len(axes) > 1
-    show_legend(axes[-1], entries, ", ".join(map(str, grouped)), beside_figure=is_own_grid)
-    return axes[0] if facet is None else np.array(axes, dtype=object)
+    return color, style
 
 
-def _dealt(
-    frame: Sample, by: By, facet: Hashable, model: HasSpreads | None
-) -> tuple[tuple[Hashable, ...], list[Cuts]]:
-    """Return the labels that name groups, and the numbers of each panel."""
-    keys = names_in(by)
+def _read(
+    frame: Sample, items: Any, by: By, facet: Hashable, model: HasSpreads | None, kind: str
+) -> tuple[Cuts, Hashable, object]:
+    """Return the numbers with their groups, the label of the panels, and the axis' name."""
     if facet is not None and not isinstance(facet, Hashable):
         raise TypeError(f"facet must be one label; got {shown(facet)}.")
-    if facet is not None and is_sample(frame):
-        columns = frame.columns if frame.ndim == 2 else []
-        if facet not in [*columns, *frame.index.names]:
-            raise ValueError(f"facet must name a label of frame; got {shown(facet)}.")
-    cuts = to_cuts(frame, by=by if facet is None else list(dict.fromkeys([facet, *keys])))
+    keys: list[Any] = list(names_in(by))
+    labels = [*getattr(frame, "columns", []), *getattr(getattr(frame, "index", None), "names", [])]
+    is_asked = any(isinstance(key, str) and key == "item" for key in keys)
+    if "item" not in labels and is_asked:
+        keys = [key for key in keys if not (isinstance(key, str) and key == "item")]
+    is_extra = (
+        facet in labels
+        and facet is not None
+        and not any(isinstance(key, Hashable) and key == facet for key in keys)
+    )
+    table = read_items(
+        frame, "frame", items, [facet] * is_extra + keys or (by if not is_asked else None)
+    )
+    cuts, is_several = stacked(table, "frame"), len(table.names) > 1
+    if facet is None and is_several and table.meta.by and not is_asked and kind not in _IN_ROWS:
+        facet = "item"
+    if facet is not None and facet not in cuts.meta.by:
+        raise ValueError(f"facet must name a label of frame; got {shown(facet)}.")
     if model is not None:
         cuts = curves_of(cuts, model).at(_smooth_levels(len(cuts)))
+    if is_extra or (is_several and facet == "item"):
+        cuts = Cuts.of(cuts, replace(cuts.meta, by=tuple(n for n in cuts.meta.by if n != facet)))
+    return (
+        cuts,
+        facet,
+        "answer" if is_several else "x" if table.names[0] in (None, "number") else table.names[0],
+    )
+
+
+def _split(cuts: Cuts, facet: Hashable) -> list[Cuts]:
+    """Return the numbers of each panel."""
     if facet is None:
-        return cuts.meta.by, [cuts]
-    runs = replace(cuts.meta, by=(facet,)).groups()
-    if not 1 <= len(runs) <= _MAX_PANELS:
-        raise ValueError(f"facet must have 1 to {_MAX_PANELS} values; got {len(runs):,}.")
-    cuts = Cuts.of(cuts, replace(cuts.meta, by=keys))
-    return cuts.meta.by, [cuts.take(run) for run in runs]
+        return [cuts]
+    codes, values = pd.factorize(cuts.meta.labels[facet], use_na_sentinel=False)
+    if not 1 <= len(values) <= _MAX_PANELS:
+        raise ValueError(f"facet must have 1 to {_MAX_PANELS} values; got {len(values):,}.")
+    return [cuts.take(np.flatnonzero(codes == code)) for code in range(len(values))]
 
 
 def _smooth_levels(count: int) -> FloatArray:
@@ -153,8 +288,8 @@ def _smooth_levels(count: int) -> FloatArray:
     return (1 - np.cos(np.linspace(0, np.pi, levels))) / 2
 
 
-def _group_names(cuts: Cuts, label: str | None) -> list[str | None]:
+def _group_names(cuts: Cuts, by: Sequence[Hashable], label: str | None) -> list[str | None]:
     prefix = [] if label is None else [label]
-    keys = [cuts.meta.labels[name] for name in cuts.meta.by]
+    keys = [cuts.meta.labels[name] for name in by]
     parts = ([*prefix, *(key[group.start] for key in keys)] for group in cuts.meta.groups())
     return [", ".join(map(str, name)) if name else None for name in parts]

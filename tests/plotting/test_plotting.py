@@ -22,12 +22,20 @@ def test_a_number_is_drawn_through_its_marked_knots():
 
 
 def test_a_big_sample_is_one_thin_pale_collection():
-    few, many = (fs.plot(MODEL.sample_piecewise(n, 2, rng=1)) for n in (3, 10_000))
+    few, many = (fs.plot(MODEL.sample_piecewise(n, 2, rng=1)) for n in (3, 1000))
     (lines,) = many.collections
-    assert len(lines.get_segments()) == 10_000
+    assert len(lines.get_segments()) == 1000
     assert not many.lines
     assert lines.get_alpha() < few.collections[0].get_alpha()
     assert lines.get_linewidth()[0] < few.collections[0].get_linewidth()[0]
+
+
+def test_thousands_of_curves_show_their_density_and_deciles():
+    ax = fs.plot(crisp(stats.norm.ppf(np.linspace(0, 1, 5002)[1:-1])))
+    deciles = np.array(ax.collections[0].get_segments())[:, 0, 0]
+    assert_allclose(deciles, stats.norm.ppf([0.1, 0.5, 0.9]), atol=1e-3)
+    opacity = ax.images[0].get_array()[0, :, 3]
+    assert opacity[len(opacity) // 2] > 10 * opacity[:10].max()
 
 
 def test_a_model_gives_exact_arms():

@@ -120,3 +120,10 @@ def test_outliers_in_place_width_and_asymmetry_are_found_and_ties_are_none():
     assert table["is_outlier"][4:].mean() <= 0.024
     likert = fs.to_fuzzy([(3, 4, 5)] * 18 + [(4, 5, 5), (2, 3, 4)])
     assert not fs.outliers(likert)["is_outlier"].any()
+
+
+def test_a_common_answer_is_no_outlier_where_the_envelope_closes_at_a_ceiling():
+    answers = [(1, 2, 3), (2, 3, 4), (3, 4, 5), (4, 5, 5)]
+    x = fs.to_fuzzy(list(map(tuple, np.repeat(answers, [9, 14, 26, 27], axis=0))))
+    # Tukey's fences for the modes are 0 and 8.
+    assert not fs.outliers(x)["is_outlier"].any()

@@ -1,0 +1,132 @@
+"""The pictures of a questionnaire, with a row for each item and group."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.skewness import SKEWED, is_skewed
+from pyfuzzysim.description.summaries import summary_of
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.plotting.canvas import MARKERS, name_rows, wrapped
+from pyfuzzysim.plotting.kinds import Panel, segments
+
+_CONFIDENCE, _MOST_ANSWERS, _LEAST_LABELLED = 0.95, 15, 0.04
+
+
+def row_names(cuts: Cuts) -> list[str]:
+    """Return each group's value of the first label, which names its row."""
+    firsts = [group.start for group in cuts.meta.groups()]
+    return [str(cuts.meta.labels[cuts.meta.by[0]][at]) if cuts.meta.by else "" for at in firsts]
+
+
+def _heights(panel: Panel) -> tuple[FloatArray, float]:
+    """Name the rows. Return where each group goes, from the top down, and the room that it has."""
+    rows = pd.Index(row_names(panel.whole)).unique()
+    name_rows(panel.ax, -np.arange(len(rows)), list(rows))
+    panel.ax.set_ylim(0.5 - len(rows), 0.5)
+    others = pd.DataFrame({n: panel.whole.meta.labels[n] for n in panel.whole.meta.by[1:]})
+    abreast = max(len(others.drop_duplicates()), 1)
+    room = 0.8 / abreast
+    return room * ((abreast - 1) / 2 - panel.looks) - rows.get_indexer(
+        pd.Index(row_names(panel.cuts))
+    ), room
+
+
+def draw_summaries(panel: Panel) -> None:
+    """Draw each mean's support and core, and its expected value with a t interval."""
+    (heights, room), cuts, ax = _heights(panel), panel.cuts, panel.ax
+    ends = summary_of(cuts, "mean").ends
+    panel.lines(segments(ends[:, [0, 3]], heights), panel.colours, linewidth=1)
+    for (left, right), height, colour in zip(ends[:, 1:3], heights, panel.colours, strict=True):
+        ax.barh(
+            height, right - left, min(0.7 * room, 0.3), left, color=colour, alpha=0.4, linewidth=0
+        )
+    ax.use_sticky_edges = False
+
+    values = expected_values(cuts)
+    groups = pd.Series(values).groupby(cuts.meta.group_codes())
+    reaches = groups.sem() * scipy.special.stdtrit(groups.size() - 1, (1 + _CONFIDENCE) / 2)
+    for centre, reach, height, colour, look in zip(
+        groups.mean(), reaches, heights, panel.colours, panel.looks, strict=True
+    ):
+        marker = MARKERS[look % len(MARKERS)]
+        ax.errorbar(
+            centre,
+            height,
+            xerr=reach,
+            marker=marker,
+            color="k",
+            markerfacecolor=colour,
+            markersize=5,
+            markeredgewidth=0.7,
+            elinewidth=1.2,
+            capsize=2.5,
+            zorder=3,
+        )
+    ax.grid(axis="x", color="0.92")
+    ax.set_axisbelow(True)
+    for group in cuts.meta.groups():
+        if group.stop - group.start > 2 and is_skewed(values[group].reshape(1, -1, 1))[0]:
+            warn_unreliable(f"For {cuts.meta.describe_group(group, 'frame')}: {SKEWED}")
+            break
+
+
+def distinct_answers(cuts: Cuts) -> dict[Any, FloatArray]:
+    """Return the colour of each answer that occurs, by rising expected value."""
+    from matplotlib import colormaps
+
+    _, firsts = np.unique(cuts.outline, axis=0, return_index=True)
+    if len(firsts) > _MOST_ANSWERS:
+        raise ValueError(
+            f"frame must have at most {_MOST_ANSWERS} different answers for kind='counts'; got "
+            f"{len(firsts):,}. Use kind='summary' or 'intervals'."
+        )
+    order = np.argsort(expected_values(cuts)[firsts], kind="stable")
+    answers = as_array(cuts.bare().take(firsts[order]))
+    return dict(zip(answers, colormaps["cividis_r"](np.linspace(0, 1, len(answers))), strict=True))
+
+
+def draw_counts(panel: Panel) -> None:
+    """Draw a bar for each group, divided by the shares of its answers, with their counts."""
+    (heights, room), cuts, ax = _heights(panel), panel.cuts, panel.ax
+    answers, groups = as_array(cuts.bare()), cuts.meta.group_codes()
+    sizes, left = np.bincount(groups), np.zeros(len(heights))
+    for answer, colour in distinct_answers(panel.whole).items():
+        counts = np.bincount(groups, np.asarray(answers == answer, dtype=bool))
+        shares = counts / sizes
+        bars = ax.barh(
+            heights,
+            100 * shares,
+            0.92 * room,
+            100 * left,
+            color=colour,
+            edgecolor="w",
+            linewidth=0.5,
+        )
+        labels = np.where(shares >= _LEAST_LABELLED, counts.astype(int).astype(str), "")
+        ax.bar_label(
+            bars,
+            labels,
+            label_type="center",
+            fontsize="small",
+            color="k" if colour[1] > 0.5 else "w",
+        )
+        left += shares
+    if cuts.meta.by[1:]:
+        for height, name in zip(heights, panel.names, strict=True):
+            ax.annotate(
+                wrapped(name, 18),
+                (100, height),
+                (3, 0),
+                textcoords="offset points",
+                va="center",
+                fontsize="small",
+                parse_math=False,
+            )
+    ax.set_xlim(0, 100)
