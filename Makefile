@@ -8,6 +8,7 @@ HEADLESS := MPLBACKEND=Agg $(BIN)/python -W ignore:FigureCanvasAgg
 demo:
 	@$(SETUP) demo
 	@$(HEADLESS) vignettes/01_getting_started.py
+	@$(HEADLESS) vignettes/recipes/00_from_a_table_to_a_paper.py
 
 test:
 	@$(SETUP) test
@@ -34,4 +35,4 @@ bench:
 
 calibrate:
 	@$(SETUP) demo
-	@$(BIN)/python benchmarks/calibrate.py
+	@$(BIN)/python benchmarks/calibrate.py --figure docs/error-rates.png

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import joblib
 import numpy as np
 import pandas as pd
+from calibration.figure import draw
 from calibration.populations import populations
 from calibration.procedures import Procedure, procedures
 
@@ -80,6 +81,7 @@ def main() -> int:
     )
     parser.add_argument("--replications", type=int, default=1000, help="the least for a cell")
     parser.add_argument("--csv", help="a file for the table")
+    parser.add_argument("--figure", help="a file for a picture of it")
     options = parser.parse_args()
     chosen = [
         c
@@ -100,6 +102,8 @@ def main() -> int:
     print(table["verdict"].value_counts().to_string(header=False))
     if options.csv:
         table.to_csv(options.csv, index=False)
+    if options.figure:
+        draw(table, MOST, options.figure)
     return int(bool(failed))
 
 

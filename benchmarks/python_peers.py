@@ -48,8 +48,8 @@ def reading() -> Iterator[Row]:
     yield slower("`import pyfuzzysim`", ours, "`import pandas`", theirs)
 
 
-def _squared_gap(x: np.ndarray, y: np.ndarray, axis: int) -> np.ndarray:
-    # Cheaper than our statistic, which also studentises each group.
+def squared_gap(x: np.ndarray, y: np.ndarray, axis: int) -> np.ndarray:
+    """Return a statistic that is cheaper than ours, which also studentises each group."""
     return ((x.mean(axis) - y.mean(axis)) ** 2).sum(axis=-1, keepdims=True)
 
 
@@ -68,7 +68,7 @@ def tests() -> Iterator[Row]:
     yield slower("two-sample test, 100,000 + 100,000 curved", ours, "a tenth of it", theirs)
 
     test = partial(fs.two_sample_test, *pair(100), method="permutation", **options)
-    peer = partial(stats.permutation_test, points(pair(100)), _squared_gap, n_resamples=999)
+    peer = partial(stats.permutation_test, points(pair(100)), squared_gap, n_resamples=999)
     ours, theirs = seconds(test, partial(peer, vectorized=True, alternative="greater"), rounds=21)
     yield faster("permutation test, 100 + 100 curved", ours, "SciPy's `permutation_test`", theirs)
 

@@ -8,6 +8,7 @@ import numpy as np
 from columns import against_float_columns
 from measure import MODEL, Row, faster, floor, peak_bytes, r_seconds, seconds, slower
 from python_peers import against_python
+from tables import on_tables
 
 import pyfuzzysim as fs
 import r_bridge
@@ -23,6 +24,10 @@ SIMULATE_50 = """FuzzySimRes::SimulateSample(50, "rnorm", list(0, 1), "runif", l
 CONSTRUCT = """lapply(x, function(a) FuzzyNumbers::PiecewiseLinearFuzzyNumber(
   a@a1, a@a2, a@a3, a@a4,
   knot.n = 10, knot.alpha = a@knot.alpha, knot.left = a@knot.left, knot.right = a@knot.right))"""
+COMPARE_POWER = """capture.output(FuzzyResampling::ComparePowerOneSampleCTest("GeneratorNU",
+  mu_0 = c(-0.4, -0.1, 0.1, 0.4), shiftVector = c(0, 0.5), sampleSize = 20, numberOfSamples = 199,
+  initialSamples = 3, mu = 0, sigma = 1, a = 0.2, b = 0.6))"""
+METHODS = ["classical", "va", "ew", "vaf", "vaa", "d", "w"]
 
 
 def against_the_floor() -> Iterator[Row]:
@@ -69,6 +74,13 @@ def against_r() -> Iterator[Row]:
             work, (ours,) = f"`sample_size`, with the answer {plan().n}", seconds(plan, rounds=2)
             yield slower(work, ours, "ten of `TwoSampleCTest`", 10 * theirs)
 
+    uniform = fs.RandomLRFI("N(0,1)", "U(0,0.2)", "U(0,0.2)", "U(0,0.6)", "U(0,0.6)")
+    options = {"n": 20, "shift": [0, 0.5], "knots": 0, "method": METHODS, "n_resamples": 199}
+    study = partial(fs.power_study, uniform, replications=300, progress=False, rng=1, **options)
+    (ours,), theirs = seconds(study, rounds=3), 100 * r_seconds(COMPARE_POWER)
+    work = "`power_study`, 20 trapezoids, seven methods, two shifts, 300 replications"
+    yield faster(work, ours, "`ComparePowerOneSampleCTest`", theirs)
+
     convert = partial(r_bridge.to_fuzzy_numbers, MODEL.sample_piecewise(20_000, 10, rng=1))
     (ours,), theirs = seconds(convert, rounds=5), r_seconds(CONSTRUCT, rounds=1, x=convert())
     yield faster(
@@ -79,7 +91,7 @@ def against_r() -> Iterator[Row]:
 def main() -> None:
     """Print the table, as Markdown."""
     print("| work | against | ratio |\n|---|---|---|")
-    for row in chain(against_the_floor(), against_python(), against_float_columns()):
+    for row in chain(against_the_floor(), against_python(), against_float_columns(), on_tables()):
         print("|", " | ".join(row), "|", flush=True)
     program = discovery.rscript()
     try:

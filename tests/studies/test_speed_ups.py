@@ -100,3 +100,17 @@ def test_numbers_on_their_own_levels_are_summed_in_little_memory():
     assert peak < 20e6
     assert_allclose(mean.cut(0.37), column.fs.cut(0.37).mean())
     assert_allclose(by_group.fs.cut(0.81), column.fs.cut(0.81).groupby(np.arange(3000) % 7).mean())
+
+
+@pytest.mark.parametrize("name", ["one_sample", "two_sample", "paired", "energy"])
+def test_shifting_the_points_equals_shifting_the_numbers(name):
+    test, shifts = TESTS[name], [0, 0.4, -3]
+    samples = replications(test, 4)
+    is_first = (np.arange(sum(samples.sizes)) < samples.sizes[0])[:, np.newaxis]
+
+    def statistics(each):
+        options = Options(test.methods[0], Draws(9, np.random.default_rng(1)))
+        return test.run(each, options).statistic
+
+    apart = [statistics(replace(samples, outlines=samples.outlines + s * is_first)) for s in shifts]
+    assert_allclose(statistics(samples.shifted(shifts)), np.concatenate(apart), rtol=1e-8)

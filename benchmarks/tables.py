@@ -1,0 +1,136 @@
+"""Tables, the linear model, `extend` and studies, beside other Python packages."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import statsmodels.formula.api as smf
+from measure import MODEL, Row, faster, peak_bytes, seconds, slower
+from python_peers import squared_gap
+from scipy import optimize, stats
+
+import pyfuzzysim as fs
+
+ENDS = ["a1", "a2", "a3", "a4"]
+
+
+def _answers(n: int, seed: int) -> pd.Series:
+    return MODEL.sample_piecewise(n, 0, layout="numbers", rng=seed)["number"]
+
+
+def questionnaires() -> Iterator[Row]:
+    """Yield the rows for a table of many items."""
+    table = pd.DataFrame({f"q{item}": _answers(10_000, item) for item in range(100)})
+    table.insert(0, "sex", table.index % 2)
+    jobs = {
+        "`describe`": partial(fs.describe, by="sex", progress=False),
+        "`item_tests`": partial(fs.item_tests, by="sex", n_resamples=999, progress=False, rng=1),
+    }
+    for name, job in jobs.items():
+        parts = (table, table.iloc[:, :11], table.iloc[:1000])
+        whole, fewer_items, fewer_people = seconds(*(partial(job, p) for p in parts), rounds=2)
+        yield slower(f"{name}, 100 items and 10,000 people", whole, "10 items", fewer_items)
+        yield slower("the same", whole, "1,000 people", fewer_people)
+
+
+def wide_files() -> Iterator[Row]:
+    """Yield the rows for a file of many columns, and for one of fuzzy numbers in cells."""
+
+    def reading(text: str, read: object) -> object:
+        return lambda: read(io.StringIO(text))
+
+    ends = np.sort(np.random.default_rng(1).uniform(0, 10, (100, 300, 3))).round(2)
+    names = [f"item{item}_{end}" for item in range(300) for end in ("min", "mode", "max")]
+    text = pd.DataFrame(ends.reshape(100, -1), columns=names).to_csv(index=False)
+    ours, theirs = seconds(reading(text, fs.read_table), reading(text, pd.read_csv))
+    yield slower("`read_table`, 100 rows of 900 columns", ours, "`pd.read_csv`", theirs)
+
+    numbers = _answers(100_000, 1).fs.round(2)
+    cells, floats = (t.to_csv(index=False) for t in (numbers, fs.to_trapezoids(numbers)[ENDS]))
+    ours, theirs = seconds(reading(cells, fs.read_table), reading(floats, pd.read_csv))
+    yield slower("`read_table`, 100,000 cells of text", ours, "`pd.read_csv` of the ends", theirs)
+
+
+def _study(n: int, clusters: int) -> pd.DataFrame:
+    rng = np.random.default_rng(1)
+    person = np.arange(n) % clusters
+    table = pd.DataFrame({"person": person, "x": rng.normal(size=n), "y": _answers(n, 2)})
+    return table.assign(a=pd.Categorical(person % 2), b=pd.Categorical(rng.integers(3, size=n)))
+
+
+def linear_models() -> Iterator[Row]:
+    """Yield the rows for a clustered linear model with its table."""
+
+    def fit(table: pd.DataFrame) -> object:
+        with warnings.catch_warnings(action="ignore"):  # that ten clusters are few
+            return fs.lm("y ~ a * b + x", table, cluster="person", progress=False).anova()
+
+    table = _study(200_000, 20_000)
+    plain = table.drop(columns="y").assign(**{end: getattr(table["y"].fs, end) for end in ENDS})
+
+    def peer() -> object:
+        options = {"cov_type": "cluster", "cov_kwds": {"groups": plain["person"]}}
+        fits = (smf.ols(f"{end} ~ a * b + x", plain).fit(**options) for end in ENDS)
+        return [each.wald_test_terms(scalar=True) for each in fits]
+
+    ours, theirs = seconds(partial(fit, table), peer, rounds=5)
+    work = "`lm`, 200,000 trapezoids in 20,000 clusters"
+    yield faster(work, ours, "statsmodels on the four ends", theirs)
+    for name, few, many in (("clusters", 20_000, 200_000), ("in ten clusters", 10, 10)):
+        jobs = partial(fit, _study(2_000_000, many)), partial(fit, _study(200_000, few))
+        work = "`lm`, ten times the rows " + "and " * (few < many) + name
+        big, small = seconds(*jobs, rounds=3)
+        yield slower(work, big, "a tenth of it", small)
+        yield (
+            "its peak memory",
+            "a tenth of it",
+            f"{peak_bytes(jobs[0]) / peak_bytes(jobs[1]):.2f}x",
+        )
+
+
+def functions() -> Iterator[Row]:
+    """Yield the row for `extend`. The peer does 20 rows, and its time is scaled up."""
+
+    def f(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return x * (1 - x) + np.sin(y) * x
+
+    x, y = _answers(10_000, 1), _answers(10_000, 2)
+    cuts = [[each[:20].fs.cut(a).to_numpy() for each in (x, y)] for a in np.linspace(0, 1, 21)]
+    boxes = np.swapaxes(cuts, 1, 2).reshape(-1, 2, 2)
+
+    def peer() -> object:
+        return [
+            optimize.minimize(lambda at, sign=sign: sign * f(*at), box.mean(axis=1), bounds=box).fun
+            for box in boxes
+            for sign in (1, -1)
+        ]
+
+    ours, theirs = seconds(partial(fs.extend, f, x, y, progress=False), peer, rounds=3)
+    yield faster("`extend`, two columns of 10,000", ours, "SciPy's `minimize`", 500 * theirs)
+
+
+def studies() -> Iterator[Row]:
+    """Yield the row for a power study. The peer does 20 replications, and its time is scaled up."""
+    shifts, rng = [0, 0.3, 0.6], np.random.default_rng(1)
+    options = {"test": "two_sample", "method": "permutation", "n_resamples": 999, "rng": 1}
+    study = partial(fs.power_study, MODEL, n=50, shift=shifts, replications=1000, **options)
+    pairs = [
+        [fs.embed(MODEL.sample(50, layout="numbers", rng=rng)["number"] + s) for s in (shift, 0)]
+        for shift in shifts * 20
+    ]
+    points = [[each.to_numpy() for each in pair] for pair in pairs]
+    test = partial(stats.permutation_test, n_resamples=999, vectorized=True, alternative="greater")
+    ours, theirs = seconds(
+        partial(study, progress=False), lambda: [test(p, squared_gap) for p in points], rounds=3
+    )
+    work = "`power_study`, 50 + 50 curved, three shifts, 1,000 replications"
+    yield faster(work, ours, "SciPy's `permutation_test`", 50 * theirs)
+
+
+def on_tables() -> Iterator[Row]:
+    """Yield all these rows."""
+    for rows in (questionnaires, wide_files, linear_models, functions, studies):
+        yield from rows()
