@@ -39,7 +39,8 @@ from pyfuzzysim.inference.paired import paired_test
 from pyfuzzysim.inference.pairwise import item_tests, pairwise_tests
 from pyfuzzysim.inference.resample import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.linear.model import LinearModel, lm
+from pyfuzzysim.linear.lm import lm
+from pyfuzzysim.linear.model import LinearModel
 from pyfuzzysim.plotting import plot, plot_study
 from pyfuzzysim.simulation.around import sample_around
 from pyfuzzysim.simulation.fitting.models import fit

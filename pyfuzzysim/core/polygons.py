@@ -29,8 +29,9 @@ def first_disorder(outline: FloatArray) -> tuple[int, int] | None:
     return position, knot - 1
 
 
-# The peak bytes for each number at each level, as measured: of three arrays, and of a variance.
-_TO_STORE, _TO_COMPUTE = 24, 96
+# Measured peak bytes for each number at each level: of three arrays, of reading them, of a test.
+_TO_STORE, _TO_READ, _TO_COMPUTE = 24, 56, 112
+_PADDING = 8
 _TWO_LEVELS = np.array([0.0, 1.0])
 _TWO_LEVELS.flags.writeable = False
 
@@ -157,18 +158,34 @@ class Polygons:
         """Return the same numbers with no spare room, and on shared levels if theirs agree."""
         if not self.has_own_levels:
             return self
-        width = int((self.alpha < 1).sum(axis=1).max(initial=1)) + 1
+        width = int(self._counts.max(initial=2))
         alpha, lower, upper = (each[:, :width] for each in (self.alpha, self.lower, self.upper))
         if (alpha == alpha[:1]).all():
             alpha = alpha[0].copy() if len(self) else _TWO_LEVELS
         return replace(self, alpha=alpha, lower=lower, upper=upper)
 
+    @property
+    def _counts(self) -> IntArray:
+        return (self.alpha < 1).sum(axis=-1) + 1
+
+    def by_width(self) -> list[tuple[Any, "Polygons"]]:
+        """Return the rows and numbers of parts, so that a few with many levels widen no others."""
+        if not self.has_own_levels or self.width <= _PADDING * self._counts.min(initial=self.width):
+            return [(slice(None), self)]
+        widths = 2 ** np.ceil(np.log2(self._counts)).astype(int)
+        arrays = (self.alpha, self.lower, self.upper)
+        return [
+            (rows := widths == width, Polygons(*(each[rows, :width] for each in arrays)).compact())
+            for width in np.unique(widths)
+        ]
+
     def shared(self, name: str) -> Self:
         """Return the numbers on the union of their levels, which changes no shape."""
         if not self.has_own_levels:
             return self
-        levels = np.union1d(self.alpha, _TWO_LEVELS)
-        check_union(len(self), len(levels), self.width, name, _TO_COMPUTE)
+        levels = np.union1d(self.alpha[self.alpha < 1], _TWO_LEVELS)
+        usual = self._counts.sum() // max(len(self), 1)
+        check_union(len(self), len(levels), usual, name, _TO_COMPUTE)
         return self.at(levels)
 
     def is_curved(self) -> BoolArray:
@@ -223,7 +240,7 @@ def from_runs(
     width = int(counts.max(initial=2))
     if len(alpha) == len(counts) * width:
         return Polygons(*(flat.reshape(-1, width) for flat in (alpha, lower, upper))).compact()
-    check_union(len(counts), width, len(alpha) // len(counts), name, _TO_COMPUTE)
+    check_union(len(counts), width, len(alpha) // len(counts), name, _TO_READ)
     last = counts.cumsum()[:, np.newaxis] - 1
     places = np.minimum(last + 1 - counts[:, np.newaxis] + np.arange(width), last)
     return Polygons(alpha[places], lower[places], upper[places])

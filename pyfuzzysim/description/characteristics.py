@@ -60,6 +60,10 @@ def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> p
 
 def characteristics_of(polygons: Polygons) -> dict[str, FloatArray]:
     """Return the columns of `characteristics`."""
+    if (parts := polygons.by_width())[1:]:
+        order = np.concatenate([np.flatnonzero(rows) for rows, _ in parts]).argsort()
+        found = [characteristics_of(part) for _, part in parts]
+        return {name: np.concatenate([each[name] for each in found])[order] for name in found[0]}
     alpha = polygons.alpha
     # Measured from the core's centre, so that widths keep their digits far from 0.
     centre = (polygons.lower[:, -1] + polygons.upper[:, -1]) / 2

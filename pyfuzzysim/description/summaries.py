@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,18 +10,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Sample
-from pyfuzzysim._utils.arguments import as_count, as_positive, shown
+from pyfuzzysim._utils.arguments import as_count, as_positive
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.coordinates import Coordinates, squared_norm
 from pyfuzzysim.core.levels import as_levels
-from pyfuzzysim.core.operations import sums_by_group, weighted_averages
+from pyfuzzysim.core.operations import add, sums_by_group
 from pyfuzzysim.core.polygons import Polygons, straightened
-from pyfuzzysim.frames.columns import Source, float_column
+from pyfuzzysim.description.weights import as_weights, with_fuzzy_weights
 from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
-from pyfuzzysim.frames.rows import fuzzy_array, fuzzy_columns
-from pyfuzzysim.frames.validation import check_size, column_for, is_sample
+from pyfuzzysim.frames.rows import fuzzy_columns
+from pyfuzzysim.frames.validation import check_size, is_sample
 
 _ROWS_AT_ONCE = 256
 
@@ -78,56 +79,8 @@ def mean(
     if weights is None:
         return to_frame(summary_of(cuts, "mean"))
     if is_sample(weights):
-        return to_frame(_with_fuzzy_weights(cuts.shared("frame"), weights))
-    return to_frame(weighted_means(cuts, _as_weights(weights, cuts.meta)))
-
-
-def _with_fuzzy_weights(cuts: Cuts, weights: Any) -> Cuts:
-    meta, groups = cuts.meta, cuts.meta.group_codes()
-    if not isinstance(weights, pd.Series):
-        raise TypeError(f"weights must be a Series or a label; got {shown(weights)}.")
-    rows = pd.DataFrame(index=meta.ids if meta.table_index is None else meta.table_index)
-    array = fuzzy_array(column_for(rows, weights, "weights", "frame"))
-    array = array if meta.table_index is None else array.take(meta.rows)
-    numbers = array.polygons.compact().shared("weights")
-    if (bad := array.isna() | (numbers.lower[:, 0] < 0)).any():
-        at = int(bad.argmax())
-        raise ValueError(
-            f"weights must not be missing or able to be negative; got {array[at]} for "
-            f"{meta.describe(at)}."
-        )
-    if not (totals := np.bincount(groups, numbers.upper[:, -1])).all():
-        run = meta.groups()[int(totals.argmin())]
-        raise ValueError(
-            "weights must not all be 0; got only cores of 0 in "
-            f"{meta.describe_group(run, 'frame')}, from {meta.describe(run.start)} on."
-        )
-    return Cuts.of(weighted_averages(cuts.bare(), numbers, groups), meta.of_groups())
-
-
-def _as_weights(weights: Any, meta: RowMetadata) -> FloatArray:
-    if (
-        isinstance(weights, pd.Series)
-        and weights.index.equals(meta.table_index)
-        and not meta.has_own_ids
-    ):
-        given = weights.iloc[meta.rows]
-    elif isinstance(weights, pd.Series) and weights.index.is_unique:
-        given = weights.reindex(meta.index() if weights.index.nlevels > 1 else meta.ids)
-    elif isinstance(weights, Hashable) and weights in meta.labels:
-        given = pd.Series(meta.labels[weights])
-    else:
-        raise ValueError(
-            f"weights must name a label, of {shown(list(meta.labels))}, or be a Series with one "
-            f"weight for each id; got {shown(weights)}."
-        )
-    values = float_column(pd.DataFrame({"weights": given.array}), "weights", Source("weights"))
-    if (bad := ~(np.isfinite(values) & (values >= 0))).any():
-        raise ValueError(
-            f"weights must be finite and not negative; got {values[bad][0]} for "
-            f"{meta.describe(int(bad.argmax()))}."
-        )
-    return values
+        return to_frame(with_fuzzy_weights(cuts.shared("frame"), weights))
+    return to_frame(weighted_means(cuts, as_weights(weights, cuts.meta)))
 
 
 def weighted_means(cuts: Cuts, weights: FloatArray) -> Cuts:
@@ -195,9 +148,11 @@ def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how
     An empty group gets zeros.
     """
     if polygons.has_own_levels:
-        if how != "median" and len(np.unique(polygons.alpha)) > 4 * polygons.width:
+        parts = [] if how == "median" else polygons.by_width()
+        if parts[1:] or (parts and len(np.unique(polygons.alpha)) > 4 * polygons.width):
             codes = np.zeros(len(polygons), dtype=np.intp) if groups is None else groups
-            sums = sums_by_group(polygons.bare(), codes, count).shared("The sample")
+            totals = (sums_by_group(part.bare(), codes[rows], count) for rows, part in parts)
+            sums = reduce(add, totals).shared("The sample")
             sizes = np.bincount(codes, minlength=count).clip(1)[:, np.newaxis] ** (how == "mean")
             return Polygons.from_outline(sums.alpha, straightened(sums.outline / sizes))
         polygons = polygons.shared("The sample")

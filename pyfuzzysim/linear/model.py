@@ -5,28 +5,21 @@ import inspect
 import textwrap
 from collections.abc import Hashable, Mapping, Sequence
 from importlib import import_module
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.arguments import as_choice, as_positive, as_share, shown
+from pyfuzzysim._utils.arguments import as_choice, as_share, shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
-from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import gathered_warnings, warn_of_nearest, warn_unreliable
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import with_gaps
-from pyfuzzysim.column.tables import nest
 from pyfuzzysim.core.coordinates import nearest_numbers, squared_norm
 from pyfuzzysim.core.polygons import Polygons, concatenated
-from pyfuzzysim.core.skewness import first_scores
 from pyfuzzysim.description.characteristics import characteristics_of
-from pyfuzzysim.description.dependence import warn_of_stacking
-from pyfuzzysim.frames.columns import END_NAMES, check_unique_columns, layout_of, names_in
-from pyfuzzysim.frames.identity import separating_columns
-from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.frames.validation import column_for
+from pyfuzzysim.frames.columns import END_NAMES, names_in
 from pyfuzzysim.linear.fitting import Fit
 from pyfuzzysim.linear.formula import Formula, formula_name
 
@@ -242,81 +235,3 @@ class _Module(NamedTuple):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return import_module, (self.name,)
-
-
-@with_bar
-def lm(
-    formula: str,
-    data: pd.DataFrame,
-    *,
-    cluster: Any = None,
-    theta: float = 1 / 3,
-    progress: bool = True,
-) -> LinearModel:
-    """Fit a linear model to a fuzzy response, by least squares in `distance`.
-
-    The tests allow for unequal scatter, and for any dependence within a cluster. Rows with a
-    missing value are dropped and counted. A formula is code: never build one from others' text.
-
-    Parameters
-    ----------
-    formula : str
-        As for formulaic, such as ``"answer ~ arm * item + bs(age, df=3)"``. A fuzzy predictor
-        enters by a characteristic, as in ``expected_value(q1)`` or ``width(q1)``.
-    data : DataFrame
-        A row an answer. In a tidy frame, the response is called ``number``.
-    cluster : label or Series, optional
-        What tells the rows that are not independent, such as one person's.
-    theta : float
-        The weight of the spreads in `distance`.
-
-    Returns
-    -------
-    LinearModel
-        With ``anova``, ``coefficients``, ``effects``, ``predict``, ``means`` and ``plot``.
-
-    See Also
-    --------
-    LinearModel, k_sample_test
-
-    References
-    ----------
-    The manual of the R package clubSandwich, under ``Wald_test``.
-
-    Examples
-    --------
-    >>> long = fs.make_survey(rng=1).melt(["person", "arm"], ["q1", "q2"], "item", "answer")
-    >>> fs.lm("answer ~ arm * item", long, cluster="person").anova().index.tolist()
-    ['arm', 'item', 'arm:item']
-    """
-    if not isinstance(data, pd.DataFrame):
-        raise TypeError(f"data must be a DataFrame; got {shown(data)}.")
-    check_unique_columns(data, "data")
-    data = (
-        nest(data, by=separating_columns(data, layout))
-        if (layout := layout_of(data.columns))
-        else data
-    )
-    clusters = None if cluster is None else column_for(data, cluster, "cluster", "data").copy()
-    frame = cast(Any, inspect.currentframe())
-    while frame.f_globals.get("__name__", "").startswith("pyfuzzysim.") and frame.f_back:
-        frame = frame.f_back
-    model = LinearModel(
-        formula, data, clusters, as_positive(theta, "theta"), frame.f_globals | dict(frame.f_locals)
-    )
-    for note in model.notes:
-        warn_unreliable(note)
-    if cluster is None:
-        fit = model.arrays
-        unused = {
-            repr(n): c
-            for n, c in data.items()
-            if formula_name(n) not in fit.formula.columns and not is_fuzzy(c)
-        }
-        levels = {
-            f"the index {n!r}" if n else "the index": data.index.get_level_values(at)
-            for at, n in enumerate(data.index.names)
-        }
-        labels = {title: values.array[fit.rows] for title, values in {**unused, **levels}.items()}
-        warn_of_stacking(first_scores(fit.residuals)[0], labels)
-    return model

@@ -7,7 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from r_bridge.runtime.discovery import ON_WINDOWS, command_line, run, version_numbers
+from r_bridge.runtime.discovery import command_line, run, version_numbers
 
 R_SCRIPTS = Path(__file__).parents[1] / "R"
 PACKAGES = ("FuzzyNumbers", "FuzzyResampling", "FuzzySimRes", "SAFD", "FuzzyStatTra")
@@ -67,11 +67,12 @@ def _start_problem(program: str, said: str) -> str:
     return f"R stops as it starts, and says: {message}. {next(starts, 'Reinstall R.')}"
 
 
-def how_to_get_build_tools(on_windows: bool = ON_WINDOWS) -> str:
+def how_to_get_build_tools(platform: str = sys.platform) -> str:
     """Say how to get R with what it needs to compile packages."""
-    if on_windows:
-        return "install R and Rtools from CRAN."
-    return "on Debian or Ubuntu, run: sudo apt-get install r-base-dev libtirpc-dev"
+    return {
+        "win32": "install R and Rtools from CRAN.",
+        "darwin": "install R from CRAN, and run: xcode-select --install",
+    }.get(platform, "on Debian or Ubuntu, run: sudo apt-get install r-base-dev libtirpc-dev")
 
 
 def extra_for(r: str) -> str:

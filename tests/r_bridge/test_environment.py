@@ -161,4 +161,12 @@ def test_commands_are_quoted_for_the_systems_shell():
     for_windows = r'"C:\Program Files\Python\python.exe" -m pip "rpy2>=3.6"'
     assert discovery.command_line(*words, for_windows=True) == for_windows
     assert shlex.split(discovery.command_line(*words, for_windows=False)) == list(words)
-    assert "apt-get" not in environment.how_to_get_build_tools(on_windows=True)
+
+
+@pytest.mark.parametrize(
+    ("platform", "tool"), [("win32", "Rtools"), ("darwin", "xcode-select"), ("linux", "apt-get")]
+)
+def test_the_advice_on_build_tools_fits_the_platform(platform, tool):
+    advice = environment.how_to_get_build_tools(platform)
+    assert tool in advice
+    assert ("apt-get" in advice) == (platform == "linux")

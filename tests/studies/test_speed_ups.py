@@ -4,6 +4,7 @@ import tracemalloc
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -114,3 +115,16 @@ def test_shifting_the_points_equals_shifting_the_numbers(name):
 
     apart = [statistics(replace(samples, outlines=samples.outlines + s * is_first)) for s in shifts]
     assert_allclose(statistics(samples.shifted(shifts)), np.concatenate(apart), rtol=1e-8)
+
+
+def test_one_number_with_many_levels_makes_no_other_costly():
+    parts = [MODEL.sample(n, m, layout="numbers", rng=1)["number"] for n, m in [(500, 2), (1, 801)]]
+    column = pd.concat([parts[0][:200], parts[1], parts[0][200:]], ignore_index=True)
+    tracemalloc.start()
+    mean, widths = column.mean(), column.fs.width
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 0.25 * column.nbytes
+    assert_allclose(mean.cut(0.37), column.fs.cut(0.37).mean())
+    assert_allclose(widths.drop(200), parts[0].fs.width)
+    assert_allclose(widths[200], parts[1].fs.width)

@@ -1,0 +1,97 @@
+"""Check the arguments of a linear model, and fit it."""
+
+import inspect
+from typing import Any, cast
+
+import pandas as pd
+
+from pyfuzzysim._utils.arguments import as_positive, shown
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.column.tables import nest
+from pyfuzzysim.core.skewness import first_scores
+from pyfuzzysim.description.dependence import warn_of_stacking
+from pyfuzzysim.frames.columns import check_unique_columns, layout_of
+from pyfuzzysim.frames.identity import separating_columns
+from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.frames.validation import column_for
+from pyfuzzysim.linear.formula import formula_name
+from pyfuzzysim.linear.model import LinearModel
+
+
+@with_bar
+def lm(
+    formula: str,
+    data: pd.DataFrame,
+    *,
+    cluster: Any = None,
+    theta: float = 1 / 3,
+    progress: bool = True,
+) -> LinearModel:
+    """Fit a linear model to a fuzzy response, by least squares in `distance`.
+
+    The tests allow for unequal scatter, and for any dependence within a cluster. Rows with a
+    missing value are dropped and counted. A formula is code: never build one from others' text.
+
+    Parameters
+    ----------
+    formula : str
+        As for formulaic, such as ``"answer ~ arm * item + bs(age, df=3)"``. A fuzzy predictor
+        enters by a characteristic, as in ``expected_value(q1)`` or ``width(q1)``.
+    data : DataFrame
+        A row an answer. In a tidy frame, the response is called ``number``.
+    cluster : label or Series, optional
+        What tells the rows that are not independent, such as one person's.
+    theta : float
+        The weight of the spreads in `distance`.
+
+    Returns
+    -------
+    LinearModel
+        With ``anova``, ``coefficients``, ``effects``, ``predict``, ``means`` and ``plot``.
+
+    See Also
+    --------
+    LinearModel, k_sample_test
+
+    References
+    ----------
+    The manual of the R package clubSandwich, under ``Wald_test``.
+
+    Examples
+    --------
+    >>> long = fs.make_survey(rng=1).melt(["person", "arm"], ["q1", "q2"], "item", "answer")
+    >>> fs.lm("answer ~ arm * item", long, cluster="person").anova().index.tolist()
+    ['arm', 'item', 'arm:item']
+    """
+    if not isinstance(data, pd.DataFrame):
+        raise TypeError(f"data must be a DataFrame; got {shown(data)}.")
+    check_unique_columns(data, "data")
+    data = (
+        nest(data, by=separating_columns(data, layout))
+        if (layout := layout_of(data.columns))
+        else data
+    )
+    clusters = None if cluster is None else column_for(data, cluster, "cluster", "data").copy()
+    frame = cast(Any, inspect.currentframe())
+    while frame.f_globals.get("__name__", "").startswith("pyfuzzysim.") and frame.f_back:
+        frame = frame.f_back
+    model = LinearModel(
+        formula, data, clusters, as_positive(theta, "theta"), frame.f_globals | dict(frame.f_locals)
+    )
+    for note in model.notes:
+        warn_unreliable(note)
+    if cluster is None:
+        fit = model.arrays
+        unused = {
+            repr(n): c
+            for n, c in data.items()
+            if formula_name(n) not in fit.formula.columns and not is_fuzzy(c)
+        }
+        levels = {
+            f"the index {n!r}" if n else "the index": data.index.get_level_values(at)
+            for at, n in enumerate(data.index.names)
+        }
+        labels = {title: values.array[fit.rows] for title, values in {**unused, **levels}.items()}
+        warn_of_stacking(first_scores(fit.residuals)[0], labels)
+    return model
