@@ -24,9 +24,7 @@ def main() -> None:
             for shift, rows in pd.concat(joblib.Parallel(-1)(jobs)).groupby("shift"):
                 rate = rows["rejection_rate"].mean()
                 covers = ((rows["ci_low"] <= rate) & (rate <= rows["ci_high"])).mean()
-                print(
-                    f"{test:<11}{resamples:>4} resamples, shift {shift:<5} {rate=:.3f} {covers=:.3f}"
-                )
+                print(test, f"{resamples=} {shift=}: {rate=:.3f} {covers=:.3f}")
 
 
 if __name__ == "__main__":

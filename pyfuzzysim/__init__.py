@@ -53,7 +53,7 @@ from pyfuzzysim.studies.estimators import estimator_study
 from pyfuzzysim.studies.power import power_study
 from pyfuzzysim.studies.sample_size import SampleSize, sample_size
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "FuzzyArray",

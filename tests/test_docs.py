@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -13,17 +14,44 @@ from pyfuzzysim.headers.vocabulary import ASSUMED, WORDS
 ROOT = Path(__file__).parents[1]
 
 
-def run_examples(page):
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def run_examples(page, which=slice(None)):
     """Run a page's Python blocks, and return the names that they define."""
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    exec("\n".join(blocks), names := {})
+    exec("\n".join(examples(page)[which]), names := {})
     return names
+
+
+def test_the_readme_goes_from_a_table_to_a_paper_in_ten_lines(capsys):
+    assert len(examples("README.md")[0].splitlines()) <= 10
+    run_examples("README.md", slice(1))
+    assert capsys.readouterr().out.count("\nq") == 5
+    assert Path("figure.pdf").stat().st_size
+
+
+def test_the_site_opens_with_the_readmes_examples():
+    page = (ROOT / "docs/index.rst").read_text("utf-8")
+    assert all(textwrap.indent(block, "   ") in page for block in examples("README.md"))
+
+
+def test_each_library_of_its_page_returns_the_same_rows():
+    names = run_examples("docs/libraries.md")
+    expected = names["survey"].query("age > 40")["q1"].tolist()
+    assert all(names[f"by_{n}"]["q1"].tolist() == expected for n in ("polars", "duckdb", "dask"))
+    ours = fs.lm("q1 ~ arm + age", names["survey"]).coefficients()["estimate"]
+    assert ours.to_dict() == pytest.approx(names["ols"].params.to_dict())
 
 
 @pytest.mark.r("FuzzyNumbers", "FuzzyResampling")
 def test_the_readme_goes_from_a_model_to_r():
-    names = run_examples("README.md")
-    assert len(names["ratings"]) == 12
+    names = run_examples("README.md", slice(1, 2))
     assert r_bridge.from_r(names["numbers"]).equals(names["x"])
 
 
@@ -34,7 +62,14 @@ def test_the_examples_of_calling_r_run():
 
 @pytest.mark.parametrize(
     ("page", "result"),
-    [("frame", "both"), ("limits", "variances"), ("column", "means"), ("studies", "pilot")],
+    [
+        ("frame", "both"),
+        ("limits", "variances"),
+        ("column", "means"),
+        ("studies", "pilot"),
+        ("tables", "each"),
+        ("linear-model", "long"),
+    ],
 )
 def test_the_examples_of_a_page_run(page, result):
     assert len(run_examples(f"docs/{page}.md")[result]) > 0

@@ -80,10 +80,10 @@ print(figures.groupby("trained")[["expected_value", "width", "fuzziness"]].mean(
 # The mean of fuzzy ratings is a fuzzy rating. Their ``sd`` is a plain number.
 
 # %%
-print(fs.describe(ratings, by="coffee").round(1).to_string())
+print(fs.describe(ratings, by="coffee")[["n", "mean", "sd", "expected_value", "se"]].fs.round(1))
 
 fig, (top, bottom) = plt.subplots(2, figsize=(8, 5), sharex=True, layout="constrained")
-fs.plot(ratings, by="coffee", ax=top).set(title="Ratings", xlabel="", xlim=(40, 100))
+fs.plot(ratings, by="coffee", ax=top).set(title="Ratings", xlabel="")
 fs.plot(ratings, by="coffee", kind="mean", ax=bottom).set(
     title="Means, in their 95% bands", xlabel="score"
 )
@@ -140,7 +140,7 @@ estimates = {
 print(pd.DataFrame(estimates).round(1), end="\n\n")
 
 highland, others = ratings.query("coffee == 'highland'"), ratings.query("coffee != 'highland'")
-print("Highland against the others:", fs.epistemic_test(highland, others, rng=8))
+print("Highland against the others:", fs.epistemic_test(highland, others, rng=8), sep="\n")
 plt.show()
 
 # %% [markdown]

@@ -13,6 +13,7 @@ take their data in return, without losing anything on the way?
 # %%
 import subprocess
 import tempfile
+import textwrap
 from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
@@ -69,7 +70,7 @@ with skipped_without_r():
 try:
     r_bridge.to_matrix(x)
 except ValueError as error:
-    print("Refused:", error)
+    print(textwrap.fill(f"Refused: {error}", 90))
 
 with skipped_without_r():
     print(r_bridge.to_matrix(x.query("sample_id < 3"), "nearest"))

@@ -14,6 +14,7 @@ treated. Does their pain fall faster? The study is made-up, so we know the answe
 # answers are alike, and some visits are missed.
 
 # %%
+import textwrap
 import warnings
 
 import matplotlib.pyplot as plt
@@ -55,7 +56,7 @@ fs.plot(study, by=["visit", "arm"], kind="summary")
 options = {"by": "arm", "nan_policy": "omit", "method": "wald"}
 with warnings.catch_warnings(record=True, action="always") as said:
     naive = fs.two_sample_test(study, **options)
-print(said[0].message, end="\n\n")
+print(textwrap.fill(str(said[0].message), 90), end="\n\n")
 
 clustered = fs.two_sample_test(study, cluster="patient", **options)
 results = pd.concat([naive.to_frame(), clustered.to_frame()]).set_axis(["naive", "clustered"])

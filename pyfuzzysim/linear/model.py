@@ -200,7 +200,7 @@ class LinearModel:
         clusters = f" in {self.n_clusters} clusters" * (self._clusters is not None)
         dropped = f", {self.n_dropped} dropped for a missing value" * bool(self.n_dropped)
         head = f"{self.formula}\n{self.n} rows{clusters}{dropped}"
-        head += f"; R-squared {self.r_squared:.3f}; robust (CR2) standard errors"
+        head += f"\nR-squared {self.r_squared:.3f}; robust (CR2) standard errors"
         return head, {title: table for title, table in tables.items() if len(table)}, notes
 
     def __repr__(self) -> str:

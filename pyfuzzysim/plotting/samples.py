@@ -122,6 +122,7 @@ def plot(
     Examples
     --------
     .. plot::
+        :include-source:
 
         >>> survey = fs.make_survey(rng=1)
         >>> ax = fs.plot(survey, by="arm", kind="summary")

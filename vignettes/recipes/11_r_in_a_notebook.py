@@ -28,3 +28,4 @@ else:
     shell = InteractiveShell(user_ns={"fs": fs, "r_bridge": r_bridge, "numbers": numbers})
     for cell in cells:
         shell.run_cell(cell).raise_error()
+    fs.plot(r_bridge.from_r(shell.user_ns["squares"])).set_xlabel("square")

@@ -22,16 +22,12 @@ except r_bridge.RUnavailableError:
 
 columns = (fs.nest(item).set_index("sample_id")["number"] for item in items)
 answers = pd.concat(columns, axis=1, keys=names).rename_axis("sample_id")
-print(answers.isna().sum().to_dict(), "answers are missing")
+print(fs.describe(answers)[["n", "missing", "mean", "sd", "expected_value"]].fs.round(2))
+print(fs.corr(answers).round(2))
+fs.plot(answers, kind="intervals").set_xlabel("agreement")
 
 # %%
 # The same pupils answered every item, so the tests are paired, on those who left none out.
-complete = answers.dropna()
-print(fs.corr(complete).round(2))
-print(fs.paired_test(complete.M1, complete.M2, complete.M3, rng=1))
-
-long = complete.reset_index().melt("sample_id", var_name="item", value_name="answer")
-print(fs.describe(long, by="item").round(2).to_string())
+long = answers.dropna().reset_index().melt("sample_id", var_name="item", value_name="answer")
+print("p-value of equal means:", fs.paired_test(long, by="item", rng=1).pvalue)
 print(fs.pairwise_tests(long, "item", paired=True, rng=1).round(4).to_string())
-for ax in fs.plot(long, facet="item", mean=True):
-    ax.set_xlabel("agreement")
