@@ -70,14 +70,15 @@ class Coordinates:
 
     def of_differences(self, differences: FloatArray) -> FloatArray:
         """Return the vector that each difference of outlines stands for."""
-        levels, (above, diagonal) = len(self.alpha), self._bands
+        levels, (above, diagonal) = len(self.alpha), self._bands[..., np.newaxis]
         rows, points = differences.reshape(-1, 2 * levels), np.empty(differences.shape)
         for part in batches(*rows.shape):
-            lower, upper = rows[part, :levels], rows[part, : levels - 1 : -1]
-            doubled_mid_and_spread = np.concatenate([upper + lower, upper - lower], axis=1)
-            own = points.reshape(rows.shape)[part]
-            np.multiply(doubled_mid_and_spread, diagonal, out=own)
-            own[:, :-1] += doubled_mid_and_spread[:, 1:] * above[1:]
+            knots = rows[part].T.copy()  # NumPy is slow on many short rows
+            lower, upper = knots[:levels], knots[: levels - 1 : -1]
+            doubled_mid_and_spread = np.concatenate([upper + lower, upper - lower])
+            own = doubled_mid_and_spread * diagonal
+            own[:-1] += doubled_mid_and_spread[1:] * above[1:]
+            points.reshape(rows.shape)[part] = own.T
         return points
 
     def differences_of(self, vectors: FloatArray) -> FloatArray:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from itertools import compress
 from typing import Any, cast
 
@@ -13,7 +13,7 @@ import scipy
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS
-from pyfuzzysim.core.coordinates import Coordinates, centred, squared_norm
+from pyfuzzysim.core.coordinates import Coordinates
 from pyfuzzysim.frames.metadata import codes_of
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.formula import Formula
@@ -62,12 +62,13 @@ class Fit:
         self.coordinates = Coordinates.fit(self.numbers.alpha, outlines, theta)
         if not self.is_intercept.any():
             self.coordinates = Coordinates(self.numbers.alpha, theta)
-        self.points = self.coordinates.transform(outlines)[np.newaxis]
+        offsets = outlines - self.coordinates.origin
+        self.points = self.coordinates.of_differences(offsets)[np.newaxis]
         self.residuals = self.design.residuals(self.points)
         self.rounding = np.spacing(np.abs(outlines).max())
         self.residuals *= np.abs(self.residuals).max() > 1e3 * self.rounding
-        self.total = float(squared_norm(centred(self.points)).sum())
-        self.effects = self.design.basis.T @ (outlines - self.coordinates.origin)
+        self.total = float(self.points[0].T.copy().var(axis=1).sum() * len(outlines))
+        self.effects = self.design.basis.T @ offsets
 
     def outlines(self, contrasts: FloatArray) -> FloatArray:
         """Return the estimate of each row of contrasts, as an outline; NaN if it has none."""
@@ -79,12 +80,14 @@ class Fit:
         """Each term after all that do not contain it, which makes the tests of type II."""
         places, columns, found = self.formula.spec.term_indices, self.design.columns, {}
         parts = {term: {f.expr for f in term.factors if f.expr != "1"} for term in places}
+        cells_of = cache(self._cells)
         for term in filter(parts.get, places):
             others = [
                 at for other in places if not parts[other] >= parts[term] for at in places[other]
             ]
             added = beyond(columns[:, places[term]], columns[:, others])
-            found[str(term)] = Term(added, *self._cells(parts[term]))
+            codes, are_factors = zip(*map(cells_of, sorted(parts[term])), strict=True)
+            found[str(term)] = Term(added, reduce(_crossed, codes), all(are_factors))
         return found
 
     def term_of(self, contrast: FloatArray) -> Term:
@@ -97,26 +100,22 @@ class Fit:
         ]
         return self.terms[found[-1]] if found else Term(np.empty(0), np.zeros_like(self.rows))
 
-    def _cells(self, factors: set[str]) -> tuple[IntArray, bool]:
-        codes, are_factors = np.zeros(len(self.rows), dtype=np.int64), True
-        for expr in sorted(factors):
-            own_columns = [
-                each for term, each in self.formula.spec.term_indices.items() if str(term) == expr
-            ]
-            if own_columns and np.isin(block := self.matrix[:, own_columns[0]], (0, 1)).all():
-                codes = codes_of(
-                    codes * len(codes) + codes_of(block @ np.arange(1, block.shape[1] + 1))
-                )
-                continue
-            is_factor = self.formula.is_factor(expr, self.data)
-            for column in (self.data[name] for name in self.formula.read_by[expr]):
-                values = column.fs.expected_value if is_fuzzy(column) else column
-                own = codes_of(values.array)
-                if not is_factor and own.max() >= 2 * _RANGES:
-                    are_factors, values = False, values.rank().to_numpy()
-                    own = ((values - 1) * _RANGES // len(values)).astype(np.intp)
-                codes = codes_of(codes * len(codes) + own)
-        return codes, are_factors
+    def _cells(self, expr: str) -> tuple[IntArray, bool]:
+        """Return a code for each row's level of a part of a term, and whether that is a factor."""
+        for term, own in self.formula.spec.term_indices.items():
+            if str(term) == expr and (((block := self.matrix[:, own]) == 0) | (block == 1)).all():
+                return codes_of((block @ np.arange(1.0, block.shape[1] + 1)).astype(int)), True
+        found, are_factors = [], True
+        for column in (self.data[name] for name in self.formula.read_by[expr]):
+            values = column.fs.expected_value if is_fuzzy(column) else column
+            if self.formula.is_factor(expr, self.data) or _has_few_values(values):
+                found.append(codes_of(values.array))
+            else:
+                plain = values.to_numpy(float)
+                edges = np.quantile(plain, np.arange(1, _RANGES) / _RANGES)
+                found.append(np.sum([plain > edge for edge in edges], axis=0))
+                are_factors = False
+        return reduce(_crossed, found or [np.zeros_like(self.rows)]), are_factors
 
     def anova(self) -> tuple[pd.DataFrame, list[str]]:
         """Return the table of the terms, and what is to be warned of."""
@@ -187,3 +186,11 @@ class Fit:
                 ]
             ),
         }
+
+
+def _has_few_values(column: "pd.Series[Any]") -> bool:
+    return all(part.nunique() <= 2 * _RANGES for part in (column.iloc[:100], column))
+
+
+def _crossed(first: IntArray, second: IntArray) -> IntArray:
+    return codes_of(first.astype(np.int64) * (second.max() + 1) + second)

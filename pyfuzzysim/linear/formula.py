@@ -6,7 +6,7 @@ import math
 import re
 import warnings
 from collections.abc import Hashable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -154,6 +154,7 @@ class Formula:
 
     def check_size(self, data: pd.DataFrame) -> None:
         """Refuse a term with too many levels, before its columns are made."""
+        count = cache(lambda name: int(data[str(name)].nunique()))
         for term in self.terms:
             names = [
                 n
@@ -161,9 +162,7 @@ class Formula:
                 for n in self.read_by[f.expr]
                 if self.is_factor(f.expr, data)
             ]
-            if (
-                levels := math.prod(max(data[name].nunique() - 1, 1) for name in names)
-            ) >= MAX_COLUMNS:
+            if (levels := math.prod(max(count(name) - 1, 1) for name in names)) >= MAX_COLUMNS:
                 raise ValueError(
                     f"The term {str(term)!r} has {levels:,} columns, over the limit of "
                     f"{MAX_COLUMNS}. If its levels are people or sites, leave it out and pass "
@@ -190,7 +189,9 @@ def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
         return column
     if column.dtype.kind in "iuf":
         return column.astype(getattr(column.dtype, "numpy_dtype", column.dtype))
-    column = column.astype("category").cat.remove_unused_categories()
+    column = column.astype("category")
+    if not column.value_counts(sort=False).all():
+        column = column.cat.remove_unused_categories()
     if hidden := [level for level in column.cat.categories if str(level).startswith("__")]:
         raise ValueError(
             f"The levels of {column.name!r} must not start with two underscores, as formulaic "

@@ -24,7 +24,7 @@ UNTESTABLE = (
     "The result is NaN, as there are too few clusters for so many columns, or too little varies "
     "within the groups. Merge levels; for independent groups, use method='permutation'."
 )
-_FEWEST_CLUSTERS, _MOST_CELLS = 5, 50
+_FEWEST_CLUSTERS, _MOST_CELLS, _FIRST_ROWS = 5, 50, 5000
 
 
 class Term(NamedTuple):
@@ -53,10 +53,7 @@ def run_term(
         *((RESTS_ON_ONE, True) if found.seen < 0.99 else (UNTESTABLE, np.isnan(pvalue)))
     )
     if design.n_clusters < len(term.cells) and term.is_factor and found.seen >= 0.99:
-        pairs = np.unique(term.cells.astype(np.int64) * len(term.cells) + design.clusters)
-        outcome = outcome.warn(
-            FEW_CLUSTERS, np.bincount(pairs // len(term.cells)).min() < _FEWEST_CLUSTERS
-        )
+        outcome = outcome.warn(FEW_CLUSTERS, _has_few_clusters(term.cells, design.clusters))
     if (due := found.pvalue <= USUAL_LEVEL).any():
         # A term within clusters is a test of one sample of changes.
         is_one = not term.cells.any() or is_within_clusters(design, design.basis @ term.columns)
@@ -67,6 +64,15 @@ def run_term(
             due[due] = cells_are_skewed(design, term, residuals[due], rounding)
         outcome = outcome.warn(SKEWED if is_one else SKEWED_AND_UNEQUAL, due[:, np.newaxis])
     return outcome, found.sum_sq
+
+
+def _has_few_clusters(cells: IntArray, clusters: IntArray) -> bool:
+    # In a large table the first rows nearly always settle it, and spare sorting all of them.
+    for rows in (slice(_FIRST_ROWS), slice(None)):
+        pairs = np.unique(cells[rows].astype(np.int64) * len(cells) + clusters[rows])
+        if np.bincount(pairs // len(cells), minlength=cells.max() + 1).min() >= _FEWEST_CLUSTERS:
+            return False
+    return True
 
 
 def is_within_clusters(design: Design, weights: FloatArray) -> bool:

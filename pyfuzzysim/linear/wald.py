@@ -4,6 +4,9 @@ On one response the test is clubSandwich's HTZ. Responses have the shape (replic
 coordinates). Nothing here has a value for every two rows, or for every two clusters.
 """
 
+import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +21,7 @@ from pyfuzzysim.core.coordinates import squared_norm
 _RANK = 1e-11
 # A leverage this near 1 leaves no residual.
 _FULL_LEVERAGE = 1 - 1e-9
+_SMALL_LEVERAGE = 0.01
 _MOST_WORK = 10**12
 
 
@@ -38,6 +42,40 @@ class Wald(NamedTuple):
     seen: float  # the least share of the term's variance that the residuals can show
 
 
+class _Block:
+    """Clusters of one size. `rows` is an array of clusters by members.
+
+    A cluster's adjusted basis is ``(I - Q Q')^(-1/2) Q``, which is also ``Q (I - Q'Q)^(-1/2)``. One
+    with more rows than the design has columns keeps only the last factor, as that is smaller.
+    """
+
+    def __init__(self, rows: IntArray, basis: FloatArray) -> None:
+        self.rows, bases = rows, basis.take(rows, axis=0)
+        # NumPy's products of small matrices are several times as slow on a transposed view.
+        self.across = _transposed(bases)
+        self.is_tall = bases.shape[1] > bases.shape[2]
+        if self.is_tall:
+            self.gram = self.across @ bases
+            self.adjusted = _inverse_root(self.gram)
+        else:
+            self.adjusted = _inverse_root(bases @ self.across) @ bases
+
+    def along(self, columns: FloatArray) -> FloatArray:
+        """Return `adjusted` times the columns of a term, by one product for all clusters."""
+        shape = self.adjusted.shape
+        return (self.adjusted.reshape(-1, shape[2]) @ columns).reshape(*shape[:2], -1)
+
+    def reduced(self, residuals: FloatArray) -> FloatArray:
+        """Return each cluster's residuals, with as many rows as `adjusted` has."""
+        own = residuals.take(self.rows, axis=1)
+        return self.across @ own if self.is_tall else own
+
+    def products(self, adjusted: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return ``Q'A`` and ``A'A`` of each cluster, for what `along` gave."""
+        inner = (self.gram if self.is_tall else self.across) @ adjusted
+        return inner, _transposed(adjusted) @ (inner if self.is_tall else adjusted)
+
+
 class Design:
     """A design matrix, which may lack full rank, and its rows' clusters. By default each is one."""
 
@@ -47,30 +85,33 @@ class Design:
         self.clusters = np.arange(len(matrix)) if clusters is None else clusters
         lengths = np.sqrt(squared_norm(matrix.T))
         self._scales = 1 / np.where(lengths > 0, lengths, 1)
-        q, r = linalg.qr(
-            matrix * self._scales, mode="economic", overwrite_a=True, check_finite=False
-        )
+        scaled = np.multiply(matrix, self._scales, order="F")
+        q, r = linalg.qr(scaled, mode="economic", overwrite_a=True, check_finite=False)
         left, values, right = np.linalg.svd(r)
         self.rank = rank = np.count_nonzero(values > _RANK)
-        self.basis = q @ left[:, :rank]
-        self.columns = left[:, :rank].T @ r  # those of the matrix, in that basis
         self._inverse, self._aliases = right[:rank].T / values[:rank], right[rank:]
+        if rank < len(r):
+            q, r = q @ left[:, :rank], left[:, :rank].T @ r
+        else:
+            self._inverse = self._inverse @ left.T
+        self.basis, self.columns = np.ascontiguousarray(q), r  # those of the matrix, in that basis
         self.leverages = squared_norm(self.basis)
 
-        # Clusters of one size are a block: the rows, as an array of clusters by members.
         order, sizes = np.argsort(self.clusters, kind="stable"), np.bincount(self.clusters)
         starts = sizes.cumsum() - sizes
         self._blocks = [
-            order[starts[sizes == m, np.newaxis] + np.arange(m)]
+            _Block(order[starts[sizes == m, np.newaxis] + np.arange(m)], self.basis)
             for m in np.unique(sizes[sizes > 0])
         ]
-        self._bases = [self.basis[rows] for rows in self._blocks]
-        self._adjusted = list(map(_adjusted, self._bases))
-        self.n_clusters = sum(map(len, self._blocks))
+        self.n_clusters = int(np.count_nonzero(sizes))
+        # Every term of a model comes with the same response and residuals.
+        self._effects = _for_the_last_array(partial(np.matmul, self.basis.T))
+        blocks = self._blocks
+        self._reduced = _for_the_last_array(lambda errors: [b.reduced(errors) for b in blocks])
 
     def residuals(self, response: FloatArray) -> FloatArray:
         """Return what the design leaves of the response."""
-        return response - self.basis @ (self.basis.T @ response)
+        return response - self.basis @ self._effects(response)
 
     def direction(self, contrasts: FloatArray) -> FloatArray:
         """Return the weights, in `basis`, that estimate each row of contrasts; NaN if none do."""
@@ -82,7 +123,7 @@ class Design:
         """Return a contrast's standard error on each coordinate, and its degrees of freedom."""
         direction = self.direction(contrast)[:, np.newaxis]
         if (length := np.linalg.norm(direction)) > 0:
-            adjusted = [each @ (direction / length) for each in self._adjusted]
+            adjusted = self._along(direction / length)
             freedom, seen = self._freedom(adjusted)
             if seen > 0.5:
                 return length * np.linalg.norm(
@@ -102,9 +143,9 @@ class Design:
                 "clusters, is over the limit. Merge levels; or if they are people, pass them as "
                 "cluster=."
             )
-        adjusted = [each @ term for each in self._adjusted]
+        adjusted = self._along(term)
         (freedom, seen), scores = self._freedom(adjusted), self._scores(adjusted, residuals)
-        effects = term.T @ (self.basis.T @ response)
+        effects = term.T @ self._effects(response)
         by_column = scores.swapaxes(1, 2).reshape(count, q, -1)
         values, vectors = np.linalg.eigh(by_column @ by_column.swapaxes(1, 2))
         is_testable = (values[:, 0] > 1e-12 * values[:, -1]) & (seen > 0.5)
@@ -129,18 +170,19 @@ class Design:
             (effects**2).sum(axis=(1, 2)), statistic, df, pvalue, scores.reshape(white.shape), seen
         )
 
+    def _along(self, columns: FloatArray) -> list[FloatArray]:
+        return [block.along(columns) for block in self._blocks]
+
     def _scores(self, adjusted: list[FloatArray], residuals: FloatArray) -> FloatArray:
-        each = zip(adjusted, self._blocks, strict=True)
-        return np.concatenate(
-            [own.swapaxes(1, 2) @ residuals[:, rows] for own, rows in each], axis=1
-        )
+        each = zip(adjusted, self._reduced(residuals), strict=True)
+        return np.concatenate([_transposed(own) @ errors for own, errors in each], axis=1)
 
     def _freedom(self, adjusted: list[FloatArray]) -> tuple[float, float]:
         """Return Hotelling's degrees of freedom, and the least share of variance that is seen."""
-        each = zip(self._bases, adjusted, strict=True)
-        inner = np.concatenate([basis.swapaxes(1, 2) @ own for basis, own in each])
-        fitted = inner.swapaxes(1, 2) @ inner
-        own = np.concatenate([each.swapaxes(1, 2) @ each for each in adjusted]) - fitted
+        products = map(_Block.products, self._blocks, adjusted)
+        inner, squares = map(np.concatenate, zip(*products, strict=True))
+        fitted = _transposed(inner) @ inner
+        own = squares - fitted
         _, p, q = inner.shape
         # The sum over all pairs of clusters, a row of the design at a time; then its diagonal.
         total, flat = _variances(own) - _variances(fitted), inner.reshape(len(inner), -1)
@@ -156,15 +198,36 @@ def _variances(matrices: FloatArray) -> float:
     return (matrices**2).sum() + (np.einsum("gii->g", matrices) ** 2).sum()
 
 
-def _adjusted(bases: FloatArray) -> FloatArray:
-    """Return ``(I - Q Q')^(-1/2) Q`` of each cluster, by the smaller of its two Gram matrices."""
-    is_wide = bases.shape[1] <= bases.shape[2]
-    wide = bases if is_wide else bases.swapaxes(1, 2)
-    gram = wide @ wide.swapaxes(1, 2)
+def _for_the_last_array(work: Callable[[FloatArray], Any]) -> Callable[[FloatArray], Any]:
+    """Return `work`, which is not done again for the very array that it last had."""
+    last: list[Any] = [None, None]
+
+    def cached(array: FloatArray) -> Any:
+        given, result = last
+        if given is not array:
+            last[:] = _, result = array, work(array)
+        return result
+
+    return cached
+
+
+def _transposed(matrices: FloatArray) -> FloatArray:
+    return np.ascontiguousarray(matrices.swapaxes(-1, -2))
+
+
+def _inverse_root(gram: FloatArray) -> FloatArray:
+    """Return ``(I - gram)^(-1/2)`` of each matrix, by the pseudo-inverse."""
+    if (largest := np.einsum("gii->g", gram).max()) < _SMALL_LEVERAGE:
+        # The binomial series reaches 14 digits in a few terms, far sooner than `eigh` does.
+        root = gram.copy()
+        for k in range(math.ceil(-14 / math.log10(max(largest, 1e-7))) - 1, 0, -1):
+            root *= 1 - 0.5 / k
+            np.einsum("gii->gi", root)[...] += 1
+            root = gram @ root if k > 1 else root
+        return root
     if gram.shape[1] == 1:
         values, vectors = gram[:, 0], np.ones(gram.shape)
     else:
         values, vectors = np.linalg.eigh(gram)
     factors = (values < _FULL_LEVERAGE) / np.sqrt(1 - values.clip(max=_FULL_LEVERAGE))
-    found = (vectors * factors[:, np.newaxis]) @ vectors.swapaxes(1, 2) @ wide
-    return found if is_wide else found.swapaxes(1, 2)
+    return (vectors * factors[:, np.newaxis]) @ vectors.swapaxes(1, 2)

@@ -11,6 +11,7 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
+from pyfuzzysim.linear import wald
 from tests.helpers import MODEL
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skewed|fewer than five|leverage)")
@@ -214,3 +215,13 @@ def test_no_label_or_name_is_run_as_code():
         fs.lm("y ~ `1 / 0`", data).anova().set_axis(["b"]),
         fs.lm("y ~ b", data).anova().set_axis(["b"]),
     )
+
+
+@pytest.mark.parametrize("size", [1, 2, 9])
+def test_the_series_for_small_leverages_agrees_with_the_eigenvalues(size, monkeypatch):
+    table = fs.make_survey(20_000, rng=1).eval(f"home = person // {size}")
+    series = fs.lm("q1 ~ arm * site + age", table, cluster="home")
+    assert series.arrays.design.leverages.max() * size < wald._SMALL_LEVERAGE
+    monkeypatch.setattr(wald, "_SMALL_LEVERAGE", 0)
+    exact = fs.lm("q1 ~ arm * site + age", table, cluster="home")
+    assert_allclose(series.anova()[["F", "df_den"]], exact.anova()[["F", "df_den"]], rtol=1e-11)
