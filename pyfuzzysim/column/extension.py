@@ -121,11 +121,12 @@ def _checked(f: Callable[..., Any], numbers: Sequence[Polygons]) -> Function:
     """Return `f` as the search takes it, with errors that name the first row at fault."""
 
     def values_at(points: FloatArray) -> FloatArray:
+        order: Any = "F" if points[0].flags.f_contiguous else "C"  # whichever copies fastest
         with np.errstate(all="ignore"):
-            found = np.asarray(f(*points.reshape(len(points), -1).copy()))
+            found = np.asarray(f(*(each.flatten(order) for each in points)))
         if found.shape != (points[0].size,) or found.dtype.kind not in "iufb":
             raise TypeError(f"it gave {shown(found)} of {found.dtype} for {points[0].size} points")
-        return found.astype(float, copy=False).reshape(points.shape[1:])
+        return found.astype(float, copy=False).reshape(points.shape[1:], order=order)
 
     def evaluate(points: FloatArray, rows: IntArray) -> FloatArray:
         try:

@@ -73,29 +73,36 @@ class _Search(NamedTuple):
         self, point: FloatArray, steps: FloatArray, at: IntArray, ahead: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """Return the best of the points a step away along each axis, or `ahead`, and its value."""
-        low, high, count = self.low[:, at, np.newaxis], self.high[:, at, np.newaxis], len(self.free)
-        moves = np.zeros((len(point), 1, 2 * count + 1))
-        moves[self.free, 0, :-1] = np.hstack([np.eye(count), -np.eye(count)])
-        trials = point[..., np.newaxis] + moves * (high - low) * steps[:, np.newaxis]
-        trials[..., -1] += ahead
-        values = self.sign * self.f(trials.clip(low, high, out=trials), self.rows[at])
-        best, each = values.argmin(axis=1), np.arange(len(at))
-        return trials[:, each, best], values[each, best]
+        low, high, count = self.low.take(at, 1), self.high.take(at, 1), len(self.free)
+        # With the rows last, as NumPy is slow on many short rows.
+        trials = point[:, np.newaxis].repeat(2 * count + 1, axis=1)
+        for place, axis in enumerate(self.free):
+            step = (high[axis] - low[axis]) * steps
+            trials[axis, place] = np.minimum(point[axis] + step, high[axis])
+            trials[axis, count + place] = np.maximum(point[axis] - step, low[axis])
+        trials[:, -1] = np.minimum(np.maximum(point + ahead, low), high)
+        values = self.sign * self.f(trials.swapaxes(1, 2), self.rows[at]).T
+        best = values.argmin(axis=0) * len(at) + np.arange(len(at))
+        return trials.reshape(len(point), -1).take(best, 1), values.ravel().take(best)
 
     def descend(
         self, point: FloatArray, value: FloatArray, at: IntArray, first: float, last: float
     ) -> None:
         """Move points downhill, in place, by Hooke and Jeeves's pattern search."""
         steps, ahead = np.full(len(at), first), np.zeros((len(point), len(at)))
-        for _ in range(_MOST_ROUNDS):
-            if not len(at):
-                break
-            moved, new = self.around(point[:, at], steps, at, ahead)
-            gains = new < value[at]
-            ahead = np.where(gains, ahead + moved - point[:, at], ahead / 2)
-            point[:, at[gains]], value[at[gains]] = moved[:, gains], new[gains]
+        here, least = point.take(at, 1), value[at]
+        for round_ in range(_MOST_ROUNDS if len(at) else 0):
+            moved, new = self.around(here, steps, at, ahead)
+            gains = new < least
+            ahead = np.where(gains, ahead + moved - here, ahead / 2)
+            here, least = np.where(gains, moved, here), np.minimum(new, least)
             steps = np.where(gains, steps, steps / 3)
-            at, ahead, steps = at[steps > last], ahead[:, steps > last], steps[steps > last]
+            if len(done := np.flatnonzero((steps <= last) | (round_ == _MOST_ROUNDS - 1))):
+                point[:, at[done]], value[at[done]] = here.take(done, 1), least[done]
+                if not len(rest := np.delete(np.arange(len(at)), done)):
+                    break
+                at, steps, least = at[rest], steps[rest], least[rest]
+                here, ahead = here.take(rest, 1), ahead.take(rest, 1)
 
 
 def _least(
