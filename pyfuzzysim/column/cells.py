@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import compress, filterfalse, repeat
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -120,26 +122,29 @@ def _read_objects(
     cells = cells.tolist() if isinstance(cells, pd.Series) else cells
     numbers: dict[int, Polygons] = {}
     ends: dict[int, Any] = {}
-    texts: dict[str, int] = {}  # where each comes first, as it is parsed only once
-    firsts = [
-        texts.setdefault(cell, at) if isinstance(cell, str) else at for at, cell in enumerate(cells)
-    ]
-    for at, cell in enumerate(cells) if len(texts) < len(firsts) else ():
+    firsts = np.arange(len(cells))
+    is_text = np.fromiter(map(isinstance, cells, repeat(str)), bool, len(cells))
+    for at, cell in compress(enumerate(cells), ~is_text) if not is_text.all() else ():
         if isinstance(cell, FuzzyNumber):
             numbers[at] = cell.polygons
         elif is_cuts_record(cell):
             numbers[at] = FuzzyNumber.from_cuts(**cell).polygons
-        elif not (isinstance(cell, str) or is_na(cell)):
+        elif not is_na(cell):
             ends[at] = _four_ends(cell, where, at, skips)
-    answers = [text for text in texts if text[:1] == "(" or not is_missing(text)]
-    rows, of_ends = [texts[text] for text in answers], list(ends)
+    texts: dict[str, int] = {}  # where each comes first, as it is parsed only once
+    places = map(texts.setdefault, compress(cells, is_text.tolist()), firsts[is_text].tolist())
+    firsts[is_text] = np.fromiter(places, np.intp)
+    # Most cells have a bracket, which spares asking whether they stand for a missing answer.
+    for text in list(filter(is_missing, filterfalse(methodcaller("startswith", "("), texts))):
+        del texts[text]
+    answers, rows, of_ends = list(texts), np.fromiter(texts.values(), np.intp), list(ends)
     is_invalid = np.zeros(len(answers), dtype=bool)
-    parsed = parse(answers, decimal, lambda at: where(rows[at]), is_invalid if skips else None)
+    parsed = parse(answers, decimal, lambda at: where(int(rows[at])), is_invalid if skips else None)
     plain = _checked(
         np.array(list(ends.values()), float).reshape(-1, 4), lambda at: where(of_ends[at]), skips
     )
     given = list(numbers), _stacked(list(numbers.values())), np.zeros(len(numbers), dtype=bool)
-    return [given, (of_ends, *plain), (rows, parsed, is_invalid)], np.array(firsts, dtype=np.intp)
+    return [given, (of_ends, *plain), (rows, parsed, is_invalid)], firsts
 
 
 def _checked(

@@ -1,16 +1,20 @@
 """One fuzzy number as text: exact, short, and as people write it. Text is never evaluated."""
 
+import io
 import math
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.cell_text import DECIMAL, bare
+from pyfuzzysim._utils.compat import EXACT_FLOATS
 from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs
 from pyfuzzysim.frames.ends import AS_FOUR, falls
@@ -135,6 +139,7 @@ def _read(cell: str) -> _Cell:
     return _Cell(parted, _ends([word.replace(",", ".") for word in words]))
 
 
+@lru_cache(1024)  # the reader asks several times of the same first rows
 def count_of_ends(cell: str) -> int:
     """Return how many ends a cell has, by the reading that gives the most; 0 if it is no number."""
     if cell[:2].isalpha():
@@ -188,14 +193,16 @@ def parse(
 def _plain_ends(cells: Sequence[str]) -> FloatArray | None:
     """Read all cells at once, if each has the usual form."""
     text = "\n".join([*cells, ""])
-    if not _PLAIN.fullmatch(text) or text.count("\n") != len(cells):
+    if not cells or not _PLAIN.fullmatch(text) or text.count("\n") != len(cells):
         return None
+    letters = text.encode()
     try:
-        values = np.array(text.translate(_AS_SPACES).split(), dtype=float)
+        lines = io.BytesIO(letters.translate(bytes.maketrans(b",", b"\n"), b"()[] "))
+        values = pd.read_csv(lines, header=None, dtype=float, **EXACT_FLOATS)[0].to_numpy()
     except ValueError:
         return None
-    letters = np.frombuffer(text.encode(), np.uint8)
-    commas = np.flatnonzero(letters == ord(",")).searchsorted(np.flatnonzero(letters == ord("\n")))
+    codes = np.frombuffer(letters, np.uint8)
+    commas = np.flatnonzero(codes == ord(",")).searchsorted(np.flatnonzero(codes == ord("\n")))
     counts = np.diff(commas, prepend=0) + 1
     places = (counts.cumsum() - counts)[:, np.newaxis] + np.array(list(AS_FOUR.values()))[
         counts - 1

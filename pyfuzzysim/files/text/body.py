@@ -69,14 +69,13 @@ def _without_remarks(table: pd.DataFrame, header: Row | None) -> pd.DataFrame:
     first = table[0]
     if first.dtype != object:
         return table
-    starts = pd.unique(first.to_numpy())
-    odd = [
-        cell for cell in starts if cell.startswith(_REMARKS) or (header and cell == header.cells[0])
-    ]
-    if not odd:
+    is_odd = first.to_numpy() == (header and header.cells[0])
+    if any(map("".join(first.tolist()).__contains__, _REMARKS)):
+        is_odd |= first.str.startswith(_REMARKS).to_numpy(dtype=bool)
+    if not is_odd.any():
         return table
     filled = header and header.cells + [""] * (table.shape[1] - len(header.cells))
-    rows = table[first.isin(odd)].itertuples(name=None)
+    rows = table[is_odd].itertuples(name=None)
     return table.drop([line for line, *cells in rows if cells == filled or _is_comment(cells)])
 
 
