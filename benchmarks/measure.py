@@ -25,7 +25,8 @@ def slower(work: str, ours: float, peer: str, theirs: float) -> Row:
 
 def faster(work: str, ours: float, peer: str, theirs: float) -> Row:
     """Return a row that gives the peer's time as a multiple of ours."""
-    return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", f"{theirs / ours:,.0f}x faster"
+    ratio = f"{theirs / ours:,.{int(theirs < 10 * ours)}f}x faster"
+    return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", ratio
 
 
 def seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:

@@ -27,7 +27,7 @@ def questionnaires() -> Iterator[Row]:
     table.insert(0, "sex", table.index % 2)
     jobs = {
         "`describe`": partial(fs.describe, by="sex", progress=False),
-        "`item_tests`": partial(fs.item_tests, by="sex", n_resamples=999, progress=False, rng=1),
+        "`item_tests`": partial(fs.item_tests, by="sex", n_resamples=1999, progress=False, rng=1),
     }
     for name, job in jobs.items():
         parts = (table, table.iloc[:, :11], table.iloc[:1000])
@@ -48,10 +48,13 @@ def wide_files() -> Iterator[Row]:
     ours, theirs = seconds(reading(text, fs.read_table), reading(text, pd.read_csv))
     yield slower("`read_table`, 100 rows of 900 columns", ours, "`pd.read_csv`", theirs)
 
-    numbers = _answers(100_000, 1).fs.round(2)
-    cells, floats = (t.to_csv(index=False) for t in (numbers, fs.to_trapezoids(numbers)[ENDS]))
-    ours, theirs = seconds(reading(cells, fs.read_table), reading(floats, pd.read_csv))
-    yield slower("`read_table`, 100,000 cells of text", ours, "`pd.read_csv` of the ends", theirs)
+    for name, core in (("triangles", 0), ("trapezoids", "U(0,1)")):
+        model = MODEL.replace(core_left=core, core_right=core)
+        numbers = model.sample_piecewise(100_000, 0, layout="numbers", rng=1)["number"].fs.round(2)
+        cells, floats = (t.to_csv(index=False) for t in (numbers, fs.to_trapezoids(numbers)[ENDS]))
+        ours, theirs = seconds(reading(cells, fs.read_table), reading(floats, pd.read_csv))
+        work = f"`read_table`, 100,000 {name} as text"
+        yield slower(work, ours, "`pd.read_csv` of four ends", theirs)
 
 
 def _study(n: int, clusters: int) -> pd.DataFrame:
@@ -68,17 +71,17 @@ def linear_models() -> Iterator[Row]:
         with warnings.catch_warnings(action="ignore"):  # that ten clusters are few
             return fs.lm("y ~ a * b + x", table, cluster="person", progress=False).anova()
 
-    table = _study(200_000, 20_000)
-    plain = table.drop(columns="y").assign(**{end: getattr(table["y"].fs, end) for end in ENDS})
-
-    def peer() -> object:
+    def peer(plain: pd.DataFrame) -> object:
         options = {"cov_type": "cluster", "cov_kwds": {"groups": plain["person"]}}
         fits = (smf.ols(f"{end} ~ a * b + x", plain).fit(**options) for end in ENDS)
         return [each.wald_test_terms(scalar=True) for each in fits]
 
-    ours, theirs = seconds(partial(fit, table), peer, rounds=5)
-    work = "`lm`, 200,000 trapezoids in 20,000 clusters"
-    yield faster(work, ours, "statsmodels on the four ends", theirs)
+    for kind, name in ((str, "text"), ("category", "categories")):
+        table = _study(200_000, 20_000).astype({"a": kind, "b": kind})
+        plain = table.drop(columns="y").assign(**{end: getattr(table["y"].fs, end) for end in ENDS})
+        ours, theirs = seconds(partial(fit, table), partial(peer, plain), rounds=5)
+        work = f"`lm`, 200,000 trapezoids in 20,000 clusters, factors as {name}"
+        yield faster(work, ours, "statsmodels on the four ends", theirs)
     for name, few, many in (("clusters", 20_000, 200_000), ("in ten clusters", 10, 10)):
         jobs = partial(fit, _study(2_000_000, many)), partial(fit, _study(200_000, few))
         work = "`lm`, ten times the rows " + "and " * (few < many) + name
