@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import compress, filterfalse, repeat
-from operator import methodcaller
+from itertools import compress, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -135,7 +134,7 @@ def _read_objects(
     places = map(texts.setdefault, compress(cells, is_text.tolist()), firsts[is_text].tolist())
     firsts[is_text] = np.fromiter(places, np.intp)
     # Most cells have a bracket, which spares asking whether they stand for a missing answer.
-    for text in list(filter(is_missing, filterfalse(methodcaller("startswith", "("), texts))):
+    for text in [text for text in texts if "(" not in text and is_missing(text)]:
         del texts[text]
     answers, rows, of_ends = list(texts), np.fromiter(texts.values(), np.intp), list(ends)
     is_invalid = np.zeros(len(answers), dtype=bool)

@@ -33,7 +33,7 @@ _UNSIGNED = r"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?"
 _RANGE = re.compile(rf"({_UNSIGNED}) ?(?:-|\N{{EN DASH}}|to) ?({_UNSIGNED})")
 _YEAR = re.compile(r"(18|19|20|21)[0-9][0-9]")
 # As programs write two to four ends.
-_PLAIN = re.compile(r"(?:[(\[](?:[-+.0-9eE]+, ){1,3}[-+.0-9eE]+[)\]]\n)*+")
+_PLAIN = re.compile(r"(?:[(\[][-+.0-9eE]++(?:, [-+.0-9eE]++){1,3}[)\]]\n)*+")
 _CUT = rf"{DECIMAL}: \[{DECIMAL}, {DECIMAL}\]"
 _CUTS = re.compile(rf"\{{{_CUT}(?:, {_CUT})+\}}")
 _AS_SPACES = str.maketrans("(){}[]:,", " " * 8)

@@ -159,12 +159,12 @@ def as_label(cells: "pd.Series[str]", numerals: Numerals, decimal: str, keeps_sp
         return cells.to_numpy()
     codes, distinct = pd.factorize(cells.to_numpy())
     text = pd.Series(distinct, dtype=object)
-    bare = pd.Series(list(map(str.strip, distinct)), dtype=object)
+    bare = pd.Series(list(map(str.strip, distinct.tolist())), dtype=object)
     if '="' in "".join(distinct):
         bare = bare.str.replace(r'^="(.*)"$', r"\1", regex=True)
     kept = text if keeps_spaces else bare
     if not all(is_numeral(cell) or is_missing(cell) or cell in _FLAGS for cell in bare[:20]):
-        return kept.where(kept != "", np.nan).to_numpy()[codes]
+        return np.where(kept.to_numpy() == "", np.nan, kept)[codes]
     if (integers := as_integers(bare)) is not None:
         return integers[codes]
     if bare.isin(_FLAGS).all():
@@ -172,4 +172,4 @@ def as_label(cells: "pd.Series[str]", numerals: Numerals, decimal: str, keeps_sp
     is_numeric = numerals.first_unreadable(decimal) is None and numerals.is_mostly_numbers()
     if (is_numeric and not bare.str.fullmatch(_CODE).any()) or (bare == "").all():
         return numerals.values(decimal)
-    return kept.where(kept != "", np.nan).to_numpy()[codes]
+    return np.where(kept.to_numpy() == "", np.nan, kept)[codes]

@@ -131,7 +131,7 @@ class DelimitedText:
                 break
         for place in texts:
             cells = table[place].to_numpy()
-            is_empty[is_empty] = ~np.fromiter(map(bool, map(str.strip, cells[is_empty])), bool)
+            is_empty[is_empty] = [not cell.strip() for cell in cells[is_empty].tolist()]
             if b'"' in self._content and any(map("".join(cells.tolist()).__contains__, "\r\n")):
                 lines[1:] += np.cumsum(
                     [len(_LINE_END.findall(cell)) for cell in cells[:-1]], dtype=int
