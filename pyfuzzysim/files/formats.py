@@ -68,7 +68,7 @@ def _read_labelled(reader: str, content: bytes, name: str) -> pd.DataFrame:
                 if (about.number_rows or 0) > most
                 else read(**{} if about.number_rows else {"row_limit": most + 1})
             )
-        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
+        except Exception as error:  # pyreadstat 1.2 exports only some of its error classes
             raise ValueError(f"{name} is a damaged SPSS or Stata file: {error}") from error
     if table is None or len(table) > most:
         raise ValueError(

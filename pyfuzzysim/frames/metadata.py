@@ -32,6 +32,8 @@ def repeated(column: Column, times: int) -> Column:
 
 def codes_of(column: Column) -> IntArray:
     """Return a code for each distinct value, in order of appearance; -1 for the missing."""
+    if type(column) is pd.arrays.NumpyExtensionArray:  # which pandas 2 would warn of
+        column = column.to_numpy()
     try:
         return pd.factorize(column)[0]
     except (TypeError, NotImplementedError):  # lists and other values that cannot be hashed

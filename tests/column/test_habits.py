@@ -11,7 +11,7 @@ from sklearn.compose import make_column_transformer
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import estimator_checks_generator
 
 import pyfuzzysim as fs
 from pyfuzzysim.sklearn import FuzzyEmbedding
@@ -67,7 +67,8 @@ def test_a_model_and_a_number_show_themselves():
     assert "(1, 2, 4)" in N(1, 2, 4)._repr_html_()
 
 
-@parametrize_with_checks([FuzzyEmbedding()])
+# A list, as scikit-learn 1.6's own decorator gives pytest a generator, which that warns of.
+@pytest.mark.parametrize(("estimator", "check"), list(estimator_checks_generator(FuzzyEmbedding())))
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 

@@ -22,8 +22,10 @@ except r_bridge.RUnavailableError as error:
 
 
 @pytest.fixture
-def bare_r(tmp_path):
+def bare_r(tmp_path, r):
     """Return an environment in which the real R sees only its own library and an empty one."""
+    if set(r("dir(.Library)")) & set(environment.PACKAGES):
+        pytest.skip("The packages are in R's own library, as under conda, and cannot be hidden.")
     (tmp_path / "empty").mkdir()
     (tmp_path / "Renviron").touch()
     return os.environ | {
