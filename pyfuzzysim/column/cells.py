@@ -76,11 +76,7 @@ def from_cells(
     A `source` may let what is none of these become missing.
     """
     skips = source is not None and source.invalid is not None
-    kind = (
-        getattr(getattr(cells, "dtype", None), "kind", "O")
-        if hasattr(cells, "ndim") and cells.ndim == 1
-        else "O"
-    )
+    kind = cells.dtype.kind if getattr(cells, "ndim", 0) == 1 else "O"
     if kind in "iufc":  # R's packages for symbolic data keep an interval as a complex number
         values = (
             np.asarray(cells) if kind == "c" else pd.Series(cells).to_numpy(float, na_value=np.nan)

@@ -36,7 +36,7 @@ _YEAR = re.compile(r"(18|19|20|21)[0-9][0-9]")
 _PLAIN = re.compile(r"(?:[(\[][-+.0-9eE]++(?:, [-+.0-9eE]++){1,3}[)\]]\n)*+")
 _CUT = rf"{DECIMAL}: \[{DECIMAL}, {DECIMAL}\]"
 _CUTS = re.compile(rf"\{{{_CUT}(?:, {_CUT})+\}}")
-_AS_SPACES = str.maketrans("(){}[]:,", " " * 8)
+_AS_SPACES = str.maketrans("{}[]:,", " " * 6)
 _CELLS_AT_ONCE = 1000
 
 

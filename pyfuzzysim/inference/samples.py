@@ -86,12 +86,11 @@ class Samples:
         if axes is None:
             return vectors
         if self.mu0 is not None:  # the distance to it takes in all of the sample's mean
-            mean = self.coordinates.transform(self.outlines).mean(axis=1, keepdims=True)
-            vectors = (
-                vectors
-                + mean
-                - np.einsum("rk,jk->rj", self.points.mean(axis=1), axes)[:, np.newaxis]
+            mean = self.coordinates.of_differences(
+                (self.outlines - self.coordinates.origin).mean(1)
             )
+            dropped = mean - np.einsum("rk,jk->rj", self.points.mean(axis=1), axes)
+            vectors = vectors + dropped[:, np.newaxis]
         kept = np.einsum("...j,jk->...k", vectors, axes)
         kept[..., -1] = np.sqrt(squared_norm(vectors - np.einsum("...k,jk->...j", kept, axes)))
         return kept

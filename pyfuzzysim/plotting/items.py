@@ -43,10 +43,8 @@ def draw_summaries(panel: Panel) -> None:
     (heights, room), cuts, ax = _heights(panel), panel.cuts, panel.ax
     ends = summary_of(cuts, "mean").ends
     panel.lines(segments(ends[:, [0, 3]], heights), panel.colours, linewidth=1)
-    for (left, right), height, colour in zip(ends[:, 1:3], heights, panel.colours, strict=True):
-        ax.barh(
-            height, right - left, min(0.7 * room, 0.3), left, color=colour, alpha=0.4, linewidth=0
-        )
+    cores, thickness = ends[:, 2] - ends[:, 1], min(0.7 * room, 0.3)
+    ax.barh(heights, cores, thickness, ends[:, 1], color=panel.colours, alpha=0.4, linewidth=0)
     ax.use_sticky_edges = False
 
     values = expected_values(cuts)
