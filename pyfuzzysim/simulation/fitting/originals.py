@@ -85,8 +85,8 @@ def fit_originals(
 ) -> OriginalsFit:
     """Estimate the distribution of the crisp values that a sample is a blurred view of.
 
-    The right likelihood depends on how the blur came about, and a wrong one biases the scale by a
-    tenth or more. So there is no default.
+    The right likelihood depends on how the blur came about, and a wrong one can bias the scale
+    by a third. So there is no default.
 
     Parameters
     ----------
