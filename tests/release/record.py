@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pyfuzzysim as fs
 import r_bridge
-from tests.release import cases, cases_v2
+from tests.release import cases, cases_v2, cases_v3
 
 
 def write_json(path, entries):
@@ -59,7 +59,21 @@ def record_from_v2(folder):
     write_json(folder / "studies.json", {n: each.to_dict("list") for n, each in tables.items()})
 
 
+def record_from_v3(folder):
+    samples = {name: cases.digest(draw()) for name, draw in cases_v3.SAMPLES.items()}
+    write_json(folder / "design_samples.json", samples)
+    models = cases_v3.linear_models()
+    figures = {name: cases_v3.figures_of(model) for name, model in models.items()}
+    write_json(folder / "linear_models.json", figures)
+    results = cases_v3.results()
+    write_json(folder / "more_results.json", {name: repr(each) for name, each in results.items()})
+    pickled = {"linear_models": models, "more_results": results, "embedding": cases_v3.embedding()}
+    for name, objects in pickled.items():
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(objects))
+
+
 if __name__ == "__main__":
     print("Recording", fs.__version__, "from", Path(fs.__file__).parent)
     record(Path(sys.argv[1]))
     record_from_v2(Path(sys.argv[1]))
+    record_from_v3(Path(sys.argv[1]))

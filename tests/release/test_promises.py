@@ -1,6 +1,7 @@
 """Programs keep working, and stored data opens.
 
-`v1` is what commit 1e71f35 (0.1.0) gave, and `v2` what 6517916 (0.2.0) gave.
+`v1` is what commit 1e71f35 (0.1.0) gave. `v2` is from 6517916 (0.2.0), and `v3` from 3abd838
+(0.3.0).
 """
 
 import json
@@ -16,21 +17,22 @@ from pandas.testing import assert_frame_equal
 
 import pyfuzzysim as fs
 import r_bridge
-from tests.helpers import run_python
-from tests.release import cases, cases_v2
+from tests.helpers import run_python, warns_if
+from tests.release import cases, cases_v2, cases_v3
 
-V1, V2 = RELEASES = [Path(__file__).parent / name for name in ("v1", "v2")]
+V1, V2, V3 = RELEASES = [Path(__file__).parent / name for name in ("v1", "v2", "v3")]
 in_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+from_v2_on = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
 
 
 def recorded(name, releases=RELEASES):
     """Run a test on each entry of a JSON file."""
     entries = [
-        pytest.param(key, value, id=f"{folder.name}-{key}")
+        pytest.param(folder, key, value, id=f"{folder.name}-{key}")
         for folder in releases
         for key, value in json.loads((folder / name).read_text()).items()
     ]
-    return pytest.mark.parametrize(("name", "released"), entries)
+    return pytest.mark.parametrize(("release", "name", "released"), entries)
 
 
 def unpickled(path):
@@ -44,12 +46,17 @@ def assert_drawn(frame, released):
     assert_allclose(today["sums"], released["sums"], rtol=1e-12)
 
 
+def assert_prints_all(result, released):
+    """A later release may print more, but prints all that the saved result held."""
+    assert set(re.findall(r"[\w.]+", released)) <= set(re.findall(r"[\w.]+", repr(result)))
+
+
 def assert_same_frame(frame, expected):
     assert_frame_equal(frame, expected, rtol=1e-12, atol=1e-14)
 
 
 @recorded("signatures.json")
-def test_every_released_call_still_binds(name, released):
+def test_every_released_call_still_binds(release, name, released):
     # An argument that was needed may have become optional.
     needed = {each[0] for each in released if each[2] is None}
     today = [
@@ -76,13 +83,13 @@ def test_the_command_line_keeps_its_flags(words):
 
 
 @recorded("samples.json")
-def test_a_seed_draws_what_it_drew(name, released):
+def test_a_seed_draws_what_it_drew(release, name, released):
     assert_drawn(cases.SAMPLES[name](), released)
 
 
-@recorded("more_samples.json", [V2])
-def test_later_generators_and_their_pickles_draw_what_they_drew(name, released):
-    models = unpickled(V2 / "more_models.pickle")
+@recorded("more_samples.json", [V2, V3])
+def test_later_generators_and_their_pickles_draw_what_they_drew(release, name, released):
+    models = unpickled(release / "more_models.pickle")
     if name in cases_v2.SAMPLES:
         assert_drawn(cases_v2.SAMPLES[name](), released)
     if name in models:
@@ -90,8 +97,8 @@ def test_later_generators_and_their_pickles_draw_what_they_drew(name, released):
         assert_drawn(models[name].sample_piecewise(30, 0, rng=seed), released)
 
 
-@recorded("members.json", [V2])
-def test_a_class_keeps_its_attributes(name, released):
+@recorded("members.json", [V2, V3])
+def test_a_class_keeps_its_attributes(release, name, released):
     assert set(released) <= set(cases_v2.members()[name])
 
 
@@ -135,27 +142,57 @@ def test_a_pickled_result_opens_whole(release):
 
 
 @pytest.mark.parametrize("name", ["table.csv", "table.xlsx", "table.parquet"])
-def test_saved_fuzzy_columns_open(name):
-    assert_frame_equal(fs.read_table(V2 / name), cases_v2.table(), check_dtype=False)
+@from_v2_on
+def test_saved_fuzzy_columns_open(release, name):
+    assert_frame_equal(fs.read_table(release / name), cases_v2.table(), check_dtype=False)
 
 
-def test_pandas_opens_saved_fuzzy_columns():
-    assert_frame_equal(pd.read_parquet(V2 / "table.parquet"), cases_v2.table())
+@from_v2_on
+def test_pandas_opens_saved_fuzzy_columns(release):
+    assert_frame_equal(pd.read_parquet(release / "table.parquet"), cases_v2.table())
 
 
-def test_pickled_columns_and_numbers_open():
-    saved, today = unpickled(V2 / "columns.pickle"), cases_v2.columns()
+@from_v2_on
+def test_pickled_columns_and_numbers_open(release):
+    saved, today = unpickled(release / "columns.pickle"), cases_v2.columns()
     assert_frame_equal(saved["table"], today["table"], check_column_type=False)
     assert saved["series"].equals(today["series"])
     assert saved["array"].equals(today["array"])
     assert (saved["dtype"], saved["numbers"]) == (today["dtype"], today["numbers"])
 
 
-@recorded("results.json", [V2])
-def test_later_pickled_results_open(name, released):
-    result = unpickled(V2 / "results.pickle")[name]
-    # A later release may print more, but prints all that the saved result held.
-    assert set(re.findall(r"[\w.]+", released)) <= set(re.findall(r"[\w.]+", repr(result)))
+@recorded("results.json", [V2, V3])
+def test_later_pickled_results_open(release, name, released):
+    assert_prints_all(unpickled(release / "results.pickle")[name], released)
+
+
+@recorded("more_results.json", [V3])
+def test_the_pickled_results_of_tables_open(release, name, released):
+    assert_prints_all(unpickled(release / "more_results.pickle")[name], released)
+
+
+@recorded("design_samples.json", [V3])
+def test_a_seed_fills_a_design_as_it_did(release, name, released):
+    assert_drawn(cases_v3.SAMPLES[name](), released)
+
+
+@recorded("linear_models.json", [V3])
+@pytest.mark.filterwarnings("ignore:.*too skewed")
+@pytest.mark.parametrize("is_pickled", [False, True])
+def test_a_linear_model_tells_what_it_told(release, name, released, is_pickled):
+    saved = release / "linear_models.pickle"
+    models = unpickled(saved) if is_pickled else cases_v3.linear_models()
+    today = cases_v3.figures_of(models[name])
+    assert today.pop("names") == released["names"]
+    for table, figures in today.items():
+        assert_allclose(figures, released[table], rtol=1e-7, atol=1e-10, err_msg=table)
+
+
+@pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")  # of scikit-learn's version
+def test_a_pickled_embedding_opens():
+    table = fs.nest(cases_v2.PILOT)[["number"]]
+    saved = unpickled(V3 / "embedding.pickle")
+    assert_allclose(saved.transform(table), cases_v3.embedding().transform(table))
 
 
 @in_each_release
@@ -168,7 +205,7 @@ def test_pickled_functions_and_classes_open(release):
 
 def test_old_pickles_open_before_the_package_is_imported():
     code = "import pickle, sys; [pickle.load(open(path, 'rb')) for path in sys.argv[1:]]"
-    for path in (V1 / "functions.pickle", V2 / "more_models.pickle"):
+    for path in (V1 / "functions.pickle", V2 / "more_models.pickle", V3 / "linear_models.pickle"):
         assert run_python("-c", code, path).returncode == 0
 
 
@@ -182,9 +219,9 @@ def test_a_pickle_names_only_the_package_and_its_loader():
     assert pickle.loads(content)[2] == cases.MODELS
 
 
-@recorded("studies.json", [V2])
-def test_a_checkpoint_resumes_with_its_batches(name, released, tmp_path):
-    folder = shutil.copytree(V2 / "checkpoints" / name, tmp_path / name)
-    with pytest.warns(fs.ReliabilityWarning, match="is from 0.2.0"):
+@recorded("studies.json", [V2, V3])
+def test_a_checkpoint_resumes_with_its_batches(release, name, released, tmp_path):
+    folder = shutil.copytree(release / "checkpoints" / name, tmp_path / name)
+    with warns_if(release == V2, "is from 0.2.0"):
         table = cases_v2.STUDIES[name](folder)
     assert_frame_equal(table[list(released)], pd.DataFrame(released), check_dtype=False)
