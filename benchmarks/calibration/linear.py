@@ -14,8 +14,10 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.linear.fitting import Fit
-from pyfuzzysim.linear.formula import Formula
+from pyfuzzysim.linear.anova import terms_of
+from pyfuzzysim.linear.estimates import term_of
+from pyfuzzysim.linear.fitting import Fit, fit_formula
+from pyfuzzysim.linear.formula import parse_formula
 from pyfuzzysim.linear.terms import contrast_is_skewed, run_term
 
 
@@ -54,7 +56,8 @@ class Layout(NamedTuple):
             drawn[:, is_calm] = population.shrunk(drawn[:, is_calm])
         table["y"] = as_array(Polygons.from_outline(population.members.alpha, drawn[0].copy()))
         clusters = table["person"] if self.clusters else None
-        return Fit(Formula(f"y ~ {self.formula}", table, {}), table, clusters, 1 / 3), drawn
+        formula = parse_formula(f"y ~ {self.formula}", table, {})
+        return fit_formula(formula, table, clusters, 1 / 3), drawn
 
 
 def layouts() -> Iterator[tuple[Layout, str]]:
@@ -76,7 +79,7 @@ def term_errs(
     fit, drawn = layout.draw(population, n, count, rng)
     points = fit.coordinates.transform(drawn)
     outcome, _ = run_term(
-        fit.design, fit.terms[term], points, fit.design.residuals(points), fit.rounding
+        fit.design, terms_of(fit)[term], points, fit.design.residuals(points), fit.rounding
     )
     return outcome.pvalue[:, 0] <= 0.05, outcome.warnings
 
@@ -90,13 +93,13 @@ def interval_errs(
         fit.numbers.alpha, (drawn - population.mean).reshape(-1, drawn.shape[-1])
     )
     values = expected_values(numbers).reshape(count, -1, 1)
-    contrast = np.eye(fit.matrix.shape[1])[fit.formula.spec.term_indices[term][0]]
+    contrast = np.eye(fit.matrix.shape[1])[fit.coding.spec.term_indices[term][0]]
     if term == "1":  # an adjusted mean
         contrast = fit.matrix.mean(axis=0)
     residuals = fit.design.residuals(values)
     error, freedom = fit.design.standard_error(contrast, residuals)
     estimates = values[..., 0] @ fit.design.basis @ fit.design.direction(contrast)
     is_skewed = contrast_is_skewed(
-        fit.design, contrast, fit.term_of(contrast), residuals, fit.rounding
+        fit.design, contrast, term_of(fit, terms_of(fit), contrast), residuals, fit.rounding
     )
     return np.abs(estimates) > special.stdtrit(freedom, 0.975) * error[:, 0], {"": is_skewed}

@@ -67,18 +67,11 @@ def lm(
     if not isinstance(data, pd.DataFrame):
         raise TypeError(f"data must be a DataFrame; got {shown(data)}.")
     check_unique_columns(data, "data")
-    data = (
-        nest(data, by=separating_columns(data, layout))
-        if (layout := layout_of(data.columns))
-        else data
-    )
+    if layout := layout_of(data.columns):
+        data = nest(data, by=separating_columns(data, layout))
     clusters = None if cluster is None else column_for(data, cluster, "cluster", "data").copy()
-    frame = cast(Any, inspect.currentframe())
-    while frame.f_globals.get("__name__", "").startswith("pyfuzzysim.") and frame.f_back:
-        frame = frame.f_back
-    model = LinearModel(
-        formula, data, clusters, as_positive(theta, "theta"), frame.f_globals | dict(frame.f_locals)
-    )
+    theta = as_positive(theta, "theta")
+    model = LinearModel(formula, data, clusters, theta, _callers_scope(), is_stored=False)
     for note in model.notes:
         warn_unreliable(note)
     if cluster is None:
@@ -95,3 +88,11 @@ def lm(
         labels = {title: values.array[fit.rows] for title, values in {**unused, **levels}.items()}
         warn_of_stacking(first_scores(fit.residuals)[0], labels)
     return model
+
+
+def _callers_scope() -> dict[str, Any]:
+    """Return the names of the first frame outside this package."""
+    frame = cast(Any, inspect.currentframe())
+    while frame.f_globals.get("__name__", "").startswith("pyfuzzysim.") and frame.f_back:
+        frame = frame.f_back
+    return frame.f_globals | dict(frame.f_locals)

@@ -10,23 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.arguments import as_choice, as_share, shown
+from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
-from pyfuzzysim._utils.warning import gathered_warnings, warn_of_nearest, warn_unreliable
-from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.cells import with_gaps
-from pyfuzzysim.core.coordinates import nearest_numbers, squared_norm
-from pyfuzzysim.core.polygons import Polygons, concatenated
-from pyfuzzysim.description.characteristics import characteristics_of
-from pyfuzzysim.frames.columns import END_NAMES, names_in
-from pyfuzzysim.linear.fitting import Fit
-from pyfuzzysim.linear.formula import Formula, formula_name
-
-_LINEAR = (
-    *("expected_value", "width", *END_NAMES, "expected_lower", "expected_upper", "value"),
-    *("ambiguity", "ambiguity_left", "ambiguity_right", "fuzziness"),
-)
+from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.frames.columns import names_in
+from pyfuzzysim.linear.anova import anova_table, design_warnings, terms_of
+from pyfuzzysim.linear.estimates import effect_table, fitted_numbers, interval_table
+from pyfuzzysim.linear.fitting import fit_formula
+from pyfuzzysim.linear.formula import as_written, formula_name, parse_formula
+from pyfuzzysim.linear.predictors import doubt_about
 
 
 class LinearModel:
@@ -57,23 +50,46 @@ class LinearModel:
         clusters: Any,
         theta: float,
         scope: Mapping[str, Any],
+        *,
+        is_stored: bool = True,
     ) -> None:
         data = data.rename(columns=formula_name)
-        self.arrays = fit = Fit(Formula(formula, data, scope), data, clusters, theta)
-        self._data, self._clusters = data[fit.formula.columns].copy(), clusters
-        self.formula, self.theta, self.n = formula, theta, len(fit.rows)
-        self.n_dropped, self.n_clusters = len(data) - self.n, fit.design.n_clusters
+        try:
+            parsed = parse_formula(formula, data, scope)
+        except ValueError:
+            if not is_stored:
+                raise
+            # 0.3.0 matched a Series with other labels by position, and its pickles must open.
+            by_position = {name: _on_index(value, data.index) for name, value in scope.items()}
+            parsed = parse_formula(formula, data, by_position)
+        self._data = data[[name for name in parsed.columns if name not in parsed.outside]].copy()
+        self._clusters = clusters
+        table = self._data.assign(**{name: own.array for name, own in parsed.outside.items()})
+        self.arrays = fit = fit_formula(parsed, table, clusters, theta)
+        self._terms = terms_of(fit)
+        self._anova, notes = anova_table(fit, self._terms)
+
+        self.formula = formula
+        self.theta = theta
+        self.n = len(fit.rows)
+        self.n_dropped = len(data) - self.n
+        self.n_clusters = fit.design.n_clusters
         squares = np.full(len(data), np.nan)
         squares[fit.rows] = squared_norm(fit.residuals[0])
         self.r_squared = float(1 - np.nansum(squares) / fit.total)
         self.residual_distances = pd.Series(np.sqrt(squares), data.index, name="residual_distance")
-        self._anova, self.notes = fit.anova()
+        doubts = [
+            doubt_about(table[part.columns[0]].iloc[fit.rows], as_written(name))
+            for name, part in parsed.parts.items()
+            if part.is_column and part.columns == [name]
+        ]
+        self.notes = [*filter(None, doubts), *design_warnings(fit, data.index), *notes]
 
     def __reduce__(self) -> tuple[Any, ...]:
         # It is fitted again on loading, so no pickle depends on how formulaic stores a formula.
         scope = {
-            n: _Module(v.__name__) if inspect.ismodule(v) else v
-            for n, v in self.arrays.formula.scope.items()
+            name: _Module(value.__name__) if inspect.ismodule(value) else value
+            for name, value in self.arrays.formula.scope.items()
         }
         return LinearModel, (self.formula, self._data, self._clusters, self.theta, scope)
 
@@ -86,70 +102,50 @@ class LinearModel:
 
         `of` is any column of `characteristics` but ``centroid``, which is not linear in the cuts.
         """
-        names = self.arrays.formula.spec.column_names
-        return self._intervals(
-            np.eye(len(names)), pd.Index(names, name="coefficient"), of, confidence
-        )
+        index = pd.Index(self.arrays.names, name="coefficient")
+        return interval_table(self.arrays, self._terms, np.eye(len(index)), index, of, confidence)
 
     def effects(self) -> pd.DataFrame:
         """Return each coefficient's effect on both ends at each level, with standard errors."""
-        fit, alpha = self.arrays, self.arrays.numbers.alpha
-        contrasts = np.eye(fit.matrix.shape[1])
-        residuals = fit.coordinates.differences_of(fit.residuals)
-        errors = np.vstack([fit.design.standard_error(each, residuals)[0] for each in contrasts])
-        ends, se = (
-            Polygons.from_outline(alpha, each) for each in (fit.outlines(contrasts), errors)
-        )
-        columns = {
-            "lower": ends.lower,
-            "upper": ends.upper,
-            "lower_se": se.lower,
-            "upper_se": se.upper,
-        }
-        index = pd.MultiIndex.from_product(
-            [fit.formula.spec.column_names, alpha], names=["coefficient", "alpha"]
-        )
-        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+        return effect_table(self.arrays)
 
     def predict(self, new: pd.DataFrame | None = None) -> "pd.Series[Any]":
         """Return the fitted mean of each row, by default of the data; NA where it lacks a value.
 
-        Where fitted ends are out of order, this gives the nearest fuzzy number, and warns.
+        New rows are coded as the fitted ones were. Where fitted ends are out of order, this gives
+        the nearest fuzzy number, and warns.
         """
-        if new is not None and not isinstance(new, pd.DataFrame):
+        fit = self.arrays
+        if new is None:
+            index = self._data.index
+            matrix, rows = fit.matrix, fit.rows
+        elif isinstance(new, pd.DataFrame):
+            index = new.index
+            matrix, rows = fit.coding.matrix_of(new.rename(columns=formula_name))
+        else:
             raise TypeError(f"new must be a DataFrame; got {shown(new)}.")
-        fit, index = self.arrays, self._data.index if new is None else new.index
-        matrix, rows = (
-            (fit.matrix, fit.rows)
-            if new is None
-            else fit.formula.matrix(new.rename(columns=formula_name), "new")
-        )
         places = np.full(len(index), -1)
         places[rows] = np.arange(len(rows))
-        array = self._numbers(matrix).take(places, allow_fill=True)
+        array = fitted_numbers(fit, matrix).take(places, allow_fill=True)
         return pd.Series(array, index, name=fit.formula.response_name)
 
     def means(self, by: Hashable | Sequence[Hashable], confidence: float = 0.95) -> pd.DataFrame:
         """Return adjusted means: the mean prediction if every fitted row had each level of `by`."""
-        fit, names = self.arrays, list(map(formula_name, names_in(by)))
+        fit = self.arrays
+        names = list(map(formula_name, names_in(by)))
         if not names or not all(name in fit.formula.predictors for name in names):
             raise ValueError(
                 f"by must name predictors, of {fit.formula.predictors}; got {shown(by)}."
             )
-        levels = pd.MultiIndex.from_product(
-            [fit.data[n].drop_duplicates().sort_values() for n in names]
-        )
-        check_groups(len(levels), "by", MAX_COLUMNS)
-        tables = (
-            fit.data.assign(**dict(zip(map(str, names), each, strict=True))) for each in levels
-        )
-        contrasts = np.array([fit.formula.matrix(each, "data")[0].mean(axis=0) for each in tables])
-        index = levels if names[1:] else levels.get_level_values(0)
-        table = self._intervals(contrasts, index, "expected_value", confidence).drop(
-            columns="pvalue"
-        )
-        table.insert(0, "mean", pd.Series(self._numbers(contrasts), index))
-        return table.rename(columns={"estimate": "expected_value"})
+        values = [fit.coding.table[name].drop_duplicates().sort_values() for name in names]
+        check_groups(int(np.prod([len(each) for each in values])), "by", MAX_COLUMNS)
+        cells = pd.MultiIndex.from_product(values)
+        matrices = (fit.coding.matrix_with(dict(zip(names, cell, strict=True))) for cell in cells)
+        contrasts = np.array([matrix.mean(axis=0) for matrix in matrices])
+        index = cells if len(names) > 1 else cells.get_level_values(0)
+        table = interval_table(fit, self._terms, contrasts, index, "expected_value", confidence)
+        table.insert(0, "mean", pd.Series(fitted_numbers(fit, contrasts), index))
+        return table.drop(columns="pvalue").rename(columns={"estimate": "expected_value"})
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the effects, the fit against the first covariate, and the residuals.
@@ -159,36 +155,7 @@ class LinearModel:
         """
         from pyfuzzysim.plotting.models import plot_model
 
-        return plot_model(self, ax)
-
-    def _numbers(self, contrasts: FloatArray) -> FuzzyArray:
-        outlines = self.arrays.outlines(contrasts)
-        if (missing := np.isnan(outlines[:, 0])).any():
-            warn_unreliable(
-                f"{missing.sum()} result(s) are NA, as they rest on an empty cell or on collinear "
-                "terms."
-            )
-        numbers, moved = nearest_numbers(self.arrays.coordinates, outlines[~missing])
-        warn_of_nearest(moved)
-        return FuzzyArray(with_gaps(concatenated([numbers]), missing))
-
-    def _intervals(
-        self, contrasts: FloatArray, index: Any, of: str, confidence: float
-    ) -> pd.DataFrame:
-        alpha = self.arrays.numbers.alpha
-        # Any outline is a sum of steps, each of which is a fuzzy number.
-        steps = characteristics_of(Polygons.from_outline(alpha, np.tri(2 * len(alpha)).T))
-        weights = -np.diff(steps[as_choice(of, "of", _LINEAR)], append=0)
-        table = pd.DataFrame(
-            self.arrays.intervals(contrasts, weights, as_share(confidence, "confidence")), index
-        )
-        if names := table.index[table.pop("is_skewed")].tolist():
-            warn_unreliable(
-                f"The intervals of {shown(names)} may miss too often, as the residuals are too "
-                "skewed for so few. Collect more, or if all ends are positive fit np.log of the "
-                "response, which is about the geometric mean."
-            )
-        return table
+        return plot_model(self.arrays, self.coefficients(), ax)
 
     def _summary(self) -> tuple[str, dict[str, pd.DataFrame], list[str]]:
         with gathered_warnings() as said:
@@ -226,6 +193,12 @@ class LinearModel:
                 *(f"<p>{html.escape(note)}</p>" for note in notes),
             ]
         )
+
+
+def _on_index(value: Any, index: pd.Index) -> Any:
+    if isinstance(value, pd.Series | pd.DataFrame) and len(value) == len(index):
+        return value.set_axis(index)
+    return value
 
 
 class _Module(NamedTuple):

@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.linear.model import LinearModel
+from pyfuzzysim.linear.estimates import fitted_numbers
+from pyfuzzysim.linear.fitting import Fit
+from pyfuzzysim.linear.parts import has_levels
 from pyfuzzysim.plotting.canvas import (
     DASHES,
     colours_for,
@@ -26,17 +27,13 @@ if TYPE_CHECKING:
 _GRID, _MOST_LINES, _FEWEST_VALUES = 50, 4, 6
 
 
-def plot_model(model: LinearModel, ax: Any) -> Any:
-    """Draw the effects, the fit against a covariate if there is one, and the residuals."""
+def plot_model(fit: Fit, table: pd.DataFrame, ax: Any) -> Any:
+    """Draw the coefficients in `table`, the fit against any covariate, and the residuals."""
     require_matplotlib()
-    fit, table = model.arrays, model.coefficients()
-    table = table.drop(index="Intercept", errors="ignore") if len(table) > 1 else table
-    data = fit.data[fit.formula.predictors]
-    is_measured = {
-        n: is_numeric_dtype(c) and not is_bool_dtype(c) and c.nunique() >= _FEWEST_VALUES
-        for n, c in data.items()
-    }
-    covariates = [name for name, measured in is_measured.items() if measured]
+    if len(table) > 1:
+        table = table[~fit.is_intercept]
+    data = fit.coding.table
+    covariates = [name for name in data if _is_covariate(fit, str(name))]
     names = [wrapped(name, 36) for name in table.index]
     count = 2 + bool(covariates)
     height = max(3.4, 1 + sum(0.1 + 0.17 * (name.count("\n") + 1) for name in names))
@@ -66,42 +63,68 @@ def plot_model(model: LinearModel, ax: Any) -> Any:
     axes[-1].scatter(fitted, observed - fitted, color=colour, **dots)
     axes[-1].set(xlabel="fitted expected value", ylabel="residual", title="Residuals")
     if covariates:
-        _draw_fit(axes[1], model, data, covariates[0])
+        _draw_fit(axes[1], fit, str(covariates[0]))
         axes[1].scatter(data[covariates[0]], observed, color="0.5", zorder=0, **dots)
     return np.array(axes, dtype=object)
 
 
-def _draw_fit(ax: "Axes", model: LinearModel, data: pd.DataFrame, covariate: Any) -> None:
-    """Draw a band for each level of the first small factor, with the rest at typical values."""
-    grid = np.linspace(data[covariate].min(), data[covariate].max(), _GRID)
-    new = data.iloc[[0] * _GRID].reset_index(drop=True)
-    for name, column in data.items():
-        # A value that occurs, so that a factor coded in numbers stays at a level.
-        values = column.fs.expected_value if is_fuzzy(column) else column
-        is_ordered = is_numeric_dtype(values)
-        at = (
-            np.argsort(values.to_numpy())[len(values) // 2]
-            if is_ordered
-            else (values == values.mode()[0]).argmax()
+def _is_covariate(fit: Fit, name: str) -> bool:
+    """Tell whether a column holds numbers, of which enough differ to draw a curve against."""
+    column = fit.coding.table[name]
+    is_number = column.dtype.kind in "if" and not fit.coding.predictors[name].is_factor
+    return is_number and column.nunique() >= _FEWEST_VALUES
+
+
+def _grid_of(fit: Fit, covariate: str) -> Any:
+    """Return even steps; or fitted values, where the formula cannot code any others."""
+    column = fit.coding.table[covariate]
+    for name, part in fit.formula.parts.items():
+        needs_fitted = name in fit.coding.depends_on_other_rows or has_levels(
+            fit.coding.values[name]
         )
-        new[name] = column.array.take(np.full(_GRID, at))
+        if needs_fitted and covariate in part.columns:
+            return np.unique(np.quantile(column, np.linspace(0, 1, _GRID), method="nearest"))
+    return np.linspace(column.min(), column.max(), _GRID)
+
+
+def _typical_row(column: "pd.Series[Any]") -> int:
+    """Return the place of the median or the commonest value, which so is one that was fitted."""
+    values = column.fs.expected_value if is_fuzzy(column) else column
+    if values.dtype.kind in "ifb":
+        return int(np.argsort(values.to_numpy())[len(values) // 2])
+    return int((values == values.mode()[0]).argmax())
+
+
+def _draw_fit(ax: "Axes", fit: Fit, covariate: str) -> None:
+    """Draw a band for each level of the first small factor, with the rest at typical values."""
+    data = fit.coding.table
+    grid = _grid_of(fit, covariate)
+    new = pd.DataFrame(index=range(len(grid)))
+    for name, column in data.items():
+        new[name] = column.array.take(np.full(len(grid), _typical_row(column)))
     new[covariate] = grid
-    factors = [n for n, c in data.items() if not is_fuzzy(c) and c.nunique() <= _MOST_LINES][:1]
-    levels = {str(v): {str(n): v} for n in factors for v in data[n].drop_duplicates().sort_values()}
+
+    small = (n for n, c in data.items() if not is_fuzzy(c) and c.nunique() <= _MOST_LINES)
+    factor = next(small, None)
+    tables = {"": new}
+    if factor is not None:
+        levels = data[factor].drop_duplicates().sort_values()
+        tables = {str(level): new.assign(**{str(factor): level}) for level in levels}
+    colours = colours_for(ax, [None] if factor is None else list(tables))
     entries = {}
-    for dashes, colour, (name, level) in zip(
-        DASHES, colours_for(ax, list(levels) or [None]), (levels or {"": {}}).items(), strict=False
-    ):
-        fitted = model.predict(new.assign(**level)).fs
+    for dashes, colour, (name, table) in zip(DASHES, colours, tables.items(), strict=False):
+        matrix, rows = fit.coding.matrix_of(table)
+        fitted = pd.Series(fitted_numbers(fit, matrix)).fs
         for alpha, opacity in ((0, 0.12), (1, 0.25)):
-            ax.fill_between(
-                grid, *fitted.cut(alpha).to_numpy(float).T, color=colour, alpha=opacity, linewidth=0
-            )
+            lower, upper = fitted.cut(alpha).to_numpy(float).T
+            ax.fill_between(grid[rows], lower, upper, color=colour, alpha=opacity, linewidth=0)
         entries[name] = {"color": colour, "linestyle": dashes}
-        ax.plot(grid, fitted.expected_value, **entries[name])
-    show_legend(ax, entries if levels else {}, "".join(map(str, factors)))
-    held = [f"{n} = {new[n][0]}" for n in data if n != covariate and n not in factors]
-    note = "\nat " * bool(held) + ", ".join(held)
-    ax.set_xlabel(wrapped(f"{covariate}{note}"), parse_math=False)
-    ax.set_ylabel(wrapped(model.arrays.formula.response_name), parse_math=False)
+        ax.plot(grid[rows], fitted.expected_value, **entries[name])
+    if factor is not None:
+        show_legend(ax, entries, str(factor))
+
+    held = [f"{name} = {new[name][0]}" for name in data if name not in (covariate, factor)]
+    label = f"{covariate}\nat {', '.join(held)}" if held else covariate
+    ax.set_xlabel(wrapped(label), parse_math=False)
+    ax.set_ylabel(wrapped(fit.formula.response_name), parse_math=False)
     ax.set_title("Fitted support and core")

@@ -1,0 +1,106 @@
+"""What a fitted model says of any contrast of its coefficients: a fuzzy number, or an interval."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import as_choice, as_share, shown
+from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
+from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.cells import with_gaps
+from pyfuzzysim.core.coordinates import nearest_numbers
+from pyfuzzysim.core.polygons import Polygons, concatenated
+from pyfuzzysim.description.characteristics import characteristics_of
+from pyfuzzysim.frames.columns import END_NAMES
+from pyfuzzysim.linear.fitting import Fit, without_rounding
+from pyfuzzysim.linear.terms import Term, contrast_is_skewed
+
+_LINEAR = (
+    *("expected_value", "width", *END_NAMES, "expected_lower", "expected_upper", "value"),
+    *("ambiguity", "ambiguity_left", "ambiguity_right", "fuzziness"),
+)
+
+
+def fitted_numbers(fit: Fit, contrasts: FloatArray) -> FuzzyArray:
+    """Return the fuzzy number for each row of contrasts; NA where it cannot be estimated."""
+    outlines = fit.outlines(contrasts)
+    missing = np.isnan(outlines[:, 0])
+    if missing.any():
+        warn_unreliable(
+            f"{missing.sum()} result(s) are NA, as they rest on an empty cell or on collinear "
+            "terms."
+        )
+    numbers, moved = nearest_numbers(fit.coordinates, outlines[~missing])
+    warn_of_nearest(moved)
+    return FuzzyArray(with_gaps(concatenated([numbers]), missing))
+
+
+def interval_table(
+    fit: Fit,
+    terms: Mapping[str, Term],
+    contrasts: FloatArray,
+    index: pd.Index,
+    of: object,
+    confidence: object,
+) -> pd.DataFrame:
+    """Return the t interval and p-value of each row of contrasts, for one characteristic."""
+    weights = _weights_on_knots(fit.numbers.alpha, as_choice(of, "of", _LINEAR))
+    tail = (1 - as_share(confidence, "confidence")) / 2
+    values = (fit.numbers.outline - fit.coordinates.origin) @ weights[:, np.newaxis]
+    residuals = without_rounding(fit.design.residuals(values), fit.rounding)[np.newaxis]
+
+    estimate = fit.outlines(contrasts) @ weights
+    errors = [fit.design.standard_error(each, residuals) for each in contrasts]
+    se = np.array([error.item() for error, _ in errors])
+    df = np.array([freedom for _, freedom in errors])
+    reach = -scipy.special.stdtrit(df, tail) * se
+    t = np.abs(estimate) / np.where(se > 0, se, np.nan)
+    columns = {
+        "estimate": estimate,
+        "se": se,
+        "df": df,
+        "ci_low": estimate - reach,
+        "ci_high": estimate + reach,
+        "pvalue": 2 * scipy.special.stdtr(df, -t),
+    }
+    is_skewed = [
+        contrast_is_skewed(fit.design, each, term_of(fit, terms, each), residuals, fit.rounding)
+        for each in contrasts
+    ]
+    if names := index[np.ravel(is_skewed)].tolist():
+        warn_unreliable(
+            f"The intervals of {shown(names)} may miss too often, as the residuals are too "
+            "skewed for so few. Collect more, or if all ends are positive fit np.log of the "
+            "response, which is about the geometric mean."
+        )
+    return pd.DataFrame(columns, index)
+
+
+def effect_table(fit: Fit) -> pd.DataFrame:
+    """Return each coefficient's effect on both ends at each level, with standard errors."""
+    alpha = fit.numbers.alpha
+    contrasts = np.eye(len(fit.names))
+    residuals = fit.coordinates.differences_of(fit.residuals)
+    errors = np.vstack([fit.design.standard_error(each, residuals)[0] for each in contrasts])
+    ends = Polygons.from_outline(alpha, fit.outlines(contrasts))
+    se = Polygons.from_outline(alpha, errors)
+    columns = {"lower": ends.lower, "upper": ends.upper, "lower_se": se.lower, "upper_se": se.upper}
+    index = pd.MultiIndex.from_product([fit.names, alpha], names=["coefficient", "alpha"])
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+
+
+def _weights_on_knots(alpha: FloatArray, characteristic: str) -> FloatArray:
+    # Any outline is a sum of steps, each of which is a fuzzy number.
+    steps = characteristics_of(Polygons.from_outline(alpha, np.tri(2 * len(alpha)).T))
+    return -np.diff(steps[characteristic], append=0)
+
+
+def term_of(fit: Fit, terms: Mapping[str, Term], contrast: FloatArray) -> Term:
+    """Return the last term that a contrast has a part in."""
+    for term, places in reversed(fit.coding.spec.term_indices.items()):
+        if contrast[places].any() and str(term) in terms:
+            return terms[str(term)]
+    return Term(np.empty(0), np.zeros_like(fit.rows))
