@@ -18,7 +18,10 @@ from pyfuzzysim.frames.rows import fuzzy_columns
 
 
 class Covariances:
-    """The sums behind the covariance of every two items, on the rows that answer both."""
+    """The sums behind the covariance of every two items, on the rows that answer both.
+
+    All are in a `unit` of the data's own size, so that no product of squares overflows.
+    """
 
     def __init__(self, table: object, items: Any, theta: object, fewest: int) -> None:
         if not isinstance(table, pd.DataFrame):
@@ -44,6 +47,10 @@ class Covariances:
         self.answered = answered.T.astype(float)  # rows by items
         points = [each.transform(column).T for each, column in zip(maps, columns, strict=True)]
         self.points = np.stack(points, axis=-1) * self.answered  # coordinates by rows by items
+        # A power of two, so that dividing by it changes no digit.
+        self.unit = float(np.ldexp(1.0, np.frexp(np.abs(self.points).max(initial=0))[1]))
+        self.points /= self.unit
+        self.offsets /= self.unit
 
         self.counts = self.answered.T @ self.answered
         # [c, i, j] is the mean of the item i, on the rows that answer j too.
@@ -121,7 +128,7 @@ def cov(
     q -8.0  16.0
     """
     found = Covariances(table, items, theta, 1)
-    return found.labelled(found.matrix)
+    return found.labelled(found.matrix * found.unit * found.unit)
 
 
 @with_bar

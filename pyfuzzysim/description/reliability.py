@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.arguments import as_share
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.skewness import is_skewed
 from pyfuzzysim.description.covariances import Covariances
+from pyfuzzysim.description.intraclass import intraclass_correlations, without_each
 
 _COEFFICIENTS = ["icc1", "icc2", "icc3", "cronbach_alpha", "krippendorff_alpha"]
 # A jackknife is not trusted where about two rows make up its variance: the squares of their
@@ -24,9 +25,11 @@ _MOST_CONCENTRATION = 0.55
 def item_analysis(
     table: pd.DataFrame, *, items: Any = None, theta: float = 1 / 3, progress: bool = True
 ) -> pd.DataFrame:
-    """Return how each item of a scale goes with the others, from the pairwise `cov`.
+    """Return how each item of a scale goes with the others.
 
-    Items that seem to run the other way are named in a warning.
+    Items that seem to run the other way are named in a warning. With gaps, each correlation is
+    from the rows that answer both items, and each variance from all of an item's answers. Where
+    those correlations contradict each other, their matrix's negative eigenvalues are set to 0.
 
     Parameters
     ----------
@@ -49,14 +52,38 @@ def item_analysis(
     ['n', 'item_total', 'alpha_if_dropped']
     """
     found = _checked(table, items, theta)
-    matrix, others = found.labelled(found.matrix).to_numpy(), len(found.names) - 1
-    own, with_others = matrix.diagonal(), matrix.sum(axis=1) - matrix.diagonal()
-    of_others = matrix.sum() - 2 * with_others - own
+    matrix = _consistent_covariances(found)
+    own = matrix.diagonal()
+    with_others = matrix.sum(axis=1) - own
+    of_others = matrix.sum() - 2 * with_others - own  # the variance of the sum of the others
     of_others = np.where(of_others > 1e-13 * own.sum(), of_others, np.nan)
-    alphas = (1 - (own.sum() - own) / of_others) * (others / (others - 1) if others > 1 else np.nan)
     correlations = with_others / np.sqrt(np.where(own > 0, own, np.nan) * of_others)
-    columns = {"n": found.counts.diagonal().astype(np.int64), "item_total": correlations}
-    return pd.DataFrame(columns | {"alpha_if_dropped": alphas}, pd.Index(found.names, name="item"))
+    others = len(own) - 1
+    alphas = np.full(len(own), np.nan)
+    if others > 1:
+        alphas = others / (others - 1) * (1 - (own.sum() - own) / of_others)
+    columns = {
+        "n": found.counts.diagonal().astype(np.int64),
+        "item_total": correlations.clip(-1, 1),
+        "alpha_if_dropped": alphas,
+    }
+    return pd.DataFrame(columns, pd.Index(found.names, name="item"))
+
+
+def _consistent_covariances(found: Covariances) -> FloatArray:
+    """Return covariances that some complete table could have. With no gaps they are `cov`'s.
+
+    Pairwise covariances need not be such, and then give correlations above 1.
+    """
+    pairwise = found.labelled(found.matrix).to_numpy()
+    if np.isnan(pairwise).any():
+        return pairwise
+    correlations = np.nan_to_num(found.correlations())
+    np.fill_diagonal(correlations, 1)
+    values, vectors = np.linalg.eigh(correlations)
+    correlations = (vectors * values.clip(0)) @ vectors.T
+    scales = np.sqrt(pairwise.diagonal().clip(0) / correlations.diagonal())
+    return correlations * np.outer(scales, scales)
 
 
 @with_bar
@@ -70,8 +97,9 @@ def agreement(
 ) -> pd.DataFrame:
     """Return how well raters agree, with the squared `distance` in the place of squares.
 
-    With gaps, the mean squares come from the pairwise `cov`. The intervals are from a jackknife
-    over the rows, so they hold for these raters, and not for others that might have been asked.
+    Things and raters are fitted by least squares, so every answer counts where there are gaps
+    (Henderson's third method). The intervals are from a jackknife over the rows, so they hold for
+    these raters, and not for others that might have been asked.
 
     Parameters
     ----------
@@ -96,32 +124,47 @@ def agreement(
     >>> fs.agreement(fs.make_survey(rng=1)).index.tolist()
     ['icc1', 'icc2', 'icc3', 'cronbach_alpha', 'krippendorff_alpha']
     """
-    confidence, found = as_share(confidence, "confidence"), _checked(table, items, theta)
-    raters, answers = len(found.names), found.answered.sum(axis=1)
-    if (answers > 1).sum() < 3:
+    confidence = as_share(confidence, "confidence")
+    found = _checked(table, items, theta)
+    raters = len(found.names)
+    counts = found.answered.sum(axis=1)
+    if (counts > 1).sum() < 3:
         raise ValueError(
-            f"table must have at least 3 rows with two answers; got {(answers > 1).sum()}."
+            f"table must have at least 3 rows with two answers; got {(counts > 1).sum()}."
         )
-    counted = np.array([answers > 0] * 4 + [answers > 1])
+    answers = (found.points + found.offsets[:, np.newaxis]) * found.answered
+    # Krippendorff's alpha has no use for a row with one answer.
+    counted = np.array([counts > 0] * 4 + [counts > 1])
     with np.errstate(all="ignore"):
-        # The first column is of all rows, and each other leaves one out.
-        shares = np.vstack([_intraclass(found), _krippendorff(found)])[[0, 1, 2, 2, 3]]
-        logs = np.log((1 + (raters - 1) * shares) / (1 - shares).clip(0))
-        n = counted.sum(axis=1)
-        influences = np.where(counted, logs[:, 1:], 0)
-        squares = (
-            counted * (influences - influences.sum(axis=1, keepdims=True) / n[:, np.newaxis])
-        ) ** 2
-        errors = np.sqrt((n - 1) / n * squares.sum(axis=1))
-        reach = scipy.special.stdtrit(n - 1, (1 + confidence) / 2) * errors
-        ratios = np.exp(logs[:, 0] + np.outer([0, -1, 1], reach))
-        values = 1 - raters / (ratios + raters - 1)
-        values[0] = shares[:, 0]
-        values[:, 3] = raters * values[:, 3] / (1 + (raters - 1) * values[:, 3])
-        concentration = (squares**2).sum(axis=1) / squares.sum(axis=1) ** 2
-    result = pd.DataFrame(values.T, _COEFFICIENTS, ["estimate", "ci_low", "ci_high"]).assign(n=n)
+        icc1, icc2, icc3 = intraclass_correlations(answers, found.answered)
+        shares = np.array([icc1, icc2, icc3, icc3, _krippendorff(answers, found.answered)])
+        values, concentration = _with_intervals(shares, counted, raters, confidence)
+        # Cronbach's alpha is ICC(3,1) for the mean of all raters, by Spearman and Brown's formula.
+        values[3] = raters * values[3] / (1 + (raters - 1) * values[3])
+    result = pd.DataFrame(values, _COEFFICIENTS, ["estimate", "ci_low", "ci_high"])
+    result["n"] = counted.sum(axis=1)
     _warn_of_intervals(result, concentration, found)
     return result
+
+
+def _with_intervals(
+    shares: FloatArray, counted: BoolArray, raters: int, confidence: float
+) -> tuple[FloatArray, FloatArray]:
+    """Return each coefficient with its interval, and how far a few rows make up its variance.
+
+    The first column of `shares` is from all rows, and each other column leaves one row out.
+    """
+    # On this scale, which is Fisher's, the estimates are nearly normal.
+    logs = np.log((1 + (raters - 1) * shares) / (1 - shares).clip(0))
+    n = counted.sum(axis=1)
+    left_out = np.where(counted, logs[:, 1:], 0)
+    means = left_out.sum(axis=1) / n
+    squares = np.where(counted, left_out - means[:, np.newaxis], 0) ** 2
+    errors = np.sqrt((n - 1) / n * squares.sum(axis=1))
+    reach = scipy.special.stdtrit(n - 1, (1 + confidence) / 2) * errors
+    ends = 1 - raters / (np.exp(logs[:, :1] + np.outer(reach, [-1, 1])) + raters - 1)
+    concentration = (squares**2).sum(axis=1) / squares.sum(axis=1) ** 2
+    return np.column_stack([shares[:, 0], ends]), concentration
 
 
 def _checked(table: object, items: Any, theta: object) -> Covariances:
@@ -141,59 +184,24 @@ def _checked(table: object, items: Any, theta: object) -> Covariances:
     return found
 
 
-def _total_of(found: Covariances, weights: FloatArray) -> FloatArray:
-    """Return a weighted sum of the covariances: of all rows, and then without each."""
-    counts, points, answered = found.counts, found.points, found.answered
-    fewer = weights / np.where(counts > 2, counts - 2, np.nan)
-    fewer[weights == 0] = 0
-    own = fewer * counts / (counts - 1).clip(1)
-    means, other_means = found.means, found.means.swapaxes(1, 2)
-    whole = (weights * found.matrix)[weights > 0].sum()
-    constants = found.products * (fewer - weights / (counts - 1).clip(1)) - own * (
-        means * other_means
-    ).sum(axis=0)
-    changes = (answered @ constants * answered).sum(axis=1)
-    changes -= ((points @ own - 2 * answered @ (own * means)) * points).sum(axis=(0, 2))
-    return whole + np.append(0, changes)
-
-
-def _intraclass(found: Covariances) -> FloatArray:
-    k, answered = len(found.names), np.vstack([np.zeros(len(found.names)), found.answered])
-    rows = _total_of(found, np.ones((k, k))) / k
-    error = ((_total_of(found, np.eye(k)) - rows) / (k - 1)).clip(0)
-    counts = found.counts.diagonal() - answered
-    sums = found.points.sum(axis=1, keepdims=True) - np.pad(found.points, [(0, 0), (1, 0), (0, 0)])
-    between = (sums / counts + found.offsets[:, np.newaxis]).var(axis=2, ddof=1).sum(axis=0)
-    of_raters = between - error * (1 / counts).mean(axis=1)
-    within = error + of_raters
-    return np.array(
-        [
-            (rows - within) / (rows + (k - 1) * within),
-            (rows - error) / (rows + (k - 1) * error + k * of_raters),
-            (rows - error) / (rows + (k - 1) * error),
-        ]
-    )
-
-
-def _krippendorff(found: Covariances) -> FloatArray:
-    answered = found.answered * (found.answered.sum(axis=1, keepdims=True) > 1)
-    points, answers = (found.points + found.offsets[:, np.newaxis]) * answered, answered.sum(axis=1)
-    sums, squares = points.sum(axis=2), (points**2).sum(axis=(0, 2))
-    within = (answers * squares - (sums**2).sum(axis=0)) / (answers - 1).clip(1)
-
-    def totals(values: FloatArray) -> FloatArray:
-        return values.sum(axis=-1, keepdims=True) - np.insert(values, 0, 0, axis=-1)
-
-    count = totals(answers)
-    overall = totals(squares) - (totals(sums) ** 2).sum(axis=0) / count
-    return 1 - (totals(within).clip(0) / count) / (overall / (count - 1))
+def _krippendorff(answers: FloatArray, answered: FloatArray) -> FloatArray:
+    """Return Krippendorff's alpha from all rows, and then without each row in turn."""
+    counts = answered.sum(axis=1)
+    is_paired = counts > 1
+    sums = answers.sum(axis=2) * is_paired
+    squares = (answers**2).sum(axis=(0, 2)) * is_paired
+    within = (counts * squares - (sums**2).sum(axis=0)) / (counts - 1).clip(1)
+    count = without_each(counts * is_paired)
+    overall = without_each(squares) - (without_each(sums) ** 2).sum(axis=0) / count
+    return 1 - (without_each(within).clip(0) / count) / (overall / (count - 1))
 
 
 def _warn_of_intervals(result: pd.DataFrame, concentration: FloatArray, found: Covariances) -> None:
     if undefined := result.index[result.isna().any(axis=1)].tolist():
         cause = "the answers agree, or disagree, as much as they can without some row"
-        if found.counts.min() < 3:
-            cause = "two raters share under 3 rows; krippendorff_alpha does not need them to"
+        # Fitting things and raters takes about this many answers, and leaves no error.
+        if found.answered.sum() <= found.answered.any(axis=1).sum() + 2 * len(found.names):
+            cause = "too few rows have several answers to tell the raters from the error"
         warn_unreliable(f"An estimate or interval of {', '.join(undefined)} is NaN, as {cause}.")
     elif _is_heavy_tailed(concentration, found):
         warn_unreliable(
@@ -203,8 +211,6 @@ def _warn_of_intervals(result: pd.DataFrame, concentration: FloatArray, found: C
 
 
 def _is_heavy_tailed(concentration: FloatArray, found: Covariances) -> bool:
-    rows = found.answered.sum(axis=1) > 0
-    means = (found.points.sum(axis=2).T[rows] / found.answered.sum(axis=1)[rows, np.newaxis])[
-        np.newaxis
-    ]
-    return bool(concentration.max() > _MOST_CONCENTRATION or is_skewed(means)[0])
+    counts = found.answered.sum(axis=1)
+    means = found.points.sum(axis=2).T[counts > 0] / counts[counts > 0, np.newaxis]
+    return bool(concentration.max() > _MOST_CONCENTRATION or is_skewed(means[np.newaxis])[0])

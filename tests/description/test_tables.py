@@ -55,27 +55,84 @@ def test_on_crisp_numbers_agreement_is_psychs():
     assert_allclose(
         items["alpha_if_dropped"], [0.883392226148, 0.866504854369, 0.871548619448, 0.917874396135]
     )
-    gaps = JUDGED.copy()
-    gaps[0, 1] = gaps[3, 2] = np.nan
-    with warnings.catch_warnings(action="ignore"):
-        assert fs.agreement(fuzzy(gaps))["estimate"].iloc[3] == pytest.approx(0.954195011338)
 
 
 @few_rows
-def test_the_intervals_are_those_of_leaving_out_each_row():
+def test_with_gaps_agreement_is_hendersons():
+    gaps = JUDGED.copy()
+    gaps[0, 1] = gaps[3, 2] = gaps[5, 0] = np.nan
+    # From least squares on dummy columns for the things and the raters.
+    found = fs.agreement(fuzzy(gaps))["estimate"]
+    assert_allclose(found[:3], [0.253497, 0.331919, 0.771157], atol=5e-7)
+    assert found["cronbach_alpha"] == pytest.approx(4 * 0.771157 / (1 + 3 * 0.771157))
+
+
+def identical_raters():
+    same = SURVEY["q1"].dropna().head(12).reset_index(drop=True)
+    return pd.DataFrame({rater: same.drop(rater) for rater in range(3)}).sort_index()
+
+
+def test_identical_raters_agree_fully_whatever_their_gaps():
+    with pytest.warns(fs.ReliabilityWarning, match="as much as they can"):
+        assert_allclose(fs.agreement(identical_raters())["estimate"], 1)
+    assert_allclose(fs.item_analysis(identical_raters())["item_total"], 1)
+
+
+def test_correlations_that_contradict_each_other_stay_within_bounds():
+    up = np.arange(5.0)
+    gap = np.full(5, np.nan)
+    table = fuzzy(np.c_[np.r_[up, up, gap], np.r_[up, gap, up], np.r_[gap, up, -up / 9]])
+    with warnings.catch_warnings(action="ignore"):
+        found = fs.item_analysis(table)
+    # The correlations 1, 1 and -1 have the eigenvalues 2, 2 and -1. Without the last, they halve.
+    correlations = np.array([[2, 1, 1], [1, 2, -1], [1, -1, 2]]) / 2
+    deviations = np.sqrt(fs.var(table).to_numpy())
+    matrix = correlations * np.outer(deviations, deviations)
+    expected = matrix[0, 1:].sum() / np.sqrt(matrix[0, 0] * matrix[1:, 1:].sum())
+    assert found["item_total"][0] == pytest.approx(expected)
+    assert (found[["item_total", "alpha_if_dropped"]] <= 1).all(axis=None)
+
+
+@few_rows
+@pytest.mark.parametrize("unit", [1e-200, 1e-80, 1e80, 1e200])
+@pytest.mark.parametrize("function", [fs.item_analysis, fs.agreement, fs.corr, fs.cronbach_alpha])
+def test_reliability_is_the_same_at_any_scale(function, unit):
+    assert_allclose(function(SURVEY[ITEMS] * unit), function(SURVEY[ITEMS]))
+
+
+def test_raters_who_share_no_row_need_not():
+    table = fs.make_survey(40, rng=2)[ITEMS[:4]].dropna().reset_index(drop=True)
+    first = table.index < 15
+    table.loc[first, ["q1", "q2"]] = pd.NA
+    table.loc[~first, ["q3", "q4"]] = pd.NA
+    with warnings.catch_warnings(action="ignore"):
+        found = fs.agreement(table).loc["icc3", "estimate"]
+    # Two studies with raters of their own: the sums of squares of both are pooled.
+    things = error = 0
+    for pair in (table.loc[first, ["q3", "q4"]], table.loc[~first, ["q1", "q2"]]):
+        one, other = (np.asarray(fs.embed(pair[name], alphas=3)) for name in pair)
+        things += (one + other).var(axis=0).sum() * len(pair)
+        error += (one - other).var(axis=0).sum() * len(pair)
+    assert found == pytest.approx((things - error) / (things + error))
+
+
+@few_rows
+@pytest.mark.parametrize(("confidence", "theta"), [(0.95, 1 / 3), (0.7, 4)])
+def test_the_intervals_are_those_of_leaving_out_each_row(confidence, theta):
     table = fs.make_survey(25, rng=2)[ITEMS]
     assert table.isna().any().any()
+    table.loc[1:, "q5"] = pd.NA  # so that one row takes a rater with it
 
     def logs(values):
         shares = values.to_numpy()[[0, 1, 2, 4]]
         return np.log((1 + 4 * shares) / (1 - shares))
 
-    whole, each = (
-        fs.agreement(table),
-        [logs(fs.agreement(table.drop(at))["estimate"]) for at in range(25)],
-    )
-    reach = stats.t.ppf(0.975, 24) * np.sqrt(24 * np.var(each, axis=0))
+    whole = fs.agreement(table, confidence=confidence, theta=theta)
+    others = [table.drop(at).dropna(axis=1, how="all") for at in range(25)]
+    each = [logs(fs.agreement(rest, theta=theta)["estimate"]) for rest in others]
+    reach = stats.t.ppf((1 + confidence) / 2, 24) * np.sqrt(24 * np.var(each, axis=0))
     assert_allclose(logs(whole["ci_high"]) - logs(whole["estimate"]), reach)
+    assert_allclose(logs(whole["estimate"]) - logs(whole["ci_low"]), reach)
 
 
 def test_an_item_that_runs_the_other_way_is_named_and_the_advice_works():
