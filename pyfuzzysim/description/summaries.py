@@ -16,7 +16,7 @@ from pyfuzzysim.core.coordinates import Coordinates, squared_norm
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.operations import add, sums_by_group
 from pyfuzzysim.core.polygons import Polygons, straightened
-from pyfuzzysim.description.weights import as_weights, with_fuzzy_weights
+from pyfuzzysim.description.weights import as_weights, weight_of_each, with_fuzzy_weights
 from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
@@ -42,8 +42,9 @@ def mean(
     frame : sample
         A fuzzy sample.
     weights : label or Series, optional
-        The label that weights each number, or the weights by id. None may be negative. Fuzzy
-        weights give the exact range of the weighted mean, on 21 more levels.
+        The column that weights each number, or a Series on the index of `frame`, or a Series by
+        ``sample_id``. No weight may be negative. Fuzzy weights give the exact range of the
+        weighted mean, on 21 more levels.
     by : label or list of labels, optional
         The columns that name groups.
     items : label or list of labels, optional
@@ -78,6 +79,7 @@ def mean(
     check_size(cuts, "frame", 1, "a mean")
     if weights is None:
         return to_frame(summary_of(cuts, "mean"))
+    weights = weight_of_each(weights, frame, cuts.meta)
     if is_sample(weights):
         return to_frame(with_fuzzy_weights(cuts.shared("frame"), weights))
     return to_frame(weighted_means(cuts, as_weights(weights, cuts.meta)))

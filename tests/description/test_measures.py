@@ -78,7 +78,7 @@ def test_weights_by_label_and_by_id():
         assert_allclose(ends(result)[0], np.average(X_ENDS, axis=0, weights=weights))
     for bad, message in [
         (-by_id, "not negative; got -3.0 for sample_id 0"),
-        (by_id[1:], "got nan for sample_id 4"),
+        (by_id[1:], "got none for 4"),
         (0 * by_id, "all be 0"),
     ]:
         with pytest.raises(ValueError, match=message):
@@ -194,3 +194,28 @@ def test_fuzzystattras_questionnaire():
         {n: fs.nest(x).set_index("sample_id")["number"] for n, x in items.items()}
     ).dropna()
     assert (len(table), fs.corr(table).loc["M1", "M2"]) == (67, pytest.approx(0.177747363, 1e-8))
+
+
+@pytest.mark.parametrize("as_fuzzy", [False, True])
+def test_a_series_of_weights_is_matched_by_the_index_unless_it_is_by_id(as_fuzzy):
+    weights = np.array([3.0, 0, 1, 1, 2])
+    table = fs.nest(fs.from_trapezoids(X_ENDS)).assign(w=weights)
+    table = table.sort_values("w").reset_index(drop=True)
+    tidy = fs.unnest(table)
+    by_id = table.set_index("sample_id")["w"]
+    renumbered = table.assign(sample_id=table["sample_id"] + 3)
+    cases = [
+        (table, table["w"]),
+        (table, table["w"][::-1]),
+        (table, by_id),
+        (renumbered, pd.Series(weights, range(3, 8))),
+        (table.set_axis([0, 0, 1, 1, 1]), table["w"].set_axis([0, 0, 1, 1, 1])),
+        (tidy, tidy["w"]),
+        (tidy[::-1], tidy["w"]),
+        (tidy, by_id),
+    ]
+    for frame, given in cases:
+        found = fs.mean(frame, weights=fs.to_fuzzy(given) if as_fuzzy else given)
+        assert_allclose(ends(found, "support_core")[0], np.average(X_ENDS, 0, weights))
+    with pytest.raises(ValueError, match="the same in all rows of a number"):
+        fs.mean(tidy, weights=tidy["alpha"])
