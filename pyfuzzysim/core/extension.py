@@ -9,6 +9,7 @@ import numpy as np
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.batching import BATCH_VALUES, batches
 from pyfuzzysim._utils.progress import tracked
+from pyfuzzysim.core.kinks import least_past_kinks
 from pyfuzzysim.core.operations import NoResultError
 from pyfuzzysim.core.polygons import Polygons
 
@@ -29,34 +30,58 @@ def extension_of(f: Function, numbers: Sequence[Polygons]) -> Polygons:
     """
     from scipy.stats import qmc
 
-    alpha, count = numbers[0].alpha, len(numbers[0])
-    lower, upper = (
-        np.array([getattr(each, end) for each in numbers]) for end in ("lower", "upper")
-    )
+    alpha = numbers[0].alpha
+    lower = np.array([each.lower for each in numbers])
+    upper = np.array([each.upper for each in numbers])
     free = np.flatnonzero((lower < upper).any(axis=(1, 2)))
     shares = np.zeros((len(numbers), 1))
     if len(free):
+        corners = list(itertools.product((0, 1), repeat=len(free)))
         inside = qmc.Sobol(len(free), scramble=False).random_base2(_LOG2_POINTS + (len(free) > 1))
-        shares = np.zeros((len(numbers), len(inside) + 2 ** len(free)))
-        shares[free] = np.vstack([list(itertools.product((0, 1), repeat=len(free))), inside]).T
-    ends = np.empty((2, count, len(alpha)))
-    for part in tracked(batches(count, shares.size, 4 * BATCH_VALUES)):
-        rows, kept = np.arange(part.start, part.stop), list[FloatArray]()
-        for level in reversed(range(len(alpha))):
-            low, high = lower[:, part, level], upper[:, part, level]
-            points = low[..., np.newaxis] + (high - low)[..., np.newaxis] * shares[:, np.newaxis]
-            values = f(np.minimum(points, high[..., np.newaxis], out=points), rows)
-            found = []
-            for side, sign in enumerate((1, -1)):
-                sampled = points[:, rows - part.start, (sign * values).argmin(axis=1)]
-                starts = [sampled, *kept[side : side + 1]]
-                best, least = _least(
-                    _Search(f, sign, free, rows, low, high), starts, np.ptp(values, axis=1)
-                )
-                found.append(best)
-                ends[side, part, level] = sign * least
-            kept = found
+        shares = np.zeros((len(numbers), len(corners) + len(inside)))
+        shares[free] = np.vstack([corners, inside]).T
+    ends = np.empty((2, len(numbers[0]), len(alpha)))
+    for part in tracked(batches(len(numbers[0]), shares.size, 4 * BATCH_VALUES)):
+        rows = np.arange(part.start, part.stop)
+        ends[:, part] = _ends(f, free, rows, lower[:, part], upper[:, part], shares)
     return Polygons(alpha, ends[0], ends[1])
+
+
+def _ends(
+    f: Function,
+    free: IntArray,
+    rows: IntArray,
+    lower: FloatArray,
+    upper: FloatArray,
+    shares: FloatArray,
+) -> FloatArray:
+    """Return both ends of some rows. The search starts from the best of the points at `shares`."""
+    levels = lower.shape[-1]
+    best = np.empty((2, *lower.shape))
+    least = np.empty((2, len(rows), levels))
+    scale = np.empty((len(rows), levels))
+    for level in reversed(range(levels)):
+        low, high = lower[..., level], upper[..., level]
+        points = low[..., np.newaxis] + (high - low)[..., np.newaxis] * shares[:, np.newaxis]
+        values = f(np.minimum(points, high[..., np.newaxis], out=points), rows)
+        scale[:, level] = np.ptp(values, axis=1)
+        for side, sign in enumerate((1, -1)):
+            starts = [points[:, np.arange(len(rows)), (sign * values).argmin(axis=1)]]
+            if level + 1 < levels:
+                starts.append(best[side, ..., level + 1])
+            search = _Search(f, sign, free, rows, low, high)
+            best[side, ..., level], least[side, :, level] = _least(search, starts, scale[:, level])
+
+    if len(free) > 1:
+        # All levels at once, as this takes many short rounds.
+        low, high = lower.reshape(len(lower), -1), upper.reshape(len(upper), -1)
+        for side, sign in enumerate((1, -1)):
+            search = _Search(f, sign, free, rows.repeat(levels), low, high)
+            found = search.past_kinks(best[side].reshape(low.shape), least[side].ravel(), scale)
+            least[side] = found.reshape(scale.shape)
+        # What f takes in a cut, it also takes in every wider one.
+        least = np.minimum.accumulate(least[..., ::-1], axis=-1)[..., ::-1]
+    return np.array([least[0], -least[1]])
 
 
 class _Search(NamedTuple):
@@ -84,6 +109,21 @@ class _Search(NamedTuple):
         values = self.sign * self.f(trials.swapaxes(1, 2), self.rows[at]).T
         best = values.argmin(axis=0) * len(at) + np.arange(len(at))
         return trials.reshape(len(point), -1).take(best, 1), values.ravel().take(best)
+
+    def past_kinks(self, point: FloatArray, value: FloatArray, scale: FloatArray) -> FloatArray:
+        """Return the values, or lower ones where the search along the axes stopped on a kink."""
+        low = self.low[self.free].T
+        high = self.high[self.free].T
+        width = high - low
+
+        def objective(shares: FloatArray, at: IntArray) -> FloatArray:
+            moved = low[at, np.newaxis] + width[at, np.newaxis] * shares
+            trials = self.low[:, at, np.newaxis].repeat(shares.shape[1], axis=2)
+            trials[self.free] = np.minimum(moved, high[at, np.newaxis]).transpose(2, 0, 1)
+            return self.sign * self.f(trials, self.rows[at])
+
+        shares = (point[self.free].T - low) / np.where(width > 0, width, np.inf)
+        return least_past_kinks(objective, shares, value, scale.ravel())
 
     def descend(
         self, point: FloatArray, value: FloatArray, at: IntArray, first: float, last: float
@@ -121,7 +161,15 @@ def _least(
         search.descend(point, value, at, _FIRST_STEP, _FINE_STEP)
         before = value.copy()
         search.descend(point, value, at, _FINE_STEP, _LAST_STEP)
-        if (has_pole := before - value > _POLE * (scale + np.abs(before - probed))).any():
+        much = _POLE * (scale + np.abs(before - probed))
+        has_pole = before - value > much
+        if has_pole.any():
+            # Fine steps can also go far along a kink, but there the function is not steep.
+            upward = search._replace(sign=-search.sign)
+            steps = np.full(len(every), _FINE_STEP)
+            highest = -upward.around(point, steps, every, np.zeros_like(point))[1]
+            has_pole &= highest - value > much / 2
+        if has_pole.any():
             row = int(has_pole.argmax())
             raise NoResultError(
                 "f must be finite inside each cut; got values without bound near "

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import optimize
 
 import pyfuzzysim as fs
 from tests.helpers import X_ENDS, assert_nested, ends, grid
@@ -104,3 +105,39 @@ def test_a_weighted_mean_stays_within_the_scores():
     for bad, message in ((w - 0.2, "negative.*sample_id 0"), (w * 0, "all be 0")):
         with pytest.raises(ValueError, match=message):
             fs.mean(x, weights=bad)
+
+
+def test_a_kink_across_the_axes_does_not_stop_the_search():
+    result = fs.extend(lambda x, y: abs(x - y) + 0.1 * (x + y), (0, 1), (0.3, 1.7))
+    assert_allclose(ends(result)[0], [0.06, 0.06, 1.87, 1.87], atol=1e-8)
+    # The profit on stocking q, where d is sold, is greatest where q is nearest the most of d.
+    profit = fs.extend(lambda q, d: 5 * np.minimum(q, d) - 4 * q, X, Y, alphas=5)
+    for row, level in product(X.index, np.linspace(0, 1, 5)):
+        demand = Y[row].cut(level)[1]
+        stock = np.clip(demand, *X[row].cut(level))
+        assert profit[row].cut(level)[1] == pytest.approx(5 * min(stock, demand) - 4 * stock)
+
+
+@pytest.mark.parametrize("count", [2, 3, 5])
+def test_on_the_largest_of_some_planes_it_is_linear_programming(count):
+    rng = np.random.default_rng(count)
+    slopes, heights = rng.normal(size=(count + 2, count)), rng.normal(size=count + 2)
+    columns = [fs.to_fuzzy(np.sort(rng.normal(0, 2, (12, 4)))) for _ in range(count)]
+
+    def f(*values):
+        return (np.stack(np.broadcast_arrays(*values), axis=-1) @ slopes.T + heights).max(axis=-1)
+
+    result = fs.extend(f, *columns, alphas=3)
+    assert_nested(fs.unnest(result))
+    for row, level in product(range(12), (0, 0.5, 1)):
+        bounds = [column[row].cut(level) for column in columns] + [(None, None)]
+        planes = np.c_[slopes, -np.ones(count + 2)]
+        least = optimize.linprog(np.eye(count + 1)[-1], planes, -heights, bounds=bounds).fun
+        assert result[row].cut(level)[0] == pytest.approx(least, abs=1e-6)
+
+
+def test_two_kinks_that_meet_in_three_arguments():
+    def f(x, y, z):
+        return abs(x - y) + abs(y - z) + 0.01 * (x + y + z)
+
+    assert ends(fs.extend(f, (0, 1), (0.3, 1.7), (-1, 0.9)))[0, 0] == pytest.approx(0.009, abs=1e-8)
