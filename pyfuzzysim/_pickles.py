@@ -15,6 +15,7 @@ from typing import Any
 from pyfuzzysim.simulation.copula import Copula
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Placed
 from pyfuzzysim.simulation.distributions.kinds import (
+    PROBES,
     Constant,
     NamedDistribution,
     Observed,
@@ -55,12 +56,16 @@ _OLD_MODULES = {
 
 def restore(name: str, *fields: Any) -> Any:
     """Rebuild a private part."""
+    if name == "SciPyLaw":
+        return SciPyDistribution.unpickled(*fields)
     return _PARTS[name](*fields)
 
 
 def _reduce(name: str, part: Any) -> tuple[Any, ...]:
     if isinstance(part, Family):
         return restore, (name, part.name.casefold())
+    if isinstance(part, SciPyDistribution):
+        return restore, (name, part.distribution, part.quantile(PROBES).tolist())
     if isinstance(part, tuple):
         return restore, (name, *part)
     return restore, (name, *(getattr(part, each.name) for each in dataclasses.fields(part)))

@@ -1,3 +1,4 @@
+import copyreg
 import pickle
 
 import numpy as np
@@ -7,7 +8,9 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
+from pyfuzzysim._pickles import restore
 from pyfuzzysim.simulation.distributions.inversion import MIN_VALUES, quantile_for
+from pyfuzzysim.simulation.distributions.kinds import SciPyDistribution
 from pyfuzzysim.simulation.distributions.parsing import as_distribution
 from tests.helpers import assert_nested
 
@@ -141,3 +144,34 @@ def test_a_distribution_that_fails_only_inside_an_arm_is_named(side, n):
     model = fs.RandomLRFI(0, 0, 0, 0, 0).replace(**{side: Holed(a=0, b=1, name="holed")()})
     with pytest.raises(ValueError, match=f"{side} must draw values .* got nan from holed"):
         model.sample(n, [0, 1 - 1e-13, 1], rng=1)
+
+
+def two_normals():
+    return stats.Mixture([stats.Normal(mu=3, sigma=1), 2 * stats.Normal(mu=4, sigma=0.5) + 1])
+
+
+@needs_new_scipy
+def test_scipys_normal_keeps_its_parameters_in_a_pickle():
+    model = fs.RandomLRFI(two_normals(), 0, 0, 1, 1)
+    loaded = pickle.loads(pickle.dumps(model))
+    assert loaded.original.mean() == pytest.approx((3 + 9) / 2)
+    assert_frame_equal(loaded.sample_piecewise(9, 0, rng=1), model.sample_piecewise(9, 0, rng=1))
+    # As 0.3.0 saved it, with no quantiles.
+    earlier = restore("SciPyLaw", pickle.loads(pickle.dumps(two_normals())))
+    assert earlier.mean() == pytest.approx(6)
+
+
+@needs_new_scipy
+def test_two_workers_study_the_same_mixture_of_normals():
+    model = fs.RandomLRFI(two_normals(), 0, 0, 1, 1)
+    options = {"n": 20, "shift": 1, "knots": 0, "replications": 100, "progress": False, "rng": 1}
+    one, two = (fs.power_study(model, method="wald", n_jobs=jobs, **options) for jobs in (1, 2))
+    assert_frame_equal(one, two)
+
+
+def test_a_distribution_that_changes_in_a_pickle_is_refused():
+    _, (name, _, quantiles) = copyreg.dispatch_table[SciPyDistribution](
+        SciPyDistribution(stats.lomax(3))
+    )
+    with pytest.raises(ValueError, match=r"lomax\(3.001\) changed when it was pickled"):
+        restore(name, stats.lomax(3.001), quantiles)

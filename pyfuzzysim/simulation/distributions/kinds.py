@@ -182,6 +182,22 @@ class SciPyDistribution(Distribution):
 
     distribution: Any
 
+    @classmethod
+    def unpickled(cls, distribution: Any, quantiles: list[float] | None = None) -> Self:
+        """Return a distribution that was loaded, if it has the quantiles that it was saved with."""
+        _restore_normals(distribution, set())
+        loaded = cls(distribution)
+        if quantiles is not None:
+            found = loaded.quantile(PROBES)
+            tolerance = 1e-7 * (quantiles[-2] - quantiles[1])
+            if not np.allclose(found, quantiles, rtol=1e-9, atol=tolerance, equal_nan=True):
+                raise ValueError(
+                    f"The distribution {loaded} changed when it was pickled: its quantiles were "
+                    f"{quantiles}, and are now {found.tolist()}. Build the model again from its "
+                    "parameters, and run studies of it with n_jobs=1."
+                )
+        return loaded
+
     def __str__(self) -> str:
         frozen = self.distribution
         if not hasattr(frozen, "dist"):
@@ -230,3 +246,21 @@ class SciPyDistribution(Distribution):
 
     def mean(self) -> float:
         return checked_mean(self.distribution, self.is_continuous)
+
+
+def _restore_normals(part: Any, seen: set[int]) -> None:
+    """Give each of SciPy's `Normal` objects its class back, as it unpickles as the standard one."""
+    if id(part) in seen:
+        return
+    seen.add(id(part))
+    if isinstance(part, list | tuple):
+        inner = part
+    elif type(part).__module__.startswith("scipy.stats") and hasattr(part, "icdf"):
+        inner = list(vars(part).values())
+        if type(part).__name__ == "StandardNormal" and vars(part).get("_original_parameters"):
+            part.__class__ = type(part).__base__
+            part.reset_cache()  # it holds the methods of the other class
+    else:
+        return
+    for each in inner:
+        _restore_normals(each, seen)
