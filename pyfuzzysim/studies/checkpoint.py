@@ -1,5 +1,6 @@
 """A folder of plain JSON files, from which a study goes on where it stopped."""
 
+import hashlib
 import json
 import os
 import re
@@ -18,7 +19,7 @@ from pyfuzzysim.studies.fingerprint import Identity
 from pyfuzzysim.studies.own_test import OwnTest
 from pyfuzzysim.studies.tally import Tally
 
-FORMAT = 2
+FORMAT = 3
 _STUDY, _UNFINISHED = "study.json", ".unfinished"
 
 
@@ -43,7 +44,7 @@ class Checkpoint:
             files = []
         if is_new := not files:
             first = {"format": FORMAT, "study": study, "entropy": entropy, "changing": []}
-            self._write(_STUDY, first | {"fingerprint": self._fingerprint.digests})
+            self._claim(first | {"fingerprint": self._fingerprint.digests})
         self._saved = self._read(_STUDY)
         if fault := self._fault(study):
             raise ValueError(
@@ -51,6 +52,8 @@ class Checkpoint:
                 f"which {fault}. Name a new folder."
             )
         self.entropy: list[int] = self._saved["entropy"]
+        fixed = [self._saved.get(key) for key in ("study", "entropy", "fingerprint")]
+        self._digest = hashlib.sha256(json.dumps(fixed).encode()).hexdigest()
         unknown = "; ".join(self._fingerprint.unknown[:3])
         if self._saved["format"] == 1:
             warn_unreliable(
@@ -68,7 +71,7 @@ class Checkpoint:
         saved = self._saved
         if "study" not in saved:
             return "holds other files"
-        if saved.get("format") not in (1, FORMAT):
+        if saved.get("format") not in range(1, FORMAT + 1):
             return f"has the format {saved.get('format')}, and this release reads up to {FORMAT}"
         if saved["format"] == 1:
             differing = _differing(study, _from_format_1(saved["study"]))
@@ -83,13 +86,17 @@ class Checkpoint:
     def note_what_changes(self) -> None:
         """Leave out of later comparisons what the study itself changes, such as a log of calls."""
         changed = _differing(self._fingerprint.digests, self._identity().fingerprint.digests)
-        if self._saved["format"] == FORMAT and not set(changed) <= set(self._saved["changing"]):
+        if self._saved["format"] > 1 and not set(changed) <= set(self._saved["changing"]):
             self._saved["changing"] = sorted({*changed, *self._saved["changing"]})
             self._write(_STUDY, self._saved)
 
     def load(self, size: int, replications: slice) -> Tally | None:
         """Return a finished batch; None if it is absent or damaged, and so must be run."""
         saved = self._read(self._name(size, replications))
+        # Before format 3, a batch did not say which study it was from.
+        unmarked = self._digest if self._saved["format"] < 3 else None
+        if saved.pop("study", unmarked) != self._digest:
+            return None
         if saved.keys() != {"sums", "calls", "warned", "ran", "returned"}:
             return None
         ran = {(asked, done) for asked, done in saved["ran"]}
@@ -104,6 +111,7 @@ class Checkpoint:
     def save(self, size: int, replications: slice, tally: Tally) -> None:
         """Save a finished batch."""
         plain = {
+            "study": self._digest,
             "sums": tally.sums.tolist(),
             "ran": sorted(tally.ran),
             "returned": sorted(tally.returned),
@@ -123,13 +131,28 @@ class Checkpoint:
 
     def _write(self, name: str, content: Mapping[str, Any]) -> None:
         """Write under another name first, so that a file is either whole or absent."""
+        self._draft(content).replace(self._folder / name)
+
+    def _claim(self, content: Mapping[str, Any]) -> None:
+        """Write the study's record, unless another study has just written its own."""
+        draft = self._draft(content)
+        record = self._folder / _STUDY
+        try:
+            os.link(draft, record)  # unlike a rename, this never replaces a file
+        except OSError:
+            # The record is there, or the file system has no links. An empty one is from a crash.
+            if not record.exists() or not record.stat().st_size:
+                draft.replace(record)
+        draft.unlink(missing_ok=True)
+
+    def _draft(self, content: Mapping[str, Any]) -> Path:
         with tempfile.NamedTemporaryFile(
             "w", encoding="utf-8", suffix=_UNFINISHED, dir=self._folder, delete=False
         ) as file:
             json.dump(content, file)
             file.flush()
             os.fsync(file.fileno())
-        Path(file.name).replace(self._folder / name)
+        return Path(file.name)
 
 
 def _holds_data(file: Path) -> bool:

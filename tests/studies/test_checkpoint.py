@@ -1,12 +1,15 @@
 """A checkpoint resumes only the study that it came from."""
 
+import json
 import os
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
 
 import pyfuzzysim as fs
+from pyfuzzysim.studies.checkpoint import Checkpoint
 
 NORMAL = fs.RandomLRFI("N(0, 1)", 0, 0, 0, 0)
 QUICK = {"n": 5, "replications": 3, "knots": 0, "progress": False, "rng": 1}
@@ -80,3 +83,31 @@ def test_a_file_is_synced_before_it_replaces_another(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: present.append(len(list(tmp_path.glob("*.json")))))
     fs.power_study(NORMAL, checkpoint=tmp_path, **QUICK)
     assert present == [0, 1]
+
+
+def test_of_two_studies_that_start_at_once_one_is_refused(tmp_path, monkeypatch):
+    both_saw_it_empty = threading.Barrier(2, timeout=60)
+    claim = Checkpoint._claim
+
+    def claim_together(*arguments):
+        both_saw_it_empty.wait()
+        claim(*arguments)
+
+    monkeypatch.setattr(Checkpoint, "_claim", claim_together)
+    study = partial(fs.power_study, NORMAL, method="wald", checkpoint=tmp_path, **QUICK)
+    with ThreadPoolExecutor(2) as pool:
+        runs = [pool.submit(study, shift=shift) for shift in (0, 50)]
+    (refused,) = (run for run in runs if run.exception())
+    assert "holds another study, which differs in shifts" in str(refused.exception())
+
+
+@pytest.mark.parametrize("is_marked", [False, True])
+def test_another_studys_batch_is_run_again(is_marked, tmp_path):
+    study = partial(fs.power_study, NORMAL, method="wald", **QUICK)
+    study(shift=50, checkpoint=tmp_path / "far")
+    table = study(shift=0, checkpoint=tmp_path / "near")
+    batch = json.loads((tmp_path / "far" / "n5-0-3.json").read_text())
+    if not is_marked:
+        del batch["study"]
+    (tmp_path / "near" / "n5-0-3.json").write_text(json.dumps(batch))
+    assert study(shift=0, checkpoint=tmp_path / "near").equals(table)
