@@ -5,10 +5,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
 from pyfuzzysim.column.array import FuzzyArray
@@ -78,7 +78,7 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         ]
         return self
 
-    def transform(self, X: Any) -> FloatArray:
+    def transform(self, X: Any) -> Any:
         """Return the coordinates of all columns, side by side."""
         check_is_fitted(self)
         parts = []
@@ -95,7 +95,13 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                         f"X bends between the {len(own.alpha)} fitted levels, so cutting it there "
                         f"moves an end by {moved:.3g}. Fit with more levels, as by alphas=21."
                     )
-        return np.hstack(parts)
+        points = np.hstack(parts)
+        # scikit-learn 1.6 takes the index of its pandas output only from a DataFrame.
+        chosen = getattr(self, "_sklearn_output_config", {})
+        output = chosen.get("transform", get_config()["transform_output"])
+        if output == "pandas" and isinstance(X, pd.Series):
+            return pd.DataFrame(points, X.index)
+        return points
 
     def inverse_transform(self, X: ArrayLike) -> pd.DataFrame:
         """Return fuzzy columns. A point that is no fuzzy number gives the nearest, and warns."""

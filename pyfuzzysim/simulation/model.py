@@ -102,29 +102,24 @@ class RandomLRFI(Model):
         )
 
     def __repr__(self) -> str:
-        text = f"[{', '.join(map(str, self._distributions))}]"
+        distributions = f"[{', '.join(map(str, self._distributions))}]"
+        options = [f"{name}={text}" for name, text in self._options().items()]
+        return ", ".join([distributions, *options])
+
+    def _options(self) -> dict[str, str]:
+        """Return the text of the correlation and of the bounds, where the model has them."""
+        texts = {}
         if self._copula is not None:
-            text += f", correlation={(np.round(self._copula.rows, 2) + 0.0).tolist()}"
-        return (
-            text
-            if self._bounds is None
-            else f"{text}, bounds=({self._bounds[0]:g}, {self._bounds[1]:g})"
-        )
-
-    def _parts(self) -> pd.Series[str]:
-        parts = {name: str(each) for name, each in self._distributions._asdict().items()}
-        extras = repr(self).partition("], correlation=")[2].partition(", bounds=")[0]
-        parts |= {"correlation": extras} if extras else {}
-        return pd.Series(
-            parts | ({"bounds": "{:g} to {:g}".format(*self._bounds)} if self._bounds else {})
-        )
-
-    def __str__(self) -> str:
-        return "\n".join(f"{name:<13}{text}" for name, text in self._parts().items())
+            rounded = np.round(self._copula.rows, 2) + 0.0  # adding 0 turns -0 into 0
+            texts["correlation"] = str(rounded.tolist())
+        if self._bounds is not None:
+            texts["bounds"] = f"({self._bounds[0]:g}, {self._bounds[1]:g})"
+        return texts
 
     def _repr_html_(self) -> str:
+        parts = {name: str(each) for name, each in self._distributions._asdict().items()}
         with pd.option_context("display.max_colwidth", None):
-            return self._parts().to_frame("RandomLRFI").to_html()
+            return pd.Series(parts | self._options()).to_frame("RandomLRFI").to_html()
 
     def __eq__(self, other: object) -> bool:
         return self._spec == other._spec if isinstance(other, RandomLRFI) else NotImplemented

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn import config_context
 from sklearn.cluster import KMeans
 from sklearn.compose import make_column_transformer
 from sklearn.linear_model import LinearRegression
@@ -62,7 +63,8 @@ def test_seaborn_is_refused_and_the_advice_works(name):
 
 
 def test_a_model_and_a_number_show_themselves():
-    assert str(MODEL).splitlines()[4].split() == ["spread_right", "Exp(1)"]
+    assert f"{MODEL}" == "[N(0, 1), U(0, 1), U(0, 1), U(0, 2), Exp(1)]"
+    assert "spread_right" in MODEL._repr_html_()
     assert "core_left" in MODEL._repr_html_()
     assert "(1, 2, 4)" in N(1, 2, 4)._repr_html_()
 
@@ -95,3 +97,14 @@ def test_it_works_in_pipelines_and_centres_come_back_fuzzy():
     clusters = KMeans(2, random_state=0, tol=0).fit(points)
     centres = embedding.inverse_transform(clusters.cluster_centers_)
     assert fs.distance(centres.q2, table.q2.groupby(clusters.labels_).mean()).max() < 1e-9
+
+
+@pytest.mark.parametrize("is_global", [False, True])
+def test_an_embedded_series_keeps_its_index(is_global):
+    column = fs.to_fuzzy([(0, 1, 2), (0, 1, 3)]).set_axis([7, 3]).rename("taste")
+    embedding = FuzzyEmbedding() if is_global else FuzzyEmbedding().set_output(transform="pandas")
+    with config_context(transform_output="pandas" if is_global else "default"):
+        found = embedding.fit_transform(column)
+    assert found.index.tolist() == [7, 3]
+    assert found.columns.tolist() == embedding.get_feature_names_out().tolist()
+    assert isinstance(FuzzyEmbedding().fit_transform(column), np.ndarray)
