@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import sys
 import tracemalloc
 import zipfile
@@ -14,7 +15,7 @@ from pandas.testing import assert_frame_equal
 import pyfuzzysim as fs
 import r_bridge
 from pyfuzzysim.files import content
-from tests.helpers import MODEL, ends
+from tests.helpers import MODEL, ends, run_python
 
 ROWS = [["low", "mid", "high", "dose"], [1, 2, 4.5, 0.1], [2, 3, 5, "none"]]
 ENDS = [[1, 2, 2, 4.5], [2, 3, 3, 5]]
@@ -153,3 +154,18 @@ def test_saved_curves_several_objects_and_a_huge_sequence(r, tmp_path):
     r("saveRDS(1:1e12, p)", p=str(path))
     with pytest.raises(ValueError, match="1,000,000,000,000 rows, over the limit"):
         fs.read_sample(path)
+
+
+@pytest.mark.r
+@pytest.mark.parametrize(
+    ("zone", "hour"), [("Europe/Warsaw", 14), (":Asia/Tokyo", 21), ("XYZ-3", 15), ("UTC", 12)]
+)
+def test_an_r_time_with_no_zone_can_be_saved_to_parquet(zone, hour, tmp_path, r):
+    table = "data.frame(a1 = 0, a2 = 1, a3 = 2, a4 = 3, when = .POSIXct(1593604800))"  # 12:00 UTC
+    r(f"saveRDS({table}, path)", path=str(tmp_path / "x.rds"))
+    code = """if 1:
+    import pandas as pd, pyfuzzysim as fs
+    fs.read_table("x.rds").to_parquet("x.parquet")
+    print(pd.read_parquet("x.parquet")["when"][0].hour)"""
+    done = run_python("-W", "error", "-c", code, cwd=tmp_path, env=os.environ | {"TZ": zone})
+    assert done.stdout.strip() == str(hour), done.stderr

@@ -1,8 +1,11 @@
 """Time zones under the names that R knows, and back."""
 
 import datetime
+import os
 import re
 import time
+import zoneinfo
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -40,13 +43,33 @@ def r_zone(times: "pd.Series[Any]") -> str:
 def python_zone(name: str) -> Any:
     """Return the zone that R's name stands for. The empty name is the local zone."""
     if not name:
-        return tz.tzlocal() if time.timezone or time.daylight else "UTC"
+        return _local_zone()
     if offset := _OFFSET.fullmatch(name):
         shift = datetime.timedelta(hours=int(offset[2]), minutes=int(offset[3]))
         return datetime.timezone(shift if offset[1] == "+" else -shift)
     if hours := re.fullmatch(r"Etc/GMT([+-]\d+)", name):
         return datetime.timezone(datetime.timedelta(hours=-int(hours[1])))
     return _in_path(name) or name  # 0.1.0 saved dateutil's zones under their repr
+
+
+def _local_zone() -> Any:
+    """Return the machine's zone by its name or its offset, either of which Parquet can store."""
+    if not time.timezone and not time.daylight:
+        return "UTC"
+    setting = os.environ.get("TZ", "/etc/localtime").removeprefix(":")
+    if setting.startswith("/"):
+        setting = str(Path(setting).resolve()).rpartition("zoneinfo/")[2]
+    try:
+        return zoneinfo.ZoneInfo(setting).key
+    except (KeyError, OSError, ValueError):
+        pass
+    if not time.daylight:
+        return datetime.timezone(datetime.timedelta(seconds=-time.timezone))
+    warn_caller(
+        "R's times have no zone, and this machine's zone has no name, so they are shown in UTC. "
+        "Give them a named zone, as by .dt.tz_convert('Europe/Warsaw')."
+    )
+    return "UTC"
 
 
 def _in_path(text: str) -> str | None:
