@@ -6,12 +6,12 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 _PACKAGES = ("pyfuzzysim", "r_bridge")
 
+# Where the warnings of this thread go, while they are gathered.
 _own: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("gathered", default=None)
-_lock, _state = threading.Lock(), ExitStack()
-_logs: list[list[warnings.WarningMessage]] = []  # the one shared log, once for each user of it
 
 
 class ReliabilityWarning(UserWarning):
@@ -45,34 +45,69 @@ def warn_unreliable(message: str | None) -> None:
         warn_caller(message, ReliabilityWarning)
 
 
+class _Diversion:
+    """Sends each warning to the list of the thread that gave it, where that thread has one.
+
+    Python's warning state belongs to the process, so threads that each changed it would undo each
+    other. The first to come changes it, and the last to leave restores it.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._state = ExitStack()
+        self._users = 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._users += 1
+            if self._users == 1:
+                self._start()
+
+    def _start(self) -> None:
+        # This is the name that `catch_warnings` itself replaces to record warnings, and restores.
+        module: Any = warnings
+        hook, write = module.showwarning, module._showwarnmsg_impl
+        self._state.enter_context(warnings.catch_warnings(record=True))
+        for category in (UserWarning, RuntimeWarning):  # last, so the user's filters decide
+            warnings.simplefilter("always", category, append=True)
+        has_own_hook = hook is not module.showwarning
+
+        def divert(said: warnings.WarningMessage) -> None:
+            if (gathered := _own.get()) is not None:
+                gathered.append(str(said.message))
+            elif has_own_hook:
+                hook(said.message, said.category, said.filename, said.lineno, said.file, said.line)
+            else:
+                write(said)
+
+        module._showwarnmsg_impl = divert
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._state.close()
+
+
+_diversion = _Diversion()
+
+
 @contextmanager
 def gathered_warnings() -> Iterator[Callable[[], list[str]]]:
-    """Keep warnings from the user. Yield a function that takes those since its last call."""
+    """Keep this thread's warnings back. Yield a function that takes those since its last call."""
     own: list[str] = []
 
     def take() -> list[str]:
-        with _lock:
-            taken, own[:], others[:] = own + [str(each.message) for each in others], [], []
+        taken = own.copy()
+        own.clear()
         return taken
 
-    # Python's warning state belongs to the process, so threads that each entered
-    # `catch_warnings` would undo each other. The first to come enters, and the last leaves.
-    with _lock:
-        if not _logs:
-            _logs.append(_state.enter_context(warnings.catch_warnings(record=True)))
-            for category in (UserWarning, RuntimeWarning):  # last, so the user's filters decide
-                warnings.simplefilter("always", category, append=True)
-        else:
-            _logs.append(_logs[0])
-        others, token = _logs[0], _own.set(own)
-    try:
-        yield take
-    finally:
-        with _lock:
+    with _diversion:
+        token = _own.set(own)
+        try:
+            yield take
+        finally:
             _own.reset(token)
-            _logs.pop()
-            if not _logs:
-                _state.close()
 
 
 def warn_of_nearest(count: int) -> None:
