@@ -21,6 +21,10 @@ from pyfuzzysim.inference.samples import Samples
 _OMIT = "Pass nan_policy='omit' to leave out the rows with a gap"
 
 
+class UntestableError(ValueError):
+    """The answers are too few, or too much alike, for the test."""
+
+
 class Groups(NamedTuple):
     """The complete rows that a test compares."""
 
@@ -59,7 +63,15 @@ class Table(NamedTuple):
 
     @classmethod
     def checked(
-        cls, sample: Any, name: str, items: Any, by: By, nan_policy: object, cluster: Any = None
+        cls,
+        sample: Any,
+        name: str,
+        items: Any,
+        by: By,
+        nan_policy: object,
+        cluster: Any = None,
+        *,
+        needs_answers: bool = True,
     ) -> Self:
         """Read a sample. Rows with no group or no cluster are gaps too."""
         omits = as_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
@@ -82,9 +94,12 @@ class Table(NamedTuple):
         if (lacking := np.any([key.isna() for key in keys], axis=0)).any():
             sample, clusters = sample[~lacking], None if clusters is None else clusters[~lacking]
         table = read_items(sample, name, items, by)
-        table.check_answered(name)
-        if not omits and (gaps := table.missing.sum(axis=1)).any():
-            item, row = np.argwhere(table.missing)[0]
+        if needs_answers:
+            table.check_answered(name)
+        # An item with no answer at all is not tested, so it has no rows to leave out.
+        missing = table.missing & ~table.missing.all(axis=1, keepdims=True)
+        if not omits and (gaps := missing.sum(axis=1)).any():
+            item, row = np.argwhere(missing)[0]
             where = f" in {table.names[item]!r}" * (table.names[item] is not None)
             raise ValueError(
                 f"{name} must have no missing answer; got {gaps.sum()}, the first{where} at the "
@@ -100,11 +115,14 @@ class Table(NamedTuple):
             before, rows = len(table.meta.groups()), np.flatnonzero(~table.missing.any(axis=0))
             table, clusters = table.take(rows), None if clusters is None else clusters.iloc[rows]
             if len(table.meta.groups()) < before:
-                raise ValueError(
+                raise UntestableError(
                     f"{name} must have a row that answers {shown(table.names)} in every group; "
                     "got a group with none."
                 )
-        check_size(table.answers(), name, fewest, "a variance" if fewest == 2 else "this test")
+        try:
+            check_size(table.answers(), name, fewest, "a variance" if fewest == 2 else "this test")
+        except ValueError as error:
+            raise UntestableError(str(error)) from None
         return self._replace(items=table, clusters=clusters)
 
 
@@ -207,7 +225,7 @@ def check_variance(samples: Samples, titles: Sequence[str], method: str) -> None
     differ = varies or bool(np.ptp(samples.outlines, axis=1).any())
     if not (differ if method == "permutation" else varies):
         remedy = " pyfuzzysim's method='permutation' takes such samples." * differ
-        raise ValueError(
+        raise UntestableError(
             f"The test divides by the variance, but there is no variance in {' or '.join(titles)}: "
             f"each holds copies of one number.{remedy}"
         )

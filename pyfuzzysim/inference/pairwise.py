@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -14,13 +15,19 @@ from pyfuzzysim._utils.limits import MAX_PAIRWISE_GROUPS, check_groups
 from pyfuzzysim._utils.progress import counted, with_bar
 from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
-from pyfuzzysim.inference.arguments import Table, groups_of, samples_and_labels, split_into_groups
+from pyfuzzysim.inference.arguments import (
+    Table,
+    UntestableError,
+    groups_of,
+    samples_and_labels,
+    split_into_groups,
+)
 from pyfuzzysim.inference.effects import Interval, interval_of
 from pyfuzzysim.inference.mean_tests import K_SAMPLE, TWO_SAMPLE, run_mean_test
 from pyfuzzysim.inference.paired import PAIRED
 from pyfuzzysim.inference.pairs import pairs_of
 from pyfuzzysim.inference.registry import Options, register
-from pyfuzzysim.inference.result import least_pvalue
+from pyfuzzysim.inference.result import TestResult, least_pvalue
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, holm
@@ -143,7 +150,8 @@ def item_tests(
     Returns
     -------
     DataFrame
-        By ``item``: its result's ``to_frame``, and Holm's ``adjusted_pvalue``.
+        By ``item``: its result's ``to_frame``, and Holm's ``adjusted_pvalue``. An item that does
+        not vary, or that a group has under two answers to, gets NaN and a warning.
 
     See Also
     --------
@@ -157,21 +165,30 @@ def item_tests(
     """
     if by is None:
         raise ValueError("by must name the groups of table; got None.")
-    whole = Table.checked(table, "table", items, by, nan_policy, cluster)
-    names, options = whole.items.names, Options(method, Draws.checked(n_resamples, rng))
-    test, results, said = TWO_SAMPLE if len(whole.items.meta.groups()) == 2 else K_SAMPLE, [], []
+    whole = Table.checked(table, "table", items, by, nan_policy, cluster, needs_answers=False)
+    names = whole.items.names
+    options = Options(method, Draws.checked(n_resamples, rng))
+    test = TWO_SAMPLE if len(whole.items.meta.groups()) == 2 else K_SAMPLE
+    results: dict[int, TestResult] = {}
+    refusals: list[UntestableError] = []
+    said = []
     with gathered_warnings() as take:
         for place in counted(range(len(names))):
             title = "table" if names[place] is None else f"table[{names[place]!r}]"
             own = whole._replace(items=whole.items.only(place), name=title)
-            results.append(
-                run_mean_test(test, split_into_groups([own], 2, None), theta, options, confidence)
-            )
+            try:
+                groups = split_into_groups([own], 2, None)
+                results[place] = run_mean_test(test, groups, theta, options, confidence)
+            except UntestableError as error:
+                refusals.append(error)
+                warn_unreliable(f"The result is NaN, and is left out of Holm's correction. {error}")
             said.append(take())
-    rows = pd.concat([each.to_frame() for each in results]).set_axis(pd.Index(names, name="item"))
-    return _adjusted(
-        rows, list(map(repr, names)), said, min(map(least_pvalue, results)), USUAL_LEVEL
-    )
+    if not results:
+        raise refusals[0]
+    rows = pd.concat([each.to_frame() for each in results.values()]).set_axis(list(results))
+    rows = rows.reindex(range(len(names))).set_axis(pd.Index(names, name="item"))
+    least = min(map(least_pvalue, results.values()))
+    return _adjusted(rows, list(map(repr, names)), said, least, USUAL_LEVEL)
 
 
 def _adjusted(
@@ -182,11 +199,13 @@ def _adjusted(
     level: float,
 ) -> pd.DataFrame:
     """Add Holm's p-values, and give each of the family's warnings once."""
-    table["adjusted_pvalue"], due = holm(table["pvalue"].to_numpy()), defaultdict(list)
-    if least * len(table) > level + 1e-12:
+    table["adjusted_pvalue"] = holm(table["pvalue"].to_numpy())
+    tests = int(table["pvalue"].count())
+    due = defaultdict(list)
+    if least * tests > level + 1e-12:
         warn_unreliable(
-            f"No adjusted p-value of these {len(table)} tests can be below "
-            f"{min(least * len(table), 1):.3g}, however the groups differ. That takes larger "
+            f"No adjusted p-value of these {tests} tests can be below "
+            f"{min(least * tests, 1):.3g}, however the groups differ. That takes larger "
             "groups, or where they have that many permutations, a larger n_resamples."
         )
     for title, messages, pvalue in zip(titles, said, table["adjusted_pvalue"], strict=True):
@@ -203,7 +222,7 @@ def _compare_every_pair(samples: Samples, options: Options) -> Outcome:
     pairs, draws = _pairs(len(samples.sizes)), options.draws
     level, outcomes = draws.level and draws.level / len(pairs) * (1 + 1e-12), []
     for pair, seed in zip(pairs, draws.rng.integers(2**63, size=len(pairs)), strict=True):
-        own = Draws(draws.count, np.random.default_rng(seed), level)
+        own = replace(draws, rng=np.random.default_rng(seed), level=level)
         outcomes.append(TWO_SAMPLE.run(samples.select(*pair), options._replace(draws=own)))
     adjusted = np.minimum(np.array([each.pvalue for each in outcomes]) * len(pairs), 1).round(14)
     statistic = np.max([each.statistic for each in outcomes], axis=0)

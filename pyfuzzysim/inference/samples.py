@@ -118,9 +118,13 @@ class Samples:
 
     def select(self, *places: int) -> Self:
         """Return some of the samples."""
-        parts = self.split(self.outlines)
-        outlines = np.concatenate([parts[place] for place in places], axis=1)
-        return replace(self, outlines=outlines, sizes=tuple(self.sizes[place] for place in places))
+        parts = [self.outlines[:, self._starts[at] : self._starts[at + 1]] for at in places]
+        sizes = tuple(self.sizes[at] for at in places)
+        return replace(self, outlines=np.concatenate(parts, axis=1), sizes=sizes)
+
+    @cached_property
+    def _starts(self) -> IntArray:
+        return np.cumsum([0, *self.sizes])
 
     def polygons(self, replication: int) -> list[Polygons]:
         """Return one replication's samples."""

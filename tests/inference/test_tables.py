@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
@@ -130,3 +131,24 @@ def test_an_error_names_the_cause_and_its_advice_works(call, message, advice):
     with pytest.raises(ValueError, match=message):
         call()
     assert call(**advice) is not None
+
+
+@pytest.mark.parametrize("method", ["classical", "permutation", "wald"])
+def test_an_item_that_cannot_be_tested_is_nan_and_is_not_counted(method):
+    table = fs.make_survey(40, rng=1)[["arm", "q1", "q2"]].dropna()
+    more = table.assign(
+        same=fs.FuzzyNumber(1, 2, 3),
+        nobody=table["q1"].where(table.index < 0),
+        one_arm=table["q1"].where(table["arm"] == "control"),
+    )
+    options = {"method": method, "nan_policy": "omit", "rng": 1}
+    with pytest.warns(fs.ReliabilityWarning, match="The result is NaN") as said:
+        found = fs.item_tests(more, "arm", **options)
+    assert [str(each.message).split("'")[1] for each in said] == ["same", "nobody", "one_arm"]
+    assert found["pvalue"].isna().tolist() == [False, False, True, True, True]
+    expected = fs.item_tests(table, "arm", **options)
+    assert_frame_equal(found.head(2), expected, check_dtype=False)
+    with pytest.warns(fs.ReliabilityWarning, match="nobody"):
+        fs.item_tests(more, "arm", items=["q1", "nobody"], method=method)
+    with pytest.raises(ValueError, match="no variance"):
+        fs.item_tests(more, "arm", items=["same"], method=method)
