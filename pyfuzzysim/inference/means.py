@@ -158,8 +158,8 @@ def bootstrap_test(
             return found
         return np.copysign(found, np.einsum("rjb,rj->rb", moments[0].mean, axis[rows]))
 
-    def null_of(block: slice, rows: Rows) -> FloatArray:
-        return ratio([draw(length(block), rows, draws.rng) for draw in resamplers], rows)
+    def null_of(block: slice, rows: Rows, rng: np.random.Generator) -> FloatArray:
+        return ratio([draw(length(block), rows, rng) for draw in resamplers], rows)
 
     signed = axis is not None
     found = compare_with_null(

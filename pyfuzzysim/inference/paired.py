@@ -113,7 +113,7 @@ def _compare_answers(samples: Samples, options: Options) -> Outcome:
             [classical(own)],
             blocks_for("classical", [changes.shape], draws),
             samples.rounding[skewed],
-            bootstrap_draws,
+            bootstrap_draws.take(skewed),
             first_axis(centred(own)),
         )
         outcome.pvalue[skewed] = np.maximum(outcome.pvalue[skewed], bootstrap.pvalue)

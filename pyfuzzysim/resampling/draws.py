@@ -1,14 +1,14 @@
 """How many resamples a call draws, from what generator, and in what batches."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.arguments import as_generator, as_repeats
 from pyfuzzysim._utils.batching import BATCH_VALUES, batches, length
 from pyfuzzysim._utils.progress import tracked
@@ -17,6 +17,8 @@ from pyfuzzysim._utils.progress import tracked
 _PRODUCT_ROWS = 64
 # A product minds the cache by itself, so its batches can be larger and their fixed costs fewer.
 _FEWEST_VALUES, _MOST_VALUES = 2 * BATCH_VALUES, 2**23
+# A replication with a stream of its own draws this many resamples before it may stop.
+_OWN_RESAMPLES = 200
 # A 16-bit integer tells this many places apart.
 _SHORT_VALUES = 2**16
 
@@ -25,12 +27,14 @@ _SHORT_VALUES = 2**16
 class Draws:
     """The options that every resampling call shares.
 
-    With a `level`, a replication stops once its p-value is sure to be above that.
+    With a `level`, a replication stops once its p-value is sure to be above that. Replications
+    share their resamples, unless each has a key in `keys`, which gives it a stream of its own.
     """
 
     count: int
     rng: Generator
     level: float | None = None
+    keys: IntArray | None = None
 
     @classmethod
     def checked(cls, n_resamples: object, rng: object, fewest: int = 1) -> Self:
@@ -38,8 +42,14 @@ class Draws:
         count = as_repeats(n_resamples, minimum=fewest)
         return cls(count, as_generator(rng))
 
+    def take(self, rows: Any) -> Self:
+        """Return the draws of some replications."""
+        return self if self.keys is None else replace(self, keys=self.keys[rows])
+
     def batches(self, values_each: int, for_product: bool = False) -> Iterator[slice]:
         """Yield batches that fit the cache, or that are large enough for a matrix product."""
+        if self.keys is not None:
+            return tracked(batches(self.count, 1, _OWN_RESAMPLES))
         values = min(max(_FEWEST_VALUES, _PRODUCT_ROWS * values_each), _MOST_VALUES)
         return tracked(batches(self.count, values_each, values if for_product else BATCH_VALUES))
 

@@ -132,10 +132,10 @@ def permutation_test(
     exact = permuting.total <= draws.count
     draws = replace(draws, count=int(min(permuting.total, draws.count)))
 
-    def null_of(block: slice, rows: Rows) -> FloatArray:
+    def null_of(block: slice, rows: Rows, rng: Generator) -> FloatArray:
         if exact:
             return statistic(permuting.numbered(np.arange(block.start, block.stop)), rows)
-        return statistic(permuting.random(length(block), draws.rng), rows)
+        return statistic(permuting.random(length(block), rng), rows)
 
     observed, blocks = statistic(permuting.observed(), ALL), draws.batches(values_each, True)
     outcome = compare_with_null(observed, null_of, blocks, tolerance, draws, exact=exact)

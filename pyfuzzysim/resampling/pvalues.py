@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
+from numpy.random import Generator
 
-from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim._utils.batching import length
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.sums import ALL, Rows
 
@@ -14,6 +16,9 @@ from pyfuzzysim.resampling.sums import ALL, Rows
 USUAL_LEVEL = 0.05
 
 _ERROR_PER_TERM = 1e-11
+
+# Gives a block of resampled statistics for some replications, which share that block's resamples.
+NullOf: TypeAlias = Callable[[slice, Rows, Generator], FloatArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +61,7 @@ class Tolerance(NamedTuple):
 
 def compare_with_null(
     observed: FloatArray,
-    null_of: Callable[[slice, Rows], FloatArray],
+    null_of: NullOf,
     blocks: Iterable[slice],
     tolerance: Tolerance,
     draws: Draws,
@@ -66,17 +71,20 @@ def compare_with_null(
 ) -> Outcome:
     """Return ``(1 + #{T* >= T}) / (B + 1)``, or the plain share where the null is `exact`.
 
-    `null_of` gives a block of resampled statistics for some replications. All share the block's
-    resamples, so stopping one does not change what the others see. For `signed` statistics, the
+    Stopping one replication does not change what the others see. For `signed` statistics, the
     count is the larger of that in both tails and twice that in the observed one.
     """
-    least, own = tolerance.least_tied_with(observed)[..., np.newaxis], int(not exact)
+    least = tolerance.least_tied_with(observed)[..., np.newaxis]
+    own = int(not exact)  # the observed statistic counts as one more resample
     both, same, done = np.zeros((3, *observed.shape))
-    infinite, kept = np.zeros((len(observed), 1)), []
+    infinite = np.zeros((len(observed), 1))
+    kept = []
     keeps = len(observed) == 1 and draws.level is None
+    if draws.keys is not None and not exact:
+        null_of = _on_own_streams(null_of, draws.keys, draws.rng)
     rows: Any = ALL
     for block in blocks:
-        null = null_of(block, rows)[:, np.newaxis]
+        null = null_of(block, rows, draws.rng)[:, np.newaxis]
         sizes = np.abs(null) if signed else null
         extreme = sizes >= least[rows]
         both[rows] += np.count_nonzero(extreme, axis=-1)
@@ -85,10 +93,12 @@ def compare_with_null(
             same[rows] += np.count_nonzero(extreme, axis=-1)
         infinite[rows] += np.count_nonzero(sizes == np.inf, axis=-1)
         done[rows] = block.stop
-        kept += [sizes[0, 0]] * keeps
+        if keeps:
+            kept.append(sizes[0, 0])
         if draws.level is not None:
             may_reject = (own + np.maximum(both, 2 * same)) / (own + draws.count) <= draws.level
-            if not (rows := np.flatnonzero(may_reject.any(axis=1))).size:
+            rows = np.flatnonzero(may_reject.any(axis=1))
+            if not rows.size:
                 break
     pvalue = np.minimum((own + np.maximum(both, 2 * same)) / (own + done), 1)
     whole = np.concatenate(kept) if keeps else None
@@ -96,8 +106,26 @@ def compare_with_null(
     return Outcome(np.abs(observed), pvalue, draws.count, floor, exact, whole, infinite / done)
 
 
+def _on_own_streams(null_of: NullOf, keys: IntArray, rng: Generator) -> NullOf:
+    """Return a `null_of` in which only replications with one key share their resamples."""
+    seed = int(rng.integers(2**63))
+    streams = {key: np.random.default_rng([seed, key]) for key in set(keys.tolist())}
+
+    def each_on_its_own(block: slice, rows: Rows, _: Generator) -> FloatArray:
+        running = np.arange(len(keys))[rows]
+        null = np.empty((len(running), length(block)))
+        for key in set(keys[running].tolist()):
+            has_key = keys[running] == key
+            null[has_key] = null_of(block, running[has_key], streams[key])
+        return null
+
+    return each_on_its_own
+
+
 def holm(pvalues: FloatArray) -> FloatArray:
-    """Return Holm's adjusted p-values."""
-    order, adjusted = np.argsort(pvalues), np.empty(len(pvalues))  # NaN comes last, and stays
-    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
+    """Return Holm's adjusted p-values. A NaN is no test, so it stays and is not counted."""
+    tests = np.count_nonzero(~np.isnan(pvalues))
+    order = np.argsort(pvalues)[:tests]
+    adjusted = np.full(len(pvalues), np.nan)
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(tests, 0, -1))
     return np.minimum(adjusted, 1)

@@ -1,5 +1,6 @@
 """The job of a power study: draw samples, test them, and tabulate the rejections."""
 
+import math
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -98,41 +99,64 @@ class Trials:
                     found["realised_correlation"] = list(map(partner.corr, moved))
         return found
 
-    def _draws(self, batch: Batch, method: str) -> Draws:
-        rng = batch.generator(zlib.crc32(method.encode()))
-        return Draws(self.n_resamples, rng, self.significance)
-
     def _registered(
         self, drawn: list[Drawn], batch: Batch, method: str, tally: Tally
     ) -> FloatArray:
-        """Test all replications together. With no bounds, one run serves every shift."""
-        assert isinstance(self.test, RegisteredTest)
+        """Return the p-values of a built-in test: a row a replication, and a column a shift."""
+        # Each run starts from one shift. With no bounds, a run from 0 can add them all.
         runs = [(shift, [0.0]) for shift in self.shifts]
         if drawn[0].bounds is None and (method in METHODS or method == "permutation"):
             runs = [(0.0, self.shifts)]
-        columns, others = [], [each.at() for each in drawn[1:]]
+        others = [each.at() for each in drawn[1:]]
+        columns = []
         for start, shifts in runs:
             numbers = [drawn[0].at(start), *others]
-            for each in numbers * (method in SCHEMES):
-                check_method(method, each, "Each sample of the study")
+            if method in SCHEMES:
+                for each in numbers:
+                    check_method(method, each, "Each sample of the study")
             samples = Samples.of(numbers, self.theta, self.mean, len(batch))
-            options = Options(method, self._draws(batch, method), self.as_published, shifts)
-            pvalues = []
-            copies = 1 if method in METHODS else len(shifts)
-            values = copies * sum(samples.sizes) ** (1 + self.test.is_quadratic)
-            for part in batches(len(batch), values, _MOST_VALUES):
-                own = replace(samples, outlines=samples.outlines[part], negligible=_NEGLIGIBLE)
-                outcome = self.test.run(
-                    own.shifted(shifts) if method not in METHODS and any(shifts) else own, options
-                )
-                tally.warned.update(
-                    {text: int(due.sum()) for text, due in outcome.warnings.items()}
-                )
-                self._note_floor(outcome.least_pvalue, outcome.pvalue.size, tally)
-                pvalues.append(np.hstack(np.split(outcome.pvalue, copies)))
-            columns.append(np.vstack(pvalues))
+            columns.append(self._pvalues(samples, shifts, batch, method, tally))
         tally.ran.add((method, method))
         return np.hstack(columns)
+
+    def _pvalues(
+        self, samples: Samples, shifts: list[float], batch: Batch, method: str, tally: Tally
+    ) -> FloatArray:
+        """Test as many replications at once as fit in memory."""
+        assert isinstance(self.test, RegisteredTest)
+        # A bootstrap's null does not depend on the shift. Other tests get a copy for each.
+        copies = 1 if method in METHODS else len(shifts)
+        values_each = copies * sum(samples.sizes) ** (1 + self.test.is_quadratic)
+        shares = len(batch) == 1 or self._may_share(samples.sizes, method)
+        pvalues = []
+        for rows in batches(len(batch), values_each, _MOST_VALUES):
+            part = replace(samples, outlines=samples.outlines[rows], negligible=_NEGLIGIBLE)
+            if method not in METHODS and any(shifts):
+                part = part.shifted(shifts)
+            keys = None if shares else np.tile(np.arange(rows.start, rows.stop), copies)
+            rng = batch.generator(_purpose_of(method))
+            draws = Draws(self.n_resamples, rng, self.significance, keys)
+            outcome = self.test.run(part, Options(method, draws, self.as_published, shifts))
+            tally.warned.update({text: int(due.sum()) for text, due in outcome.warnings.items()})
+            self._note_floor(outcome.least_pvalue, outcome.pvalue.size, tally)
+            pvalues.append(np.hstack(np.split(outcome.pvalue, copies)))
+        return np.vstack(pvalues)
+
+    def _may_share(self, sizes: Sequence[int], method: str) -> bool:
+        """Tell whether replications that share resamples are still as good as independent.
+
+        They are not where few resamples, or few different ones, lie beyond the critical value.
+        benchmarks/shared_resamples.py measures the cases on both sides of these bounds.
+        """
+        if method in SCHEMES:  # their new shapes would be alike in all replications
+            return False
+        level = self.significance
+        if self.test.name == "pairwise":
+            level /= math.comb(len(sizes), 2)
+        in_tail = round((self.n_resamples + 1) * level, 6)
+        if min(sizes) >= 20:
+            return in_tail >= 10
+        return min(sizes) >= 10 and level >= 0.05 and in_tail >= 25
 
     def _own(self, drawn: list[Drawn], batch: Batch, method: str, tally: Tally) -> FloatArray:
         assert isinstance(self.test, OwnTest)
@@ -141,7 +165,7 @@ class Trials:
         options |= {"n_resamples": self.n_resamples, "progress": False}
         with gathered_warnings() as said:
             for shift, column in zip(self.shifts, pvalues.T, strict=True):
-                rng = self._draws(batch, method).rng
+                rng = batch.generator(_purpose_of(method))
                 numbers = [drawn[0].at(shift), *(each.at() for each in drawn[1:])]
                 replications = zip(*(split(each, len(batch)) for each in numbers), strict=True)
                 for place, samples in enumerate(replications):
@@ -158,6 +182,11 @@ class Trials:
     def _note_floor(self, least: float, calls: int, tally: Tally) -> None:
         if least > self.significance:
             tally.warned[warning_about_floor(least, self.significance)] += calls
+
+
+def _purpose_of(method: str) -> int:
+    """Return a method's own number, so that its draws do not depend on which others run."""
+    return zlib.crc32(method.encode())
 
 
 def split(cuts: Cuts, count: int) -> list[Cuts]:
