@@ -204,3 +204,14 @@ def test_an_intuitionistic_number_holds_its_membership_inside_its_possibility():
         hesitation = sign * (grid(outer, end) - grid(inner, end))
         assert (hesitation >= 0).all()
         assert_mean_near(hesitation, [0.5, 0.25, 0])
+
+
+def test_a_family_whose_solver_fails_is_passed_over_or_named(monkeypatch):
+    def fail(*_, **__):  # as SciPy's does on some values near 1e-8
+        raise stats.FitError
+
+    monkeypatch.setattr(stats.beta, "fit", fail)
+    x = fs.RandomLRFI("Beta(9, 9)", 0, 0, 1, 1).sample_piecewise(200, 0, rng=1)
+    assert fs.fit(x, laws="auto").original.mean() == pytest.approx(x["original"].mean(), rel=1e-2)
+    with pytest.raises(ValueError, match="Beta cannot hold original, as it has no fit"):
+        fs.fit(x, laws=["Beta", "U", "U", "Exp", "Exp"])

@@ -30,7 +30,8 @@ def _obstacle(family: Family, values: FloatArray, is_signed: bool) -> str | None
     return None
 
 
-def _fitted(family: Family, values: FloatArray, is_signed: bool) -> _Fit:
+def _fitted(family: Family, values: FloatArray, is_signed: bool) -> _Fit | None:
+    """Return the fit, or None where SciPy's solver finds none."""
     from scipy import stats
 
     fixed: dict[str, float] = {} if family.name in ("N", "U") else {"floc": 0}
@@ -38,7 +39,10 @@ def _fitted(family: Family, values: FloatArray, is_signed: bool) -> _Fit:
         fixed["fscale"] = 1
     frozen = getattr(stats, family.scipy_name)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        *shapes, loc, scale = map(float, frozen.fit(values, **fixed))
+        try:
+            *shapes, loc, scale = map(float, frozen.fit(values, **fixed))
+        except (stats.FitError, ValueError):
+            return None
         # A width that comes this near 0 starts there, and only such a distribution can shape an
         # arm.
         if family.name == "U" and not is_signed and loc * len(values) < 10 * (loc + scale):
@@ -59,13 +63,13 @@ def fit_distribution(choice: str, values: FloatArray, part: str) -> Distribution
         return Observed.of(values)
     if choice == "auto":
         able = (f for f in FAMILIES.values() if not _obstacle(f, values, is_signed))
-        return min(
-            (_fitted(family, values, is_signed) for family in able), key=lambda f: f.aic
-        ).distribution
+        fits = filter(None, (_fitted(family, values, is_signed) for family in able))
+        return min(fits, key=lambda each: each.aic).distribution
     family = FAMILIES[choice]
-    if obstacle := _obstacle(family, values, is_signed):
-        raise ValueError(
-            f"laws: {family.name} cannot hold {part}, as it {obstacle}. Use 'empirical' or 'auto' "
-            "for that part."
-        )
-    return _fitted(family, values, is_signed).distribution
+    obstacle = _obstacle(family, values, is_signed)
+    if obstacle is None and (found := _fitted(family, values, is_signed)):
+        return found.distribution
+    raise ValueError(
+        f"laws: {family.name} cannot hold {part}, as it {obstacle or 'has no fit to such values'}. "
+        "Use 'empirical' or 'auto' for that part."
+    )
