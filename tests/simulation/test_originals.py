@@ -127,3 +127,18 @@ def test_a_common_answer_is_no_outlier_where_the_envelope_closes_at_a_ceiling():
     x = fs.to_fuzzy(list(map(tuple, np.repeat(answers, [9, 14, 26, 27], axis=0))))
     # Tukey's fences for the modes are 0 and 8.
     assert not fs.outliers(x)["is_outlier"].any()
+
+
+@pytest.mark.parametrize("confidence", [0.95, 0.6])
+@pytest.mark.parametrize("family", ["N", "LogNormal"])
+def test_on_crisp_values_the_errors_are_the_closed_forms(family, confidence):
+    values = 3 + 0.4 * stats.norm.ppf(np.arange(0.5, 50) / 50)
+    given = np.exp(values) if family == "LogNormal" else values
+    found = fs.fit_originals(fs.to_fuzzy(given), family, assume="core", confidence=confidence)
+    sd, quantile = values.std(), stats.t.ppf((1 + confidence) / 2, 48)
+    # The interval of a scale is symmetric in its logarithm.
+    expected = [
+        [3, sd / 50**0.5, *(3 + quantile * sd / 50**0.5 * np.array([-1, 1]))],
+        [sd, sd / 100**0.5, *(sd * np.exp(quantile / 100**0.5 * np.array([-1, 1])))],
+    ]
+    np.testing.assert_allclose(found.parameters, expected, rtol=1e-4)

@@ -58,3 +58,20 @@ def test_a_fit_on_a_real_scale_has_the_samples_mean():
     x = r_bridge.load_dataset("FuzzyStatTra", "S1", missing="drop")
     model = fs.fit(x, laws="auto", bounds=(0, 10))
     assert fs.distance(model.expectation(knots=0), fs.mean(x)).item() < fs.describe(x)["se"].item()
+
+
+@pytest.mark.parametrize("where", ["model", "study"])
+def test_a_number_is_shifted_before_it_is_clipped(where):
+    seen = []
+
+    def test(x):
+        seen.append(fs.to_trapezoids(x)[["a1", "a2", "a3", "a4"]].iloc[0].tolist())
+        return 0.5
+
+    model = fs.RandomLRFI(1, 0, 0, 3, 9, bounds=(0, 10) if where == "model" else None)
+    bounds = (0, 10) if where == "study" else None
+    fs.power_study(
+        model, n=2, shift=1.5, test=test, bounds=bounds, knots=0, replications=1, progress=False
+    )
+    # Clipping first would give a left end of 1.5, and a right one of 11.5.
+    assert seen == [[0, 2.5, 2.5, 10]]
