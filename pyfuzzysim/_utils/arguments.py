@@ -5,14 +5,16 @@ import math
 import reprlib
 from collections.abc import Callable, Collection, Mapping
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.limits import MAX_RESAMPLES
+from pyfuzzysim._utils.randomness import replication_generator
 
+_Item = TypeVar("_Item")
 _NUMBERS = (float, int, Real)
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = 80
@@ -107,6 +109,19 @@ def as_choice(value: object, name: str, choices: Collection[str]) -> str:
     return value
 
 
+def is_several(given: object) -> bool:
+    """Tell whether an argument lists values. Text is one value."""
+    return np.iterable(given) and not isinstance(given, str)
+
+
+def each_of(given: Any, name: str, check: Callable[[Any, str], _Item]) -> list[_Item]:
+    """Return one value or several as a checked list."""
+    values = [check(value, name) for value in (given if is_several(given) else [given])]
+    if not values or len(set(values)) < len(values):
+        raise ValueError(f"{name} must be one value, or several that differ; got {shown(values)}.")
+    return values
+
+
 def as_floats(values: Any, name: str) -> FloatArray:
     """Return a new array of floats. Text, True and False are refused, not converted."""
     try:
@@ -133,7 +148,9 @@ def as_finite_floats(values: object, name: str, max_dimensions: int = 1) -> Floa
 
 
 def as_generator(rng: Any) -> np.random.Generator:
-    """Return the generator that `rng` stands for."""
+    """Return the generator that `rng` stands for. Inside a study, None is the replication's."""
+    if rng is None and (own := replication_generator()) is not None:
+        return own
     rule = "rng must be None, a non-negative whole number or a numpy.random.Generator"
     if isinstance(rng, bool):
         raise TypeError(f"{rule}; got {rng}.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.progress import counted
 
@@ -95,7 +95,7 @@ def _fit_things_and_raters(deviations: FloatArray, answered: FloatArray) -> _Two
 
 
 def _lost_without(
-    residuals: FloatArray, answered: FloatArray, inverse: FloatArray
+    residuals: FloatArray, answered: BoolArray, inverse: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return how far the error and the raters' degrees of freedom fall without each thing.
 

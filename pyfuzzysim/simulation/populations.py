@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim._utils.randomness import call_on_stream
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.core.polygons import Polygons, concatenated, on_common_levels
@@ -147,7 +148,7 @@ class Called(Population):
         return Drawn(_stacked([self._one(size, rng) for _ in range(samples)]))
 
     def _one(self, size: int, rng: np.random.Generator) -> Cuts:
-        result = self.function(size, rng)
+        result = call_on_stream(lambda: rng, self.function, size, rng)
         cuts = check_as_it_stands(result, Source(f"What {self.name} returns"))
         if len(cuts) != size:
             raise ValueError(

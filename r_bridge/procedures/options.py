@@ -2,7 +2,10 @@
 
 from numbers import Integral
 
+import numpy as np
+
 from pyfuzzysim._utils.arguments import as_choice, as_int_if_whole, shown
+from pyfuzzysim._utils.randomness import replication_generator
 from pyfuzzysim.resampling.schemes import METHODS
 
 
@@ -12,10 +15,16 @@ def r_method(method: object) -> str:
     return "ClassicalBootstrap" if known == "classical" else f"{known.upper()}Method"
 
 
+def seed_from(rng: np.random.Generator) -> int:
+    """Draw a seed for R."""
+    return int(rng.integers(2**31 - 1))
+
+
 def as_seed(seed: object) -> int | None:
-    """Return a seed that R's ``set.seed`` takes as it is."""
+    """Return a seed that R's ``set.seed`` takes as it is. Inside a study, None draws one."""
     if seed is None:
-        return None
+        rng = replication_generator()
+        return None if rng is None else seed_from(rng)
     seed = as_int_if_whole(seed)
     rule = "seed must be None or a whole number below 2**31 in size, as R's seeds are"
     if isinstance(seed, bool) or not isinstance(seed, Integral):
