@@ -50,6 +50,8 @@ from pyfuzzysim.simulation.mixture import mixture
 from pyfuzzysim.simulation.model import RandomLRFI
 from pyfuzzysim.simulation.survey import make_survey
 from pyfuzzysim.studies.estimators import estimator_study
+from pyfuzzysim.studies.own.result import Study
+from pyfuzzysim.studies.own.running import study
 from pyfuzzysim.studies.power import power_study
 from pyfuzzysim.studies.sample_size import SampleSize, sample_size
 
@@ -64,6 +66,7 @@ __all__ = [
     "RandomLRFI",
     "ReliabilityWarning",
     "SampleSize",
+    "Study",
     "TestResult",
     "add",
     "agreement",
@@ -119,6 +122,7 @@ __all__ = [
     "sample_size",
     "scale",
     "standard_error",
+    "study",
     "to_fuzzy",
     "to_knots",
     "to_trapezoids",

@@ -25,6 +25,8 @@ LAYERS = [
 EXCEPTIONS = {
     ("pyfuzzysim.column.accessor", "pyfuzzysim.plot"),
     ("pyfuzzysim.linear.model", "pyfuzzysim.plotting.models.plot_model"),
+    ("pyfuzzysim.studies.own.result", "pyfuzzysim.plotting.own_studies.plot_measure"),
+    ("pyfuzzysim.studies.own.result", "pyfuzzysim.plotting.own_studies.plot_zip"),
 }
 
 

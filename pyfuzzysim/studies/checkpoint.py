@@ -5,22 +5,20 @@ import json
 import os
 import re
 import tempfile
-from collections import Counter
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.inference.registry import TESTS
-from pyfuzzysim.studies.fingerprint import Identity
+from pyfuzzysim.studies.fingerprint import Identity, changed_paths, differing
 from pyfuzzysim.studies.own_test import OwnTest
-from pyfuzzysim.studies.tally import Tally
 
 FORMAT = 3
-_STUDY, _UNFINISHED = "study.json", ".unfinished"
+_STUDY = "study.json"
+_UNFINISHED = ".unfinished"
+_OUR_FILES = re.compile(r"(n\d+-\d+-\d+|rows-[-\w]+|method-\w+)\.json")
 
 
 class Checkpoint:
@@ -38,11 +36,12 @@ class Checkpoint:
         files = list(filter(_holds_data, self._folder.iterdir()))
         is_lost = (self._folder / _STUDY).exists() and not (self._folder / _STUDY).stat().st_size
         # With no record of their study, batches cannot be used. They are set aside.
-        if is_lost and all(re.fullmatch(r"n\d+-\d+-\d+\.json", file.name) for file in files):
+        if is_lost and all(_OUR_FILES.fullmatch(file.name) for file in files):
             for file in files:
                 file.replace(file.with_name(file.name + _UNFINISHED))
             files = []
-        if is_new := not files:
+        self.is_new = not files
+        if self.is_new:
             first = {"format": FORMAT, "study": study, "entropy": entropy, "changing": []}
             self._claim(first | {"fingerprint": self._fingerprint.digests})
         self._saved = self._read(_STUDY)
@@ -61,7 +60,7 @@ class Checkpoint:
                 "or a function, and whose tests of one sample and of paired answers have since "
                 "been corrected. Its finished batches are kept. If in doubt, name a new folder."
             )
-        elif unknown and not is_new:
+        elif unknown and not self.is_new:
             warn_unreliable(
                 f"The checkpoint {str(path)!r} cannot tell whether these have changed: {unknown}. "
                 "Its finished batches are kept. If they have, name a new folder."
@@ -74,53 +73,34 @@ class Checkpoint:
         if saved.get("format") not in range(1, FORMAT + 1):
             return f"has the format {saved.get('format')}, and this release reads up to {FORMAT}"
         if saved["format"] == 1:
-            differing = _differing(study, _from_format_1(saved["study"]))
+            others = differing(study, _from_format_1(saved["study"]))
         else:
-            differing = _differing(study, saved["study"]) or [
-                path
-                for path in _differing(self._fingerprint.digests, saved["fingerprint"])
-                if not _is_within(path, saved["changing"])
-            ]
-        return f"holds another study, which differs in {', '.join(differing[:5])}" * bool(differing)
+            others = differing(study, saved["study"]) or changed_paths(
+                self._fingerprint.digests, saved["fingerprint"], saved["changing"]
+            )
+        return f"holds another study, which differs in {', '.join(others[:5])}" if others else None
 
     def note_what_changes(self) -> None:
         """Leave out of later comparisons what the study itself changes, such as a log of calls."""
-        changed = _differing(self._fingerprint.digests, self._identity().fingerprint.digests)
+        changed = differing(self._fingerprint.digests, self._identity().fingerprint.digests)
         if self._saved["format"] > 1 and not set(changed) <= set(self._saved["changing"]):
             self._saved["changing"] = sorted({*changed, *self._saved["changing"]})
             self._write(_STUDY, self._saved)
 
-    def load(self, size: int, replications: slice) -> Tally | None:
-        """Return a finished batch; None if it is absent or damaged, and so must be run."""
-        saved = self._read(self._name(size, replications))
-        # Before format 3, a batch did not say which study it was from.
+    def names(self, prefix: str) -> list[str]:
+        """Return the names of the whole files that start so."""
+        return sorted(file.name for file in self._folder.glob(f"{prefix}*.json"))
+
+    def load(self, name: str) -> dict[str, Any]:
+        """Return what was saved; nothing if the file is absent, damaged, or another study's."""
+        saved = self._read(name)
+        # Before format 3, a file did not say which study it was from.
         unmarked = self._digest if self._saved["format"] < 3 else None
-        if saved.pop("study", unmarked) != self._digest:
-            return None
-        if saved.keys() != {"sums", "calls", "warned", "ran", "returned"}:
-            return None
-        ran = {(asked, done) for asked, done in saved["ran"]}
-        return Tally(
-            np.array(saved["sums"]),
-            saved["calls"],
-            Counter(saved["warned"]),
-            ran,
-            set(saved["returned"]),
-        )
+        return saved if saved.pop("study", unmarked) == self._digest else {}
 
-    def save(self, size: int, replications: slice, tally: Tally) -> None:
-        """Save a finished batch."""
-        plain = {
-            "study": self._digest,
-            "sums": tally.sums.tolist(),
-            "ran": sorted(tally.ran),
-            "returned": sorted(tally.returned),
-        }
-        self._write(self._name(size, replications), vars(tally) | plain)
-
-    @staticmethod
-    def _name(size: int, replications: slice) -> str:
-        return f"n{size}-{replications.start}-{replications.stop}.json"
+    def save(self, name: str, content: Mapping[str, Any]) -> None:
+        """Save finished work."""
+        self._write(name, {"study": self._digest, **content})
 
     def _read(self, name: str) -> dict[str, Any]:
         try:
@@ -149,7 +129,7 @@ class Checkpoint:
         with tempfile.NamedTemporaryFile(
             "w", encoding="utf-8", suffix=_UNFINISHED, dir=self._folder, delete=False
         ) as file:
-            json.dump(content, file)
+            file.write(json.dumps(content))
             file.flush()
             os.fsync(file.fileno())
         return Path(file.name)
@@ -160,14 +140,6 @@ def _holds_data(file: Path) -> bool:
     is_litter = file.name.startswith("._") or file.name in (".DS_Store", "Thumbs.db", "desktop.ini")
     is_empty = file.name == _STUDY and not file.stat().st_size
     return not (is_litter or is_empty or file.suffix == _UNFINISHED)
-
-
-def _differing(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
-    return [key for key in {**first, **second} if first.get(key) != second.get(key)]
-
-
-def _is_within(path: str, others: list[str]) -> bool:
-    return any(path == other or path.startswith(f"{other}[") for other in others)
 
 
 def _from_format_1(study: dict[str, Any]) -> dict[str, Any]:

@@ -1,148 +1,101 @@
-"""What all studies share: batches, their seeds, workers, the progress bar and the checkpoint."""
+"""Runs the batches of any study: on joblib's workers, in order, and under one progress bar."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+import copyreg
+import importlib.util
+import sys
+from collections.abc import Callable, Iterator, Sequence, Sized
+from contextlib import ExitStack, contextmanager
 from numbers import Integral
-from typing import Any, Protocol, TypeVar
-
-import numpy as np
+from typing import Any, TypeVar
 
 from pyfuzzysim._utils.arguments import as_flag, as_generator, as_int_if_whole, shown
-from pyfuzzysim._utils.batching import batches, length
+from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.progress import start_method_kept, without_bars
-from pyfuzzysim.studies.checkpoint import Checkpoint
-from pyfuzzysim.studies.fingerprint import Identity
-from pyfuzzysim.studies.tally import Tally
 
-_BATCH_WORK = 2**23
-_MAX_BATCH, _BATCHES_AT_ONCE = 50, 64
-_Item = TypeVar("_Item")
+_BATCHES_AT_ONCE = 64
+_Batch = TypeVar("_Batch", bound=Sized)
+_Result = TypeVar("_Result")
 
 
-@dataclass(frozen=True)
-class Batch:
-    """Some replications at one size: the unit of work, of progress, of saving and of seeding."""
-
-    size: int
-    replications: slice
-    entropy: list[int]
-
-    def __len__(self) -> int:
-        return length(self.replications)
-
-    def generator(self, purpose: int = 0) -> np.random.Generator:
-        """Return a stream that depends on the job alone, so that workers cannot change a result."""
-        key = self.size, self.replications.start, purpose
-        return np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=key))
-
-
-class Job(Protocol):
-    """All that a worker needs to run any batch of a study."""
-
-    def work(self, size: int) -> int:
-        """Return about how many values one replication works on."""
-
-    def run(self, batch: Batch) -> Tally:
-        """Run a batch."""
-
-
-def is_several(given: object) -> bool:
-    """Tell whether an argument lists values. Text is one value."""
-    return np.iterable(given) and not isinstance(given, str)
-
-
-def each_of(given: Any, name: str, check: Callable[[Any, str], _Item]) -> list[_Item]:
-    """Return one value or several as a checked list."""
-    values = [check(value, name) for value in (given if is_several(given) else [given])]
-    if not values or len(set(values)) < len(values):
-        raise ValueError(f"{name} must be one value, or several that differ; got {shown(values)}.")
-    return values
+def entropy_of(rng: object) -> list[int]:
+    """Return the numbers that seed all of a study's streams."""
+    return as_generator(rng).bit_generator.random_raw(4).tolist()
 
 
 @without_bars  # also in a worker
-def _run(job: Job, batch: Batch) -> Tally:
-    return job.run(batch)
+def _run(work: Callable[[_Batch], _Result], batch: _Batch) -> _Result:
+    return work(batch)
 
 
 class Engine:
-    """Runs a job's replications, and remembers how many each size has had."""
+    """A study's workers and its bar. The length of a batch is its count of replications."""
 
-    def __init__(
-        self,
-        job: Job,
-        identity: Callable[[], Identity],
-        n_jobs: object,
-        progress: object,
-        checkpoint: str | os.PathLike[str] | None,
-        rng: object,
-    ) -> None:
+    def __init__(self, n_jobs: object, progress: object) -> None:
         n_jobs = as_int_if_whole(n_jobs)
         if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
             raise ValueError(f"n_jobs must be a whole number other than 0; got {shown(n_jobs)}.")
-        self._job, self._n_jobs, self._progress = job, int(n_jobs), as_flag(progress, "progress")
-        self._entropy = as_generator(rng).bit_generator.random_raw(4).tolist()
-        self._checkpoint = None
-        if checkpoint is not None:
-            self._checkpoint = Checkpoint(checkpoint, identity, self._entropy, rng is not None)
-            self._entropy = self._checkpoint.entropy
-        self.tallies: dict[int, Tally] = {}
-        self.replications: dict[int, int] = {}
+        self._n_jobs = int(n_jobs)
+        self._shows_progress = as_flag(progress, "progress")
+        self._parallel: Any = None
+        self._bar: Any = None
 
     @contextmanager
-    def running(self, total: int | None) -> Iterator[Callable[[Iterable[int], int], None]]:
-        """Yield a function that adds replications at each of some sizes."""
+    def running(self, total: int | None) -> Iterator[None]:
+        """Start the workers, and a bar for this many replications."""
         import joblib
-        from tqdm.auto import tqdm
 
         backend, _ = joblib.parallel.get_active_backend()
         returned = "generator" if backend.supports_return_generator else "list"
-        with (
-            start_method_kept(),
-            joblib.Parallel(self._n_jobs, return_as=returned) as parallel,
-            tqdm(total=total, unit="replication", disable=not self._progress) as bar,
-        ):
+        with ExitStack() as stack:
+            stack.enter_context(start_method_kept())
+            stack.enter_context(_normals_kept_whole())
+            self._parallel = stack.enter_context(joblib.Parallel(self._n_jobs, return_as=returned))
+            bar = _bar_class()(total=total, unit="replication", disable=not self._shows_progress)
+            self._bar = stack.enter_context(bar)
+            yield
 
-            def add(sizes: Iterable[int], replications: int) -> None:
-                tasks = [batch for size in sizes for batch in self._batches(size, replications)]
-                for batch, tally in self._finished(tasks, parallel):
-                    self.tallies[batch.size] = self.tallies.get(batch.size, Tally()) + tally
-                    self.replications[batch.size] = batch.replications.stop
-                    bar.update(len(batch))
+    def count_as_done(self, replications: int) -> None:
+        """Move the bar past work that a checkpoint holds."""
+        self._bar.update(replications)
 
-            try:
-                yield add
-            finally:
-                if self._checkpoint is not None:
-                    self._checkpoint.note_what_changes()
-
-    def total(self, sizes: Iterable[int]) -> Tally:
-        """Return the sum of all that was run at these sizes."""
-        return sum((self.tallies[size] for size in sizes), Tally())
-
-    def _finished(self, tasks: list[Batch], parallel: Any) -> Iterator[tuple[Batch, Tally]]:
-        """Yield each batch in order with its tally: the saved one, or else a worker's."""
+    def results(
+        self, work: Callable[[_Batch], _Result], waiting: Sequence[_Batch]
+    ) -> Iterator[tuple[_Batch, _Result]]:
+        """Yield each batch in order, with what `work` made of it."""
         from joblib import delayed
 
-        folder = self._checkpoint
-        saved = [folder.load(each.size, each.replications) if folder else None for each in tasks]
-        waiting = [batch for batch, tally in zip(tasks, saved, strict=True) if tally is None]
-        # A backend that gives only whole lists gets a few batches at a time, so that they are
-        # saved.
-        at_once = len(waiting) if parallel.return_generator else _BATCHES_AT_ONCE
-        rounds = (waiting[part] for part in batches(len(waiting), 1, at_once))
-        results = (t for own in rounds for t in parallel(delayed(_run)(self._job, b) for b in own))
-        for batch, found in zip(tasks, saved, strict=True):
-            tally = found or next(results)
-            if folder and not found:
-                if batch is waiting[0]:
-                    folder.note_what_changes()
-                folder.save(batch.size, batch.replications, tally)
-            yield batch, tally
-        next(results, None)  # joblib takes no new work until its generator has ended
+        # A backend that gives only whole lists gets a few batches at a time, to save them.
+        at_once = len(waiting) if self._parallel.return_generator else _BATCHES_AT_ONCE
+        for part in batches(len(waiting), 1, at_once):
+            found = self._parallel(delayed(_run)(work, batch) for batch in waiting[part])
+            for batch, result in zip(waiting[part], found, strict=True):
+                yield batch, result
+                self._bar.update(len(batch))
 
-    def _batches(self, size: int, replications: int) -> Iterator[Batch]:
-        done, work = self.replications.get(size, 0), self._job.work(size)
-        for part in batches(replications, max(work, _BATCH_WORK // _MAX_BATCH), _BATCH_WORK):
-            yield Batch(size, slice(done + part.start, done + part.stop), self._entropy)
+
+def _bar_class() -> Any:
+    # In a notebook, the automatic choice warns where it finds no widgets.
+    has_widgets = importlib.util.find_spec("ipywidgets") is not None
+    return importlib.import_module("tqdm.auto" if has_widgets else "tqdm").tqdm
+
+
+@contextmanager
+def _normals_kept_whole() -> Iterator[None]:
+    """Let SciPy's `Normal` reach a worker as it is. Its own pickle gives the standard normal."""
+    normal = getattr(sys.modules.get("scipy.stats"), "Normal", None)
+    if normal is None or normal in copyreg.dispatch_table:
+        yield
+        return
+    copyreg.pickle(normal, _reduce_normal)
+    try:
+        yield
+    finally:
+        copyreg.dispatch_table.pop(normal, None)
+
+
+def _reduce_normal(normal: Any) -> tuple[Any, ...]:
+    return _new_normal, (type(normal), normal.mu, normal.sigma)
+
+
+def _new_normal(kind: Any, mu: Any, sigma: Any) -> Any:
+    return kind(mu=mu, sigma=sigma)

@@ -17,8 +17,8 @@ from pyfuzzysim._utils.arguments import (
     as_count,
     as_positive,
     as_repeats,
+    each_of,
     is_number,
-    parameters_of,
     shown,
 )
 from pyfuzzysim._utils.progress import without_bars
@@ -33,9 +33,10 @@ from pyfuzzysim.simulation.fitting.originals import OriginalsFit
 from pyfuzzysim.simulation.populations import Population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
-from pyfuzzysim.studies.engine import Batch, Engine, each_of
+from pyfuzzysim.studies.calling import UserFunction
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
 from pyfuzzysim.studies.tally import Tally
+from pyfuzzysim.studies.totals import Batch, Totals
 from pyfuzzysim.studies.trials import split
 
 
@@ -60,10 +61,10 @@ class _Estimates:
         tally = Tally(np.zeros((count, 2 + 2 * len(self.levels))), len(batch) * count)
         with gathered_warnings() as said:
             for sums, (name, estimator) in zip(tally.sums, self.estimators.items(), strict=True):
-                takes_rng = "rng" in parameters_of(estimator, "estimators")
-                options = {"rng": batch.generator(1)} if takes_rng else {}
+                call = UserFunction.inspect(estimator, ["rng"], "estimators")
+                stream = cache(partial(batch.generator, 1))
                 for sample in split(cuts, len(batch)):
-                    sums += self._errors(name, estimator(to_frame(sample), **options))
+                    sums += self._errors(name, call([to_frame(sample)], {}, stream))
                     tally.take_warnings(said())
         return tally
 
@@ -100,6 +101,16 @@ class _Estimates:
             raise ValueError(
                 f"target must be a plain number for the estimator {name!r}, which returns one; "
                 f"got {shown(result)} for a fuzzy target. A dict gives each estimator its own."
+            )
+        if (
+            name in self.plain
+            and isinstance(result, tuple | list | np.ndarray)
+            and np.size(result) > 1
+        ):
+            raise ValueError(
+                f"The estimator {name!r} must return one number, as its target is one; got "
+                f"{shown(result)}. To study an estimate with its standard error or its interval, "
+                "use fs.study. If those are the ends of a fuzzy number, return an fs.FuzzyNumber."
             )
         estimate, target = on_common_levels(
             _as_polygon(result, f"The estimate of {name!r}"), self.targets[name]
@@ -155,7 +166,7 @@ def estimator_study(
 
     See Also
     --------
-    mixture, plot_study
+    mixture, study, plot_study
 
     Examples
     --------
@@ -176,11 +187,11 @@ def estimator_study(
     job = _plan(source, dict(estimators), target, metric, min(sizes))
 
     identity = partial(job.identity, sizes, replications)
-    engine = Engine(job, identity, n_jobs, progress, checkpoint, rng)
-    with engine.running(len(sizes) * replications) as add:
+    totals = Totals(job, identity, n_jobs, progress, checkpoint, rng)
+    with totals.running(len(sizes) * replications) as add:
         add(sizes, replications)
-    engine.total(sizes).warn_once()
-    return job.table({size: engine.tallies[size] for size in sizes}, replications)
+    totals.total(sizes).warn_once()
+    return job.table({size: totals.tallies[size] for size in sizes}, replications)
 
 
 def _plan(

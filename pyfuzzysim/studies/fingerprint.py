@@ -22,7 +22,7 @@ from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.simulation.base import Model
-from pyfuzzysim.simulation.distributions.kinds import Distribution
+from pyfuzzysim.simulation.distributions.kinds import PROBES, Distribution
 from pyfuzzysim.simulation.populations import Population
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
@@ -34,7 +34,8 @@ _LIBRARIES = tuple(
 _PLAIN = (str, bytes, int, range, slice, os.PathLike, enum.Enum, re.Pattern, np.generic)
 
 
-def _digest(text: str | bytes) -> str:
+def digest(text: str | bytes) -> str:
+    """Return a hash that is the same on every machine."""
     return hashlib.sha256(
         text.encode(errors="replace") if isinstance(text, str) else text
     ).hexdigest()
@@ -48,7 +49,7 @@ def digest_of_draws(population: Population, size: int) -> str:
 
 def digest_of_numbers(numbers: Polygons) -> str:
     """Tell numbers apart by their leading digits, which another machine's rounding leaves alone."""
-    return _digest(" ".join(np.char.mod("%.8g", np.append(numbers.alpha, numbers.outline))))
+    return digest(" ".join(np.char.mod("%.8g", np.append(numbers.alpha, numbers.outline))))
 
 
 def _is_library(module_name: str | None) -> bool:
@@ -75,7 +76,7 @@ class Fingerprint:
 
     def _add(self, values: Mapping[str, Any], prefix: str) -> None:
         for name, value in values.items():
-            self.digests[prefix + name] = _digest(self._text(value, prefix + name))
+            self.digests[prefix + name] = digest(self._text(value, prefix + name))
 
     def _text(self, value: Any, path: str) -> str:
         if isinstance(value, float | complex):
@@ -84,7 +85,7 @@ class Fingerprint:
             return repr(value)
         if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
             mantissa, exponent = np.frexp(value.astype(float))
-            return f"{value.shape}{_digest((mantissa.round(9) + exponent * 2.0).tobytes())}"
+            return f"{value.shape}{digest((mantissa.round(9) + exponent * 2.0).tobytes())}"
         if isinstance(value, set | frozenset):
             return repr(sorted(self._text(each, path) for each in value))
         if not isinstance(value, tuple | str):
@@ -106,6 +107,8 @@ class Fingerprint:
             return [str(value), getattr(value, "values", None)]
         if isinstance(value, Model):
             return value.population(DEFAULT_LEVELS, 0, 1).definition()
+        if hasattr(type(value), "__fingerprint__"):  # as an R function has
+            return [value.__fingerprint__()]
         if isinstance(value, types.CodeType):
             return [value.co_code, value.co_names, *value.co_consts]
         if isinstance(value, types.ModuleType):
@@ -134,6 +137,8 @@ class Fingerprint:
             return [value.bit_generator.state]
         elif hasattr(value, "dist") and hasattr(value, "kwds"):  # one of SciPy's, frozen
             return [value.dist.name, value.args, value.kwds]
+        elif kind.__module__.startswith("scipy.stats") and hasattr(value, "icdf"):  # the newer kind
+            return [kind.__name__, np.asarray(value.icdf(PROBES))]
         elif callable(value) and hasattr(value, "__name__") and not _has_state(value):
             return [getattr(value, "__module__", None), value.__name__]
         else:
@@ -162,6 +167,20 @@ def _has_state(function: Any) -> bool:
     owner = getattr(function, "__self__", None)
     is_bound = owner is not None and not isinstance(owner, types.ModuleType)
     return is_bound or "<locals>" in getattr(function, "__qualname__", "")
+
+
+def differing(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
+    """Return the keys whose values differ, or that only one has."""
+    return [key for key in {**first, **second} if first.get(key) != second.get(key)]
+
+
+def changed_paths(
+    now: Mapping[str, str], saved: Mapping[str, str], ignored: list[str]
+) -> list[str]:
+    """Return the paths whose digests have changed, but for those at or within the ignored ones."""
+    within = tuple(f"{path}[" for path in ignored)
+    changed = differing(now, saved)
+    return [path for path in changed if path not in ignored and not path.startswith(within)]
 
 
 class Identity(NamedTuple):

@@ -11,6 +11,7 @@ from pyfuzzysim._utils.arguments import (
     as_positive,
     as_repeats,
     as_share,
+    each_of,
     shown,
 )
 from pyfuzzysim._utils.limits import MAX_GROUPS, MAX_PAIRWISE_GROUPS, check_groups
@@ -22,10 +23,9 @@ from pyfuzzysim.resampling.schemes import METHODS, SCHEMES, TEST_METHODS
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.kernel import as_bounds
 from pyfuzzysim.simulation.populations import Modelled, within
-from pyfuzzysim.studies.engine import each_of
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
 from pyfuzzysim.studies.own_test import OwnTest
-from pyfuzzysim.studies.trials import Trials
+from pyfuzzysim.studies.trials import Trials, same_size
 
 _USUAL_CORRELATION = 0.5
 # A sample shows the end of its scale where this share of answers tie at it.
@@ -94,7 +94,7 @@ def plan_trials(
     mean, shifts = second.mean() if needs_mean else None, each_of(shift, "shift", as_finite)
     trials = Trials(
         populations=[first, *[second] * (count - 1)],
-        other_sizes=other_sizes or int,
+        other_sizes=other_sizes or same_size,
         correlation=correlation,
         mean=mean
         if mean is None or isinstance(mean, Cuts)
@@ -107,6 +107,15 @@ def plan_trials(
         as_published=as_published,
         significance=as_share(significance, "significance"),
     )
+    if isinstance(test, OwnTest):
+        passed: dict[str, list[Any]] = {
+            "method": methods,
+            "theta": [trials.theta],
+            "n_resamples": [trials.n_resamples],
+            "as_published": [as_published],
+        }
+        for doubt in test.doubts(passed):
+            warn_unreliable(doubt)
     if (share := max(map(first.share_at_end, shifts))) >= _MANY_AT_AN_END:
         warn_unreliable(
             f"{share:.0%} of the answers in {name} reach the same end, and the shift takes them "

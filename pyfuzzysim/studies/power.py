@@ -11,11 +11,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import Seed
-from pyfuzzysim._utils.arguments import as_count, as_repeats, shown
+from pyfuzzysim._utils.arguments import as_count, as_repeats, each_of, is_several, shown
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
-from pyfuzzysim.studies.engine import Engine, each_of, is_several
 from pyfuzzysim.studies.planning import identity_of, plan_trials
+from pyfuzzysim.studies.totals import Totals
 from pyfuzzysim.studies.trials import power_table, warn_of
 
 
@@ -69,7 +69,7 @@ def power_study(
         ``mu0``, and otherwise a second sample. It also gets those of ``method``, ``theta``,
         ``n_resamples``, ``as_published``, ``rng`` (a generator) and ``seed`` (an integer) that it
         names. Its rows name the method in its result, else the one it was given, else
-        ``"custom"``.
+        ``"custom"``. For any other kind of method, use `study`.
     other : population, optional
         Where the other samples, or the mean under test, come from. By default, from `model`.
     n_other : int or list of int, optional
@@ -117,11 +117,12 @@ def power_study(
         ``n``, ``shift``, ``method``, ``rejection_rate``, the ends ``ci_low`` and ``ci_high`` of
         its exact 95% binomial interval, ``rejections`` and ``replications``.
         ``realised_shift`` is how far the mean expected value moves once it is clipped, and for
-        pairs ``realised_correlation`` is that of their expected values.
+        pairs ``realised_correlation`` is that of their expected values. ``test`` and
+        ``significance`` say what ran.
 
     See Also
     --------
-    sample_size, plot_study
+    sample_size, study, plot_study
 
     Examples
     --------
@@ -156,11 +157,11 @@ def power_study(
     as_count(min(every_size), "n, for this test,", trials.test.fewest)
     extent = {"n": sizes, "n_other": others, "replications": replications}
     identity = partial(identity_of, trials, min(sizes), **extent)
-    engine = Engine(trials, identity, n_jobs, progress, checkpoint, rng)
-    with engine.running(len(sizes) * replications) as add:
+    totals = Totals(trials, identity, n_jobs, progress, checkpoint, rng)
+    with totals.running(len(sizes) * replications) as add:
         add(sizes, replications)
-    table = power_table(trials, engine, sizes)
-    warn_of(engine, sizes)
+    table = power_table(trials, totals, sizes)
+    warn_of(totals, sizes)
     return table
 
 

@@ -25,10 +25,10 @@ from pyfuzzysim._utils.arguments import (
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
-from pyfuzzysim.studies.engine import Engine
 from pyfuzzysim.studies.own_test import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, search_curve
+from pyfuzzysim.studies.totals import Totals
 from pyfuzzysim.studies.trials import power_table, warn_of
 
 # Only what the tests say within this factor of the answer concerns the planned study.
@@ -83,10 +83,16 @@ class SampleSize:
         return f"<p><code>{html.escape(repr(self))}</code></p>{self.table.to_html()}"
 
     def __repr__(self) -> str:
-        parts = [f"not reached: power {self.power:.2f} at n={self.table['n'].max()} per group"]
-        if self.n is not None:
-            parts = [f"n={self.n} per group, power={self.power:.2f}"]
-            parts.append(f"n is between {self.n_low} and {self.n_high}")
+        if self.n is None:
+            parts = [f"not reached: power {self.power:.2f} at n={self.table['n'].max()} per group"]
+        else:
+            parts = [
+                f"n={self.n} per group, power={self.power:.2f}",
+                f"by the error of simulating alone, n is between {self.n_low} and {self.n_high}",
+            ]
+        if "test" in self.table:  # a result saved before 0.4.0 does not say
+            first = self.table.iloc[0]
+            parts.append(f"test {first['test']}, {first['method']}, at {first['significance']:g}")
         realised = {"shift": self.realised_shift, "correlation": self.realised_correlation}
         parts += [f"realised {name} {value:.3g}" for name, value in realised.items() if value]
         return f"SampleSize({'; '.join(parts)})"
@@ -183,28 +189,28 @@ def sample_size(
         raise ValueError(f"power must be above significance={significance}; got {power}.")
     search = {"power": power, "ratio": ratio, "max_n": max_n, "replications": replications}
     identity = partial(identity_of, trials, SMALLEST, **search)
-    engine = Engine(trials, identity, n_jobs, progress, checkpoint, rng)
+    totals = Totals(trials, identity, n_jobs, progress, checkpoint, rng)
     has_effect = shift != 0 or other is not None or isinstance(trials.test, OwnTest)
     largest = max_n if has_effect else SMALLEST
-    with engine.running(None) as add:
-        curve = search_curve(add, engine, power, trials.significance, largest, replications)
-    table = power_table(trials, engine, sorted(engine.tallies))
+    with totals.running(None) as add:
+        curve = search_curve(add, totals, power, trials.significance, largest, replications)
+    table = power_table(trials, totals, sorted(totals.tallies))
     if curve is None or curve.size_for(power) > max_n:
-        return _not_reached(power, has_effect, table, engine)
-    return _reached(power, curve, table, engine)
+        return _not_reached(power, has_effect, table, totals)
+    return _reached(power, curve, table, totals)
 
 
-def _reached(power: float, curve: PowerCurve, table: pd.DataFrame, engine: Engine) -> SampleSize:
+def _reached(power: float, curve: PowerCurve, table: pd.DataFrame, totals: Totals) -> SampleSize:
     n = max(math.ceil(curve.size_for(power)), SMALLEST)
-    warn_of(engine, [size for size in engine.tallies if n / _NEAR <= size <= _NEAR * n])
+    warn_of(totals, [size for size in totals.tallies if n / _NEAR <= size <= _NEAR * n])
     low, high = curve.interval_for(power)
     n_low, n_high = min(max(math.floor(low), SMALLEST), n), max(math.ceil(high), n)
     return SampleSize(n, curve.power_at(n), n_low, n_high, table)
 
 
-def _not_reached(power: float, has_effect: bool, table: pd.DataFrame, engine: Engine) -> SampleSize:
-    largest, reached = max(engine.tallies), float(table["rejection_rate"].iloc[-1])
-    warn_of(engine, [largest])
+def _not_reached(power: float, has_effect: bool, table: pd.DataFrame, totals: Totals) -> SampleSize:
+    largest, reached = max(totals.tallies), float(table["rejection_rate"].iloc[-1])
+    warn_of(totals, [largest])
     remedy = "Raise max_n, or plan for a larger effect."
     if not has_effect:
         remedy = "With no shift and no other, there is no effect to find."

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim.studies.engine import Engine
+from pyfuzzysim.studies.totals import Totals
 
 SMALLEST, _GROWTH, _TO_BRACKET = 6, 2, 50
 # Each round's share of the replications, and how far to each side of the guess it spends them.
@@ -43,7 +43,7 @@ class PowerCurve(NamedTuple):
 
 def search_curve(
     add: Callable[[Any, int], None],
-    engine: Engine,
+    totals: Totals,
     power: float,
     significance: float,
     max_n: int,
@@ -53,7 +53,7 @@ def search_curve(
     size = SMALLEST
     while True:
         add([size], _TO_BRACKET)
-        rate = engine.tallies[size].sums.item() / _TO_BRACKET
+        rate = totals.tallies[size].sums.item() / _TO_BRACKET
         if rate >= power or size == max_n:
             break
         size = min(size * _GROWTH, max_n)
@@ -62,7 +62,7 @@ def search_curve(
     guess = float(size)
     for share, factors in _ROUNDS:
         guess = np.clip(
-            _fitted(engine, guess, significance).size_for(power),
+            _fitted(totals, guess, significance).size_for(power),
             max(guess / 3, SMALLEST),
             min(3 * guess, max_n),
         )
@@ -70,18 +70,18 @@ def search_curve(
             {int(np.clip(math.ceil(guess * factor), SMALLEST, max_n)) for factor in factors}
         )
         add(sizes, math.ceil(share * replications / len(sizes)))
-    return _fitted(engine, guess, significance)
+    return _fitted(totals, guess, significance)
 
 
-def _fitted(engine: Engine, guess: float, significance: float) -> PowerCurve:
+def _fitted(totals: Totals, guess: float, significance: float) -> PowerCurve:
     """Fit the curve to the sizes near a guess. It starts, loosely, where a normal test's does."""
     from scipy import optimize
 
-    sizes = [size for size in engine.tallies if guess / _NEARBY <= size <= guess * _NEARBY]
+    sizes = [size for size in totals.tallies if guess / _NEARBY <= size <= guess * _NEARBY]
     roots = np.sqrt(np.array(sizes) / guess)
-    counts = np.array([engine.replications[size] for size in sizes])
+    counts = np.array([totals.replications[size] for size in sizes])
     # Half a replication each way keeps a power of 0 or 1 from making the curve a step.
-    hits = np.array([engine.tallies[size].sums.item() for size in sizes]) + 0.5 / len(sizes)
+    hits = np.array([totals.tallies[size].sums.item() for size in sizes]) + 0.5 / len(sizes)
     misses, start = counts + 1 / len(sizes) - hits, scipy.special.ndtri(significance / 2)
 
     def deviance(parameters: FloatArray) -> float:

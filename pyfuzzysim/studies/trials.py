@@ -23,15 +23,20 @@ from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import METHODS, SCHEMES
 from pyfuzzysim.simulation.populations import Drawn, Population
 from pyfuzzysim.simulation.streams import CorrelatedStreams, Streams
-from pyfuzzysim.studies.engine import Batch, Engine
 from pyfuzzysim.studies.own_test import OwnTest, warning_about_answers
 from pyfuzzysim.studies.tally import Tally, warning_about_floor
+from pyfuzzysim.studies.totals import Batch, Totals
 
 # The values that one call of a test works on, over all its replications.
 _MOST_VALUES = 2**24
 # The share of the variance that a study may leave out.
 _NEGLIGIBLE = 1e-7
 _NUMBERS_FOR_A_FIGURE = 50_000
+
+
+def same_size(size: int) -> int:
+    """Return the size of each other sample, where the user has set none."""
+    return size
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,8 +175,9 @@ class Trials:
                 replications = zip(*(split(each, len(batch)) for each in numbers), strict=True)
                 for place, samples in enumerate(replications):
                     mu0 = [self.mean.take(slice(0, 1))] if self.mean else []
-                    frames, seed = list(map(to_frame, [*samples, *mu0])), rng.integers(2**31 - 1)
-                    answer = self.test.run(frames, seed=int(seed), rng=rng, **options)
+                    frames = list(map(to_frame, [*samples, *mu0]))
+                    seed = int(rng.integers(2**31 - 1))
+                    answer = self.test.run(frames, options | {"seed": seed}, rng)
                     column[place] = answer.pvalue
                     tally.take_warnings(said())
                     tally.ran.add((method, answer.method))
@@ -204,17 +210,17 @@ def check_some_variance(whole: Tally) -> None:
         )
 
 
-def power_table(trials: Trials, engine: Engine, sizes: list[int]) -> pd.DataFrame:
+def power_table(trials: Trials, totals: Totals, sizes: list[int]) -> pd.DataFrame:
     """Return a row for each size, shift and method."""
-    whole = engine.total(sizes)
+    whole = totals.total(sizes)
     check_some_variance(whole)
     ran = [
         ", ".join(sorted(r for asked, r in whole.ran if asked == each)) for each in trials.methods
     ]
     rows = pd.MultiIndex.from_product([sizes, trials.shifts, ran], names=["n", "shift", "method"])
     table = rows.to_frame(index=False)
-    rejections = np.ravel([engine.tallies[size].sums for size in sizes]).astype(np.int64)
-    replications = table["n"].map(engine.replications).to_numpy()
+    rejections = np.ravel([totals.tallies[size].sums for size in sizes]).astype(np.int64)
+    replications = table["n"].map(totals.replications).to_numpy()
     low, high = np.transpose(
         [
             scipy.stats.binomtest(*each).proportion_ci()
@@ -228,18 +234,20 @@ def power_table(trials: Trials, engine: Engine, sizes: list[int]) -> pd.DataFram
         rejections=rejections,
         replications=replications,
     )
-    if trials.other_sizes is not int:
+    if trials.other_sizes is not same_size:
         table["n_other"] = table["n"].map(trials.other_sizes)
     if trials.correlation is not None:
         table["correlation"] = trials.correlation
     for name, values in trials.realised().items():
         table[name] = table["shift"].map(dict(zip(trials.shifts, values, strict=True)))
+    table["test"] = trials.test.title if isinstance(trials.test, OwnTest) else trials.test.name
+    table["significance"] = trials.significance
     return table
 
 
-def warn_of(engine: Engine, sizes: Iterable[int]) -> None:
+def warn_of(totals: Totals, sizes: Iterable[int]) -> None:
     """Sum up what the tests said at these sizes."""
-    whole = engine.total(sizes)
+    whole = totals.total(sizes)
     if fault := warning_about_answers(whole.returned):
         whole.warned[fault] += whole.calls
     whole.warn_once()

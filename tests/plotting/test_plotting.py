@@ -127,3 +127,21 @@ def test_a_group_keeps_the_colour_that_was_chosen_for_it():
     assert fs.plot(example_1(), label="a", ax=ax).collections[1].get_colors().tolist() == [
         [1, 0, 0, 1]
     ]
+
+
+@pytest.mark.parametrize(
+    ("labels", "legend"),
+    [
+        ([{"model": "a"}, {"model": "b"}], ["a", "b"]),
+        ([{"sd": 1}, {"sd": 2}], ["1", "2"]),
+        ([{"gain": [0.1, 0.2]}, {"gain": [0.3, 0.4]}], ["1", "2"]),
+        ([{"test": "paired"}, {}], ["paired", "one_sample"]),
+    ],
+)
+def test_joined_studies_get_separate_lines(labels, legend):
+    table = fs.power_study(MODEL, n=[5, 9], method="wald", replications=9, progress=False, rng=1)
+    ax = fs.plot_study(pd.concat([table.assign(**each) for each in labels]))
+    assert legend_texts(ax) == legend
+    assert [line.get_xdata().tolist() for line in ax.lines[:2]] == [[5, 9]] * 2
+    assert ax.lines[0].get_linestyle() != ax.lines[1].get_linestyle()
+    assert list(ax.lines[2].get_ydata()) == [0.05, 0.05]

@@ -121,3 +121,66 @@ def test_another_threads_warning_is_not_the_studys():
     with pytest.warns(UserWarning, match="^from elsewhere$") as said:
         study(test=test, replications=2)
     assert [each.category for each in said] == [UserWarning] * 2
+
+
+@pytest.mark.parametrize("name", ["mu", "mean2", "target", "m0"])
+def test_a_second_argument_that_may_be_the_mean_warns(name):
+    test = eval(f"lambda x, {name}: 0.5")
+    assert f"argument {name!r} gets a second sample" in the_one_warning(test=test, replications=1)
+
+
+@pytest.mark.parametrize(
+    ("test", "title"),
+    [
+        ("paired", "paired"),
+        (lambda x: 0.5, "<lambda> of one sample"),
+        (lambda x, mu0: 0.5, "<lambda> of one sample and mu0"),
+        (lambda treated, control: 0.5, "<lambda> of two samples"),
+        (lambda x1, x2: 0.5, "<lambda> of two samples"),
+        (partial(plain, n_resamples=19), "plain of two samples"),
+    ],
+)
+def test_a_row_names_its_test_and_its_level(test, title):
+    table = study(test=test, replications=1, significance=0.1)
+    assert table[["test", "significance"]].iloc[0].tolist() == [title, 0.1]
+
+
+@pytest.mark.parametrize(("name", "own"), [("theta", 1.0), ("method", "rank"), ("n_resamples", 50)])
+def test_a_replaced_default_warns_with_advice_that_works(name, own):
+    seen = []
+    exec(f"def mine(x, {name}={own!r}): return seen.append({name}) or 0.5", names := {"seen": seen})
+    message = the_one_warning(test=names["mine"], replications=1)
+    assert f"functools.partial(mine, {name}={own!r})" in message
+    study(test=partial(names["mine"], **{name: own}), replications=1)
+    assert seen[0] != seen[1] == own
+
+
+def test_a_default_gives_way_to_what_the_user_asks_for_with_no_warning():
+    table = study(test=lambda x, theta=1.0, method=None: theta / 100, theta=2, replications=1)
+    assert table["rejections"].item() == 1
+
+
+def test_an_estimate_with_its_error_is_no_fuzzy_number():
+    with pytest.raises(ValueError, match=r"'pair' must return one number.*fs\.study"):
+        fs.estimator_study(MODEL, {"pair": lambda x: (0, 1)}, n=3, target=0, progress=False)
+
+
+def test_functions_with_no_rng_draw_from_the_replications_stream():
+    def population(n, rng):
+        return MODEL.sample(n, 2)
+
+    estimators = {"resampled": lambda x: fs.mean(fs.resample(x))}
+    options = {"n": 5, "replications": 9, "progress": False, "rng": 1}
+    for run in (
+        partial(
+            fs.power_study, population, test=lambda x: fs.var(fs.resample(x)) % 1, significance=0.5
+        ),
+        partial(fs.estimator_study, population, estimators, target=(0, 1)),
+    ):
+        assert run(**options | {"n": [4, 5, 6]}).equals(run(**options | {"n": [4, 5, 6]}))
+
+
+def test_a_sample_size_names_its_test_and_what_its_range_is():
+    plan = fs.sample_size(MODEL, shift=2, method="wald", replications=40, progress=False, rng=1)
+    assert "error of simulating alone" in repr(plan)
+    assert "test two_sample, wald, at 0.05" in repr(plan)

@@ -1,0 +1,1 @@
+"""A researcher's own study: any data, any methods, a grid of conditions, every replicate kept."""

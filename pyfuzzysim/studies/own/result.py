@@ -1,0 +1,221 @@
+"""What `study` returns."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from pandas.api.types import is_numeric_dtype
+
+from pyfuzzysim._utils.arguments import as_count, as_positive, as_share, shown
+from pyfuzzysim.column.conversion import to_fuzzy
+from pyfuzzysim.frames.columns import check_unique_columns
+from pyfuzzysim.studies.own.columns import KEYS, NOTES
+from pyfuzzysim.studies.own.grid import Condition, find_condition
+from pyfuzzysim.studies.own.replicating import Job
+from pyfuzzysim.studies.own.summary import summary_table
+
+# What `to_csv` and `reset_index` make of an index.
+_INDEX_COLUMNS = ["Unnamed: 0"]
+
+
+class Study:
+    """The replicates of a simulation study, with their summary and their pictures.
+
+    `study` returns one. To look at a finished study again, save its `replicates`, and pass them
+    here. A pickle also holds only those, so neither can replay `data`.
+
+    Parameters
+    ----------
+    replicates : DataFrame
+        A row for each condition, replication and method. The columns before ``replication`` are
+        the factors. Then come ``method``, what the methods returned, ``error`` and ``warning``.
+
+    Attributes
+    ----------
+    replicates : DataFrame
+        That table.
+    factors : list of str
+        The names of its factors.
+
+    Examples
+    --------
+    >>> saved = pd.DataFrame({"replication": range(4), "method": "t", "pvalue": [0, 0.2, 0.5, 1]})
+    >>> fs.Study(saved).summary()
+      method  replications  failures  rejection_rate  rejection_rate_mcse
+    0      t             4         0            0.25             0.216506
+    """
+
+    def __init__(self, replicates: pd.DataFrame) -> None:
+        self.replicates = _checked(replicates)
+        self._job: Job | None = None
+        self._conditions: Sequence[Condition] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The user's functions may not pickle, and would tie the file to the code that made it.
+        return Study, (self.replicates,)
+
+    @property
+    def factors(self) -> list[str]:
+        """The names of the factors."""
+        names = self.replicates.columns.tolist()
+        return [name for name in names[: names.index("replication")] if name != "method"]
+
+    def summary(
+        self, significance: float = 0.05, baseline: str | None = None, *, theta: float = 1 / 3
+    ) -> pd.DataFrame:
+        """Return the performance of each method in each condition.
+
+        Parameters
+        ----------
+        significance : float
+            A test rejects when its p-value is at most this.
+        baseline : str, optional
+            A method. Each figure is then a method's less the baseline's, on the replications in
+            which both succeeded. As both saw the same data, that is often far more precise.
+        theta : float
+            The weight of the spreads in the `distance` between fuzzy estimates.
+
+        Returns
+        -------
+        DataFrame
+            The factors, ``method``, the ``replications`` that succeeded, and the ``failures``.
+            Then those of ``rejection_rate``, ``mean``, ``bias``, ``mse``, ``empirical_se``,
+            ``model_se``, ``coverage`` and ``ci_length`` that the replicates allow, and the mean of
+            any other number that was returned. Each has its Monte Carlo standard error beside it,
+            in a column that ends in ``_mcse``.
+        """
+        methods = self.replicates["method"].unique().tolist()
+        if baseline is not None and baseline not in methods:
+            raise ValueError(f"baseline must be one of {shown(methods)}; got {shown(baseline)}.")
+        significance = as_share(significance, "significance")
+        theta = as_positive(theta, "theta")
+        return summary_table(self.replicates, self.factors, significance, baseline, theta)
+
+    def data(self, replication: int, /, **levels: Any) -> Any:
+        """Draw again what the methods were given in one replication.
+
+        Parameters
+        ----------
+        replication : int
+            Its number, counted from 0.
+        **levels
+            The level of each factor that has several, by its name or its value.
+
+        Returns
+        -------
+        object
+            What `generate` returned.
+        """
+        if self._job is None:
+            raise ValueError(
+                "A Study of saved replicates cannot draw data, as it lacks generate. Call "
+                "fs.study again with the same seed; with its checkpoint, nothing runs again."
+            )
+        replication = as_count(replication, "replication")
+        if replication > (last := self.replicates["replication"].max()):
+            raise ValueError(f"replication must be at most {last}; got {replication}.")
+        return self._job.data(find_condition(self._conditions, levels), replication)
+
+    def plot(
+        self,
+        measure: str | None = None,
+        *,
+        x: str | None = None,
+        col: str | None = None,
+        row: str | None = None,
+        significance: float = 0.05,
+        confidence: float = 0.95,
+        baseline: str | None = None,
+        theta: float = 1 / 3,
+        ax: Any = None,
+    ) -> Any:
+        """Draw a measure with its 95% Monte Carlo intervals. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        measure : str, optional
+            A measure of `summary`; by default its first. Or ``"zip"``, which draws every
+            replication's interval, with those that miss the truth on top.
+        x : str, optional
+            The factor along the axis, or ``"method"``. By default, that with the most levels.
+        col, row : str, optional
+            The factors that make columns and rows of panels. Each method gets a line, and so does
+            each level of any factor that is left.
+        significance, confidence : float
+            The nominal levels of the tests and of the intervals, which are drawn for reference.
+        baseline : str, optional
+            A method, from which the paired differences are drawn.
+        theta : float
+            The weight of the spreads in the `distance` between fuzzy estimates.
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel; by default, on a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            One Axes, or an array of rows by columns where there are several.
+        """
+        from pyfuzzysim.plotting.own_studies import plot_measure, plot_zip
+
+        confidence = as_share(confidence, "confidence")
+        if measure == "zip":
+            if x is not None or baseline is not None:
+                raise ValueError("x and baseline must be left out of a zip plot.")
+            return plot_zip(self.replicates, self.factors, col, row, confidence, ax)
+        summary = self.summary(significance, baseline, theta=theta)
+        nominal = {"rejection_rate": significance, "coverage": confidence}
+        return plot_measure(summary, self.factors, measure, (x, col, row), nominal, baseline, ax)
+
+    def _heading(self) -> str:
+        table = self.replicates
+        conditions = len(table[self.factors].drop_duplicates()) if self.factors else 1
+        return (
+            f"Study of {table['method'].nunique()} method(s) in {conditions:,} condition(s), with "
+            f"{table['replication'].nunique():,} replications and {table['error'].count():,} "
+            "failures"
+        )
+
+    def __repr__(self) -> str:
+        with pd.option_context("display.precision", 4):
+            return f"{self._heading()}\n{self.summary()}"
+
+    def _repr_html_(self) -> str:
+        table = self.summary().to_html(index=False, float_format="{:.4g}".format, max_rows=60)
+        return f"<p>{html.escape(self._heading())}</p>{table}"
+
+
+def finished_study(replicates: pd.DataFrame, job: Job, conditions: Sequence[Condition]) -> Study:
+    """Return the study that has just run, which needs no checks and can replay its data."""
+    found = Study.__new__(Study)
+    found.replicates = replicates
+    found._job = job
+    found._conditions = conditions
+    return found
+
+
+def _checked(replicates: object) -> pd.DataFrame:
+    """Return saved replicates in the types that a file of text has lost."""
+    if not isinstance(replicates, pd.DataFrame):
+        raise TypeError(f"replicates must be a DataFrame; got {shown(replicates)}.")
+    check_unique_columns(replicates, "replicates")
+    if not set(KEYS) <= set(replicates.columns) or not len(replicates):
+        raise ValueError(
+            "replicates must have rows, and the columns replication and method; got "
+            f"{len(replicates)} rows of {shown(list(replicates.columns))}."
+        )
+    table = replicates.drop(columns=_INDEX_COLUMNS, errors="ignore").reset_index(drop=True)
+    for name in NOTES:
+        notes = table[name] if name in table else pd.Series(None, table.index)
+        table[name] = notes.astype("string").where(lambda text: text.fillna("") != "")
+    for name in table.columns.intersection(["estimate", "truth"]):
+        if not is_numeric_dtype(table[name]):
+            table[name] = to_fuzzy(table[name])
+    names = table.columns.tolist()
+    keys = list(dict.fromkeys([*names[: names.index("replication")], *KEYS]))
+    if (repeats := table.duplicated(keys)).any():
+        raise ValueError(
+            f"replicates must have one row for each of {keys}; got {repeats.sum():,} repeats. If "
+            "several studies were joined, put a column that tells them apart before replication."
+        )
+    return table

@@ -1,0 +1,195 @@
+"""Check the arguments of a researcher's own study, and run it."""
+
+from __future__ import annotations  # so that help shows aliases, not their expansions
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from pyfuzzysim._utils.aliases import Seed
+from pyfuzzysim._utils.arguments import as_repeats, is_number, shown
+from pyfuzzysim._utils.limits import MAX_REPLICATES
+from pyfuzzysim._utils.progress import without_bars
+from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.studies.calling import UserFunction
+from pyfuzzysim.studies.engine import Engine, entropy_of
+from pyfuzzysim.studies.own.grid import Condition, conditions_of
+from pyfuzzysim.studies.own.replicates import replicates_table, warn_of_notes
+from pyfuzzysim.studies.own.replicating import ArgumentError, Job
+from pyfuzzysim.studies.own.result import Study, finished_study
+from pyfuzzysim.studies.own.returned import as_cell, failure_of
+from pyfuzzysim.studies.own.scheduling import Schedule
+from pyfuzzysim.studies.own.storing import Store
+
+
+@without_bars
+def study(
+    generate: Callable[..., Any],
+    methods: Mapping[str, Callable[..., Any]] | Callable[..., Any],
+    grid: Mapping[str, Any] | pd.DataFrame | None = None,
+    *,
+    replications: int = 1000,
+    truth: Any = None,
+    n_jobs: int = 1,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = True,
+    rng: Seed = None,
+) -> Study:
+    """Run your own simulation study, and keep every replicate.
+
+    In each condition and replication, `generate` draws data, and each method gets its own copy.
+    An error, a warning or a NaN of a method is noted in its row, and the study goes on.
+
+    Parameters
+    ----------
+    generate : callable
+        Gets ``rng`` and the factors that it names, and returns any data.
+    methods : dict of callables, or one callable
+        Each gets the data, unpacked if it is a tuple, and then ``rng`` and the factors that it
+        names. It returns an estimate, plain or fuzzy; or a result of this package or of SciPy; or
+        a dict or a Series. The keys ``estimate``, ``se``, ``ci_low``, ``ci_high``, ``pvalue`` and
+        ``truth`` are understood, and others are kept. For R, see `r_bridge.function`.
+    grid : dict or DataFrame, optional
+        Each factor's levels, which are crossed. A dict of levels names them. Or a table with a
+        row for each condition.
+    replications : int
+        How many data sets to draw in each condition.
+    truth : float, fuzzy number or callable, optional
+        What the estimates and the intervals aim at, or a function of the factors that gives it.
+        A method may return its own.
+    n_jobs : int
+        How many joblib workers to use; -1 for all cores. It never changes the result. Under
+        ``joblib.parallel_config(backend="dask")`` the work runs on the Dask cluster.
+    checkpoint : path, optional
+        A folder in which finished rows are saved. With more replications, conditions or methods,
+        only the new work runs. A method that has changed runs again.
+    progress : bool
+        Whether to show a progress bar.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness. A replication's random numbers depend on this and on its number
+        alone. Inside a study, ``rng=None`` draws from them too.
+
+    Returns
+    -------
+    Study
+        With the ``replicates``, their ``summary`` and ``plot``, and ``data`` to replay one.
+
+    See Also
+    --------
+    Study, power_study, estimator_study
+
+    Examples
+    --------
+    >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)")
+    >>> def generate(n, shift, rng):
+    ...     return fs.add(model.sample(n, rng=rng), shift), model.sample(n, rng=rng)
+    >>> def wald(x, y):
+    ...     return fs.two_sample_test(x, y, method="wald")
+    >>> grid = {"n": 20, "shift": [3, 4]}
+    >>> result = fs.study(generate, wald, grid, replications=10, progress=False, rng=1)
+    >>> result.summary()[["n", "shift", "method", "rejection_rate"]]
+        n  shift method  rejection_rate
+    0  20      3   wald             1.0
+    1  20      4   wald             1.0
+    """
+    engine = Engine(n_jobs, progress)
+    replications = as_repeats(replications, "replications")
+    conditions = conditions_of(grid)
+    factors = list(conditions[0].levels)
+    source = _with_factors_alone(generate, ["rng", *factors], "generate")
+    target = _with_factors_alone(truth, factors, "truth") if callable(truth) else None
+    own = _methods_of(methods, factors)
+    _check_all_taken(factors, [source, *own.values(), *filter(None, [target])])
+    _check_size(len(conditions), replications, len(own))
+    truths = _truths_of(truth, target, conditions)
+
+    entropy = entropy_of(rng)
+    store = None
+    if checkpoint is not None:
+        store = Store(checkpoint, source, own, conditions, entropy, rng is not None)
+        entropy = store.entropy
+    job = Job(source, own, entropy)
+    schedule = Schedule(job, conditions, replications, store)
+    schedule.run(engine)
+    table = replicates_table(conditions, schedule.rows, replications, truths)
+    warn_of_notes(table, conditions)
+    return finished_study(table, job, conditions)
+
+
+def _with_factors_alone(function: Any, offered: list[str], name: str) -> UserFunction:
+    """Return a function that gets no data, if all that it needs is on offer."""
+    found = UserFunction.inspect(function, offered, name)
+    if unfilled := [each for each in found.required if each not in found.taken]:
+        raise ArgumentError(
+            f"{name} must need no arguments but {offered}, by name; got one that needs "
+            f"{unfilled[0]!r}. Make that a factor of grid, or give it a default."
+        )
+    return found
+
+
+def _methods_of(methods: object, factors: list[str]) -> dict[str, UserFunction]:
+    offered = ["rng", *factors]
+    if callable(methods):
+        only = UserFunction.inspect(methods, offered, "methods")
+        return {only.title: only}
+    if not isinstance(methods, Mapping) or set(map(type, methods)) != {str}:
+        raise TypeError(f"methods must be a dict of functions by name; got {shown(methods)}.")
+    return {
+        name: UserFunction.inspect(each, offered, f"methods[{name!r}]")
+        for name, each in methods.items()
+    }
+
+
+def _check_all_taken(factors: list[str], functions: list[UserFunction]) -> None:
+    for factor in factors:
+        if not any(factor in each.taken for each in functions):
+            raise ValueError(
+                f"grid must have only factors that a function takes; got {factor!r}. Give "
+                "generate, a method or truth an argument of that name, or leave it out."
+            )
+
+
+def _check_size(conditions: int, replications: int, methods: int) -> None:
+    rows = conditions * replications * methods
+    if rows > MAX_REPLICATES:
+        raise ValueError(
+            f"{conditions:,} condition(s), {replications:,} replications and {methods} method(s) "
+            f"would make {rows:,} rows, over the limit of {MAX_REPLICATES:,}. Run a part of the "
+            "grid at a time, and keep each part's summary: with one seed, the rows are the same."
+        )
+
+
+def _truths_of(
+    truth: Any, target: UserFunction | None, conditions: Sequence[Condition]
+) -> list[Any]:
+    """Return each condition's truth, or None for each where there is none."""
+    if truth is None:
+        return [None] * len(conditions)
+    if target is None:
+        return [_as_truth(truth)] * len(conditions)
+    # A model's expectation can be slow to find, and many conditions have the same one.
+    known: dict[Any, Any] = {}
+    truths = []
+    for condition in conditions:
+        key = tuple(condition.levels[name].label for name in target.taken)
+        if key not in known:
+            try:
+                values = {name: condition.levels[name].value for name in target.taken}
+                known[key] = _as_truth(target.function(**values))
+            except Exception as error:
+                error.add_note(f"This is from truth, in the condition {condition}.")
+                raise
+        truths.append(known[key])
+    return truths
+
+
+def _as_truth(value: Any) -> Any:
+    found = as_cell(value, "truth")
+    if not (is_number(found) or isinstance(found, FuzzyNumber)) or failure_of({"truth": found}):
+        raise ValueError(
+            "truth must be a finite number, a fuzzy number, or a function of the factors that "
+            f"returns one; got {shown(value)}."
+        )
+    return found if isinstance(found, FuzzyNumber) else float(found)
