@@ -18,6 +18,8 @@ from r_bridge.convert.storage import load_dataset, read_rds, save_rds
 from r_bridge.errors import RError, RUnavailableError, RWarning
 from r_bridge.procedures.calling import call
 from r_bridge.procedures.epistemic import epistemic_test
+from r_bridge.procedures.functions import RFunction as RFunction  # pickles name it here
+from r_bridge.procedures.functions import function
 from r_bridge.procedures.mean_tests import k_sample_test, one_sample_test, two_sample_test
 from r_bridge.procedures.resampling import resample
 
@@ -28,6 +30,7 @@ __all__ = [
     "call",
     "epistemic_test",
     "from_r",
+    "function",
     "k_sample_test",
     "load_dataset",
     "one_sample_test",
@@ -46,7 +49,7 @@ __all__ = [
 
 # Pickles name no private module, and those of 0.1.0 find what they name.
 _public = {name: globals()[name] for name in __all__}
-for _each in _public.values():
+for _each in (*_public.values(), RFunction):
     _each.__module__ = __name__
 _old = ("epistemic", "incoming", "mean_tests", "outgoing", "resampling", "storage")
 answer_for((f"r_bridge.{name}" for name in _old), _public)

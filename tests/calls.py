@@ -51,6 +51,8 @@ VALID = {
     fs.unnest: {"table": fs.nest(X)},
     fs.transform: {"x": X, "f": np.exp},
     fs.power_study: {"model": MODEL, "n": 5},
+    fs.study: {"generate": lambda rng: rng.random(), "methods": {"same": lambda x: x}},
+    rb.function: {"name": "stats::median"},
     rb.from_r: {"obj": X},
     rb.call: {},
     rb.load_dataset: {"package": "SAFD", "name": "XX"},

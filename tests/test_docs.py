@@ -67,6 +67,7 @@ def test_the_examples_of_calling_r_run():
         ("limits", "variances"),
         ("column", "means"),
         ("studies", "pilot"),
+        ("own-study", "summary"),
         ("tables", "each"),
         ("linear-model", "long"),
     ],

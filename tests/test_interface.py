@@ -45,6 +45,10 @@ BAD = {
         for name in ("items", "nan_policy", "cluster", "id", "invalid", "family", "assume")
     },
     "formula": [None, "number", "number ~ +*"],
+    **{name: ["text", lambda unknown, other: 0] for name in ("generate", "truth")},
+    "methods": [3, {}, {"a": 3}, {1: abs}],
+    "grid": [3, {"n": []}, {"a b": [1]}, {"unused": [1]}],
+    "source": [3, "absent.R"],
     "design": [None],
     "original": [np.inf, None],
     "alphas": [1, 0.5, [0, 1.5], [0, np.nan, 1], [0, 0, 1], [], "many"],
@@ -82,6 +86,7 @@ NEEDS_A_FILE |= {(fs.read_table, name) for name in ("numbers", "sheet", "sep", "
 NEEDS_A_FILE |= {(fs.read_sample, "name")}
 NEEDS_A_FILE |= {(rb.read_rds, "columns"), (rb.load_dataset, "columns")}
 TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style"), (fs.paired_test, "more")}
+TAKES_ANYTHING |= {(rb.function, "fixed")}
 TAKES_ANYTHING |= {(fs.k_sample_test, "more"), (fs.pairwise_tests, "more")}
 # What it takes depends on the R function, so test_call.py has its bad input.
 TAKES_ANYTHING |= {(rb.call, name) for name in inspect.signature(rb.call).parameters}

@@ -6,6 +6,7 @@ from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.pairing import partners
+from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import (
     check_as_it_stands,
     check_size,
@@ -26,6 +27,7 @@ __all__ = [
     "check_as_it_stands",
     "check_size",
     "curves_of",
+    "fuzzy_columns",
     "is_sample",
     "is_tidy",
     "one_number",

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,26 +9,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import By
-from pyfuzzysim._utils.arguments import as_choice, as_flag, as_floats, is_number, shown
+from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.core import on_common_levels
 from pyfuzzysim.description.approximations import APPROXIMATIONS, Approximation
 from pyfuzzysim.files.r.arrays import identities
 from pyfuzzysim.files.r.objects import Reading
-from pyfuzzysim.frames import Cuts, is_sample, is_tidy, partners, to_cuts
-from r_bridge.convert.converted import is_r_object
-from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
+from pyfuzzysim.frames import Cuts, is_tidy
 from r_bridge.procedures.forms import (
-    Form,
-    form_of,
     gives_a_value_each,
     gives_ends,
     known_fault,
-    takes_one_number,
 )
 from r_bridge.procedures.options import as_seed
+from r_bridge.procedures.sending import Sender
 from r_bridge.runtime import session
 from r_bridge.runtime.environment import PACKAGES
 
@@ -96,11 +89,11 @@ def call(
         as_choice(approximation, "approximation", APPROXIMATIONS)
     reading, seed = Reading(function, alphas, None, False, "raise"), as_seed(seed)
     formals = session.call("formals_of", package, name, packages=[package]).tolist()
-    given = _matched(arguments, options, formals)
+    given = matched(arguments, options, formals)
     if package == "SAFD" and "pic" in formals and "pic" not in dict(given):
         given.append(("pic", 0))
     increases = as_flag(dict(given).get("increases", False), "increases")
-    sender = _Sender(package, name, approximation, by, increases)
+    sender = Sender(package, name, approximation, by, increases)
     sent, each, first = sender.all(given)
     names = tuple(key for key, _ in given)
     value = session.call(
@@ -108,7 +101,7 @@ def call(
     )
     warn_unreliable(known_fault(function, dict(given)))
     reading.increases = increases
-    result = _brought_back(value, reading, gives_ends(function))
+    result = brought_back(value, reading, gives_ends(function))
     return result if first is None else _on_rows(result, first, each is not None, function)
 
 
@@ -122,7 +115,7 @@ def _split(function: object) -> tuple[str, str]:
     return parts[1], parts[2]
 
 
-def _matched(
+def matched(
     arguments: Sequence[Any], options: Mapping[str, Any], formals: list[str]
 ) -> list[tuple[str, Any]]:
     """Name the arguments as R would; positional ones that go into its dots get no name."""
@@ -135,84 +128,6 @@ def _matched(
             keys[place] = longer[0]
     free = [name for name in before_dots if name not in keys] + [""] * len(arguments)
     return [*zip(free, arguments, strict=False), *zip(keys, options.values(), strict=True)]
-
-
-@dataclass(frozen=True)
-class _Sender:
-    """Turns Python's arguments into what ``call_exported`` in `R/calling.R` takes."""
-
-    package: str
-    function: str
-    approximation: str | None
-    by: By
-    increases: bool
-
-    def all(self, given: list[tuple[str, Any]]) -> tuple[list[Any], Any, Cuts | None]:
-        """Return the arguments, any sample for each of whose numbers R runs, and the first one."""
-        found = [self._samples(value, name or "an argument") for name, value in given]
-        every = [sample for samples in found for sample in samples]
-        if self.function == "BertoluzzaDistance" and len(every) == 2 and min(map(len, every)) > 1:
-            second = partners(every[0], every[1], "fuzzyNumber1", "fuzzyNumber2", "")
-            found = [[second if each is every[1] else each for each in own] for own in found]
-        # The packages compare numbers level by level. A matrix has no levels to share.
-        if every and self.package in ("FuzzyNumbers", "SAFD", "FuzzyStatTra"):
-            common = iter(on_common_levels(*every))
-            found = [[next(common) for _ in samples] for samples in found]
-        sent, singly = [], []
-        for (name, value), samples in zip(given, found, strict=True):
-            if not samples:
-                sent.append({"form": "plain", "value": _plain(value, name or "an argument")})
-                continue
-            form = form_of(self.package, self.function, name, bool(samples[0].is_curved().any()))
-            sent.append(self._in_form(samples, form, name))
-            singly += samples * (form == "each" and len(samples[0]) != 1)
-        _check_same_ids(singly)
-        first = next(iter(singly + every), None)
-        return sent, r_sample(singly[0]) if singly else None, first
-
-    def _samples(self, value: Any, name: str) -> list[Cuts]:
-        # With increases, a tuple holds the arms' lengths, as R reads it.
-        are_ends = isinstance(value, tuple) and all(map(is_number, value)) and not self.increases
-        is_crisp = is_number(value) and name != "e2"  # there R takes it as it is, as in x * 2
-        if takes_one_number(self.package, name) and (
-            are_ends or is_crisp or isinstance(value, str)
-        ):
-            value = FuzzyNumber(*value) if are_ends else FuzzyNumber(value)
-        several = isinstance(value, list | tuple) and len(value) and all(map(is_sample, value))
-        frames = list(value) if several else [value] * is_sample(value)
-        samples = [to_cuts(frame, name, self.by) for frame in frames]
-        if form_of(self.package, self.function, name, False) != "each" and self.by is None:
-            # Results follow the rows of R's matrix or list, so those are the user's.
-            samples = [
-                each.in_given_order() if each.meta.table_index is not None else each
-                for each in samples
-            ]
-        if self.approximation is None:
-            return samples
-        return [as_trapezoids(sample, self.approximation, name) for sample in samples]
-
-    def _in_form(self, samples: list[Cuts], form: Form, name: str) -> dict[str, Any]:
-        if form == "groups":
-            samples = [each.take(group) for each in samples for group in each.meta.groups()]
-        elif len(samples) > 1:
-            raise TypeError(f"{name} must be one sample; got a list of {len(samples)}.")
-        if form in ("matrix", "vector"):
-            samples = [as_trapezoids(samples[0], None, name)]
-        elif self.package == "SAFD" or form == "array":
-            warn_unreliable(uneven_levels(samples[0], self.package))
-        if form == "vector" and len(samples[0]) != 1:
-            raise ValueError(f"{name} must hold exactly one fuzzy number; got {len(samples[0])}.")
-        return {"form": form, "value": list(map(r_sample, samples)), "increases": self.increases}
-
-
-def _check_same_ids(samples: list[Cuts]) -> None:
-    for other in samples[1:]:
-        ids, other_ids = samples[0].meta.index(), other.meta.index()
-        if not ids.equals(other_ids):
-            raise ValueError(
-                "The samples cannot be paired: they must have the same ids, or one of them a "
-                f"single number; got {shown(ids.tolist())} and {shown(other_ids.tolist())}."
-            )
 
 
 def _on_rows(result: Any, sample: Cuts, ran_on_each: bool, function: str) -> Any:
@@ -232,29 +147,7 @@ def _on_rows(result: Any, sample: Cuts, ran_on_each: bool, function: str) -> Any
     return labelled.iloc[order].set_axis(index)
 
 
-def _plain(value: Any, name: str) -> Any:
-    """Return what is no sample in a form that reaches R as the same vector, matrix or list."""
-    if value is None or isinstance(value, str | bool | np.bool_) or is_r_object(value):
-        return value
-    if is_number(value):
-        return float(value)
-    if isinstance(value, Mapping):
-        return {key: _plain(each, name) for key, each in value.items()}
-    if isinstance(value, list | tuple) and any(
-        isinstance(each, Mapping) or is_r_object(each) for each in value
-    ):
-        return [_plain(each, name) for each in value]
-    if not isinstance(value, list | tuple | range | np.ndarray | pd.Series):
-        raise TypeError(
-            f"{name} must be a sample, an R object, a number, text, an array or a dict; got "
-            f"{shown(value)}. R cannot call a Python function: pass one of R's own."
-        )
-    if pd.api.types.infer_dtype(np.asarray(value, dtype=object)) in ("string", "boolean"):
-        return pd.Series(list(value))
-    return as_floats(value, name).T
-
-
-def _brought_back(value: Any, reading: Reading, has_ends: bool) -> Any:
+def brought_back(value: Any, reading: Reading, has_ends: bool) -> Any:
     """Return R's result as a frame, as plain values, or as it is."""
     found = session.call("result_parts", value, reading.levels, has_ends)
     (kind,), names = found["kind"], found.get("names")
@@ -268,7 +161,7 @@ def _brought_back(value: Any, reading: Reading, has_ends: bool) -> Any:
         return _labelled(found["values"], tuple(found["shape"]), found["names"])
     if kind == "list":
         elements = (session.call("[[", value, at + 1, stays_in_r=True) for at in range(len(value)))
-        values = [_brought_back(element, reading, has_ends) for element in elements]
+        values = [brought_back(element, reading, has_ends) for element in elements]
         return values if names is None else dict(zip(names, values, strict=True))
     return None if kind == "null" else value
 

@@ -24,6 +24,7 @@ _SCRIPTS = (
     "storage.R",
     "procedures.R",
     "calling.R",
+    "functions.R",
 )
 _EXCEPTIONS: dict[str, Callable[..., BaseException]] = {
     "r": RError,

@@ -271,6 +271,22 @@ case(
     ),
 )
 
+
+def own_study(table, to):
+    """Use the table as a grid, and as saved replicates."""
+    grid = table[["key", "site", "w"]].astype({"key": float})
+    run = fs.study(
+        lambda key, site, w: w * w * int(site), lambda x: x, grid, **STUDY | {"replications": 1}
+    )
+    saved = table[["group", "person", "visit", "q1"]].set_axis(
+        ["group", "replication", "method", "estimate"], axis=1
+    )
+    summary = fs.Study(saved.assign(truth=to(4))).summary(theta=2)
+    return [run.replicates, summary.sort_values(["group", "method"]).drop(columns="method")]
+
+
+case("study", (fs.study, fs.Study), own_study)
+
 R_CASES = {}
 for each in (
     rb.to_fuzzy_numbers,
@@ -285,6 +301,7 @@ for each in (
     )
 R_CASES |= {
     "call": Case((rb.call,), lambda t, _: rb.call("SAFD::Mmean", one(t))),
+    "function": Case((rb.function,), lambda t, _: rb.function("FuzzyStatTra::Mean")(one(t))),
     "resample": Case((rb.resample,), lambda t, _: rb.resample(one(t), "d", seed=1), True),
     "one_sample_test": Case(
         (rb.one_sample_test,),

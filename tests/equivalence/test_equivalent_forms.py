@@ -13,7 +13,7 @@ from r_bridge.runtime.environment import PACKAGES
 from tests.equivalence.cases import CASES, R_CASES, WITHOUT_DATA
 from tests.equivalence.forms import FORMS, ITEMS, TABLE, Form
 
-IDENTITY = ["sample_id", "index", "level_0", "level_1", "first", "second"]
+IDENTITY = ["sample_id", "index", "level_0", "level_1", "first", "second", "replication"]
 
 
 def figures(result, table, keeps_pvalues):
