@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 from columns import against_float_columns
 from measure import MODEL, Row, faster, floor, peak_bytes, r_seconds, seconds, slower
+from own_study import of_own_studies, of_own_studies_against_r
 from python_peers import against_python
 from tables import on_tables
 
@@ -91,13 +92,14 @@ def against_r() -> Iterator[Row]:
 def main() -> None:
     """Print the table, as Markdown."""
     print("| work | against | ratio |\n|---|---|---|")
-    for row in chain(against_the_floor(), against_python(), against_float_columns(), on_tables()):
+    parts = [against_the_floor, against_python, against_float_columns, on_tables, of_own_studies]
+    for row in chain.from_iterable(part() for part in parts):
         print("|", " | ".join(row), "|", flush=True)
     program = discovery.rscript()
     try:
         if program and (missing := environment.libraries(program).missing):
             raise r_bridge.RUnavailableError(environment.package_problem(*missing))
-        for row in against_r():
+        for row in chain(against_r(), of_own_studies_against_r()):
             print("|", " | ".join(row), "|", flush=True)
     except r_bridge.RUnavailableError as error:
         print(f"\nSkipped the comparison with R. {error}")
