@@ -41,7 +41,7 @@ def slow_exp(x):
 
 @pytest.mark.parametrize("function", VALID, ids=name_of)
 def test_whatever_can_run_long_takes_progress(function):
-    is_quick = function in (fs.RandomLRFI, fs.mixture, fs.plot_study, rb.load_dataset)
+    is_quick = function in (fs.RandomLRFI, fs.mixture, fs.plot_study, rb.load_dataset, rb.function)
     assert ("progress" in inspect.signature(function).parameters) != is_quick
     assert hasattr(function, "__wrapped__") != is_quick
 
