@@ -18,6 +18,8 @@ import pandas as pd
 from calibration.figure import draw
 from calibration.populations import populations
 from calibration.procedures import Procedure, procedures
+from calibration.real import MOST_WARNED as MOST_ON_REAL_DATA
+from calibration.real import share_warned
 
 SIZES, PROMISED_FROM = (10, 30, 300), 30
 LEAST, MOST, MOST_WARNED = 0.025, 0.075, 0.1
@@ -82,7 +84,9 @@ def main() -> int:
     parser.add_argument("--replications", type=int, default=1000, help="the least for a cell")
     parser.add_argument("--csv", help="a file for the table")
     parser.add_argument("--figure", help="a file for a picture of it")
+    parser.add_argument("--ratings", nargs="*", default=[], help="more files of real ratings")
     options = parser.parse_args()
+    warns_too_often = not options.words and share_warned(options.ratings) > MOST_ON_REAL_DATA
     chosen = [
         c
         for c in cells()
@@ -90,7 +94,7 @@ def main() -> int:
     ]
     jobs = (joblib.delayed(measure)(*each, options.replications) for each in chosen)
     line = (
-        "{test:<16}{method:<13}{design:<43}{population:<15}n={n:<4} wrong {rate:.3f}  "
+        "{test:<26}{method:<15}{design:<43}{population:<15}n={n:<4} wrong {rate:.3f}  "
         "with no warning {silent:.3f}  warns {warned:.3f}  of {replications}  {verdict}"
     )
     rows = []
@@ -104,7 +108,7 @@ def main() -> int:
         table.to_csv(options.csv, index=False)
     if options.figure:
         draw(table, MOST, options.figure)
-    return int(bool(failed))
+    return int(bool(failed) or warns_too_often)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from contextlib import nullcontext
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import pyfuzzysim as fs
 
@@ -93,3 +94,12 @@ def run_python(*arguments, **options):
 def warns_if(is_unreliable, match=None):
     """Expect a ReliabilityWarning, or else none, as every other warning is an error."""
     return pytest.warns(fs.ReliabilityWarning, match=match) if is_unreliable else nullcontext()
+
+
+def widened_interval(values, confidence=0.95):
+    """Return the t interval of a mean, with the manual's widening where the values are skewed."""
+    quantile = stats.t.ppf((1 + confidence) / 2, len(values) - 1)
+    lean = stats.skew(values) / np.sqrt(len(values))
+    move = lean * (2 * quantile**2 + 1) / 6 if abs(lean) > 0.15 else 0
+    reaches = np.array([-quantile + min(move, 0), quantile + max(move, 0)])
+    return np.mean(values) + reaches * stats.sem(values)

@@ -18,7 +18,7 @@ def draw(table: pd.DataFrame, most: float, path: str) -> None:
     scale = colors.BoundaryNorm([0, 6.5, 100 * most + 1e-9, 10.5, 100], shades.N)
 
     figure, axes = pyplot.subplots(
-        1, len(sizes), sharey=True, figsize=(10, 7), layout="constrained"
+        1, len(sizes), sharey=True, figsize=(11, 10), layout="constrained"
     )
     for ax, n in zip(axes, sizes, strict=True):
         rates = worst[n].reindex(columns=populations).to_numpy()

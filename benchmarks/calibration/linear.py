@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from scipy import special
 
 from calibration.designs import mixed
 from calibration.populations import Population
@@ -14,11 +13,11 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.linear.anova import terms_of
+from pyfuzzysim.linear.anova import term_outcome, terms_of
 from pyfuzzysim.linear.estimates import term_of
 from pyfuzzysim.linear.fitting import Fit, fit_formula
 from pyfuzzysim.linear.formula import parse_formula
-from pyfuzzysim.linear.terms import contrast_is_skewed, run_term
+from pyfuzzysim.linear.terms import infer_contrast
 
 
 class Layout(NamedTuple):
@@ -28,6 +27,7 @@ class Layout(NamedTuple):
     clusters: bool = False  # each person answers up to three items
     scatter: bool = False  # the first arm, or the high values of the covariate, scatter more
     sizes: bool = False  # the first arm is the small one
+    balanced: bool = False  # theta
 
     def __str__(self) -> str:
         return ", ".join(
@@ -55,9 +55,46 @@ class Layout(NamedTuple):
             ).to_numpy()
             drawn[:, is_calm] = population.shrunk(drawn[:, is_calm])
         table["y"] = as_array(Polygons.from_outline(population.members.alpha, drawn[0].copy()))
-        clusters = table["person"] if self.clusters else None
+        clusters = table[["person"]] if self.clusters else None
         formula = parse_formula(f"y ~ {self.formula}", table, {})
-        return fit_formula(formula, table, clusters, 1 / 3), drawn
+        return fit_formula(formula, table, clusters, "balanced" if self.balanced else 1 / 3), drawn
+
+
+class TwoLabels(NamedTuple):
+    """n raters in two arms, who judge stimuli of two kinds, called ``item``."""
+
+    is_crossed: bool  # or else each rater has stimuli of her own, and two raters share a team
+    slopes: bool = (
+        False  # raters differ in the effect of the kind, and a sixth of the rows are gaps
+    )
+
+    def __str__(self) -> str:
+        return ("crossed" if self.is_crossed else "nested") + (", slopes" if self.slopes else "")
+
+    def draw(
+        self, population: Population, n: int, count: int, rng: Generator
+    ) -> tuple[Fit, FloatArray]:
+        """Return a fit of this layout, and outlines for it."""
+        rater, stimulus = np.indices((n, STIMULI)).reshape(2, -1)
+        kept = rng.random(len(rater)) > self.slopes / 6
+        rater, stimulus = rater[kept], stimulus[kept]
+        other = stimulus if self.is_crossed else rater // 2
+        table = pd.DataFrame({"rater": rater, "other": other})
+        table = table.assign(arm=(rater // 2 % 2).astype(str), item=(stimulus % 2).astype(str))
+        of_rater = 2 * rater + stimulus % 2 if self.slopes else rater
+        shared = mixed(
+            rng.normal(size=(count, 2 * n))[:, of_rater],
+            rng.normal(size=(count, other.max() + 1))[:, other],
+            0.5,
+        )
+        drawn = population.at(mixed(shared, rng.normal(size=shared.shape), 0.5))
+        table["y"] = as_array(Polygons.from_outline(population.members.alpha, drawn[0].copy()))
+        formula = parse_formula("y ~ arm + item", table, {})
+        return fit_formula(formula, table, table[["rater", "other"]], 1 / 3), drawn
+
+
+STIMULI = 12
+TWO_LABELS = [TwoLabels(True), TwoLabels(True, True), TwoLabels(False)]
 
 
 def layouts() -> Iterator[tuple[Layout, str]]:
@@ -78,9 +115,7 @@ def term_errs(
     """Tell where a term's test rejects, and where it warns."""
     fit, drawn = layout.draw(population, n, count, rng)
     points = fit.coordinates.transform(drawn)
-    outcome, _ = run_term(
-        fit.design, terms_of(fit)[term], points, fit.design.residuals(points), fit.rounding
-    )
+    outcome, _ = term_outcome(fit, terms_of(fit)[term], points, fit.design.residuals(points))
     return outcome.pvalue[:, 0] <= 0.05, outcome.warnings
 
 
@@ -97,9 +132,7 @@ def interval_errs(
     if term == "1":  # an adjusted mean
         contrast = fit.matrix.mean(axis=0)
     residuals = fit.design.residuals(values)
-    error, freedom = fit.design.standard_error(contrast, residuals)
     estimates = values[..., 0] @ fit.design.basis @ fit.design.direction(contrast)
-    is_skewed = contrast_is_skewed(
-        fit.design, contrast, term_of(fit, terms_of(fit), contrast), residuals, fit.rounding
-    )
-    return np.abs(estimates) > special.stdtrit(freedom, 0.975) * error[:, 0], {"": is_skewed}
+    own = term_of(fit, terms_of(fit), contrast)
+    found = infer_contrast(fit.design, contrast, own, estimates, residuals, 0.95, fit.rounding)
+    return found.interval.ci_low * found.interval.ci_high > 0, {"": found.is_doubtful}

@@ -13,7 +13,7 @@ from numpy.random import Generator
 
 import pyfuzzysim as fs
 from calibration.designs import Design
-from calibration.linear import interval_errs, layouts, term_errs
+from calibration.linear import TWO_LABELS, Layout, interval_errs, layouts, term_errs
 from calibration.populations import Population
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.warning import gathered_warnings
@@ -22,8 +22,8 @@ from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.bands import half_widths_of
-from pyfuzzysim.inference.effects import interval_of, with_interval_warning
 from pyfuzzysim.inference.registry import TESTS, Options
+from pyfuzzysim.inference.reporting.differences import difference_of
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import SCHEMES
 
@@ -51,23 +51,21 @@ def warned(warnings: Mapping[str, BoolArray]) -> BoolArray:
     return np.any([np.zeros(BATCH), *map(np.ravel, warnings.values())], axis=0)
 
 
-def _registered(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
-    test, samples = TESTS[own.test], own.design.draw(population, n, BATCH, rng)
+def _registered(
+    own: Procedure, population: Population, n: int, rng: Generator, theta: Any = 1 / 3
+) -> Any:
+    test = TESTS[own.test.partition(",")[0]]
+    samples = replace(own.design.draw(population, n, BATCH, rng), theta=theta)
     count = MANY if test.samples == 1 or test.is_paired or test.name == "pairwise" else FEW
     outcome = test.run(samples, Options(own.method, Draws(count, rng, LEVEL)))
-    return outcome.pvalue[:, 0] <= LEVEL, warned(outcome.warnings)
+    return outcome.pvalue[:, 0] <= LEVEL, warned(outcome.without_needless_warnings().warnings)
 
 
 def _difference(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
-    samples, is_paired = own.design.draw(population, n, BATCH, rng), bool(own.design.subscales)
-    test = TESTS["paired" if is_paired else ("one_sample", "two_sample")[own.design.samples - 1]]
-    method = "wald" if own.design.clusters else test.methods[0]
-    outcome, found = (
-        test.run(samples, Options(method, Draws(MANY, rng, LEVEL))),
-        interval_of(samples, is_paired, 1 - LEVEL),
-    )
-    outcome = with_interval_warning(outcome, found, samples, is_paired)
-    return found.ci_low * found.ci_high > 0, warned(outcome.warnings)
+    samples = own.design.draw(population, n, BATCH, rng)
+    samples = replace(samples, is_paired=bool(own.design.subscales))
+    interval, is_doubtful = difference_of(samples, own.method, 1 - LEVEL)
+    return interval.ci_low * interval.ci_high > 0, is_doubtful
 
 
 def _each_item(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
@@ -76,6 +74,7 @@ def _each_item(own: Procedure, population: Population, n: int, rng: Generator) -
     for outlines in np.split(samples.outlines, items, axis=-1):
         options = Options(own.method, Draws(MANY, rng, LEVEL / items))
         outcome = TESTS["two_sample"].run(replace(samples, outlines=outlines), options)
+        outcome = outcome.without_needless_warnings(items)
         rejects = outcome.pvalue[:, 0] * items <= LEVEL + 1e-12  # Holm's first step
         erred, said = erred | rejects, said | (rejects & warned(outcome.warnings))
     return erred, said
@@ -137,6 +136,44 @@ def _on_trapezoids(_: str, population: Population) -> bool:
     return population.members.width == 2
 
 
+def _is_clean(_: str, population: Population) -> bool:
+    return population.is_regular
+
+
+def _outliers(own: Procedure, population: Population, n: int, rng: Generator) -> Any:
+    """Each replication is judged by its first number."""
+    outlines = Design(1).draw(population, n, BATCH, rng).outlines.reshape(BATCH * n, -1)
+    numbers = as_array(Polygons.from_outline(population.members.alpha, outlines))
+    table = pd.DataFrame({"number": numbers, "group": np.arange(BATCH).repeat(n)})
+    return fs.outliers(table, by="group")["is_outlier"].to_numpy()[::n], np.zeros(BATCH, bool)
+
+
+def _balanced() -> Iterator[Procedure]:
+    run = partial(_registered, theta="balanced")
+    hard = Design(2, True, True)
+    for method in ("classical", "wald"):
+        yield Procedure("one_sample, balanced", method, Design(1), run)
+    for method, design in product(("classical", "permutation", "wald"), (Design(2), hard)):
+        yield Procedure("two_sample, balanced", method, design, run)
+    yield Procedure("two_sample, balanced", "classical", hard._replace(items=4), run)
+    yield Procedure("k_sample, balanced", "permutation", Design(3, True, True), run)
+    for scatter in (False, True):
+        yield Procedure("paired, balanced", "permutation", Design(2, scatter, subscales=1), run)
+    layout = Layout("arm * item + x", True, True, True, balanced=True)
+    for term in ("arm", "item"):
+        yield Procedure("lm, balanced", term, layout, partial(_linear, term_errs))
+
+
+def _crossed_and_nested() -> Iterator[Procedure]:
+    """Yield tests that are conservative where a label has little effect."""
+    for layout, term in product(TWO_LABELS, ("arm", "item")):
+        for test, errs in (
+            ("lm, two labels", term_errs),
+            ("lm, two labels, interval", interval_errs),
+        ):
+            yield Procedure(test, term, layout, partial(_linear, errs), is_conservative=True)
+
+
 def procedures() -> Iterator[Procedure]:
     """Yield all that is calibrated."""
     both = (False, True)
@@ -159,7 +196,11 @@ def procedures() -> Iterator[Procedure]:
         *(Design(2, hard, hard, clusters=clusters) for hard, clusters in product(both, both)),
         *(Design(2, scatter, subscales=1) for scatter in both),
     ):
-        yield Procedure("difference", "t interval", design, _difference, is_conservative=True)
+        for of in ("expected_value", "width"):
+            yield Procedure("difference", of, design, _difference, is_conservative=True)
+    yield from _balanced()
+    yield from _crossed_and_nested()
+    yield Procedure("outliers", "flags", "groups of n", _outliers, _is_clean, is_conservative=True)
     for hard in both:
         yield Procedure("item_tests", "classical", Design(2, hard, hard, items=5), _each_item)
     yield Procedure("agreement", "jackknife", "4 raters, gaps", _agreement, is_conservative=True)

@@ -93,3 +93,8 @@ def expected_values(polygons: Polygons) -> FloatArray:
         (a1, a2), (a4, a3) = polygons.lower.T, polygons.upper.T
         return ((a1 + a4) + (a2 + a3)) / 4
     return integral(polygons.alpha, polygons.lower + polygons.upper) / 2
+
+
+def widths(polygons: Polygons) -> FloatArray:
+    """Return the mean over the levels of each cut's length."""
+    return integral(polygons.alpha, polygons.upper - polygons.lower)

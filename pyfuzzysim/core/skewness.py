@@ -17,8 +17,7 @@ from pyfuzzysim.core.coordinates import centred
 SKEWED = (
     "The numbers, or the changes between paired answers, are too skewed for a sample of this "
     "size. A test of their mean then rejects too often, and an interval for it misses too often. "
-    "Collect more, or if all ends are positive analyse their np.log, which is about the geometric "
-    "mean."
+    "Ask for a p-value of 0.005 or less, or a confidence of 0.99; or collect more."
 )
 
 
@@ -71,11 +70,28 @@ def _normal_error(size: Any) -> Any:
     return np.sqrt(6 * (size - 2) / ((size + 1) * (size + 3)))
 
 
-def is_skewed(points: FloatArray, rounding: Any = 0.0) -> BoolArray:
-    """Tell whether one sample's skewness is harmful, and more than chance."""
+def is_skewed(
+    points: FloatArray, rounding: Any = 0.0, effects: FloatArray | None = None
+) -> BoolArray:
+    """Tell whether one sample's skewness is harmful, and more than chance.
+
+    A test rejects too often only where the mean has fallen short on the side of the long tail. So
+    with `effects`, which are the means less those under test, only that side counts.
+    """
     size = points.shape[1]
     least = max(_HARMFUL_ALONE * math.sqrt(size), 2 * _normal_error(size))
-    return np.abs(_skewness(first_scores(centred(points), rounding))) > least
+    residuals = centred(points)
+    scores = first_scores(residuals, rounding)
+    skewness = _skewness(scores)
+    if effects is None:
+        return np.abs(skewness) > least
+    axis = np.einsum("rn,rnj->rj", scores, residuals)
+    on_first_axis = skewness * np.sign(np.einsum("rj,rj->r", axis, effects))
+    # Where no axis dominates, as with a balanced theta, the effect's own direction matters.
+    direction = effects / np.abs(effects).max(axis=1, keepdims=True).clip(1e-300)
+    along = np.einsum("rnj,rj->rn", residuals, direction)[..., np.newaxis]
+    on_own_axis = _skewness(first_scores(along, rounding))
+    return np.minimum(on_first_axis, on_own_axis) < -least
 
 
 def are_skewed_and_unequal(

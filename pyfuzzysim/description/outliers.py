@@ -49,6 +49,7 @@ def outliers(x: Sample, *, by: By = None, progress: bool = True) -> pd.DataFrame
         - ``width``, ``asymmetry``: robust z-scores of its expected interval's length, and of its
           support's centre less its core's. Each side is scaled by its own 12.5% quantile.
         - ``is_outlier``: whether the distance is over 1.5, or either z-score is beyond 3.5.
+          In a group of n below 44, both bounds are ``0.85 + 6.5 / n`` times as large.
 
     See Also
     --------
@@ -100,6 +101,11 @@ def outlier_scores(cuts: Cuts) -> tuple[dict[str, Any], Box]:
         return offsets.to_numpy() / np.where(scales > rounding, scales, fallback / 4)
 
     lean = pd.Series((ends[:, 0] - ends[:, 1] + ends[:, 3] - ends[:, 2]) / 2)
-    far, wide, lopsided = (beyond / spans).max(axis=1), z_scores(widths), z_scores(lean)
-    is_outlier = (far > _FENCE) | (np.maximum(np.abs(wide), np.abs(lopsided)) > _MOST_Z)
+    far = (beyond / spans).max(axis=1)
+    wide = z_scores(widths)
+    lopsided = z_scores(lean)
+    # A small group's scales are uncertain. This keeps about 3% of clean numbers beyond the bounds.
+    leeway = np.maximum(0.85 + 6.5 / np.bincount(groups), 1)[groups]
+    is_odd = np.maximum(np.abs(wide), np.abs(lopsided)) > leeway * _MOST_Z
+    is_outlier = (far > leeway * _FENCE) | is_odd
     return {"distance": far, "width": wide, "asymmetry": lopsided, "is_outlier": is_outlier}, box

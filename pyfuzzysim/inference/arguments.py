@@ -7,15 +7,22 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, IntArray, Sample
-from pyfuzzysim._utils.arguments import as_choice, as_positive, shown
-from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim._utils.arguments import as_choice, shown
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core.balance import as_theta
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
-from pyfuzzysim.description.dependence import warn_of_stacking
+from pyfuzzysim.frames.clusters import (
+    cluster_codes,
+    cluster_table,
+    clusters_in_use,
+    warning_about_clusters,
+)
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.items import Items, read_items
-from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of
+from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns
-from pyfuzzysim.frames.validation import check_size, column_for, is_sample, is_tidy, with_groups
+from pyfuzzysim.frames.validation import check_size, is_sample, is_tidy, with_groups
+from pyfuzzysim.inference.diagnostics import check_independent
 from pyfuzzysim.inference.samples import Samples
 
 _OMIT = "Pass nan_policy='omit' to leave out the rows with a gap"
@@ -32,8 +39,17 @@ class Groups(NamedTuple):
     names: tuple[Hashable, ...]  # as the result has them
     titles: list[str]  # as errors have them
     clusters: IntArray | None = None
+    cluster_counts: dict[Any, int] | None = None
+    is_paired: bool = False
 
-    def samples(self, theta: float, mu0: Sequence[Polygons] = ()) -> Samples:
+    @property
+    def items(self) -> tuple[Hashable, ...]:
+        """The names of the items, where all samples have the same ones."""
+        names = self.parts[0].names
+        is_shared = all(part.names == names for part in self.parts)
+        return tuple(names) if is_shared and names != [None] else ()
+
+    def samples(self, theta: object, mu0: Sequence[Polygons] = ()) -> Samples:
         """Return the form that tests take. `mu0` has a number for each item."""
         common = on_common_levels(*(each for part in self.parts for each in part.numbers), *mu0)
         count = len(self.parts[0].names)
@@ -42,8 +58,9 @@ class Groups(NamedTuple):
             for at in range(0, len(common), count)
         ]
         target, sizes = blocks.pop() if mu0 else None, tuple(map(len, self.parts))
-        outlines, theta = np.concatenate(blocks)[np.newaxis], as_positive(theta, "theta")
-        return Samples(common[0].alpha, outlines, sizes, theta, target, self.clusters)
+        outlines = np.concatenate(blocks)[np.newaxis]
+        options: dict[str, Any] = {"clusters": self.clusters, "is_paired": self.is_paired}
+        return Samples(common[0].alpha, outlines, sizes, as_theta(theta), target, **options)
 
     def cuts(self, purpose: str) -> dict[str, Cuts]:
         """Return the samples of the one item by their titles, on common levels."""
@@ -59,7 +76,7 @@ class Table(NamedTuple):
 
     items: Items
     name: str
-    clusters: "pd.Series[Any] | None" = None
+    clusters: pd.DataFrame | None = None
 
     @classmethod
     def checked(
@@ -76,7 +93,7 @@ class Table(NamedTuple):
         """Read a sample. Rows with no group or no cluster are gaps too."""
         omits = as_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
         sample, by = with_groups(sample, by, name)
-        clusters = None if cluster is None else column_for(sample, cluster, "cluster", name)
+        clusters = None if cluster is None else cluster_table(sample, cluster, name)
         if isinstance(sample, pd.DataFrame) and sample.columns.is_unique:
             keys = [
                 sample[key] for key in names_in(by) if isinstance(key, Hashable) and key in sample
@@ -85,7 +102,9 @@ class Table(NamedTuple):
                 sample = sample.drop(columns="sample_id", errors="ignore")
         else:
             keys = []
-        for key in (keys := keys if clusters is None else [*keys, clusters]):
+        if clusters is not None:
+            keys += [column for _, column in clusters.items()]
+        for key in keys:
             if (absent := key.isna()).any() and not omits:
                 raise ValueError(
                     f"{name}: {key.name or 'cluster'} must not be missing; got {absent.sum()} "
@@ -196,27 +215,14 @@ def split_into_groups(tables: Sequence[Table], fewest: int, count: int | None) -
             for at, run in enumerate(runs, 1)
         ]
         groups = Groups(list(map(first.take, runs)), tuple(meta.of_groups().index(False)), titles)
-    if tables[0].clusters is not None:
-        return groups._replace(
-            clusters=codes_of(pd.concat([cast(Any, t.clusters) for t in tables]).array)
-        )
     for table in tables:
-        check_independent(table.items.numbers, table.items.meta)
-    return groups
-
-
-def check_independent(numbers: Sequence[Polygons], meta: RowMetadata) -> None:
-    """Warn where the ids or an unused label show that rows belong together."""
-    labels = {
-        "the index" if name == "index" else repr(name): values
-        for name, values in meta.labels.items()
-        if name not in meta.by
-    }
-    if meta.by and meta.table_index is not None:  # tidy frames of any two samples share their ids
-        labels["'sample_id'" if meta.has_own_ids else "the index"] = meta.ids
-    if labels and len(meta):
-        values, codes = np.mean(list(map(expected_values, numbers)), axis=0), meta.group_codes()
-        warn_of_stacking(values - (np.bincount(codes, values) / np.bincount(codes))[codes], labels)
+        check_independent(table.items.numbers, table.items.meta, table.clusters)
+    if tables[0].clusters is None:
+        return groups
+    clusters = pd.concat([cast(pd.DataFrame, each.clusters) for each in tables])
+    counts = clusters_in_use(clusters)
+    warn_unreliable(warning_about_clusters(counts))
+    return groups._replace(clusters=cluster_codes(clusters), cluster_counts=counts)
 
 
 def check_variance(samples: Samples, titles: Sequence[str], method: str) -> None:

@@ -19,7 +19,7 @@ from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size
-from pyfuzzysim.inference.arguments import check_independent
+from pyfuzzysim.inference.diagnostics import check_independent
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws, times_picked
 from pyfuzzysim.resampling.sums import ALL, Summands, squared_length

@@ -4,19 +4,73 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
+from pyfuzzysim.description.dependence import Estimates, Label, warning_about_dependence
+from pyfuzzysim.frames.clusters import cluster_codes
+from pyfuzzysim.frames.metadata import RowMetadata
+from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
 
 
 def with_skewness_warning(
-    outcome: Outcome, groups: Sequence[FloatArray], rounding: Any, where: Any = None
+    outcome: Outcome, samples: Samples, shifts: Sequence[float] = (0.0,)
 ) -> Outcome:
-    """Add the warning for one sample or for several, by default on the significant p-values."""
-    is_significant = outcome.pvalue <= USUAL_LEVEL if where is None else where
-    if (rows := is_significant.any(axis=1)).any():
-        own = [group[rows] for group in groups]
-        rule = are_skewed_and_unequal if own[1:] else lambda own, error: is_skewed(own[0], error)
-        is_significant[rows] &= rule(own, rounding[rows])[:, np.newaxis]
-    return outcome.warn(SKEWED_AND_UNEQUAL if groups[1:] else SKEWED, is_significant)
+    """Add the warning for one sample or for several, on the significant p-values."""
+    is_due = outcome.pvalue <= USUAL_LEVEL
+    rows = is_due.any(axis=1)
+    if not rows.any():
+        return outcome
+    groups = [group[rows] for group in samples.split(samples.points)]
+    rounding = samples.rounding[rows]
+    if samples.mu0 is None:
+        is_due[rows] &= are_skewed_and_unequal(groups, rounding)[:, np.newaxis]
+        return outcome.warn(SKEWED_AND_UNEQUAL, is_due)
+    for column, shift in zip(is_due.T, shifts, strict=True):
+        start = samples.vectors(samples.coordinates.origin - samples.mu0 + shift)[rows, 0]
+        column[rows] &= is_skewed(groups[0], rounding, groups[0].mean(axis=1) + start)
+    return outcome.warn(SKEWED, is_due)
+
+
+def check_independent(
+    numbers: Sequence[Polygons], meta: RowMetadata, clusters: pd.DataFrame | None = None
+) -> None:
+    """Warn where the ids or an unused label show dependence that would change a test of means."""
+    if labels := unused_labels(meta):
+        values = np.mean(list(map(expected_values, numbers)), axis=0)
+        warn_of_dependence(values, meta, labels, clusters)
+
+
+def warn_of_dependence(
+    values: FloatArray, meta: RowMetadata, labels: list[Label], clusters: pd.DataFrame | None
+) -> None:
+    """Do that for one value of each row."""
+    in_use: dict[str, Any] = {}
+    if clusters is not None:
+        in_use = dict(zip(map(repr, clusters.columns), cluster_codes(clusters), strict=True))
+    estimates = Estimates.of_groups(values, meta.group_codes())
+    warn_unreliable(warning_about_dependence(estimates, labels, in_use))
+
+
+def unused_labels(meta: RowMetadata) -> list[Label]:
+    """Return the labels that name no groups, with the ids where those could tell of dependence."""
+    labels = [
+        Label.of_index(values) if name == "index" else Label.of_column(name, values)
+        for name, values in meta.labels.items()
+        if name not in meta.by
+    ]
+    index = meta.table_index
+    # Tidy frames of any two samples share their ids. In one group, ids are distinct.
+    if index is not None and (meta.by or index.name is not None or index.dtype.kind == "M"):
+        if meta.has_own_ids:
+            labels.append(Label.of_column("sample_id", meta.ids))
+        elif index.name is None:
+            labels.append(Label.of_index(meta.ids))
+        elif index.name not in meta.labels:
+            labels.append(Label.of_column(index.name, meta.ids))
+    return labels

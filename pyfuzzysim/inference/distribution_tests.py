@@ -7,6 +7,7 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.core.metrics import check_pairs
 from pyfuzzysim.description.robust import spatial_medians
@@ -20,10 +21,18 @@ from pyfuzzysim.resampling.pvalues import Outcome, Tolerance
 from pyfuzzysim.resampling.sums import Rows, Summands, squared_length
 
 
-def _result(test: RegisteredTest, groups: Groups, theta: float, draws: Draws) -> TestResult:
+def _result(test: RegisteredTest, groups: Groups, theta: Theta, draws: Draws) -> TestResult:
     samples = groups.samples(theta)
     outcome = test.run(samples, Options("permutation", draws))
-    return as_result(outcome, test.name, "permutation", samples.sizes, groups=groups.names)
+    return as_result(
+        outcome,
+        test.name,
+        "permutation",
+        samples.sizes,
+        groups=groups.names,
+        items=groups.items,
+        theta=samples.theta,
+    )
 
 
 @with_bar
@@ -34,7 +43,7 @@ def energy_test(
     by: By = None,
     items: Any = None,
     nan_policy: NanPolicy = "raise",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
     rng: Seed = None,
@@ -114,7 +123,7 @@ def dispersion_test(
     by: By = None,
     items: Any = None,
     nan_policy: NanPolicy = "raise",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
     rng: Seed = None,

@@ -9,6 +9,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import By, NanPolicy, OneNumber, Sample, Seed
 from pyfuzzysim._utils.arguments import as_choice, as_flag, check_unpublished
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import one_number
@@ -19,9 +20,9 @@ from pyfuzzysim.inference.arguments import (
     samples_and_labels,
     title_of,
 )
-from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import compare_means, k_sample, one_sample, two_sample
 from pyfuzzysim.inference.registry import Options, RegisteredTest, register
+from pyfuzzysim.inference.reporting.effects import mean_result
 from pyfuzzysim.inference.resample import check_method
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.resampling.draws import Draws
@@ -38,7 +39,7 @@ def one_sample_test(
     cluster: Any = None,
     confidence: float = 0.95,
     method: str = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
     progress: bool = True,
@@ -47,7 +48,7 @@ def one_sample_test(
     """Test whether the mean of a fuzzy population is `mu0`.
 
     The statistic is the squared `distance` from the sample's mean to `mu0`, over the variance.
-    Where the sample is too skewed for its size, a significant result gets a warning.
+    Where skewness could overturn a significant result, that gets a warning.
 
     Parameters
     ----------
@@ -59,16 +60,17 @@ def one_sample_test(
         The fuzzy column to test, where a table has several. A list gives one joint test.
     nan_policy : {"raise", "omit"}
         Whether a row with a gap is an error, or is left out.
-    cluster : label or Series, optional
-        What tells the rows that are not independent, such as one person's. The test is then
-        ``"wald"``.
+    cluster : label, Series, or a list of two, optional
+        The column that groups dependent rows, such as a person's id. Two are for a crossed
+        design, such as raters who each judge the same stimuli. The test is then ``"wald"``.
     confidence : float
         The chance that the result's interval holds.
     method : {"classical", "va", "ew", "vaf", "vaa", "d", "w", "wald"}
         How to `resample`. Only ``"classical"`` takes curved numbers. ``"wald"`` takes them too:
         it is the F test of `lm`, and draws nothing.
-    theta : float
-        The weight of the spreads in `distance`.
+    theta : float or "balanced"
+        The weight of the spreads in `distance`. By default a test hardly sees a difference in
+        width. With ``"balanced"``, widths weigh as much as locations.
     n_resamples : int
         How many resamples to draw.
     as_published : bool
@@ -123,7 +125,7 @@ def two_sample_test(
     cluster: Any = None,
     confidence: float = 0.95,
     method: str = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
     progress: bool = True,
@@ -184,7 +186,7 @@ def k_sample_test(
     cluster: Any = None,
     confidence: float = 0.95,
     method: str = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
     progress: bool = True,
@@ -243,10 +245,11 @@ def k_sample_test(
 def run_mean_test(
     test: RegisteredTest,
     groups: Groups,
-    theta: float,
+    theta: Theta,
     options: Options,
     confidence: float,
     mu0: Sequence[Cuts] = (),
+    tests: int = 1,
 ) -> TestResult:
     """Check the options of a test for the mean, and run it."""
     method = as_choice(options.method, "method", test.methods)
@@ -262,7 +265,7 @@ def run_mean_test(
     check_variance(samples, groups.titles, method)
     outcome = test.run(samples, options._replace(method=method))
     title = title_of(test.name, len(samples.sizes))
-    return mean_result(outcome, title, method, samples, groups.names, confidence)
+    return mean_result(outcome, title, method, samples, groups, confidence, tests)
 
 
 ONE_SAMPLE = register(

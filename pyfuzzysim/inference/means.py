@@ -76,7 +76,7 @@ def compare_means(statistic: MeanStatistic, samples: Samples, options: Options) 
         outcome = _permute(samples, options.draws)
     else:
         outcome = _bootstrap(statistic, samples, options)
-    return with_skewness_warning(outcome, samples.split(samples.points), samples.rounding)
+    return with_skewness_warning(outcome, samples, options.shifts)
 
 
 def observed_moments(samples: Samples, shifts: Sequence[float] = (0.0,)) -> list[Moments]:
@@ -100,7 +100,8 @@ def _bootstrap(statistic: MeanStatistic, samples: Samples, options: Options) -> 
     if method == "classical":
         resamplers = list(map(classical, groups))
     else:
-        shapes, directions = samples.trapezoids(), part_directions(samples.coordinates)
+        shapes = samples.trapezoids()
+        directions = samples.weighted(part_directions(samples.coordinates))
         resamplers = [
             by_scheme(method, each, directions, as_published=as_published)
             for each in (_with_the_others_means(shapes) if as_published else shapes)

@@ -8,12 +8,13 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.coordinates import centred, squared_norm
 from pyfuzzysim.core.skewness import SKEWED, first_axis, is_skewed
-from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import bootstrap_test, moments_of, one_sample
 from pyfuzzysim.inference.pairs import pairs_of
 from pyfuzzysim.inference.registry import Options, register
+from pyfuzzysim.inference.reporting.effects import mean_result
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.bootstrap import blocks_for, classical
@@ -33,7 +34,7 @@ def paired_test(
     items: Any = None,
     nan_policy: NanPolicy = "raise",
     confidence: float = 0.95,
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
     rng: Seed = None,
@@ -80,12 +81,14 @@ def paired_test(
     samples = groups.samples(theta)
     outcome = PAIRED.run(samples, Options("permutation", draws))
     title = "paired" if len(samples.sizes) == 2 else "repeated-measures"
-    return mean_result(outcome, title, "permutation", samples, groups.names, confidence, True)
+    return mean_result(outcome, title, "permutation", samples, groups, confidence)
 
 
 def _compare_answers(samples: Samples, options: Options) -> Outcome:
     from scipy import linalg
 
+    if not samples.is_paired:
+        samples = replace(samples, is_paired=True)
     people, answers, draws = samples.sizes[0], len(samples.sizes), options.draws
     points = samples.points.reshape(len(samples), answers, people, -1)
     # Orthonormal contrasts hold each person's centred answers, in one dimension fewer.
@@ -104,7 +107,9 @@ def _compare_answers(samples: Samples, options: Options) -> Outcome:
     # Flipping signs takes the changes for symmetric. An exact p-value is left as it is.
     skewed = outcome.pvalue[:, 0] <= max(draws.level or 1, USUAL_LEVEL)
     if skewed.any():
-        skewed[skewed] = is_skewed(changes[skewed], samples.rounding[skewed])
+        own = changes[skewed]
+        rounding = samples.rounding[skewed]
+        skewed[skewed] = is_skewed(own, rounding) | is_skewed(own, rounding, own.mean(axis=1))
     if skewed.any() and not outcome.exact:
         own = changes[skewed]
         bootstrap = bootstrap_test(
@@ -117,7 +122,11 @@ def _compare_answers(samples: Samples, options: Options) -> Outcome:
             first_axis(centred(own)),
         )
         outcome.pvalue[skewed] = np.maximum(outcome.pvalue[skewed], bootstrap.pvalue)
-    return outcome.warn(SKEWED, skewed[:, np.newaxis] & (outcome.pvalue <= USUAL_LEVEL))
+    skewed &= outcome.pvalue[:, 0] <= USUAL_LEVEL
+    if skewed.any():
+        own = changes[skewed]
+        skewed[skewed] = is_skewed(own, samples.rounding[skewed], own.mean(axis=1))
+    return outcome.warn(SKEWED, skewed[:, np.newaxis])
 
 
 PAIRED = register("paired", paired_test, _compare_answers, is_paired=True)

@@ -9,11 +9,13 @@ from pandas.api.types import is_list_like
 
 from pyfuzzysim._utils.aliases import By
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import values_of
 from pyfuzzysim.frames.pairing import has_partner, partners
 from pyfuzzysim.frames.validation import check_size, column_for
 from pyfuzzysim.inference.arguments import Groups, Table, items_to_test, samples_or_labels
+from pyfuzzysim.inference.diagnostics import unused_labels, warn_of_dependence
 
 
 def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy: object) -> Groups:
@@ -59,7 +61,12 @@ def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy
     rows = np.flatnonzero(~np.vstack([part.missing for part in parts]).any(axis=0))
     parts = [part.take(rows) for part in parts]
     check_size(parts[0].answers(), name, 2, "a paired test")
-    return Groups(parts, names, titles)
+    if len(parts) == 2 and (labels := unused_labels(parts[0].meta)):
+        first_values, second_values = (
+            np.mean(list(map(expected_values, part.numbers)), axis=0) for part in parts
+        )
+        warn_of_dependence(first_values - second_values, parts[0].meta, labels, None)
+    return Groups(parts, names, titles, is_paired=True)
 
 
 def _with_ids(sample: Any, name: str, items: Any, by: By, id: Any, nan_policy: object) -> Items:
@@ -73,7 +80,7 @@ def _with_ids(sample: Any, name: str, items: Any, by: By, id: Any, nan_policy: o
     )
     if ids is None:
         return table
-    meta = replace(table.meta, ids=values_of(ids), has_own_ids=True)
+    meta = replace(table.meta, ids=values_of(ids.iloc[:, 0]), has_own_ids=True)
     if (repeats := meta.index().duplicated()).any():
         at = int(repeats.argmax())
         where = meta.describe_group(slice(at, at + 1), name)

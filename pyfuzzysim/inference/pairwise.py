@@ -14,6 +14,7 @@ from pyfuzzysim._utils.arguments import as_flag, as_share, shown
 from pyfuzzysim._utils.limits import MAX_PAIRWISE_GROUPS, check_groups
 from pyfuzzysim._utils.progress import counted, with_bar
 from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
+from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.inference.arguments import (
     Table,
@@ -22,15 +23,17 @@ from pyfuzzysim.inference.arguments import (
     samples_and_labels,
     split_into_groups,
 )
-from pyfuzzysim.inference.effects import Interval, interval_of
 from pyfuzzysim.inference.mean_tests import K_SAMPLE, TWO_SAMPLE, run_mean_test
 from pyfuzzysim.inference.paired import PAIRED
 from pyfuzzysim.inference.pairs import pairs_of
 from pyfuzzysim.inference.registry import Options, register
+from pyfuzzysim.inference.reporting.differences import difference_of
 from pyfuzzysim.inference.result import TestResult, least_pvalue
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome, holm
+
+_OF_WIDTH = ["width_difference", "width_ci_low", "width_ci_high", "width_pvalue"]
 
 
 @with_bar
@@ -43,7 +46,7 @@ def pairwise_tests(
     items: Any = None,
     nan_policy: NanPolicy = "raise",
     confidence: float = 0.95,
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
     rng: Seed = None,
@@ -72,6 +75,7 @@ def pairwise_tests(
         ``first`` and ``second``; the ``distance`` between their means; the ``difference`` in
         expected value, first less second, with Welch's or the paired t interval from ``ci_low``
         to ``ci_high``, by Bonferroni's rule; ``pvalue``, and Holm's ``adjusted_pvalue``.
+        The columns that start with ``width_`` say the same of the widths alone, by a t test.
 
     See Also
     --------
@@ -97,19 +101,30 @@ def pairwise_tests(
         if paired
         else groups_of(given, by, items, nan_policy)
     )
-    every, pairs = groups.samples(theta), _pairs(len(groups.parts))
-    test, rows, outcomes = PAIRED if paired else TWO_SAMPLE, [], []
+    every = groups.samples(theta)
+    pairs = _pairs(len(groups.parts))
+    test = PAIRED if paired else TWO_SAMPLE
+    each_confidence = 1 - (1 - confidence) / len(pairs)
+    rows = []
+    outcomes = []
     for first, second in counted(pairs):
         samples = every.select(first, second)
-        outcomes.append(test.run(samples, Options("permutation", draws)))
+        outcome = test.run(samples, Options("permutation", draws))
+        outcomes.append(outcome.without_needless_warnings(len(pairs)))
         one, other = (each.mean(axis=1) for each in samples.split(samples.points))
-        interval = interval_of(samples, paired, 1 - (1 - confidence) / len(pairs))
-        ends = np.ravel(interval) if interval else [np.nan] * 3
-        rows.append((groups.names[first], groups.names[second], np.linalg.norm(one - other), *ends))
-    table = pd.DataFrame(rows, columns=["first", "second", "distance", *Interval._fields])
-    table["pvalue"] = [each.pvalue.item() for each in outcomes]
+        location, width = np.full((2, 4), np.nan)
+        if len(groups.parts[0].names) == 1:
+            location = np.ravel(difference_of(samples, "expected_value", each_confidence).interval)
+            width = np.ravel(difference_of(samples, "width", each_confidence).interval)
+        names = groups.names[first], groups.names[second]
+        rows.append(
+            [*names, np.linalg.norm(one - other), *location[:3], outcome.pvalue.item(), *width]
+        )
+    columns = ["first", "second", "distance", "difference", "ci_low", "ci_high", "pvalue"]
+    table = pd.DataFrame(rows, columns=[*columns, *_OF_WIDTH])
     said = [[m for m in each.warnings if m in (SKEWED, SKEWED_AND_UNEQUAL)] for each in outcomes]
-    titles, least = [f"{a!r} and {b!r}" for a, b, *_ in rows], min(o.least_pvalue for o in outcomes)
+    titles = [f"{first!r} and {second!r}" for first, second, *_ in rows]
+    least = min(each.least_pvalue for each in outcomes)
     return _adjusted(table, titles, said, least, 1 - confidence)
 
 
@@ -128,7 +143,7 @@ def item_tests(
     cluster: Any = None,
     confidence: float = 0.95,
     method: str = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
     rng: Seed = None,
@@ -151,7 +166,8 @@ def item_tests(
     -------
     DataFrame
         By ``item``: its result's ``to_frame``, and Holm's ``adjusted_pvalue``. An item that does
-        not vary, or that a group has under two answers to, gets NaN and a warning.
+        not vary, or that a group has under two answers to, gets NaN and a warning. For two groups,
+        the columns that start with ``width_`` compare the widths alone, by a t test.
 
     See Also
     --------
@@ -178,17 +194,26 @@ def item_tests(
             own = whole._replace(items=whole.items.only(place), name=title)
             try:
                 groups = split_into_groups([own], 2, None)
-                results[place] = run_mean_test(test, groups, theta, options, confidence)
+                results[place] = run_mean_test(
+                    test, groups, theta, options, confidence, tests=len(names)
+                )
             except UntestableError as error:
                 refusals.append(error)
                 warn_unreliable(f"The result is NaN, and is left out of Holm's correction. {error}")
             said.append(take())
     if not results:
         raise refusals[0]
-    rows = pd.concat([each.to_frame() for each in results.values()]).set_axis(list(results))
+    rows = pd.concat(map(_row_of, results.values())).set_axis(list(results))
     rows = rows.reindex(range(len(names))).set_axis(pd.Index(names, name="item"))
     least = min(map(least_pvalue, results.values()))
     return _adjusted(rows, list(map(repr, names)), said, least, USUAL_LEVEL)
+
+
+def _row_of(result: TestResult) -> pd.DataFrame:
+    row = result.to_frame()
+    if len(result.sizes) == 2 and (differences := result.differences) is not None:
+        row[_OF_WIDTH] = differences.loc["width"].to_numpy()
+    return row
 
 
 def _adjusted(
@@ -199,7 +224,13 @@ def _adjusted(
     level: float,
 ) -> pd.DataFrame:
     """Add Holm's p-values, and give each of the family's warnings once."""
-    table["adjusted_pvalue"] = holm(table["pvalue"].to_numpy())
+    table.insert(
+        table.columns.tolist().index("pvalue") + 1,
+        "adjusted_pvalue",
+        holm(table["pvalue"].to_numpy()),
+    )
+    if "width_pvalue" in table:
+        table["width_adjusted_pvalue"] = holm(table["width_pvalue"].to_numpy())
     tests = int(table["pvalue"].count())
     due = defaultdict(list)
     if least * tests > level + 1e-12:

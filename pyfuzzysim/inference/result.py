@@ -1,17 +1,27 @@
 """What every test returns."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.inference.reporting import wording
+
+
+class Tables(NamedTuple):
+    """The means and the differences of a test of means."""
+
+    means: pd.DataFrame
+    differences: pd.DataFrame | None
+    doubtful: list[Any]  # the differences that skewness could overturn
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TestResult:
-    """The outcome of a test.
+    """The outcome of a test. Printing it gives a full account, and `sentence` a short one.
 
     Attributes
     ----------
@@ -45,6 +55,16 @@ class TestResult:
         The share of the sum of squared distances that lies between the groups.
     df : tuple of float or None
         The degrees of freedom of the F test, with ``method="wald"``.
+    items : tuple
+        The names of the fuzzy columns that were tested, where they have names.
+    confidence, theta, clusters
+        The chance that an interval holds, the weight of the spreads, and the clusters in words.
+    means : DataFrame or None
+        For a test of means, each group's ``n``, fuzzy ``mean``, ``expected_value`` and ``width``.
+    differences : DataFrame or None
+        For one sample, two, or pairs: the first mean less the second, or less ``mu0``. The rows
+        are ``expected_value`` and ``width``. Each has its ``estimate``, ``ci_low``, ``ci_high``,
+        and the ``pvalue`` that goes with that interval.
 
     Examples
     --------
@@ -69,9 +89,44 @@ class TestResult:
     effect_size: float | None = None
     r_squared: float | None = None
     df: tuple[float, ...] | None = None
+    items: tuple[Hashable, ...] = ()
+    confidence: float | None = None
+    theta: float | str | None = None
+    clusters: str | None = None
 
     # Keeps pytest from collecting this class in users' test files.
     __test__: ClassVar[bool] = False
+
+    def _tables(self) -> Tables | None:
+        """Return the tables, which are worked out when they are first asked for."""
+        held = vars(self).get("_held")
+        if callable(held):
+            held = vars(self)["_held"] = held()
+        return None if held is None else Tables(*held)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A pickle holds the tables themselves, and so names nothing that is private.
+        tables = self._tables()
+        return vars(self) | {"_held": None if tables is None else tuple(tables)}
+
+    @property
+    def means(self) -> pd.DataFrame | None:
+        """Each group's size, its mean, and that mean's expected value and width."""
+        tables = self._tables()
+        return None if tables is None else tables.means.copy()
+
+    @property
+    def differences(self) -> pd.DataFrame | None:
+        """The differences in expected value and in width, with their intervals."""
+        tables = self._tables()
+        if tables is None or tables.differences is None:
+            return None
+        warn_unreliable(wording.doubt_about(tables.doubtful))
+        return tables.differences.copy()
+
+    def sentence(self) -> str:
+        """Return what a paper would say: the test, its p-value, and any differences."""
+        return wording.sentence(self, self._tables())
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row of a table, without the fields that have no meaning here."""
@@ -90,15 +145,10 @@ class TestResult:
         return pd.DataFrame([{name: value for name, value in row.items() if value is not None}])
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html(index=False, float_format="{:.4g}".format)
+        return wording.as_html(self, self._tables())
 
     def __str__(self) -> str:
-        row = self.to_frame().iloc[0].drop(["test", "method", "n", "statistic", "pvalue"])
-        lines = (
-            f"  {name:<12}{v if isinstance(v, str) else format(v, '.4g')}"
-            for name, v in row.items()
-        )
-        return "\n".join([repr(self), *lines])
+        return wording.as_text(self, self._tables())
 
     def __repr__(self) -> str:
         parts = [self.test, f"n={'+'.join(map(str, self.sizes))}" * bool(self.sizes), self.method]
@@ -110,6 +160,12 @@ class TestResult:
             f"TestResult({', '.join(filter(None, parts))}: "
             f"statistic={self.statistic:.4g}, pvalue={self.pvalue:.4g})"
         )
+
+
+def with_tables(result: TestResult, make: Callable[[], Tables]) -> TestResult:
+    """Give a result the means to work out its tables."""
+    vars(result)["_held"] = make
+    return result
 
 
 def least_pvalue(result: TestResult) -> float:

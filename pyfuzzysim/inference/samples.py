@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim.core.balance import USUAL_THETA, Theta, balancing_weights
 from pyfuzzysim.core.coordinates import Coordinates, middle_of, principal_axes, squared_norm
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.resampling.schemes import Trapezoids
@@ -19,22 +20,23 @@ class Samples:
 
     `outlines` has the shape (replications, numbers, knots), with several items side by side.
     `mu0` is the outline of the mean under test, for a single sample. `clusters` has a code for each
-    number, if they are not independent.
+    number, or two rows of such codes, if they are not independent.
     """
 
     alpha: FloatArray
     outlines: FloatArray
     sizes: tuple[int, ...]
-    theta: float = 1 / 3
+    theta: Theta = USUAL_THETA
     mu0: FloatArray | None = None
     clusters: IntArray | None = None
     negligible: float = 1e-13  # the share of the variance that `points` may leave out
+    is_paired: bool = False  # whether the samples are answers of the same people, in one order
 
     @classmethod
     def of(
         cls,
         samples: Iterable[Polygons],
-        theta: float,
+        theta: Theta,
         mu0: Polygons | None = None,
         replications: int = 1,
     ) -> Self:
@@ -57,7 +59,26 @@ class Samples:
         ends = self._ends
         central = squared_norm(ends - middle_of(ends)[:, np.newaxis]).argmin(axis=1)
         origin = self.outlines[np.arange(len(self)), central, np.newaxis]
-        return Coordinates(self.alpha, self.theta, origin=origin)
+        theta = USUAL_THETA if isinstance(self.theta, str) else self.theta
+        return Coordinates(self.alpha, theta, origin=origin)
+
+    @cached_property
+    def weights(self) -> FloatArray:
+        """What each replication's coordinates are multiplied by, where theta is "balanced".
+
+        They are those of the pooled sample, or of the changes, so no permutation changes them.
+        """
+        points = self.coordinates.transform(self.outlines)
+        if self.is_paired:
+            answers = points.reshape(len(self), len(self.sizes), self.sizes[0], -1)
+            squares = answers.var(axis=1).mean(axis=1)
+        else:
+            squares = points.var(axis=1)
+        return balancing_weights(squares, len(self.alpha), self.rounding)[:, np.newaxis]
+
+    def weighted(self, vectors: FloatArray) -> FloatArray:
+        """Return vectors of `coordinates` in the geometry of the test."""
+        return vectors * self.weights if isinstance(self.theta, str) else vectors
 
     @property
     def _ends(self) -> FloatArray:
@@ -65,7 +86,7 @@ class Samples:
 
     @cached_property
     def _rotated(self) -> tuple[FloatArray, FloatArray | None]:
-        points = self.coordinates.transform(self.outlines)
+        points = self.weighted(self.coordinates.transform(self.outlines))
         if (axes := principal_axes(points, self.negligible)) is not None:
             # Last comes an axis for whatever else `vectors` is given.
             axes = np.column_stack([axes, np.zeros(len(axes))])
@@ -82,13 +103,13 @@ class Samples:
 
     def vectors(self, differences: FloatArray) -> FloatArray:
         """Return what these differences of outlines add to the `points` of one sample."""
-        vectors, axes = self.coordinates.of_differences(differences), self._rotated[1]
+        vectors = self.weighted(self.coordinates.of_differences(differences))
+        axes = self._rotated[1]
         if axes is None:
             return vectors
         if self.mu0 is not None:  # the distance to it takes in all of the sample's mean
-            mean = self.coordinates.of_differences(
-                (self.outlines - self.coordinates.origin).mean(1)
-            )
+            offset = (self.outlines - self.coordinates.origin).mean(axis=1, keepdims=True)
+            mean = self.weighted(self.coordinates.of_differences(offset))[:, 0]
             dropped = mean - np.einsum("rk,jk->rj", self.points.mean(axis=1), axes)
             vectors = vectors + dropped[:, np.newaxis]
         kept = np.einsum("...j,jk->...k", vectors, axes)
@@ -125,6 +146,12 @@ class Samples:
     @cached_property
     def _starts(self) -> IntArray:
         return np.cumsum([0, *self.sizes])
+
+    def item(self, place: int) -> Self:
+        """Return one of the items that stand side by side."""
+        knots = slice(2 * len(self.alpha) * place, 2 * len(self.alpha) * (place + 1))
+        mu0 = None if self.mu0 is None else self.mu0[..., knots]
+        return replace(self, outlines=self.outlines[..., knots], mu0=mu0)
 
     def polygons(self, replication: int) -> list[Polygons]:
         """Return one replication's samples."""

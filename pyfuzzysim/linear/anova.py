@@ -11,12 +11,15 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.core.balance import balancing_weights
 from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.core.crossing import cells_of
 from pyfuzzysim.frames.metadata import codes_of
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.fitting import Fit
 from pyfuzzysim.linear.parts import as_table, has_levels
 from pyfuzzysim.linear.terms import Term, beyond, run_term
+from pyfuzzysim.resampling.pvalues import Outcome
 
 _COLUMNS = ["sum_sq", "r_squared", "F", "df_num", "df_den", "pvalue"]
 _HIGH_LEVERAGE = 0.5
@@ -31,15 +34,15 @@ def terms_of(fit: Fit) -> dict[str, Term]:
     # A factor with a column for every level holds the intercept, which is no part of its test.
     constant = _in_basis(fit, np.ones((len(fit.rows), 1)))
     always = [np.empty((fit.design.rank, 0))] if constant is None else [constant]
-    cells_of = cache(partial(_cells, fit))
+    cells_for = cache(partial(_cells, fit))
     found = {}
     for term, own in parts.items():
         if not own:
             continue
         others = [spans[other] for other in parts if parts[other] and not parts[other] >= own]
         columns = beyond(spans[term], np.hstack(always + others))
-        cells, are_factors = zip(*map(cells_of, sorted(own)), strict=True)
-        found[str(term)] = Term(columns, reduce(_crossed, cells), all(are_factors))
+        cells, are_factors = zip(*map(cells_for, sorted(own)), strict=True)
+        found[str(term)] = Term(columns, reduce(cells_of, cells), all(are_factors))
     return found
 
 
@@ -53,13 +56,28 @@ def anova_table(fit: Fit, terms: Mapping[str, Term]) -> tuple[pd.DataFrame, list
     for row, (name, term) in zip(rows, terms.items(), strict=True):
         if not term.columns.size:
             continue
-        outcome, (sum_sq,) = run_term(fit.design, term, fit.points, fit.residuals, fit.rounding)
+        outcome, (sum_sq,) = term_outcome(fit, term, fit.points, fit.residuals)
         df = np.ravel(cast(Any, outcome.df))
         row[:] = [sum_sq, sum_sq / total, outcome.statistic.item(), *df, outcome.pvalue.item()]
         for message in outcome.warnings:
             warned[message].append(name)
     notes = [f"For {', '.join(map(repr, names))}: {message}" for message, names in warned.items()]
     return pd.DataFrame(rows, pd.Index(list(terms), name="term"), _COLUMNS), notes
+
+
+def term_outcome(
+    fit: Fit, term: Term, points: FloatArray, residuals: FloatArray
+) -> tuple[Outcome, FloatArray]:
+    """Return the test of a term on any replications of the response, and its sum of squares."""
+    if not fit.is_balanced:
+        outcome, sum_sq = run_term(fit.design, term, points, residuals, fit.rounding)
+        return outcome.without_needless_warnings(), sum_sq
+    # Under the null, what the term explains is a part of the residuals.
+    explained = ((term.columns.T @ (fit.design.basis.T @ points)) ** 2).sum(axis=1)
+    squares = ((residuals**2).sum(axis=1) + explained) / len(fit.rows)
+    weights = balancing_weights(squares, fit.numbers.width, fit.rounding)[:, np.newaxis]
+    outcome, _ = run_term(fit.design, term, points * weights, residuals * weights, fit.rounding)
+    return outcome.without_needless_warnings(), explained.sum(axis=1)
 
 
 def design_warnings(fit: Fit, index: pd.Index) -> Iterator[str]:
@@ -134,13 +152,9 @@ def _cells(fit: Fit, name: str) -> tuple[IntArray, bool]:
             edges = column.quantile(np.arange(1, _RANGES) / _RANGES)
             found.append(np.sum([column > edge for edge in edges], axis=0))
             are_levels = False
-    return reduce(_crossed, found), are_levels
+    return reduce(cells_of, found), are_levels
 
 
 def _has_few_values(column: "pd.Series[Any]") -> bool:
     # The first rows nearly always settle it, and spare counting a large table's values.
     return all(part.nunique() <= 2 * _RANGES for part in (column.iloc[:100], column))
-
-
-def _crossed(first: IntArray, second: IntArray) -> IntArray:
-    return codes_of(first.astype(np.int64) * (second.max() + 1) + second)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_share, shown
@@ -16,7 +15,7 @@ from pyfuzzysim.core.polygons import Polygons, concatenated
 from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.linear.fitting import Fit, without_rounding
-from pyfuzzysim.linear.terms import Term, contrast_is_skewed
+from pyfuzzysim.linear.terms import Term, infer_contrast
 
 _LINEAR = (
     *("expected_value", "width", *END_NAMES, "expected_lower", "expected_upper", "value"),
@@ -48,35 +47,26 @@ def interval_table(
 ) -> pd.DataFrame:
     """Return the t interval and p-value of each row of contrasts, for one characteristic."""
     weights = _weights_on_knots(fit.numbers.alpha, as_choice(of, "of", _LINEAR))
-    tail = (1 - as_share(confidence, "confidence")) / 2
+    confidence = as_share(confidence, "confidence")
     values = (fit.numbers.outline - fit.coordinates.origin) @ weights[:, np.newaxis]
     residuals = without_rounding(fit.design.residuals(values), fit.rounding)[np.newaxis]
-
-    estimate = fit.outlines(contrasts) @ weights
-    errors = [fit.design.standard_error(each, residuals) for each in contrasts]
-    se = np.array([error.item() for error, _ in errors])
-    df = np.array([freedom for _, freedom in errors])
-    reach = -scipy.special.stdtrit(df, tail) * se
-    t = np.abs(estimate) / np.where(se > 0, se, np.nan)
-    columns = {
-        "estimate": estimate,
-        "se": se,
-        "df": df,
-        "ci_low": estimate - reach,
-        "ci_high": estimate + reach,
-        "pvalue": 2 * scipy.special.stdtr(df, -t),
-    }
-    is_skewed = [
-        contrast_is_skewed(fit.design, each, term_of(fit, terms, each), residuals, fit.rounding)
-        for each in contrasts
-    ]
-    if names := index[np.ravel(is_skewed)].tolist():
-        warn_unreliable(
-            f"The intervals of {shown(names)} may miss too often, as the residuals are too "
-            "skewed for so few. Collect more, or if all ends are positive fit np.log of the "
-            "response, which is about the geometric mean."
+    estimates = (fit.outlines(contrasts) @ weights)[:, np.newaxis]
+    rows = []
+    is_doubtful = []
+    for contrast, estimate in zip(contrasts, estimates, strict=True):
+        term = term_of(fit, terms, contrast)
+        found = infer_contrast(
+            fit.design, contrast, term, estimate, residuals, confidence, fit.rounding
         )
-    return pd.DataFrame(columns, index)
+        rows.append([estimate.item(), found.se.item(), found.df, *np.ravel(found.interval[1:])])
+        is_doubtful.append(found.is_doubtful.item())
+    if names := index[is_doubtful].tolist():
+        warn_unreliable(
+            f"The intervals of {shown(names)} leave out 0, but may miss too often, as the "
+            "residuals are too skewed for so few. Ask for a p-value of 0.005 or less, or collect "
+            "more."
+        )
+    return pd.DataFrame(rows, index, ["estimate", "se", "df", "ci_low", "ci_high", "pvalue"])
 
 
 def effect_table(fit: Fit) -> pd.DataFrame:
@@ -84,7 +74,7 @@ def effect_table(fit: Fit) -> pd.DataFrame:
     alpha = fit.numbers.alpha
     contrasts = np.eye(len(fit.names))
     residuals = fit.coordinates.differences_of(fit.residuals)
-    errors = np.vstack([fit.design.standard_error(each, residuals)[0] for each in contrasts])
+    errors = np.vstack([fit.design.standard_error(each, residuals).se for each in contrasts])
     ends = Polygons.from_outline(alpha, fit.outlines(contrasts))
     se = Polygons.from_outline(alpha, errors)
     columns = {"lower": ends.lower, "upper": ends.upper, "lower_se": se.lower, "upper_se": se.upper}

@@ -1,15 +1,15 @@
 """Fit the linear model by least squares."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim.core.balance import USUAL_THETA, Theta, balancing_weights
 from pyfuzzysim.core.coordinates import Coordinates, centred
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.frames.metadata import codes_of
+from pyfuzzysim.frames.clusters import cluster_codes
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.linear.coding import Coding, learn_coding
 from pyfuzzysim.linear.formula import Formula
@@ -35,6 +35,7 @@ class Fit:
     residuals: FloatArray  # of those points
     effects: FloatArray  # the outlines' coefficients in the design's basis
     rounding: float
+    is_balanced: bool  # whether each term's test weighs the widths by its own null
 
     @property
     def formula(self) -> Formula:
@@ -64,11 +65,13 @@ def without_rounding(residuals: FloatArray, rounding: float) -> FloatArray:
     return np.zeros_like(residuals)
 
 
-def fit_formula(formula: Formula, data: pd.DataFrame, clusters: Any, theta: float) -> Fit:
+def fit_formula(
+    formula: Formula, data: pd.DataFrame, clusters: pd.DataFrame | None, theta: Theta
+) -> Fit:
     """Fit a formula to a table that has its columns."""
     is_complete = data[formula.columns].notna().all(axis=1).to_numpy()
     if clusters is not None:
-        is_complete = is_complete & clusters.notna().to_numpy()
+        is_complete = is_complete & clusters.notna().all(axis=1).to_numpy()
     rows = np.flatnonzero(is_complete)
     if not len(rows):
         raise ValueError(
@@ -77,7 +80,7 @@ def fit_formula(formula: Formula, data: pd.DataFrame, clusters: Any, theta: floa
     coding, matrix, kept = learn_coding(formula, data.iloc[rows])
     rows = rows[kept]
     numbers = _response(formula, data.iloc[rows])
-    design = Design(matrix, None if clusters is None else codes_of(clusters.array[rows]))
+    design = Design(matrix, None if clusters is None else cluster_codes(clusters.iloc[rows]))
     outlines = numbers.outline
     if len(outlines) <= design.rank:
         raise ValueError(
@@ -92,6 +95,11 @@ def fit_formula(formula: Formula, data: pd.DataFrame, clusters: Any, theta: floa
     is_intercept = np.zeros(matrix.shape[1], dtype=bool)
     for term, places in coding.spec.term_indices.items():
         is_intercept[places] = term.degree == 0
+    rounding = float(np.spacing(np.abs(outlines).max()))
+    is_balanced = isinstance(theta, str)
+    if isinstance(theta, str):
+        squares = Coordinates.fit(numbers.alpha, outlines, USUAL_THETA).transform(outlines).var(0)
+        theta = USUAL_THETA * balancing_weights(squares, numbers.width, rounding)[-1] ** 2
     if is_intercept.any():
         # Measuring from the middle keeps the digits of data far from 0. The intercept takes it up.
         coordinates = Coordinates.fit(numbers.alpha, outlines, theta)
@@ -99,7 +107,6 @@ def fit_formula(formula: Formula, data: pd.DataFrame, clusters: Any, theta: floa
         coordinates = Coordinates(numbers.alpha, theta)
     offsets = outlines - coordinates.origin
     points = coordinates.of_differences(offsets)[np.newaxis]
-    rounding = float(np.spacing(np.abs(outlines).max()))
     return Fit(
         coding=coding,
         rows=rows,
@@ -112,6 +119,7 @@ def fit_formula(formula: Formula, data: pd.DataFrame, clusters: Any, theta: floa
         residuals=without_rounding(design.residuals(points), rounding),
         effects=design.basis.T @ offsets,
         rounding=rounding,
+        is_balanced=is_balanced,
     )
 
 

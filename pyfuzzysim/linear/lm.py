@@ -3,18 +3,20 @@
 import inspect
 from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.arguments import as_positive, shown
+from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.column.tables import nest
+from pyfuzzysim.core.balance import Theta, as_theta
 from pyfuzzysim.core.skewness import first_scores
-from pyfuzzysim.description.dependence import warn_of_stacking
+from pyfuzzysim.description.dependence import Estimates, Label, warning_about_dependence
+from pyfuzzysim.frames.clusters import cluster_codes, cluster_table
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.frames.validation import column_for
 from pyfuzzysim.linear.formula import formula_name
 from pyfuzzysim.linear.model import LinearModel
 
@@ -25,7 +27,7 @@ def lm(
     data: pd.DataFrame,
     *,
     cluster: Any = None,
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     progress: bool = True,
 ) -> LinearModel:
     """Fit a linear model to a fuzzy response, by least squares in `distance`.
@@ -40,10 +42,12 @@ def lm(
         enters by a characteristic, as in ``expected_value(q1)`` or ``width(q1)``.
     data : DataFrame
         A row an answer. In a tidy frame, the response is called ``number``.
-    cluster : label or Series, optional
-        What tells the rows that are not independent, such as one person's.
-    theta : float
-        The weight of the spreads in `distance`.
+    cluster : label, Series, or a list of two, optional
+        The column that groups dependent rows, such as a person's id. Two are for a crossed
+        design, such as raters who each judge the same stimuli.
+    theta : float or "balanced"
+        The weight of the spreads in `distance`. With ``"balanced"``, widths weigh as much as
+        locations in each term's test.
 
     Returns
     -------
@@ -69,25 +73,42 @@ def lm(
     check_unique_columns(data, "data")
     if layout := layout_of(data.columns):
         data = nest(data, by=separating_columns(data, layout))
-    clusters = None if cluster is None else column_for(data, cluster, "cluster", "data").copy()
-    theta = as_positive(theta, "theta")
-    model = LinearModel(formula, data, clusters, theta, _callers_scope(), is_stored=False)
+    clusters = None if cluster is None else cluster_table(data, cluster, "data")
+    model = LinearModel(formula, data, clusters, as_theta(theta), _callers_scope(), is_stored=False)
+    if doubt := _warning_about_rows(model, data, clusters):
+        model.notes.append(doubt)
     for note in model.notes:
         warn_unreliable(note)
-    if cluster is None:
-        fit = model.arrays
-        unused = {
-            repr(n): c
-            for n, c in data.items()
-            if formula_name(n) not in fit.formula.columns and not is_fuzzy(c)
-        }
-        levels = {
-            f"the index {n!r}" if n else "the index": data.index.get_level_values(at)
-            for at, n in enumerate(data.index.names)
-        }
-        labels = {title: values.array[fit.rows] for title, values in {**unused, **levels}.items()}
-        warn_of_stacking(first_scores(fit.residuals)[0], labels)
     return model
+
+
+def _warning_about_rows(
+    model: LinearModel, data: pd.DataFrame, clusters: pd.DataFrame | None
+) -> str | None:
+    """Look in the unused columns and the index for dependence that would change a test."""
+    fit = model.arrays
+    labels: list[Label] = []
+    predictors: list[Label] = []
+    for name, column in data.items():
+        if not is_fuzzy(column):
+            kind = predictors if formula_name(name) in fit.formula.columns else labels
+            kind.append(Label.of_column(name, column.array[fit.rows]))
+    for level, name in enumerate(data.index.names):
+        values = data.index.get_level_values(level).array[fit.rows]
+        if name is None:
+            labels.append(Label.of_index(values, level if data.index.nlevels > 1 else None))
+        elif name not in data:
+            labels.append(Label.of_column(name, values))
+
+    terms = [term.columns for term in model.terms.values() if term.columns.size]
+    if not terms:  # the model is of one mean
+        terms = [fit.design.basis.sum(axis=0)[:, np.newaxis] / np.sqrt(model.n)]
+    in_use = {}
+    if clusters is not None:
+        codes = cluster_codes(clusters.iloc[fit.rows])
+        in_use = dict(zip(map(repr, clusters.columns), codes, strict=True))
+    estimates = Estimates(first_scores(fit.residuals)[0], fit.design.basis, terms)
+    return warning_about_dependence(estimates, labels, in_use, predictors)
 
 
 def _callers_scope() -> dict[str, Any]:

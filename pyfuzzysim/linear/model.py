@@ -1,8 +1,6 @@
 """The linear model for a fuzzy response."""
 
-import html
 import inspect
-import textwrap
 from collections.abc import Hashable, Mapping, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -13,13 +11,16 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
 from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.frames.clusters import clusters_in_use, clusters_in_words, warning_about_clusters
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.linear.anova import anova_table, design_warnings, terms_of
 from pyfuzzysim.linear.estimates import effect_table, fitted_numbers, interval_table
 from pyfuzzysim.linear.fitting import fit_formula
 from pyfuzzysim.linear.formula import as_written, formula_name, parse_formula
 from pyfuzzysim.linear.predictors import doubt_about
+from pyfuzzysim.linear.summary import Summary
 
 
 class LinearModel:
@@ -30,7 +31,8 @@ class LinearModel:
     formula : str
         The formula.
     n, n_dropped, n_clusters : int
-        How many rows were fitted, how many lacked a value, and how many clusters there are.
+        How many rows were fitted, how many lacked a value, and how many clusters there are. Of
+        two crossed labels, that is the count of the one with fewer.
     r_squared : float
         The share of the sum of squared distances to the mean that the model explains.
     residual_distances : Series
@@ -48,7 +50,7 @@ class LinearModel:
         formula: str,
         data: pd.DataFrame,
         clusters: Any,
-        theta: float,
+        theta: Theta,
         scope: Mapping[str, Any],
         *,
         is_stored: bool = True,
@@ -63,11 +65,14 @@ class LinearModel:
             by_position = {name: _on_index(value, data.index) for name, value in scope.items()}
             parsed = parse_formula(formula, data, by_position)
         self._data = data[[name for name in parsed.columns if name not in parsed.outside]].copy()
+        if isinstance(clusters, pd.Series):  # as 0.3.0 saved its one label
+            clusters = clusters.to_frame("cluster" if clusters.name is None else clusters.name)
         self._clusters = clusters
+        self._cluster_counts: dict[Any, int] = {}
         table = self._data.assign(**{name: own.array for name, own in parsed.outside.items()})
         self.arrays = fit = fit_formula(parsed, table, clusters, theta)
-        self._terms = terms_of(fit)
-        self._anova, notes = anova_table(fit, self._terms)
+        self.terms = terms_of(fit)
+        self._anova, notes = anova_table(fit, self.terms)
 
         self.formula = formula
         self.theta = theta
@@ -83,6 +88,9 @@ class LinearModel:
             for name, part in parsed.parts.items()
             if part.is_column and part.columns == [name]
         ]
+        if clusters is not None:
+            self._cluster_counts = clusters_in_use(clusters.iloc[fit.rows])
+            doubts.append(warning_about_clusters(self._cluster_counts))
         self.notes = [*filter(None, doubts), *design_warnings(fit, data.index), *notes]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -103,7 +111,7 @@ class LinearModel:
         `of` is any column of `characteristics` but ``centroid``, which is not linear in the cuts.
         """
         index = pd.Index(self.arrays.names, name="coefficient")
-        return interval_table(self.arrays, self._terms, np.eye(len(index)), index, of, confidence)
+        return interval_table(self.arrays, self.terms, np.eye(len(index)), index, of, confidence)
 
     def effects(self) -> pd.DataFrame:
         """Return each coefficient's effect on both ends at each level, with standard errors."""
@@ -143,7 +151,7 @@ class LinearModel:
         matrices = (fit.coding.matrix_with(dict(zip(names, cell, strict=True))) for cell in cells)
         contrasts = np.array([matrix.mean(axis=0) for matrix in matrices])
         index = cells if len(names) > 1 else cells.get_level_values(0)
-        table = interval_table(fit, self._terms, contrasts, index, "expected_value", confidence)
+        table = interval_table(fit, self.terms, contrasts, index, "expected_value", confidence)
         table.insert(0, "mean", pd.Series(fitted_numbers(fit, contrasts), index))
         return table.drop(columns="pvalue").rename(columns={"estimate": "expected_value"})
 
@@ -157,42 +165,31 @@ class LinearModel:
 
         return plot_model(self.arrays, self.coefficients(), ax)
 
-    def _summary(self) -> tuple[str, dict[str, pd.DataFrame], list[str]]:
+    def summary(self) -> Summary:
+        """Return what printing the model shows: its terms, its coefficients and any warnings."""
         with gathered_warnings() as said:
             tables = {
                 "Terms (type II)": self._anova,
-                "Coefficients, for the expected value": self.coefficients(),
+                "Coefficients, for the expected value, with 95% intervals": self.coefficients(),
             }
             notes = self.notes + said()
-        clusters = f" in {self.n_clusters} clusters" * (self._clusters is not None)
-        dropped = f", {self.n_dropped} dropped for a missing value" * bool(self.n_dropped)
-        head = f"{self.formula}\n{self.n} rows{clusters}{dropped}"
-        head += f"\nR-squared {self.r_squared:.3f}; robust (CR2) standard errors"
-        return head, {title: table for title, table in tables.items() if len(table)}, notes
+        rows = f"{self.n:,} rows"
+        if len(self._cluster_counts) == 1:
+            rows += f" in {self.n_clusters:,} clusters"
+        elif self._cluster_counts:
+            rows += f", clustered by {clusters_in_words(self._cluster_counts)}"
+        if self.n_dropped:
+            rows += f", {self.n_dropped:,} dropped for a missing value"
+        head = [self.formula, rows, f"R-squared {self.r_squared:.3f}; robust (CR2) standard errors"]
+        if self.arrays.is_balanced:
+            head.append("Widths weigh as much as locations in the tests of the terms.")
+        return Summary(head, {title: each for title, each in tables.items() if len(each)}, notes)
 
     def __repr__(self) -> str:
-        head, tables, notes = self._summary()
-        texts = (
-            f"{title}\n{table.rename_axis(None).to_string(float_format='{:.4g}'.format)}"
-            for title, table in tables.items()
-        )
-        return "\n\n".join(
-            [head, *texts, *(textwrap.fill(f"Warning: {note}", 90) for note in notes)]
-        )
+        return repr(self.summary())
 
     def _repr_html_(self) -> str:
-        head, tables, notes = self._summary()
-        texts = (
-            f"<p>{title}</p>{table.to_html(float_format='{:.4g}'.format)}"
-            for title, table in tables.items()
-        )
-        return "".join(
-            [
-                f"<pre>{html.escape(head)}</pre>",
-                *texts,
-                *(f"<p>{html.escape(note)}</p>" for note in notes),
-            ]
-        )
+        return self.summary()._repr_html_()
 
 
 def _on_index(value: Any, index: pd.Index) -> Any:

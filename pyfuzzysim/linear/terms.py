@@ -8,6 +8,7 @@ import numpy as np
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
 from pyfuzzysim.core.coordinates import centred
+from pyfuzzysim.core.intervals import Interval, could_be_overturned, lean_of, t_interval
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
 from pyfuzzysim.linear.wald import Design, basis_of
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
@@ -24,7 +25,10 @@ UNTESTABLE = (
     "The result is NaN, as there are too few clusters for so many columns, or too little varies "
     "within the groups. Merge levels; for independent groups, use method='permutation'."
 )
-_FEWEST_CLUSTERS, _MOST_CELLS, _FIRST_ROWS = 5, 50, 5000
+_FEWEST_CLUSTERS = 5
+_MOST_CELLS = 50
+_FIRST_ROWS = 5000
+_ALL_SEEN = 0.99
 
 
 class Term(NamedTuple):
@@ -49,21 +53,26 @@ def run_term(
     found = design.test(term.columns, response, residuals)
     pvalue = found.pvalue[:, np.newaxis]
     outcome = Outcome(found.statistic[:, np.newaxis], pvalue, df=found.df)
-    outcome = outcome.warn(
-        *((RESTS_ON_ONE, True) if found.seen < 0.99 else (UNTESTABLE, np.isnan(pvalue)))
-    )
-    if design.n_clusters < len(term.cells) and term.is_factor and found.seen >= 0.99:
-        outcome = outcome.warn(FEW_CLUSTERS, _has_few_clusters(term.cells, design.clusters))
-    if (due := found.pvalue <= USUAL_LEVEL).any():
-        # A term within clusters is a test of one sample of changes.
-        is_one = not term.cells.any() or is_within_clusters(design, design.basis @ term.columns)
-        if is_one:
-            due[due] = is_skewed(found.scores[due])
-        else:
-            rounding = np.broadcast_to(rounding, due.shape)[due]
-            due[due] = cells_are_skewed(design, term, residuals[due], rounding)
-        outcome = outcome.warn(SKEWED if is_one else SKEWED_AND_UNEQUAL, due[:, np.newaxis])
-    return outcome, found.sum_sq
+    if found.seen < _ALL_SEEN:
+        outcome = outcome.warn(RESTS_ON_ONE, True)
+    else:
+        outcome = outcome.warn(UNTESTABLE, np.isnan(pvalue))
+        for clustering in design.clusterings:
+            # A label with few values in all is named by a warning of its own.
+            if term.is_factor and _FEWEST_CLUSTERS <= clustering.count < len(term.cells):
+                outcome = outcome.warn(
+                    FEW_CLUSTERS, _has_few_clusters(term.cells, clustering.codes)
+                )
+    is_due = found.pvalue <= USUAL_LEVEL
+    if not is_due.any():
+        return outcome, found.sum_sq
+    # A term within clusters is a test of one sample of changes.
+    if not term.cells.any() or is_within_clusters(found.clusters, design.basis @ term.columns):
+        is_due[is_due] = is_skewed(found.scores[is_due], effects=found.effects[is_due])
+        return outcome.warn(SKEWED, is_due[:, np.newaxis]), found.sum_sq
+    rounding = np.broadcast_to(rounding, is_due.shape)[is_due]
+    is_due[is_due] = cells_are_skewed(found.clusters, term, residuals[is_due], rounding)
+    return outcome.warn(SKEWED_AND_UNEQUAL, is_due[:, np.newaxis]), found.sum_sq
 
 
 def _has_few_clusters(cells: IntArray, clusters: IntArray) -> bool:
@@ -75,38 +84,64 @@ def _has_few_clusters(cells: IntArray, clusters: IntArray) -> bool:
     return True
 
 
-def is_within_clusters(design: Design, weights: FloatArray) -> bool:
+def is_within_clusters(clusters: IntArray, weights: FloatArray) -> bool:
     """Tell whether columns of weights on the rows mostly compare rows of the same cluster."""
-    sizes = np.bincount(design.clusters).clip(1)
-    between = sum((np.bincount(design.clusters, each) ** 2 / sizes).sum() for each in weights.T)
+    sizes = np.bincount(clusters).clip(1)
+    between = sum((np.bincount(clusters, each) ** 2 / sizes).sum() for each in weights.T)
     return bool(between < 0.5 * (weights**2).sum())
 
 
-def contrast_is_skewed(
-    design: Design, contrast: FloatArray, term: Term, residuals: FloatArray, rounding: Any
-) -> BoolArray:
-    """Tell for each replication whether skewness makes a contrast's interval miss too often.
+class Inference(NamedTuple):
+    """A contrast's interval in each replication, and where skewness could overturn it."""
 
-    `term` is the one that it belongs to.
+    interval: Interval
+    se: FloatArray
+    df: float
+    is_doubtful: BoolArray
+
+
+def infer_contrast(
+    design: Design,
+    contrast: FloatArray,
+    term: Term,
+    estimate: FloatArray,
+    residuals: FloatArray,
+    confidence: float,
+    rounding: Any,
+) -> Inference:
+    """Return the interval of a contrast that belongs to `term`, on residuals of one coordinate.
+
+    A mean, or a change within clusters, gets a wider interval where it is skewed. Between groups
+    no such correction helps, and there is only the check.
     """
+    error = design.standard_error(contrast, residuals)
+    se = error.se[:, 0]
     weights = design.basis @ np.nan_to_num(design.direction(contrast))
     is_mean = abs(weights.sum()) > 0.5 * np.abs(weights).sum()
-    if not (is_mean or is_within_clusters(design, weights[:, np.newaxis])):
-        return cells_are_skewed(design, term, residuals, rounding)
-    rows = np.flatnonzero(np.abs(weights) > 0.1 * np.abs(weights).max())
-    rows = rows[np.argsort(design.clusters[rows], kind="stable")]
-    starts = np.flatnonzero(np.diff(design.clusters[rows], prepend=-1))
-    if len(starts) < 3:
-        return np.zeros(len(residuals), dtype=bool)
-    return is_skewed(
-        np.add.reduceat(residuals[:, rows] * weights[rows, np.newaxis], starts, axis=1)
-    )
+    is_one_sample = is_mean or is_within_clusters(error.clusters, weights[:, np.newaxis])
+    lean = lean_of(error.scores[..., 0]) if is_one_sample else np.zeros(len(se))
+    interval = t_interval(estimate, se, np.array(error.df), confidence, lean)
+
+    is_due = could_be_overturned(interval.pvalue, 1 - confidence)
+    if is_due.any() and is_one_sample:
+        scores = error.scores[is_due]
+        # The clusters of other groups have no part in a group's mean.
+        sizes = np.abs(scores).max(axis=(0, 2))
+        scores = scores[:, sizes > 1e-9 * sizes.max()]
+        effects = estimate[is_due, np.newaxis]
+        is_due[is_due] = scores.shape[1] > 2 and is_skewed(scores, effects=effects)
+    elif is_due.any():
+        rounding = np.broadcast_to(rounding, is_due.shape)[is_due]
+        is_due[is_due] = cells_are_skewed(error.clusters, term, residuals[is_due], rounding)
+    return Inference(interval, se, error.df, is_due)
 
 
-def cells_are_skewed(design: Design, term: Term, residuals: FloatArray, rounding: Any) -> BoolArray:
+def cells_are_skewed(
+    clusters: IntArray, term: Term, residuals: FloatArray, rounding: Any
+) -> BoolArray:
     """Apply the rule for skewed groups to each cluster's mean residual in each cell."""
     cells = term.cells
-    keys = cells.astype(np.int64) * len(cells) + design.clusters
+    keys = cells.astype(np.int64) * len(cells) + clusters
     order = np.argsort(keys, kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     means = (

@@ -1,28 +1,26 @@
-"""Least squares with Bell and McCaffrey's standard errors, and a Wald test for many responses.
+"""Least squares with cluster-robust standard errors, and a Wald test for many responses.
 
-On one response the test is clubSandwich's HTZ. Responses have the shape (replications, rows,
-coordinates). Nothing here has a value for every two rows, or for every two clusters.
+On one response and one label the test is clubSandwich's HTZ. Responses have the shape
+(replications, rows, coordinates). docs/linear-model.md has the formulas.
 """
 
-import math
-from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from pyfuzzysim._utils.aliases import FloatArray, IntArray
-from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.core.crossing import cells_of, coarsest
+from pyfuzzysim.linear.clustering import Clustering, Spread
 
 # Singular values below this share of the largest are rounding.
 _RANK = 1e-11
-# A leverage this near 1 leaves no residual.
-_FULL_LEVERAGE = 1 - 1e-9
-_SMALL_LEVERAGE = 0.01
 _MOST_WORK = 10**12
+# With less of its variance in the residuals, an estimate has no standard error.
+_LEAST_SEEN = 0.5
 
 
 def basis_of(matrix: FloatArray, rank: int | None = None) -> FloatArray:
@@ -38,80 +36,58 @@ class Wald(NamedTuple):
     statistic: FloatArray
     df: FloatArray  # of the numerator and the denominator, a row each
     pvalue: FloatArray
-    scores: FloatArray  # (replications, clusters, values)
     seen: float  # the least share of the term's variance that the residuals can show
+    # For the checks of skewness, by the label that shows the most variance on average:
+    clusters: IntArray
+    scores: FloatArray  # (replications, clusters, values)
+    effects: FloatArray  # on the scale of those scores
 
 
-class _Block:
-    """Clusters of one size. `rows` is an array of clusters by members.
+class Error(NamedTuple):
+    """The standard error of one contrast."""
 
-    A cluster's adjusted basis is ``(I - Q Q')^(-1/2) Q``, which is also ``Q (I - Q'Q)^(-1/2)``. One
-    with more rows than the design has columns keeps only the last factor, as that is smaller.
-    """
-
-    def __init__(self, rows: IntArray, basis: FloatArray) -> None:
-        self.rows, bases = rows, basis.take(rows, axis=0)
-        # NumPy's products of small matrices are several times as slow on a transposed view.
-        self.across = _transposed(bases)
-        self.is_tall = bases.shape[1] > bases.shape[2]
-        if self.is_tall:
-            self.gram = self.across @ bases
-            self.adjusted = _inverse_root(self.gram)
-        else:
-            self.adjusted = _inverse_root(bases @ self.across) @ bases
-
-    def along(self, columns: FloatArray) -> FloatArray:
-        """Return `adjusted` times the columns of a term, by one product for all clusters."""
-        shape = self.adjusted.shape
-        return (self.adjusted.reshape(-1, shape[2]) @ columns).reshape(*shape[:2], -1)
-
-    def reduced(self, residuals: FloatArray) -> FloatArray:
-        """Return each cluster's residuals, with as many rows as `adjusted` has."""
-        own = residuals.take(self.rows, axis=1)
-        return self.across @ own if self.is_tall else own
-
-    def products(self, adjusted: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return ``Q'A`` and ``A'A`` of each cluster, for what `along` gave."""
-        inner = (self.gram if self.is_tall else self.across) @ adjusted
-        return inner, _transposed(adjusted) @ (inner if self.is_tall else adjusted)
+    se: FloatArray  # (replications, coordinates)
+    df: float
+    # As in `Wald`:
+    clusters: IntArray
+    scores: FloatArray  # (replications, clusters, coordinates)
 
 
 class Design:
-    """A design matrix, which may lack full rank, and its rows' clusters. By default each is one."""
+    """A design matrix, which may lack full rank, and its rows' clusters.
+
+    `clusters` has a code for each row, or two such rows of codes. By default each row is one.
+    """
 
     def __init__(self, matrix: FloatArray, clusters: IntArray | None = None) -> None:
         from scipy import linalg
 
-        self.clusters = np.arange(len(matrix)) if clusters is None else clusters
         lengths = np.sqrt(squared_norm(matrix.T))
         self._scales = 1 / np.where(lengths > 0, lengths, 1)
         scaled = np.multiply(matrix, self._scales, order="F")
         q, r = linalg.qr(scaled, mode="economic", overwrite_a=True, check_finite=False)
         left, values, right = np.linalg.svd(r)
-        self.rank = rank = np.count_nonzero(values > _RANK)
-        self._inverse, self._aliases = right[:rank].T / values[:rank], right[rank:]
+        self.rank = rank = int(np.count_nonzero(values > _RANK))
+        self._inverse = right[:rank].T / values[:rank]
+        self._aliases = right[rank:]
         if rank < len(r):
-            q, r = q @ left[:, :rank], left[:, :rank].T @ r
+            q = q @ left[:, :rank]
+            r = left[:, :rank].T @ r
         else:
             self._inverse = self._inverse @ left.T
-        self.basis, self.columns = np.ascontiguousarray(q), r  # those of the matrix, in that basis
+        self.basis = np.ascontiguousarray(q)
+        self.columns = r  # those of the matrix, in that basis
         self.leverages = squared_norm(self.basis)
 
-        order, sizes = np.argsort(self.clusters, kind="stable"), np.bincount(self.clusters)
-        starts = sizes.cumsum() - sizes
-        self._blocks = [
-            _Block(order[starts[sizes == m, np.newaxis] + np.arange(m)], self.basis)
-            for m in np.unique(sizes[sizes > 0])
-        ]
-        self.n_clusters = int(np.count_nonzero(sizes))
-        # Every term of a model comes with the same response and residuals.
-        self._effects = _for_the_last_array(partial(np.matmul, self.basis.T))
-        blocks = self._blocks
-        self._reduced = _for_the_last_array(lambda errors: [b.reduced(errors) for b in blocks])
+        labels = np.atleast_2d(np.arange(len(matrix)) if clusters is None else clusters)
+        labels = labels[coarsest(labels)]
+        self.clusterings = [Clustering(codes, self.basis) for codes in labels]
+        self._cells = Clustering(cells_of(*labels), self.basis) if len(labels) > 1 else None
+        self.n_clusters = min(each.count for each in self.clusterings)
 
     def residuals(self, response: FloatArray) -> FloatArray:
         """Return what the design leaves of the response."""
-        return response - self.basis @ self._effects(response)
+        return response - self.basis @ (self.basis.T @ response)
 
     def direction(self, contrasts: FloatArray) -> FloatArray:
         """Return the weights, in `basis`, that estimate each row of contrasts; NaN if none do."""
@@ -119,115 +95,117 @@ class Design:
         is_aliased = squared_norm(scaled @ self._aliases.T) > 1e-12 * squared_norm(scaled)
         return np.where(is_aliased[..., np.newaxis], np.nan, scaled @ self._inverse)
 
-    def standard_error(self, contrast: FloatArray, residuals: FloatArray) -> tuple[Any, Any]:
-        """Return a contrast's standard error on each coordinate, and its degrees of freedom."""
+    def standard_error(self, contrast: FloatArray, residuals: FloatArray) -> Error:
+        """Return a contrast's standard error on each coordinate; NaN if it has none."""
         direction = self.direction(contrast)[:, np.newaxis]
-        if (length := np.linalg.norm(direction)) > 0:
-            adjusted = self._along(direction / length)
-            freedom, seen = self._freedom(adjusted)
-            if seen > 0.5:
-                return length * np.linalg.norm(
-                    self._scores(adjusted, residuals)[:, :, 0], axis=1
-                ), freedom
-        return np.full(residuals[:, 0].shape, np.nan), np.nan
+        length = np.linalg.norm(direction)
+        spreads = []
+        if length > 0:
+            spreads = [each.spread(direction / length, residuals) for each in self.clusterings]
+        if not spreads or min(each.seen for each in spreads) <= _LEAST_SEEN:
+            unknown = np.full(residuals[:, 0].shape, np.nan)
+            return Error(unknown, np.nan, self.clusterings[0].codes, np.zeros_like(residuals))
+        variances = [(each.scores[:, :, 0] ** 2).sum(axis=1) for each in spreads]
+        chief = int(np.argmax([each.sum() for each in variances]))
+        if self._cells is not None:
+            of_cells = (self._cells.scores(direction / length, residuals)[:, :, 0] ** 2).sum(axis=1)
+            variances.append(variances[0] + variances[1] - of_cells)
+        return Error(
+            se=length * np.sqrt(np.max(variances, axis=0)),
+            df=min(each.freedom for each in spreads),
+            clusters=self.clusterings[chief].codes,
+            scores=spreads[chief].scores[:, :, 0],
+        )
 
     def test(self, term: FloatArray, response: FloatArray, residuals: FloatArray) -> Wald:
         """Test the orthonormal columns `term`, which are given in `basis`."""
-        q, count = term.shape[1], len(response)
-        check_rows(
-            self.n_clusters * self.rank * q, "The test of a term", "Pass people as cluster=."
+        self._check_work(term.shape[1])
+        effects = term.T @ (self.basis.T @ response)
+        spreads = [each.spread(term, residuals) for each in self.clusterings]
+        variances = [_variance_of(each.scores) for each in spreads]
+        roots = list(map(_inverse_root, variances))
+        seen = min(each.seen for each in spreads)
+        is_testable = np.all([root.exists for root in roots], axis=0) & (seen > _LEAST_SEEN)
+
+        # The manual's T. Of two labels, it is the least from either and from both together.
+        candidates = [_statistic_by(root, effects) for root in roots]
+        if self._cells is not None:
+            of_cells = _variance_of(self._cells.scores(term, residuals))
+            both = _inverse_root(variances[0] + variances[1] - of_cells)
+            candidates.append(np.where(both.exists, _statistic_by(both, effects), np.inf))
+        least = np.min(candidates, axis=0)
+
+        white = [_whitened(each, root) for each, root in zip(spreads, roots, strict=True)]
+        tests = [_f_test(least, *each, is_testable) for each in zip(spreads, white, strict=True)]
+        statistic, numerator, denominator, pvalue = _with_larger_pvalue(tests)
+        chief = int(np.argmax([np.einsum("rii->", each) for each in variances]))
+        return Wald(
+            sum_sq=(effects**2).sum(axis=(1, 2)),
+            statistic=statistic,
+            df=np.array([numerator, denominator]),
+            pvalue=pvalue,
+            seen=seen,
+            clusters=self.clusterings[chief].codes,
+            scores=white[chief],
+            effects=(roots[chief].matrix @ effects).reshape(len(effects), -1),
         )
-        if self.n_clusters * (self.rank * q) ** 2 > _MOST_WORK:
+
+    def _check_work(self, columns: int) -> None:
+        clusters = max(each.count for each in self.clusterings)
+        check_rows(clusters * self.rank * columns, "The test of a term", "Pass people as cluster=.")
+        if clusters * (self.rank * columns) ** 2 > _MOST_WORK:
             raise ValueError(
-                f"The test of a term of {q} columns, among {self.rank} and on {self.n_clusters:,} "
+                f"The test of a term of {columns} columns, among {self.rank} and on {clusters:,} "
                 "clusters, is over the limit. Merge levels; or if they are people, pass them as "
                 "cluster=."
             )
-        adjusted = self._along(term)
-        (freedom, seen), scores = self._freedom(adjusted), self._scores(adjusted, residuals)
-        effects = term.T @ self._effects(response)
-        by_column = scores.swapaxes(1, 2).reshape(count, q, -1)
-        values, vectors = np.linalg.eigh(by_column @ by_column.swapaxes(1, 2))
-        is_testable = (values[:, 0] > 1e-12 * values[:, -1]) & (seen > 0.5)
-        whiten = (
-            vectors.swapaxes(1, 2)
-            / np.sqrt(np.where(is_testable[:, np.newaxis], values, 1))[..., np.newaxis]
-        )
-        white = (
-            (whiten @ by_column)
-            .reshape(count, q, self.n_clusters, -1)
-            .swapaxes(1, 2)
-            .reshape(count, self.n_clusters, -1)
-        )
-        tall = white if white.shape[1] >= white.shape[2] else white.swapaxes(1, 2)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            numerator = q**2 / ((tall.swapaxes(1, 2) @ tall) ** 2).sum(axis=(1, 2))
-            eta = freedom * numerator / q
-            df = np.where(is_testable & (eta > q - 1), [numerator, eta - q + 1], np.nan)
-            statistic = ((whiten @ effects) ** 2).sum(axis=(1, 2)) / q * df[1] / eta
-        pvalue = scipy.special.fdtrc(*df, statistic)
-        return Wald(
-            (effects**2).sum(axis=(1, 2)), statistic, df, pvalue, scores.reshape(white.shape), seen
-        )
-
-    def _along(self, columns: FloatArray) -> list[FloatArray]:
-        return [block.along(columns) for block in self._blocks]
-
-    def _scores(self, adjusted: list[FloatArray], residuals: FloatArray) -> FloatArray:
-        each = zip(adjusted, self._reduced(residuals), strict=True)
-        return np.concatenate([_transposed(own) @ errors for own, errors in each], axis=1)
-
-    def _freedom(self, adjusted: list[FloatArray]) -> tuple[float, float]:
-        """Return Hotelling's degrees of freedom, and the least share of variance that is seen."""
-        products = map(_Block.products, self._blocks, adjusted)
-        inner, squares = map(np.concatenate, zip(*products, strict=True))
-        fitted = _transposed(inner) @ inner
-        own = squares - fitted
-        _, p, q = inner.shape
-        # The sum over all pairs of clusters, a row of the design at a time; then its diagonal.
-        total, flat = _variances(own) - _variances(fitted), inner.reshape(len(inner), -1)
-        for rows in batches(p, p * q * q, 2**22):
-            pairs = (flat[:, rows.start * q : rows.stop * q].T @ flat).reshape(-1, q, p, q)
-            total += (pairs * (pairs + pairs.swapaxes(1, 3))).sum()
-        expected = own.sum(axis=0)
-        freedom = q * (q + 1) * (expected.trace() / q) ** 2 / total if total > 0 else np.nan
-        return freedom, np.linalg.eigvalsh(expected)[0]
 
 
-def _variances(matrices: FloatArray) -> float:
-    return (matrices**2).sum() + (np.einsum("gii->g", matrices) ** 2).sum()
+class _Root(NamedTuple):
+    """The inverse root of each replication's variance, which exists where that is positive."""
+
+    matrix: FloatArray
+    exists: BoolArray
 
 
-def _for_the_last_array(work: Callable[[FloatArray], Any]) -> Callable[[FloatArray], Any]:
-    """Return `work`, which is not done again for the very array that it last had."""
-    last: list[Any] = [None, None]
-
-    def cached(array: FloatArray) -> Any:
-        given, result = last
-        if given is not array:
-            last[:] = _, result = array, work(array)
-        return result
-
-    return cached
+def _variance_of(scores: FloatArray) -> FloatArray:
+    """Return the manual's V."""
+    by_column = scores.swapaxes(1, 2).reshape(len(scores), scores.shape[2], -1)
+    return by_column @ by_column.swapaxes(1, 2)
 
 
-def _transposed(matrices: FloatArray) -> FloatArray:
-    return np.ascontiguousarray(matrices.swapaxes(-1, -2))
+def _inverse_root(variance: FloatArray) -> _Root:
+    values, vectors = np.linalg.eigh(variance)
+    exists = values[:, 0] > 1e-12 * np.abs(values[:, -1])
+    roots = np.sqrt(np.where(exists[:, np.newaxis], values, 1))
+    return _Root(vectors.swapaxes(1, 2) / roots[..., np.newaxis], exists)
 
 
-def _inverse_root(gram: FloatArray) -> FloatArray:
-    """Return ``(I - gram)^(-1/2)`` of each matrix, by the pseudo-inverse."""
-    if (largest := np.einsum("gii->g", gram).max()) < _SMALL_LEVERAGE:
-        # The binomial series reaches 14 digits in a few terms, far sooner than `eigh` does.
-        root = gram.copy()
-        for k in range(math.ceil(-14 / math.log10(max(largest, 1e-7))) - 1, 0, -1):
-            root *= 1 - 0.5 / k
-            np.einsum("gii->gi", root)[...] += 1
-            root = gram @ root if k > 1 else root
-        return root
-    if gram.shape[1] == 1:
-        values, vectors = gram[:, 0], np.ones(gram.shape)
-    else:
-        values, vectors = np.linalg.eigh(gram)
-    factors = (values < _FULL_LEVERAGE) / np.sqrt(1 - values.clip(max=_FULL_LEVERAGE))
-    return (vectors * factors[:, np.newaxis]) @ vectors.swapaxes(1, 2)
+def _statistic_by(root: _Root, effects: FloatArray) -> FloatArray:
+    return ((root.matrix @ effects) ** 2).sum(axis=(1, 2)) / effects.shape[1]
+
+
+def _whitened(spread: Spread, root: _Root) -> FloatArray:
+    """Return the manual's w, of the shape (replications, clusters, values)."""
+    count, clusters, columns, _ = spread.scores.shape
+    by_column = spread.scores.swapaxes(1, 2).reshape(count, columns, -1)
+    white = (root.matrix @ by_column).reshape(count, columns, clusters, -1)
+    return white.swapaxes(1, 2).reshape(count, clusters, -1)
+
+
+def _f_test(t: FloatArray, spread: Spread, white: FloatArray, is_testable: BoolArray) -> FloatArray:
+    """Return F, its two degrees of freedom and the p-value, a row each, by one label."""
+    q = spread.scores.shape[2]
+    # Either product has the same norm, so take the smaller one.
+    tall = white if white.shape[1] >= white.shape[2] else white.swapaxes(1, 2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        numerator = q**2 / ((tall.swapaxes(1, 2) @ tall) ** 2).sum(axis=(1, 2))
+        eta = spread.freedom * numerator / q
+        df = np.where(is_testable & (eta > q - 1), [numerator, eta - q + 1], np.nan)
+        statistic = t * df[1] / eta
+    return np.array([statistic, *df, scipy.special.fdtrc(*df, statistic)])
+
+
+def _with_larger_pvalue(tests: Sequence[FloatArray]) -> FloatArray:
+    first, last = tests[0], tests[-1]
+    return np.where(np.isnan(first[-1]) | (first[-1] >= last[-1]), first, last)

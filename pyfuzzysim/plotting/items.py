@@ -4,13 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.integrals import expected_values
-from pyfuzzysim.core.skewness import SKEWED, is_skewed
+from pyfuzzysim.core.intervals import interval_of_mean
 from pyfuzzysim.description.summaries import summary_of
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.plotting.canvas import MARKERS, name_rows, wrapped
@@ -48,16 +46,16 @@ def draw_summaries(panel: Panel) -> None:
     ax.use_sticky_edges = False
 
     values = expected_values(cuts)
-    groups = pd.Series(values).groupby(cuts.meta.group_codes())
-    reaches = groups.sem() * scipy.special.stdtrit(groups.size() - 1, (1 + _CONFIDENCE) / 2)
-    for centre, reach, height, colour, look in zip(
-        groups.mean(), reaches, heights, panel.colours, panel.looks, strict=True
+    rounding = np.spacing(np.abs(values).max())
+    for group, height, colour, look in zip(
+        cuts.meta.groups(), heights, panel.colours, panel.looks, strict=True
     ):
+        centre, low, high, _ = interval_of_mean(values[group], _CONFIDENCE, rounding)
         marker = MARKERS[look % len(MARKERS)]
         ax.errorbar(
             centre,
             height,
-            xerr=reach,
+            xerr=[[centre - low], [high - centre]],
             marker=marker,
             color="k",
             markerfacecolor=colour,
@@ -69,10 +67,6 @@ def draw_summaries(panel: Panel) -> None:
         )
     ax.grid(axis="x", color="0.92")
     ax.set_axisbelow(True)
-    for group in cuts.meta.groups():
-        if group.stop - group.start > 2 and is_skewed(values[group].reshape(1, -1, 1))[0]:
-            warn_unreliable(f"For {cuts.meta.describe_group(group, 'frame')}: {SKEWED}")
-            break
 
 
 def distinct_answers(cuts: Cuts) -> dict[Any, FloatArray]:

@@ -45,14 +45,16 @@ def part_directions(coordinates: Coordinates) -> FloatArray:
 def by_scheme(
     method: str, sample: Trapezoids, directions: FloatArray, *, as_published: bool = False
 ) -> Resampler:
-    """Resample trapezoids of shape (replications, n).
+    """Resample trapezoids of shape (replications, n), with `part_directions` for each or for all.
 
     As published, means are measured from the sample's, which a reshaping scheme does not keep.
     """
     expected = np.array(sample if as_published else expected_draws(method, sample))
     middles = np.median(expected, axis=-1, keepdims=True)
-    centre = np.einsum("pr,pj->rj", (expected - middles).mean(axis=-1), directions)
-    products, size = np.einsum("pj,qj->pq", directions, directions), expected.shape[-1]
+    _, replications, size = expected.shape
+    directions = np.broadcast_to(directions, (replications, *directions.shape[-2:]))
+    centre = np.einsum("pr,rpj->rj", (expected - middles).mean(axis=-1), directions)
+    products = np.einsum("rpj,rqj->pqr", directions, directions)[..., np.newaxis]
 
     def draw(count: int, rows: Rows, rng: Generator) -> Moments:
         own = Trapezoids(*(part[rows] for part in sample))
@@ -60,9 +62,9 @@ def by_scheme(
         for part, middle in zip(parts, middles, strict=True):
             part -= middle[rows, np.newaxis]
         sums = np.array([np.einsum("rbn->rb", part) for part in parts])
-        mean = np.einsum("prb,pj->rjb", sums / size, directions)
+        mean = np.einsum("prb,rpj->rjb", sums / size, directions[rows])
         about_origin: Any = sum(
-            (1 + (p != q)) * products[p, q] * np.einsum("rbn,rbn->rb", parts[p], parts[q])
+            (1 + (p != q)) * products[p, q][rows] * np.einsum("rbn,rbn->rb", parts[p], parts[q])
             for p, q in itertools.combinations_with_replacement(range(4), 2)
         )
         squares = squares_about(mean, about_origin, size)
@@ -96,7 +98,7 @@ def scheme_rejects_too_often(
         own = own + _covariance(sample) / size
         drawn = drawn + _covariance(SCHEMES[method](sample, picked, rng)) / size
     right, used = (
-        max(1, len(samples) - 1) * _freedom(each @ directions @ directions.T)
+        max(1, len(samples) - 1) * _freedom(each @ directions @ directions.swapaxes(-1, -2))
         for each in (own, drawn)
     )
     critical = scipy.special.chdtri(used, USUAL_LEVEL) / used

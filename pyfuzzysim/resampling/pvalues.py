@@ -9,6 +9,8 @@ from numpy.random import Generator
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.batching import length
+from pyfuzzysim.core.intervals import could_be_overturned
+from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.sums import ALL, Rows
 
@@ -39,6 +41,19 @@ class Outcome:
         """Return the outcome with a warning on these p-values."""
         where = np.broadcast_to(where, self.pvalue.shape) | self.warnings.get(message, False)
         return replace(self, warnings={**self.warnings, message: where}) if where.any() else self
+
+    def without_needless_warnings(self, tests: int = 1) -> Self:
+        """Drop each warning of skewness whose p-value is too small for that to overturn it."""
+        if not self.warnings:
+            return self
+        # R's p-value can be 0, which few resamples do not show to be small.
+        pvalue = np.maximum(self.pvalue, 1 / (self.n_resamples + 1) if self.n_resamples else 0)
+        is_safe = (pvalue <= USUAL_LEVEL) & ~could_be_overturned(pvalue, USUAL_LEVEL, tests)
+        kept = {
+            message: where & ~is_safe if message in (SKEWED, SKEWED_AND_UNEQUAL) else where
+            for message, where in self.warnings.items()
+        }
+        return replace(self, warnings={text: where for text, where in kept.items() if where.any()})
 
 
 class Tolerance(NamedTuple):

@@ -8,7 +8,6 @@ from pyfuzzysim._utils.arguments import (
     as_count,
     as_finite,
     as_flag,
-    as_positive,
     as_repeats,
     as_share,
     each_of,
@@ -16,6 +15,7 @@ from pyfuzzysim._utils.arguments import (
 )
 from pyfuzzysim._utils.limits import MAX_GROUPS, MAX_PAIRWISE_GROUPS, check_groups
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core.balance import as_theta
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.inference.epistemic.testing import PUBLISHED_ALGORITHMS
 from pyfuzzysim.inference.registry import TESTS, RegisteredTest
@@ -102,7 +102,7 @@ def plan_trials(
         test=test,
         shifts=shifts,
         methods=methods,
-        theta=as_positive(theta, "theta"),
+        theta=as_theta(theta),
         n_resamples=as_repeats(n_resamples),
         as_published=as_published,
         significance=as_share(significance, "significance"),

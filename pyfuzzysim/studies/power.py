@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from pyfuzzysim._utils.aliases import Seed
 from pyfuzzysim._utils.arguments import as_count, as_repeats, each_of, is_several, shown
 from pyfuzzysim._utils.progress import without_bars
+from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.totals import Totals
@@ -34,7 +35,7 @@ def power_study(
     knots: int | None = None,
     alphas: int | ArrayLike = DEFAULT_LEVELS,
     method: str | Iterable[str] = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     replications: int = 1000,
     n_resamples: int = 999,
     as_published: bool = False,
@@ -90,8 +91,9 @@ def power_study(
     method : str or list of str
         How to `resample`, or ``"wald"``, or for two samples ``"permutation"``. The six schemes
         need ``knots=0``. For ``"epistemic"``, the algorithm.
-    theta : float
-        The weight of the spreads in `distance`.
+    theta : float or "balanced"
+        The weight of the spreads in `distance`. With ``"balanced"``, widths weigh as much as
+        locations in each test.
     replications : int
         How many times each test is run.
     n_resamples : int

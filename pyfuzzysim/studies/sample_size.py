@@ -24,6 +24,7 @@ from pyfuzzysim._utils.arguments import (
 )
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.own_test import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
@@ -113,7 +114,7 @@ def sample_size(
     knots: int | None = None,
     alphas: int | ArrayLike = DEFAULT_LEVELS,
     method: str = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     replications: int = 3000,
     n_resamples: int = 499,
     significance: float = 0.05,

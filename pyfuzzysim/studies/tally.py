@@ -10,7 +10,7 @@ import numpy as np
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
-from pyfuzzysim.description.dependence import STACKED
+from pyfuzzysim.description.dependence import SERIAL, STACKED
 
 _MOST_SHOWN = 5
 _BY_CHANCE = 0.25
@@ -47,7 +47,7 @@ class Tally:
             for message, count in _by_kind(self.warned).most_common()
             # Now and then a sample of any population looks skewed, or stacked.
             if count > _BY_CHANCE * self.calls
-            or not message.endswith((SKEWED, SKEWED_AND_UNEQUAL, STACKED))
+            or not message.endswith((SKEWED, SKEWED_AND_UNEQUAL, STACKED, SERIAL))
         ]
         lines = [
             f"In {count:,} of the study's {self.calls:,} calls: {message}"

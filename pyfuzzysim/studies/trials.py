@@ -13,6 +13,7 @@ import scipy
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
@@ -50,7 +51,7 @@ class Trials:
     test: RegisteredTest | OwnTest
     shifts: list[float]
     methods: list[str]
-    theta: float
+    theta: Theta
     n_resamples: int
     as_published: bool
     significance: float
@@ -110,7 +111,9 @@ class Trials:
         """Return the p-values of a built-in test: a row a replication, and a column a shift."""
         # Each run starts from one shift. With no bounds, a run from 0 can add them all.
         runs = [(shift, [0.0]) for shift in self.shifts]
-        if drawn[0].bounds is None and (method in METHODS or method == "permutation"):
+        # A balanced theta changes with the shift.
+        is_linear = drawn[0].bounds is None and not isinstance(self.theta, str)
+        if is_linear and (method in METHODS or method == "permutation"):
             runs = [(0.0, self.shifts)]
         others = [each.at() for each in drawn[1:]]
         columns = []
@@ -142,6 +145,7 @@ class Trials:
             rng = batch.generator(_purpose_of(method))
             draws = Draws(self.n_resamples, rng, self.significance, keys)
             outcome = self.test.run(part, Options(method, draws, self.as_published, shifts))
+            outcome = outcome.without_needless_warnings()
             tally.warned.update({text: int(due.sum()) for text, due in outcome.warnings.items()})
             self._note_floor(outcome.least_pvalue, outcome.pvalue.size, tally)
             pvalues.append(np.hstack(np.split(outcome.pvalue, copies)))

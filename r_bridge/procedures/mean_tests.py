@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from pyfuzzysim._utils.aliases import By, OneNumber, Sample
-from pyfuzzysim._utils.arguments import as_choice, as_positive, as_repeats
+from pyfuzzysim._utils.arguments import as_choice, as_repeats
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.core import on_common_levels
+from pyfuzzysim.core import Theta, as_theta, on_common_levels
 from pyfuzzysim.description.approximations import Approximation
 from pyfuzzysim.frames import Cuts, one_number
 from pyfuzzysim.inference.arguments import (
@@ -20,7 +20,6 @@ from pyfuzzysim.inference.arguments import (
     title_of,
 )
 from pyfuzzysim.inference.diagnostics import with_skewness_warning
-from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import (
     MeanStatistic,
     is_held_up_by_ties,
@@ -30,6 +29,7 @@ from pyfuzzysim.inference.means import (
     ties_warning,
     two_sample,
 )
+from pyfuzzysim.inference.reporting.effects import mean_result
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import Outcome
@@ -51,7 +51,7 @@ def one_sample_test(
     package: Package = "FuzzyResampling",
     approximation: Approximation | None = None,
     method: Method = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 999,
     progress: bool = True,
     seed: int | None = None,
@@ -103,7 +103,7 @@ def two_sample_test(
     package: Package = "FuzzyResampling",
     approximation: Approximation | None = None,
     method: Method = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 999,
     progress: bool = True,
     seed: int | None = None,
@@ -147,7 +147,7 @@ def k_sample_test(
     package: Literal["SAFD"] = "SAFD",
     approximation: Approximation | None = None,
     method: Literal["classical"] = "classical",
-    theta: float = 1 / 3,
+    theta: Theta = 1 / 3,
     n_resamples: int = 999,
     progress: bool = True,
     seed: int | None = None,
@@ -189,7 +189,7 @@ def _run(
     package: str,
     approximation: str | None,
     method: str,
-    theta: float,
+    theta: Theta,
     n_resamples: int,
     seed: int | None,
 ) -> TestResult:
@@ -205,7 +205,9 @@ def _run(
         as_choice(method, "method, with package='SAFD',", ["classical"])
         if fault := uneven_levels(next(iter(named.values())), "SAFD"):
             raise ValueError(fault)
-    samples = Samples.of(named.values(), as_positive(theta, "theta"), mu0)
+    samples = Samples.of(named.values(), as_theta(theta), mu0)
+    # R takes only a number, which is the weight that "balanced" gives the spreads here.
+    number = samples.coordinates.theta * samples.weighted(np.ones(1)).ravel()[-1] ** 2
     check_variance(samples, groups.titles, "classical")
     statistic = np.divide(*test(observed_moments(samples)))
 
@@ -214,7 +216,7 @@ def _run(
         [r_sample(sample) for sample in named.values()],
         None if mu0 is None else r_sample(mu0),
         test is k_sample if in_safd else r_method(method),
-        theta,
+        float(number),
         n_resamples,
         packages=[package],
         seed=seed,
@@ -226,9 +228,9 @@ def _run(
         )
     _warn_where_wrong(named, method, pvalue)
     outcome = Outcome(statistic, np.array([[pvalue]]), n_resamples)
-    outcome = with_skewness_warning(outcome, samples.split(samples.points), samples.rounding)
+    outcome = with_skewness_warning(outcome, samples)
     title = f"{title_of(test.__name__, len(named))} in {package}"
-    return mean_result(outcome, title, method, samples, groups.names, 0.95)
+    return mean_result(outcome, title, method, samples, groups, 0.95)
 
 
 def _warn_where_wrong(named: dict[str, Cuts], method: str, pvalue: float) -> None:

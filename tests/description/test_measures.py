@@ -219,3 +219,19 @@ def test_a_series_of_weights_is_matched_by_the_index_unless_it_is_by_id(as_fuzzy
         assert_allclose(ends(found, "support_core")[0], np.average(X_ENDS, 0, weights))
     with pytest.raises(ValueError, match="the same in all rows of a number"):
         fs.mean(tidy, weights=tidy["alpha"])
+
+
+def test_weights_by_group_and_id():
+    both = grouped(crisp([0, 10]), crisp([20, 30]))
+    index = pd.MultiIndex.from_product([[1, 0], [0, 1]], names=["group", "sample_id"])
+    found = fs.mean(both, weights=pd.Series([1, 4, 3, 1], index), by="group")
+    assert_allclose(ends(found)[:, 0], [2.5, 28])
+
+
+@pytest.mark.parametrize("loss", ["huber", "tukey"])
+@pytest.mark.parametrize(("unit", "offset"), [(1e-9, 0), (1e9, 0), (1, 1e6), (1, -1e6)])
+def test_a_robust_mean_moves_with_the_unit_and_the_offset(loss, unit, offset):
+    found = ends(fs.m_estimate(CURVED * unit + offset, loss=loss), "support_core")
+    assert_allclose(
+        (found - offset) / unit, ends(fs.m_estimate(CURVED, loss=loss), "support_core"), atol=1e-5
+    )

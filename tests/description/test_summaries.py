@@ -95,3 +95,18 @@ def test_a_label_that_would_pair_otherwise_warns_and_the_advice_works(function):
     assert fs.distance(*(each.assign(sample_id=each["who"]) for each in (x, y))).tolist() == [0, 0]
     for harmless in (["C", "D"], ["A", "A"], ["A", "B"]):
         function(x, y.assign(who=np.repeat(harmless, 2)))
+
+
+def test_numbers_on_many_levels_of_their_own_have_the_mean_of_their_cuts():
+    rng = np.random.default_rng(1)
+    column = fs.maximum(*(fs.to_fuzzy(np.sort(rng.normal(size=(60, 4)))) for _ in range(2)))
+    assert column.mean().cut(0.37) == pytest.approx(tuple(column.fs.cut(0.37).mean()))
+    by_group = column.groupby(np.arange(60) % 3).mean().fs.cut(0.8)
+    np.testing.assert_allclose(by_group, column.fs.cut(0.8).groupby(np.arange(60) % 3).mean())
+
+
+def test_groups_may_share_their_ids_in_any_function_of_each_number():
+    x = fs.from_trapezoids([[0, 1, 2, 4], [1, 3, 5, 6]])
+    both = pd.concat([x.assign(group="a"), fs.add(x, 10).assign(group="b")])
+    assert fs.to_trapezoids(both, by="group")["a1"].tolist() == [0, 1, 10, 11]
+    assert fs.characteristics(both, by="group")["a4"].tolist() == [4, 6, 14, 16]

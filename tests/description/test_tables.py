@@ -148,3 +148,10 @@ def test_comparing_curves_reads_one_upside_down():
     # x's lower arm is 0, 3, 4 at 0, 0.25, 1, and y's is 2 + alpha. At 1 - h, x is 4 - 4h/3.
     x = fs.FuzzyNumber.from_cuts([0, 0.25, 1], [0, 3, 4], [5, 5, 5])
     assert fs.compare(x, (2, 3, 9))["necessity"].item() == pytest.approx(10 / 13)
+
+
+@pytest.mark.parametrize("reversed_items", [["q1", "q2"], ["q3", "q4"]])
+def test_of_two_equal_camps_the_one_without_the_first_item_is_named(reversed_items):
+    table = SURVEY[ITEMS[:4]].assign(**{item: 10 - SURVEY[item] for item in reversed_items})
+    with pytest.warns(fs.ReliabilityWarning, match=r"\['q3', 'q4'\] seem to run against"):
+        fs.item_analysis(table)

@@ -95,7 +95,7 @@ def test_ties_that_hold_a_pvalue_up_warn_and_the_advice_works():
     assert fs.two_sample_test(*TIED, method="permutation", rng=6).pvalue == 1e-4
     with pytest.warns(fs.ReliabilityWarning, match="method='permutation'"):
         fs.k_sample_test(grouped(*TIED), "group", rng=6)
-    with pytest.warns(match="too skewed"), pytest.warns(match="No test of one sample"):
+    with pytest.warns(match="No test of one sample"):
         fs.one_sample_test(TIED[0], (1, 1, 2), rng=6)
 
 

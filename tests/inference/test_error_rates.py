@@ -114,9 +114,12 @@ def test_a_band_near_a_ceiling_seldom_misses_in_silence():
 
 def test_pairwise_tests_name_the_skewed_pairs():
     scores = np.arange(0.5, 40) / 40
-    groups = grouped(around(stats.lognorm.ppf(scores, 1)), around(scores / 9 + 5))
+    skewed = around(stats.lognorm.ppf(scores, 1))
     with pytest.warns(fs.ReliabilityWarning, match="For 0 and 1: The groups are skewed"):
-        fs.pairwise_tests(groups, "group", rng=1)
+        fs.pairwise_tests(grouped(skewed, around(scores / 9 + 2.3)), "group", rng=1)
+    # Skewness cannot explain so small a p-value.
+    far = fs.pairwise_tests(grouped(skewed, around(scores / 9 + 5)), "group", rng=1)
+    assert far["pvalue"].item() < 0.005
 
 
 @pytest.mark.r("FuzzyResampling")

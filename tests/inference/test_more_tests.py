@@ -7,7 +7,7 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
-from tests.helpers import MODEL, TIED, crisp, grouped, moved, rate_tolerance
+from tests.helpers import MODEL, TIED, crisp, grouped, moved, rate_tolerance, widened_interval
 
 A, B, C = np.random.default_rng(1).normal(size=(3, 9)) + np.c_[[0, 0.8, 2]]
 
@@ -89,18 +89,19 @@ def test_a_sample_is_never_told_from_itself(test, x):
 
 
 @pytest.mark.parametrize(
-    ("paired", "t_test"),
-    [(False, lambda a, b: stats.ttest_ind(a, b, equal_var=False)), (True, stats.ttest_rel)],
+    ("paired", "interval"),
+    [
+        (False, lambda a, b, c: stats.ttest_ind(a, b, equal_var=False).confidence_interval(c)),
+        (True, lambda a, b, c: widened_interval(a - b, c)),
+    ],
 )
-def test_pairwise_has_the_t_intervals_and_holms_adjustment(paired, t_test):
+def test_pairwise_has_the_t_intervals_and_holms_adjustment(paired, interval):
     table = fs.pairwise_tests(
         grouped(*map(crisp, (A, B, C))), "group", paired=paired, n_resamples=50_000
     )
     pairs = [(A, B), (A, C), (B, C)]
     assert table[["first", "second"]].to_numpy().tolist() == [[0, 1], [0, 2], [1, 2]]
-    assert_allclose(
-        table[["ci_low", "ci_high"]], [t_test(*p).confidence_interval(1 - 0.05 / 3) for p in pairs]
-    )
+    assert_allclose(table[["ci_low", "ci_high"]], [interval(*p, 1 - 0.05 / 3) for p in pairs])
     assert_allclose(table["distance"], [abs(a.mean() - b.mean()) for a, b in pairs])
     single = (
         fs.paired_test

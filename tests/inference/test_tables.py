@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
-from tests.helpers import crisp
+from tests.helpers import crisp, widened_interval
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*skewed")
 
@@ -33,13 +33,13 @@ def test_on_crisp_numbers_a_result_reports_the_t_intervals_and_cohens_d():
     assert_allclose(result.r_squared, stats.pearsonr(np.r_[A, B[:10]], np.arange(25) < 15)[0] ** 2)
     expected = [
         (A - B).mean(),
-        *stats.ttest_rel(A, B).confidence_interval(),
+        *widened_interval(A - B),
         (A - B).mean() / (A - B).std(ddof=1),
     ]
     assert_allclose(reported(fs.paired_test(crisp(A), crisp(B), **QUICK)), expected)
     assert_allclose(reported(fs.one_sample_test(crisp(A - B + 3), "3", **QUICK)), expected)
     assert result.to_frame().loc[0, ["groups", "n"]].tolist() == ["x vs y", 25]
-    assert "effect_size" in result._repr_html_()
+    assert "Effect size" in result._repr_html_()
 
 
 @pytest.mark.parametrize(

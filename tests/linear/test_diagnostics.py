@@ -11,7 +11,7 @@ from scipy import stats
 import pyfuzzysim as fs
 from pyfuzzysim.linear.anova import terms_of
 from pyfuzzysim.linear.terms import is_within_clusters
-from pyfuzzysim.linear.wald import Design
+from tests.helpers import widened_interval
 
 ROW = np.arange(72)
 NORMAL = stats.norm.ppf((ROW * 29 % 72 + 0.5) / 72)
@@ -113,22 +113,20 @@ def test_a_leverage_over_a_half_names_its_row(far, warns):
 def test_a_term_lies_within_clusters_where_most_of_it_does(share, is_within):
     within, between = np.tile([1, -1], 36), np.tile([1, 1, -1, -1], 18)
     weights = np.sqrt(share) * between + np.sqrt(1 - share) * within
-    design = Design(np.ones((72, 1)), ROW // 2)
-    assert is_within_clusters(design, 7 * weights[:, np.newaxis]) == is_within
+    assert is_within_clusters(ROW // 2, 7 * weights[:, np.newaxis]) == is_within
 
 
 def test_skewed_changes_within_people_are_judged_as_one_sample():
     people = pd.DataFrame({"person": ROW.repeat(2), "time": np.tile(["before", "then"], 72)})
     changes = stats.lognorm.ppf((ROW + 0.5) / 72, 1.3)
-    for shift, warns in [(0.62, True), (changes.mean(), False)]:
-        values = np.c_[NORMAL, NORMAL + changes - shift - 0.5 * warns].ravel()
-        fit, said = said_by(
-            fs.lm, "y ~ time", people.assign(y=fs.to_fuzzy(values)), cluster="person"
-        )
-        assert (fit.anova()["pvalue"].item() < 0.05) == warns
+    # The mean falls short of 0, is far short of it, lies beyond it, or is at it.
+    for t, warns in [(-2.7, True), (-9, False), (2.7, False), (0, False)]:
+        own = changes - changes.mean() + t * stats.sem(changes)
+        table = people.assign(y=fs.to_fuzzy(np.c_[NORMAL, NORMAL + own].ravel()))
+        fit, said = said_by(fs.lm, "y ~ time", table, cluster="person")
         assert ("For 'time': The numbers, or the changes" in said) == warns
-    _, said = said_by(fit.coefficients)
-    assert "['time[T.then]'] may miss" in said
+        found, _ = said_by(fit.coefficients)
+        assert_allclose(found.iloc[1][["ci_low", "ci_high"]], widened_interval(own))
 
 
 def test_an_exact_fit_has_no_error_and_no_pvalue():

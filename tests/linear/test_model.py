@@ -1,6 +1,7 @@
 """The linear model, against R and closed forms."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,8 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
-from pyfuzzysim.linear import wald
-from tests.helpers import MODEL
+from pyfuzzysim.linear import clustering
+from tests.helpers import MODEL, widened_interval
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skewed|fewer than five|leverage)")
 
@@ -179,13 +180,22 @@ def test_a_weak_design_warns(formula, options, message):
         fs.lm(formula, CURVED, **options)
 
 
-def test_skewness_with_unequal_scatter_warns():
-    values = stats.lognorm.ppf(np.arange(0.5, 40) / 40, np.c_[[1, 0.2]]) + np.c_[[0, 3]]
-    data = pd.DataFrame({"arm": np.repeat(["a", "b"], 40), "y": fs.to_fuzzy(values.ravel())})
+def test_skewness_with_unequal_scatter_warns_where_it_could_overturn_the_result():
+    values = stats.lognorm.ppf(np.arange(0.5, 40) / 40, np.c_[[1, 0.2]])
+
+    def fitted(shift):
+        numbers = fs.to_fuzzy((values + np.c_[[0, shift]]).ravel())
+        return fs.lm("y ~ arm", pd.DataFrame({"arm": np.repeat(["a", "b"], 40), "y": numbers}))
+
     with pytest.warns(fs.ReliabilityWarning, match="'arm': The groups are skewed"):
-        fit = fs.lm("y ~ arm", data)
-    with pytest.warns(fs.ReliabilityWarning, match=r"\['a'\] may miss"):
-        fit.means("arm")
+        fit = fitted(1.3)
+    with pytest.warns(fs.ReliabilityWarning, match=r"\['arm\[T.b\]'\] leave out 0, but may miss"):
+        fit.coefficients()
+    with warnings.catch_warnings(action="error"):
+        means = fitted(3).means("arm")
+    assert_allclose(
+        means.loc["a", ["ci_low", "ci_high"]].astype(float), widened_interval(values[0])
+    )
 
 
 @pytest.mark.parametrize(
@@ -221,7 +231,7 @@ def test_no_label_or_name_is_run_as_code():
 def test_the_series_for_small_leverages_agrees_with_the_eigenvalues(size, monkeypatch):
     table = fs.make_survey(20_000, rng=1).eval(f"home = person // {size}")
     series = fs.lm("q1 ~ arm * site + age", table, cluster="home")
-    assert series.arrays.design.leverages.max() * size < wald._SMALL_LEVERAGE
-    monkeypatch.setattr(wald, "_SMALL_LEVERAGE", 0)
+    assert series.arrays.design.leverages.max() * size < clustering._SMALL_LEVERAGE
+    monkeypatch.setattr(clustering, "_SMALL_LEVERAGE", 0)
     exact = fs.lm("q1 ~ arm * site + age", table, cluster="home")
     assert_allclose(series.anova()[["F", "df_den"]], exact.anova()[["F", "df_den"]], rtol=1e-11)

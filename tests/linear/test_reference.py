@@ -53,7 +53,7 @@ def slow_test(points, term, others, clusters):
 @pytest.mark.parametrize("theta", [1 / 3, 6])
 @pytest.mark.parametrize("cluster", ["row", "cluster"])
 def test_the_table_follows_the_manuals_formulas(cluster, theta):
-    fit = fs.lm("y ~ C(a) + x", DATA, cluster=cluster, theta=theta)
+    fit = fs.lm("y ~ C(a) + x", DATA[["y", "a", "x", cluster]], cluster=cluster, theta=theta)
     points = np.asarray(fs.embed(DATA["y"], theta=theta))
     levels = np.eye(3)[DATA["a"]]
     line = np.c_[np.ones(45), DATA["x"]]
@@ -75,3 +75,40 @@ def test_a_coefficient_is_that_test_on_one_characteristic(of):
     se = abs(slope) / np.sqrt(statistic)
     found = fs.lm("y ~ x", DATA, cluster="cluster").coefficients(of, confidence=0.8).loc["x"]
     assert_allclose(found, [slope, se, df, *stats.t.interval(0.8, df, slope, se), pvalue])
+
+
+def slow_variance(points, z, rest, clusters):
+    members = [np.flatnonzero(clusters == each) for each in np.unique(clusters)]
+    scores = [(inverse_root(rest[np.ix_(g, g)]) @ z[g]).T @ (rest @ points)[g] for g in members]
+    return sum(each @ each.T for each in scores)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("name", ["C(a)", "x"])
+def test_two_labels_take_the_least_statistic_and_the_larger_pvalue(name, seed):
+    data = PLAIN.assign(first=ROW % 6, second=ROW // 9)
+    data["y"] = MODEL.sample_for(data, shift=np.sin(data["first"] * seed), knots=2, rng=seed)
+    fit = fs.lm(
+        "y ~ C(a) + x", data[["y", "a", "x", "first", "second"]], cluster=["first", "second"]
+    )
+    levels, line = np.eye(3)[data["a"]], np.c_[np.ones(45), data["x"]]
+    term, others = (levels[:, 1:], line) if name == "C(a)" else (line[:, 1:], levels)
+    rest = np.eye(45) - np.c_[term, others] @ np.linalg.pinv(np.c_[term, others])
+    z = linalg.orth(term - others @ np.linalg.lstsq(others, term, rcond=None)[0])
+    labels = [data[each].to_numpy() for each in ("first", "second")]
+
+    def by_two_labels(points):
+        a, b, cells = (
+            slow_variance(points, z, rest, c) for c in [*labels, labels[0] * 9 + labels[1]]
+        )
+        variances = [each for each in (a, b, a + b - cells) if np.linalg.eigvalsh(each)[0] > 0]
+        t = [np.trace(points.T @ z @ np.linalg.inv(each) @ z.T @ points) for each in variances]
+        alone = [slow_test(points, term, others, each) for each in labels]
+        tests = [(f * min(t) / own, *df) for (_, f, *df, _), own in zip(alone, t[:2], strict=True)]
+        return max(([*each, stats.f.sf(*each)] for each in tests), key=lambda each: each[-1])
+
+    assert_allclose(fit.anova().loc[name][2:], by_two_labels(np.asarray(fs.embed(data["y"]))))
+    if name == "x":
+        statistic, _, df, _ = by_two_labels(data["y"].fs.width.to_numpy(float)[:, np.newaxis])
+        found = fit.coefficients("width").loc["x"]
+        assert_allclose([(found["estimate"] / found["se"]) ** 2, found["df"]], [statistic, df])

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import pyfuzzysim as fs
+from tests.helpers import widened_interval
 
 SURVEY = fs.make_survey(60, rng=1)
 ITEMS = ["q1", "q2", "q3", "q4", "q5"]
@@ -31,10 +32,10 @@ def test_a_summary_has_each_means_support_and_core_and_scipys_interval():
     assert_allclose(intervals, [stats.ttest_1samp(v, 0).confidence_interval() for v in values])
 
 
-def test_a_summary_warns_of_an_interval_for_skewed_answers():
-    x = fs.to_fuzzy(stats.lognorm.ppf(np.linspace(0.01, 0.99, 30), 1.5))
-    with pytest.warns(fs.ReliabilityWarning, match="skewed"):
-        fs.plot(x, kind="summary")
+def test_a_summary_widens_the_interval_of_skewed_answers():
+    values = stats.lognorm.ppf(np.linspace(0.01, 0.99, 30), 1.5)
+    ax = fs.plot(fs.to_fuzzy(values), kind="summary")
+    assert ax.collections[-1].get_segments()[0][:, 0] == pytest.approx(widened_interval(values))
 
 
 def test_counts_are_shares_of_the_answers_given_in_rising_order():

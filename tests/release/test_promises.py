@@ -10,6 +10,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -184,7 +185,12 @@ def test_a_linear_model_tells_what_it_told(release, name, released, is_pickled):
     models = unpickled(saved) if is_pickled else cases_v3.linear_models()
     today = cases_v3.figures_of(models[name])
     assert today.pop("names") == released["names"]
-    for table, figures in today.items():
+    # An interval on skewed residuals has since been widened, and its p-value with it.
+    now, then = (np.array(each["coefficients"]) for each in (today, released))
+    if name == "quoted":
+        assert (now[:, -1] >= then[:, -1] * (1 - 1e-7)).all()
+        now[:, -1] = then[:, -1]
+    for table, figures in (today | {"coefficients": now}).items():
         assert_allclose(figures, released[table], rtol=1e-7, atol=1e-10, err_msg=table)
 
 

@@ -1,0 +1,1 @@
+"""What a test reports besides its p-value: differences, effect sizes and words."""
