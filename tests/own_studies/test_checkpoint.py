@@ -82,6 +82,13 @@ def test_a_changed_method_runs_again_with_a_message(tmp_path):
     assert_frame_equal(study(tmp_path, scaled(2), 8), study(None, scaled(2), 8))
 
 
+def test_a_method_that_fills_a_default_of_its_own_is_still_known_by_its_code(tmp_path):
+    study(tmp_path, {"m": lambda x, log=[]: log.append(0) or 1})
+    with pytest.warns(UserWarning, match="'m' has changed.*its code"):
+        table = study(tmp_path, {"m": lambda x, log=[]: log.append(0) or 2})
+    assert set(table["estimate"]) == {2}
+
+
 def test_with_no_seed_the_folder_keeps_its_own(tmp_path):
     first = study(tmp_path, rng=None)
     assert_frame_equal(study(tmp_path, rng=None, replications=7).head(5), first)
@@ -91,7 +98,7 @@ def test_another_seed_another_generate_or_another_kind_of_study_is_refused(tmp_p
     study(tmp_path)
     with pytest.raises(ValueError, match="another study, which differs in rng"):
         study(tmp_path, rng=2)
-    with pytest.raises(ValueError, match="another study, which differs in generate"):
+    with pytest.raises(ValueError, match=r"another study, which differs in .*generate"):
         fs.study(lambda: 0, lambda x: x, checkpoint=tmp_path, rng=1)
     with pytest.raises(ValueError, match="another study"):
         fs.power_study(MODEL, n=5, checkpoint=tmp_path, rng=1)

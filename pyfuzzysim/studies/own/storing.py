@@ -20,6 +20,12 @@ def _key_of(*parts: Any) -> str:
     return digest(json.dumps(parts))[:_DIGITS]
 
 
+def _fingerprint_of(user: UserFunction, name: str) -> Fingerprint:
+    # The code has a digest of its own, which still counts where the function changes its defaults.
+    inner = getattr(user.function, "func", user.function)
+    return Fingerprint({"its code": getattr(inner, "__code__", None), name: user.function})
+
+
 class _Method:
     """A method's record in the folder. Its version is kept for as long as it does not change."""
 
@@ -55,7 +61,7 @@ class _Method:
         return str(self._record["version"])
 
     def _fingerprint(self) -> Fingerprint:
-        return Fingerprint({"its code": self._method.function})
+        return _fingerprint_of(self._method, "its definition")
 
     def note_what_changes(self) -> None:
         changed = set(differing(self._digests, self._fingerprint().digests))
@@ -77,7 +83,7 @@ class Store:
         is_seeded: bool,
     ) -> None:
         def identity() -> Identity:
-            return Identity({"kind": "study"}, Fingerprint({"generate": generate.function}))
+            return Identity({"kind": "study"}, _fingerprint_of(generate, "generate"))
 
         self._folder = Checkpoint(path, identity, entropy, is_seeded)
         self.entropy = self._folder.entropy
