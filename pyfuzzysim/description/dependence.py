@@ -53,6 +53,20 @@ class Label(NamedTuple):
         written = "table.index" if level is None else f"table.index.get_level_values({level})"
         return cls("the index", written, None, values)
 
+    @property
+    def is_time(self) -> bool:
+        """Whether it holds dates, or numbers under a name that means a time."""
+        if self.values.dtype.kind in "Mm":
+            return True
+        return self.values.dtype.kind in "iuf" and bool(_A_TIME.fullmatch(str(self.name)))
+
+    @property
+    def could_matter(self) -> bool:
+        """Whether it is worth checking, which most labels are not."""
+        if len(self.values) < _FEWEST_ROWS:
+            return False
+        return self.is_time or _as_clusters(self.values) is not None
+
 
 class Estimates(NamedTuple):
     """What a test rests on."""
@@ -199,8 +213,7 @@ def _without_trend(residuals: FloatArray, values: Any) -> FloatArray:
 
 def _serial(estimates: Estimates, label: Label) -> str | None:
     """Say that the residuals are correlated in the order of a time, if that changes a test."""
-    is_named = label.values.dtype.kind in "iuf" and _A_TIME.fullmatch(str(label.name))
-    if label.values.dtype.kind not in "Mm" and not is_named:
+    if not label.is_time:
         return None
     times = pd.Series(label.values)
     if times.hasnans or times.nunique() < 0.8 * len(times):  # then it is rather a cluster

@@ -73,4 +73,4 @@ def unused_labels(meta: RowMetadata) -> list[Label]:
             labels.append(Label.of_index(meta.ids))
         elif index.name not in meta.labels:
             labels.append(Label.of_column(index.name, meta.ids))
-    return labels
+    return [label for label in labels if label.could_matter]
