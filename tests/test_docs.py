@@ -36,6 +36,10 @@ def test_the_readme_goes_from_a_table_to_a_paper_in_ten_lines(capsys):
     assert Path("figure.pdf").stat().st_size
 
 
+def test_the_readme_runs_a_whole_study():
+    assert len(run_examples("README.md", slice(2, 3))["result"].replicates) == 2 * 2 * 100
+
+
 def test_the_site_opens_with_the_readmes_examples():
     page = (ROOT / "docs/index.rst").read_text("utf-8")
     assert all(textwrap.indent(block, "   ") in page for block in examples("README.md"))
