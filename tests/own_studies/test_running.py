@@ -118,6 +118,17 @@ def test_no_method_sees_what_another_did(as_iterator):
     assert set(study(generate, {"a": spoil, "b": spoil}).replicates["estimate"]) == {3}
 
 
+def test_no_method_changes_a_table_that_generate_hands_out_again():
+    kept = pd.DataFrame({"x": [1.0, 2]})
+
+    def spoil(table):
+        total = table["x"].sum()
+        table.loc[0, "x"] = 50
+        return total
+
+    assert set(study(lambda: kept, {"a": spoil, "b": spoil}).replicates["estimate"]) == {3}
+
+
 def test_a_function_keeps_its_defaults_and_what_was_fixed():
     def method(x, theta=7, method="mine", seed=None, *, shift=0, **others):
         return {"got": repr([theta, method, seed, shift, others])}

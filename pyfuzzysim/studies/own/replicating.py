@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pyfuzzysim._utils.arguments import parameters_of
@@ -116,7 +117,11 @@ class Job:
                 data = self.data(batch.condition, replication)
                 of_generate = [f"In generate: {message}" for message in said()]
                 for name in batch.methods:
-                    own = self.copy_of(data, batch.condition, replication, said)
+                    if name == batch.methods[-1] and _copies_on_write(data):
+                        # A full copy of a small frame takes half as long as drawing it.
+                        own = data.copy(deep=False)
+                    else:
+                        own = self.copy_of(data, batch.condition, replication, said)
                     row = self._row_or_error(name, own, batch.condition, replication)
                     if messages := of_generate + said():
                         row["warning"] = "\n".join(dict.fromkeys(messages))
@@ -171,3 +176,8 @@ class Job:
                 "or a dict from generate to keep it whole."
             )
         self._fitting.add((name, count))
+
+
+def _copies_on_write(data: Any) -> bool:
+    """Tell whether pandas itself keeps a change to a shallow copy from reaching the data."""
+    return isinstance(data, pd.DataFrame) and not pd.__version__.startswith("2.")
