@@ -155,3 +155,36 @@ def test_of_two_equal_camps_the_one_without_the_first_item_is_named(reversed_ite
     table = SURVEY[ITEMS[:4]].assign(**{item: 10 - SURVEY[item] for item in reversed_items})
     with pytest.warns(fs.ReliabilityWarning, match=r"\['q3', 'q4'\] seem to run against"):
         fs.item_analysis(table)
+
+
+def test_why_a_correlation_or_an_agreement_is_nan():
+    table = fuzzy([[1, 5, 2], [2, 5, np.nan], [4, 5, np.nan]])
+    with pytest.warns(
+        fs.ReliabilityWarning, match="1 never varies in those rows; 2 shares under 2"
+    ):
+        fs.corr(table)
+    chain = fuzzy([[1, 2, np.nan, np.nan], [np.nan, 4, 3, np.nan], [np.nan, np.nan, 7, 9]])
+    with pytest.warns(fs.ReliabilityWarning, match="too few rows have several answers"):
+        fs.agreement(chain)
+    with pytest.raises(ValueError, match="3 rows with two answers; got 2"):
+        fs.agreement(fuzzy([[1, 2], [3, 5], [4, np.nan]]))
+
+
+@pytest.mark.parametrize("kind", ["clean", "one far row", "skewed"])
+def test_agreement_warns_where_a_few_rows_or_a_long_tail_weigh_much(kind):
+    chances = (np.arange(40) + 0.5) / 40
+    things = stats.expon.ppf(chances) if kind == "skewed" else stats.norm.ppf(chances)
+    values = things[:, np.newaxis] + 0.5 * np.sin(np.arange(120) ** 2).reshape(40, 3)
+    values[20] += np.array([-4, 0, 4]) * (kind == "one far row")
+    with warnings.catch_warnings(record=True, action="always") as said:
+        fs.agreement(fuzzy(values))
+    assert len(said) == (kind != "clean")
+
+
+def test_a_row_with_one_answer_counts_for_all_but_krippendorff():
+    table = SURVEY[ITEMS].dropna()
+    lone = table.copy()
+    lone.loc[lone.index[:3], ITEMS[1:]] = pd.NA
+    found = fs.agreement(lone)
+    assert found["n"].tolist() == [len(table)] * 4 + [len(table) - 3]
+    assert_allclose(found.iloc[-1], fs.agreement(table[3:]).iloc[-1])

@@ -140,3 +140,58 @@ def test_the_printed_model_counts_its_rows_and_clusters():
     data = DATA.assign(x=DATA["x"].where(ROW > 1), person=np.where(ROW == 5, np.nan, ROW // 2))
     assert "69 rows in 35 clusters, 3 dropped" in str(fs.lm("y ~ x", data, cluster="person"))
     assert "\n72 rows\nR-squared" in str(fs.lm("y ~ x", DATA))
+
+
+def test_a_term_that_would_take_hours_is_refused_at_once():
+    rows = np.arange(2500)
+    data = pd.DataFrame({"g": rows % 150, "y": fs.to_fuzzy(np.sin(rows**2))})
+    with pytest.raises(ValueError, match="149 columns, among 150 and on 2,500 clusters"):
+        fs.lm("y ~ C(g)", data)
+
+
+def test_too_few_clusters_for_so_many_columns_give_nan():
+    fit, said = said_by(fs.lm, "y ~ C(seven)", DATA.assign(c=ROW // 12), cluster="c")
+    assert "too few clusters for so many columns" in said
+    assert fit.anova()["pvalue"].isna().all()
+
+
+def test_the_summary_shows_each_figure_to_its_own_decimals():
+    fit = fs.lm("y ~ x", DATA[["y", "x"]].assign(y=DATA["y"] * 50 + 900))
+    term, slope = (line.split() for line in str(fit).splitlines() if line.startswith("x "))
+    figures = zip(fit.anova().iloc[0], [0, 3, 2, 2, 1, 3], strict=True)
+    assert term[2:] == [f"{value:.{decimals}f}" for value, decimals in figures][1:]
+    assert len(term[1].replace(".", "").lstrip("0")) == 4
+    figures = zip(fit.coefficients().loc["x"], [1, 1, 1, 1, 1, 3], strict=True)
+    assert slope[1:] == [f"{value:.{decimals}f}" for value, decimals in figures]
+    assert "< 0.001" in str(fit)
+    assert "Widths weigh" not in str(fit)
+    assert "Widths weigh" in str(fs.lm("y ~ x", DATA[["y", "x"]], theta="balanced"))
+
+
+@pytest.mark.parametrize(
+    ("index", "advice"),
+    [
+        (pd.Index(ROW // 6, name="rater"), "cluster='rater'."),
+        (pd.Index(ROW // 6), "cluster=table.index."),
+        (pd.MultiIndex.from_arrays([ROW, ROW // 6]), "cluster=table.index.get_level_values(1)."),
+    ],
+)
+def test_advice_on_an_index_can_be_followed(index, advice):
+    data = pd.DataFrame({"y": fs.to_fuzzy(NORMAL + 2 * np.sin((ROW // 6) ** 2))}).set_axis(index)
+    assert advice in said_by(fs.lm, "y ~ 1", data)[1]
+    cluster = eval(advice[len("cluster=") : -1], {"table": data})
+    assert "so alike" not in said_by(fs.lm, "y ~ 1", data, cluster=cluster)[1]
+
+
+def test_a_skewed_mean_is_doubted_only_where_it_falls_just_short():
+    data = pd.DataFrame({"arm": ROW % 2, "y": fs.to_fuzzy(np.where(ROW % 2, SKEWED, NORMAL))})
+    own = SKEWED[1::2]
+    low, high = widened_interval(own)
+    for shift, warns in [
+        (high + 0.01, True),
+        (high + 9, False),
+        (high - 0.01, False),
+        (low - 0.01, False),
+    ]:
+        fit, _ = said_by(fs.lm, "y ~ C(arm)", data.assign(y=data["y"] - shift))
+        assert ("intervals of [1] leave out 0" in said_by(fit.means, "arm")[1]) == warns

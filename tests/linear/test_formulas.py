@@ -357,3 +357,52 @@ def test_a_line_through_the_origin():
     # As in R, the share is of the squares about 0.
     share = slope**2 * (age @ age) / (EXPECTED_VALUES @ EXPECTED_VALUES)
     assert fit.anova().loc["age", "r_squared"] == pytest.approx(share)
+
+
+@pytest.mark.parametrize(
+    ("part", "values"),
+    [
+        ("I((w > age / 99) * 1.0)", DATA["x"] > DATA["age"] / 99),
+        ("I((age / 99 < w) * 1.0)", DATA["x"] > DATA["age"] / 99),
+        ("I(-(age * w))", -DATA["age"] * DATA["x"]),
+        ("I((w + age).values)", DATA["x"] + DATA["age"]),
+        ("np.maximum(age / 99, w)", np.maximum(DATA["age"] / 99, DATA["x"])),
+    ],
+)
+def test_a_series_of_the_callers_is_found_anywhere_in_a_part(part, values):
+    w = DATA["x"]  # noqa: F841
+    assert_least_squares(fs.lm(f"y ~ {part}", DATA.sort_values("age")), values)
+
+
+def test_other_dtypes_of_labels_and_numbers():
+    import pyarrow as pa
+
+    levels = [DATA["site"] == 2, DATA["site"] == 3]
+    encoded = pd.arrays.ArrowExtensionArray(pa.array(DATA["site"].to_numpy()).dictionary_encode())
+    assert_least_squares(fs.lm("y ~ site", DATA.assign(site=encoded)), *levels)
+    huge = DATA["age"].astype("uint64") * 2**57
+    assert_least_squares(fs.lm("y ~ I(huge / 2.0 ** 57)", DATA.assign(huge=huge)), DATA["age"])
+    mixed = DATA.assign(site=DATA["site"].map({1: 1, 2: 2, 3: "other"}).astype("category"))
+    fit = fs.lm("y ~ site", mixed)
+    assert fit.predict(pd.DataFrame({"site": [2]}))[0] == fit.predict()[1]
+    with pytest.raises(TypeError, match="must hold labels in 'site'"):
+        fit.predict(pd.DataFrame({"site": [7]}))
+
+
+def test_a_part_may_get_a_level_that_needs_no_coefficient():
+    fit = fs.lm("y ~ I(g == 'a')", DATA.astype({"g": "category"}))
+    unseen, seen = fit.predict(pd.DataFrame({"g": ["z", "b"]}))
+    assert unseen == seen
+
+
+def test_a_number_is_written_as_it_was_fitted():
+    fit = fs.lm("y ~ site.astype(str)", DATA)
+    assert fit.predict(pd.DataFrame({"site": [2.0]}))[0] == fit.predict()[1]
+
+
+def test_contrasts_of_the_users_own_may_span_less_than_all_levels():
+    trend = np.array([[1.0], [2], [4]])
+    fit = fs.lm("y ~ x + C(site, trend):x + g:age", DATA)
+    scores = trend[DATA["site"] - 1, 0]
+    plain = fs.lm("y ~ x + z + g:age", DATA.assign(z=scores * DATA["x"]))
+    assert_allclose(fit.anova().iloc[1], plain.anova().iloc[1])
