@@ -91,7 +91,10 @@ def is_skewed(
     direction = effects / np.abs(effects).max(axis=1, keepdims=True).clip(1e-300)
     along = np.einsum("rnj,rj->rn", residuals, direction)[..., np.newaxis]
     on_own_axis = _skewness(first_scores(along, rounding))
-    return np.minimum(on_first_axis, on_own_axis) < -least
+    # Where half of the values are one answer, a rare one that is absent can reverse the skewness.
+    is_median = np.abs(scores - np.median(scores, axis=1, keepdims=True)) < 1e-9
+    either_side = (is_median.mean(axis=1) >= 0.5) & (np.abs(skewness) > least)
+    return either_side | (np.minimum(on_first_axis, on_own_axis) < -least)
 
 
 def are_skewed_and_unequal(

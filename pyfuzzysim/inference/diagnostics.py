@@ -1,6 +1,7 @@
 """Warnings of data that breaks what a test assumes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def with_skewness_warning(
     rounding = samples.rounding[rows]
     if samples.mu0 is None:
         is_due[rows] &= are_skewed_and_unequal(groups, rounding)[:, np.newaxis]
-        return outcome.warn(SKEWED_AND_UNEQUAL, is_due)
+        return replace(outcome, has_many_groups=len(groups) > 2).warn(SKEWED_AND_UNEQUAL, is_due)
     for column, shift in zip(is_due.T, shifts, strict=True):
         start = samples.vectors(samples.coordinates.origin - samples.mu0 + shift)[rows, 0]
         column[rows] &= is_skewed(groups[0], rounding, groups[0].mean(axis=1) + start)

@@ -1,6 +1,7 @@
 """Test a term of a design, and tell where that test cannot be trusted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,6 +73,7 @@ def run_term(
         return outcome.warn(SKEWED, is_due[:, np.newaxis]), found.sum_sq
     rounding = np.broadcast_to(rounding, is_due.shape)[is_due]
     is_due[is_due] = cells_are_skewed(found.clusters, term, residuals[is_due], rounding)
+    outcome = replace(outcome, has_many_groups=term.columns.shape[1] > 1)
     return outcome.warn(SKEWED_AND_UNEQUAL, is_due[:, np.newaxis]), found.sum_sq
 
 

@@ -36,6 +36,7 @@ class Outcome:
     infinite: FloatArray | float = 0.0  # the share of resamples with no variance
     df: FloatArray | None = None  # the two degrees of freedom of an F test, a row each
     warnings: Mapping[str, BoolArray] = field(default_factory=dict)
+    has_many_groups: bool = False  # more than two, whose skewness was checked
 
     def warn(self, message: str, where: Any) -> Self:
         """Return the outcome with a warning on these p-values."""
@@ -44,7 +45,8 @@ class Outcome:
 
     def without_needless_warnings(self, tests: int = 1) -> Self:
         """Drop each warning of skewness whose p-value is too small for that to overturn it."""
-        if not self.warnings:
+        # In many groups skewness adds up, and can explain the smallest p-value that resamples give.
+        if not self.warnings or self.has_many_groups:
             return self
         # R's p-value can be 0, which few resamples do not show to be small.
         pvalue = np.maximum(self.pvalue, 1 / (self.n_resamples + 1) if self.n_resamples else 0)

@@ -150,3 +150,11 @@ def test_cronbachs_alpha_warns_of_dropped_rows_and_its_advice_works():
     alpha = fs.agreement(table).loc["cronbach_alpha", "estimate"]
     # Items that correlate 0.5 have alpha 6/7, with a standard error of 0.006 here.
     assert alpha == pytest.approx(6 / 7, abs=Z * 0.006)
+
+
+def test_six_skewed_groups_are_seldom_wrong_in_silence_on_many_resamples():
+    def errs(rng):
+        groups = grouped(*(around(lognormal(rng, s, 10)) for s in [1, 0.3] * 3))
+        return fs.k_sample_test(groups, "group", method="permutation", rng=rng).pvalue <= 0.05
+
+    assert rates(errs, 150)[1] <= PROMISE
