@@ -56,7 +56,8 @@ def draw_lines(
             x = ticks.get_indexer(pd.Index(rows["x"])) + offset
         order = np.argsort(x)
         y, low, high = rows[["y", "low", "high"]].to_numpy(float)[order].T
-        ax.errorbar(x[order], y, [(y - low).clip(0), (high - y).clip(0)], elinewidth=0.8, **style)
+        errors = np.array([y - low, high - y]).clip(0)
+        ax.errorbar(x[order], y, errors, elinewidth=0.8, **style)
     if not is_scale:
         ax.set_xticks(range(len(ticks)), [wrapped(each, 14) for each in ticks], parse_math=False)
         ax.set_xlim(-0.5, len(ticks) - 0.5)

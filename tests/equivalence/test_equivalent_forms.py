@@ -40,7 +40,7 @@ def figures(result, table, keeps_pvalues):
 
 
 def is_figure(name, column, table):
-    if name in IDENTITY or name in TABLE.columns.drop(ITEMS):
+    if name in IDENTITY or name in TABLE.columns.drop(ITEMS) or name in ("notes", "score"):
         return False
     if (
         name in table

@@ -84,7 +84,7 @@ def test_a_changed_method_runs_again_with_a_message(tmp_path):
 
 def test_a_method_that_fills_a_default_of_its_own_is_still_known_by_its_code(tmp_path):
     study(tmp_path, {"m": lambda x, log=[]: log.append(0) or 1})
-    with pytest.warns(UserWarning, match="'m' has changed.*its code"):
+    with pytest.warns(UserWarning, match="'m' has changed.*the code of the method"):
         table = study(tmp_path, {"m": lambda x, log=[]: log.append(0) or 2})
     assert set(table["estimate"]) == {2}
 

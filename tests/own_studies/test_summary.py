@@ -37,18 +37,24 @@ def of_the_mean():
     return study(lambda rng: rng.normal(TRUTH, SD, N), methods, truth=TRUTH, replications=6000)
 
 
+def t_within(bound, df, centre):
+    """Return the chance that a noncentral t variable is at most `bound` in size."""
+    reaches = bound * stats.chi.ppf((np.arange(2000) + 0.5) / 2000, df) / np.sqrt(df)
+    return (special.ndtr(reaches - centre) - special.ndtr(-reaches - centre)).mean()
+
+
 def closed_forms(n, bias, confidence, significance):
     se = SD / np.sqrt(n)
     critical, reach = stats.t.ppf([1 - significance / 2, (1 + confidence) / 2], n - 1)
     mean_se = se * stats.chi.mean(n - 1) / np.sqrt(n - 1)
     return {
-        "rejection_rate": stats.ncf.sf(critical**2, 1, n - 1, ((TRUTH + bias) / se) ** 2),
+        "rejection_rate": 1 - t_within(critical, n - 1, (TRUTH + bias) / se),
         "mean": TRUTH + bias,
         "bias": bias,
         "mse": se**2 + bias**2,
         "empirical_se": se,
         "model_se": se,
-        "coverage": stats.ncf.cdf(reach**2, 1, n - 1, (bias / se) ** 2 + 1e-12),
+        "coverage": t_within(reach, n - 1, bias / se),
         "ci_length": 2 * reach * mean_se,
     }
 

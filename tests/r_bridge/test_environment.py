@@ -58,7 +58,7 @@ def test_versions_that_fit(pair):
 def test_without_r_python_still_works_and_check_says_what_to_do(tmp_path):
     env = os.environ | {"R_HOME": str(tmp_path)}
     used = run_python("-c", USE_BOTH_SIDES, env=env)
-    assert used.stdout.startswith("TestResult(one-sample")
+    assert used.stdout.startswith("One-sample bootstrap test")
     checked = run_python("-m", "r_bridge", "check", env=env)
     assert checked.returncode == 1
     for done in (used, checked):

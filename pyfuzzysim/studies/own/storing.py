@@ -23,7 +23,9 @@ def _key_of(*parts: Any) -> str:
 def _fingerprint_of(user: UserFunction, name: str) -> Fingerprint:
     # The code has a digest of its own, which still counts where the function changes its defaults.
     inner = getattr(user.function, "func", user.function)
-    return Fingerprint({"its code": getattr(inner, "__code__", None), name: user.function})
+    return Fingerprint(
+        {f"the code of {name}": getattr(inner, "__code__", None), name: user.function}
+    )
 
 
 class _Method:
@@ -61,7 +63,7 @@ class _Method:
         return str(self._record["version"])
 
     def _fingerprint(self) -> Fingerprint:
-        return _fingerprint_of(self._method, "its definition")
+        return _fingerprint_of(self._method, "the method")
 
     def note_what_changes(self) -> None:
         changed = set(differing(self._digests, self._fingerprint().digests))
