@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from formulaic.utils.stateful_transforms import stateful_transform
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
@@ -406,3 +407,26 @@ def test_contrasts_of_the_users_own_may_span_less_than_all_levels():
     scores = trend[DATA["site"] - 1, 0]
     plain = fs.lm("y ~ x + z + g:age", DATA.assign(z=scores * DATA["x"]))
     assert_allclose(fit.anova().iloc[1], plain.anova().iloc[1])
+
+
+def test_an_old_pickle_may_hold_plain_values_beside_a_series():
+    scope = {"w": DATA["x"].set_axis(ROW + 100), "power": 3}
+    assert_least_squares(
+        fs.LinearModel("y ~ I(w ** power)", DATA, None, 1 / 3, scope), DATA["x"] ** 3
+    )
+
+
+def test_a_pickle_imports_the_modules_that_its_formula_names():
+    fit = fs.lm("y ~ I(math.pi * x)", DATA)
+    assert_least_squares(pickle.loads(pickle.dumps(fit)), np.pi * DATA["x"])
+
+
+def test_a_transforms_option_is_no_column_though_it_is_as_long_as_the_table():
+    data = DATA.head(4).assign(site=[1, 2, 1, 2])
+
+    @stateful_transform
+    def recoded(values, codes, _state=None):
+        return values.map(dict(enumerate(codes)))
+
+    codes = np.array([-1, 1, -1, 1])  # noqa: F841
+    assert fs.lm("y ~ recoded(site, codes)", data).arrays.formula.predictors == ["site"]
