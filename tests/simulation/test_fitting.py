@@ -10,7 +10,7 @@ from pyfuzzysim.frames.validation import to_cuts
 from pyfuzzysim.simulation.fitting import models
 from pyfuzzysim.simulation.fitting.likelihood import fit_distribution
 from pyfuzzysim.simulation.fitting.matching import _Margin, _nearest_correlation, parts_of
-from tests.helpers import crisp
+from tests.helpers import crisp, warns_if
 
 CHANCES = (np.arange(100) + 0.5) / 100
 NORMAL = stats.norm.ppf(CHANCES) / stats.norm.ppf(CHANCES).std()
@@ -171,3 +171,47 @@ def test_an_assumed_model_must_have_independent_continuous_cores(changes):
     model = fs.RandomLRFI("N(0, 1)", "Exp(1)", "Exp(1)", 1, 1).replace(**changes)
     with pytest.raises(ValueError, match="assume must be a model with independent parts"):
         fs.fit_originals(crisp(NORMAL), assume=model)
+
+
+def test_a_very_narrow_core_counts_by_its_density_and_its_width():
+    values, width = NORMAL.round(3), 2.0**-40
+    narrow = fs.fit_originals(fs.to_fuzzy(np.c_[values, values + width]), assume="core")
+    points = fs.fit_originals(fs.to_fuzzy(values), assume="core")
+    assert narrow.loglik == pytest.approx(points.loglik + 100 * np.log(width), rel=1e-4)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+@pytest.mark.parametrize(("reach", "collapses"), [(1, False), (9, True)])
+def test_a_collapsing_scale_warns_in_any_unit(unit, reach, collapses):
+    x = (fs.to_fuzzy(NORMAL[::4]) + fs.FuzzyNumber(-reach, 0, reach)) * unit
+    with warns_if(collapses, "draws the scale toward 0"):
+        fs.fit_originals(x, assume="membership")
+
+
+def test_the_mismatch_weighs_the_widths_as_the_distance_does():
+    # A half-width that is larger by w moves the mean by w over the root of 3.
+    drawn = fs.to_fuzzy(NORMAL) + fs.FuzzyNumber(-0.9, 0.9)
+    message = models._mismatch(to_cuts(crisp(NORMAL)), to_cuts(drawn))
+    assert f"a mean {0.9 / 3**0.5:.2f} standard" in message
+    varying = fs.to_fuzzy(np.c_[-(NORMAL + 3), NORMAL + 3])
+    assert "0.33 times the variance" in models._mismatch(to_cuts(crisp(NORMAL)), to_cuts(varying))
+
+
+def test_originals_that_are_all_missing_are_none():
+    x = fs.from_trapezoids(np.c_[NORMAL, NORMAL + 2]).assign(original=np.nan)
+    model = fs.fit(x, dependent=False)
+    assert (model.core_left.mean(), model.original.mean()) == pytest.approx((1, 1))
+
+
+@pytest.mark.parametrize("dependent", [False, True])
+def test_at_a_ceiling_the_fit_matches_the_scatter_the_ties_and_the_ranks(dependent):
+    source = fs.RandomLRFI("N(9, 2)", "U(0, 1)", "U(0, 1)", "Exp(1)", "Exp(1)", bounds=(0, 10))
+    x = source.sample_piecewise(400, 0, rng=1).drop(columns="original")
+    model = fs.fit(x, bounds=(0, 10), dependent=dependent)
+    given, drawn = (parts_of(to_cuts(each), False) for each in (x, model.sample(40_000, rng=2)))
+    assert drawn[0].var() == pytest.approx(given[0].var(), rel=0.1)
+    if dependent:
+        assert_allclose((drawn[1:] == 0).mean(axis=1), (given[1:] == 0).mean(axis=1), atol=0.03)
+        assert_allclose(*(stats.spearmanr(each.T).statistic for each in (drawn, given)), atol=0.05)
+    else:
+        assert np.count_nonzero(model.correlation) == 5 + 2  # the core's two sides are one
