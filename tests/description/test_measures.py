@@ -9,6 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import pyfuzzysim as fs
 import r_bridge
+from pyfuzzysim.description.robust import spatial_medians
 from tests.helpers import MODEL, X_ENDS, crisp, ends, grouped
 
 VALUES = np.random.default_rng(1).standard_t(3, size=(3, 21)) + np.linspace(0, 3, 21)
@@ -235,3 +236,18 @@ def test_a_robust_mean_moves_with_the_unit_and_the_offset(loss, unit, offset):
     assert_allclose(
         (found - offset) / unit, ends(fs.m_estimate(CURVED, loss=loss), "support_core"), atol=1e-5
     )
+
+
+def test_the_spatial_median_of_a_triangle_is_its_fermat_point():
+    # With an angle of 120 degrees or more, that is the corner itself.
+    obtuse = [[0, 0], [1, 0.1], [-1, 0.1]]
+    right = [[0, 0], [1, 0], [0, 1]]
+    found = spatial_medians(np.array([obtuse, right], dtype=float))
+    assert_allclose(found, [[0, 0], [(3 - 3**0.5) / 6] * 2], atol=1e-5)
+    tied = np.array([[[0, 0], [0, 0], [1, 0], [0, 1], [-1, -3]]], dtype=float)
+    assert spatial_medians(tied).tolist() == [[0, 0]]
+
+
+def test_a_matrix_of_distances_to_one_number_given_by_its_ends():
+    found = fs.distance_matrix(CURVED, (0, 1, 3))
+    assert_allclose(np.ravel(found), fs.distance(CURVED, (0, 1, 3)))

@@ -101,6 +101,7 @@ def test_numbers_on_many_levels_of_their_own_have_the_mean_of_their_cuts():
     rng = np.random.default_rng(1)
     column = fs.maximum(*(fs.to_fuzzy(np.sort(rng.normal(size=(60, 4)))) for _ in range(2)))
     assert column.mean().cut(0.37) == pytest.approx(tuple(column.fs.cut(0.37).mean()))
+    assert column.median().cut(0) == pytest.approx(tuple(column.fs.cut(0).median()))
     by_group = column.groupby(np.arange(60) % 3).mean().fs.cut(0.8)
     np.testing.assert_allclose(by_group, column.fs.cut(0.8).groupby(np.arange(60) % 3).mean())
 

@@ -10,6 +10,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
+from pyfuzzysim.description.reliability import _with_intervals
 
 SURVEY = fs.make_survey(60, rng=1)
 ITEMS = ["q1", "q2", "q3", "q4", "q5"]
@@ -188,3 +189,10 @@ def test_a_row_with_one_answer_counts_for_all_but_krippendorff():
     found = fs.agreement(lone)
     assert found["n"].tolist() == [len(table)] * 4 + [len(table) - 3]
     assert_allclose(found.iloc[-1], fs.agreement(table[3:]).iloc[-1])
+
+
+def test_two_rows_that_make_up_the_jackknife_have_a_concentration_of_a_half():
+    shares = np.full((1, 41), 0.5)
+    shares[0, 1:3] = np.tanh(np.arctanh(0.5) + np.array([0.3, -0.3]))
+    _, concentration = _with_intervals(shares, np.ones((1, 40), bool), 2, 0.95)
+    assert concentration == pytest.approx(0.5)
