@@ -324,3 +324,16 @@ def test_the_r_journals_study_of_the_epistemic_bootstrap(statistic):
     # The article's own 1,000 replications add a quarter to the variance.
     errors = summary[[f"{name}_mcse" for name in names]].to_numpy() * np.sqrt(1.25)
     assert (np.abs(summary[names].to_numpy() - PUBLISHED[statistic]) < Z * errors).all()
+
+
+def test_a_plot_measures_with_its_theta():
+    result = study(lambda: 0, lambda x: fs.FuzzyNumber(-1, 1), truth=0, replications=2)
+    assert result.plot("mse", theta=4).lines[0].get_ydata() == pytest.approx([4])
+
+
+def test_a_paired_difference_of_standard_errors_has_the_delta_methods_error():
+    table = pd.DataFrame({"replication": [0, 1, 2] * 2, "method": list("aaabbb")})
+    table["se"] = [1, 1, 1, 1, 2, 4]
+    found = fs.Study(table).summary(baseline="a").iloc[1]
+    expected = [7**0.5 - 1, stats.sem([1, 4, 16]) / (2 * 7**0.5)]
+    assert found[["model_se", "model_se_mcse"]].tolist() == pytest.approx(expected)

@@ -2,6 +2,7 @@
 
 import enum
 import threading
+import warnings
 from collections import Counter
 from functools import partial
 from types import SimpleNamespace
@@ -207,3 +208,22 @@ def test_the_errors_of_an_estimator_with_a_known_bias():
 def test_an_option_that_the_test_cannot_use_is_refused(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         fs.power_study(CRISP, n=5, **QUICK | options)
+
+
+def test_sample_size_passes_on_its_design():
+    options = {"shift": 30, "replications": 20, "n_resamples": 99, "progress": False, "rng": 1}
+    with pytest.raises(ValueError, match="groups must be left out"):
+        fs.sample_size(CRISP, groups=3, **options)
+    with pytest.raises(ValueError, match="correlation must be left out"):
+        fs.sample_size(CRISP, correlation=0.5, **options)
+    with pytest.raises(ValueError, match="alphas, as a count"):
+        fs.sample_size(MODEL, alphas=1, **options)
+
+
+def test_a_bounded_or_balanced_study_runs_each_shift_on_its_own():
+    options = {"n": 20, "test": "two_sample", "n_resamples": 199, "replications": 20, **QUICK}
+    at_the_ceiling = fs.RandomLRFI("U(8, 10)", 0, 0, 0, 0, bounds=(0, 8.2))
+    with warnings.catch_warnings(action="ignore"):
+        assert fs.power_study(at_the_ceiling, shift=9, **options)["rejections"].item() < 10
+    wide = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)")
+    assert fs.power_study(wide, shift=9, theta="balanced", **options)["rejections"].item() > 15
