@@ -219,3 +219,24 @@ def test_serial_correlation_counts_only_in_time_and_where_it_changes_the_test():
     assert advice_of(fs.lm, "y ~ arm", series(1, name="height"))[1] is None
     assert advice_of(fs.lm, "y ~ arm", series(1).eval("arm = day % 2"))[1] is None
     assert advice_of(fs.lm, "y ~ arm", series(1, -0.6))[1] is None
+
+
+def test_a_crossed_label_is_judged_by_the_two_way_f_test_on_its_cells():
+    rater, stimulus, _ = np.indices((8, 6, 2)).reshape(3, -1)
+    values = np.sin(np.arange(96) ** 2) + np.cos(3 * rater) / 9 + 0.6 * np.sin(2 * stimulus)
+    cells = values.reshape(8, 6, 2).mean(axis=2)
+    left = cells - cells.mean(axis=0) - cells.mean(axis=1, keepdims=True) + cells.mean()
+    f = 8 * cells.mean(axis=0).var(ddof=1) / ((left**2).sum() / 35)
+    estimates = dependence.Estimates.of_groups(values, np.zeros(96, int))
+    label = dependence.Label.of_column("stimulus", stimulus)
+    found = dependence._evidence(estimates, label, stimulus, [rater])
+    assert found == pytest.approx(stats.f.sf(f, 5, 35))
+
+
+def test_a_trend_in_an_unused_age_is_no_dependence_and_a_small_table_shows_none():
+    age = np.arange(12).repeat(6) + 20
+    table = with_answers(pd.DataFrame({"age": age}), age + np.tile([-1, 1], 36))
+    assert advice_of(fs.lm, "y ~ 1", table)[1] is None
+    small = with_answers(pd.DataFrame({"rater": np.arange(20) // 4}), np.arange(20) // 4 * 9.0)
+    assert advice_of(fs.lm, "y ~ 1", small)[1] == "'rater'"
+    assert advice_of(fs.lm, "y ~ 1", small[1:])[1] is None

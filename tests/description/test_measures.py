@@ -251,3 +251,39 @@ def test_the_spatial_median_of_a_triangle_is_its_fermat_point():
 def test_a_matrix_of_distances_to_one_number_given_by_its_ends():
     found = fs.distance_matrix(CURVED, (0, 1, 3))
     assert_allclose(np.ravel(found), fs.distance(CURVED, (0, 1, 3)))
+
+
+@pytest.mark.parametrize("count", [20, 21])
+def test_on_crisp_numbers_each_dispersion_is_rousseeuw_and_crouxs(count):
+    values, half = VALUES[0, :count], count // 2 + 1
+    gaps = np.abs(np.subtract.outer(values, values))
+    reaches = np.sort(np.sort(gaps)[:, half - 1])
+    expected = {
+        ("qn", None): np.sort(pdist(values[:, np.newaxis]))[half * (half - 1) // 2 - 1],
+        ("sn", None): reaches[(count - 1) // 2],
+        ("tn", None): reaches[:half].mean(),
+        ("mdd", "mean"): np.median(np.abs(values - values.mean())),
+        ("add", "median"): np.abs(values - np.median(values)).mean(),
+        ("add", 3): np.abs(values - 3).mean(),
+    }
+    for (method, centre), value in expected.items():
+        assert fs.dispersion(crisp(values), method, centre=centre) == pytest.approx(value)
+
+
+def test_each_degree_of_comparison_is_its_definition():
+    grid = np.linspace(-5, 12, 3401)
+    at_least = grid[:, np.newaxis] >= grid
+    x, y = fs.FuzzyNumber(0, 2, 3, 9), fs.FuzzyNumber(1, 4, 5, 7)
+    found = fs.compare(x, y).iloc[0]
+    ours, theirs = x.membership(grid)[:, np.newaxis], y.membership(grid)
+    expected = [
+        (np.minimum(ours, theirs) * at_least).max(),
+        np.maximum(1 - ours[:, 0], (theirs * at_least).max(axis=1)).min(),
+        np.minimum(ours[:, 0], 1 - (theirs * at_least.T).max(axis=1)).max(),
+        1 - (np.minimum(ours, theirs) * at_least.T).max(),
+    ]
+    assert_allclose(
+        np.sort(found.drop("sample_id", errors="ignore").astype(float)),
+        np.sort(expected),
+        atol=0.01,
+    )
