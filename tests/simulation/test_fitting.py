@@ -215,3 +215,31 @@ def test_at_a_ceiling_the_fit_matches_the_scatter_the_ties_and_the_ranks(depende
         assert_allclose(*(stats.spearmanr(each.T).statistic for each in (drawn, given)), atol=0.05)
     else:
         assert np.count_nonzero(model.correlation) == 5 + 2  # the core's two sides are one
+
+
+def test_a_margin_of_originals_keeps_its_negative_values():
+    assert _Margin(NORMAL, False).distribution().support == pytest.approx((NORMAL[0], NORMAL[-1]))
+
+
+def test_auto_turns_empirical_where_the_families_miss_the_sample():
+    clipped = np.clip(9.5 + 3 * NORMAL, 0, 10)
+    model = fs.fit(crisp(np.repeat(clipped, 20)), laws="auto", dependent=False, bounds=(0, 10))
+    assert str(model.original).startswith("Observed")
+
+
+@pytest.mark.parametrize(
+    ("family", "first", "is_refused"),
+    [
+        ("Exp", (0, 0), False),
+        ("Exp", (-1, 0), True),
+        ("Gamma", (0, 0), True),
+        ("Beta", (1, 2), True),
+    ],
+)
+def test_a_number_must_reach_into_the_familys_support(family, first, is_refused):
+    x = fs.to_fuzzy([first, (0.1, 0.2), (0.4, 0.5), (0.7, 0.9)])
+    if is_refused:
+        with pytest.raises(ValueError, match=f"must reach into the support of {family}"):
+            fs.fit_originals(x, family, assume="core")
+    else:
+        assert float(fs.fit_originals(x, family, assume="core")) == pytest.approx(0.35, abs=0.01)
