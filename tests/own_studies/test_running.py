@@ -210,6 +210,7 @@ X = fs.to_fuzzy([(0, 1, 2), (2, 3, 6), (1, 5, 6), (4, 4, 4)])
         (stats.binomtest(0, 1).proportion_ci(), {"ci_low": 0, "ci_high": pytest.approx(0.975)}),
         (LINE, {"estimate": 2.5, "se": LINE.stderr, "pvalue": LINE.pvalue}),
         ({"p.value": 0.2, "data.name": "x", "method": "one of R's"}, {"pvalue": 0.2}),
+        ({"p.value": 0.2, "steps": 1}, {"p.value": 0.2, "steps": 1}),
         (fs.SampleSize(17, 0.8, 16, 18, pd.DataFrame()), {"estimate": 17}),
         (fs.OriginalsFit("Exp", pd.DataFrame({"estimate": [0.5]}), 0, 3), {"estimate": 2}),
     ],

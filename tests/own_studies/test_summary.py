@@ -337,3 +337,7 @@ def test_a_paired_difference_of_standard_errors_has_the_delta_methods_error():
     found = fs.Study(table).summary(baseline="a").iloc[1]
     expected = [7**0.5 - 1, stats.sem([1, 4, 16]) / (2 * 7**0.5)]
     assert found[["model_se", "model_se_mcse"]].tolist() == pytest.approx(expected)
+
+
+def test_the_heading_counts_the_conditions(crossed):
+    assert repr(crossed).startswith("Study of 2 method(s) in 12 condition(s), with 40 replications")

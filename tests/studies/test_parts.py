@@ -227,3 +227,18 @@ def test_a_bounded_or_balanced_study_runs_each_shift_on_its_own():
         assert fs.power_study(at_the_ceiling, shift=9, **options)["rejections"].item() < 10
     wide = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)")
     assert fs.power_study(wide, shift=9, theta="balanced", **options)["rejections"].item() > 15
+
+
+def test_the_default_target_is_the_populations_mean():
+    model = fs.RandomLRFI(3, 0, 0, 1, 2)
+    table = fs.estimator_study(model, {"mean": fs.mean}, n=2, replications=2, **QUICK)
+    assert table["mse"].item() == pytest.approx(0, abs=1e-20)
+
+
+def test_sample_size_reports_the_warnings_of_the_sizes_near_its_answer():
+    def test(x):
+        warnings.warn("a doubt", stacklevel=1)
+        return 0.01
+
+    with pytest.warns(fs.ReliabilityWarning, match="calls: a doubt"):
+        assert fs.sample_size(CRISP, test=test, replications=20, **QUICK).n == 6
