@@ -27,3 +27,8 @@ def call_on_stream(
         return function(*given, **named)
     finally:
         _stream.reset(token)
+
+
+def seed_from(rng: np.random.Generator) -> int:
+    """Draw an integer seed, which is small enough for R."""
+    return int(rng.integers(2**31 - 1))

@@ -6,9 +6,7 @@ import numpy as np
 import scipy
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
-
-# Skewness over the root of n. Up to this, the t interval holds well enough as it is.
-_LEAST_LEAN = 0.15
+from pyfuzzysim.core.skewness import HARMFUL_ALONE
 
 
 class Interval(NamedTuple):
@@ -38,7 +36,7 @@ def t_interval(
 
     It moves by the first term of Edgeworth's expansion of the t statistic. The other end stays.
     """
-    lean = np.where(np.abs(lean) > _LEAST_LEAN, lean, 0)
+    lean = np.where(np.abs(lean) > HARMFUL_ALONE, lean, 0)
     quantile = -scipy.special.stdtrit(df, (1 - confidence) / 2)
     extra = lean * (2 * quantile**2 + 1) / 6
     low = estimate - (quantile - np.minimum(extra, 0)) * se

@@ -28,7 +28,8 @@ SKEWED_AND_UNEQUAL = (
 )
 
 # Skewness over the root of n, which the error of a t statistic is in proportion to.
-_HARMFUL_ALONE, _HARMFUL_IN_A_GROUP = 0.15, 0.1
+HARMFUL_ALONE = 0.15
+_HARMFUL_IN_A_GROUP = 0.1
 
 
 def first_axis(residuals: FloatArray) -> FloatArray:
@@ -79,7 +80,7 @@ def is_skewed(
     with `effects`, which are the means less those under test, only that side counts.
     """
     size = points.shape[1]
-    least = max(_HARMFUL_ALONE * math.sqrt(size), 2 * _normal_error(size))
+    least = max(HARMFUL_ALONE * math.sqrt(size), 2 * _normal_error(size))
     residuals = centred(points)
     scores = first_scores(residuals, rounding)
     skewness = _skewness(scores)

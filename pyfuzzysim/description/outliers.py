@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, FloatArray, Sample
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.core.integrals import integral
+from pyfuzzysim.core import integrals
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.description.summaries import summary_of
@@ -80,7 +80,7 @@ def outlier_scores(cuts: Cuts) -> tuple[dict[str, Any], Box]:
     is_central = distances.to_numpy() <= radius
     central = pd.DataFrame(outline[is_central]).groupby(groups[is_central])
     box, ends = Box(medians, central.min().to_numpy(), central.max().to_numpy()), cuts.ends
-    widths = pd.Series(integral(cuts.alpha, cuts.upper - cuts.lower))
+    widths = pd.Series(integrals.widths(cuts))
 
     # Ties can make a scale 0. The usual width then stands in for it, or else the scatter.
     rounding = cuts.tolerance.max()

@@ -36,6 +36,13 @@ def cluster_codes(table: pd.DataFrame) -> IntArray:
     return np.array([codes_of(column.array) for _, column in table.items()])
 
 
+def codes_by_name(table: pd.DataFrame | None) -> dict[str, IntArray]:
+    """Return each label's codes, under its name as ``cluster=`` would take it."""
+    if table is None:
+        return {}
+    return dict(zip(map(repr, table.columns), cluster_codes(table), strict=True))
+
+
 def clusters_in_use(table: pd.DataFrame) -> dict[Any, int]:
     """Return the count of values of each label that lies within no other."""
     codes = cluster_codes(table)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
 from pyfuzzysim.description.dependence import Estimates, Label, warning_about_dependence
-from pyfuzzysim.frames.clusters import cluster_codes
+from pyfuzzysim.frames.clusters import codes_by_name
 from pyfuzzysim.frames.metadata import RowMetadata
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
@@ -51,11 +50,8 @@ def warn_of_dependence(
     values: FloatArray, meta: RowMetadata, labels: list[Label], clusters: pd.DataFrame | None
 ) -> None:
     """Do that for one value of each row."""
-    in_use: dict[str, Any] = {}
-    if clusters is not None:
-        in_use = dict(zip(map(repr, clusters.columns), cluster_codes(clusters), strict=True))
     estimates = Estimates.of_groups(values, meta.group_codes())
-    warn_unreliable(warning_about_dependence(estimates, labels, in_use))
+    warn_unreliable(warning_about_dependence(estimates, labels, codes_by_name(clusters)))
 
 
 def unused_labels(meta: RowMetadata) -> list[Label]:

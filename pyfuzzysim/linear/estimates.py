@@ -14,7 +14,7 @@ from pyfuzzysim.core.coordinates import nearest_numbers
 from pyfuzzysim.core.polygons import Polygons, concatenated
 from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.frames.columns import END_NAMES
-from pyfuzzysim.linear.fitting import Fit, without_rounding
+from pyfuzzysim.linear.fitting import Fit, zeros_if_exact
 from pyfuzzysim.linear.terms import Term, infer_contrast
 
 _LINEAR = (
@@ -49,7 +49,7 @@ def interval_table(
     weights = _weights_on_knots(fit.numbers.alpha, as_choice(of, "of", _LINEAR))
     confidence = as_share(confidence, "confidence")
     values = (fit.numbers.outline - fit.coordinates.origin) @ weights[:, np.newaxis]
-    residuals = without_rounding(fit.design.residuals(values), fit.rounding)[np.newaxis]
+    residuals = zeros_if_exact(fit.design.residuals(values), fit.rounding)[np.newaxis]
     estimates = (fit.outlines(contrasts) @ weights)[:, np.newaxis]
     rows = []
     is_doubtful = []

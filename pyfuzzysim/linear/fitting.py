@@ -58,7 +58,7 @@ class Fit:
         return self.design.direction(contrasts) @ self.effects + origins
 
 
-def without_rounding(residuals: FloatArray, rounding: float) -> FloatArray:
+def zeros_if_exact(residuals: FloatArray, rounding: float) -> FloatArray:
     """Return residuals, or zeros where the fit is exact but for rounding."""
     if np.abs(residuals).max() > _ROUNDINGS * rounding:
         return residuals
@@ -116,7 +116,7 @@ def fit_formula(
         numbers=numbers,
         coordinates=coordinates,
         points=points,
-        residuals=without_rounding(design.residuals(points), rounding),
+        residuals=zeros_if_exact(design.residuals(points), rounding),
         effects=design.basis.T @ offsets,
         rounding=rounding,
         is_balanced=is_balanced,

@@ -13,7 +13,7 @@ from pyfuzzysim.column.tables import nest
 from pyfuzzysim.core.balance import Theta, as_theta
 from pyfuzzysim.core.skewness import first_scores
 from pyfuzzysim.description.dependence import Estimates, Label, warning_about_dependence
-from pyfuzzysim.frames.clusters import cluster_codes, cluster_table
+from pyfuzzysim.frames.clusters import cluster_table, codes_by_name
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import is_fuzzy
@@ -103,10 +103,7 @@ def _warning_about_rows(
     terms = [term.columns for term in model.terms.values() if term.columns.size]
     if not terms:  # the model is of one mean
         terms = [fit.design.basis.sum(axis=0)[:, np.newaxis] / np.sqrt(model.n)]
-    in_use = {}
-    if clusters is not None:
-        codes = cluster_codes(clusters.iloc[fit.rows])
-        in_use = dict(zip(map(repr, clusters.columns), codes, strict=True))
+    in_use = codes_by_name(None if clusters is None else clusters.iloc[fit.rows])
     estimates = Estimates(first_scores(fit.residuals)[0], fit.design.basis, terms)
     return warning_about_dependence(estimates, labels, in_use, predictors)
 

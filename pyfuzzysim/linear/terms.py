@@ -11,6 +11,7 @@ from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
 from pyfuzzysim.core.coordinates import centred
 from pyfuzzysim.core.intervals import Interval, could_be_overturned, lean_of, t_interval
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
+from pyfuzzysim.frames.clusters import FEWEST_CLUSTERS
 from pyfuzzysim.linear.wald import Design, basis_of
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
 
@@ -26,7 +27,6 @@ UNTESTABLE = (
     "The result is NaN, as there are too few clusters for so many columns, or too little varies "
     "within the groups. Merge levels; for independent groups, use method='permutation'."
 )
-_FEWEST_CLUSTERS = 5
 _MOST_CELLS = 50
 _FIRST_ROWS = 5000
 _ALL_SEEN = 0.99
@@ -60,7 +60,7 @@ def run_term(
         outcome = outcome.warn(UNTESTABLE, np.isnan(pvalue))
         for clustering in design.clusterings:
             # A label with few values in all is named by a warning of its own.
-            if term.is_factor and _FEWEST_CLUSTERS <= clustering.count < len(term.cells):
+            if term.is_factor and FEWEST_CLUSTERS <= clustering.count < len(term.cells):
                 outcome = outcome.warn(
                     FEW_CLUSTERS, _has_few_clusters(term.cells, clustering.codes)
                 )
@@ -81,7 +81,7 @@ def _has_few_clusters(cells: IntArray, clusters: IntArray) -> bool:
     # In a large table the first rows nearly always settle it, and spare sorting all of them.
     for rows in (slice(_FIRST_ROWS), slice(None)):
         pairs = np.unique(cells[rows].astype(np.int64) * len(cells) + clusters[rows])
-        if np.bincount(pairs // len(cells), minlength=cells.max() + 1).min() >= _FEWEST_CLUSTERS:
+        if np.bincount(pairs // len(cells), minlength=cells.max() + 1).min() >= FEWEST_CLUSTERS:
             return False
     return True
 

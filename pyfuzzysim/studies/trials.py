@@ -12,6 +12,7 @@ import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.randomness import seed_from
 from pyfuzzysim._utils.warning import gathered_warnings
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.integrals import expected_values
@@ -180,8 +181,7 @@ class Trials:
                 for place, samples in enumerate(replications):
                     mu0 = [self.mean.take(slice(0, 1))] if self.mean else []
                     frames = list(map(to_frame, [*samples, *mu0]))
-                    seed = int(rng.integers(2**31 - 1))
-                    answer = self.test.run(frames, options | {"seed": seed}, rng)
+                    answer = self.test.run(frames, options | {"seed": seed_from(rng)}, rng)
                     column[place] = answer.pvalue
                     tally.take_warnings(said())
                     tally.ran.add((method, answer.method))

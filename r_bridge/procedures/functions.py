@@ -13,11 +13,12 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import Seed
 from pyfuzzysim._utils.arguments import as_choice, as_generator, shown
+from pyfuzzysim._utils.randomness import seed_from
 from pyfuzzysim.description.approximations import APPROXIMATIONS
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.studies.fingerprint import digest
 from r_bridge.procedures.calling import brought_back, call, matched
-from r_bridge.procedures.options import as_seed, seed_from
+from r_bridge.procedures.options import as_seed
 from r_bridge.procedures.sending import Sender
 from r_bridge.runtime import session
 from r_bridge.runtime.environment import PACKAGES

@@ -2,10 +2,8 @@
 
 from numbers import Integral
 
-import numpy as np
-
 from pyfuzzysim._utils.arguments import as_choice, as_int_if_whole, shown
-from pyfuzzysim._utils.randomness import replication_generator
+from pyfuzzysim._utils.randomness import replication_generator, seed_from
 from pyfuzzysim.resampling.schemes import METHODS
 
 
@@ -13,11 +11,6 @@ def r_method(method: object) -> str:
     """Return FuzzyResampling's name for a resampling method."""
     known = as_choice(method, "method", METHODS)
     return "ClassicalBootstrap" if known == "classical" else f"{known.upper()}Method"
-
-
-def seed_from(rng: np.random.Generator) -> int:
-    """Draw a seed for R."""
-    return int(rng.integers(2**31 - 1))
 
 
 def as_seed(seed: object) -> int | None:
