@@ -92,6 +92,7 @@ def warning_about_dependence(
     labels: Sequence[Label],
     in_use: Mapping[str, IntArray],
     predictors: Sequence[Label] = (),
+    by_chance: float = _BY_CHANCE,
 ) -> str | None:
     """Say which labels should be clusters, or that rows depend on the ones before them.
 
@@ -113,7 +114,7 @@ def warning_about_dependence(
         given = list(clusters.values())
         pvalues = {key: _evidence(estimates, *each, given) for key, each in candidates.items()}
         clearest = min(pvalues, key=pvalues.__getitem__)
-        if pvalues[clearest] >= _BY_CHANCE:
+        if pvalues[clearest] >= by_chance:
             break
         label, clusters[clearest] = candidates.pop(clearest)
         found[clearest] = label.title

@@ -3,7 +3,6 @@
 import inspect
 from typing import Any, cast
 
-import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.arguments import shown
@@ -11,14 +10,10 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.column.tables import nest
 from pyfuzzysim.core.balance import Theta, as_theta
-from pyfuzzysim.core.skewness import first_scores
-from pyfuzzysim.description.dependence import Estimates, Label, warning_about_dependence
-from pyfuzzysim.frames.clusters import cluster_table, codes_by_name
+from pyfuzzysim.frames.clusters import cluster_table
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of
 from pyfuzzysim.frames.identity import separating_columns
-from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.linear.formula import formula_name
-from pyfuzzysim.linear.model import LinearModel
+from pyfuzzysim.linear.model import LinearModel, check_independence
 
 
 @with_bar
@@ -75,37 +70,10 @@ def lm(
         data = nest(data, by=separating_columns(data, layout))
     clusters = None if cluster is None else cluster_table(data, cluster, "data")
     model = LinearModel(formula, data, clusters, as_theta(theta), _callers_scope(), is_stored=False)
-    if doubt := _warning_about_rows(model, data, clusters):
-        model.notes.append(doubt)
+    check_independence(model, data, clusters)
     for note in model.notes:
         warn_unreliable(note)
     return model
-
-
-def _warning_about_rows(
-    model: LinearModel, data: pd.DataFrame, clusters: pd.DataFrame | None
-) -> str | None:
-    """Look in the unused columns and the index for dependence that would change a test."""
-    fit = model.arrays
-    labels: list[Label] = []
-    predictors: list[Label] = []
-    for name, column in data.items():
-        if not is_fuzzy(column):
-            kind = predictors if formula_name(name) in fit.formula.columns else labels
-            kind.append(Label.of_column(name, column.array[fit.rows]))
-    for level, name in enumerate(data.index.names):
-        values = data.index.get_level_values(level).array[fit.rows]
-        if name is None:
-            labels.append(Label.of_index(values, level if data.index.nlevels > 1 else None))
-        elif name not in data:
-            labels.append(Label.of_column(name, values))
-
-    terms = [term.columns for term in model.terms.values() if term.columns.size]
-    if not terms:  # the model is of one mean
-        terms = [fit.design.basis.sum(axis=0)[:, np.newaxis] / np.sqrt(model.n)]
-    in_use = codes_by_name(None if clusters is None else clusters.iloc[fit.rows])
-    estimates = Estimates(first_scores(fit.residuals)[0], fit.design.basis, terms)
-    return warning_about_dependence(estimates, labels, in_use, predictors)
 
 
 def _callers_scope() -> dict[str, Any]:

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
-from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.frames.clusters import clusters_in_use, clusters_in_words, warning_about_clusters
@@ -19,6 +20,12 @@ from pyfuzzysim.linear.anova import anova_table, design_warnings, terms_of
 from pyfuzzysim.linear.estimates import effect_table, fitted_numbers, interval_table
 from pyfuzzysim.linear.fitting import fit_formula
 from pyfuzzysim.linear.formula import as_written, formula_name, parse_formula
+from pyfuzzysim.linear.independence import (
+    UnusedLabels,
+    unused_labels,
+    warning_about_contrasts,
+    warning_about_terms,
+)
 from pyfuzzysim.linear.predictors import doubt_about
 from pyfuzzysim.linear.summary import Summary
 
@@ -44,6 +51,9 @@ class LinearModel:
     >>> fit.n + fit.n_dropped
     120
     """
+
+    # Set by `lm` where the terms' tests need no further cluster. A pickle holds no unused column.
+    _unused: UnusedLabels | None = None
 
     def __init__(
         self,
@@ -111,7 +121,15 @@ class LinearModel:
         `of` is any column of `characteristics` but ``centroid``, which is not linear in the cuts.
         """
         index = pd.Index(self.arrays.names, name="coefficient")
-        return interval_table(self.arrays, self.terms, np.eye(len(index)), index, of, confidence)
+        return self._intervals(np.eye(len(index)), index, of, confidence)
+
+    def _intervals(
+        self, contrasts: FloatArray, index: pd.Index, of: str, confidence: float
+    ) -> pd.DataFrame:
+        table = interval_table(self.arrays, self.terms, contrasts, index, of, confidence)
+        if self._unused is not None:
+            warn_unreliable(warning_about_contrasts(self.arrays, contrasts, self._unused))
+        return table
 
     def effects(self) -> pd.DataFrame:
         """Return each coefficient's effect on both ends at each level, with standard errors."""
@@ -151,7 +169,7 @@ class LinearModel:
         matrices = (fit.coding.matrix_with(dict(zip(names, cell, strict=True))) for cell in cells)
         contrasts = np.array([matrix.mean(axis=0) for matrix in matrices])
         index = cells if len(names) > 1 else cells.get_level_values(0)
-        table = interval_table(fit, self.terms, contrasts, index, "expected_value", confidence)
+        table = self._intervals(contrasts, index, "expected_value", confidence)
         table.insert(0, "mean", pd.Series(fitted_numbers(fit, contrasts), index))
         return table.drop(columns="pvalue").rename(columns={"estimate": "expected_value"})
 
@@ -190,6 +208,17 @@ class LinearModel:
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
+
+
+def check_independence(
+    model: LinearModel, data: pd.DataFrame, clusters: pd.DataFrame | None
+) -> None:
+    """Add a note where rows depend on each other. Otherwise, let intervals check for themselves."""
+    unused = unused_labels(model.arrays, data, clusters)
+    if doubt := warning_about_terms(model.arrays, model.terms, unused):
+        model.notes.append(doubt)
+    else:
+        model._unused = unused
 
 
 def _on_index(value: Any, index: pd.Index) -> Any:

@@ -73,3 +73,19 @@ def test_walds_test_has_the_t_tests_power_in_a_study():
     table = fs.power_study(NORMAL, n=17, shift=1, test="two_sample", method="wald", **options)
     # R: power.t.test(17, 1)$power
     assert table["rejection_rate"].item() == pytest.approx(0.807, abs=rate_tolerance(0.807, 2000))
+
+
+def test_means_warn_of_repeated_answers_that_change_no_term():
+    table = stacked(30, 1).assign(item=["a", "b"] * 120)
+    fit = fs.lm("answer ~ item", table)  # items are compared within people, so this is quiet
+    with pytest.warns(fs.ReliabilityWarning, match="Pass cluster='person'"):
+        short = fit.means("item")
+    with pytest.warns(fs.ReliabilityWarning, match="Pass cluster='person'"):
+        fit.coefficients()
+    right = fs.lm("answer ~ item", table, cluster="person").means("item")
+    assert (right["se"] > short["se"]).all()
+
+
+def test_means_are_quiet_where_each_person_answers_an_item_once():
+    table = stacked(30, 1).assign(item=list("abcdefgh") * 30)
+    assert len(fs.lm("answer ~ item", table).means("item")) == 8
