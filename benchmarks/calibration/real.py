@@ -46,6 +46,8 @@ def _calls(table: pd.DataFrame) -> Iterator[tuple[str, Callable[[], object]]]:
                 yield f"{method} test of {item} by {by}", test
             yield f"pairwise_tests of {item} by {by}", partial(fs.pairwise_tests, own, by, rng=1)
             yield f"lm of {item} by {by}", partial(_fit, own.set_axis(["y", "group"], axis=1))
+    for by in groups:
+        yield f"item_tests by {by}", partial(fs.item_tests, table, by, nan_policy="omit", rng=1)
     for pair in pairwise(items):
         test = partial(fs.paired_test, table[list(pair)].dropna(), items=list(pair), rng=1)
         yield f"paired_test of {' and '.join(pair)}", test
