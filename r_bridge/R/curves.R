@@ -24,8 +24,10 @@ distribution_functions <- function(distribution) {
     tools <- .self_contained(.tabled_distribution)
     return(list2env(lapply(distribution, .hermite), tools))
   }
-  tools <- .self_contained(c(.placed_distribution, .standard_distributions[[distribution$family]]))
-  list2env(distribution[c("shapes", "loc", "scale")], tools)
+  standard <- .other_standards[[distribution$family]]
+  if (is.null(standard)) standard <- .standard_of_stats
+  tools <- .self_contained(c(.placed_distribution, standard))
+  list2env(distribution[c("family", "shapes", "loc", "scale")], tools)
 }
 
 .hermite <- function(table) list(curve = do.call(stats::splinefunH, table), ends = range(table$x))
@@ -41,40 +43,21 @@ distribution_functions <- function(distribution) {
   q = function(p) loc + scale * standard_q(p)
 )
 
-.standard_distributions <- list(
-  N = list(
-    standard_p = function(x) stats::pnorm(x),
-    standard_q = function(p) stats::qnorm(p)
-  ),
-  U = list(
-    standard_p = function(x) stats::punif(x),
-    standard_q = function(p) stats::qunif(p)
-  ),
-  Exp = list(
-    standard_p = function(x) stats::pexp(x),
-    standard_q = function(p) stats::qexp(p)
-  ),
-  Gamma = list(
-    standard_p = function(x) stats::pgamma(x, shapes),
-    standard_q = function(p) stats::qgamma(p, shapes)
-  ),
-  Beta = list(
-    standard_p = function(x) stats::pbeta(x, shapes[1], shapes[2]),
-    standard_q = function(p) stats::qbeta(p, shapes[1], shapes[2])
-  ),
-  Chisq = list(
-    standard_p = function(x) stats::pchisq(x, shapes),
-    standard_q = function(p) stats::qchisq(p, shapes)
-  ),
-  Weibull = list(
-    standard_p = function(x) stats::pweibull(x, shapes),
-    standard_q = function(p) stats::qweibull(p, shapes)
-  ),
-  LogNormal = list(
+.standard_of_stats <- list(
+  of_stats = function(prefix, value) {
+    do.call(getExportedValue("stats", paste0(prefix, family)), c(list(value), shapes))
+  },
+  standard_p = function(x) of_stats("p", x),
+  standard_q = function(p) of_stats("q", p)
+)
+
+# The families that stats lacks, or whose first parameter there is no shape.
+.other_standards <- list(
+  lnorm = list(
     standard_p = function(x) stats::plnorm(x, 0, shapes),
     standard_q = function(p) stats::qlnorm(p, 0, shapes)
   ),
-  HalfNormal = list(
+  halfnorm = list(
     standard_p = function(x) stats::pchisq(pmax(x, 0)^2, 1),
     standard_q = function(p) sqrt(stats::qchisq(p, 1))
   )

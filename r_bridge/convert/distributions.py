@@ -20,7 +20,7 @@ def r_family(distribution: NamedDistribution) -> dict[str, Any]:
     """Return a distribution that R has functions for."""
     shapes, loc, scale = distribution.placed
     return {
-        "family": distribution.family.name,
+        "family": distribution.family.r_name,
         "shapes": np.array(shapes),
         "loc": loc,
         "scale": scale,

@@ -10,6 +10,9 @@ import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
 
+_REAL = (-math.inf, math.inf)
+_POSITIVE = (0.0, math.inf)
+
 
 class Placed(NamedTuple):
     """Parameters as SciPy has them: the distribution is ``loc + scale * standard(*shapes)``."""
@@ -19,9 +22,25 @@ class Placed(NamedTuple):
     scale: float = 1.0
 
 
+class Summary(NamedTuple):
+    """What a search for a family's parameters starts from."""
+
+    mean: float
+    variance: float
+    least: float
+    greatest: float
+    median: float
+    quartile_deviation: float  # half the distance between the quartiles
+
+    @property
+    def sd(self) -> float:
+        """The standard deviation."""
+        return math.sqrt(self.variance)
+
+
 @dataclass(frozen=True, eq=False)
 class Family:
-    """A family's two parametrisations, and its standard member.
+    """All that is known of a family: its two parametrisations, and its standard member.
 
     The functions are ufuncs, called directly: a frozen SciPy distribution spends far longer
     on its arguments than a small sample takes to draw.
@@ -31,25 +50,56 @@ class Family:
     parameters: tuple[str, ...]
     scipy_name: str
     scipy_shapes: tuple[str, ...]
-    support: tuple[float, float]
+    support: tuple[float, float]  # of the standard member
     place: Callable[..., Placed]
     unplace: Callable[[Placed], tuple[float, ...]]
     cdf: Callable[..., FloatArray]
     quantile: Callable[..., FloatArray]
-    mean: Callable[..., float]
+    mean: Callable[..., float]  # NaN where there is none
+    start: Callable[[Summary], tuple[float, ...]]
+    r_name: str  # R's functions are p and q with this after them, and take the shapes first
+    signed: tuple[str, ...] = ()  # the parameters that need not be positive
+    has_free_ends: bool = False  # whether its two parameters are the ends of its support
     is_slow: bool = False  # whether its quantiles are worth interpolating
+    # Whether laws="auto" may pick it, and SciPy's own objects are turned into it. A new family
+    # leaves this False, as either would change released results and checkpoints.
+    is_automatic: bool = False
 
     @property
     def signature(self) -> str:
         """The text that names a member, such as ``Exp(rate)``."""
         return f"{self.name}({', '.join(self.parameters)})"
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The least and the greatest value that any member can take."""
+        return _REAL if self.has_free_ends else self.support
+
+    def fixed_in_scipy(self) -> dict[str, float]:
+        """Return the options by which SciPy's ``fit`` keeps to the parameters of this family."""
+        values = np.arange(1.0, 1 + len(self.parameters))
+        one = self.place(*values)
+        other = self.place(*(3 * values))
+        fixed = {}
+        if one.loc == other.loc:
+            fixed["floc"] = one.loc
+        if one.scale == other.scale:
+            fixed["fscale"] = one.scale
+        return fixed
+
 
 def _log(x: FloatArray) -> FloatArray:
     return np.log(np.maximum(x, np.finfo(float).smallest_subnormal))
 
 
-_POSITIVE = (0.0, math.inf)
+def _start_of_beta(data: Summary) -> tuple[float, ...]:
+    total = max(data.mean * (1 - data.mean) / data.variance - 1, 0.5)
+    return data.mean * total, (1 - data.mean) * total
+
+
+def _start_of_lognormal(data: Summary) -> tuple[float, ...]:
+    return math.log(data.mean), math.sqrt(math.log1p(data.variance / data.mean**2))
+
 
 FAMILIES = {
     family.name.casefold(): family
@@ -59,12 +109,16 @@ FAMILIES = {
             ("mean", "sd"),
             "norm",
             (),
-            (-math.inf, math.inf),
+            _REAL,
             place=lambda mean, sd: Placed((), mean, sd),
             unplace=lambda distribution: (distribution.loc, distribution.scale),
             cdf=lambda x: scipy.special.ndtr(x),  # not named bare, which would import it at once
             quantile=lambda p: scipy.special.ndtri(p),
             mean=lambda: 0.0,
+            start=lambda data: (data.mean, data.sd),
+            r_name="norm",
+            signed=("mean",),
+            is_automatic=True,
         ),
         Family(
             "U",
@@ -77,6 +131,11 @@ FAMILIES = {
             cdf=lambda x: x,
             quantile=lambda p: p,
             mean=lambda: 0.5,
+            start=lambda data: (data.least - data.sd, data.greatest + data.sd),
+            r_name="unif",
+            signed=("min", "max"),
+            has_free_ends=True,
+            is_automatic=True,
         ),
         Family(
             "Exp",
@@ -89,6 +148,9 @@ FAMILIES = {
             cdf=lambda x: -np.expm1(-x),
             quantile=lambda p: -np.log1p(-p),
             mean=lambda: 1.0,
+            start=lambda data: (1 / data.mean,),
+            r_name="exp",
+            is_automatic=True,
         ),
         Family(
             "Gamma",
@@ -101,6 +163,9 @@ FAMILIES = {
             cdf=lambda x, a: scipy.special.gammainc(a, x),
             quantile=lambda p, a: scipy.special.gammaincinv(a, p),
             mean=lambda a: a,
+            start=lambda data: (data.mean**2 / data.variance, data.mean / data.variance),
+            r_name="gamma",
+            is_automatic=True,
             is_slow=True,
         ),
         Family(
@@ -114,6 +179,9 @@ FAMILIES = {
             cdf=lambda x, a, b: scipy.special.betainc(a, b, x),
             quantile=lambda p, a, b: scipy.special.betaincinv(a, b, p),
             mean=lambda a, b: a / (a + b),
+            start=_start_of_beta,
+            r_name="beta",
+            is_automatic=True,
             is_slow=True,
         ),
         Family(
@@ -127,6 +195,9 @@ FAMILIES = {
             cdf=lambda x, df: scipy.special.gammainc(df / 2, x / 2),
             quantile=lambda p, df: 2 * scipy.special.gammaincinv(df / 2, p),
             mean=lambda df: df,
+            start=lambda data: (data.mean,),
+            r_name="chisq",
+            is_automatic=True,
             is_slow=True,
         ),
         Family(
@@ -140,6 +211,9 @@ FAMILIES = {
             cdf=lambda x, c: -np.expm1(-(x**c)),
             quantile=lambda p, c: (-np.log1p(-p)) ** (1 / c),
             mean=lambda c: scipy.special.gamma(1 + 1 / c),
+            start=lambda data: (data.mean / data.sd, data.mean),
+            r_name="weibull",
+            is_automatic=True,
         ),
         Family(
             "LogNormal",
@@ -152,6 +226,10 @@ FAMILIES = {
             cdf=lambda x, s: np.where(x > 0, scipy.special.ndtr(_log(x) / s), 0.0),
             quantile=lambda p, s: np.exp(s * scipy.special.ndtri(p)),
             mean=lambda s: np.exp(s * s / 2),
+            start=_start_of_lognormal,
+            r_name="lnorm",
+            signed=("meanlog",),
+            is_automatic=True,
         ),
         Family(
             "HalfNormal",
@@ -164,6 +242,9 @@ FAMILIES = {
             cdf=lambda x: scipy.special.erf(x / math.sqrt(2)),
             quantile=lambda p: math.sqrt(2) * scipy.special.erfinv(p),
             mean=lambda: math.sqrt(2 / math.pi),
+            start=lambda data: (math.hypot(data.mean, data.sd),),
+            r_name="halfnorm",
+            is_automatic=True,
         ),
     )
 }

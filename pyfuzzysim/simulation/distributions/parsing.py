@@ -23,7 +23,6 @@ from pyfuzzysim.simulation.distributions.kinds import (
 
 _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
 _NUMBER = re.compile(rf"\s*{DECIMAL}\s*")
-SIGNED = {"mean", "min", "max", "meanlog"}
 
 
 def as_distribution(given: Any, name: str) -> Distribution:
@@ -96,10 +95,11 @@ def _place(family: Family, values: list[float], name: str, text: str) -> Placed:
         return ValueError(f"{name}: in {family.signature}, {rule}; got {shown(text)}.")
 
     for parameter, value in zip(family.parameters, values, strict=True):
-        if parameter not in SIGNED and value <= 0:
+        if parameter not in family.signed and value <= 0:
             raise refuse(f"{parameter} must be positive")
-    if family.name == "U" and values[0] >= values[1]:
-        raise refuse("min must be below max (give a constant as a number)")
+    if family.has_free_ends and values[0] >= values[1]:
+        low, high = family.parameters
+        raise refuse(f"{low} must be below {high} (give a constant as a number)")
     try:
         placed = family.place(*values)
     except OverflowError:
@@ -122,7 +122,7 @@ def _from_scipy(frozen: Any, name: str) -> Distribution:
         raise ValueError(f"{name} must have valid parameters; got {distribution}.")
     # A named family is faster, reads as in the paper, and has exact counterparts in R.
     for family in FAMILIES.values():
-        if (placed := _placed_in(family, frozen)) is not None:
+        if family.is_automatic and (placed := _placed_in(family, frozen)) is not None:
             named = NamedDistribution(family, placed)
             if np.allclose(named.quantile(PROBES), expected, rtol=1e-11, atol=0) and (
                 named.support == distribution.support
@@ -145,10 +145,10 @@ def _placed_in(family: Family, frozen: Any) -> Placed | None:
             # Once any transformed distribution has had a parameter, SciPy's others claim it too.
             with contextlib.suppress(AttributeError, KeyError):
                 given[name] = getattr(frozen, name)
-        if family.name == "N" and "sigma" in given and "mu" in given:
+        if family.support[0] == -math.inf and "sigma" in given and "mu" in given:
             with np.errstate(all="ignore"):
                 given = {"loc": frozen.mean(), "scale": frozen.standard_deviation()}
-        elif family.name == "U":
+        elif family.has_free_ends:
             low, high = frozen.support()
             given = {"loc": low, "scale": high - low}
     if not given.keys() >= set(family.scipy_shapes):

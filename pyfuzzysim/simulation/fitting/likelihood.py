@@ -17,16 +17,17 @@ class _Fit(NamedTuple):
 
 def _obstacle(family: Family, values: FloatArray, is_signed: bool) -> str | None:
     """Say why a family cannot hold these values, if it cannot."""
-    if family.name == "N":
-        return None if is_signed else "can go negative, which a width cannot"
-    if family.name == "U":
+    least, greatest = family.reach
+    if family.has_free_ends:
         return None
-    if values.min() < 0:
+    if least < 0 and not is_signed:
+        return "can go negative, which a width cannot"
+    if values.min() < least:
         return f"has no negative values; got {values.min():g}"
-    if family.scipy_shapes and values.min() == 0:
+    if family.scipy_shapes and values.min() == least:
         return f"has no values of 0; got {np.count_nonzero(values == 0)}"
-    if family.name == "Beta" and values.max() >= 1:
-        return f"lies below 1; got {values.max():g}"
+    if values.max() >= greatest:
+        return f"lies below {greatest:g}; got {values.max():g}"
     return None
 
 
@@ -34,9 +35,7 @@ def _fitted(family: Family, values: FloatArray, is_signed: bool) -> _Fit | None:
     """Return the fit, or None where SciPy's solver finds none."""
     from scipy import stats
 
-    fixed: dict[str, float] = {} if family.name in ("N", "U") else {"floc": 0}
-    if family.name in ("Beta", "Chisq"):
-        fixed["fscale"] = 1
+    fixed = family.fixed_in_scipy()
     frozen = getattr(stats, family.scipy_name)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         try:
@@ -45,7 +44,7 @@ def _fitted(family: Family, values: FloatArray, is_signed: bool) -> _Fit | None:
             return None
         # A width that comes this near 0 starts there, and only such a distribution can shape an
         # arm.
-        if family.name == "U" and not is_signed and loc * len(values) < 10 * (loc + scale):
+        if family.has_free_ends and not is_signed and loc * len(values) < 10 * (loc + scale):
             fixed, loc, scale = {"floc": 0}, 0.0, loc + scale
         densities = frozen.logpdf(values, *shapes, loc, scale * (1 + 1e-12))
     aic = 2 * (len(shapes) + 2 - len(fixed)) - 2 * densities.sum()
@@ -62,7 +61,8 @@ def fit_distribution(choice: str, values: FloatArray, part: str) -> Distribution
     if choice == "empirical" or (choice == "auto" and np.count_nonzero(values == 0) > 1):
         return Observed.of(values)
     if choice == "auto":
-        able = (f for f in FAMILIES.values() if not _obstacle(f, values, is_signed))
+        candidates = (family for family in FAMILIES.values() if family.is_automatic)
+        able = (family for family in candidates if not _obstacle(family, values, is_signed))
         fits = filter(None, (_fitted(family, values, is_signed) for family in able))
         return min(fits, key=lambda each: each.aic).distribution
     family = FAMILIES[choice]

@@ -1,7 +1,6 @@
 """Fit a distribution to the crisp values behind fuzzy numbers, by maximum likelihood."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,21 +14,9 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, to_cuts
-from pyfuzzysim.simulation.distributions.families import FAMILIES, Family
-from pyfuzzysim.simulation.distributions.parsing import SIGNED
+from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Summary
 from pyfuzzysim.simulation.fitting.censoring import Evidence, evidence_of
 
-# Where to start, from a mean and a variance.
-_STARTS: dict[str, Callable[[float, float], tuple[float, ...]]] = {
-    "N": lambda m, v: (m, v**0.5),
-    "Exp": lambda m, v: (1 / m,),
-    "Gamma": lambda m, v: (m * m / v, m / v),
-    "Beta": lambda m, v: tuple(s * max(m * (1 - m) / v - 1, 0.5) for s in (m, 1 - m)),
-    "Chisq": lambda m, v: (m,),
-    "Weibull": lambda m, v: (m / v**0.5, m),
-    "LogNormal": lambda m, v: (math.log(m), math.log1p(v / m / m) ** 0.5),
-    "HalfNormal": lambda m, v: ((m * m + v) ** 0.5,),
-}
 # The search stays within this many standard deviations, or powers of e, of its start.
 _FARTHEST, _STEP, _COLLAPSED = 12, 1e-3, 0.3
 
@@ -143,23 +130,34 @@ def fit_originals(
         own.name, pd.DataFrame(columns, list(own.parameters)), -likelihood(best), len(cuts)
     )
 
-    has_collapsed = fit.distribution.std() < _COLLAPSED * likelihood.scatter
+    has_collapsed = _has_collapsed(fit.distribution, likelihood)
     if isinstance(assume, str) and assume == "membership" and has_collapsed and likelihood.scatter:
         warn_unreliable(
             "The numbers overlap so much that this likelihood draws the scale toward 0. For the "
             "variance, use epistemic_variance(method='core')."
         )
-    elif np.isnan(errors).any() and (own.name != "U" or has_collapsed or not likelihood.scatter):
+    elif np.isnan(errors).any() and (
+        not own.has_free_ends or has_collapsed or not likelihood.scatter
+    ):
         raise ValueError(
             f"x must give the likelihood a maximum; got none for {own.signature}, as all numbers "
             f"from {cuts.meta.describe(0)} on overlap, or lie at one end of its support. Collect "
             "more."
         )
-    elif own.name == "U":
+    elif own.has_free_ends:
         warn_unreliable(
             "The ends of a uniform distribution have no standard errors, so those are NaN."
         )
     return fit
+
+
+def _has_collapsed(distribution: Any, likelihood: "_Likelihood") -> bool:
+    """Tell whether the fitted distribution scatters far less than the numbers do."""
+    sd = distribution.std()
+    if math.isfinite(sd):
+        return bool(sd < _COLLAPSED * likelihood.scatter)
+    first, third = distribution.ppf([0.25, 0.75])
+    return bool((third - first) / 2 < _COLLAPSED * likelihood.quartile_deviation)
 
 
 class _Likelihood:
@@ -167,7 +165,7 @@ class _Likelihood:
 
     def __init__(self, family: Family, evidence: Evidence, cuts: Cuts) -> None:
         self._family, self._evidence = family, evidence
-        least, most = (-np.inf, np.inf) if family.name == "U" else family.support
+        least, most = family.reach
         low, high = evidence.lower.min(axis=1), evidence.upper.max(axis=1)
         is_closed = (low == high) & (not family.scipy_shapes)
         if (outside := np.where(is_closed, high < least, high <= least) | (low >= most)).any():
@@ -177,22 +175,23 @@ class _Likelihood:
                 f"{[low.item(at), high.item(at)]} for {cuts.meta.describe(at)}."
             )
         low, high = low.clip(least, most), high.clip(least, most)
-        mean, self.scatter = (low + high).mean() / 2, float((low + high).std() / 2)
-        variance = self.scatter**2 + np.mean((high - low) ** 2) / 12
-        if not variance or not mean - least > 0:
+        centres = (low + high) / 2
+        self.scatter = float(centres.std())
+        blur = np.mean((high - low) ** 2) / 12
+        variance = self.scatter**2 + blur
+        if not variance or not centres.mean() - least > 0:
             raise ValueError(
                 "x must give the likelihood a maximum; got copies of one crisp number."
             )
-        start = (
-            (low.min() - variance**0.5, high.max() + variance**0.5)
-            if family.name == "U"
-            else _STARTS[family.name](mean, variance)
-        )
-        self._start, self.unit = (
-            np.array(start),
-            start[-1] if family.name == "LogNormal" else variance**0.5,
-        )
-        self.is_signed = np.isin(family.parameters, list(SIGNED))
+        first, median, third = np.quantile(centres, [0.25, 0.5, 0.75])
+        self.quartile_deviation = (third - first) / 2
+        # Where most centres are tied, the quartiles give no scale to start from.
+        deviation = self.quartile_deviation or math.sqrt(variance)
+        summary = Summary(centres.mean(), variance, low.min(), high.max(), median, deviation)
+        self._start = np.array(family.start(summary))
+        # A signed parameter moves in steps of the scale, which is the last parameter.
+        self.unit = summary.sd if family.has_free_ends else self._start[-1]
+        self.is_signed = np.isin(family.parameters, family.signed)
 
     def parameters(self, free: FloatArray) -> FloatArray:
         return np.where(
@@ -218,7 +217,7 @@ class _Likelihood:
     def standard_errors(self, best: FloatArray) -> FloatArray:
         """Return those of the free parameters; NaN where the likelihood has no smooth peak."""
         unknown = np.full(len(best), np.nan)
-        if self._family.name == "U" or np.abs(best).max() >= _FARTHEST - 1:
+        if self._family.has_free_ends or np.abs(best).max() >= _FARTHEST - 1:
             return unknown
         steps = _STEP * np.eye(len(best))
         slopes = [
