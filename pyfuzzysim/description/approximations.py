@@ -109,8 +109,7 @@ def _least_squares(cuts: Cuts, give: float) -> FloatArray:
     longer = (np.maximum(left, right) / 2 - width) / (1 / 2 + 2 * give)
     shortening = np.maximum(np.maximum(both, longer), 0)
     left, right = np.maximum(left - shortening, 0), np.maximum(right - shortening, 0)
-    low, high = low - give * shortening, high + give * shortening
-    core_low = low + left / 2
+    core_low = low - give * shortening + left / 2
     core_high = np.where(shortening > 0, core_low, high - right / 2)
     ends = np.column_stack([core_low - left, core_low, core_high, core_high + right])
     return straightened(origin[:, np.newaxis] + ends)
