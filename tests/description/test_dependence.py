@@ -240,3 +240,18 @@ def test_a_trend_in_an_unused_age_is_no_dependence_and_a_small_table_shows_none(
     small = with_answers(pd.DataFrame({"rater": np.arange(20) // 4}), np.arange(20) // 4 * 9.0)
     assert advice_of(fs.lm, "y ~ 1", small)[1] == "'rater'"
     assert advice_of(fs.lm, "y ~ 1", small[1:])[1] is None
+
+
+@pytest.mark.parametrize("unit", [1, 1e-120, 1e120])
+def test_a_label_with_gaps_is_still_noticed_in_any_unit(unit):
+    table = raters(1, scatter=3).astype({"rater": "Int64"})
+    table.loc[::10, "rater"] = pd.NA
+    table["y"] *= unit
+    assert advice_of(fs.two_sample_test, table, by="arm", method="wald")[1] == "'rater'"
+
+
+def test_a_label_is_noticed_beside_clusters_that_it_hardly_crosses():
+    # Each person answers in one school, but a few have moved, so the labels are not nested.
+    table = schools(1, scatter=3)
+    table.loc[::60, "school"] = (table["school"][::60] + 2) % 12
+    assert "school" in advice_of(fs.lm, "y ~ arm", table, cluster="person")[1]

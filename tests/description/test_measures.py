@@ -287,3 +287,14 @@ def test_each_degree_of_comparison_is_its_definition():
         np.sort(expected),
         atol=0.01,
     )
+
+
+def test_an_m_estimate_settles_where_it_lies_further_from_the_median_than_its_cut():
+    values = np.array([0, 0, 0, 0, 10, 10, 10, 10.0])
+    x = fs.to_fuzzy(np.c_[values - 1, values, values + 2 + np.arange(8)])
+    centre = fs.m_estimate(x, loss="huber", cut=0.01)
+    # At the estimate, the pulls of the numbers cancel. Each is a unit vector, or a shorter one.
+    points = np.asarray(fs.embed(pd.concat([x, fs.nest(centre)["number"]], ignore_index=True)))
+    offsets = points[:-1] - points[-1]
+    pulls = offsets / np.linalg.norm(offsets, axis=1, keepdims=True).clip(0.01)
+    assert np.abs(pulls.sum(axis=0)).max() < 1e-6

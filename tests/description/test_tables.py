@@ -196,3 +196,10 @@ def test_two_rows_that_make_up_the_jackknife_have_a_concentration_of_a_half():
     shares[0, 1:3] = np.tanh(np.arctanh(0.5) + np.array([0.3, -0.3]))
     _, concentration = _with_intervals(shares, np.ones((1, 40), bool), 2, 0.95)
     assert concentration == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e30])
+def test_cronbachs_alpha_does_not_depend_on_the_unit(unit):
+    p = fs.to_fuzzy([(0, 1, 2), (1, 2, 5), (4, 4, 6)]) * unit
+    # With q = 2 p, the variances are 1 and 4, and that of the sum is 9.
+    assert fs.cronbach_alpha(pd.DataFrame({"p": p, "q": 2 * p})) == pytest.approx(2 * (1 - 5 / 9))

@@ -63,3 +63,19 @@ def test_a_method_has_twenty_replications_to_succeed(failures, is_raised):
     else:
         summary = fs.study(generate, method, replications=30, progress=False).summary()
         assert summary["failures"].item() == failures
+
+
+def test_the_factors_count_toward_the_memory_of_the_replicates(monkeypatch):
+    def generate(a=0, b=0, c=0, d=0, e=0, f=0, g=0, h=0):
+        return 0
+
+    # Room for a hundred rows of eight values.
+    monkeypatch.setattr(scheduling, "MAX_BYTES", 800 * scheduling._BYTES_A_VALUE)
+    fs.study(generate, abs, {"a": [0]}, replications=100, progress=False)
+    with pytest.raises(ValueError, match="replicates would take"):
+        fs.study(generate, abs, dict.fromkeys("abcdefgh", 0), replications=100, progress=False)
+
+
+def test_a_named_level_is_also_known_by_an_equal_value():
+    result = fs.study(lambda n: n, abs, {"n": {"few": 1000, "many": 2000}}, replications=1)
+    assert result.data(0, n=2000.0) == result.data(0, n="many") == 2000

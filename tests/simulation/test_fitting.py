@@ -243,3 +243,25 @@ def test_a_number_must_reach_into_the_familys_support(family, first, is_refused)
             fs.fit_originals(x, family, assume="core")
     else:
         assert float(fs.fit_originals(x, family, assume="core")) == pytest.approx(0.35, abs=0.01)
+
+
+def test_rank_correlations_are_matched_despite_ties_and_with_no_bounds():
+    # With half of the arms vertical, the normal-scale formula alone gives too weak a correlation.
+    matrix = np.eye(5)
+    matrix[3, 4] = matrix[4, 3] = 0.6
+    arm = [0] * 40 + list(range(1, 11))
+    pilot = fs.RandomLRFI("N(0, 1)", 0, 0, arm, arm, correlation=matrix).sample(3000, rng=1)
+
+    def correlation(sample):
+        a1, a2, a3, a4 = fs.to_trapezoids(sample)[["a1", "a2", "a3", "a4"]].to_numpy().T
+        return stats.spearmanr((a2 - a1).round(9), (a4 - a3).round(9)).statistic
+
+    drawn = fs.fit(pilot).sample(100_000, rng=2)
+    # The fit's own trial has 2**14 numbers.
+    assert correlation(drawn) == pytest.approx(correlation(pilot), abs=4 / 2**7)
+
+
+def test_a_small_pilot_whose_ranks_give_no_valid_copula_is_fitted():
+    # Five numbers give five parts a singular matrix of ranks, which the normal scale breaks.
+    pilot = fs.RandomLRFI("N(0, 1)", *["U(0, 1)"] * 4).sample(5, 2, rng=1)
+    assert np.linalg.eigvalsh(fs.fit(pilot).correlation)[0] > -1e-8

@@ -142,3 +142,11 @@ def test_on_crisp_values_the_errors_are_the_closed_forms(family, confidence):
         [sd, sd / 100**0.5, *(sd * np.exp(quantile / 100**0.5 * np.array([-1, 1])))],
     ]
     np.testing.assert_allclose(found.parameters, expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize("offset", [0, -4.5, 1e6])
+def test_the_ends_of_a_uniform_are_found_at_any_offset(offset):
+    x = fs.to_fuzzy(offset + np.linspace(0, 3.5, 30))
+    with pytest.warns(fs.ReliabilityWarning, match="no standard errors"):
+        found = fs.fit_originals(x, "U", assume="core")
+    assert np.allclose(found.parameters["estimate"] - offset, [0, 3.5], atol=1e-3)

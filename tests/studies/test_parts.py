@@ -17,7 +17,7 @@ import pyfuzzysim as fs
 from pyfuzzysim.core.skewness import SKEWED
 from pyfuzzysim.studies import size_search
 from pyfuzzysim.studies.fingerprint import Fingerprint, changed_paths
-from pyfuzzysim.studies.own_test import _least_possible
+from pyfuzzysim.studies.own_tests import _least_possible
 from pyfuzzysim.studies.tally import Tally, warning_about_floor
 from tests.helpers import MODEL
 

@@ -184,3 +184,13 @@ def test_a_sample_size_names_its_test_and_what_its_range_is():
     plan = fs.sample_size(MODEL, shift=2, method="wald", replications=40, progress=False, rng=1)
     assert "error of simulating alone" in repr(plan)
     assert "test two_sample, wald, at 0.05" in repr(plan)
+
+
+def test_a_study_of_estimators_counts_the_calls_of_each():
+    def doubtful(x):
+        warnings.warn("doubt", stacklevel=1)
+        return fs.mean(x)
+
+    estimators = {"doubtful": doubtful, "mean": fs.mean}
+    with pytest.warns(fs.ReliabilityWarning, match="In 6 of the study's 12 calls: doubt"):
+        fs.estimator_study(MODEL, estimators, n=3, replications=6, progress=False, rng=1)
