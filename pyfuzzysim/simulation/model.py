@@ -41,8 +41,9 @@ class RandomLRFI(Model):
 
     A distribution is a SciPy distribution, a number for a constant, an array of observed values, or
     text in R's parametrisation: ``N(mean, sd)``, ``U(min, max)``, ``Exp(rate)``, ``Gamma(shape,
-    rate)``, ``Beta(a, b)``, ``Chisq(df)``, ``Weibull(shape, scale)``, ``LogNormal(meanlog, sdlog)``
-    or ``HalfNormal(sd)``. Text is parsed, never evaluated.
+    rate)``, ``Beta(a, b)``, ``Chisq(df)``, ``Weibull(shape, scale)``, ``HalfNormal(sd)``,
+    ``LogNormal(meanlog, sdlog)``, ``t(df)``, ``Logistic(location, scale)`` or
+    ``Cauchy(location, scale)``. Text is parsed, never evaluated.
 
     A model is immutable, and equals any other with the same distributions. Each distribution is an
     attribute, with the methods ``mean()``, ``cdf(x)`` and ``quantile(p)``.

@@ -92,6 +92,18 @@ def _log(x: FloatArray) -> FloatArray:
     return np.log(np.maximum(x, np.finfo(float).smallest_subnormal))
 
 
+def _t_quantile(p: FloatArray, df: float) -> FloatArray:
+    # SciPy's function has no value, or the wrong sign, at a chance of 0 or 1.
+    is_inside = (p > 0) & (p < 1)
+    return np.where(is_inside, scipy.special.stdtrit(df, p), scipy.special.logit(p))[()]
+
+
+def _cauchy_quantile(p: FloatArray) -> FloatArray:
+    # Measuring from the nearer end keeps the digits in both tails.
+    nearer = np.minimum(p, 1 - p)
+    return np.sign(p - 0.5) / np.tan(math.pi * nearer)
+
+
 def _start_of_beta(data: Summary) -> tuple[float, ...]:
     total = max(data.mean * (1 - data.mean) / data.variance - 1, 0.5)
     return data.mean * total, (1 - data.mean) * total
@@ -245,6 +257,50 @@ FAMILIES = {
             start=lambda data: (math.hypot(data.mean, data.sd),),
             r_name="halfnorm",
             is_automatic=True,
+        ),
+        Family(
+            "t",
+            ("df",),
+            "t",
+            ("df",),
+            _REAL,
+            place=lambda df: Placed((df,)),
+            unplace=lambda distribution: distribution.shapes,
+            cdf=lambda x, df: scipy.special.stdtr(df, x),
+            quantile=_t_quantile,
+            mean=lambda df: 0.0 if df > 1 else math.nan,
+            start=lambda data: (5.0,),
+            r_name="t",
+        ),
+        Family(
+            "Logistic",
+            ("location", "scale"),
+            "logistic",
+            (),
+            _REAL,
+            place=lambda location, scale: Placed((), location, scale),
+            unplace=lambda distribution: (distribution.loc, distribution.scale),
+            cdf=lambda x: scipy.special.expit(x),
+            quantile=lambda p: scipy.special.logit(p),
+            mean=lambda: 0.0,
+            start=lambda data: (data.mean, data.sd * math.sqrt(3) / math.pi),
+            r_name="logis",
+            signed=("location",),
+        ),
+        Family(
+            "Cauchy",
+            ("location", "scale"),
+            "cauchy",
+            (),
+            _REAL,
+            place=lambda location, scale: Placed((), location, scale),
+            unplace=lambda distribution: (distribution.loc, distribution.scale),
+            cdf=lambda x: np.arctan2(1, -x) / math.pi,
+            quantile=_cauchy_quantile,
+            mean=lambda: math.nan,
+            start=lambda data: (data.median, data.quartile_deviation),
+            r_name="cauchy",
+            signed=("location",),
         ),
     )
 }

@@ -25,6 +25,10 @@ _CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
 _NUMBER = re.compile(rf"\s*{DECIMAL}\s*")
 
 
+class NoMeanError(ValueError):
+    """A distribution has no mean, where one is needed."""
+
+
 def as_distribution(given: Any, name: str) -> Distribution:
     """Return the distribution that the argument `name` describes."""
     if isinstance(given, Distribution):
@@ -63,7 +67,7 @@ def finite_mean(distribution: Distribution, name: str) -> float:
     """Return the mean of a distribution that must have one."""
     mean = distribution.mean()
     if not math.isfinite(mean):
-        raise ValueError(f"{name} must have a finite mean; got {distribution}, which has none.")
+        raise NoMeanError(f"{name} must have a finite mean; got {distribution}, which has none.")
     return mean
 
 
@@ -80,7 +84,8 @@ def _from_text(text: str, name: str) -> Distribution:
     if call is None or family is None:
         known = ", ".join(family.signature for family in FAMILIES.values())
         raise ValueError(
-            f"{name} must be one of the known distributions {known}; got {shown(text)}."
+            f"{name} must be one of the known distributions {known}; got {shown(text)}. For any "
+            "other, pass a SciPy distribution, such as scipy.stats.laplace(0, 1)."
         )
     words = call[2].split(",")
     if len(words) != len(family.parameters) or not all(map(_NUMBER.fullmatch, words)):

@@ -56,7 +56,13 @@ class OriginalsFit:
         return getattr(scipy.stats, family.scipy_name)(*shapes, loc=loc, scale=scale)
 
     def __float__(self) -> float:
-        return float(self.distribution.mean())
+        mean = float(self.distribution.mean())
+        if not math.isfinite(mean):
+            raise ValueError(
+                f"The fitted distribution must have a mean to be a float; got {self.family}, which "
+                "has none. Take one of its parameters."
+            )
+        return mean
 
     def __repr__(self) -> str:
         table = self.parameters.to_string(float_format="{:.4g}".format)
