@@ -49,6 +49,7 @@ from pyfuzzysim.simulation.from_draws import from_draws
 from pyfuzzysim.simulation.mixture import mixture
 from pyfuzzysim.simulation.model import RandomLRFI
 from pyfuzzysim.simulation.survey import make_survey
+from pyfuzzysim.simulation.tables.model import RandomTable
 from pyfuzzysim.studies.estimators import estimator_study
 from pyfuzzysim.studies.own.result import Study
 from pyfuzzysim.studies.own.running import study
@@ -64,6 +65,7 @@ __all__ = [
     "LinearModel",
     "OriginalsFit",
     "RandomLRFI",
+    "RandomTable",
     "ReliabilityWarning",
     "SampleSize",
     "Study",

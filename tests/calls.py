@@ -15,9 +15,14 @@ ONE = fs.from_trapezoids([1, 2, 3])
 UNEVEN = MODEL.sample(5, [0, 0.1, 1], rng=1)
 ITEMS = pd.DataFrame({"p": fs.to_fuzzy(X_ENDS), "q": fs.to_fuzzy(X_ENDS[::-1])})
 DRAWS = dict.fromkeys(["original", "core_left", "core_right", "spread_left", "spread_right"], 1)
+TABLE = fs.RandomTable({"p": MODEL, "q": MODEL})
 
 VALID = {
     fs.RandomLRFI: DRAWS,
+    fs.RandomTable: {"items": TABLE.items},
+    TABLE.sample: {"n": 2},
+    TABLE.sample_for: {"design": ITEMS},
+    TABLE.expectation: {},
     MODEL.sample: {"n": 2},
     MODEL.sample_piecewise: {"n": 2, "knots": 1},
     MODEL.expectation: {},

@@ -9,6 +9,7 @@ MAX_RESAMPLES = 10_000_000
 MAX_GROUPS = 1_000_000
 MAX_PAIRWISE_GROUPS = 2_000
 MAX_COLUMNS = 200
+MAX_ITEMS = 300
 MAX_REPLICATES = 20_000_000
 MAX_CONDITIONS = 100_000
 MAX_ARGUMENTS = 8
@@ -34,4 +35,13 @@ def check_groups(groups: int, purpose: str, limit: int = MAX_GROUPS) -> None:
         raise ValueError(
             f"{purpose} would have {groups:,} groups, over the limit of {limit:,}. Compare fewer; "
             "or if they are people, pass them as cluster= to lm."
+        )
+
+
+def check_items(items: int, name: str) -> None:
+    """Refuse a model of more items than the limit."""
+    if items > MAX_ITEMS:
+        raise ValueError(
+            f"{name} has {items:,} items, over a model's limit of {MAX_ITEMS}. Model each scale on "
+            "its own; or pass a table to a study, which resamples its rows."
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -61,6 +61,12 @@ class Items:
                 f"{name} must have an answer to each item; got none to "
                 f"{self.names[is_empty.argmax()]!r}. Leave it out, by naming the others in items=."
             )
+
+
+def has_several_items(sample: object) -> bool:
+    """Tell whether `sample` is a table with more than one fuzzy column."""
+    is_table = isinstance(sample, pd.DataFrame) and not is_tidy(sample)
+    return is_table and len(fuzzy_columns(cast(pd.DataFrame, sample))) > 1
 
 
 def read_items(

@@ -1,6 +1,7 @@
 """Check the data of a test: one convention for samples, groups, items, gaps and clusters."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
@@ -51,16 +52,8 @@ class Groups(NamedTuple):
 
     def samples(self, theta: object, mu0: Sequence[Polygons] = ()) -> Samples:
         """Return the form that tests take. `mu0` has a number for each item."""
-        common = on_common_levels(*(each for part in self.parts for each in part.numbers), *mu0)
-        count = len(self.parts[0].names)
-        blocks = [
-            np.hstack([c.outline for c in common[at : at + count]])
-            for at in range(0, len(common), count)
-        ]
-        target, sizes = blocks.pop() if mu0 else None, tuple(map(len, self.parts))
-        outlines = np.concatenate(blocks)[np.newaxis]
-        options: dict[str, Any] = {"clusters": self.clusters, "is_paired": self.is_paired}
-        return Samples(common[0].alpha, outlines, sizes, as_theta(theta), target, **options)
+        samples = Samples.of_items([part.numbers for part in self.parts], as_theta(theta), mu0)
+        return replace(samples, clusters=self.clusters, is_paired=self.is_paired)
 
     def cuts(self, purpose: str) -> dict[str, Cuts]:
         """Return the samples of the one item by their titles, on common levels."""

@@ -41,9 +41,23 @@ class Samples:
         replications: int = 1,
     ) -> Self:
         """Join samples, in each of which the replications follow each other."""
-        common = on_common_levels(*samples, *filter(None, [mu0]))
-        target = None if mu0 is None else common.pop().outline
-        parts = [each.outline.reshape(replications, -1, 2 * each.width) for each in common]
+        means = [] if mu0 is None else [mu0]
+        return cls.of_items([[sample] for sample in samples], theta, means, replications)
+
+    @classmethod
+    def of_items(
+        cls,
+        samples: Sequence[Sequence[Polygons]],
+        theta: Theta,
+        mu0: Sequence[Polygons] = (),
+        replications: int = 1,
+    ) -> Self:
+        """Join samples of the same items. Any `mu0` has one number for each item."""
+        items = len(samples[0])
+        common = on_common_levels(*(item for sample in samples for item in sample), *mu0)
+        blocks = [_side_by_side(common[at : at + items]) for at in range(0, len(common), items)]
+        target = blocks.pop() if mu0 else None
+        parts = [block.reshape(replications, -1, block.shape[1]) for block in blocks]
         sizes = tuple(part.shape[1] for part in parts)
         return cls(common[0].alpha, np.concatenate(parts, axis=1), sizes, theta, target)
 
@@ -162,3 +176,8 @@ class Samples:
         """Return each sample's supports and cores, with the centres measured from a median."""
         ends = self.split(self._ends)
         return [Trapezoids.from_ends(each, middle_of(each)[:, 1:2]) for each in ends]
+
+
+def _side_by_side(items: Sequence[Polygons]) -> FloatArray:
+    """Return the outlines of several items in one array."""
+    return np.concatenate([arm for item in items for arm in (item.lower, item.upper[:, ::-1])], 1)

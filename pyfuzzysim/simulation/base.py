@@ -9,16 +9,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import Seed
-from pyfuzzysim._utils.arguments import as_finite, as_finite_floats, as_generator, shown
+from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.metadata import RowMetadata, codes_of
-from pyfuzzysim.frames.validation import check_as_it_stands, check_size, column_for, is_sample
+from pyfuzzysim.frames.metadata import RowMetadata
+from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample
+from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.populations import Called, Population, Resampled
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS, is_default
-from pyfuzzysim.simulation.streams import ClusteredStreams, Streams
+from pyfuzzysim.simulation.streams import ClusteredStreams
 
 
 class Model(ABC):
@@ -50,7 +51,7 @@ class Model(ABC):
         shift : float, label, Series or array_like
             What moves each row's original, before any bounds clip it.
         cluster : label or Series, optional
-            What tells the rows that are alike, such as one person's.
+            The column that groups dependent rows, such as a person's id.
         correlation : float
             That of two rows in a cluster, for each of the five parts on the normal scale.
         knots, alphas, rng
@@ -67,35 +68,14 @@ class Model(ABC):
         >>> fs.RandomLRFI(5, 0, 0, 1, 1).sample_for(design, shift="dose", knots=0).tolist()
         [FuzzyNumber(4, 5, 6), FuzzyNumber(5, 6, 7), FuzzyNumber(6, 7, 8)]
         """
-        if not isinstance(design, pd.DataFrame):
-            raise TypeError(f"design must be a DataFrame; got {shown(design)}.")
-        if isinstance(shift, str | pd.Series):
-            shift = column_for(design, shift, "shift", "design").to_numpy()
-        if len(shifts := as_finite_floats(shift, "shift")) != len(design) and np.ndim(shift):
-            raise ValueError(
-                f"shift must be one number, or one for each of {len(design)} rows; got "
-                f"{len(shifts)}."
-            )
-        if not 0 <= (correlation := as_finite(correlation, "correlation")) <= (cluster is not None):
-            raise ValueError(
-                f"correlation must lie in [0, 1], and be 0 with no cluster; got {correlation}."
-            )
-        population, streams = (
-            self.population(alphas, knots, len(design)),
-            Streams.from_generator(as_generator(rng)),
-        )
-        if cluster is not None:
-            codes = codes_of(column_for(design, cluster, "cluster", "design").array)
-            if (codes < 0).any():
-                raise ValueError(f"cluster must not be missing; got {np.sum(codes < 0)} gaps.")
-            if correlation:
-                population, streams = (
-                    population.for_pairs(),
-                    ClusteredStreams(streams.seed, codes, correlation),
-                )
-        return pd.Series(
-            as_array(population.draw(len(design), 1, streams).at(shifts)), design.index
-        )
+        check_design(design)
+        shifts = shifts_for(design, shift, "shift")
+        population = self.population(alphas, knots, len(design))
+        streams = streams_for(design, cluster, correlation, rng)
+        if isinstance(streams, ClusteredStreams):
+            population = population.for_pairs()
+        drawn = population.draw(len(design), 1, streams)
+        return pd.Series(as_array(drawn.at(shifts)), design.index)
 
 
 def as_population(given: Any, name: str, alphas: object, knots: object, n: int) -> Population:
@@ -112,7 +92,8 @@ def as_population(given: Any, name: str, alphas: object, knots: object, n: int) 
     if not callable(given):
         raise TypeError(
             f"{name} must be a RandomLRFI, a mixture, a sample, or a function (n, rng) that "
-            f"returns a sample; got {shown(given)}."
+            f"returns a sample; got {shown(given)}. A RandomTable serves in power_study and "
+            "sample_size."
         )
     return Called(given, name)
 

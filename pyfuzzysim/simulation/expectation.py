@@ -13,7 +13,7 @@ from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.distributions.kinds import Distribution
 from pyfuzzysim.simulation.distributions.parsing import finite_mean
 from pyfuzzysim.simulation.kernel import ModelSpec, generate
-from pyfuzzysim.simulation.streams import BELOW_ONE, EvenStreams
+from pyfuzzysim.simulation.streams import BELOW_ONE, even_streams
 
 _RELATIVE_ERROR = 1e-11
 _LOG2_POINTS = 18
@@ -48,7 +48,7 @@ def _mean_of_clipped(spec: ModelSpec, alpha: FloatArray, piecewise: bool) -> Cut
     if not np.isfinite(spec.bounds).all():  # type: ignore[arg-type]
         for distribution, name in zip(spec.distributions, spec.distributions._fields, strict=True):
             finite_mean(distribution, name)
-    streams, total = EvenStreams.of_size(_LOG2_POINTS), np.zeros(2 * len(alpha) + 1)
+    streams, total = even_streams(_LOG2_POINTS), np.zeros(2 * len(alpha) + 1)
     for part in tracked(batches(2**_LOG2_POINTS, len(alpha), 2**21)):
         own = replace(streams.child(part.start), points=streams.points[:, part])
         cuts = generate(spec, length(part), alpha, piecewise, own)

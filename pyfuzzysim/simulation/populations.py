@@ -1,49 +1,69 @@
 """What a study or a mixture draws from: a model, a mixture, a sample or a function."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.randomness import call_on_stream
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.core.polygons import Polygons, concatenated, on_common_levels
 from pyfuzzysim.description.summaries import level_summaries
 from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.frames.items import Items, has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, values_of
 from pyfuzzysim.frames.validation import check_as_it_stands
 from pyfuzzysim.simulation.distributions.kinds import PROBES
+from pyfuzzysim.simulation.drawn import Drawn, DrawnTable
 from pyfuzzysim.simulation.expectation import expected_cuts
-from pyfuzzysim.simulation.kernel import ModelSpec, clipped, generate
+from pyfuzzysim.simulation.kernel import ModelSpec, generate
 from pyfuzzysim.simulation.streams import ClusteredStreams, CorrelatedStreams, Streams
 
 # A function's mean is taken from this many of its numbers.
 _NUMBERS_FOR_A_MEAN = 200_000
 
 
-class Drawn(NamedTuple):
-    """Numbers before any clipping, and each one's bounds in two columns, if any has them."""
+class TablePopulation(ABC):
+    """A distribution of one person's answers to one item or several, on fixed levels."""
 
-    cuts: Cuts
-    bounds: FloatArray | None = None
+    is_observed = False  # whether it resamples observed answers
 
-    def at(self, shift: float | FloatArray = 0.0) -> Cuts:
-        """Return the numbers, moved and only then clipped."""
-        cuts, original = self.cuts, self.cuts.meta.original
-        if np.any(shift) or self.bounds is not None:
-            meta = replace(cuts.meta, original=None if original is None else original + shift)
-            moves = np.reshape(shift, (-1, 1))
-            cuts = Cuts(cuts.alpha, cuts.lower + moves, cuts.upper + moves, meta)
-        return cuts if self.bounds is None else clipped(cuts, *np.hsplit(self.bounds, 2))
+    @abstractmethod
+    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
+        """Draw several samples, one after the other."""
+
+    @abstractmethod
+    def item_means(self) -> dict[Hashable, Polygons]:
+        """Return each item's expectation."""
+
+    @abstractmethod
+    def definition(self) -> list[Any]:
+        """Return the plain values and functions that decide what is drawn."""
+
+    def for_pairs(self) -> Self:
+        """Return the same population, in which near uniforms draw near numbers."""
+        return self
+
+    def share_at_end(self, shift: float, items: Sequence[Hashable] | None = None) -> float:
+        """Return the largest share of an item's observed answers that tie at an unclipped end."""
+        return 0.0
+
+    def check_within(self, bounds: tuple[float, float], name: str) -> None:  # noqa: B027
+        """Refuse observed answers that leave the scale. Most populations have none."""
+
+    def fixed_table(self, count: int) -> DrawnTable:
+        """Draw the same answers at every call."""
+        return self.draw_table(count, 1, Streams(np.random.SeedSequence(0)))
 
 
-class Population(ABC):
-    """A distribution of fuzzy numbers, on fixed levels."""
+class Population(TablePopulation):
+    """A distribution of fuzzy numbers, which is that of a table with one item."""
 
     @abstractmethod
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
@@ -53,17 +73,11 @@ class Population(ABC):
     def mean(self) -> Polygons:
         """Return the expectation."""
 
-    @abstractmethod
-    def definition(self) -> list[Any]:
-        """Return the plain values and functions that decide what is drawn."""
+    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
+        return DrawnTable([None], [self.draw(size, samples, streams)])
 
-    def for_pairs(self) -> "Population":
-        """Return the same population, in which near uniforms draw near numbers."""
-        return self
-
-    def share_at_end(self, shift: float) -> float:
-        """Return the share of observed answers that tie at an end which nothing clips."""
-        return 0.0
+    def item_means(self) -> dict[Hashable, Polygons]:
+        return {None: self.mean()}
 
     def fixed_draw(self, count: int) -> Drawn:
         """Draw the same numbers at every call."""
@@ -112,6 +126,7 @@ class Resampled(Population):
     """A sample, in the order of its expected values, so that near uniforms pick near numbers."""
 
     cuts: Cuts
+    is_observed = True
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
         return Drawn(
@@ -125,10 +140,13 @@ class Resampled(Population):
         labels = {name: pd.Series(values) for name, values in self.cuts.meta.labels.items()}
         return [self.cuts.alpha, self.cuts.outline, self.cuts.meta.original, labels]
 
-    def share_at_end(self, shift: float) -> float:
+    def share_at_end(self, shift: float, items: Sequence[Hashable] | None = None) -> float:
         ends = self.cuts.upper[:, 0] if shift > 0 else -self.cuts.lower[:, 0]
         tied = np.count_nonzero(ends == ends.max())
         return tied / len(ends) if shift and tied > 1 else 0.0
+
+    def check_within(self, bounds: tuple[float, float], name: str) -> None:
+        check_within(self.cuts, bounds, name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,23 +157,56 @@ class Called(Population):
     name: str
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
+        returned = self._returned(size, samples, streams)
+        return Drawn(_stacked([self._as_cuts(each, size) for each in returned]))
+
+    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
+        tables = [self._as_table(each, size) for each in self._returned(size, samples, streams)]
+        names = tables[0].names
+        if unlike := [table.names for table in tables if table.names != names]:
+            raise ValueError(
+                f"{self.name} must return the same items at every call; got {shown(names)}, and "
+                f"then {shown(unlike[0])}."
+            )
+        items = [
+            Drawn(_stacked([Cuts.of(table.numbers[place], table.meta) for table in tables]))
+            for place in range(len(names))
+        ]
+        missing = np.hstack([table.missing for table in tables])
+        return DrawnTable(names, items, missing if missing.any() else None)
+
+    def _returned(self, size: int, samples: int, streams: Streams) -> Iterator[Any]:
         if isinstance(streams, CorrelatedStreams | ClusteredStreams):
             raise ValueError(
                 f"{self.name} must be a model or a sample to give correlated answers; got a "
                 "function. Draw one large sample with it, and pass that."
             )
         rng = np.random.default_rng(streams.seed)
-        return Drawn(_stacked([self._one(size, rng) for _ in range(samples)]))
+        for _ in range(samples):
+            yield call_on_stream(lambda: rng, self.function, size, rng)
 
-    def _one(self, size: int, rng: np.random.Generator) -> Cuts:
-        result = call_on_stream(lambda: rng, self.function, size, rng)
-        cuts = check_as_it_stands(result, Source(f"What {self.name} returns"))
-        if len(cuts) != size:
+    def _as_cuts(self, returned: Any, size: int) -> Cuts:
+        cuts = check_as_it_stands(returned, Source(f"What {self.name} returns"))
+        self._check_size(len(cuts), size)
+        return cuts
+
+    def _as_table(self, returned: Any, size: int) -> Items:
+        if not has_several_items(returned):
+            cuts = self._as_cuts(returned, size)
+            return Items([None], [cuts.bare()], np.zeros((1, size), dtype=bool), cuts.meta)
+        table = read_items(returned, f"What {self.name} returns")
+        self._check_size(len(table), size)
+        return table
+
+    def _check_size(self, count: int, size: int) -> None:
+        if count != size:
             raise ValueError(
                 f"{self.name} must return as many fuzzy numbers as its first argument asks for, "
-                f"{size}; got {len(cuts)}. In a tidy frame, a number is an id and not a row."
+                f"{size}; got {count}. In a tidy frame, a number is an id and not a row."
             )
-        return cuts
+
+    def item_means(self) -> dict[Hashable, Polygons]:
+        return _means_of_draws(self)
 
     def mean(self) -> Polygons:
         return level_summaries(self.fixed_draw(_NUMBERS_FOR_A_MEAN).cuts, None, 1, "mean")
@@ -201,26 +252,27 @@ class Mixed(Population):
         parts = [self.parts[place].for_pairs() for place in order]
         return Mixed(parts, self.weights[order], self.places[order])
 
-    def share_at_end(self, shift: float) -> float:
+    def share_at_end(self, shift: float, items: Sequence[Hashable] | None = None) -> float:
         return float(self.weights @ [part.share_at_end(shift) for part in self.parts])
 
 
 @dataclass(frozen=True, eq=False)
-class Bounded(Population):
+class Bounded(TablePopulation):
     """A population on a scale, to which its numbers are clipped once they are shifted."""
 
-    inner: Population
+    inner: TablePopulation
     bounds: tuple[float, float]
 
-    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
-        cuts, own = self.inner.draw(size, samples, streams)
-        bounds = np.broadcast_to(self.bounds, (len(cuts), 2))
-        return Drawn(cuts, bounds if own is None else own.clip(*self.bounds))
+    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
+        drawn = self.inner.draw_table(size, samples, streams)
+        return drawn._replace(items=[item.within(self.bounds) for item in drawn.items])
 
-    def mean(self) -> Polygons:
-        if isinstance(self.inner, Resampled):
-            return self.inner.mean()
-        return level_summaries(self.fixed_draw(_NUMBERS_FOR_A_MEAN).at(), None, 1, "mean")
+    def item_means(self) -> dict[Hashable, Polygons]:
+        if self.inner.is_observed:  # and so within the bounds
+            return self.inner.item_means()
+        if not np.isfinite(self.bounds).all():
+            self.inner.item_means()  # refuses a population with no mean
+        return _means_of_draws(self)
 
     def definition(self) -> list[Any]:
         return [self.bounds, self.inner.definition()]
@@ -229,11 +281,25 @@ class Bounded(Population):
         return replace(self, inner=self.inner.for_pairs())
 
 
-def within(population: Population, bounds: tuple[float, float] | None, name: str) -> Population:
+def within(
+    population: TablePopulation, bounds: tuple[float, float] | None, name: str
+) -> TablePopulation:
     """Return a population with the `bounds` of a study."""
-    if bounds is not None and isinstance(population, Resampled):
-        check_within(population.cuts, bounds, name)
-    return population if bounds is None else Bounded(population, bounds)
+    if bounds is None:
+        return population
+    population.check_within(bounds, name)
+    return Bounded(population, bounds)
+
+
+def _means_of_draws(population: TablePopulation) -> dict[Hashable, Polygons]:
+    drawn = population.fixed_table(_NUMBERS_FOR_A_MEAN)
+    means: dict[Hashable, Polygons] = {}
+    for place, (name, item) in enumerate(zip(drawn.names, drawn.items, strict=True)):
+        answers = item.at()
+        if drawn.missing is not None:
+            answers = answers.take(np.flatnonzero(~drawn.missing[place]))
+        means[name] = level_summaries(answers, None, 1, "mean")
+    return means
 
 
 def check_within(cuts: Cuts, bounds: tuple[float, float], name: str) -> None:

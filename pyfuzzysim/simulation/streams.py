@@ -92,32 +92,31 @@ class ClusteredStreams(Streams):
 
     clusters: IntArray
     correlation: float
+    # The clusters' normal scores, by their count of rows, so that no block draws them again.
+    _shared: dict[int, FloatArray] = field(default_factory=dict, init=False, repr=False)
+
+    def _scores_of_clusters(self, rows: int) -> FloatArray:
+        if rows not in self._shared:
+            count = self.clusters.max() + 1
+            uniforms = super().fill(np.empty((rows, count)), _SHARED_LANE, slice(0, count))
+            self._shared[rows] = scipy.special.ndtri(uniforms)
+        return self._shared[rows]
 
     def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
         """Fill `out`; see `Streams`."""
         super().fill(out, lane, numbers)
         if lane == 0:
-            count = self.clusters.max() + 1
-            shared = super().fill(np.empty((len(out), count)), _SHARED_LANE, slice(0, count))
             own = np.sqrt(1 - self.correlation) * scipy.special.ndtri(out)
-            common = scipy.special.ndtri(shared[:, self.clusters[numbers]])
+            common = self._scores_of_clusters(len(out))[:, self.clusters[numbers]]
             out[:] = as_uniforms(np.sqrt(self.correlation) * common + own)
         return out
 
 
 @dataclass(frozen=True, eq=False)
-class EvenStreams(Streams):
-    """Lanes for an integral: lane 0 holds Sobol's points, which fill the cube more evenly."""
+class GivenStreams(Streams):
+    """Lanes in which lane 0 holds the given `points`, a column for each number."""
 
     points: FloatArray
-
-    @classmethod
-    def of_size(cls, log2_count: int) -> Self:
-        """Return the same points at every call."""
-        from scipy.stats import qmc
-
-        points = qmc.Sobol(5, seed=np.random.default_rng(0)).random_base2(log2_count)
-        return cls(np.random.SeedSequence(0), np.maximum(points.T, _SMALLEST))
 
     def fill(self, out: FloatArray, lane: int, numbers: slice) -> FloatArray:
         """Fill `out`; see `Streams`."""
@@ -125,3 +124,11 @@ class EvenStreams(Streams):
             return super().fill(out, lane, numbers)
         out[:] = self.points[:, numbers]
         return out
+
+
+def even_streams(log2_count: int, dimensions: int = 5) -> GivenStreams:
+    """Return lanes for an integral: always the same of Sobol's points, which spread evenly."""
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimensions, seed=np.random.default_rng(0)).random_base2(log2_count)
+    return GivenStreams(np.random.SeedSequence(0), np.maximum(points.T, _SMALLEST))

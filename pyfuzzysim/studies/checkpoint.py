@@ -13,7 +13,7 @@ from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.inference.registry import TESTS
 from pyfuzzysim.studies.fingerprint import Identity, changed_paths, differing
-from pyfuzzysim.studies.own_test import OwnTest
+from pyfuzzysim.studies.own_tests import OwnTest
 
 FORMAT = 3
 _STUDY = "study.json"

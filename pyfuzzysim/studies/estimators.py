@@ -35,9 +35,9 @@ from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.studies.calling import UserFunction
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
+from pyfuzzysim.studies.replications import split
 from pyfuzzysim.studies.tally import Tally
 from pyfuzzysim.studies.totals import Batch, Totals
-from pyfuzzysim.studies.trials import split
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.simulation.base import Model
 from pyfuzzysim.simulation.distributions.kinds import PROBES, Distribution
-from pyfuzzysim.simulation.populations import Population
+from pyfuzzysim.simulation.populations import TablePopulation
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 
@@ -41,10 +41,15 @@ def digest(text: str | bytes) -> str:
     ).hexdigest()
 
 
-def digest_of_draws(population: Population, size: int) -> str:
+def digest_of_draws(population: TablePopulation, size: int) -> str:
     """Tell populations apart by what they draw from a fixed seed."""
-    cuts = population.draw(size, 200 // size + 1, Streams(np.random.SeedSequence(0))).at()
-    return digest_of_numbers(cuts.bare().take(slice(200)))
+    drawn = population.draw_table(size, 200 // size + 1, Streams(np.random.SeedSequence(0)))
+    return digest_of_items(item.bare().take(slice(200)) for item in drawn.at())
+
+
+def digest_of_items(items: Iterable[Polygons]) -> str:
+    """Join the digests of several items' numbers."""
+    return " ".join(map(digest_of_numbers, items))
 
 
 def digest_of_numbers(numbers: Polygons) -> str:
@@ -107,7 +112,7 @@ class Fingerprint:
             return [str(value), getattr(value, "values", None)]
         if isinstance(value, Model):
             return value.population(DEFAULT_LEVELS, 0, 1).definition()
-        if hasattr(type(value), "__fingerprint__"):  # as an R function has
+        if hasattr(type(value), "__fingerprint__"):  # as an R function or a RandomTable has
             return [value.__fingerprint__()]
         if isinstance(value, types.CodeType):
             return [value.co_code, value.co_names, *value.co_consts]

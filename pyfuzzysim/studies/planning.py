@@ -1,6 +1,6 @@
 """Check the arguments of a power study, and make its job."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from pyfuzzysim._utils.arguments import (
@@ -16,16 +16,22 @@ from pyfuzzysim._utils.arguments import (
 from pyfuzzysim._utils.limits import MAX_GROUPS, MAX_PAIRWISE_GROUPS, check_groups
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.balance import as_theta
+from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.frames.items import has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
+from pyfuzzysim.frames.validation import check_size
 from pyfuzzysim.inference.epistemic.testing import PUBLISHED_ALGORITHMS
+from pyfuzzysim.inference.pairwise import item_tests
 from pyfuzzysim.inference.registry import TESTS, RegisteredTest
 from pyfuzzysim.resampling.schemes import METHODS, SCHEMES, TEST_METHODS
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.kernel import as_bounds
-from pyfuzzysim.simulation.populations import Modelled, within
-from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
-from pyfuzzysim.studies.own_test import OwnTest
-from pyfuzzysim.studies.trials import Trials, same_size
+from pyfuzzysim.simulation.populations import Modelled, TablePopulation, within
+from pyfuzzysim.simulation.tables.model import RandomTable
+from pyfuzzysim.simulation.tables.populations import ModelledTable, ResampledTable
+from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_items
+from pyfuzzysim.studies.own_tests import OwnTest
+from pyfuzzysim.studies.trials import ITEM_TESTS, Trials, same_size
 
 _USUAL_CORRELATION = 0.5
 # A sample shows the end of its scale where this share of answers tie at it.
@@ -40,6 +46,7 @@ def plan_trials(
     name: str = "model",
     other: Any = None,
     shift: Any = 0,
+    items: Any = None,
     test: Any = "one_sample",
     groups: Any = None,
     correlation: Any = None,
@@ -54,6 +61,12 @@ def plan_trials(
 ) -> Trials:
     """Return the job for samples of up to `largest` numbers; see `power_study`."""
     as_published = as_flag(as_published, "as_published")
+    tests_each_item = test is item_tests or (isinstance(test, str) and test == ITEM_TESTS)
+    if tests_each_item:
+        # As `item_tests` does, compare two groups by the test of two samples.
+        has_two = groups is None or as_count(groups, "groups", 2) == 2
+        test = "two_sample" if has_two else "k_sample"
+        groups = None if has_two else groups
     test, methods = _test_and_methods(test, method, as_published)
     is_own = isinstance(test, OwnTest)
     if groups is not None and not test.takes_more:
@@ -79,28 +92,33 @@ def plan_trials(
     if is_paired and not -1 <= (correlation := as_finite(correlation, "correlation")) <= 1:
         raise ValueError(f"correlation must lie in [-1, 1]; got {shown(correlation)}.")
 
-    check_levels_are_used(alphas, knots, model, other)
-    first = as_population(model, name, alphas, knots, largest)
-    is_curved = isinstance(first, Modelled) and len(first.alpha) > 2 and not first.has_straight_arms
-    if is_curved and not is_own and set(methods) & SCHEMES.keys():
+    if not isinstance(model, RandomTable) and not isinstance(other, RandomTable):
+        check_levels_are_used(alphas, knots, model, other)
+    first = _as_population(model, name, alphas, knots, largest)
+    if _is_curved(first) and not is_own and set(methods) & SCHEMES.keys():
         raise ValueError(
             "method must be 'classical', 'permutation' or 'wald' for curved numbers; got "
             f"{shown(method)} with knots={knots}. The other methods are defined on trapezoids: "
             "pass knots=0."
         )
-    first = second = within(first, bounds := as_bounds(bounds), name)
+    bounds = as_bounds(bounds)
+    first = second = within(first, bounds, name)
     if other is not None:
-        second = within(as_population(other, "other", alphas, knots, largest), bounds, "other")
-    mean, shifts = second.mean() if needs_mean else None, each_of(shift, "shift", as_finite)
+        second = within(_as_population(other, "other", alphas, knots, largest), bounds, "other")
+    means = None
+    if needs_mean:
+        means = {item: _as_cuts(mean) for item, mean in second.item_means().items()}
+    shifts = each_of(shift, "shift", as_finite)
+    shifted_items = None if items is None else each_of(items, "items", _as_label)
     trials = Trials(
         populations=[first, *[second] * (count - 1)],
         other_sizes=other_sizes or same_size,
         correlation=correlation,
-        mean=mean
-        if mean is None or isinstance(mean, Cuts)
-        else Cuts.of(mean, RowMetadata.counting(1)),
+        means=means,
         test=test,
+        tests_each_item=tests_each_item,
         shifts=shifts,
+        shifted_items=shifted_items,
         methods=methods,
         theta=as_theta(theta),
         n_resamples=as_repeats(n_resamples),
@@ -116,13 +134,47 @@ def plan_trials(
         }
         for doubt in test.doubts(passed):
             warn_unreliable(doubt)
-    if (share := max(map(first.share_at_end, shifts))) >= _MANY_AT_AN_END:
+    share = max(first.share_at_end(each, shifted_items) for each in shifts)
+    if share >= _MANY_AT_AN_END:
         warn_unreliable(
             f"{share:.0%} of the answers in {name} reach the same end, and the shift takes them "
             "past it. If that is the end of their scale, the power is overstated. Pass "
             "bounds=(low, high), or for no scale bounds=(-np.inf, np.inf)."
         )
     return trials
+
+
+def _as_population(given: Any, name: str, alphas: Any, knots: Any, n: int) -> TablePopulation:
+    """Return the population of one item or of several that an argument stands for."""
+    if isinstance(given, RandomTable):
+        return given.population(alphas, knots, n)
+    if has_several_items(given):
+        table = read_items(given, name)
+        table.check_answered(name)
+        check_size(table.answers(), name, 1, "a population")
+        return ResampledTable.of(table)
+    return as_population(given, name, alphas, knots, n)
+
+
+def _is_curved(population: TablePopulation) -> bool:
+    """Tell whether a model draws curves. Of any other population, only its draws can tell."""
+    items = population.items if isinstance(population, ModelledTable) else [population]
+    return any(
+        isinstance(item, Modelled) and len(item.alpha) > 2 and not item.has_straight_arms
+        for item in items
+    )
+
+
+def _as_cuts(mean: Polygons) -> Cuts:
+    return mean if isinstance(mean, Cuts) else Cuts.of(mean, RowMetadata.counting(1))
+
+
+def _as_label(value: object, name: str) -> Hashable:
+    if not isinstance(value, Hashable):
+        raise TypeError(
+            f"{name} must be the name of an item, or a list of them; got {shown(value)}."
+        )
+    return value
 
 
 def _refuse_unused(**is_unused: bool) -> None:
@@ -137,7 +189,7 @@ def _test_and_methods(
     if callable(test):
         methods = each_of(method, "method", lambda each, name: as_choice(each, name, TEST_METHODS))
         return OwnTest.inspect(test, methods, as_published), methods
-    found = TESTS[as_choice(test, "test, unless it is a callable,", sorted(TESTS))]
+    found = TESTS[as_choice(test, "test, unless it is a callable,", sorted([*TESTS, ITEM_TESTS]))]
     hint = " (for 'permutation', pass test='two_sample')" * (found.samples == 1)
     method = found.methods[0] if isinstance(method, str) and method == "classical" else method
     return found, each_of(
@@ -153,10 +205,12 @@ def identity_of(trials: Trials, size: int, **more: Any) -> Identity:
     test, populations = trials.test, trials.populations[:2]
     settings = {name: getattr(trials, name) for name in plain.split()} | {
         "groups": len(trials.populations),
-        "test": test.name,
+        "test": ITEM_TESTS if trials.tests_each_item else test.name,
         "populations": [digest_of_draws(each, size) for each in populations],
-        "mu0": trials.mean and digest_of_numbers(trials.mean),
+        "mu0": trials.means and digest_of_items(trials.means.values()),
     }
+    if trials.shifted_items is not None:
+        settings["items"] = list(map(repr, trials.shifted_items))
     definitions = dict(
         zip(("population", "other"), (p.definition() for p in populations), strict=False)
     )

@@ -16,8 +16,8 @@ from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.planning import identity_of, plan_trials
+from pyfuzzysim.studies.power_table import power_table, warn_of
 from pyfuzzysim.studies.totals import Totals
-from pyfuzzysim.studies.trials import power_table, warn_of
 
 
 @without_bars
@@ -27,6 +27,7 @@ def power_study(
     n: int | Iterable[int],
     shift: float | Iterable[float] = 0,
     test: str | Callable[..., Any] = "one_sample",
+    items: Any = None,
     other: Any = None,
     n_other: int | Iterable[int] | None = None,
     groups: int | None = None,
@@ -53,8 +54,9 @@ def power_study(
 
     Parameters
     ----------
-    model : model, mixture, sample or callable
-        The population. A sample is resampled, and a function ``(n, rng)`` returns a sample.
+    model : RandomLRFI, mixture, RandomTable, sample, table or callable
+        The population. A sample or the rows of a table are resampled, and a function ``(n, rng)``
+        returns a sample or a table. Several items get one joint test, on the rows with no gap.
     n : int or list of int
         The size of the first sample.
     shift : float or list of float
@@ -63,14 +65,18 @@ def power_study(
     test : str or callable
         ``"one_sample"``, against the population's mean; or ``"two_sample"``, ``"k_sample"``,
         ``"paired"``, ``"energy"``, ``"dispersion"``, ``"epistemic"`` or ``"pairwise"``, against
-        samples that are not shifted. The last rejects when any pair does.
+        samples that are not shifted. The last rejects when any pair does. ``"item_tests"``
+        compares groups on each item, and rejects when any item does after Holm's correction.
 
-        A callable gets the shifted sample as a frame, and returns a p-value or a result with
-        ``pvalue``. If it needs a second argument, that is the expectation where it is called
+        A callable gets the shifted sample as a frame or a table, and returns a p-value or a
+        result with ``pvalue``.
+        If it needs a second argument, that is the expectation where it is called
         ``mu0``, and otherwise a second sample. It also gets those of ``method``, ``theta``,
         ``n_resamples``, ``as_published``, ``rng`` (a generator) and ``seed`` (an integer) that it
         names. Its rows name the method in its result, else the one it was given, else
         ``"custom"``. For any other kind of method, use `study`.
+    items : label or list of labels, optional
+        The items of a table that `shift` moves; by default all. Every item is tested.
     other : population, optional
         Where the other samples, or the mean under test, come from. By default, from `model`.
     n_other : int or list of int, optional
@@ -97,7 +103,8 @@ def power_study(
     replications : int
         How many times each test is run.
     n_resamples : int
-        How many resamples each test draws.
+        How many resamples each test draws. ``"item_tests"`` multiplies that by the count of
+        items, up to 9,999, as each is tested at a smaller level.
     as_published : bool
         Whether the bootstrap methods follow the published procedure; see `one_sample_test`.
     significance : float
@@ -144,6 +151,7 @@ def power_study(
         None if others is None else others.__getitem__,
         other=other,
         shift=shift,
+        items=items,
         test=test,
         groups=groups,
         correlation=correlation,

@@ -26,11 +26,11 @@ from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
-from pyfuzzysim.studies.own_test import OwnTest
+from pyfuzzysim.studies.own_tests import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
+from pyfuzzysim.studies.power_table import power_table, warn_of
 from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, search_curve
 from pyfuzzysim.studies.totals import Totals
-from pyfuzzysim.studies.trials import power_table, warn_of
 
 # Only what the tests say within this factor of the answer concerns the planned study.
 _NEAR = 1.2
@@ -106,6 +106,7 @@ def sample_size(
     power: float = 0.8,
     shift: float = 0,
     test: str | Callable[..., Any] = "two_sample",
+    items: Any = None,
     other: Any = None,
     ratio: float = 1,
     groups: int | None = None,
@@ -135,7 +136,7 @@ def sample_size(
         As `model` is for `power_study`.
     power : float
         The wanted chance to reject.
-    shift, test, other, groups, correlation, bounds, knots, alphas, method, theta
+    shift, test, items, other, groups, correlation, bounds, knots, alphas, method, theta
         As for `power_study`, with one shift and one method. The effect is `shift`, or `other`.
     ratio : float
         The size of each other sample over that of the first.
@@ -175,6 +176,7 @@ def sample_size(
         name="population",
         other=other,
         shift=as_finite(shift, "shift"),
+        items=items,
         test=test,
         groups=groups,
         correlation=correlation,

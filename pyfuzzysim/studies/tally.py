@@ -67,10 +67,11 @@ def _by_kind(warned: Counter[str]) -> Counter[str]:
     return kinds
 
 
-def warning_about_floor(least: float, significance: float) -> str:
-    """Say that a test's p-values cannot get as low as the level."""
+def warning_about_floor(least: float, significance: float, tests: int = 1) -> str:
+    """Say that the p-values of a family of `tests` cannot get as low as the level."""
     return (
         f"No p-value can be as small as significance={significance:g}: the least possible is "
         f"{least:.3g}, so the test never rejects. That takes more resamples (n_resamples of "
-        f"{1 / significance:,.0f} or more), and samples large enough to have as many permutations."
+        f"{tests / significance:,.0f} or more), and samples large enough to have as many "
+        "permutations."
     )

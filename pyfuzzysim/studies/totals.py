@@ -35,10 +35,14 @@ class Batch:
         """What its file is called."""
         return f"n{self.size}-{self.replications.start}-{self.replications.stop}.json"
 
-    def generator(self, purpose: int = 0) -> np.random.Generator:
-        """Return a stream that depends on the job alone, so that workers cannot change a result."""
+    def seed(self, purpose: int = 0) -> np.random.SeedSequence:
+        """Return a seed that depends on the job alone, so that workers cannot change a result."""
         key = self.size, self.replications.start, purpose
-        return np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=key))
+        return np.random.SeedSequence(self.entropy, spawn_key=key)
+
+    def generator(self, purpose: int = 0) -> np.random.Generator:
+        """Return the stream of that seed."""
+        return np.random.default_rng(self.seed(purpose))
 
 
 class Job(Protocol):

@@ -24,6 +24,7 @@ STUDY = {"replications": 20, "progress": False, "rng": 1}
 # These take no table of the user's.
 WITHOUT_DATA = {
     *(fs.FuzzyArray, fs.FuzzyDtype, fs.FuzzyNumber, fs.RandomLRFI, fs.ReliabilityWarning),
+    fs.RandomTable,
     *(fs.LinearModel, fs.OriginalsFit, fs.SampleSize, fs.TestResult, fs.make_survey),
     *(rb.RError, rb.RUnavailableError, rb.RWarning, rb.load_dataset),
 }
@@ -215,6 +216,13 @@ case("lm", fs.lm, linear_model)
 case("FuzzyEmbedding", FuzzyEmbedding, embedding)
 # The copula is matched on trial draws, in whose ranks rounding makes or breaks a few ties.
 case("fit", fs.fit, lambda t, _: reloaded(fs.fit(one(t))).sample(5, rng=1), tolerance=1e-3)
+case(
+    "power_study of a table",
+    fs.power_study,
+    lambda t, to: fs.power_study(
+        t, n=9, shift=to(2) - to(0), test="item_tests", items="q2", method="wald", **STUDY
+    )["rejections"],
+)
 case(
     "fit of families",
     fs.fit,
