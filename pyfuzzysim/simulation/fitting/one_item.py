@@ -1,0 +1,108 @@
+"""Fit a model to one item's answers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.core.metrics import Bertoluzza
+from pyfuzzysim.description.summaries import group_variances
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
+from pyfuzzysim.simulation.distributions.families import FAMILIES
+from pyfuzzysim.simulation.distributions.kinds import Constant
+from pyfuzzysim.simulation.fitting.likelihood import fit_distribution
+from pyfuzzysim.simulation.fitting.matching import matched, parts_of
+from pyfuzzysim.simulation.kernel import Distributions, ModelSpec
+from pyfuzzysim.simulation.populations import check_within
+
+WHERE_UNLIKE = (
+    "Pass x itself to a study, which resamples it. Of all models, laws='empirical' with "
+    "dependent=True comes nearest."
+)
+_FEWEST = 5
+
+
+class Options(NamedTuple):
+    """The checked options of `fit`."""
+
+    choices: list[str]  # for each of the five parts: a family, "auto" or "empirical"
+    dependent: bool
+    bounds: tuple[float, float] | None
+
+
+def fit_item(given: Cuts, options: Options, name: str) -> tuple[ModelSpec, str | None]:
+    """Return the fitted model, and how what it draws is unlike the answers, if it is."""
+    choices = options.choices
+    sample = Cuts.from_ends(given.ends, RowMetadata.counting(len(given), given.meta.original))
+    has_original = _check(given, options.bounds, name)
+    parts = parts_of(sample, has_original)
+    if not has_original and choices[1] != choices[2]:
+        raise ValueError(
+            f"laws must be the same for both sides of the core, as {name} has no original; "
+            f"got {choices[1]!r} and {choices[2]!r}."
+        )
+    found = [
+        fit_distribution(choice, values, part) if np.ptp(values) else Constant(float(values[0]))
+        for choice, values, part in zip(choices, parts, Distributions._fields, strict=True)
+    ]
+    spec, drawn = matched(parts, found, has_original, options.dependent, options.bounds)
+    mismatch = _mismatch(sample, drawn)
+    if mismatch and "auto" in choices:
+        empirical = ["empirical" if choice == "auto" else choice for choice in choices]
+        return fit_item(given, options._replace(choices=empirical), name)
+    return spec, mismatch
+
+
+def as_choices(laws: Any) -> list[str]:
+    """Return what the argument ``laws`` chooses for each part."""
+    names = [laws] * 5 if laws in ("empirical", "auto") else laws
+    known = ("empirical", "auto", *FAMILIES)
+    if (
+        not isinstance(names, list | tuple)
+        or len(names) != 5
+        or any(str(n).casefold() not in known for n in names)
+    ):
+        families = ", ".join(family.name for family in FAMILIES.values())
+        raise ValueError(
+            f"laws must be 'empirical', 'auto', or a list of five of those or of {families}; "
+            f"got {shown(laws)}."
+        )
+    return [name.casefold() for name in names]
+
+
+def _check(cuts: Cuts, bounds: tuple[float, float] | None, name: str) -> bool:
+    """Refuse what cannot be fitted, and tell whether the originals can be used."""
+    if len(cuts) < _FEWEST:
+        raise ValueError(
+            f"{name} must have at least {_FEWEST} fuzzy numbers to fit; got {len(cuts)}. "
+            "Collect more, or state the laws in RandomLRFI."
+        )
+    ends, original = cuts.ends, cuts.meta.original
+    if bounds:
+        check_within(cuts, bounds, name)
+    if original is None or np.isnan(original).all():
+        return False
+    slack = cuts.tolerance[:, 0]
+    if (astray := ~((original >= ends[:, 1] - slack) & (original <= ends[:, 2] + slack))).any():
+        at = int(astray.argmax())
+        raise ValueError(
+            f"{name} must have each original in its core; got {original[at]} for "
+            f"{cuts.meta.describe(at)}. Drop that column to use the cores' centres."
+        )
+    return True
+
+
+def _mismatch(sample: Cuts, drawn: Cuts) -> str | None:
+    """Say how what the model draws is unlike the sample, if that is more than chance."""
+    (own,), (theirs,) = (group_variances(each, 1 / 3, 0) for each in (sample, drawn))
+    means = [each.outline.mean(axis=0) for each in (sample, drawn)]
+    gap, error = Bertoluzza().lengths(sample.alpha, means[0] - means[1]), 1 / np.sqrt(len(sample))
+    if own == 0 or (
+        gap <= (0.05 + error) * np.sqrt(own)
+        and abs(np.log(max(theirs, 1e-300) / own)) <= 0.1 + 2 * error
+    ):
+        return None
+    return (
+        f"{theirs / own:.2f} times the variance, and a mean {gap / np.sqrt(own):.2f} standard "
+        "deviations away"
+    )
