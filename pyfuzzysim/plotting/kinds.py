@@ -36,6 +36,7 @@ class Panel:
     with_means: bool
     is_filled: bool
     may_mark_knots: bool
+    expectation: Cuts | None = None  # of a model, which is drawn in the place of the means
 
     def lines(self, points: FloatArray, colours: FloatArray, **defaults: Any) -> None:
         """Draw lines as one collection. The user's style overrides the defaults."""
@@ -85,7 +86,7 @@ def draw_curves(panel: Panel) -> None:
     else:
         panel.lines(points[order], colours[order], **look)
     if panel.with_means:
-        means = summary_of(cuts, "mean")
+        means = summary_of(cuts, "mean") if panel.expectation is None else panel.expectation
         panel.bold(_points(means.alpha, means.outline))
         if panel.is_filled:
             panel.shade(_points(means.alpha, means.outline), panel.colours, 0.2)

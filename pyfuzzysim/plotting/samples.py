@@ -13,7 +13,7 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.levels import check_grid
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.curves import HasSpreads, curves_of
-from pyfuzzysim.frames.items import read_items, stacked
+from pyfuzzysim.frames.items import has_several_items, read_items, stacked
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size
 from pyfuzzysim.plotting.canvas import (
@@ -36,6 +36,7 @@ from pyfuzzysim.plotting.kinds import (
     draw_intervals,
     draw_means,
 )
+from pyfuzzysim.plotting.populations import example_of, is_model
 
 _MAX_PANELS = 100
 _IN_ROWS = {"summary": draw_summaries, "counts": draw_counts}
@@ -58,7 +59,7 @@ _ADVICE = {
 
 @with_bar
 def plot(
-    frame: Sample,
+    frame: Any,
     *,
     by: By = None,
     items: Any = None,
@@ -72,14 +73,15 @@ def plot(
     progress: bool = True,
     **style: Any,
 ) -> Any:
-    """Draw a sample. Needs the ``plot`` extra.
+    """Draw a sample or a model. Needs the ``plot`` extra.
 
     A group keeps one colour and one legend entry over several calls on the same axes.
 
     Parameters
     ----------
-    frame : sample
-        A fuzzy sample.
+    frame : sample, RandomLRFI, mixture or RandomTable
+        A fuzzy sample. Of a model, this draws 15 numbers, which are the same at every call, and its
+        expectation in bold. Each item gets a panel.
     by : label or list of labels, optional
         The columns that name groups. Each gets a colour and a dash or marker. Also ``hue``.
     items : label or list of labels, optional
@@ -146,8 +148,18 @@ def plot(
     figsize, color, style = style.pop("figsize", None), *_line_style(style)
     if figsize is not None and ax is not None:
         raise ValueError(f"figsize must be None where ax is given; got {shown(figsize)}.")
+    expectation = None
+    if is_model(frame):
+        _check_options_for_model(kind, by=by, facet=facet, model=model)
+        frame, expectation = example_of(frame)
+        mean = expectation is not None
+        if has_several_items(frame) and (items is None or len(names_in(items)) > 1):
+            facet = "item"
     whole, facet, name = _read(frame, items, by, facet, model, kind)
     parts = _split(whole, facet)
+    expectations: Sequence[Cuts | None] = [None] * len(parts)
+    if expectation is not None:
+        expectations = _split(_read(expectation, items, None, facet, None, kind)[0], facet)
     if kind not in ("curves", "intervals") or mean:
         for part in parts:
             check_size(
@@ -172,10 +184,10 @@ def plot(
     axes = panels(ax, len(parts), share_y=kind != "intervals", height=height, figsize=figsize)
 
     colour_of = dict(zip(distinct, colours_for(axes[0], distinct, color), strict=True))
-    for each, part, own in zip(axes, parts, names, strict=True):
+    for each, part, own, exact in zip(axes, parts, names, expectations, strict=True):
         colours = colors.to_rgba_array([colour_of[name] for name in own])
         looks = np.array([distinct.index(name) for name in own], dtype=np.intp)
-        draw(Panel(each, part, whole, colours, looks, own, style, mean, fill, model is None))
+        draw(Panel(each, part, whole, colours, looks, own, style, mean, fill, model is None, exact))
         each.autoscale_view()
         if facet is not None:
             title = f"{facet}: " * (facet != "item") + str(part.meta.labels[facet][0])
@@ -189,10 +201,25 @@ def plot(
     }
     if kind == "summary" or not rows:
         entries = _legend_entries(colour_of, kind, style)
+    if expectation is not None and label is None:
+        colour = next(iter(colour_of.values()))
+        entries = {
+            "numbers drawn": {"color": colour, "linewidth": 1, "alpha": 0.4},
+            "expectation": {"color": colour, "linewidth": 2.2},
+        }
     title = "answer" if answers else ", ".join(map(str, keys))
     is_beside = ax is None and (len(axes) > 1 or bool(answers))
     show_legend(axes[-1], entries, title, beside_figure=is_beside)
     return axes[0] if facet is None else np.array(axes, dtype=object)
+
+
+def _check_options_for_model(kind: str, **unused: object) -> None:
+    advice = "For any other picture, plot a sample of the model."
+    if kind != "curves":
+        raise ValueError(f"kind must be 'curves' for a model; got {kind!r}. {advice}")
+    for name, value in unused.items():
+        if value is not None:
+            raise ValueError(f"{name} must be left out for a model; got {shown(value)}. {advice}")
 
 
 def _title(keys: Sequence[Hashable]) -> str:
