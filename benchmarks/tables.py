@@ -36,6 +36,21 @@ def questionnaires() -> Iterator[Row]:
         yield slower("the same", whole, "1,000 people", fewer_people)
 
 
+def table_models() -> Iterator[Row]:
+    """Yield the rows for a model of 20 correlated items."""
+    item = MODEL.replace(correlation=0.5 + 0.5 * np.eye(5))
+    model = fs.RandomTable(dict.fromkeys(range(20), item), {"location": 0.45, "width": 0.6})
+
+    def one_by_one() -> object:
+        return [item.sample_piecewise(100_000, 0, layout="numbers", rng=seed) for seed in range(20)]
+
+    whole, tenth = (partial(model.sample, n, knots=0, rng=1) for n in (100_000, 10_000))
+    ours, apart, fewer = seconds(whole, one_by_one, tenth)
+    work = "`RandomTable.sample`, 100,000 people by 20 trapezoids"
+    yield slower(work, ours, "the items one by one, each with a copula", apart)
+    yield slower("the same", ours, "10,000 people", fewer)
+
+
 def wide_files() -> Iterator[Row]:
     """Yield the rows for a file of many columns, and for one of fuzzy numbers in cells."""
 
@@ -135,5 +150,5 @@ def studies() -> Iterator[Row]:
 
 def on_tables() -> Iterator[Row]:
     """Yield all these rows."""
-    for rows in (questionnaires, wide_files, linear_models, functions, studies):
+    for rows in (questionnaires, table_models, wide_files, linear_models, functions, studies):
         yield from rows()

@@ -73,6 +73,7 @@ def test_the_examples_of_calling_r_run():
         ("studies", "pilot"),
         ("own-study", "summary"),
         ("tables", "each"),
+        ("table-model", "rates"),
         ("linear-model", "long"),
     ],
 )
