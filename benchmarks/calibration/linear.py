@@ -16,7 +16,7 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.linear.anova import term_outcome, terms_of
 from pyfuzzysim.linear.estimates import term_of
 from pyfuzzysim.linear.fitting import Fit, fit_formula
-from pyfuzzysim.linear.formula import parse_formula
+from pyfuzzysim.linear.formulas.formula import parse_formula
 from pyfuzzysim.linear.terms import infer_contrast
 
 

@@ -17,7 +17,7 @@ from pyfuzzysim.core.crossing import cells_of
 from pyfuzzysim.frames.metadata import codes_of
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.fitting import Fit
-from pyfuzzysim.linear.parts import as_table, has_levels
+from pyfuzzysim.linear.formulas.parts import as_table, has_levels
 from pyfuzzysim.linear.terms import Term, beyond, run_term
 from pyfuzzysim.resampling.pvalues import Outcome
 

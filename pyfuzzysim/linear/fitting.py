@@ -11,9 +11,9 @@ from pyfuzzysim.core.coordinates import Coordinates, centred
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.clusters import cluster_codes
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
-from pyfuzzysim.linear.coding import Coding, learn_coding
-from pyfuzzysim.linear.formula import Formula
-from pyfuzzysim.linear.predictors import learn_predictor
+from pyfuzzysim.linear.formulas.coding import Coding, learn_coding
+from pyfuzzysim.linear.formulas.formula import Formula
+from pyfuzzysim.linear.formulas.predictors import learn_predictor
 from pyfuzzysim.linear.wald import Design
 
 # Residuals within this many roundings of 0 are those of an exact fit.

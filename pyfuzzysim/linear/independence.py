@@ -12,7 +12,7 @@ from pyfuzzysim.description.dependence import Estimates, Label, warning_about_de
 from pyfuzzysim.frames.clusters import codes_by_name
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.fitting import Fit
-from pyfuzzysim.linear.formula import formula_name
+from pyfuzzysim.linear.formulas.formula import formula_name
 from pyfuzzysim.linear.terms import Term
 
 # Any label can change the interval of a mean, so at the usual level one with no effect would warn

@@ -19,14 +19,14 @@ from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.linear.anova import anova_table, design_warnings, terms_of
 from pyfuzzysim.linear.estimates import effect_table, fitted_numbers, interval_table
 from pyfuzzysim.linear.fitting import fit_formula
-from pyfuzzysim.linear.formula import as_written, formula_name, parse_formula
+from pyfuzzysim.linear.formulas.formula import as_written, formula_name, parse_formula
+from pyfuzzysim.linear.formulas.predictors import doubt_about
 from pyfuzzysim.linear.independence import (
     UnusedLabels,
     unused_labels,
     warning_about_contrasts,
     warning_about_terms,
 )
-from pyfuzzysim.linear.predictors import doubt_about
 from pyfuzzysim.linear.summary import Summary
 
 

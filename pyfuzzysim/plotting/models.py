@@ -10,7 +10,7 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.estimates import fitted_numbers
 from pyfuzzysim.linear.fitting import Fit
-from pyfuzzysim.linear.parts import has_levels
+from pyfuzzysim.linear.formulas.parts import has_levels
 from pyfuzzysim.plotting.canvas import (
     DASHES,
     colours_for,

@@ -12,8 +12,8 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.linear.expressions import Expression
-from pyfuzzysim.linear.predictors import Predictor
+from pyfuzzysim.linear.formulas.expressions import Expression
+from pyfuzzysim.linear.formulas.predictors import Predictor
 
 
 def values_of_part(

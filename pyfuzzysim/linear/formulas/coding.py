@@ -15,8 +15,8 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.limits import MAX_COLUMNS
 from pyfuzzysim.frames.columns import check_unique_columns
-from pyfuzzysim.linear.formula import Formula
-from pyfuzzysim.linear.parts import (
+from pyfuzzysim.linear.formulas.formula import Formula
+from pyfuzzysim.linear.formulas.parts import (
     are_equal,
     check_levels,
     column_count,
@@ -24,7 +24,7 @@ from pyfuzzysim.linear.parts import (
     rows_of,
     values_of_part,
 )
-from pyfuzzysim.linear.predictors import Predictor, learn_predictor
+from pyfuzzysim.linear.formulas.predictors import Predictor, learn_predictor
 
 
 @dataclass(frozen=True, eq=False)

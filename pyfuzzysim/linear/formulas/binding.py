@@ -16,7 +16,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.frames.validation import column_for
-from pyfuzzysim.linear.expressions import Expression, Input, provided_functions
+from pyfuzzysim.linear.formulas.expressions import Expression, Input, provided_functions
 
 # What R's users write, and what it is called here.
 _FROM_R = {"factor": "C", "ordered": "C", "ns": "cr", "sqrt": "np.sqrt"}
