@@ -12,7 +12,7 @@ from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.column.text import parse
+from pyfuzzysim.column.text import AmbiguousCellError, parse
 from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs, straightened
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import AS_FOUR, falls
@@ -104,8 +104,10 @@ def advising_invalid(source: Source) -> Iterator[None]:
     """Add to the error for a cell that ``invalid="na"`` would pass over it."""
     try:
         yield
+    except AmbiguousCellError:
+        raise  # such a cell is valid, so that option would not pass over it
     except ValueError as error:
-        if not source.takes_invalid or "is ambiguous" in str(error) or source.invalid is not None:
+        if not source.takes_invalid or source.invalid is not None:
             raise
         raise ValueError(f"{error} Or pass invalid='na'.") from None
 

@@ -40,6 +40,10 @@ _AS_SPACES = str.maketrans("{}[]:,", " " * 6)
 _CELLS_AT_ONCE = 1000
 
 
+class AmbiguousCellError(ValueError):
+    """A cell is a fuzzy number under either decimal mark, but not the same one."""
+
+
 def _exact(value: float) -> str:
     return repr(value + 0.0).removesuffix(".0")  # adding 0 turns -0 into 0
 
@@ -244,7 +248,7 @@ def _choose(
         ambiguous = [at for at, cell in readings.items() if None not in cell and cell[0] != cell[1]]
         if ambiguous and len(shows) != 1:
             parted, decimals = readings[ambiguous[0]]
-            raise ValueError(
+            raise AmbiguousCellError(
                 f"{name(ambiguous[0])} is ambiguous: its ends may be {parted} or {decimals}. "
                 "Pass decimal='.' or decimal=','."
             )
