@@ -50,6 +50,7 @@ BAD = {
     "grid": [3, {"n": []}, {"a b": [1]}, {"unused": [1]}],
     "source": [3, "absent.R"],
     "design": [None],
+    "na_values": [object(), [None], {"a": [[1]]}],
     "original": [np.inf, None],
     "alphas": [1, 0.5, [0, 1.5], [0, np.nan, 1], [0, 0, 1], [], "many"],
     "theta": [0, -1, np.nan, "1"],

@@ -2,31 +2,27 @@
 
 import io
 import json
-import tempfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim._utils.limits import MAX_EMPTY_CELLS, MAX_FILE_BYTES, check_rows
+from pyfuzzysim._utils.limits import MAX_EMPTY_CELLS, check_rows
+from pyfuzzysim.files.statistical import read_labelled
 from pyfuzzysim.frames.rows import is_cuts_record
 from pyfuzzysim.headers.trapezoids import with_index_as_label
 
-# The key in a table's ``attrs`` under which each value label has its code.
-CODES = "value_codes"
-
 
 class Format(NamedTuple):
-    """How a format's content begins, and the function that reads it, given the file's name."""
+    """How a format's content begins, and what reads it, given a name and an encoding."""
 
     start: bytes  # a pattern
-    read: Callable[[bytes, str], pd.DataFrame]
+    read: Callable[[bytes, str, str | None], pd.DataFrame]
 
 
-def _read_parquet(content: bytes, name: str) -> pd.DataFrame:
+def _read_parquet(content: bytes, name: str, encoding: str | None) -> pd.DataFrame:
     try:
         import pyarrow
         from pyarrow import parquet
@@ -41,54 +37,11 @@ def _read_parquet(content: bytes, name: str) -> pd.DataFrame:
     except (pyarrow.ArrowException, OSError) as error:
         raise ValueError(f"{name} is a damaged Parquet file: {error}") from error
     named = [level for level in table.index.names if level is not None and level not in table]
-    return (table.reset_index(named) if named else with_index_as_label(table)).reset_index(
-        drop=True
-    )
+    table = table.reset_index(named) if named else with_index_as_label(table)
+    return table.reset_index(drop=True)
 
 
-def _read_labelled(reader: str, content: bytes, name: str) -> pd.DataFrame:
-    """Read SPSS or Stata. Declared missing codes become NA, and value labels categories."""
-    try:
-        import pyreadstat
-    except ImportError as error:
-        raise ImportError(
-            "Reading SPSS and Stata needs pyreadstat, from the 'files' extra: pip install "
-            "pyreadstat"
-        ) from error
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "file")).write_bytes(content)
-        read = partial(getattr(pyreadstat, reader), str(path))
-        try:
-            about = read(metadataonly=True)[1]
-            most = MAX_FILE_BYTES // max(
-                8, sum(max(8, w) for w in about.variable_storage_width.values())
-            )
-            table, about = (
-                (None, about)
-                if (about.number_rows or 0) > most
-                else read(**{} if about.number_rows else {"row_limit": most + 1})
-            )
-        except Exception as error:  # pyreadstat 1.2 exports only some of its error classes
-            raise ValueError(f"{name} is a damaged SPSS or Stata file: {error}") from error
-    if table is None or len(table) > most:
-        raise ValueError(
-            f"{name}, unpacked, is over the limit of {MAX_FILE_BYTES:,} bytes. Read it in batches "
-            "with pyreadstat, and pass each to read_table."
-        )
-    codes = {}
-    for column, labels in about.variable_value_labels.items():
-        declared = {label: code for code, label in labels.items()}
-        # Where only some values have a label, such as the ends of a scale, they stay numbers.
-        if len(declared) == len(labels) and table[column].dropna().isin(list(labels)).all():
-            table[column], codes[column] = (
-                pd.Categorical(table[column].map(labels), list(declared)),
-                declared,
-            )
-    table.attrs[CODES] = codes
-    return table
-
-
-def _read_json(content: bytes, name: str) -> pd.DataFrame:
+def _read_json(content: bytes, name: str, encoding: str | None) -> pd.DataFrame:
     """Read a list of records, also on lines of their own or under a key; or a dict of columns."""
     try:
         try:
@@ -136,8 +89,9 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
 
 FORMATS = {
     "Parquet": Format(rb"PAR1", _read_parquet),
-    "SPSS": Format(rb"\$FL[23]", partial(_read_labelled, "read_sav")),
-    "Stata": Format(rb"<stata_dta>|[h-s][\x01\x02]\x01", partial(_read_labelled, "read_dta")),
+    "SPSS": Format(rb"\$FL[23]", partial(read_labelled, "read_sav")),
+    "SPSS portable": Format(rb"(?s).{456,468}SPSSPORT", partial(read_labelled, "read_por")),
+    "Stata": Format(rb"<stata_dta>|[h-s][\x01\x02]\x01", partial(read_labelled, "read_dta")),
     "JSON": Format(rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"', _read_json),
 }
 # Formats that are not read, by how they begin, so that an error can name them.

@@ -1,7 +1,7 @@
 """Turn the items of a table into fuzzy columns: by their ends, their text, or their codes."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from pyfuzzysim.column.conversion import code_of, column_of_ends, decoded
 from pyfuzzysim.column.text import count_of_ends, is_bracketed, may_be_a_label
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.frames.columns import Source, holds_numbers, layout_of
-from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.ends import DisorderError, Ends
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.headers.detection import (
     ends_by_position,
@@ -26,13 +26,24 @@ from pyfuzzysim.headers.detection import (
     several_items,
 )
 from pyfuzzysim.headers.long import widened
-from pyfuzzysim.headers.readings import options_text, other_readings
+from pyfuzzysim.headers.readings import fits, options_text, other_readings
 from pyfuzzysim.headers.roles import columns_of, given_ends
 
 _ROWS_JUDGED = 200
 
 
 ItemEnds = dict[Hashable, Ends]
+# Finds the items that the caller has named, in a table with this name.
+Pick = Callable[[pd.DataFrame, str], ItemEnds | None]
+
+
+def columns_named(choices: Iterable[Any]) -> list[Any]:
+    """Return every column that some values of ``columns=`` mention."""
+    names: list[Any] = []
+    for each in choices:
+        is_one = isinstance(each, str) or not isinstance(each, Iterable)
+        names += [each] if is_one else each.values() if isinstance(each, Mapping) else each
+    return names
 
 
 def given_items(numbers: object, names: list[Hashable], name: str) -> dict[Hashable, Ends]:
@@ -105,8 +116,18 @@ def _holds_codes(name: Hashable, column: "pd.Series[Any]", codes: set[Hashable])
     """Tell whether most of a column's cells are in the key. One that is not is then an error."""
     cells = _answers(column)
     known = sum(code_of(cell) in codes for cell in cells)
-    counts_rows = len(cells) > len(codes) and cells == list(range(1, len(cells) + 1))
+    are_numbers = all(map(is_number, cells))
+    counts_rows = (
+        are_numbers and len(cells) > len(codes) and set(cells) == set(range(1, len(cells) + 1))
+    )
     return not (is_id_name(name) or counts_rows) and 2 * known > len(cells)
+
+
+def holds_answers(name: Hashable, column: "pd.Series[Any]", key: Any) -> bool:
+    """Tell whether a column's cells could each be a whole answer."""
+    if key:
+        return holds_fuzzy_numbers(column) or _holds_codes(name, column, set(map(code_of, key)))
+    return holds_fuzzy_numbers(column) or _holds_intervals(name, column)
 
 
 def found_items(table: pd.DataFrame, key: Any, source: Source) -> dict[Hashable, Ends]:
@@ -204,8 +225,22 @@ def with_fuzzy_columns(
     columns: list[tuple[int, Hashable, Any]] = [
         (at, name, table[name].array) for name, at in place.items() if name not in used
     ]
-    columns += [
-        (places[n], n, fuzzy_column(table, e, key, decimal, source)) for n, e in items.items()
-    ]
+    for name, ends in items.items():
+        try:
+            columns.append((places[name], name, fuzzy_column(table, ends, key, decimal, source)))
+        except DisorderError as error:
+            raise ValueError(f"{error}{_advice_on_the_rest(table, items, source)}") from None
     ordered = sorted(columns, key=lambda column: column[0])
     return pd.DataFrame({name: column for _, name, column in ordered}, index=table.index)
+
+
+def _advice_on_the_rest(table: pd.DataFrame, items: ItemEnds, source: Source) -> str:
+    """Show how to read only the items whose ends are in order."""
+    sound = [
+        f"{name!r}: {ends.as_value()}"
+        for name, ends in items.items()
+        if len(ends.columns) == 1 or fits(table, ends, source)
+    ]
+    if not sound:
+        return ""
+    return f" If these columns are no item, name the others: numbers={{{', '.join(sound)}}}."

@@ -3,7 +3,7 @@
 from __future__ import annotations  # so that help shows aliases, not their expansions
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import IO, Any, Literal
 
 import pandas as pd
@@ -16,6 +16,7 @@ from pyfuzzysim.column.tables import nest
 from pyfuzzysim.files.items import (
     ItemEnds,
     check_listed,
+    columns_named,
     found_items,
     given_item,
     given_items,
@@ -23,13 +24,14 @@ from pyfuzzysim.files.items import (
     one_item,
     with_fuzzy_columns,
 )
+from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.files.sources import ReadOptions, open_table
 from pyfuzzysim.files.typed import with_numeric_ends
 from pyfuzzysim.frames.columns import layout_of
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.headers.detection import items_by_name
-from pyfuzzysim.headers.long import widened
+from pyfuzzysim.headers.long import names_wide_columns, widened
 from pyfuzzysim.headers.tables import MISSING_CHOICES, table_to_frame
 
 
@@ -40,6 +42,7 @@ def read_sample(
     columns: Columns | None = None,
     missing: Missing = "raise",
     increases: bool = False,
+    na_values: Any = None,
     sheet: str | int | None = None,
     name: str | None = None,
     header: bool | None = None,
@@ -53,7 +56,7 @@ def read_sample(
     The file holds a table with one fuzzy item, or a frame in either layout. The header's words
     tell which columns are the item's, and the others become labels. Encoding, separator, decimal
     mark and titles are detected. A guess warns, and an error names the option that settles it.
-    All but text need the ``files`` extra.
+    All but text and JSON need the ``files`` extra.
 
     Parameters
     ----------
@@ -66,6 +69,9 @@ def read_sample(
         Whether a number with a missing end is an error, or is dropped with a warning.
     increases : bool
         Whether the outer columns hold the arms' lengths.
+    na_values : scalar, list or dict, optional
+        Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
+        holds for every column, ids too, and a dict has a list for each of some columns.
     sheet : str or int, optional
         The worksheet, where several hold a table.
     name : str, optional
@@ -95,26 +101,22 @@ def read_sample(
     as_choice(missing, "missing", MISSING_CHOICES)
     increases = as_flag(increases, "increases")
 
-    def pick(names: list[Hashable], file: str) -> ItemEnds | None:
-        return None if columns is None else {"": given_item(columns, names, file, "columns")}
+    def pick(table: pd.DataFrame, file: str) -> ItemEnds | None:
+        if columns is None or names_wide_columns(table, wanted):
+            return None
+        return {"": given_item(columns, list(table.columns), file, "columns")}
 
-    options = ReadOptions(sheet, name, header, sep, decimal, encoding)
-    table, items, source, r_parts = open_table(
-        path, options, _names_in([columns]), pick, only_one=True
-    )
+    wanted = columns_named([columns])
+    options = ReadOptions(sheet, name, header, sep, decimal, encoding, NaValues.checked(na_values))
+    table, items, source, r_parts = open_table(path, options, wanted, pick, only_one=True)
     if r_parts is not None:
-        return Reading(source.name, None, columns, increases, missing).frame(r_parts)
+        reading = Reading(source.name, None, columns, increases, missing, options.na_values)
+        return reading.frame(r_parts)
+    if columns is not None and items is None:
+        table, source = widened(table, source)
+        items = pick(table, source.name)
     table, source, ends = one_item(table, items[""] if items else None, decimal, source)
     return table_to_frame(table, ends, increases, missing, source)
-
-
-def _names_in(choices: Iterable[Any]) -> list[Any]:
-    """Return every column that some values of ``columns=`` mention."""
-    names: list[Any] = []
-    for each in choices:
-        is_one = isinstance(each, str) or not isinstance(each, Iterable)
-        names += [each] if is_one else each.values() if isinstance(each, Mapping) else each
-    return names
 
 
 @with_bar
@@ -124,6 +126,7 @@ def read_table(
     numbers: Mapping[Hashable, Any] | Sequence[Hashable] | None = None,
     key: Mapping[Any, Any] | None = None,
     invalid: Literal["raise", "na"] = "raise",
+    na_values: Any = None,
     sheet: str | int | None = None,
     name: str | None = None,
     header: bool | None = None,
@@ -149,6 +152,9 @@ def read_table(
         applies to every column of such codes that has no id's name.
     invalid : {"raise", "na"}
         Whether an answer that is no fuzzy number is an error, or becomes NA with a count.
+    na_values : scalar, list or dict, optional
+        Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
+        holds for every column, ids too, and a dict has a list for each of some columns.
     sheet, name, header, sep, decimal, encoding
         As for `read_sample`.
 
@@ -172,19 +178,25 @@ def read_table(
     """
     check_key(key)
 
-    def pick(names: list[Hashable], file: str) -> ItemEnds | None:
-        return None if numbers is None else given_items(numbers, names, file)
+    def pick(table: pd.DataFrame, file: str) -> ItemEnds | None:
+        if numbers is None or names_wide_columns(table, wanted):
+            return None
+        return given_items(numbers, list(table.columns), file)
 
-    options = ReadOptions(
-        sheet, name, header, sep, decimal, encoding, as_choice(invalid, "invalid", ("raise", "na"))
-    )
-    wanted = _names_in(numbers.values() if isinstance(numbers, Mapping) else [numbers])
+    wanted = columns_named(numbers.values() if isinstance(numbers, Mapping) else [numbers])
+    invalid_answers = as_choice(invalid, "invalid", ("raise", "na"))
+    codes = NaValues.checked(na_values)
+    options = ReadOptions(sheet, name, header, sep, decimal, encoding, codes, invalid_answers)
     table, items, source, r_parts = open_table(path, options, wanted, pick, key)
     if r_parts is not None:
-        reading = Reading(source.name, None, None, False, "raise")
-        table, ends, own = reading.table(r_parts, numbers is not None or key is not None, source)
-        items, source = pick(list(table.columns), source.name) or (ends and {"number": ends}), own
+        reading = Reading(source.name, None, None, False, "raise", codes)
+        has_columns = numbers is not None or key is not None
+        table, ends, source = reading.table(r_parts, has_columns, source)
+        items = pick(table, source.name) or (ends and {"number": ends})
         table = with_numeric_ends(table, items, decimal, source)
+    if numbers is not None and items is None:
+        table, source = widened(table, source)
+        items = pick(table, source.name)
     if items is not None and key is None and numbers is not None:
         check_listed(table, numbers, items, source)
     if items is None and (layout := layout_of(table.columns)):

@@ -1,6 +1,5 @@
 """Get a typed table out of a file in any format."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,14 +8,16 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim.column.conversion import code_of
 from pyfuzzysim.files.content import as_utf8, format_of, load
-from pyfuzzysim.files.formats import CODES, FORMATS
-from pyfuzzysim.files.items import ItemEnds
+from pyfuzzysim.files.formats import FORMATS
+from pyfuzzysim.files.items import ItemEnds, Pick
+from pyfuzzysim.files.labels import LABELS, warn_of_codes, with_categories
+from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.r.contents import take_apart
 from pyfuzzysim.files.text.body import find_table
-from pyfuzzysim.files.text.columns import typed_table
+from pyfuzzysim.files.text.columns import typed_table, without_dashes
 from pyfuzzysim.files.text.delimited import DelimitedText
 from pyfuzzysim.files.text.rows import Sheet, Values
-from pyfuzzysim.files.typed import with_codes_for, with_numeric_ends
+from pyfuzzysim.files.typed import with_numeric_ends
 from pyfuzzysim.files.workbooks.sheets import open_worksheet
 from pyfuzzysim.frames.columns import Source, check_unique_columns
 
@@ -40,6 +41,7 @@ class ReadOptions:
     sep: str | None
     decimal: str | None
     encoding: str | None
+    na_values: NaValues
     invalid: str | None = None  # where the caller has that argument
 
     def source(self, name: str, unit: str = "row", places: Any = None) -> Source:
@@ -62,7 +64,7 @@ def open_table(
     path: Any,
     options: ReadOptions,
     wanted: list[Any],
-    pick: Callable[[list[Hashable], str], ItemEnds | None],
+    pick: Pick,
     key: Any = None,
     only_one: bool = False,
 ) -> Opened:
@@ -81,33 +83,40 @@ def open_table(
             options.source(name),
             take_apart(content, options.name, options.encoding, name),
         )
-    if isinstance(path, pd.DataFrame) or kind in FORMATS:
-        if isinstance(path, pd.DataFrame):
-            table, source = path.copy(), options.source(name, "row", path.index)
-        else:
-            table = FORMATS[kind].read(
-                content.encode() if isinstance(content, str) else content, name
-            )
-            source = options.source(name)
-        check_unique_columns(table, name)
-        items = pick(list(table.columns), name)
-        table = with_numeric_ends(
-            with_codes_for(table, key, items) if key else table, items, options.decimal, source
-        )
-        table.attrs.pop(CODES, None)
-        return Opened(table, items, source)
+    if isinstance(path, pd.DataFrame):
+        return _typed(path.copy(), options, pick, key, options.source(name, "row", path.index))
+    if kind in FORMATS:
+        content = content.encode() if isinstance(content, str) else content
+        table = FORMATS[kind].read(content, name, options.encoding)
+        return _typed(table, options, pick, key, options.source(name))
 
-    values = Values(set(map(code_of, key or ())))
+    values = Values(set(map(code_of, key or ())), options.na_values.words)
     sheet: Sheet
     if isinstance(content, bytes) and kind == "workbook":
         sheet = open_worksheet(content, options.sheet, options.decimal or ".", values, name)
     else:
         content = as_utf8(content, options.encoding, name)
         sheet = DelimitedText(content, options.sep, options.decimal, values, name)
-    del content
+    del content  # a large file is not kept while its cells are typed
     cells = find_table(sheet, wanted, options.header, values)
-    source = options.source(sheet.name, "line", cells.table.index.to_numpy())
+    table = options.na_values.applied(without_dashes(cells.table, key), name, blank="")
+    cells = cells._replace(table=table)
+    source = options.source(sheet.name, "line", table.index.to_numpy())
     separator = sheet.separator
     del sheet
-    table, items = typed_table(cells, pick, only_one, bool(key), options.decimal, separator, source)
+    table, items = typed_table(cells, pick, only_one, key, options.decimal, separator, source)
     return Opened(table, items, source)
+
+
+def _typed(
+    table: pd.DataFrame, options: ReadOptions, pick: Pick, key: Any, source: Source
+) -> Opened:
+    """Prepare a table whose columns come with their types."""
+    check_unique_columns(table, source.name)
+    labels = table.attrs.pop(LABELS, {})
+    table = options.na_values.applied(table, source.name, labels=labels)
+    items = pick(table, source.name)
+    if labels:
+        table = with_categories(table, labels, items, key)
+        warn_of_codes(table, labels, source.name, key)
+    return Opened(with_numeric_ends(table, items, options.decimal, source), items, source)

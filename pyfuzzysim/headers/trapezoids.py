@@ -132,7 +132,8 @@ def table_polygons(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
     try:
         return polygons_of_ends(table, ends, source)
     except DisorderError as error:
-        raise ValueError(f"{error}{_advice(table, ends, error.row, source)}") from None
+        error.args = (f"{error}{_advice(table, ends, error.row, source)}",)
+        raise
 
 
 def _advice(table: pd.DataFrame, ends: Ends, row: int, source: Source) -> str:

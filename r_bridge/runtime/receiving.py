@@ -70,4 +70,6 @@ def _table_column(sexp: Any, name: str) -> tuple[str, Any, dict[str, Any]]:
     attributes = _attributes(sexp)
     if "dimnames" in tuple(sexp.list_attrs()):
         attributes["colnames"] = to_python(sexp.do_slot("dimnames")[-1])
+    if "haven_labelled" in sexp.rclass and "labels" in attributes:
+        attributes["label_names"] = _attribute(sexp.do_slot("labels"), "names")
     return name, _array(sexp), attributes

@@ -197,7 +197,7 @@ def test_the_limits_hold_for_the_new_formats(tmp_path, monkeypatch):
     pyreadstat.write_sav(
         pd.DataFrame({"low": np.zeros(999), "high": 1}), str(tmp_path / "x"), compress=True
     )
-    monkeypatch.setattr("pyfuzzysim.files.formats.MAX_FILE_BYTES", 9000)
+    monkeypatch.setattr("pyfuzzysim.files.statistical.MAX_FILE_BYTES", 9000)
     with pytest.raises(ValueError, match="unpacked, is over the limit"):
         fs.read_table(tmp_path / "x")
     with pytest.raises(ValueError, match="different keys"):

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pyfuzzysim.files.labels import LABELS
 from pyfuzzysim.files.r.zones import python_zone
-from pyfuzzysim.frames.metadata import as_integers
+from pyfuzzysim.frames.metadata import as_integers, values_of
 
 NA_INTEGER = np.iinfo(np.int32).min
 # Marks a column whose R type does not tell what it held in pandas.
 HELD = "pyfuzzysim_held"
-COLUMN_ATTRIBUTES = ("class", "levels", "tzone", "units", "dim", HELD)
+_OF_HAVEN = ("labels", "na_values", "na_range")
+COLUMN_ATTRIBUTES = ("class", "levels", "tzone", "units", "dim", HELD, *_OF_HAVEN)
 
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 
@@ -32,8 +35,12 @@ def typed_r_column(values: Any, attributes: Mapping[str, Sequence[Any]]) -> Any:
     classes, held = attributes.get("class", ()), next(iter(attributes.get(HELD, ())), None)
     if "factor" in classes:
         codes = pd.Series(values).fillna(0).to_numpy(dtype=np.int64) - 1
-        levels = pd.Index(_categories(list(attributes["levels"]), held))
-        return pd.Categorical.from_codes(codes, levels, ordered="ordered" in classes)
+        # R lets NA be a level. Its values are gaps, and the later levels move up.
+        is_level = ~pd.isna(np.array(attributes["levels"], dtype=object))
+        places = np.append(np.where(is_level, is_level.cumsum() - 1, -1), -1)
+        levels = pd.Index(_categories(list(compress(attributes["levels"], is_level)), held))
+        return pd.Categorical.from_codes(places[codes], levels, ordered="ordered" in classes)
+    values = _without_declared_codes(values, attributes)
     if "Date" in classes:
         days = _microseconds(values, _SECONDS["days"]).astype("datetime64[us]")
         return days.astype("datetime64[D]").astype(object) if held else days
@@ -47,6 +54,17 @@ def typed_r_column(values: Any, attributes: Mapping[str, Sequence[Any]]) -> Any:
         whole = values.view(np.int64)
         values, held = pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min), "integer"
     return _narrowed(pd.Series(values)) if held == "integer" else values
+
+
+def _without_declared_codes(values: Any, attributes: Mapping[str, Sequence[Any]]) -> Any:
+    """Turn the codes that haven declares to be missing into gaps."""
+    if "na_values" not in attributes and "na_range" not in attributes:
+        return values
+    column = pd.Series(values)
+    is_code = column.isin(list(attributes.get("na_values", ())))
+    if "na_range" in attributes:
+        is_code |= column.between(*attributes["na_range"]).fillna(False)
+    return values_of(column.mask(is_code))
 
 
 def _microseconds(values: Any, seconds_each: int) -> Any:
@@ -80,6 +98,7 @@ def r_table(columns: Iterable[tuple[str, Any, Mapping[str, Any]]]) -> pd.DataFra
     list's values are its cells.
     """
     found: list[tuple[str, Any]] = []
+    labels = {}
     for name, values, attributes in columns:
         if isinstance(values, list):
             cells = (each.tolist() if hasattr(each, "dtype") else each for each in values)
@@ -96,5 +115,11 @@ def r_table(columns: Iterable[tuple[str, Any, Mapping[str, Any]]]) -> pd.DataFra
             ]
         else:
             found.append((name, typed_r_column(values, attributes)))
+            if len(words := attributes.get("label_names", ())):
+                labels[name] = dict(
+                    zip(pd.Series(attributes["labels"]).tolist(), words, strict=True)
+                )
     table = pd.DataFrame({at: values for at, (_, values) in enumerate(found)})
+    if labels:
+        table.attrs[LABELS] = labels
     return table.set_axis([name for name, _ in found], axis=1)

@@ -131,6 +131,8 @@ def _table(x: RObject, name: str) -> dict[str, Any]:
         known = {key: column.get(key) for key in COLUMN_ATTRIBUTES if key in column.attributes}
         if titles := column.get("dimnames"):
             known["colnames"] = titles[-1].values
+        if "haven_labelled" in column.classes and "labels" in known:
+            known["label_names"] = column.attributes["labels"].names
         columns.append(
             (title, _plain(column, name) if column.type == "VEC" else column.values, known)
         )

@@ -9,7 +9,9 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim.core.levels import as_levels
-from pyfuzzysim.files.items import given_item, holds_fuzzy_numbers, one_item
+from pyfuzzysim.files.items import columns_named, given_item, holds_fuzzy_numbers, one_item
+from pyfuzzysim.files.labels import LABELS, warn_of_codes
+from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.r.arrays import array_as_table, can_be_ids, identities, with_row_names
 from pyfuzzysim.files.typed import with_numeric_ends
 from pyfuzzysim.frames.columns import Source, holds_numbers
@@ -18,22 +20,30 @@ from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import with_integer_ids
 from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
 from pyfuzzysim.headers.detection import advice_on_columns, items_by_name
+from pyfuzzysim.headers.long import names_wide_columns, widened
 from pyfuzzysim.headers.roles import given_ends
 from pyfuzzysim.headers.tables import MISSING_CHOICES, complete_numbers, table_to_frame
 from pyfuzzysim.headers.trapezoids import metadata_of
 
 
 class Reading:
-    """How to turn what `r_files`, or the bridge's `from_r.R`, has taken apart into a frame."""
+    """How to turn what `contents.py`, or the bridge's `from_r.R`, has taken apart into a frame."""
 
     def __init__(
-        self, name: str, alphas: object, columns: object, increases: object, missing: object
+        self,
+        name: str,
+        alphas: object,
+        columns: object,
+        increases: object,
+        missing: object,
+        na_values: NaValues | None = None,
     ) -> None:
         self.name = name
         self.levels: FloatArray | None = None if alphas is None else as_levels(alphas, 1)
         self.columns = columns
         self.increases = as_flag(increases, "increases")
         self.missing = as_choice(missing, "missing", MISSING_CHOICES)
+        self.na_values = na_values or NaValues()
 
     def frame(self, parts: dict[str, Any]) -> pd.DataFrame:
         """Return the frame."""
@@ -54,6 +64,7 @@ class Reading:
         """Return a table, its ends if its form tells them, and its source."""
         source, ends = source or Source(self.name), None
         name, tables = source.name, [each.get("table") for each in parts.get("elements", ())]
+        is_converted = False
         if (
             tables
             and all(map(_has_several_items, tables))
@@ -62,6 +73,7 @@ class Reading:
             table = _with_groups(tables, parts["names"])
         elif "groups" in parts or "elements" in parts:
             table = self.frame(parts)
+            is_converted = True
         elif "table" in parts:
             table = with_row_names(parts["table"], parts["row_names"])
         else:
@@ -72,10 +84,18 @@ class Reading:
         source = replace(source, places=np.arange(1, len(table) + 1))
         if not table.columns.is_unique:
             table = _renamed_apart(table, has_columns, source)
+        if not is_converted:
+            tables = [each for each in [parts.get("table"), *tables] if each is not None]
+            labels = {k: own for each in tables for k, own in each.attrs.get(LABELS, {}).items()}
+            table = self.na_values.applied(table, name, labels=labels)
+            table.attrs.pop(LABELS, None)
+            warn_of_codes(table, labels, name)
         return table, ends, source
 
     def _from_table(self, table: pd.DataFrame, ends: Ends | None, source: Source) -> pd.DataFrame:
         if ends is None and self.columns is not None:
+            if names_wide_columns(table, columns_named([self.columns])):
+                table, source = widened(table, source)
             ends = given_item(self.columns, list(table.columns), source.name, "columns")
             if len(ends.columns) == 1 and holds_numbers(table[ends.columns[0]]):
                 ends = given_ends(self.columns, list(table.columns), source.name)
@@ -103,6 +123,10 @@ class Reading:
             raise ValueError(
                 f"columns must be None, as {self.name} holds fuzzy numbers and no table; "
                 f"got {shown(self.columns)}."
+            )
+        if self.na_values:
+            raise ValueError(
+                f"na_values must be None, as {self.name} holds fuzzy numbers and no table."
             )
         counts = parts["knot_counts"]
         knots = pd.DataFrame(

@@ -1,16 +1,15 @@
 """Get the table out of a sheet: drop remarks, and line up the cells under their names."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pyfuzzysim.files.text.header import first_row
 from pyfuzzysim.files.text.names import column_names
-from pyfuzzysim.files.text.numerals import is_numeral
-from pyfuzzysim.files.text.rows import Row, Sheet, Values
-
-_REMARKS = ("# ", "```")  # a comment, or the fence around text that was pasted
+from pyfuzzysim.files.text.qualtrics import with_one_header
+from pyfuzzysim.files.text.rows import REMARKS, Row, Sheet, Values, is_remark
 
 
 class Cells(NamedTuple):
@@ -25,8 +24,12 @@ class Cells(NamedTuple):
 
 def find_table(sheet: Sheet, wanted: list[Any], header: bool | None, values: Values) -> Cells:
     """Return the table in a sheet. `wanted` has the columns that the caller named."""
-    rows = [row for row in sheet.head if not _is_comment(row.cells)]
-    start, has_header = first_row(rows, wanted, header, values, sheet.name)
+    rows = [row for row in sheet.head if not is_remark(row.cells)]
+    values = values.suited_to(row.cells for row in rows)
+    if header is not False and (export := with_one_header(rows, wanted)):
+        rows, start, has_header = export, 1, True
+    else:
+        start, has_header = first_row(rows, wanted, header, values, sheet.name)
     body = rows[start:]
     labels: list[Hashable] = list(range(max((len(row.cells) for row in body), default=0)))
     names = rows[start - 1] if has_header else None
@@ -59,24 +62,21 @@ def _blanks(column: "pd.Series[Any]") -> "pd.Series[bool]":
     return column.str.strip() == "" if column.dtype == object else column.isna()
 
 
-def _is_comment(cells: Sequence[Any]) -> bool:
-    numbers = (is_numeral(cell) if isinstance(cell, str) else pd.notna(cell) for cell in cells)
-    return cells[0].startswith(_REMARKS) and sum(numbers) < 2
-
-
 def _without_remarks(table: pd.DataFrame, header: Row | None) -> pd.DataFrame:
-    """Drop comments, and the header where pasted files repeat it."""
-    first = table[0]
-    if first.dtype != object:
-        return table
-    is_odd = first.to_numpy() == (header and header.cells[0])
-    if any(map("".join(first.tolist()).__contains__, _REMARKS)):
-        is_odd |= first.str.startswith(_REMARKS).to_numpy(dtype=bool)
+    """Drop remarks, and the header where pasted files repeat it."""
+    is_odd = np.zeros(len(table), dtype=bool)
+    if table[0].dtype == object and header is not None:
+        is_odd |= table[0].to_numpy() == header.cells[0]
+    marks = (*REMARKS, "---", "===")
+    # In Markdown, each row starts with a separator.
+    for _, column in table.iloc[:, :2].items():
+        if column.dtype == object and any(map("".join(column.tolist()).__contains__, marks)):
+            is_odd |= column.str.contains("|".join(marks)).to_numpy(dtype=bool)
     if not is_odd.any():
         return table
     filled = header and header.cells + [""] * (table.shape[1] - len(header.cells))
     rows = table[is_odd].itertuples(name=None)
-    return table.drop([line for line, *cells in rows if cells == filled or _is_comment(cells)])
+    return table.drop([line for line, *cells in rows if cells == filled or is_remark(cells)])
 
 
 def _check_even(body: list[Row], sheet: Sheet, values: Values) -> None:

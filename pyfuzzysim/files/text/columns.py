@@ -1,7 +1,7 @@
 """Decide what each column of cells is: an end, a label, a saved index, or nothing."""
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -10,30 +10,32 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import is_missing
-from pyfuzzysim.files.items import holds_fuzzy_numbers
+from pyfuzzysim.files.items import Pick, holds_answers, holds_fuzzy_numbers
 from pyfuzzysim.files.text.body import Cells
 from pyfuzzysim.files.text.numerals import Numerals, Parsed, decimal_mark, is_numeral
 from pyfuzzysim.frames.columns import REQUIRED, Source, layout_of
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.metadata import as_integers, with_integer_ids
 from pyfuzzysim.headers.detection import as_layout_name, is_id_name, items_by_name
+from pyfuzzysim.headers.long import column_of_end_names
 from pyfuzzysim.headers.vocabulary import simplified
 
+_DASHES = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}
 
 
 def typed_table(
     cells: Cells,
-    pick: Callable[[list[Hashable], str], dict[Hashable, Ends] | None],
+    pick: Pick,
     only_one: bool,
-    has_key: bool,
+    key: Any,
     decimal: str | None,
     separator: str | None,
     source: Source,
 ) -> tuple[pd.DataFrame, dict[Hashable, Ends] | None]:
     """Return the table with its types, and the items that `pick` finds among its columns."""
     text = _with_layout_names(cells.table)
-    items = pick(list(text.columns), source.name)
+    items = pick(text, source.name)
     given = [column for ends in (items or {}).values() for column in ends.distinct]
     text = _without_index(_without_empty(text, given), given, cells)
     layout = None if items else layout_of(text.columns)
@@ -46,11 +48,12 @@ def typed_table(
         measured = [name for name in numerals if name in wanted]
     else:
         measured = [column for item in items_by_name(text, only_one) for column in item.columns]
-        if not (measured or has_key or any(holds_fuzzy_numbers(c) for _, c in text.items())):
+        if not (measured or key or any(holds_fuzzy_numbers(c) for _, c in text.items())):
             # By position, a typo must be an error, and not turn an end into a label.
-            measured = [
-                n for n, c in numerals.items() if c.is_mostly_numbers() and not is_id_name(n)
-            ]
+            measured = _mostly_numbers(numerals)
+            # Integers alone are no ends, and in a long table they may number the answers.
+            if len(measured) == 1 or column_of_end_names(text) is not None:
+                measured = [name for name in measured if as_integers(text[name].map(str)) is None]
     for name, error in cells.repeated.items():
         if not items and (name in measured or name == "sample_id"):
             raise ValueError(error)
@@ -70,6 +73,34 @@ def typed_table(
         _check_no_summary(table, measured, source)
     unnamed = [name for name in table if not isinstance(name, str) and name not in given + measured]
     return table.rename(columns={place: f"column_{place}" for place in unnamed}), items
+
+
+def without_dashes(table: pd.DataFrame, key: Any) -> pd.DataFrame:
+    """Drop rows that have a dash in every cell. In a table with no label, they are gaps."""
+    is_dashed = np.ones(len(table), dtype=bool)
+    for _, column in table.items():
+        if column.dtype == object:
+            is_dashed[is_dashed] = [cell.strip() in _DASHES for cell in column[is_dashed].tolist()]
+        else:
+            is_dashed &= column.isna().to_numpy()
+        if not is_dashed.any():
+            return table
+    rest = table[~is_dashed]
+    answers = {name for item in items_by_name(rest, False) for name in item.columns}
+    answers |= {name for name, column in rest.items() if holds_answers(name, column, key)}
+    if not answers:  # the ends go by their position
+        answers = set(_mostly_numbers({n: Numerals(c.astype(str)) for n, c in rest.items()}))
+    has_label = any(isinstance(name, str) and name not in answers for name in rest.columns)
+    if not has_label:
+        return table
+    # An empty cell in such a row has made floats of its column's integers.
+    gappy = table[is_dashed].select_dtypes(float).columns
+    return rest.astype({name: np.int64 for name in gappy if (rest[name] % 1 == 0).all()})
+
+
+def _mostly_numbers(numerals: dict[Hashable, Numerals]) -> list[Hashable]:
+    """Return the columns that may be ends by their position."""
+    return [n for n, column in numerals.items() if column.is_mostly_numbers() and not is_id_name(n)]
 
 
 def _numerals(column: "pd.Series[Any]", cells: Cells) -> Numerals:

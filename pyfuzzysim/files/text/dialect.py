@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.column.text import count_of_ends, is_bracketed
 from pyfuzzysim.files.text.numerals import is_numeral
-from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, names_a_table
+from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, is_remark, names_a_table
 
 # In order of preference: a comma may be a decimal mark, which the others never are.
 _SEPARATORS = ("\t", ";", "|", ",")
@@ -78,10 +78,12 @@ def _check_closed_quotes(cells: list[str], separator: str, where: str) -> None:
 def find_separator(content: bytes, values: Values) -> str:
     """Return the separator that makes the most sense of the first lines."""
     head = b"\n".join(content[:_HEAD_BYTES].split(b"\n", LOOKAHEAD)[:LOOKAHEAD])
-    scores = {each: _score(_split_head(head, each), values) for each in _SEPARATORS}
+    splits = {each: _split_head(head, each) for each in _SEPARATORS}
+    values = values.suited_to(cells for rows in splits.values() for cells in rows)
+    scores = {each: _score(rows, values) for each, rows in splits.items()}
     best = max(scores, key=scores.__getitem__)
     if not any(scores[best]):  # no row has two numbers, so the even split decides
-        widths = {each: set(map(len, _split_head(head, each))) for each in _SEPARATORS}
+        widths = {each: set(map(len, rows)) for each, rows in splits.items()}
         best = next((each for each, own in widths.items() if len(own) == 1 and own != {1}), best)
     if scores[best].has_sure_header:
         return best
@@ -103,7 +105,7 @@ def _split_head(head: bytes, separator: str) -> list[list[str]]:
         # A fault is reported when the file is split in earnest, if this separator wins.
         with contextlib.suppress(ValueError):
             rows.extend(row.cells for row in split_rows(text, separator, skips_spaces, ""))
-    return rows
+    return [cells for cells in rows if not is_remark(cells)]
 
 
 def _score(rows: list[list[str]], values: Values) -> _Score:

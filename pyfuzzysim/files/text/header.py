@@ -1,11 +1,10 @@
 """Find where a table starts among a file's first rows, and whether it has a header."""
 
+import re
 from typing import Any
 
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim._utils.cell_text import is_missing
-from pyfuzzysim.column.text import may_be_a_label
-from pyfuzzysim.files.text.names import cleaned, span_of
+from pyfuzzysim.files.text.names import cleaned, spans_of
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, names_a_table
 from pyfuzzysim.headers.vocabulary import named_items
@@ -16,11 +15,17 @@ def first_row(
 ) -> tuple[int, bool]:
     """Return where the table's first row is, and whether the one before is its header."""
     start = next((at for at, row in enumerate(rows[:LOOKAHEAD]) if values.is_data(row.cells)), None)
-    if header is not False and (at := _named_header(rows, wanted, start)) is not None:
+    # All rows decide which columns hold values, so that a gap in the first changes nothing.
+    numeric = [] if start is None else values.columns_of_values(rows[start:])
+    # The rows just above may be unanswered ones.
+    top = len(rows) if start is None else start
+    while (
+        start is not None and top > 0 and _may_be_data(rows[top - 1], rows[start], numeric, values)
+    ):
+        top -= 1
+    if header is not False and (at := _named_header(rows, wanted, top)) is not None:
         _check_only_titles(rows[:at], rows[at + 1 : at + 2], name)
         return at + 1, True
-    if start is None and header is not False and _is_regular(rows):
-        return 1, True
     if start is None:
         found = f"line {rows[0].line} reads {shown(rows[0].cells)}" if rows else "it is empty"
         raise ValueError(
@@ -28,15 +33,11 @@ def first_row(
             "If its separator is unusual, pass sep=; for answers in words, call read_table "
             "with key=."
         )
+    if header is not False and top > 0 and _covers(rows[top - 1], rows[top:], numeric, values):
+        return top, True
     first = rows[start]
-    filled = [at for at, cell in enumerate(first.cells) if cell.strip()]
-    numeric = [at for at in filled if values.weight(first.cells[at]) or is_missing(first.cells[at])]
-    # A row above that has only labels may be an unanswered one, so it is kept.
-    above = start
-    while above > 0 and _is_unanswered(rows[above - 1], first, numeric):
-        above -= 1
-    if header is not False and above > 0 and _covers(rows[above - 1], numeric, values):
-        return above, True
+    numeric = [at for at in _filled(first) if values.is_value_or_gap(first.cells[at])]
+    numeric.sort()
     # pandas heads the columns of an array 0, 1, 2, 3, which is also a fine trapezoid.
     counts_places = [first.cells[at].strip() for at in numeric] == list(
         map(str, range(len(numeric)))
@@ -56,14 +57,13 @@ def first_row(
     return start, False
 
 
-def _named_header(rows: list[Row], wanted: list[Any], first_data: int | None) -> int | None:
-    """Return the row that has the caller's columns, or that names ends."""
+def _named_header(rows: list[Row], wanted: list[Any], stop: int) -> int | None:
+    """Return the row that has the caller's columns, or that names ends. Data starts at `stop`."""
     names = set(wanted) if all(isinstance(name, str) for name in wanted) else None
     for at, row in enumerate(rows[:LOOKAHEAD]):
         if (names and names <= set(map(cleaned, row.cells))) or names_a_table(row.cells):
             return at
     # Words can also be those of a title, so they count only just above the data.
-    stop = len(rows) if first_data is None else first_data
     width = len(rows[min(stop, len(rows) - 1)].cells) if rows else 0
     for at in reversed(range(max(stop - 3, 0), stop)):
         if len(rows[at].cells) in (width, width - 1) and named_items(
@@ -84,10 +84,10 @@ def _check_only_titles(above: list[Row], first_data: list[Row], name: str) -> No
             )
 
 
-def _covers(row: Row, places: list[int], values: Values) -> bool:
+def _covers(row: Row, body: list[Row], places: list[int], values: Values) -> bool:
     """Tell whether a row names the columns at `places`; that of an index may lack its name."""
     named = sum(at < len(row.cells) and bool(row.cells[at].strip()) for at in places)
-    is_enough = named >= max(min(2, len(places)), len(places) - 1) or span_of(row, places)
+    is_enough = named >= max(min(2, len(places)), len(places) - 1) or spans_of(row, body, values)
     return bool(is_enough) and not any(map(values.weight, row.cells))
 
 
@@ -103,14 +103,9 @@ def _has_typo(row: Row, first: Row, numeric: list[int]) -> bool:
     return len(row.cells) == len(first.cells) and len(_filled(row) & set(numeric)) >= 2
 
 
-def _is_regular(rows: list[Row]) -> bool:
-    """Tell whether rows of one width stand under names, and have a number or an interval each."""
-    head, body = rows[:1], rows[1:LOOKAHEAD]
-    has_values = [any(is_numeral(c) or may_be_a_label(c) for c in row.cells) for row in body]
-    is_even = len({len(row.cells) for row in head + body}) == 1
-    return (
-        is_even
-        and 2 * sum(has_values) > len(body)
-        and not any(map(is_numeral, head[0].cells))
-        and (len(head[0].cells) > 1 or may_be_a_label(body[0].cells[0]))
-    )
+def _may_be_data(row: Row, first: Row, numeric: list[int], values: Values) -> bool:
+    """Tell whether a row has no text where the table has values."""
+    cells = [row.cells[at] for at in numeric if at < len(row.cells)]
+    if values.is_lenient:  # a date or a mistyped range is no header
+        cells = [cell for cell in cells if not re.match(r"\s*-?[0-9]+ ?-", cell)]
+    return len(row.cells) == len(first.cells) and all(map(values.is_value_or_gap, cells))

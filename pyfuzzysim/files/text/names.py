@@ -12,14 +12,27 @@ from pyfuzzysim.files.text.rows import Row, Sheet, Values
 _UNNAMED = re.compile(r"|Unnamed: \d+(\.\d+|_level_\d+)?|\.\.\.\d+")
 
 
-def span_of(row: Row, places: list[int]) -> int:
-    """Return how many columns each name stands over, where names have even gaps; else 0."""
-    named = [at for at in places if at < len(row.cells) and row.cells[at].strip()]
-    has_index = len(places) % 2 == 1 and places[0] not in named
-    run = places[1:] if has_index else places
-    if len(named) < 2 or run != list(range(run[0], run[-1] + 1)):
-        return 0
-    return next((span for span in (2, 3, 4) if len(run) % span == 0 and named == run[::span]), 0)
+def spans_of(header: Row, body: list[Row], values: Values) -> list[range]:
+    """Return the columns under each name that stands over several ends, as a merged cell does.
+
+    One name alone is no such header, as a column may just lack its name.
+    """
+    width = max(len(row.cells) for row in [header, *body])
+    named = [at for at, cell in enumerate(header.cells) if not _UNNAMED.fullmatch(cleaned(cell))]
+    runs = [range(*ends) for ends in itertools.pairwise([*named, width]) if ends[1] - ends[0] > 1]
+    if len(runs) < 2:
+        return []
+    numeric = set(values.columns_of_values(body))
+    filled = {at for row in body for at, cell in enumerate(row.cells) if cell.strip()}
+    spans = []
+    for run in runs:
+        # Empty columns after an item only part it from the next. An unanswered item has no others.
+        last = max(filled.intersection(run), default=run[-1])
+        span = range(run.start, last + 1)
+        if 2 <= len(span) <= 4 and filled.intersection(span) <= numeric:
+            spans.append(span)
+    has_answers = any(filled.intersection(span) for span in spans)
+    return spans if len(spans) > 1 and has_answers else []
 
 
 def cleaned(name: str) -> str:
@@ -33,11 +46,11 @@ def column_names(
     """Return the columns' names, and an error for each that came twice."""
     header = above[-1]
     names = ["" if _UNNAMED.fullmatch(name) else name for name in map(cleaned, header.cells)]
-    numeric = [at for row in body[:1] for at, cell in enumerate(row.cells) if values.weight(cell)]
-    if span := span_of(header, numeric):
-        names += [""] * (numeric[-1] + 1 - len(names))
-        for start in [at for at in numeric if names[at]]:
-            names[start : start + span] = [f"{names[start]}_a{end + 1}" for end in range(span)]
+    if spans := spans_of(header, body, values):
+        names += [""] * (spans[-1].stop - len(names))
+        for span in spans:
+            item = names[span.start]
+            names[span.start : span.stop] = [f"{item}_a{end + 1}" for end in range(len(span))]
     elif len(above) > 1 and len(set(filter(None, names))) < len(list(filter(None, names))):
         names = _under_items(names, above[-2])
     if _has_row_names(names, body, sheet.separator):
@@ -77,5 +90,10 @@ def _has_row_names(names: list[str], body: list[Row], separator: str | None) -> 
         return False
     first = [row.cells[0].strip() for row in body]
     if separator == ",":  # where a decimal comma in every row would look the same
-        return len(body) > 1 and first == [str(place + 1) for place in range(len(body))]
+        return len(body) > 1 and _counts_rows(first)
     return len(set(first)) == len(first) and any(row.cells[-1].strip() for row in body)
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    """Tell whether the cells are the numbers from 1 on, in any order."""
+    return set(cells) == {str(place + 1) for place in range(len(cells))}

@@ -2,15 +2,16 @@
 
 import itertools
 import re
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Protocol, Self
 
 import pandas as pd
 
 from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.conversion import code_of
-from pyfuzzysim.column.text import count_of_ends
+from pyfuzzysim.column.text import count_of_ends, may_be_a_label
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.frames.columns import layout_of
 from pyfuzzysim.headers.detection import as_layout_name
@@ -20,6 +21,11 @@ from pyfuzzysim.headers.vocabulary import named_items
 LOOKAHEAD = 200
 # Every header that `names_a_table` has one of these, and most rows have none.
 _HINT = re.compile(r"(?:l[\W_]*p[\W_]*h|[avx][\W_]*2|f[\W_]*0)", re.IGNORECASE)
+# What starts a comment, or the fence around text that was pasted.
+REMARKS = ("# ", "```")
+# One dash or two stand for a missing answer, and three for a line.
+_RULE = re.compile(r"[-=:+| ]+")
+_LINE = re.compile(r"---|===")
 
 
 class Row(NamedTuple):
@@ -52,17 +58,56 @@ class Values:
     """What counts as a value in a cell: a number, a whole fuzzy number, or a code of the key."""
 
     codes: Collection[object] = ()
+    na_words: Collection[str] = ()  # from the argument ``na_values``
+    # Whether a range such as 5-15, or one number, makes a row data. A header can have those too.
+    is_lenient: bool = False
 
     def weight(self, cell: str) -> int:
         """Return 1 for one end, 2 for a whole answer, and 0 for anything else."""
         if self.codes and code_of(cell) in self.codes:
             return 2
-        return 1 if is_numeral(cell) else 2 * (count_of_ends(cell) >= 2)
+        if is_numeral(cell):
+            return 1
+        is_whole = count_of_ends(cell) >= 2 or (self.is_lenient and may_be_a_label(cell))
+        return 2 if is_whole else 0
+
+    def is_missing(self, cell: str) -> bool:
+        """Tell whether a cell is empty, or says that its value is missing."""
+        return is_missing(cell) or cell.strip() in self.na_words
 
     def is_data(self, cells: list[str]) -> bool:
         """Tell whether a row has an answer, counting cells that say that theirs is missing."""
-        weights = (self.weight(c) or bool(c.strip() and is_missing(c)) for c in cells)
-        return any(total >= 2 for total in itertools.accumulate(weights))
+        weights = (self.weight(c) or bool(c.strip() and self.is_missing(c)) for c in cells)
+        enough = 1 if self.is_lenient and len(cells) > 1 else 2
+        return any(total >= enough for total in itertools.accumulate(weights))
+
+    def suited_to(self, rows: Iterable[list[str]]) -> Self:
+        """Return these rules, made lenient if they find no answer in the rows."""
+        has_answer = any(sum(map(self.weight, cells)) >= 2 for cells in rows)
+        return self if has_answer else replace(self, is_lenient=True)
+
+    def columns_of_values(self, rows: list[Row]) -> list[int]:
+        """Return the columns in which no fewer cells hold values, or gaps in words, than text."""
+        found = []
+        for place, cells in enumerate(itertools.zip_longest(*(row.cells for row in rows))):
+            filled = Counter(cell for cell in cells if cell and cell.strip())
+            texts = sum(count for cell, count in filled.items() if not self.is_value_or_gap(cell))
+            if filled and 2 * texts <= filled.total():
+                found.append(place)
+        return found
+
+    def is_value_or_gap(self, cell: str) -> bool:
+        """Tell whether a cell could stand in a column of answers."""
+        return bool(self.weight(cell)) or self.is_missing(cell)
+
+
+def is_remark(cells: Sequence[Any]) -> bool:
+    """Tell whether a row is a comment, the fence around pasted text, or a line drawn across."""
+    filled = [str(cell) for cell in cells if pd.notna(cell)]
+    if _RULE.fullmatch("".join(filled)):
+        return any(map(_LINE.search, filled))
+    numbers = (is_numeral(cell) if isinstance(cell, str) else pd.notna(cell) for cell in cells)
+    return isinstance(cells[0], str) and cells[0].startswith(REMARKS) and sum(numbers) < 2
 
 
 def names_a_table(cells: list[str]) -> bool:

@@ -56,6 +56,7 @@ def open_worksheet(
         with _refusing_damage(name):
             grid, merged = readers[title]()
         sheets[title] = Worksheet(own_name, _rows(grid, merged, found, decimal, values))
+    values = values.suited_to(row.cells for each in sheets.values() for row in each.head)
     tables = [t for t in titles if any(values.is_data(row.cells) for row in sheets[t].head)]
     if len(tables) > 1 or not titles:
         raise ValueError(f"{name} has tables on the sheets {shown(tables)}. Pick one with sheet=.")
