@@ -29,9 +29,10 @@ docs:
 	$(BIN)/python -m sphinx -q -W --keep-going -b html docs docs/_build
 	@echo "The site is in docs/_build/index.html"
 
+# `make bench BESIDE=<commit>` times the main jobs beside that commit instead.
 bench:
 	@$(SETUP) bench
-	@$(BIN)/python benchmarks/run.py
+	@$(BIN)/python benchmarks/$(if $(BESIDE),beside_commit.py $(BESIDE),run.py)
 
 calibrate:
 	@$(SETUP) demo
