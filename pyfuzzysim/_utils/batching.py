@@ -8,21 +8,19 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyfuzzysim._utils.progress import tracked
 
 # Large enough to hide NumPy's cost per call, small enough for the second-level cache.
 BATCH_VALUES = 65_536
-# With less, two threads often clear the same new huge page, and one of them for nothing.
-_COPY_BATCH_VALUES = 2**19
-_LONG_ROW = 2048
 _BATCHES_PER_THREAD = 4
+# From this many floats on, glibc at first takes an array's memory straight from the system.
+_MAPPED_VALUES = 2**14
 
 
 def batches(count: int, values_each: int, batch_values: int = BATCH_VALUES) -> list[slice]:
     """Split `count` items of `values_each` values into slices of about `batch_values` values."""
-    if count * values_each > BATCH_VALUES:
+    if count * values_each > _MAPPED_VALUES:
         _keep_freed_memory()
     if count > 0 and count * values_each <= batch_values:
         return [slice(0, count)]
@@ -85,24 +83,6 @@ def _share(work: Callable[[slice], None], parts: Sequence[slice], threads: int) 
             abandoned.set()  # on Ctrl-C, the helpers end with the part in hand
     if failures:
         raise failures[min(failures)]  # the one that a single thread would have met
-
-
-def spread_out(values: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
-    """Return a row or a column of `values`, broadcast to `shape`, as a new flat array."""
-    result = np.empty(shape, values.dtype)
-    if result.size <= _COPY_BATCH_VALUES:
-        result[:] = values
-        return result.ravel()
-    body = result
-    if values.ndim == 1:  # NumPy is slow on many short rows, so join them into longer ones
-        joined = max(1, _LONG_ROW // shape[1])
-        result[-joined:] = values
-        body = result[: shape[0] - shape[0] % joined].reshape(-1, joined * shape[1])
-        values = np.tile(values, joined)
-    source = np.broadcast_to(values, body.shape)
-    parts = batches(len(body), body.shape[1], _COPY_BATCH_VALUES)
-    run_threaded(lambda rows: np.copyto(body[rows], source[rows]), parts)
-    return result.ravel()
 
 
 def _available_threads() -> int:

@@ -50,9 +50,9 @@ class HasSpreads(Protocol):
 
 def shapes_an_arm(distribution: SpreadDistribution, for_limit: bool) -> bool:
     """Tell whether a spread's distribution can place knots, or give the limit's curve."""
-    return distribution.support == (0, 0) or (
-        distribution.is_continuous and not (for_limit and distribution.support[0] != 0)
-    )
+    if not distribution.is_continuous:
+        return distribution.support == (0, 0)
+    return not for_limit or distribution.support[0] == 0
 
 
 def check_spreads(model: HasSpreads, for_limit: bool) -> None:

@@ -7,10 +7,9 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import Layout
 from pyfuzzysim._utils.arguments import as_choice
-from pyfuzzysim._utils.batching import spread_out
-from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim._utils.limits import MAX_ROWS, check_rows
 from pyfuzzysim.frames.columns import SIDES
-from pyfuzzysim.frames.metadata import Column, Cuts, repeated
+from pyfuzzysim.frames.metadata import Column, Cuts
 
 _ROWS_PER_LEVEL = {"cuts": 1, "knots": 2, "numbers": 1}
 
@@ -18,7 +17,8 @@ _ROWS_PER_LEVEL = {"cuts": 1, "knots": 2, "numbers": 1}
 def check_layout_size(count: int, levels: int, layout: object) -> None:
     """Refuse an unknown layout, or one in which the sample would be over the limit."""
     rows = count * levels * _ROWS_PER_LEVEL[as_choice(layout, "layout", _ROWS_PER_LEVEL)]
-    check_rows(rows, lambda: f"n={count:,} numbers at {levels:,} levels, in the {layout} layout,")
+    if rows > MAX_ROWS:
+        check_rows(rows, f"n={count:,} numbers at {levels:,} levels, in the {layout} layout,")
 
 
 def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
@@ -34,7 +34,7 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
     if layout == "cuts":
         rows_each = levels
         columns = {
-            "alpha": spread_out(cuts.alpha, (count, levels)),
+            "alpha": cuts.alpha[np.newaxis].repeat(count, axis=0).ravel(),
             "lower": cuts.lower.ravel(),
             "upper": cuts.upper.ravel(),
         }
@@ -48,7 +48,7 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
             "alpha": np.tile(np.concatenate([cuts.alpha, cuts.alpha[::-1]]), count),
         }
     if cuts.meta.original is not None:
-        columns["original"] = repeated(cuts.meta.original, rows_each)
+        columns["original"] = cuts.meta.original.repeat(rows_each)
     return cuts.meta.table(columns, rows_each)
 
 

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim._utils.batching import spread_out
 from pyfuzzysim._utils.compat import frame_of
 from pyfuzzysim.core.polygons import Polygons
 
@@ -21,13 +20,6 @@ Column: TypeAlias = Any
 def values_of(series: "pd.Series[Any]") -> Column:
     """Return the array behind a column, keeping its type."""
     return series.to_numpy() if isinstance(series.dtype, np.dtype) else series.array
-
-
-def repeated(column: Column, times: int) -> Column:
-    """Return a new column with each value `times` times over."""
-    if isinstance(column, np.ndarray):
-        return spread_out(column[:, np.newaxis], (len(column), times))
-    return column.repeat(times)
 
 
 def codes_of(column: Column) -> IntArray:
@@ -141,6 +133,8 @@ class RowMetadata:
 
     def of_groups(self) -> Self:
         """Return one entry per group, with the labels that no group varies in."""
+        if not self.labels:  # so it is one group, unless it is empty
+            return self.counting(min(len(self), 1))
         first = np.flatnonzero(self._starts_group())
         shared = constant_columns(self.labels, first, self.group_codes())
         return replace(self.counting(len(first)), labels=shared, by=self.by)
@@ -176,9 +170,9 @@ class RowMetadata:
 
     def table(self, columns: Mapping[Any, Column], rows_each: int = 1) -> pd.DataFrame:
         """Wrap `columns`, without a copy, between each number's id and its labels."""
-        table = {"sample_id": repeated(self.ids, rows_each), **columns}
+        table = {"sample_id": self.ids.repeat(rows_each), **columns}
         for name, label in self.labels.items():
-            column = repeated(label, rows_each)
+            column = label.repeat(rows_each)
             if name not in table:
                 table[name] = column
             elif not same_values(table[name], column):

@@ -20,15 +20,13 @@ from pyfuzzysim._utils.batching import batches, length, run_threaded
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.distributions.inversion import quantile_for
+from pyfuzzysim.simulation.distributions.inversion import invert
 from pyfuzzysim.simulation.distributions.kinds import Constant, Distribution
 from pyfuzzysim.simulation.streams import Streams
 
 _LARGEST = np.finfo(float).max / 4
 # Smaller blocks leave threads waiting for each other. The size decides what a seed draws.
 _BLOCK_VALUES = 2**18
-# No uniform is below 2**-54, so a product of this many cannot underflow.
-_MOST_FACTORS = 18
 
 
 class Distributions(NamedTuple):
@@ -76,9 +74,8 @@ def generate(
 ) -> Cuts:
     """Draw `count` numbers at the levels `alpha`, with random knots or in the limit."""
     distributions, copula, bounds = spec
-    with np.errstate(
-        divide="ignore", over="ignore"
-    ):  # `_check_usable` names the distribution instead
+    # `_check_usable` names the distribution that overflows.
+    with np.errstate(divide="ignore", over="ignore"):
         draws, spread_chances = _draw_distributions(distributions, copula, count, streams)
         lower, upper = _draw_arms(spec, draws, spread_chances, alpha, piecewise, streams)
     originals = draws[0].copy() if bounds is None else draws[0].clip(*bounds)
@@ -92,16 +89,17 @@ def _draw_distributions(
 
     Nothing here knows the levels, so one seed gives the same supports for all of them.
     """
-    quantiles = [quantile_for(distribution, count) for distribution in distributions]
-    draws, spread_chances = np.empty((5, count)), np.empty((2, count))
+    draws = np.empty((5, count))
+    spread_chances = np.empty((2, count))
 
     def fill(block: slice) -> None:
         chances = streams.fill(np.empty((5, length(block))), 0, block)
         chances = chances if copula is None else copula.join(chances)
         spread_chances[:, block] = chances[3:]
-        for place, quantile in enumerate(quantiles):
-            draws[place, block] = quantile(chances[place])
-        _check_usable(draws[:, block], distributions, distributions._fields)
+        for distribution, own in zip(distributions, chances, strict=True):
+            invert(distribution, own, count)
+        _check_usable(chances, distributions, distributions._fields)
+        draws[:, block] = chances
 
     run_threaded(fill, batches(count, 5, _BLOCK_VALUES))
     return draws, spread_chances
@@ -118,9 +116,6 @@ def _draw_arms(
     """Return the lower and the upper ends of the cuts, with a row for each number."""
     distributions, _, bounds = spec
     count, levels = draws.shape[1], len(alpha)
-    quantiles = [
-        quantile_for(distribution, count * (levels - 2)) for distribution in distributions[3:]
-    ]
     arms = np.empty((count, levels)), np.empty((count, levels))
     blocks = batches(count, levels, _BLOCK_VALUES)
 
@@ -139,9 +134,10 @@ def _draw_arms(
             else:
                 np.multiply(1 - alpha[1:-1, np.newaxis], tops, out=reach[:, 1:-1])
             for side, arm in each:
-                arm[1:-1] = quantiles[side](arm[1:-1])
+                invert(distributions[3 + side], arm[1:-1], count * (levels - 2))
         reach[:, 0], reach[:, -1] = spreads, 0.0
-        if not (reach[:, 1:] <= reach[:, :-1]).all():  # computed quantiles can wobble
+        is_ordered = reach[:, 1:] <= reach[:, :-1]
+        if np.count_nonzero(is_ordered) < is_ordered.size:  # computed quantiles can wobble
             _check_usable(reach, distributions[3 + first :], distributions._fields[3 + first :])
             np.minimum.accumulate(np.maximum(reach, 0), axis=1, out=reach)
         for side, arm in each:
@@ -160,22 +156,15 @@ def _order_below(tops: FloatArray, uniforms: FloatArray) -> None:
     The gaps between sorted uniforms are exponentials over their total. Adding those up takes
     less than half the time of sorting.
     """
-    if uniforms.shape[1] <= _MOST_FACTORS:  # logarithms are faster away from 1
-        _accumulate(np.multiply, uniforms[:, ::-1])
-        np.log(uniforms, out=uniforms)
-    else:
-        np.log(uniforms, out=uniforms)
-        _accumulate(np.add, uniforms[:, ::-1])
-    uniforms[:, 1:] *= tops / uniforms[:, :1]
-
-
-def _accumulate(operation: np.ufunc, sides: FloatArray) -> None:
-    if sides.shape[-1] < 256:
-        operation.accumulate(sides, axis=1, out=sides)
+    np.log(uniforms, out=uniforms)
+    upward = uniforms[:, ::-1]
+    if uniforms.shape[-1] < 256:
+        np.add.accumulate(upward, axis=1, out=upward)
     else:  # the same values; NumPy is slow down the columns of a wide array
-        for rows in sides:
+        for rows in upward:
             for before, row in itertools.pairwise(rows):
-                operation(row, before, out=row)
+                row += before
+    uniforms[:, 1:] *= tops / uniforms[:, :1]
 
 
 def _check_usable(
@@ -183,7 +172,7 @@ def _check_usable(
 ) -> None:
     """Refuse NaN, and values so large that three of them overflow. `draws` has a row a part."""
     usable = np.abs(draws) < _LARGEST
-    if not usable.all():
+    if np.count_nonzero(usable) < usable.size:
         which = np.argwhere(~usable)[0, 0]
         raise ValueError(
             f"{names[which]} must draw values within the range of floats; "

@@ -13,6 +13,8 @@ DEFAULT_LEVELS = 21
 
 def is_default(alphas: object) -> bool:
     """Tell whether the caller left the levels out."""
+    if isinstance(alphas, int):
+        return alphas == DEFAULT_LEVELS
     return np.array_equal(np.asarray(alphas, dtype=object), DEFAULT_LEVELS)
 
 

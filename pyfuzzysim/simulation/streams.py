@@ -60,9 +60,7 @@ class Streams:
 
 def above_zero(uniforms: FloatArray) -> FloatArray:
     """Lift any uniform that is exactly 0, in place."""
-    if np.count_nonzero(uniforms.view(np.int64)) < uniforms.size:  # faster than taking the maximum
-        np.maximum(uniforms, _SMALLEST, out=uniforms)
-    return uniforms
+    return np.maximum(uniforms, _SMALLEST, out=uniforms)
 
 
 @dataclass(frozen=True, eq=False)

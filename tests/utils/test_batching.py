@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 
-from pyfuzzysim._utils.batching import BATCH_VALUES, batches, run_threaded, spread_out
+from pyfuzzysim._utils.batching import BATCH_VALUES, batches, run_threaded
 from tests.helpers import run_python
 
 COUNT_NEW_BYTES = """
@@ -91,13 +91,6 @@ def test_threads_handle_floating_point_errors_as_the_caller_does(three_threads):
     with np.errstate(divide="call", call=lambda *_: seen.add(threading.get_ident())):
         run_threaded(work, PARTS)
     assert len(seen) == 3
-
-
-@pytest.mark.parametrize("rows", [5, 400_001])
-def test_spreading_out_is_tiling_a_row_or_repeating_a_column(rows):
-    row, column = np.arange(7.0), np.arange(rows)
-    assert np.array_equal(spread_out(row, (rows, 7)), np.tile(row, rows))
-    assert np.array_equal(spread_out(column[:, np.newaxis], (rows, 7)), column.repeat(7))
 
 
 def test_nothing_makes_no_batch():

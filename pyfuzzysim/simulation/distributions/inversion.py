@@ -27,6 +27,22 @@ _CELLS_PER_UNIT = _CELLS / (2 * _MAX_LOG_ODDS)
 _ACCEPTED_ERROR = 5e-12
 
 
+def invert(distribution: Distribution, chances: FloatArray, values: int) -> None:
+    """Replace chances by their quantiles, as a part of a job of `values` values.
+
+    New arrays cost a large draw as much time as its logarithms do. The caller handles overflow.
+    """
+    if type(distribution) is not NamedDistribution or distribution.family.invert is None:
+        chances[...] = quantile_for(distribution, values)(chances)
+        return
+    distribution.family.invert(chances)
+    _, loc, scale = distribution.placed
+    if scale != 1:
+        chances *= scale
+    if loc:
+        chances += loc
+
+
 def quantile_for(distribution: Distribution, values: int) -> Quantile:
     """Return the quantile function to use for a job of `values` values."""
     # The choice depends on the job alone, never on what is cached, so a seed has one result.
