@@ -11,10 +11,12 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.limits import MAX_ROWS
 
 # A leverage this near 1 leaves no residual.
-_FULL_LEVERAGE = 1 - 1e-9
+FULL_LEVERAGE = 1 - 1e-9
 _SMALL_LEVERAGE = 0.01
+_MOST_WORK = 10**12
 
 
 class Spread(NamedTuple):
@@ -72,6 +74,7 @@ class Clustering:
             for size in np.unique(sizes[sizes > 0])
         ]
         self.count = int(np.count_nonzero(sizes))
+        self._rank = basis.shape[1]
 
     def scores(self, term: FloatArray, residuals: FloatArray) -> FloatArray:
         """Return each cluster's scores for orthonormal columns in the design's basis."""
@@ -79,6 +82,9 @@ class Clustering:
 
     def spread(self, term: FloatArray, residuals: FloatArray) -> Spread:
         """Return those scores, with their degrees of freedom."""
+        values = self.count * self._rank * term.shape[1]
+        if values > MAX_ROWS or values * self._rank * term.shape[1] > _MOST_WORK:
+            raise too_large(term, self.count)
         adjusted = [block.along(term) for block in self._blocks]
         return Spread(self._scores(adjusted, residuals), *self._freedom(adjusted))
 
@@ -108,9 +114,24 @@ class Clustering:
         for rows in batches(p, p * q * q, 2**22):
             pairs = (flat[:, rows.start * q : rows.stop * q].T @ flat).reshape(-1, q, p, q)
             total += (pairs * (pairs + pairs.swapaxes(1, 3))).sum()
-        expected = own.sum(axis=0)
-        freedom = q * (q + 1) * (expected.trace() / q) ** 2 / total if total > 0 else np.nan
-        return freedom, np.linalg.eigvalsh(expected)[0]
+        return freedom_of(own.sum(axis=0), total)
+
+
+def freedom_of(expected: FloatArray, variance: float) -> tuple[float, float]:
+    """Return nu and the share that is seen, from V's mean and the sum of its entries' variances."""
+    q = len(expected)
+    freedom = q * (q + 1) * (expected.trace() / q) ** 2 / variance if variance > 0 else np.nan
+    return freedom, np.linalg.eigvalsh(expected)[0]
+
+
+def too_large(term: FloatArray, clusters: int) -> ValueError:
+    """Return the error for a test that would take too much time or memory."""
+    rank, columns = term.shape
+    return ValueError(
+        f"The test of a term of {columns} columns, among {rank} and on {clusters:,} rows or "
+        "clusters, is over the limit. Merge some of its levels; or if they are people, leave them "
+        "out of the formula and pass them as cluster=."
+    )
 
 
 def _variances(matrices: FloatArray) -> float:
@@ -135,5 +156,5 @@ def _inverse_root(gram: FloatArray) -> FloatArray:
         values, vectors = gram[:, 0], np.ones(gram.shape)
     else:
         values, vectors = np.linalg.eigh(gram)
-    factors = (values < _FULL_LEVERAGE) / np.sqrt(1 - values.clip(max=_FULL_LEVERAGE))
+    factors = (values < FULL_LEVERAGE) / np.sqrt(1 - values.clip(max=FULL_LEVERAGE))
     return (vectors * factors[:, np.newaxis]) @ vectors.swapaxes(1, 2)

@@ -11,14 +11,13 @@ import numpy as np
 import scipy
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
-from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.core.crossing import cells_of, coarsest
 from pyfuzzysim.linear.clustering import Clustering, Spread
+from pyfuzzysim.linear.single_rows import SingleRows, patterns_of
 
 # Singular values below this share of the largest are rounding.
 _RANK = 1e-11
-_MOST_WORK = 10**12
 # With less of its variance in the residuals, an estimate has no standard error.
 _LEAST_SEEN = 0.5
 
@@ -81,7 +80,12 @@ class Design:
 
         labels = np.atleast_2d(np.arange(len(matrix)) if clusters is None else clusters)
         labels = labels[coarsest(labels)]
-        self.clusterings = [Clustering(codes, self.basis) for codes in labels]
+        patterns = patterns_of(matrix) if clusters is None else None
+        self.clusterings: list[Clustering | SingleRows]
+        if patterns is None:
+            self.clusterings = [Clustering(codes, self.basis) for codes in labels]
+        else:
+            self.clusterings = [SingleRows(patterns, self.basis)]
         self._cells = Clustering(cells_of(*labels), self.basis) if len(labels) > 1 else None
         self.n_clusters = min(each.count for each in self.clusterings)
 
@@ -119,7 +123,6 @@ class Design:
 
     def test(self, term: FloatArray, response: FloatArray, residuals: FloatArray) -> Wald:
         """Test the orthonormal columns `term`, which are given in `basis`."""
-        self._check_work(term.shape[1])
         effects = term.T @ (self.basis.T @ response)
         spreads = [each.spread(term, residuals) for each in self.clusterings]
         variances = [_variance_of(each.scores) for each in spreads]
@@ -149,16 +152,6 @@ class Design:
             scores=white[chief],
             effects=(roots[chief].matrix @ effects).reshape(len(effects), -1),
         )
-
-    def _check_work(self, columns: int) -> None:
-        clusters = max(each.count for each in self.clusterings)
-        check_rows(clusters * self.rank * columns, "The test of a term", "Pass people as cluster=.")
-        if clusters * (self.rank * columns) ** 2 > _MOST_WORK:
-            raise ValueError(
-                f"The test of a term of {columns} columns, among {self.rank} and on {clusters:,} "
-                "clusters, is over the limit. Merge levels; or if they are people, pass them as "
-                "cluster=."
-            )
 
 
 class _Root(NamedTuple):
