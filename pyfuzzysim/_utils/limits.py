@@ -8,6 +8,8 @@ MAX_PAIRS = 200_000_000
 MAX_RESAMPLES = 10_000_000
 MAX_GROUPS = 1_000_000
 MAX_PAIRWISE_GROUPS = 2_000
+MAX_RESAMPLED_GROUPS = 200_000_000  # groups times resamples
+MAX_PLOTTED_GROUPS = 2_000
 MAX_COLUMNS = 200
 MAX_ITEMS = 300
 MAX_REPLICATES = 20_000_000
@@ -16,6 +18,8 @@ MAX_ARGUMENTS = 8
 MAX_FILE_BYTES = 2**30
 MAX_EMPTY_CELLS = 2_000_000
 MAX_DISTRIBUTION_TEXT = 200
+
+_FEWER = "Compare fewer; or if they are people, pass them as cluster= to a test or to lm."
 
 
 def check_rows(rows: int, request: str | Callable[[], str], remedy: str = "Ask for less.") -> None:
@@ -29,12 +33,11 @@ def check_rows(rows: int, request: str | Callable[[], str], remedy: str = "Ask f
         )
 
 
-def check_groups(groups: int, purpose: str, limit: int = MAX_GROUPS) -> None:
+def check_groups(groups: int, purpose: str, limit: int = MAX_GROUPS, remedy: str = _FEWER) -> None:
     """Refuse more groups than the limit."""
     if groups > limit:
         raise ValueError(
-            f"{purpose} would have {groups:,} groups, over the limit of {limit:,}. Compare fewer; "
-            "or if they are people, pass them as cluster= to lm."
+            f"{purpose} would have {groups:,} groups, over the limit of {limit:,}. {remedy}"
         )
 
 

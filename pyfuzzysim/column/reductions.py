@@ -62,7 +62,8 @@ def reduced(
         return Masked(result, is_void)
     codes = np.zeros(len(polygons), dtype=np.intp) if own_groups is None else own_groups
     if how in SPREADS:
-        squares = sums_of_squares(polygons.compact().shared("The column"), codes, count, 1 / 3)
+        numbers = polygons.compact().for_statistics("The column")
+        squares = sums_of_squares(numbers, codes, count, 1 / 3)
         variances = np.where(is_void | (sizes <= ddof), np.nan, squares) / np.maximum(
             sizes - ddof, 1
         )

@@ -1,5 +1,6 @@
 """The one map from fuzzy numbers to points, under which Bertoluzza's distance is Euclidean."""
 
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -22,7 +23,29 @@ def middle_of(outlines: FloatArray) -> FloatArray:
     """Return a median of each knot. Points measured from there lose no digits far from 0."""
     some = outlines[..., :: outlines.shape[-2] // 1000 + 1, :]  # any place amid the numbers will do
     middle = some.shape[-2] // 2
-    return np.partition(some, middle, axis=-2)[..., middle, :]
+    some = some.copy()
+    some.partition(middle, axis=-2)
+    return some[..., middle, :]
+
+
+@lru_cache(maxsize=16)
+def _bands_for(levels: bytes, theta: float, phi: tuple[float, float]) -> FloatArray:
+    """Return the factor's two bands, for the centres and then the spreads.
+
+    A study asks for the same ones in every replication.
+    """
+    from scipy import linalg
+
+    alpha = np.frombuffer(levels)
+    mass, first, second = gap_moments(alpha[:-1], alpha[1:], phi)
+    bands = np.zeros((2, len(alpha)))
+    bands[0, 1:] = first - second
+    bands[1, 1:] += second
+    bands[1, :-1] += mass - 2 * first + second
+    # The floor keeps gaps with all but no weight from making the form singular.
+    bands[1] = np.maximum(bands[1], np.finfo(float).tiny) + (0 if phi == EVEN else 1e-16)
+    factor = linalg.cholesky_banded(bands, check_finite=False)
+    return np.hstack([factor, np.sqrt(theta) * factor]) / 2
 
 
 class Coordinates:
@@ -39,18 +62,11 @@ class Coordinates:
         phi: tuple[float, float] = EVEN,
         origin: FloatArray | float = 0.0,
     ) -> None:
-        from scipy import linalg
-
-        self.alpha, self.theta, self.phi, self.origin = alpha, theta, phi, origin
-        mass, first, second = gap_moments(alpha[:-1], alpha[1:], phi)
-        bands = np.zeros((2, len(alpha)))
-        bands[0, 1:] = first - second
-        bands[1, 1:] += second
-        bands[1, :-1] += mass - 2 * first + second
-        # The floor keeps gaps with all but no weight from making the form singular.
-        bands[1] = np.maximum(bands[1], np.finfo(float).tiny) + (0 if phi == EVEN else 1e-16)
-        factor = linalg.cholesky_banded(bands, check_finite=False)
-        self._bands = np.hstack([factor, np.sqrt(theta) * factor]) / 2
+        self.alpha = alpha
+        self.theta = theta
+        self.phi = phi
+        self.origin = origin
+        self._bands = _bands_for(alpha.astype(float).tobytes(), theta, phi)
 
     @classmethod
     def fit(
@@ -126,7 +142,7 @@ def _non_negative(gram: FloatArray, wanted: FloatArray) -> FloatArray:
 def centred(points: FloatArray) -> FloatArray:
     """Return points less their mean, along the last axis but one. Equal ones give exactly 0."""
     points = points - points[..., :1, :]
-    points -= points.mean(axis=-2, keepdims=True)
+    points -= points.sum(axis=-2, keepdims=True) / points.shape[-2]
     return points
 
 

@@ -8,7 +8,14 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.batching import BATCH_VALUES, batches
-from pyfuzzysim.core.levels import check_grid, check_union, highest_level, interpolate, union_of
+from pyfuzzysim.core.levels import (
+    check_grid,
+    check_union,
+    even_levels,
+    highest_level,
+    interpolate,
+    union_of,
+)
 
 # Differences up to this share of a number's largest magnitude are put down to rounding.
 ROUNDING = 1e-13
@@ -32,6 +39,11 @@ def first_disorder(outline: FloatArray) -> tuple[int, int] | None:
 # Measured peak bytes for each number at each level: of three arrays, of reading them, of a test.
 _TO_STORE, _TO_READ, _TO_COMPUTE = 24, 56, 112
 _PADDING = 8
+# A union is kept up to either size. Beyond, the grid also has each level of one number in ten.
+_FEW_LEVELS = 256
+_FEW_VALUES = 250_000
+_GRID_LEVELS = 101
+_COMMON_FROM = 10
 _TWO_LEVELS = np.array([0.0, 1.0])
 _TWO_LEVELS.flags.writeable = False
 
@@ -188,6 +200,21 @@ class Polygons:
         check_union(len(self), len(levels), usual, name, _TO_COMPUTE)
         return self.at(levels)
 
+    def for_statistics(self, name: str) -> Self:
+        """Return the numbers on shared levels, which are a fine grid where their union is large.
+
+        After clipping, each number has a level of its own, so the union grows with their count.
+        docs/limits.md bounds the grid's error.
+        """
+        if not self.has_own_levels:
+            return self
+        levels, counts = np.unique(self.alpha[self.alpha < 1], return_counts=True)
+        is_small = len(levels) <= _FEW_LEVELS or len(levels) * len(self) <= _FEW_VALUES
+        if is_small or len(levels) <= 2 * self.width:
+            return self.shared(name)
+        is_common = counts >= len(self) / _COMMON_FROM
+        return self.at(np.union1d(levels[is_common], even_levels(_GRID_LEVELS)))
+
     def is_curved(self) -> BoolArray:
         """Tell for each number whether an arm bends by more than rounding."""
         if self.width == 2:
@@ -200,6 +227,9 @@ _Numbers = TypeVar("_Numbers", bound=Polygons)
 
 def on_common_levels(*samples: _Numbers) -> list[_Numbers]:
     """Bring samples to the union of their levels; number by number, where those are their own."""
+    first = samples[0].alpha
+    if first.ndim == 1 and all(each.alpha.tolist() == first.tolist() for each in samples[1:]):
+        return list(samples)
     levels = union_of(*(sample.alpha for sample in samples))
     return [sample.at(levels) for sample in samples]
 

@@ -69,7 +69,8 @@ def mean(
     1          0    1.0    3.0    3.5
     """
     if (
-        isinstance(frame, pd.DataFrame)
+        weights is not None
+        and isinstance(frame, pd.DataFrame)
         and isinstance(weights, Hashable)
         and weights in (names := fuzzy_columns(frame))
         and names[1:]
@@ -168,12 +169,15 @@ def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how
             pd.DataFrame(arm, copy=False).groupby(keys, observed=False).agg(how).to_numpy()
             for arm in (polygons.lower, polygons.upper)
         )
-    outline = np.nan_to_num(np.hstack([lower, upper[:, ::-1]]), posinf=np.inf, neginf=-np.inf)
+    outline = np.concatenate([lower, upper[:, ::-1]], axis=1)
+    outline[np.isnan(outline)] = 0
     return Polygons.from_outline(polygons.alpha, straightened(outline))
 
 
 def _column_sums(arm: FloatArray) -> FloatArray:
     """Add many rows at a time. NumPy is slow on short rows, and one long sum loses digits."""
+    if len(arm) < _ROWS_AT_ONCE:
+        return arm.sum(axis=0, keepdims=True)
     whole = len(arm) - len(arm) % _ROWS_AT_ONCE
     sums = arm[:whole].reshape(-1, _ROWS_AT_ONCE * arm.shape[1]).sum(axis=0)
     return np.vstack([sums.reshape(-1, arm.shape[1]), arm[whole:]]).T.copy().sum(axis=1)[np.newaxis]

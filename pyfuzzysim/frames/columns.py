@@ -77,7 +77,10 @@ class Source:
 def layout_of(columns: Any) -> Layout | None:
     """Return the layout that a table with these columns is in, if any."""
     present = set(columns)
-    return next((layout for layout, needed in REQUIRED.items() if present.issuperset(needed)), None)
+    for layout, needed in REQUIRED.items():
+        if present.issuperset(needed):
+            return layout
+    return None
 
 
 def check_unique_columns(table: pd.DataFrame, name: str) -> None:

@@ -50,13 +50,13 @@ class Items:
     def answers(self, place: int = 0) -> Cuts:
         """Return one item's answers, without the gaps."""
         cuts = Cuts.of(self.numbers[place], self.meta)
-        return (
-            cuts.take(np.flatnonzero(~self.missing[place])) if self.missing[place].any() else cuts
-        )
+        if np.count_nonzero(self.missing[place]):
+            return cuts.take(np.flatnonzero(~self.missing[place]))
+        return cuts
 
     def check_answered(self, name: str) -> None:
         """Refuse an item that nobody answered."""
-        if len(self) and (is_empty := self.missing.all(axis=1)).any():
+        if np.count_nonzero(self.missing) and (is_empty := self.missing.all(axis=1)).any():
             raise ValueError(
                 f"{name} must have an answer to each item; got none to "
                 f"{self.names[is_empty.argmax()]!r}. Leave it out, by naming the others in items=."
@@ -89,12 +89,15 @@ def read_items(
     elif isinstance(sample, PolygonHolder) and hasattr(sample, "isna"):
         return read_items(pd.Series(sample), name, items, by, shared=shared)
     else:
-        cuts = to_cuts(sample, source, by, own_levels=not shared, copy=False)
+        cuts = to_cuts(sample, source, by, own_levels=True, copy=False)
+        cuts = cuts.for_statistics(name) if shared else cuts
         return Items([None], [cuts.bare()], np.zeros((1, len(cuts)), dtype=bool), cuts.meta)
     meta = metadata_of_rows(rest, by, source)
     numbers = [array.polygons.take(meta.rows).compact() for array in arrays]
     missing = np.array([array.isna()[meta.rows] for array in arrays])
-    return Items(names, [each.shared(name) if shared else each for each in numbers], missing, meta)
+    if shared:
+        numbers = [each.for_statistics(name) for each in numbers]
+    return Items(names, numbers, missing, meta)
 
 
 def _chosen(items: Any, present: list[Hashable], name: str) -> list[Hashable]:

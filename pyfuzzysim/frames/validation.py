@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import By
 from pyfuzzysim._utils.arguments import as_finite_floats, shown
+from pyfuzzysim._utils.compat import column_names
 from pyfuzzysim.core.polygons import Polygons, first_disorder, straightened
 from pyfuzzysim.frames.columns import (
     DTYPE_NAME,
@@ -28,7 +29,7 @@ from pyfuzzysim.frames.tidy import read_tidy
 
 def is_tidy(value: object) -> bool:
     """Tell whether `value` is a frame in one of the layouts with a row a level or knot."""
-    return isinstance(value, pd.DataFrame) and layout_of(value.columns.tolist()) is not None
+    return isinstance(value, pd.DataFrame) and layout_of(column_names(value)) is not None
 
 
 def is_sample(value: object) -> bool:
@@ -60,7 +61,7 @@ def to_cuts(
         cuts = read_rows(sample, by, source)
     else:
         check_unique_columns(sample, source.name)
-        names = sample.columns.tolist()
+        names = column_names(sample)
         if layout := layout_of(names):
             is_cuts = layout == "cuts"
             regular = read_regular(sample, names, by, source, copy=copy) if is_cuts else None

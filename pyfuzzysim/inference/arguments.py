@@ -1,7 +1,6 @@
 """Check the data of a test: one convention for samples, groups, items, gaps and clusters."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, IntArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, shown
+from pyfuzzysim._utils.limits import check_groups
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.balance import as_theta
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
@@ -19,7 +19,7 @@ from pyfuzzysim.frames.clusters import (
     warning_about_clusters,
 )
 from pyfuzzysim.frames.columns import names_in
-from pyfuzzysim.frames.items import Items, read_items
+from pyfuzzysim.frames.items import Items, has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import check_size, is_sample, is_tidy, with_groups
@@ -31,6 +31,18 @@ _OMIT = "Pass nan_policy='omit' to leave out the rows with a gap"
 
 class UntestableError(ValueError):
     """The answers are too few, or too much alike, for the test."""
+
+
+class GroupLimit(NamedTuple):
+    """How many groups a test takes, and what an error calls that test."""
+
+    groups: int
+    test: str
+
+    def check(self, table: "Table") -> None:
+        """Refuse too many groups, before any work is spent on each."""
+        if table.items.meta.by and len(table.items):
+            check_groups(int(table.items.meta.group_codes()[-1]) + 1, self.test, self.groups)
 
 
 class Groups(NamedTuple):
@@ -52,8 +64,9 @@ class Groups(NamedTuple):
 
     def samples(self, theta: object, mu0: Sequence[Polygons] = ()) -> Samples:
         """Return the form that tests take. `mu0` has a number for each item."""
-        samples = Samples.of_items([part.numbers for part in self.parts], as_theta(theta), mu0)
-        return replace(samples, clusters=self.clusters, is_paired=self.is_paired)
+        numbers = [part.numbers for part in self.parts]
+        design = {"clusters": self.clusters, "is_paired": self.is_paired}
+        return Samples.of_items(numbers, as_theta(theta), mu0, 1, **design)
 
     def cuts(self, purpose: str) -> dict[str, Cuts]:
         """Return the samples of the one item by their titles, on common levels."""
@@ -103,27 +116,19 @@ class Table(NamedTuple):
                     f"{name}: {key.name or 'cluster'} must not be missing; got {absent.sum()} "
                     f"gaps. {_OMIT}."
                 )
-        if (lacking := np.any([key.isna() for key in keys], axis=0)).any():
+        if keys and (lacking := np.any([key.isna() for key in keys], axis=0)).any():
             sample, clusters = sample[~lacking], None if clusters is None else clusters[~lacking]
         table = read_items(sample, name, items, by)
         if needs_answers:
             table.check_answered(name)
-        # An item with no answer at all is not tested, so it has no rows to leave out.
-        missing = table.missing & ~table.missing.all(axis=1, keepdims=True)
-        if not omits and (gaps := missing.sum(axis=1)).any():
-            item, row = np.argwhere(missing)[0]
-            where = f" in {table.names[item]!r}" * (table.names[item] is not None)
-            raise ValueError(
-                f"{name} must have no missing answer; got {gaps.sum()}, the first{where} at the "
-                f"index {shown(table.meta.given_order()[1][table.meta.rows[row]])}. {_OMIT}, or "
-                "drop them by dropna."
-            )
+        if not omits and np.count_nonzero(table.missing):
+            _check_no_gaps(table, name)
         return cls(table, name, None if clusters is None else clusters.iloc[table.meta.rows])
 
     def complete(self, fewest: int) -> Self:
         """Return the rows that answer every item, if each group has enough of them."""
         table, clusters, name = self.items, self.clusters, self.name
-        if table.missing.any():
+        if np.count_nonzero(table.missing):
             before, rows = len(table.meta.groups()), np.flatnonzero(~table.missing.any(axis=0))
             table, clusters = table.take(rows), None if clusters is None else clusters.iloc[rows]
             if len(table.meta.groups()) < before:
@@ -135,7 +140,21 @@ class Table(NamedTuple):
             check_size(table.answers(), name, fewest, "a variance" if fewest == 2 else "this test")
         except ValueError as error:
             raise UntestableError(str(error)) from None
-        return self._replace(items=table, clusters=clusters)
+        return type(self)(table, name, clusters)
+
+
+def _check_no_gaps(table: Items, name: str) -> None:
+    # An item with no answer at all is not tested, so it has no rows to leave out.
+    missing = table.missing & ~table.missing.all(axis=1, keepdims=True)
+    if not missing.any():
+        return
+    item, row = np.argwhere(missing)[0]
+    where = "" if table.names[item] is None else f" in {table.names[item]!r}"
+    label = table.meta.given_order()[1][table.meta.rows[row]]
+    raise ValueError(
+        f"{name} must have no missing answer; got {missing.sum()}, the first{where} at the index "
+        f"{shown(label)}. {_OMIT}, or drop them by dropna."
+    )
 
 
 def groups_of(
@@ -147,6 +166,7 @@ def groups_of(
     fewest: int = 2,
     count: int | None = None,
     cluster: Any = None,
+    most: GroupLimit | None = None,
 ) -> Groups:
     """Return independent groups: the `samples` that are not None, or the first one's `by`."""
     given, by = samples_or_labels(samples, by)
@@ -159,6 +179,8 @@ def groups_of(
         Table.checked(each, name, items_to_test(each, name, items), by, nan_policy, cluster)
         for name, each in given.items()
     ]
+    if most is not None:
+        most.check(tables[0])
     return split_into_groups(tables, fewest, count)
 
 
@@ -175,8 +197,8 @@ def samples_or_labels(samples: Mapping[str, Any], by: By) -> tuple[dict[str, Any
 
 def items_to_test(sample: Any, name: str, items: Any) -> Any:
     """Return `items`, which a table of several needs."""
-    is_table = isinstance(sample, pd.DataFrame) and sample.columns.is_unique and not is_tidy(sample)
-    if items is None and is_table and len(names := fuzzy_columns(sample)) > 1:
+    if items is None and has_several_items(sample) and sample.columns.is_unique:
+        names = fuzzy_columns(sample)
         raise ValueError(
             f"{name} has several fuzzy columns, {shown(names)}, so items must say which to test: "
             f"one, as items={names[0]!r}, or a list for one joint test. fs.item_tests tests each."
@@ -220,10 +242,11 @@ def split_into_groups(tables: Sequence[Table], fewest: int, count: int | None) -
 
 def check_variance(samples: Samples, titles: Sequence[str], method: str) -> None:
     """Refuse samples that do not vary as a test for the mean needs."""
-    varies = any((each != each[:, :1]).any() for each in samples.split(samples.outlines))
-    differ = varies or bool(np.ptp(samples.outlines, axis=1).any())
-    if not (differ if method == "permutation" else varies):
-        remedy = " pyfuzzysim's method='permutation' takes such samples." * differ
+    if any(np.count_nonzero(each != each[:, :1]) for each in samples.split(samples.outlines)):
+        return
+    differ = np.ptp(samples.outlines, axis=1).any()
+    if not differ or method != "permutation":
+        remedy = " pyfuzzysim's method='permutation' takes such samples." if differ else ""
         raise UntestableError(
             f"The test divides by the variance, but there is no variance in {' or '.join(titles)}: "
             f"each holds copies of one number.{remedy}"

@@ -8,12 +8,14 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, NanPolicy, OneNumber, Sample, Seed
 from pyfuzzysim._utils.arguments import as_choice, as_flag, check_unpublished
+from pyfuzzysim._utils.limits import MAX_COLUMNS, MAX_RESAMPLED_GROUPS
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import one_number
 from pyfuzzysim.inference.arguments import (
+    GroupLimit,
     Groups,
     check_variance,
     groups_of,
@@ -25,6 +27,7 @@ from pyfuzzysim.inference.registry import Options, RegisteredTest, register
 from pyfuzzysim.inference.reporting.effects import mean_result
 from pyfuzzysim.inference.resample import check_method
 from pyfuzzysim.inference.result import TestResult
+from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import METHODS, SCHEMES, TEST_METHODS
 
@@ -237,9 +240,19 @@ def k_sample_test(
     >>> fs.k_sample_test(groups, "dose", rng=4).pvalue
     0.0001
     """
-    groups = groups_of(*samples_and_labels(frame, by, more), items, nan_policy, cluster=cluster)
     options = Options(method, Draws.checked(n_resamples, rng), as_published)
+    most = most_groups(options, cluster)
+    given, by = samples_and_labels(frame, by, more)
+    groups = groups_of(given, by, items, nan_policy, cluster=cluster, most=most)
     return run_mean_test(K_SAMPLE, groups, theta, options, confidence)
+
+
+def most_groups(options: Options, cluster: Any) -> GroupLimit:
+    """Return how many groups a test of means can compare with these options."""
+    if cluster is not None or options.method == "wald":
+        return GroupLimit(MAX_COLUMNS, "method='wald'")
+    count = options.draws.count
+    return GroupLimit(MAX_RESAMPLED_GROUPS // count, f"A test with n_resamples={count:,}")
 
 
 def run_mean_test(
@@ -249,9 +262,18 @@ def run_mean_test(
     options: Options,
     confidence: float,
     mu0: Sequence[Cuts] = (),
-    tests: int = 1,
 ) -> TestResult:
     """Check the options of a test for the mean, and run it."""
+    samples, options = prepared(test, groups, theta, options, mu0)
+    outcome = test.run(samples, options)
+    title = title_of(test.name, len(samples.sizes))
+    return mean_result(outcome, title, options.method, samples, groups, confidence)
+
+
+def prepared(
+    test: RegisteredTest, groups: Groups, theta: Theta, options: Options, mu0: Sequence[Cuts] = ()
+) -> tuple[Samples, Options]:
+    """Return what the test runs on, once its options suit the groups."""
     method = as_choice(options.method, "method", test.methods)
     if groups.clusters is not None:
         as_choice(method, "method, with cluster=,", ("classical", "wald"))
@@ -263,9 +285,7 @@ def run_mean_test(
         check_unpublished(True, f"method={method!r}")
     samples = groups.samples(theta, mu0)
     check_variance(samples, groups.titles, method)
-    outcome = test.run(samples, options._replace(method=method))
-    title = title_of(test.name, len(samples.sizes))
-    return mean_result(outcome, title, method, samples, groups, confidence, tests)
+    return samples, options._replace(method=method)
 
 
 ONE_SAMPLE = register(

@@ -81,17 +81,24 @@ def compare_means(statistic: MeanStatistic, samples: Samples, options: Options) 
 
 def observed_moments(samples: Samples, shifts: Sequence[float] = (0.0,)) -> list[Moments]:
     """Return each sample's moments, from any `mu0`, with each shift added to the first sample."""
+    first, *rest = map(moments_of, samples.split(samples.points))
+    if samples.mu0 is None and list(shifts) == [0]:
+        return [first, *rest]
     start = 0.0 if samples.mu0 is None else samples.coordinates.origin - samples.mu0
     moves = samples.vectors(np.outer(shifts, np.ones(samples.outlines.shape[-1])) + start)
-    first, *rest = map(moments_of, samples.split(samples.points))
     first = first._replace(mean=first.mean + moves.swapaxes(-1, -2))
     return [first, *(m._replace(mean=np.broadcast_to(m.mean, first.mean.shape)) for m in rest)]
 
 
 def moments_of(points: FloatArray) -> Moments:
     """Return the moments of the points themselves."""
-    squares = squared_norm(centred(points)).sum(axis=1, keepdims=True)
-    return Moments(points.shape[1], points.mean(axis=1)[..., np.newaxis], squares)
+    size = points.shape[1]
+    # Measured from a member, equal points give exactly 0.
+    offsets = points - points[:, :1]
+    mean = offsets.sum(axis=1, keepdims=True) / size
+    offsets -= mean
+    squares = np.einsum("rnj,rnj->r", offsets, offsets)[:, np.newaxis]
+    return Moments(size, (points[:, :1] + mean).swapaxes(1, 2), squares)
 
 
 def _bootstrap(statistic: MeanStatistic, samples: Samples, options: Options) -> Outcome:
@@ -115,8 +122,9 @@ def _bootstrap(statistic: MeanStatistic, samples: Samples, options: Options) -> 
         draws,
         axis=None if groups[1:] or as_published else first_axis(centred(groups[0])),
     )
-    held_up = is_held_up_by_ties(outcome.infinite, outcome.pvalue)
-    outcome = outcome.warn(ties_warning(len(groups)), held_up)
+    if np.count_nonzero(outcome.infinite):
+        held_up = is_held_up_by_ties(outcome.infinite, outcome.pvalue)
+        outcome = outcome.warn(ties_warning(len(groups)), held_up)
     if method != "classical" and not as_published and (in_tail := outcome.pvalue <= _TAIL).any():
         too_often = scheme_rejects_too_often(method, shapes, directions)[:, np.newaxis]
         outcome = outcome.warn(scheme_warning(method), in_tail & too_often)
@@ -146,26 +154,29 @@ def bootstrap_test(
 
     A skewed sample's statistic has one long tail, which both tails together would understate.
     """
-    variance = statistic(observed)[1][:, :1]
+    distances, variances = statistic(observed)
+    variance = variances[:, :1]
     tolerance = Tolerance.of(rounding, np.sqrt(variance[:, 0]), sum(m.size for m in observed))
     negligible = tolerance.share[:, np.newaxis] ** 2 * variance
 
-    def ratio(moments: Sequence[Moments], rows: Rows) -> FloatArray:
-        distance, variance = statistic(moments)
+    def ratio(
+        distance: FloatArray, variance: FloatArray, mean: FloatArray, rows: Rows
+    ) -> FloatArray:
         # With no variance, any real distance is infinitely far, and none is 0.
         found = np.where(distance > negligible[rows], np.inf, 0.0)
         np.divide(distance, variance, out=found, where=variance > 0)
         if axis is None:
             return found
-        return np.copysign(found, np.einsum("rjb,rj->rb", moments[0].mean, axis[rows]))
+        return np.copysign(found, np.einsum("rjb,rj->rb", mean, axis[rows]))
 
     def null_of(block: slice, rows: Rows, rng: np.random.Generator) -> FloatArray:
-        return ratio([draw(length(block), rows, rng) for draw in resamplers], rows)
+        moments = [draw(length(block), rows, rng) for draw in resamplers]
+        return ratio(*statistic(moments), moments[0].mean, rows)
 
-    signed = axis is not None
-    found = compare_with_null(
-        ratio(observed, ALL), null_of, blocks, tolerance, draws, signed=signed
-    )
+    own = ratio(distances, variances, observed[0].mean, ALL)
+    found = compare_with_null(own, null_of, blocks, tolerance, draws, signed=axis is not None)
+    if variance.all():
+        return found
     found = replace(found, pvalue=np.where(variance > 0, found.pvalue, 1.0))
     return found.warn(NO_VARIANCE, variance == 0)
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, cast
 
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.inference.reporting import wording
+
+_INTERVAL = ("ci_low", "ci_high")
 
 
 class Tables(NamedTuple):
@@ -17,6 +19,44 @@ class Tables(NamedTuple):
     means: pd.DataFrame
     differences: pd.DataFrame | None
     doubtful: list[Any]  # the differences that skewness could overturn
+
+
+class Figures(NamedTuple):
+    """The fields of a result that are worked out together, and any doubt about its interval."""
+
+    values: dict[str, float]
+    doubt: str | None = None
+
+
+class _WhenAsked:
+    """A field that is worked out when it is first read, as most studies read only the p-value.
+
+    It is None in a result that has no way to work it out.
+    """
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: Any, owner: type) -> Any:
+        if result is None:
+            return None
+        held = vars(result)
+        _work_out(held, self._name)
+        if self._name in _INTERVAL:
+            warn_unreliable(held.pop("_doubt", None))
+        return held.get(self._name)
+
+    def __set__(self, result: Any, value: Any) -> None:
+        vars(result)[self._name] = value
+
+
+def _work_out(held: dict[str, Any], name: str) -> None:
+    """Replace a function that stands for this field by the values of all its fields."""
+    if callable(make := held.get(name)):
+        values, doubt = make()
+        held.update({key: values.get(key) for key, each in held.items() if each is make})
+        if doubt is not None:
+            held["_doubt"] = doubt
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,11 +123,11 @@ class TestResult:
     sizes: tuple[int, ...] = ()
     exact: bool = False
     groups: tuple[Hashable, ...] | None = None
-    difference: float | None = None
-    ci_low: float | None = None
-    ci_high: float | None = None
-    effect_size: float | None = None
-    r_squared: float | None = None
+    difference: float | None = cast(None, _WhenAsked())
+    ci_low: float | None = cast(None, _WhenAsked())
+    ci_high: float | None = cast(None, _WhenAsked())
+    effect_size: float | None = cast(None, _WhenAsked())
+    r_squared: float | None = cast(None, _WhenAsked())
     df: tuple[float, ...] | None = None
     items: tuple[Hashable, ...] = ()
     confidence: float | None = None
@@ -107,6 +147,8 @@ class TestResult:
     def __getstate__(self) -> dict[str, Any]:
         # A pickle holds the tables themselves, and so names nothing that is private.
         tables = self._tables()
+        for name in ("difference", "effect_size", "r_squared"):
+            _work_out(vars(self), name)
         return vars(self) | {"_held": None if tables is None else tuple(tables)}
 
     @property
@@ -126,7 +168,10 @@ class TestResult:
 
     def sentence(self) -> str:
         """Return what a paper would say: the test, its p-value, and any differences."""
-        return wording.sentence(self, self._tables())
+        tables = self._tables()
+        if tables is not None and len(self.items) <= 1:  # only then has it any interval
+            warn_unreliable(wording.doubt_about(tables.doubtful))
+        return wording.sentence(self, tables)
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row of a table, without the fields that have no meaning here."""

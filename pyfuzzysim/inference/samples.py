@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from itertools import accumulate, pairwise
+from typing import Any, Self
 
 import numpy as np
 
@@ -51,6 +52,7 @@ class Samples:
         theta: Theta,
         mu0: Sequence[Polygons] = (),
         replications: int = 1,
+        **design: Any,
     ) -> Self:
         """Join samples of the same items. Any `mu0` has one number for each item."""
         items = len(samples[0])
@@ -59,7 +61,7 @@ class Samples:
         target = blocks.pop() if mu0 else None
         parts = [block.reshape(replications, -1, block.shape[1]) for block in blocks]
         sizes = tuple(part.shape[1] for part in parts)
-        return cls(common[0].alpha, np.concatenate(parts, axis=1), sizes, theta, target)
+        return cls(common[0].alpha, np.concatenate(parts, axis=1), sizes, theta, target, **design)
 
     def __len__(self) -> int:
         return len(self.outlines)
@@ -96,7 +98,8 @@ class Samples:
 
     @property
     def _ends(self) -> FloatArray:
-        return self.outlines[..., [0, len(self.alpha) - 1, len(self.alpha), -1]]
+        levels = len(self.alpha)
+        return self.outlines.take([0, levels - 1, levels, -1], axis=-1)
 
     @cached_property
     def _rotated(self) -> tuple[FloatArray, FloatArray | None]:
@@ -133,7 +136,7 @@ class Samples:
     @cached_property
     def rounding(self) -> FloatArray:
         """How far each replication's ends may be off through rounding."""
-        return np.spacing(np.abs(self.outlines[..., [0, -1]]).max(axis=(1, 2)))
+        return np.spacing(np.abs(self.outlines.take([0, -1], axis=-1)).max(axis=(1, 2)))
 
     def shifted(self, shifts: Sequence[float]) -> Self:
         """Return all replications once for each shift of the first sample, with no new rotation."""
@@ -149,7 +152,7 @@ class Samples:
 
     def split(self, values: FloatArray) -> list[FloatArray]:
         """Return each sample's part of an array that is laid out as `outlines` is."""
-        return np.split(values, np.cumsum(self.sizes[:-1]), axis=1) if self.sizes[1:] else [values]
+        return [values[:, start:stop] for start, stop in pairwise(self._starts)]
 
     def select(self, *places: int) -> Self:
         """Return some of the samples."""
@@ -158,8 +161,8 @@ class Samples:
         return replace(self, outlines=np.concatenate(parts, axis=1), sizes=sizes)
 
     @cached_property
-    def _starts(self) -> IntArray:
-        return np.cumsum([0, *self.sizes])
+    def _starts(self) -> list[int]:
+        return list(accumulate(self.sizes, initial=0))
 
     def item(self, place: int) -> Self:
         """Return one of the items that stand side by side."""

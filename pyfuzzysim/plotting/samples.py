@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
+from pyfuzzysim._utils.limits import MAX_PLOTTED_GROUPS, check_groups
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.levels import check_grid
 from pyfuzzysim.frames.columns import names_in
@@ -39,6 +40,7 @@ from pyfuzzysim.plotting.kinds import (
 from pyfuzzysim.plotting.populations import example_of, is_model
 
 _MAX_PANELS = 100
+_FEWER = "Plot some of them, or leave by= out and use kind='intervals'."
 _IN_ROWS = {"summary": draw_summaries, "counts": draw_counts}
 _KINDS = {
     "curves": draw_curves,
@@ -156,6 +158,8 @@ def plot(
         if has_several_items(frame) and (items is None or len(names_in(items)) > 1):
             facet = "item"
     whole, facet, name = _read(frame, items, by, facet, model, kind)
+    if kind == "summary" and len(whole):
+        check_groups(whole.meta.group_codes()[-1] + 1, f"kind={kind!r}", MAX_PLOTTED_GROUPS, _FEWER)
     parts = _split(whole, facet)
     expectations: Sequence[Cuts | None] = [None] * len(parts)
     if expectation is not None:

@@ -26,12 +26,14 @@ _TRIAL_DRAWS = 1000
 
 def classical(points: FloatArray) -> Resampler:
     """Resample points of shape (replications, n, coordinates)."""
+    size = points.shape[1]
     points = points - middle_of(points)[:, np.newaxis]
-    summands, size, mean = Summands(points), points.shape[1], points.mean(axis=1)[..., np.newaxis]
+    summands = Summands(points)
+    mean = points.sum(axis=1)[..., np.newaxis] / size
 
     def draw(count: int, rows: Rows, rng: Generator) -> Moments:
         moments = summands.moments(times_picked(count, size, rng), size, rows)
-        return moments._replace(mean=moments.mean - mean[rows])
+        return Moments(size, moments.mean - mean[rows], moments.squares)
 
     return draw
 

@@ -67,4 +67,6 @@ def times_picked(count: int, size: int, rng: Generator) -> FloatArray:
 
 def picks(shape: tuple[int, int], rng: Generator) -> NDArray[Any]:
     """Return uniform places in a row. Short integers take fewer random bits, and add faster."""
-    return rng.integers(shape[-1], size=shape, dtype=np.uint16 if shape[-1] < 2**12 else np.uint32)
+    count, size = shape
+    kind = np.uint16 if size < 2**12 else np.uint32
+    return rng.integers(size, size=count * size, dtype=kind).reshape(shape)

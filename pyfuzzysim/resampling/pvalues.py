@@ -40,8 +40,18 @@ class Outcome:
 
     def warn(self, message: str, where: Any) -> Self:
         """Return the outcome with a warning on these p-values."""
+        if not np.count_nonzero(where):
+            return self
         where = np.broadcast_to(where, self.pvalue.shape) | self.warnings.get(message, False)
-        return replace(self, warnings={**self.warnings, message: where}) if where.any() else self
+        return replace(self, warnings={**self.warnings, message: where})
+
+    def of_replication(self, place: int) -> Self:
+        """Return the outcome of one replication of a resampling test."""
+        rows = slice(place, place + 1)
+        warnings = {text: due[rows] for text, due in self.warnings.items() if due[rows].any()}
+        return replace(
+            self, statistic=self.statistic[rows], pvalue=self.pvalue[rows], warnings=warnings
+        )
 
     def without_needless_warnings(self, tests: int = 1) -> Self:
         """Drop each warning of skewness whose p-value is too small for that to overturn it."""
@@ -72,7 +82,7 @@ class Tolerance(NamedTuple):
 
     def least_tied_with(self, observed: FloatArray) -> FloatArray:
         """Return the least statistic that only rounding tells from the `observed` one."""
-        share, unit = (np.reshape(each, (-1, 1)) for each in self)
+        share, unit = (np.asarray(each).reshape(-1, 1) for each in self)
         return np.maximum(np.sqrt(np.abs(observed)) * (1 - share) - share * unit, 0) ** 2
 
 
@@ -104,11 +114,11 @@ def compare_with_null(
         null = null_of(block, rows, draws.rng)[:, np.newaxis]
         sizes = np.abs(null) if signed else null
         extreme = sizes >= least[rows]
-        both[rows] += np.count_nonzero(extreme, axis=-1)
+        both[rows] += extreme.sum(axis=-1)
         if signed:
             extreme &= (null < 0) == (observed[rows] < 0)[..., np.newaxis]
-            same[rows] += np.count_nonzero(extreme, axis=-1)
-        infinite[rows] += np.count_nonzero(sizes == np.inf, axis=-1)
+            same[rows] += extreme.sum(axis=-1)
+        infinite[rows] += (sizes == np.inf).sum(axis=-1)
         done[rows] = block.stop
         if keeps:
             kept.append(sizes[0, 0])

@@ -5,7 +5,7 @@ every partial sum to be exact, that order cannot show in a result.
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -50,20 +50,25 @@ class Summands:
     def __init__(self, points: FloatArray) -> None:
         replications, size, coordinates = points.shape
         rest = np.empty((replications, coordinates + 1, size))
-        rest[:, :-1], rest[:, -1] = points.swapaxes(1, 2), squared_norm(points)
+        rest[:, :-1] = points.swapaxes(1, 2)
+        rest[:, -1] = squared_norm(points)
         largest = np.abs(rest).max(axis=-1, keepdims=True)
+        bits = 53 - size.bit_length()
+        exponent = np.frexp(largest)[1]
+        step = np.ldexp(1.0, np.maximum(exponent - bits, -1022))
+        self._terms = np.rint(rest / step) * step
         typical = middle_of(rest[:, -1, :, np.newaxis])
-        self._grids = 1 + bool((largest[:, -1] > _WIDE_RANGE * typical).any())
-        bits, exponent = 53 - size.bit_length(), np.frexp(largest)[1]
-        parts: list[FloatArray] = []
-        for grid in range(1, self._grids + 1):
-            step = np.ldexp(1.0, np.maximum(exponent - grid * bits, -1022))
-            rest = rest - parts[-1] if parts else rest
-            parts.append(np.rint(rest / step) * step)
-        self._terms = np.concatenate(parts, axis=1)
+        self._grids = 2 if np.count_nonzero(largest[:, -1] > _WIDE_RANGE * typical) else 1
+        if self._grids == 2:  # a finer grid holds what the first has left
+            step = np.ldexp(1.0, np.maximum(exponent - 2 * bits, -1022))
+            finer = np.rint((rest - self._terms) / step) * step
+            self._terms = np.concatenate([self._terms, finer], axis=1)
         self._error = 2 * (coordinates + 1) * step[:, -1]
-        self._totals = self._terms.sum(axis=-1, keepdims=True)
         self.values_each = size + replications * self._terms.shape[1]
+
+    @cached_property
+    def _totals(self) -> FloatArray:
+        return self._terms.sum(axis=-1, keepdims=True)
 
     def moments(self, weights: FloatArray, size: int, rows: Rows) -> Moments:
         """Return the moments under each row of whole `weights`, for which `size` numbers count."""
