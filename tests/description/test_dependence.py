@@ -255,3 +255,14 @@ def test_a_label_is_noticed_beside_clusters_that_it_hardly_crosses():
     table = schools(1, scatter=3)
     table.loc[::60, "school"] = (table["school"][::60] + 2) % 12
     assert "school" in advice_of(fs.lm, "y ~ arm", table, cluster="person")[1]
+
+
+@pytest.mark.parametrize(("sign", "advice"), [(1, None), (-1, "'site'")])
+def test_a_paired_test_looks_for_dependence_in_the_changes(sign, advice):
+    site = np.arange(10).repeat(6)
+    effects = 3 * np.sin(site**2)
+    noise = np.random.default_rng(1).normal(size=(2, 10, 6))
+    before, after = (noise - noise.mean(axis=2, keepdims=True)).reshape(2, -1)
+    table = pd.DataFrame({"site": site, "before": fs.to_fuzzy(effects + before) + SPREAD})
+    table["after"] = fs.to_fuzzy(sign * effects + after) + SPREAD
+    assert advice_of(fs.paired_test, table, items=["before", "after"], rng=1)[1] == advice

@@ -158,3 +158,11 @@ def test_six_skewed_groups_are_seldom_wrong_in_silence_on_many_resamples():
         return fs.k_sample_test(groups, "group", method="permutation", rng=rng).pvalue <= 0.05
 
     assert rates(errs, 150)[1] <= PROMISE
+
+
+def test_slight_skewness_in_large_unequal_groups_is_no_reason_to_warn():
+    # A gamma of shape 16 has a skewness of 0.5, far below the 0.1 sqrt(400) that does harm.
+    values = stats.gamma.ppf((np.arange(400) + 0.5) / 400, 16) - 16
+    error = np.hypot(4, 12) / 20
+    x, y = (fs.to_fuzzy(each) for each in (values + 2.3 * error, 3 * values))
+    assert 0.005 < fs.two_sample_test(x, y, method="wald").pvalue < 0.05

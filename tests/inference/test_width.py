@@ -209,3 +209,16 @@ def test_a_models_summary_has_even_decimals():
     )
     assert [len(each.partition(".")[2]) for each in intercept[1:6]] == [2, 2, 1, 2, 2]
     assert [len(each.partition(".")[2]) for each in slope[1:6]] == [2, 2, 1, 2, 2]
+
+
+def test_a_printed_result_says_that_it_is_balanced():
+    assert "widths weigh as much" in str(fs.two_sample_test(X, Y, theta="balanced", **QUICK))
+    assert "widths weigh as much" not in str(fs.two_sample_test(X, Y, **QUICK))
+
+
+def test_a_result_of_r_names_its_package_and_an_old_one_claims_no_confidence():
+    of_r = fs.TestResult(1.0, 0.5, None, "two-sample in SAFD", "classical", 99)
+    assert "run in R's SAFD" in of_r.sentence()
+    figures = {"difference": 1.0, "ci_low": 0.5, "ci_high": 1.5}
+    old = fs.TestResult(1.0, 0.5, None, "two-sample", "classical", 99, **figures)
+    assert "(CI 0.50 to 1.50)" in old.sentence()

@@ -9,6 +9,7 @@ from functools import partial
 
 import pytest
 from pandas.testing import assert_frame_equal
+from scipy import stats
 
 import pyfuzzysim as fs
 from tests.helpers import LOPSIDED, MODEL
@@ -172,3 +173,14 @@ def test_it_survives_a_kill(tmp_path):
     subprocess.run(command, check=True, capture_output=True)
     unbroken = fs.study(lambda rng: rng.random(), {"slow": float}, replications=300, rng=1)
     assert folder.with_suffix(".csv").read_text() == unbroken.replicates.to_csv()
+
+
+def test_an_object_of_scipy_that_is_no_distribution_can_be_reached(tmp_path):
+    density = stats.gaussian_kde([0, 1, 3])
+
+    def run():
+        return fs.study(lambda: 0, lambda x: density(x).item(), replications=2, checkpoint=tmp_path)
+
+    first = run().replicates
+    with pytest.warns(UserWarning, match="gaussian_kde"):
+        assert_frame_equal(run().replicates, first)

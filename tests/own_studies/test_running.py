@@ -436,3 +436,11 @@ def test_one_plain_bar_in_a_notebook_with_no_widgets():
     assert done.returncode == 0, done.stderr
     assert "14/14" in done.stderr
     assert done.stderr.count("0/14") == 1
+
+
+def test_a_gap_in_a_key_of_ones_own_is_no_failure_beside_an_estimate():
+    def method(x):
+        return {"estimate": x, "steps": np.nan}
+
+    result = fs.study(lambda: 1.0, method, replications=3, progress=False)
+    assert result.summary()["failures"].item() == 0

@@ -200,3 +200,14 @@ def test_a_study_of_ones_own_takes_table_models_as_levels(tmp_path):
 def test_bad_studies_are_refused(population, options, message):
     with pytest.raises(ValueError, match=message):
         rates(population, **{"n": 5, "test": "two_sample"} | options)
+
+
+def test_item_tests_of_two_groups_may_say_so():
+    options = {"n": 20, "shift": 0.5, "test": "item_tests", "method": "wald", "replications": 50}
+    assert rates(normal_table(0), groups=2, **options) == rates(normal_table(0), **options)
+
+
+def test_item_tests_warn_where_holms_correction_leaves_no_small_pvalue():
+    # Four against four have a least p-value of 2 / 70, which three items make 0.0857.
+    with pytest.warns(fs.ReliabilityWarning, match="least possible is 0.0857"):
+        rates(normal_table(0), n=4, test="item_tests", method="permutation", replications=2)
