@@ -23,7 +23,10 @@ _PALETTE = (
 DASHES = ("-", "--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 _ENTRY = "pyfuzzysim legend entry"
-_ENTRIES_INSIDE, _ENTRIES_A_COLUMN, _PANELS_A_ROW = 4, 26, 3
+_KEY = "pyfuzzysim key to the marks"
+_ENTRIES_INSIDE = 4
+_ENTRIES_A_COLUMN = 26
+_PANELS_A_ROW = 3
 _colours: "WeakKeyDictionary[Axes, dict[Hashable, Any]]" = WeakKeyDictionary()
 
 
@@ -163,3 +166,19 @@ def show_legend(
 
 def _is_ours(handle: Any) -> bool:
     return hasattr(handle, "get_gid") and handle.get_gid() == _ENTRY
+
+
+def show_key(axes: "Sequence[Axes]", marks: dict[str, dict[str, Any]], *, is_ours: bool) -> None:
+    """Say what each mark stands for: below our own figure, or beside the user's last axes."""
+    from matplotlib.legend import Legend
+    from matplotlib.lines import Line2D
+
+    handles = [Line2D([], [], **{"color": "0.35"} | style) for style in marks.values()]
+    look: dict[str, Any] = {"ncols": len(marks), "frameon": False, "fontsize": "small"}
+    figure: Any = axes[0].figure
+    if is_ours:
+        figure.legend(handles, list(marks), loc="outside lower center", **look)
+    elif not any(artist.get_gid() == _KEY for artist in axes[-1].artists):
+        look |= {"loc": "lower left", "ncols": 1, "bbox_to_anchor": (1, 0)}
+        key = Legend(axes[-1], handles, list(marks), **look)
+        axes[-1].add_artist(key).set(gid=_KEY, clip_on=False)

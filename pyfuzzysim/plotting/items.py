@@ -38,17 +38,22 @@ def _heights(panel: Panel) -> tuple[FloatArray, float]:
 
 def draw_summaries(panel: Panel) -> None:
     """Draw each mean's support and core, and its expected value with a t interval."""
-    (heights, room), cuts, ax = _heights(panel), panel.cuts, panel.ax
+    heights, room = _heights(panel)
+    cuts = panel.cuts
+    ax = panel.ax
     ends = summary_of(cuts, "mean").ends
-    panel.lines(segments(ends[:, [0, 3]], heights), panel.colours, linewidth=1)
-    cores, thickness = ends[:, 2] - ends[:, 1], min(0.7 * room, 0.3)
-    ax.barh(heights, cores, thickness, ends[:, 1], color=panel.colours, alpha=0.4, linewidth=0)
+    # The mean goes above its row and the interval below, so that neither hides the other.
+    apart = min(0.2 * room, 0.11)
+    above = heights + apart
+    panel.lines(segments(ends[:, [0, 3]], above), panel.colours, linewidth=1.2)
+    cores = ends[:, 2] - ends[:, 1]
+    ax.barh(above, cores, 1.8 * apart, ends[:, 1], color=panel.colours, alpha=0.5, linewidth=0)
     ax.use_sticky_edges = False
 
     values = expected_values(cuts)
     rounding = np.spacing(np.abs(values).max())
     for group, height, colour, look in zip(
-        cuts.meta.groups(), heights, panel.colours, panel.looks, strict=True
+        cuts.meta.groups(), heights - apart, panel.colours, panel.looks, strict=True
     ):
         centre, low, high, _ = interval_of_mean(values[group], _CONFIDENCE, rounding)
         marker = MARKERS[look % len(MARKERS)]
@@ -86,7 +91,9 @@ def distinct_answers(cuts: Cuts) -> dict[Any, FloatArray]:
 
 def draw_counts(panel: Panel) -> None:
     """Draw a bar for each group, divided by the shares of its answers, with their counts."""
-    (heights, room), cuts, ax = _heights(panel), panel.cuts, panel.ax
+    heights, room = _heights(panel)
+    cuts = panel.cuts
+    ax = panel.ax
     answers, groups = as_array(cuts.bare()), cuts.meta.group_codes()
     sizes, left = np.bincount(groups), np.zeros(len(heights))
     for answer, colour in distinct_answers(panel.whole).items():

@@ -25,6 +25,7 @@ from pyfuzzysim.plotting.canvas import (
     name_rows,
     panels,
     require_matplotlib,
+    show_key,
     show_legend,
     wrapped,
 )
@@ -48,6 +49,20 @@ _KINDS = {
     "mean": draw_means,
     "box": draw_boxes,
 } | _IN_ROWS
+_BAR = {"linewidth": 7, "solid_capstyle": "butt"}
+# What the marks of a kind stand for.
+_KEYS: dict[str, dict[str, dict[str, Any]]] = {
+    "summary": {
+        "support of the mean": {"linewidth": 1.2},
+        "core of the mean": _BAR | {"alpha": 0.5},
+        "expected value, 95% CI": {"color": "k", "marker": "o", "markerfacecolor": "0.7"},
+    },
+    "box": {
+        "median": {"linewidth": 2.2},
+        "the half nearest to it": _BAR | {"alpha": 0.25},
+        "outlier": {"linewidth": 1, "linestyle": "--"},
+    },
+}
 # For the keywords of seaborn and pandas.
 _ADVICE = {
     **dict.fromkeys(("x", "y"), "Name the fuzzy columns in items=, and the groups in by=."),
@@ -184,7 +199,9 @@ def plot(
         rows, y_label = distinct, _title(keys)
     else:
         y_label = "number, by expected value" if kind == "intervals" else "membership"
-    height = max(_height(rows, len(distinct)), 1.5) if kind in _IN_ROWS else _height(rows, 2, 3)
+    height = (
+        max(1.25 * _height(rows, len(distinct)), 1.7) if kind in _IN_ROWS else _height(rows, 2, 3)
+    )
     axes = panels(ax, len(parts), share_y=kind != "intervals", height=height, figsize=figsize)
 
     colour_of = dict(zip(distinct, colours_for(axes[0], distinct, color), strict=True))
@@ -214,6 +231,8 @@ def plot(
     title = "answer" if answers else ", ".join(map(str, keys))
     is_beside = ax is None and (len(axes) > 1 or bool(answers))
     show_legend(axes[-1], entries, title, beside_figure=is_beside)
+    if kind in _KEYS:
+        show_key(axes, _KEYS[kind], is_ours=ax is None)
     return axes[0] if facet is None else np.array(axes, dtype=object)
 
 
