@@ -1,0 +1,1 @@
+"""The text that several docstrings, the manual and the reports share."""
