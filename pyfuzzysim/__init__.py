@@ -13,6 +13,7 @@ from pyfuzzysim.column.functions import add, hukuhara, maximum, minimum, scale, 
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.overview import describe
 from pyfuzzysim.column.tables import nest, unnest
+from pyfuzzysim.datasets.loading import load_dataset
 from pyfuzzysim.description.approximations import to_trapezoids
 from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
@@ -43,6 +44,8 @@ from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.linear.lm import lm
 from pyfuzzysim.linear.model import LinearModel
 from pyfuzzysim.plotting import plot, plot_study
+from pyfuzzysim.reports.formatting import format_table
+from pyfuzzysim.reports.report import report
 from pyfuzzysim.simulation.around import sample_around
 from pyfuzzysim.simulation.fitting.models import fit
 from pyfuzzysim.simulation.fitting.originals import OriginalsFit, fit_originals
@@ -95,6 +98,7 @@ __all__ = [
     "extend",
     "fit",
     "fit_originals",
+    "format_table",
     "from_draws",
     "from_trapezoids",
     "hukuhara",
@@ -102,6 +106,7 @@ __all__ = [
     "item_tests",
     "k_sample_test",
     "lm",
+    "load_dataset",
     "m_estimate",
     "make_survey",
     "maximum",
@@ -120,6 +125,7 @@ __all__ = [
     "power_study",
     "read_sample",
     "read_table",
+    "report",
     "resample",
     "sample_around",
     "sample_size",

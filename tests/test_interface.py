@@ -44,7 +44,7 @@ BAD = {
         name: ["unknown", 3]
         for name in ("items", "nan_policy", "cluster", "id", "invalid", "family", "assume")
     },
-    "formula": [None, "number", "number ~ +*"],
+    "formula": [3, "number", "number ~ +*"],
     **{name: ["text", lambda unknown, other: 0] for name in ("generate", "truth")},
     "methods": [3, {}, {"a": 3}, {1: abs}],
     "grid": [3, {"n": []}, {"a b": [1]}, {"unused": [1]}],
@@ -80,6 +80,8 @@ BAD = {
     "path": [None],
     "obj": [None, [1, 2]],
     "name": [[3]],
+    "title": [3],
+    "decimals": [-1, 2.5, 99],
 }
 # These can be judged only against a file's content, and are in the list below.
 NEEDS_A_FILE = {(fs.read_sample, name) for name in ("columns", "sheet", "sep", "encoding")}
@@ -89,6 +91,7 @@ NEEDS_A_FILE |= {(rb.read_rds, "columns"), (rb.load_dataset, "columns")}
 TAKES_ANYTHING = {(fs.plot, "label"), (fs.plot, "style"), (fs.paired_test, "more")}
 TAKES_ANYTHING |= {(rb.function, "fixed")}
 TAKES_ANYTHING |= {(fs.k_sample_test, "more"), (fs.pairwise_tests, "more")}
+TAKES_ANYTHING |= {(fs.format_table, "frame")}
 # What it takes depends on the R function, so test_call.py has its bad input.
 TAKES_ANYTHING |= {(rb.call, name) for name in inspect.signature(rb.call).parameters}
 
@@ -137,6 +140,12 @@ PARTICULAR = [
     (fs.power_study, {"test": lambda x: None}, "test must return a p-value"),
     (fs.power_study, {"test": lambda x: 1, "method": "va"}, "needs a test with an open method"),
     (fs.power_study, {"model": fs.RandomLRFI(0, 0, 0, 0, 0)}, "model drew .* no variance"),
+    (fs.lm, {"formula": None}, "formula"),
+    (fs.format_table, {"frame": [1]}, "frame must be a DataFrame"),
+    (fs.load_dataset, {"name": "../x"}, "name must be one of 'replicats'"),
+    (fs.report, {"path": "report.pdf"}, "path must end in one of .html"),
+    (fs.report, {"table": pd.DataFrame({"a": [1]})}, "table must have a fuzzy column"),
+    (fs.report, {"by": "p"}, "by must name plain columns"),
     (fs.plot, {"color": "greenish"}, "color must be"),
     (fs.read_sample, {"path": io.StringIO("p,q\n1,2"), "columns": ["p", "z"]}, "columns must"),
     (fs.read_sample, {"path": io.StringIO("1,2"), "sep": ";;"}, "sep must"),

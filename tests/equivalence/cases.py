@@ -5,14 +5,19 @@ Each gets a form of the table, and a function that moves a constant to that form
 
 import io
 import pickle
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
+import openpyxl
 from matplotlib.figure import Figure
 
 import pyfuzzysim as fs
 import r_bridge as rb
+from pyfuzzysim.reports import figures
 from pyfuzzysim.sklearn import FuzzyEmbedding
 from tests.equivalence.forms import ITEMS
 from tests.helpers import MODEL
@@ -26,6 +31,7 @@ WITHOUT_DATA = {
     *(fs.FuzzyArray, fs.FuzzyDtype, fs.FuzzyNumber, fs.RandomLRFI, fs.ReliabilityWarning),
     fs.RandomTable,
     *(fs.LinearModel, fs.OriginalsFit, fs.SampleSize, fs.TestResult, fs.make_survey),
+    fs.load_dataset,
     *(rb.RError, rb.RUnavailableError, rb.RWarning, rb.load_dataset),
 }
 
@@ -336,3 +342,16 @@ def through_rds(table, _):
 
 
 R_CASES["save_rds"] = Case((rb.save_rds, rb.read_rds), through_rds)
+
+
+def reported(table):
+    """Return the figures of a report's tables, in any order."""
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(figures, "_kinds_for") as kinds:
+        kinds.return_value = []  # `plot` has cases of its own
+        path = fs.report(table, Path(folder, "r.xlsx"), by="arm", items=["q1", "q2"], method="wald")
+        rows = [row[1:] for sheet in openpyxl.load_workbook(path) for row in sheet.values]
+    return np.sort([cell for row in rows for cell in row if isinstance(cell, int | float)])
+
+
+case("report", fs.report, reported)
+case("format_table", fs.format_table, lambda t: fs.format_table(some_rows(t)[["q1", "q2"]], 6))

@@ -11,11 +11,10 @@ import pyfuzzysim as fs
 survey = fs.make_survey(rng=1)  # a row a person, and a fuzzy column an item
 means = fs.describe(survey, by="arm")["mean"].unstack()
 tests = fs.item_tests(survey, "arm", nan_policy="omit", rng=2)
-table = means.join(tests[["difference", "ci_low", "ci_high", "effect_size"]]).fs.round(2)
-table["p"] = tests["adjusted_pvalue"].map("{:.4f}".format)
-print(table.to_latex(float_format="%.2f", escape=True))
+table = means.join(tests[["difference", "ci_low", "ci_high", "adjusted_pvalue"]])
+print(fs.format_table(table).to_latex(escape=True))
 fs.plot(survey, by="arm", kind="summary")
 
 # %%
-# A line is the mean's support, a bar its core, and a point its expected value with a 95% interval.
-# The difference is control less treated, and the p-values are adjusted by Holm's rule.
+# The difference is control minus treated, and the p-values are adjusted by Holm's method.
+# ``fs.report(survey, "report.docx", by="arm")`` writes all this, with sentences and methods.

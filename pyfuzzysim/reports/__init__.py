@@ -1,0 +1,1 @@
+"""Tables as a paper prints them, and a whole report in four formats."""

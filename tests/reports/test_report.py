@@ -1,0 +1,258 @@
+"""A report says what the public functions say, in every format, and keeps text as text."""
+
+import html
+import io
+import re
+import shutil
+import subprocess
+import sys
+
+import docx
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from PIL import Image
+from scipy import stats
+
+import pyfuzzysim as fs
+from pyfuzzysim.reports import figures
+from pyfuzzysim.reports.formats import web
+from tests.helpers import MODEL, TIED
+
+TEXTS = ["=1+1", "<b>", "50% & more", "$x_1$", "[a]--\\input{x}"]
+SURVEY = fs.make_survey(60, rng=1)
+LONG = "How far do you agree that the services of the town council met your needs last year?"
+AWKWARD = SURVEY.rename(columns=dict(zip(["q1", "q2", "q3", "q4", "q5"], TEXTS, strict=True)))
+AWKWARD[LONG] = SURVEY["q1"] + SURVEY["q2"]
+
+
+def text_of(path):
+    page = re.sub(r"<style>.*</style>", "", path.read_text("utf-8"), flags=re.DOTALL)
+    return html.unescape(" ".join(re.sub(r"<[^>]*>", " ", page).split()))
+
+
+def table_in(path, caption):
+    """Return the rows below a caption of a workbook, by their first cell."""
+    for sheet in openpyxl.load_workbook(path):
+        rows = list(sheet.values)
+        for place, row in enumerate(rows):
+            if caption in str(row[0]):
+                table = pd.DataFrame(rows[place + 2 :], columns=rows[place + 1])
+                table = table[table.iloc[:, 0].notna().cummin()]
+                return table.set_index(table.columns[0])
+    raise AssertionError(f"no table has the caption {caption!r}")
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    """Return a function that writes the report of awkward names once for each format."""
+    folder = tmp_path_factory.mktemp("reports")
+
+    def written(suffix):
+        path = folder / f"my 100% report{suffix}"
+        if not path.exists():
+            fs.report(AWKWARD, path, by="arm", title="=A1 <i> & \x07", rng=3)
+        return path
+
+    return written
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """Record each figure's options, in the place of drawing it."""
+    calls = []
+    Image.new("RGB", (2, 2)).save(png := io.BytesIO(), "png")
+
+    def record(survey, items, kind, facet):
+        calls.append((kind, len(items), facet))
+        return figures.Figure(kind, png.getvalue(), 1, 1)
+
+    monkeypatch.setattr(figures, "_figure", record)
+    return calls
+
+
+def test_the_workbook_holds_the_numbers_of_the_public_functions(awkward):
+    path = awkward(".xlsx")
+    tests = fs.item_tests(AWKWARD, "arm", nan_policy="omit", rng=3)
+    summary = fs.describe(AWKWARD, by="arm")
+    expected = {
+        ("equal fuzzy means", "Holm's p"): tests["adjusted_pvalue"],
+        ("equal fuzzy means", "Lower 95%"): tests["ci_low"],
+        ("equal widths", "Difference"): tests["width_difference"],
+        ("equal widths", "Holm's p"): tests["width_adjusted_pvalue"],
+        ("Means.", "Mean: core from"): summary["mean"].fs.a2,
+        ("Means.", "Mean: support to"): summary["mean"].fs.a4,
+        ("Answers and gaps", "Gaps"): AWKWARD[tests.index].isna().sum(),
+        ("with the others", "Alpha without it"): fs.item_analysis(AWKWARD)["alpha_if_dropped"],
+    }
+    for (caption, header), values in expected.items():
+        assert table_in(path, caption)[header].tolist() == pytest.approx(values.tolist())
+    assert table_in(path, "equal widths").index.tolist() == [*TEXTS, LONG]
+    book = openpyxl.load_workbook(path)
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f"]
+    assert {"0", "0.00", '[<0.001]"< .001";#.000'} <= {cell.number_format for cell in cells}
+    assert book.worksheets[0]["A1"].value == r"=A1 <i> & \x07"
+
+
+def test_the_page_has_each_result_in_a_sentence(awkward):
+    page = text_of(awkward(".html"))
+    assert "<b>" not in awkward(".html").read_text("utf-8")
+    assert "Differences are control minus treated." in page
+    for name, test in fs.item_tests(AWKWARD, "arm", nan_policy="omit", rng=3).iterrows():
+        sentence = re.search(rf"On the item “{re.escape(name)}”, (.*?\)\.) (.*?\)\.)", page)
+        for said, prefix in zip(sentence.groups(), ["", "width_"], strict=True):
+            assert ("no clear evidence" in said) == (test[f"{prefix}adjusted_pvalue"] > 0.05)
+            assert f"CI {test[f'{prefix}ci_low']:z.2f} to {test[f'{prefix}ci_high']:z.2f}" in said
+    alpha = fs.agreement(AWKWARD).loc["cronbach_alpha"]
+    assert "alpha of {:.2f} (95% CI {:.2f} to {:.2f})".format(*alpha) in page
+    answers = AWKWARD[[*TEXTS, LONG]].count().sum()
+    assert f"60 rows and 6 items, in 2 groups by arm. Of 360 possible answers, {answers} " in page
+    assert f"pyfuzzysim {fs.__version__}, with the seed 3." in page
+    assert re.findall(r"Table (\d)\.", page) == list("12345")
+    methods, references = page.split(" Methods ")[1].split(" References ")
+    assert "Welch" in methods
+    assert set(re.findall(r"\d{4}(?=[);])", methods)) == set(re.findall(r"\((\d{4})\)", references))
+    assert not pyplot.get_fignums()
+
+
+def test_the_document_has_real_headings_tables_and_pictures(awkward):
+    file = docx.Document(awkward(".docx"))
+    headings = [each.text for each in file.paragraphs if each.style.name == "Heading 1"]
+    assert headings[2:] == ["Reliability", "Figures", "Methods", "References"]
+    assert [cell.text for cell in file.tables[0].columns[0].cells] == ["Item", *TEXTS, LONG]
+    assert len(file.inline_shapes) == 2
+    assert all(each.width.inches <= 6.5 for each in file.inline_shapes)
+    assert all(sum(c.width.inches for c in table.columns) <= 6.501 for table in file.tables)
+
+
+@pytest.mark.skipif(
+    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs LaTeX and poppler"
+)
+def test_latex_prints_the_text_as_typed(awkward):
+    path = awkward(".tex")
+    shutil.copy(path, path.with_name("plain.tex"))
+    run = {"cwd": path.parent, "text": True, "errors": "replace"}
+    log = subprocess.check_output(["pdflatex", "-halt-on-error", "plain.tex"], **run)
+    assert "Overfull" not in log
+    printed = subprocess.check_output(["pdftotext", "plain.pdf", "-"], **run)
+    assert all(text in printed for text in TEXTS)
+
+
+def test_a_tex_file_has_its_figures_beside_it(awkward):
+    names = re.findall(r"includegraphics\[.*?\]\{(.*?)\}", awkward(".tex").read_text("utf-8"))
+    assert names == ["my-100--report-figure-1.png", "my-100--report-figure-2.png"]
+    assert all(awkward(".tex").with_name(name).stat().st_size for name in names)
+
+
+BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
+# A browser's window cannot be as narrow as a phone, but a frame in it can.
+PROBE = """<iframe width="360" height="700" srcdoc="{page}" onload="
+  const page = this.contentDocument, root = page.documentElement;
+  document.body.textContent = [
+    'overflow', root.scrollWidth - root.clientWidth,
+    'shown', [...page.images].filter(image => image.naturalWidth).length,
+    'fetched', this.contentWindow.performance.getEntriesByType('resource').length,
+  ].join(' ')"></iframe>"""
+
+
+@pytest.mark.skipif(BROWSER is None, reason="needs Chromium or Chrome")
+def test_the_page_fits_a_phone_and_loads_whole(awkward, tmp_path):
+    probe = tmp_path / "probe.html"
+    probe.write_text(PROBE.format(page=html.escape(awkward(".html").read_text("utf-8"))), "utf-8")
+    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
+    command = [BROWSER, *flags, f"--user-data-dir={tmp_path / 'profile'}", probe.as_uri()]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True)
+    assert "overflow 0 shown 2 fetched 0" in done.stdout
+
+
+def test_a_crossed_design_is_clustered_throughout(tmp_path, drawn):
+    table = fs.load_dataset("replicats")
+    options = {"cluster": ["expert", "claim"], "formula": "chance ~ replicated + round"}
+    page = text_of(fs.report(table, tmp_path / "r.html", by="replicated", **options))
+    model = fs.lm(options["formula"], table, cluster=options["cluster"])
+    assert "evidence of an effect of replicated on the fuzzy mean (F(1.01, 23.1) = 24.72" in page
+    assert "no clear evidence of an effect of round" in page
+    width = model.coefficients("width").loc["round[T.after]"]
+    assert f"round[T.after] {width['estimate']:.2f} {width['se']:.2f}" in page
+    assert "compared by an F test. Differences" in page
+    assert "Rows are clustered by expert and claim." in page
+    assert "Reliability" not in page
+    assert drawn == [("box", 1, None)]  # the summary's intervals would be too short
+
+
+def test_more_groups_are_compared_in_width_too(tmp_path, drawn):
+    rng = np.random.default_rng(1)
+    groups = np.repeat(["a", "b", "c"], 40)
+    centres = rng.normal(size=120)
+    reach = rng.uniform(0.5, 1, 120) * np.repeat([1, 1, 1.2], 40)
+    table = pd.DataFrame({"g": groups, "q": fs.to_fuzzy(np.c_[centres - reach, centres + reach])})
+    table["equal"] = fs.to_fuzzy(np.c_[centres - 0.1, centres + 0.1])
+    path = fs.report(table, tmp_path / "r.xlsx", by="g", rng=1)
+    widths = table_in(path, "equal widths")
+    # The R squared of a one-way analysis of variance follows from its F.
+    ratio = stats.f_oneway(*reach.reshape(3, 40)).statistic * 2 / 117
+    assert widths.loc["q", "R²"] == pytest.approx(ratio / (1 + ratio))
+    assert widths.loc["q", "Holm's p"] == widths.loc["q", "p"] < 0.05
+    assert pd.isna(widths.loc["equal", "p"])
+    assert drawn == [("summary", 2, None), ("intervals", 2, "item")]
+
+
+def test_a_warning_stands_beside_its_result_and_its_advice_works(tmp_path, drawn):
+    frame = pd.concat([TIED[0].assign(g="a"), TIED[1].assign(g="b")])
+    with pytest.warns(fs.ReliabilityWarning, match="method='permutation'"):
+        page = text_of(fs.report(frame, tmp_path / "r.html", by="g", rng=1))
+    assert page.index("Table 3") < page.index("Warning.") < page.index("Table 4")
+    page = text_of(fs.report(frame, tmp_path / "r.html", by="g", method="permutation", rng=1))
+    assert "Warning." not in page
+    assert "by a permutation test" in page
+    assert drawn[-1][0] == "counts"
+
+
+def test_the_stated_seed_gives_the_same_report_and_rows_of_no_group_are_counted(tmp_path, drawn):
+    table = SURVEY.assign(arm=SURVEY["arm"].mask(SURVEY.index < 3))
+    options = {"by": "arm", "items": ["q2", "q1"]}
+    first = text_of(fs.report(table, tmp_path / "a.html", **options, rng=np.random.default_rng(1)))
+    seed = int(re.search(r"with the seed (\d+)", first)[1])
+    assert text_of(fs.report(table, tmp_path / "b.html", **options, rng=seed)) == first
+    assert "57 rows and 2 items" in first
+    assert "Further rows, 3 in all, belong to no group" in first
+
+
+def test_many_groups_get_panels_and_many_items_several_figures(tmp_path, drawn):
+    table = fs.RandomTable(dict.fromkeys(range(25), MODEL), 0.5).sample(280, knots=0, rng=1)
+    table["town"] = np.arange(280) % 14
+    fs.report(table, tmp_path / "r.html", by="town", items=[0, 1, 2, 3], method="wald")
+    assert drawn == [("summary", 2, "item")] * 2 + [("box", 2, "item")] * 2
+    drawn.clear()
+    fs.report(table, tmp_path / "r.html")
+    assert drawn == [("summary", 13, None), ("summary", 12, None)]
+
+
+def test_a_failure_leaves_the_old_file(tmp_path, monkeypatch, drawn):
+    path = tmp_path / "r.html"
+    path.write_text("old")
+    monkeypatch.setattr(web, "_STYLE", "\ud800")  # which cannot be encoded
+    with pytest.raises(UnicodeError):
+        fs.report(SURVEY, path, items="q1")
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_missing_library_names_its_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "docx", None)
+    with pytest.raises(ImportError, match="'report' extra: pip install python-docx"):
+        fs.report(SURVEY, tmp_path / "r.docx")
+
+
+@pytest.mark.parametrize(("kind", "mark"), [("summary", "core of the mean"), ("box", "outlier")])
+def test_a_figure_has_a_key_to_its_marks(kind, mark):
+    figure = fs.plot(SURVEY, items="q1", by="arm", kind=kind).figure
+    assert mark in [text.get_text() for text in figure.legends[-1].get_texts()]
+    _, ax = pyplot.subplots()
+    for _ in range(2):
+        fs.plot(SURVEY, items="q1", kind=kind, ax=ax)
+    (key,) = ax.artists
+    assert mark in [text.get_text() for text in key.get_texts()]
+    pyplot.close("all")
