@@ -1,0 +1,158 @@
+"""What each command does. Every number comes from a public function."""
+
+import io
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import pyfuzzysim as fs
+from pyfuzzysim._utils.saving import as_output_path
+from pyfuzzysim.reports.report import REPORT_FORMATS
+from pyfuzzysim_cli.saving import R_SCRIPT, checked_output, save_sample
+
+_SAME_IN_EACH_ROW = ["test", "method", "groups"]
+_COMPARED = ["difference", "ci_low", "ci_high", "pvalue", "adjusted_pvalue"]
+
+
+def run(options: Namespace) -> None:
+    """Do what the options ask."""
+    if options.version:
+        print(f"pyfuzzysim {fs.__version__}")
+    elif options.r_script:
+        print(R_SCRIPT)
+    else:
+        commands = {"simulate": _simulate, "describe": _describe, "test": _test, "report": _report}
+        commands[options.command](options)
+
+
+def _simulate(options: Namespace) -> None:
+    output = checked_output(options.output, options.layout)
+    model = fs.RandomLRFI(
+        options.original,
+        options.core_left,
+        options.core_right,
+        options.spread_left,
+        options.spread_right,
+        correlation=options.correlation,
+        bounds=options.bounds,
+    )
+    shared = {"layout": options.layout, "rng": options.seed}
+    if options.knots is not None:
+        sample = model.sample_piecewise(options.n, options.knots, **shared)
+    elif options.alphas is None:
+        sample = model.sample(options.n, **shared)
+    elif len(options.alphas) == 1:
+        sample = model.sample(options.n, options.alphas[0], **shared)
+    else:
+        sample = model.sample(options.n, options.alphas, **shared)
+    if output is None:
+        sample.to_csv(sys.stdout, index=False, lineterminator="\n")
+    else:
+        save_sample(sample, output)
+
+
+def _describe(options: Namespace) -> None:
+    table = _read(options)
+    summary = fs.describe(table, **_columns(table, options, "by", "items"))
+    has_labels = any(summary.index.names)
+    if options.csv:
+        summary.to_csv(sys.stdout, index=has_labels, lineterminator="\n")
+    else:
+        print(fs.format_table(summary, options.decimals).to_string(index=has_labels))
+
+
+def _test(options: Namespace) -> None:
+    table = _read(options)
+    tests = fs.item_tests(
+        table,
+        **_columns(table, options, "by", "items", "cluster"),
+        nan_policy="omit",
+        method=options.method,
+        theta=options.theta,
+        confidence=options.confidence,
+        n_resamples=options.resamples,
+        rng=options.seed,
+    )
+    if (tests["n"] < len(table)).any():
+        warnings.warn(
+            f"A row with a gap is left out of that item's test. Of the {len(table):,} rows, the "
+            "column n counts those that were used.",
+            stacklevel=1,
+        )
+    if options.csv:
+        tests.to_csv(sys.stdout, lineterminator="\n")
+    else:
+        _print_tests(tests, options.decimals)
+
+
+def _print_tests(tests: pd.DataFrame, decimals: int) -> None:
+    """Print the tests of the means, and below them those of the widths, so that both fit a line."""
+    first = tests.dropna(subset="pvalue").iloc[0]
+    widths = tests.filter(regex="^width_")
+    means = tests.drop(columns=[*_SAME_IN_EACH_ROW, *widths.columns])
+    texts = fs.format_table(means, decimals).to_string()
+    print(f"Means of {first['groups']} ({first['test']} test, {first['method']})\n{texts}")
+    if not widths.empty:
+        widths.columns = widths.columns.str.removeprefix("width_")
+        print(f"\nWidths\n{fs.format_table(widths[_COMPARED], decimals).to_string()}")
+        print("\nA difference is the first group's expected value, or width, minus the second's.")
+
+
+def _report(options: Namespace) -> None:
+    output = as_output_path(options.output, "output", REPORT_FORMATS)
+    source = Path(options.file).expanduser()
+    if output.exists() and source.exists() and output.samefile(source):
+        raise ValueError(f"output must not be the file that is read; got {options.output!r}.")
+    table = _read(options)
+    title = {} if options.title is None else {"title": options.title}
+    fs.report(
+        table,
+        output,
+        **_columns(table, options, "by", "items", "cluster"),
+        formula=options.formula,
+        method=options.method,
+        rng=options.seed,
+        **title,
+    )
+
+
+def _read(options: Namespace) -> pd.DataFrame:
+    source = io.BytesIO(sys.stdin.buffer.read()) if options.file == "-" else options.file
+    codes = options.na_values
+    if codes is not None and len(codes) == 1:
+        codes = codes[0]  # which may be a whole list or mapping
+    arguments = {
+        "numbers": options.numbers,
+        "key": options.key,
+        "invalid": options.invalid,
+        "na_values": codes,
+        "name": options.name,
+        "header": options.header,
+        "sep": "\t" if options.sep == r"\t" else options.sep,
+        "decimal": options.decimal,
+        "encoding": options.encoding,
+    }
+    try:
+        return fs.read_table(source, sheet=options.sheet, **arguments)
+    except ValueError as error:
+        # Digits name the sheet that is called so, and otherwise give a position.
+        if not (str(error).startswith("sheet must") and str(options.sheet).isdecimal()):
+            raise
+    if isinstance(source, io.BytesIO):
+        source.seek(0)
+    return fs.read_table(source, sheet=int(options.sheet), **arguments)
+
+
+def _columns(table: pd.DataFrame, options: Namespace, *flags: str) -> dict[str, Any]:
+    """Return the columns that these flags name. A column's name may be a number, typed as text."""
+    by_text: dict[str, Hashable] = {str(name): name for name in table.columns}
+    return {
+        flag: [by_text.get(text, text) for text in texts]
+        for flag in flags
+        if (texts := getattr(options, flag)) is not None
+    }
