@@ -103,7 +103,7 @@ def _turn(server: subprocess.Popen[str], title: str) -> float:
     return float(server.stdout.readline())
 
 
-def beside(commit: str, words: str = "") -> Iterator[tuple[str, str, str]]:
+def beside(commit: str, words: str = "", name: str = "") -> Iterator[tuple[str, str, str]]:
     """Yield a row for each job that the commit can do, and whose title has these words."""
     from measure import faster, slower
 
@@ -121,7 +121,7 @@ def beside(commit: str, words: str = "") -> Iterator[tuple[str, str, str]]:
                 if max(times[0]) < _LONG_SECONDS:
                     times += [[_turn(then, title), _turn(now, title)] for _ in range(_TURNS)]
                 theirs, ours = np.min(times, axis=0)
-                yield (faster if theirs > 2 * ours else slower)(title, ours, commit, theirs)
+                yield (faster if theirs > 2 * ours else slower)(title, ours, name or commit, theirs)
 
 
 def main() -> None:

@@ -1,10 +1,13 @@
 """Time pyfuzzysim beside the floor and the real R packages, and print a table of ratios."""
 
+import json
+import sys
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
 import numpy as np
+from beside_commit import beside
 from columns import against_float_columns
 from measure import MODEL, Row, faster, floor, peak_bytes, r_seconds, seconds, slower
 from own_study import of_own_studies, of_own_studies_against_r
@@ -18,6 +21,7 @@ from r_bridge.runtime import discovery, environment
 SLOW_QUANTILES = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")
 REAL = MODEL.replace(correlation=0.5 + 0.5 * np.eye(5), bounds=(-3, 3))
 N = 500_000
+RELEASES = {"0.2.0": "6517916", "0.3.0": "3abd838"}
 
 # R's rejection sampler has an infinite mean cost, so its time is a median over many samples.
 SIMULATE_50 = """FuzzySimRes::SimulateSample(50, "rnorm", list(0, 1), "runif", list(0, 1),
@@ -54,6 +58,28 @@ def against_the_floor() -> Iterator[Row]:
         yield work, "the frame's own size", f"{peak_bytes(job) / job().memory_usage().sum():.2f}x"
 
 
+def against_releases() -> Iterator[Row]:
+    """Yield the rows that show whether a release has lost speed. They need the git history."""
+    for words in ("resamples", "30 numbers", "(50, 10)", "`sample(500_000)`"):
+        yield from beside(RELEASES["0.2.0"], words, "0.2.0")
+    for words in ("item_tests", "50 levels", "clipped"):
+        yield from beside(RELEASES["0.3.0"], words, "0.3.0")
+
+
+def from_plain_r(fifty: float) -> Iterator[Row]:
+    """Yield the rows for `simulate_fuzzy`, given what `SimulateSample` takes for 50 numbers."""
+    script = json.dumps(str(environment.R_SCRIPTS / "pyfuzzysim.R"))
+    command = f'c({json.dumps(sys.executable)}, "-m", "pyfuzzysim")'
+    arguments = f'"N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)", 10, command = {command}'
+    code = "source({}, local = TRUE); simulate_fuzzy({}, {})"
+    start_up, many = (r_seconds(code.format(script, n, arguments)) for n in (1, 20_000))
+    work = "`simulate_fuzzy` in plain R, 20,000 numbers with 10 knots"
+    yield faster(work, many, "`SimulateSample`", fifty * 20_000 / 50)
+    even = start_up / (fifty / 50 - (many - start_up) / 20_000)
+    work = f"the same for one number: {start_up:.2f} s"
+    yield work, "`SimulateSample`", f"faster from n = {round(even, -1):,.0f}"
+
+
 def against_r() -> Iterator[Row]:
     """Yield the rows whose peer is an R package."""
     fifty = r_seconds(SIMULATE_50, rounds=41)
@@ -61,6 +87,7 @@ def against_r() -> Iterator[Row]:
     yield faster("`sample_piecewise(500_000, 10)`, per 50", big * 50 / N, "`SimulateSample`", fifty)
     (small,) = seconds(partial(MODEL.sample_piecewise, 50, 10, rng=1), rounds=5001)
     yield faster("`sample_piecewise(50, 10)`", small, "`SimulateSample`", fifty)
+    yield from from_plain_r(fifty)
 
     x, y = (MODEL.sample_piecewise(100, 0, rng=seed) for seed in (1, 2))
     matrices = {"x": r_bridge.to_matrix(x), "y": r_bridge.to_matrix(y)}
@@ -93,6 +120,7 @@ def main() -> None:
     """Print the table, as Markdown."""
     print("| work | against | ratio |\n|---|---|---|")
     parts = [against_the_floor, against_python, against_float_columns, on_tables, of_own_studies]
+    parts.append(against_releases)
     for row in chain.from_iterable(part() for part in parts):
         print("|", " | ".join(row), "|", flush=True)
     program = discovery.rscript()
