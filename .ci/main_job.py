@@ -1,8 +1,10 @@
 """The main job, run against an installed copy: simulate, test, and hand to R."""
 
 import io
+import subprocess
 import sys
 from importlib import resources
+from pathlib import Path
 
 import pyfuzzysim as fs
 import r_bridge
@@ -19,6 +21,13 @@ assert result.pvalue < 0.01, result
 
 ratings = fs.read_table(io.StringIO("low,mode,high\n2,4,5\n3,5,8\n1,3,4\n4,6,7\n2,5,6"))
 assert fs.sample_size(fs.fit(ratings, bounds=(0, 10)), shift=2, progress=False, rng=4).n < 30
+
+command = Path(sys.executable).with_name("pyfuzzysim")
+words = ["simulate", "N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)", "-n", "30", "--seed", "1"]
+assert subprocess.check_output([command, *words], text=True) == x.to_csv(index=False)
+assert Path(subprocess.check_output([command, "--r-script"], text=True).strip()).is_file()
+assert len(fs.load_dataset("replicats")) == 1250
+assert (resources.files("pyfuzzysim.datasets") / "replicats.LICENSE").is_file()
 
 for job, argument in [(fs.plot, x), (fs.read_table, io.BytesIO(b"PAR1\0\0\0\0PAR1"))]:
     try:
