@@ -3,6 +3,7 @@
 The names in ``__all__`` are the public interface. Everything else is private.
 """
 
+from pyfuzzysim._docs.filling import fill_docstrings as _fill_docstrings
 from pyfuzzysim._pickles import install as _install_pickles
 from pyfuzzysim._utils.warning import ReliabilityWarning
 from pyfuzzysim.column import accessor as accessor  # importing it registers Series.fs
@@ -142,4 +143,6 @@ __all__ = [
 ]
 
 
-_install_pickles({name: globals()[name] for name in __all__})
+_public = {name: globals()[name] for name in __all__}
+_fill_docstrings(_public.values())
+_install_pickles(_public)

@@ -9,6 +9,7 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from pyfuzzysim._docs.filling import fill_docstrings
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
 from pyfuzzysim.column.array import FuzzyArray
@@ -35,8 +36,8 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     Parameters
     ----------
-    theta, phi
-        As for `pyfuzzysim.distance`.
+    $theta
+    $phi
     alphas : int or array_like, optional
         The levels. By default, those that each column has when it is fitted.
 
@@ -153,3 +154,6 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             return [to_fuzzy(column).array for _, column in frame.items()]
         values = validate_data(self, table, reset=reset, ensure_all_finite="allow-nan", dtype=float)
         return list(map(FuzzyArray, values.T))
+
+
+fill_docstrings([FuzzyEmbedding])

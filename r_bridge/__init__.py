@@ -4,6 +4,7 @@ R starts on first use. The names in ``__all__`` are the public interface, with t
 ``python -m r_bridge check`` and ``install``. Everything else is private.
 """
 
+from pyfuzzysim._docs.filling import fill_docstrings
 from pyfuzzysim._pickles import answer_for
 from r_bridge.convert.incoming import from_r
 from r_bridge.convert.outgoing import (
@@ -49,6 +50,7 @@ __all__ = [
 
 # Pickles name no private module, and those of 0.1.0 find what they name.
 _public = {name: globals()[name] for name in __all__}
+fill_docstrings(_public.values())
 for _each in (*_public.values(), RFunction):
     _each.__module__ = __name__
 _old = ("epistemic", "incoming", "mean_tests", "outgoing", "resampling", "storage")

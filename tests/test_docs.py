@@ -9,7 +9,10 @@ import pytest
 
 import pyfuzzysim as fs
 import r_bridge
+from pyfuzzysim._docs.arguments import SHARED
+from pyfuzzysim._docs.bibliography import REFERENCES
 from pyfuzzysim.headers.vocabulary import ASSUMED, WORDS
+from pyfuzzysim.sklearn import FuzzyEmbedding
 
 ROOT = Path(__file__).parents[1]
 
@@ -102,6 +105,35 @@ def test_help_is_short_and_leads_on(package):
         names = re.search(r"See Also\s+-+\s+(.*)", function.__doc__)[1].split(", ")
         owners = [fs if name.startswith("pyfuzzysim.") else package for name in names]
         assert all(n.split(".")[-1] in o.__all__ for n, o in zip(names, owners, strict=True))
+
+
+def documented():
+    """Yield every public function, class and method."""
+    for package in (fs, r_bridge):
+        for each in (getattr(package, name) for name in package.__all__):
+            yield each
+            if inspect.isclass(each):
+                methods = inspect.getmembers(each, inspect.isfunction)
+                yield from (method for name, method in methods if not name.startswith("_"))
+    yield FuzzyEmbedding
+
+
+def test_help_explains_each_argument_itself():
+    for each in documented():
+        text = inspect.getdoc(each) or ""
+        assert not re.search(r"^\s*\$\w+$|[Aa]s for `", text, re.MULTILINE), each
+        if "Parameters\n" in text:
+            heads = re.findall(r"^([\w*, ]+?)(?: : .*)?\n    ", text, re.MULTILINE)
+            described = set(re.findall(r"\w+", " ".join(heads)))
+            arguments = set(inspect.signature(each).parameters) - {"self"}
+            is_ours = each.__module__.startswith(("pyfuzzysim", "r_bridge"))
+            assert not is_ours or arguments - {"copy", "dtype"} <= described, each
+
+
+def test_every_shared_text_and_reference_is_used():
+    texts = " ".join(" ".join((each.__doc__ or "").split()) for each in documented())
+    shared = SHARED | REFERENCES
+    assert not [name for name, text in shared.items() if " ".join(text.split()) not in texts]
 
 
 def test_the_manual_lists_the_words_that_the_reader_knows():

@@ -37,12 +37,11 @@ def to_fuzzy(
     Parameters
     ----------
     data : DataFrame, Series or sequence
-        A table of ends, as for `from_trapezoids`. Or a cell a number: tuples of ends, codes,
-        ``pd.Interval`` as from ``pd.cut``, or text.
-        Text has one to four numbers or fractions, in any brackets or none, with commas,
-        semicolons or spaces between. It is parsed, never evaluated.
-    columns : list or dict, optional
-        The ends in a table, as for `from_trapezoids`.
+        A table with a column for each end, or else one cell for each number. A cell holds a
+        tuple of ends, a code, a ``pd.Interval`` or text. Text has one to four numbers or
+        fractions, in any brackets or none, with commas, semicolons or spaces between them. It
+        is parsed, never evaluated.
+    $columns
     key : dict, optional
         The number that each code or word stands for, or None for no answer. Letter case and
         spaces around a word do not matter.
@@ -50,6 +49,7 @@ def to_fuzzy(
         The decimal mark, where text such as ``2,5`` can be read in two ways.
     invalid : {"raise", "na"}
         Whether an answer that is no fuzzy number is an error, or becomes NA with a count.
+    $progress
 
     Returns
     -------

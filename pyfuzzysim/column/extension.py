@@ -46,6 +46,7 @@ def extend(
         text is one fuzzy number.
     alphas : int or array_like, default 21
         A count of even levels, or the levels. The result is straight between them.
+    $progress
 
     Returns
     -------
@@ -55,6 +56,15 @@ def extend(
     See Also
     --------
     transform, mean
+
+    Notes
+    -----
+    The extension principle is standard. The numerical search for the range over each cut is this
+    package's own, and the manual's page *Limits* gives its accuracy.
+
+    References
+    ----------
+    $dubois1978
 
     Examples
     --------

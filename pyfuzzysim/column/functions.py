@@ -46,16 +46,14 @@ def minimum(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True)
 
     Parameters
     ----------
-    x, y : sample, sequence of float, or float
-        Paired as for `add`.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $paired_numbers
+    $by_identity
+    $progress
 
     Returns
     -------
-    Series, FuzzyNumber or DataFrame
-        A Series for Series, a number for numbers, and otherwise a tidy frame. A number has a new
-        level wherever two arms cross.
+    $returns_numbers
+        A number gets a new level wherever two arms cross.
 
     See Also
     --------
@@ -76,13 +74,13 @@ def maximum(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True)
 
     Parameters
     ----------
-    x, y, by
-        As for `minimum`.
+    $paired_numbers
+    $by_identity
+    $progress
 
     Returns
     -------
-    Series, FuzzyNumber or DataFrame
-        As for `minimum`.
+    $returns_numbers
 
     See Also
     --------
@@ -105,13 +103,13 @@ def hukuhara(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True
 
     Parameters
     ----------
-    x, y, by
-        As for `minimum`.
+    $paired_numbers
+    $by_identity
+    $progress
 
     Returns
     -------
-    Series, FuzzyNumber or DataFrame
-        As for `minimum`.
+    $returns_numbers
 
     See Also
     --------
@@ -139,13 +137,13 @@ def transform(
     f : callable
         A function that rises or falls over each support. That is checked at every knot, and at
         21 points of the core. One that takes arrays is much faster.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------
-    Series, FuzzyNumber or DataFrame
-        As for `minimum`. The result is curved, so it has the levels of `x` and 21 even ones.
+    $returns_numbers
+        The result is curved, so it has the levels of `x` and 21 even ones.
 
     See Also
     --------
@@ -175,13 +173,15 @@ def add(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> 
     ``add(x, scale(y, -1))`` is no paired difference: a number less itself is not 0, so a test on
     it always rejects. Use `paired_test`.
 
+    The result is a tidy frame, even for Series. To get a Series, write ``x + y``.
+
     Parameters
     ----------
     x, y : sample or sequence of float
         Samples with the same ids or index, which pair them. A single number, which may be three
         or four ends, is added to every number of the other, whose ids and labels are kept.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -224,14 +224,16 @@ def combined(
 def scale(frame: Sample, factor: float, *, by: By = None, progress: bool = True) -> pd.DataFrame:
     """Return each number multiplied by `factor`. A negative one swaps the ends.
 
+    The result is a tidy frame, even for a Series. To get a Series, write ``factor * x``.
+
     Parameters
     ----------
     frame : sample
         A fuzzy sample.
     factor : float
         Any finite number.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------

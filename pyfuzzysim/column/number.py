@@ -31,7 +31,7 @@ class FuzzyNumber(Operators):
     ----------
     *ends : float, or one str
         From left to right: four for a trapezoid, three for a triangle, two for an interval, or
-        one for a crisp number. Or text, as for `to_fuzzy`.
+        one for a crisp number. Or the same as text, such as ``"(1, 2, 4)"``.
 
     Examples
     --------

@@ -30,13 +30,13 @@ def describe(
     ----------
     x : sample
         A fuzzy sample.
-    theta : float
-        The weight of the spreads in `distance`.
+    $theta
     by : label or list of labels, optional
         The columns that name groups. They are the result's index, after ``item`` if there are
         several.
     items : label or list of labels, optional
         The fuzzy columns; by default all.
+    $progress
 
     Returns
     -------

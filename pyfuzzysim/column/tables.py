@@ -49,8 +49,8 @@ def nest(
         A fuzzy sample.
     name : label
         The name of the fuzzy column.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -94,6 +94,7 @@ def unnest(table: Sample, column: Hashable = None, *, progress: bool = True) -> 
         A table with a row a number, or a fuzzy Series. Ids are its ``sample_id``, else its index.
     column : label, optional
         The fuzzy column, where there are several. The others become labels.
+    $progress
 
     Returns
     -------

@@ -41,8 +41,8 @@ def to_trapezoids(
         Needed if any number is curved. ``"support_core"`` keeps the four ends, ``"nearest"``
         is the least-squares fit to both arms, and ``"expected_interval"`` is the best fit that
         keeps the expected interval.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -53,9 +53,14 @@ def to_trapezoids(
     --------
     from_trapezoids
 
+    Notes
+    -----
+    Both fits minimise the integral, over the levels, of the squared differences at the two ends of
+    the cuts.
+
     References
     ----------
-    The manual of the R package FuzzyNumbers, under ``trapezoidalApproximation``.
+    $ban2008
 
     Examples
     --------

@@ -22,8 +22,8 @@ def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> p
     ----------
     frame : sample
         A fuzzy sample.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -43,6 +43,17 @@ def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> p
     See Also
     --------
     describe, compare
+
+    Notes
+    -----
+    The expected interval is that of Dubois and Prade. The value, the ambiguity and the fuzziness
+    are those of Delgado, Vila and Voxman.
+
+    References
+    ----------
+    $dubois1987
+
+    $delgado1998
 
     Examples
     --------

@@ -17,10 +17,9 @@ def compare(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True)
 
     Parameters
     ----------
-    x, y : sample or sequence of float
-        Paired as for `add`.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $paired_numbers
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -35,6 +34,14 @@ def compare(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True)
     See Also
     --------
     characteristics, distance
+
+    Notes
+    -----
+    These are the four indices of dominance of Dubois and Prade.
+
+    References
+    ----------
+    $dubois1983
 
     Examples
     --------

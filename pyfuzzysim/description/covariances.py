@@ -103,12 +103,11 @@ def cov(
 
     Parameters
     ----------
-    table : DataFrame
-        A row a person, and a fuzzy column an item. Other columns are left out.
+    $table
     items : list of labels, optional
         The fuzzy columns; by default all.
-    theta : float
-        The weight of the spreads in `distance`.
+    $theta
+    $progress
 
     Returns
     -------
@@ -118,6 +117,14 @@ def cov(
     See Also
     --------
     corr, var
+
+    Notes
+    -----
+    This is the covariance that belongs to the mid/spread metric.
+
+    References
+    ----------
+    $gonzalez2009regression
 
     Examples
     --------
@@ -139,8 +146,10 @@ def corr(
 
     Parameters
     ----------
-    table, items, theta
-        As for `cov`.
+    $table
+    $items
+    $theta
+    $progress
 
     Returns
     -------
@@ -150,6 +159,14 @@ def corr(
     See Also
     --------
     cov, cronbach_alpha
+
+    Notes
+    -----
+    Each correlation is a covariance over the two standard deviations, all in the mid/spread metric.
+
+    References
+    ----------
+    $gonzalez2009regression
 
     Examples
     --------
@@ -172,8 +189,11 @@ def cronbach_alpha(
 
     Parameters
     ----------
-    table, items, theta
-        As for `cov`, with at least two items.
+    $table
+    $items
+        There must be at least two.
+    $theta
+    $progress
 
     Returns
     -------
@@ -183,6 +203,14 @@ def cronbach_alpha(
     See Also
     --------
     corr, read_table
+
+    Notes
+    -----
+    This is Cronbach's formula, with the variance of fuzzy numbers in the place of the usual one.
+
+    References
+    ----------
+    $cronbach1951
 
     Examples
     --------

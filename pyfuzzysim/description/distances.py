@@ -37,8 +37,7 @@ def distance(
 
     Parameters
     ----------
-    x, y : sample or sequence of float
-        Paired as for `add`.
+    $paired_numbers
     metric : {"bertoluzza", "rho1", "wabl"}
         With `mid` the centre of a cut and `spr` its half-width, and integrals over the levels:
 
@@ -50,8 +49,8 @@ def distance(
         The weight of the spreads against the centres. Positive.
     phi : pair of float
         The shapes of the Beta distribution whose density weights the levels.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -62,9 +61,17 @@ def distance(
     --------
     distance_matrix, embed
 
+    Notes
+    -----
+    The integrals are taken over the polygons themselves, and not over a sample of levels.
+
     References
     ----------
-    The manual of the R package FuzzyStatTra, under ``Dwablphi`` and its kin.
+    $bertoluzza1995
+
+    $trutschnig2009
+
+    $sinova2013
 
     Examples
     --------
@@ -99,10 +106,13 @@ def distance_matrix(
         The numbers of the rows.
     y : sample, optional
         Those of the columns; by default `x` again.
-    metric, theta, phi, by
-        As for `distance`.
+    $metric
+    $theta
+    $phi
+    $by_identity
     items : label or list of labels, optional
         The fuzzy columns; by default all. Their squared distances add, and a gap gives NaN.
+    $progress
 
     Returns
     -------
@@ -112,6 +122,18 @@ def distance_matrix(
     See Also
     --------
     distance, embed
+
+    Notes
+    -----
+    Each entry is the `distance` between two numbers.
+
+    References
+    ----------
+    $bertoluzza1995
+
+    $trutschnig2009
+
+    $sinova2013
 
     Examples
     --------
@@ -166,12 +188,14 @@ def embed(
     ----------
     x : sample
         A fuzzy sample.
-    theta, phi, by
-        As for `distance`.
+    $theta
+    $phi
+    $by_identity
     items : label or list of labels, optional
         The fuzzy columns; by default all. Their coordinates stand side by side, NaN for a gap.
     alphas : int or array_like, optional
         The levels at which to cut the numbers. By default, each item's own.
+    $progress
 
     Returns
     -------
@@ -181,6 +205,16 @@ def embed(
     See Also
     --------
     distance, distance_matrix
+
+    Notes
+    -----
+    The metric is published. The map to coordinates is this package's own.
+
+    References
+    ----------
+    $bertoluzza1995
+
+    $trutschnig2009
 
     Examples
     --------

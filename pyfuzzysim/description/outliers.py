@@ -38,6 +38,7 @@ def outliers(x: Sample, *, by: By = None, progress: bool = True) -> pd.DataFrame
         A fuzzy sample.
     by : label or list of labels, optional
         The columns that name groups.
+    $progress
 
     Returns
     -------
@@ -54,6 +55,11 @@ def outliers(x: Sample, *, by: By = None, progress: bool = True) -> pd.DataFrame
     See Also
     --------
     plot, m_estimate
+
+    Notes
+    -----
+    This rule is this package's own. It follows the box plot for crisp data. The manual's page
+    *Error rates* has its measured error rates.
 
     Examples
     --------

@@ -33,8 +33,11 @@ def item_analysis(
 
     Parameters
     ----------
-    table, items, theta
-        As for `cov`, with at least two items.
+    $table
+    $items
+        There must be at least two.
+    $theta
+    $progress
 
     Returns
     -------
@@ -45,6 +48,15 @@ def item_analysis(
     See Also
     --------
     agreement, corr
+
+    Notes
+    -----
+    The figures follow from the items' covariances in the mid/spread metric, by the formulas for
+    crisp items. The treatment of gaps is this package's own.
+
+    References
+    ----------
+    $cronbach1951
 
     Examples
     --------
@@ -103,10 +115,12 @@ def agreement(
 
     Parameters
     ----------
-    table, items, theta
-        As for `cov`: a row for each thing that is rated, and a fuzzy column for each rater or item.
-    confidence : float
-        The chance that an interval holds.
+    table : DataFrame
+        A row for each thing that is rated, and a fuzzy column for each rater or item.
+    $items
+    $theta
+    $confidence
+    $progress
 
     Returns
     -------
@@ -118,6 +132,19 @@ def agreement(
     See Also
     --------
     item_analysis, cronbach_alpha
+
+    Notes
+    -----
+    The coefficients are published for crisp ratings. Their form for fuzzy ratings with gaps, and
+    their intervals, are this package's own.
+
+    References
+    ----------
+    $shrout1979
+
+    $mcgraw1996
+
+    $cronbach1951
 
     Examples
     --------

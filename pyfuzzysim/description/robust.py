@@ -45,12 +45,11 @@ def m_estimate(
         The weights are ``min(1, cut / d)``, or ``(1 - (d / cut)**2)**2`` up to `cut` and then 0.
     cut : float, optional
         By default 1.345 or 4.685 times ``dispersion(x, "mdd") / 0.6745``.
-    theta : float
-        The weight of the spreads in `distance`.
+    $theta
     by : label or list of labels, optional
         The columns that name groups.
-    items : label or list of labels, optional
-        As for `mean`.
+    $items_summarised
+    $progress
 
     Returns
     -------
@@ -60,6 +59,14 @@ def m_estimate(
     See Also
     --------
     median, dispersion
+
+    Notes
+    -----
+    The weighted mean and the weights are worked out in turn, until the estimate stops moving.
+
+    References
+    ----------
+    $sinova2016
 
     Examples
     --------

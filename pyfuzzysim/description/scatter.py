@@ -46,14 +46,15 @@ def dispersion(
         - ``"sn"``, ``"tn"``: the low median of the reaches; the mean of the h smallest.
         - ``"mdd"``: the median distance to the median, which is taken on 101 more levels.
         - ``"add"``: the mean distance to the mean. It is not robust.
-    metric, theta, phi
-        As for `distance`.
+    $metric
+    $theta
+    $phi
     centre : {"mean", "median"} or one fuzzy number, optional
         Another centre for ``"mdd"`` and ``"add"``.
     by : label or list of labels, optional
         The columns that name groups.
-    items : label or list of labels, optional
-        As for `mean`.
+    $items_summarised
+    $progress
 
     Returns
     -------
@@ -64,9 +65,14 @@ def dispersion(
     --------
     var, dispersion_test
 
+    Notes
+    -----
+    Each is a measure of scale for crisp data, with `distance` in the place of the absolute
+    difference.
+
     References
     ----------
-    The manual of the R package FuzzyStatTra, under ``Qn`` and its kin.
+    $delarosa2015
 
     Examples
     --------

@@ -50,6 +50,7 @@ def mean(
     items : label or list of labels, optional
         The fuzzy columns; by default all. Several are groups, by the label ``item``. Missing
         answers are skipped.
+    $progress
 
     Returns
     -------
@@ -60,6 +61,15 @@ def mean(
     See Also
     --------
     median, m_estimate, confidence_band
+
+    Notes
+    -----
+    This is the sample's Aumann mean: each cut of the result runs from the mean of the lower ends to
+    the mean of the upper ends.
+
+    References
+    ----------
+    $puri1986
 
     Examples
     --------
@@ -120,8 +130,8 @@ def median(
         A count of even levels, or the levels, 0 and 1 among them. By default, the sample's own.
     by : label or list of labels, optional
         The columns that name groups.
-    items : label or list of labels, optional
-        As for `mean`.
+    $items_summarised
+    $progress
 
     Returns
     -------
@@ -131,6 +141,15 @@ def median(
     See Also
     --------
     mean, m_estimate
+
+    Notes
+    -----
+    At each level, the cut runs from the median of the lower ends to the median of the upper ends.
+    This is the 1-norm median.
+
+    References
+    ----------
+    $sinova2012
 
     Examples
     --------
@@ -217,14 +236,13 @@ def var(
     ----------
     frame : sample
         A fuzzy sample.
-    theta : float
-        The weight of the spreads in `distance`.
+    $theta
     ddof : int
         1 for the unbiased variance, 0 for the mean square.
     by : label or list of labels, optional
         The columns that name groups.
-    items : label or list of labels, optional
-        As for `mean`.
+    $items_summarised
+    $progress
 
     Returns
     -------
@@ -234,6 +252,14 @@ def var(
     See Also
     --------
     dispersion, cov
+
+    Notes
+    -----
+    This is the Fréchet variance in the mid/spread metric.
+
+    References
+    ----------
+    $trutschnig2009
 
     Examples
     --------

@@ -62,24 +62,17 @@ def read_sample(
     ----------
     path : path or open file
         The file. Its content tells its format.
-    columns : list or dict, optional
-        As for `from_trapezoids`, by name or by position from 0. Or a list of the one column that
-        has a fuzzy number in each cell.
-    missing : {"raise", "drop"}
-        Whether a number with a missing end is an error, or is dropped with a warning.
+    $columns
+        A column is given by its name, or by its position from 0. A list of one column says that
+        each of its cells holds a whole fuzzy number.
+    $missing
     increases : bool
         Whether the outer columns hold the arms' lengths.
     na_values : scalar, list or dict, optional
         Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
         holds for every column, ids too, and a dict has a list for each of some columns.
-    sheet : str or int, optional
-        The worksheet, where several hold a table.
-    name : str, optional
-        The object, where an ``.rda`` or ``.RData`` file has several; or ``"list$element"``.
-    header : bool, optional
-        Whether the first row of the table names the columns.
-    sep, decimal, encoding : str, optional
-        The separator, the decimal mark (``"."`` or ``","``) and the text encoding.
+    $file_options
+    $progress
 
     Returns
     -------
@@ -143,20 +136,22 @@ def read_table(
     Parameters
     ----------
     path : path, open file or DataFrame
-        As for `read_sample`. A DataFrame, as from SQL, is read by the same rules.
+        Text, a workbook, Parquet, JSON, or a file of SPSS, Stata or R. Its content tells its
+        format. A DataFrame, such as one from SQL, is read by the same rules.
     numbers : dict or list, optional
-        The items, where they are not to be found so: each one's name with its columns, given as
-        ``columns`` is for `read_sample`. Or a list of the columns with text or codes.
+        The items, where the header does not tell them. A dict gives each item's name and the
+        columns of its ends, as in ``{"night": ["low", "high"]}``. A list names the columns that
+        hold text or codes.
     key : dict, optional
-        The number that each code or word stands for, as for `to_fuzzy`. Without `numbers`, it
-        applies to every column of such codes that has no id's name.
+        The fuzzy number that each code or word stands for, or None for no answer. Without
+        `numbers`, the key applies to every column of such codes that is not named like an id.
     invalid : {"raise", "na"}
         Whether an answer that is no fuzzy number is an error, or becomes NA with a count.
     na_values : scalar, list or dict, optional
         Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
         holds for every column, ids too, and a dict has a list for each of some columns.
-    sheet, name, header, sep, decimal, encoding
-        As for `read_sample`.
+    $file_options
+    $progress
 
     Returns
     -------

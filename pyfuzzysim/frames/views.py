@@ -35,8 +35,8 @@ def alpha_cuts(
         functions accept only if they include 0 and 1.
     model : RandomLRFI, optional
         The model whose `sample` made `frame`. The cuts then follow its exact curves.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -69,8 +69,8 @@ def to_knots(frame: Sample, *, by: By = None, progress: bool = True) -> pd.DataF
     ----------
     frame : sample
         A fuzzy sample.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -114,8 +114,8 @@ def membership(
         The points, kept in the order given.
     model : RandomLRFI, optional
         The model whose `sample` made `frame`. The result then follows its exact curves.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
+    $by_identity
+    $progress
 
     Returns
     -------

@@ -42,13 +42,10 @@ def from_trapezoids(
         words tell the ends, as ``a1..a4`` or ``low, mid, high`` do; else their position does,
         with a warning. Its ``sample_id`` and ``original`` are kept. Other columns become labels,
         and so does an index that is more than a count of rows.
-    columns : list or dict, optional
-        The columns of the ends, from left to right. Or columns by role, as in
-        ``{"centre": "y", "left": "yl", "right": "yr"}``, where ``left`` and ``right`` are the
-        arms' lengths. ``spread`` stands for both, and ``a1`` to ``a4`` are the ends. A ``centre``
-        with a ``radius`` or a full ``range`` is an interval.
+    $columns
     increases : bool
         Whether the outer columns hold the arms' lengths ``a2 - a1`` and ``a4 - a3``.
+    $progress
 
     Returns
     -------

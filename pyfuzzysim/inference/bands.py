@@ -70,12 +70,13 @@ def confidence_band(
         A fuzzy sample of at least two numbers.
     by : label or list of labels, optional
         The columns that name groups. Each gets a band of its own.
-    items : label or list of labels, optional
-        As for `mean`.
+    $items_summarised
     confidence : float
         The chance that the band holds.
-    theta, n_resamples, progress, rng
-        As for `one_sample_test`.
+    $theta
+    $n_resamples
+    $progress
+    $rng
 
     Returns
     -------
@@ -87,6 +88,10 @@ def confidence_band(
     See Also
     --------
     standard_error, one_sample_test, plot
+
+    Notes
+    -----
+    This band is this package's own. The manual's page *Error rates* has its measured error rates.
 
     Examples
     --------

@@ -55,14 +55,13 @@ def energy_test(
 
     Parameters
     ----------
-    x : sample
-        The first sample, or with `by` all of them.
-    y : sample, optional
-        The second sample.
-    by : label or list of labels, optional
-        The columns that name the groups of `x`.
-    items, nan_policy, theta, n_resamples, progress, rng
-        As for `two_sample_test` by permutation.
+    $independent_samples
+    $items_tested
+    $nan_policy
+    $theta_tested
+    $n_permutations
+    $progress
+    $rng
 
     Returns
     -------
@@ -72,6 +71,15 @@ def energy_test(
     See Also
     --------
     two_sample_test, dispersion_test
+
+    Notes
+    -----
+    This is the energy test of Székely and Rizzo, with the distance between fuzzy numbers. The
+    manual's page *Error rates* has its measured error rates.
+
+    References
+    ----------
+    $szekely2004
 
     Examples
     --------
@@ -136,8 +144,14 @@ def dispersion_test(
 
     Parameters
     ----------
-    x, y, by, items, nan_policy, theta, n_resamples, progress, rng
-        As for `energy_test`. Each sample needs three numbers.
+    $independent_samples
+        Each sample needs three numbers.
+    $items_tested
+    $nan_policy
+    $theta_tested
+    $n_permutations
+    $progress
+    $rng
 
     Returns
     -------
@@ -147,6 +161,11 @@ def dispersion_test(
     See Also
     --------
     dispersion, energy_test
+
+    Notes
+    -----
+    The form of this test for fuzzy numbers is this package's own. The manual's page *Error rates*
+    has its measured error rates.
 
     Examples
     --------

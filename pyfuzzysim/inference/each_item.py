@@ -52,15 +52,21 @@ def item_tests(
 
     Parameters
     ----------
-    table : DataFrame
-        A row a person, and a fuzzy column an item.
+    $table
     by : label, list of labels, or Series
         What names the groups. Two get `two_sample_test`, and more `k_sample_test`.
     items : list of labels, optional
         The fuzzy columns; by default all.
-    nan_policy, cluster, confidence, method, theta, n_resamples, progress, rng
-        As for those tests. A gap leaves its row out of that item's test alone, and each interval
-        holds on its own.
+    $nan_policy
+        A gap leaves its row out of that item's test alone.
+    $cluster
+    $confidence
+        Each interval holds on its own, and is not adjusted for the count of items.
+    $method_groups
+    $theta_tested
+    $n_resamples
+    $progress
+    $rng
 
     Returns
     -------
@@ -72,6 +78,18 @@ def item_tests(
     See Also
     --------
     describe, pairwise_tests
+
+    Notes
+    -----
+    Each item gets `two_sample_test` or `k_sample_test`, and the p-values are adjusted by Holm's
+    method. That holds however the items depend on each other. The manual's page *Error rates* has
+    its measured error rates.
+
+    References
+    ----------
+    $holm1979
+
+    $lubiano2016
 
     Examples
     --------

@@ -59,32 +59,18 @@ def one_sample_test(
         A fuzzy sample of at least two numbers, not all equal.
     mu0 : sample or sequence of float
         One fuzzy number, its ends or its text. For several items, also a table of one row.
-    items : label or list of labels, optional
-        The fuzzy column to test, where a table has several. A list gives one joint test.
-    nan_policy : {"raise", "omit"}
-        Whether a row with a gap is an error, or is left out.
-    cluster : label, Series, or a list of two, optional
-        The column that groups dependent rows, such as a person's id. Two are for a crossed
-        design, such as raters who each judge the same stimuli. The test is then ``"wald"``.
-    confidence : float
-        The chance that the result's interval holds.
+    $items_tested
+    $nan_policy
+    $cluster
+    $confidence
     method : {"classical", "va", "ew", "vaf", "vaa", "d", "w", "wald"}
         How to `resample`. Only ``"classical"`` takes curved numbers. ``"wald"`` takes them too:
         it is the F test of `lm`, and draws nothing.
-    theta : float or "balanced"
-        The weight of the spreads in `distance`. By default a test hardly sees a difference in
-        width. With ``"balanced"``, widths weigh as much as locations.
-    n_resamples : int
-        How many resamples to draw.
-    as_published : bool
-        Whether to follow the published procedure, as R's packages do. With ``"va"``, ``"ew"``,
-        ``"vaf"`` or ``"vaa"`` its error rate can be far off, as it measures resamples from a mean
-        that they do not have. Use it only to reproduce published results.
-    progress : bool
-        Whether a call that takes more than two seconds shows a progress bar, in a terminal or a
-        notebook.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
+    $theta_tested
+    $n_resamples
+    $as_published
+    $progress
+    $rng
 
     Returns
     -------
@@ -96,9 +82,19 @@ def one_sample_test(
     --------
     confidence_band, two_sample_test
 
+    Notes
+    -----
+    The bootstrap test is published, and ``as_published=True`` follows it. Three things are this
+    package's own: the correction for skewness, the centring of the schemes that make new
+    trapezoids, and the F test. The manual's page *Error rates* has its measured error rates.
+
     References
     ----------
-    The manual of the R package FuzzyResampling, under ``OneSampleCTest``.
+    $colubi2009
+
+    $lubiano2016
+
+    $romaniuk2023
 
     Examples
     --------
@@ -145,27 +141,39 @@ def two_sample_test(
         Fuzzy samples of at least two numbers each, on any levels.
     by : label or Series, optional
         What splits `x` into two groups, in the place of `y`.
-    items, nan_policy, cluster, confidence
-        As for `one_sample_test`.
-    method : str
-        As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
-        use on small or tied samples. It lists all permutations where there are at most
-        `n_resamples`, and the p-value is then exact.
-    theta, n_resamples, as_published, progress, rng
-        As for `one_sample_test`.
+    $items_tested
+    $nan_policy
+    $cluster
+    $confidence
+    $method_groups
+    $theta_tested
+    $n_resamples
+    $as_published
+    $progress
+    $rng
 
     Returns
     -------
-    TestResult
-        As for `one_sample_test`.
+    $returns_test
 
     See Also
     --------
     paired_test, k_sample_test, energy_test
 
+    Notes
+    -----
+    The bootstrap test is published, and ``as_published=True`` follows it. By default, each resample
+    is instead measured from the mean that such resamples have. That change, the studentised
+    permutation test, the F test and the balanced theta are this package's own. The manual's page
+    *Error rates* has its measured error rates.
+
     References
     ----------
-    The manual of the R package FuzzyResampling, under ``TwoSampleCTest``.
+    $montenegro2001
+
+    $lubiano2016
+
+    $romaniuk2023
 
     Examples
     --------
@@ -207,27 +215,34 @@ def k_sample_test(
         A fuzzy sample.
     by, *more : label, list of labels, Series, or samples
         What names the groups: at least two, of at least two numbers each. Or the other samples.
-    items, nan_policy, cluster, confidence
-        As for `one_sample_test`.
-    method : str
-        As for `one_sample_test`, or ``"permutation"``. That takes any shape, and is the one to
-        use on small or tied samples. It lists all permutations where there are at most
-        `n_resamples`, and the p-value is then exact.
-    theta, n_resamples, as_published, progress, rng
-        As for `one_sample_test`.
+    $items_tested
+    $nan_policy
+    $cluster
+    $confidence
+    $method_groups
+    $theta_tested
+    $n_resamples
+    $as_published
+    $progress
+    $rng
 
     Returns
     -------
-    TestResult
-        As for `one_sample_test`.
+    $returns_test
 
     See Also
     --------
     pairwise_tests, paired_test
 
+    Notes
+    -----
+    The bootstrap test is published, and ``as_published=True`` follows it. The weighted permutation
+    test, the F test and the balanced theta are this package's own. The manual's page *Error rates*
+    has its measured error rates.
+
     References
     ----------
-    The manual of the R package SAFD, under ``btestk.mean``.
+    $gil2006
 
     Examples
     --------

@@ -54,12 +54,15 @@ def paired_test(
         For one long table `x`: what names the conditions, and what tells who answered. By default
         that is ``sample_id``, or the index.
     items : label or list of labels, optional
-        For one wide table `x`: the columns to compare. Otherwise as for `one_sample_test`.
+        For one wide table `x`, the columns to compare with each other. Otherwise, the fuzzy
+        column to test, or several for one joint test.
     nan_policy : {"raise", "omit"}
         Whether a person who lacks an answer is an error, or is left out.
-    confidence, theta, n_resamples, progress, rng
-        As for `one_sample_test`. Where there are at most `n_resamples` permutations, all are
-        listed, and the p-value is exact.
+    $confidence
+    $theta_tested
+    $n_permutations
+    $progress
+    $rng
 
     Returns
     -------
@@ -69,6 +72,11 @@ def paired_test(
     See Also
     --------
     two_sample_test, pairwise_tests
+
+    Notes
+    -----
+    This test is this package's own. For two crisp samples it is the usual test that flips the signs
+    of the changes. The manual's page *Error rates* has its measured error rates.
 
     Examples
     --------

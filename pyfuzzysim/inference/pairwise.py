@@ -49,17 +49,19 @@ def pairwise_tests(
     ----------
     frame : sample
         A fuzzy sample.
-    by, *more
-        As for `k_sample_test`.
+    $groups
     paired : bool
         Whether the groups are answers of the same people, whom `id` tells. Each pair
         then gets `paired_test`, and otherwise `two_sample_test` by permutation.
-    id, items, nan_policy
-        As for `paired_test`.
+    $id
+    $items_tested
+    $nan_policy
     confidence : float
         The chance that all the intervals hold at once.
-    theta, n_resamples, progress, rng
-        As for `paired_test`.
+    $theta_tested
+    $n_permutations
+    $progress
+    $rng
 
     Returns
     -------
@@ -72,6 +74,15 @@ def pairwise_tests(
     See Also
     --------
     k_sample_test, paired_test
+
+    Notes
+    -----
+    The adjustment is Holm's. The tests and intervals for fuzzy means are this package's own. The
+    manual's page *Error rates* has its measured error rates.
+
+    References
+    ----------
+    $holm1979
 
     Examples
     --------

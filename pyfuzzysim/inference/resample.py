@@ -62,8 +62,8 @@ def resample(
         How many numbers to draw from each group. By default, as many as it has.
     by : label or list of labels, optional
         The columns that name groups, each of which is resampled on its own.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
+    $progress
+    $rng
 
     Returns
     -------
@@ -75,9 +75,18 @@ def resample(
     --------
     standard_error
 
+    Notes
+    -----
+    The schemes that keep some characteristics are those of Grzegorzewski, Hryniewicz and Romaniuk.
+    ``"d"`` and ``"w"`` are those of Romaniuk and Hryniewicz.
+
     References
     ----------
-    The manual of the R package FuzzyResampling, under ``VAMethod`` and its kin.
+    $grzegorzewski2020
+
+    $romaniuk2019
+
+    $romaniuk2023
 
     Examples
     --------
@@ -138,12 +147,14 @@ def standard_error(
     ----------
     frame : sample
         A fuzzy sample of at least two numbers.
-    method, theta, n_resamples, progress, rng
-        As for `one_sample_test`.
+    $method_resampling
+    $theta
+    $n_resamples
+    $progress
+    $rng
     by : label or list of labels, optional
         The columns that name groups.
-    items : label or list of labels, optional
-        As for `mean`.
+    $items_summarised
 
     Returns
     -------
@@ -153,6 +164,14 @@ def standard_error(
     See Also
     --------
     confidence_band, resample
+
+    Notes
+    -----
+    The variance of the resampled means is their mean squared `distance` to their own mean.
+
+    References
+    ----------
+    $romaniuk2023
 
     Examples
     --------

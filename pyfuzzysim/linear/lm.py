@@ -33,8 +33,9 @@ def lm(
     Parameters
     ----------
     formula : str
-        As for formulaic, such as ``"answer ~ arm * item + bs(age, df=3)"``. A fuzzy predictor
-        enters by a characteristic, as in ``expected_value(q1)`` or ``width(q1)``.
+        A formula in the syntax of formulaic, such as ``"answer ~ arm * item + bs(age, df=3)"``.
+        A fuzzy predictor enters by a characteristic, as in ``expected_value(q1)`` or
+        ``width(q1)``.
     data : DataFrame
         A row an answer. In a tidy frame, the response is called ``number``.
     cluster : label, Series, or a list of two, optional
@@ -43,6 +44,7 @@ def lm(
     theta : float or "balanced"
         The weight of the spreads in `distance`. With ``"balanced"``, widths weigh as much as
         locations in each term's test.
+    $progress
 
     Returns
     -------
@@ -53,9 +55,20 @@ def lm(
     --------
     LinearModel, k_sample_test
 
+    Notes
+    -----
+    Each coordinate of `embed` is fitted by least squares. The robust variance (CR2) and the test
+    for a crisp response are published. The F test for a fuzzy response, its form for two crossed
+    clusters, and the checks that warn are this package's own, so do not credit them to the works
+    below. The manual's page *Error rates* has its measured error rates.
+
     References
     ----------
-    The manual of the R package clubSandwich, under ``Wald_test``.
+    $bell2002
+
+    $pustejovsky2018
+
+    $cameron2015
 
     Examples
     --------

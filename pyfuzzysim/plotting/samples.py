@@ -128,6 +128,7 @@ def plot(
     **style
         Properties of a line, such as ``color``, ``linewidth``, ``linestyle`` and ``alpha``; and
         ``figsize``.
+    $progress
 
     Returns
     -------

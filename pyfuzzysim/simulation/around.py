@@ -52,13 +52,13 @@ def sample_around(
     n : int
         How many numbers to draw.
     center : distribution
-        The noise, with mean 0. Distributions are given as for `RandomLRFI`.
+        The noise, with mean 0. A distribution is one of SciPy's, a number for a constant, or
+        text such as ``"N(0, 1)"``.
     left, right : distribution
         The factors, never negative and with mean 1.
-    layout : {"cuts", "knots", "numbers"}
-        A row a level, a row a knot, or a row a number.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
+    $layout
+    $progress
+    $rng
 
     Returns
     -------
@@ -69,9 +69,13 @@ def sample_around(
     --------
     RandomLRFI, fit
 
+    Notes
+    -----
+    The factors have mean 1 and the noise has mean 0, so the expectation is `mean` at every level.
+
     References
     ----------
-    The manual of the R package SAFD, under ``generator``.
+    $gonzalez2009
 
     Examples
     --------

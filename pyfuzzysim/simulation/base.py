@@ -54,8 +54,10 @@ class Model(ABC):
             The column that groups dependent rows, such as a person's id.
         correlation : float
             That of two rows in a cluster, for each of the five parts on the normal scale.
-        knots, alphas, rng
-            As for `expectation` and `sample`.
+        $knots
+        $alphas
+        $progress
+        $rng
 
         Returns
         -------

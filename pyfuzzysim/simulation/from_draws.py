@@ -37,8 +37,8 @@ def from_draws(
     left_knots, right_knots : array_like
         Distances from the core, in any order, between 0 and the spread: k for all numbers, or
         n rows of k. Both arms need the same k.
-    layout : {"cuts", "knots", "numbers"}
-        A row a level, a row a knot, or a row a number.
+    $layout
+    $progress
 
     Returns
     -------
@@ -49,9 +49,14 @@ def from_draws(
     --------
     RandomLRFI, from_trapezoids
 
+    Notes
+    -----
+    The knots of an arm are sorted, and put at even levels, with the one furthest from the core
+    lowest.
+
     References
     ----------
-    Romaniuk, Parchami and Grzegorzewski, *Simulation of Random LR Fuzzy Intervals*.
+    $romaniuk_lr
 
     Examples
     --------

@@ -66,9 +66,18 @@ class RandomLRFI(Model):
     --------
     fit, mixture, power_study
 
+    Notes
+    -----
+    With k knots, an arm's distances from the core are k ordered draws from its spread distribution,
+    truncated at the arm's length. As k grows, the arm tends to a curve that this distribution's
+    quantiles give. The two generators are those of the paper. The copula, the bounds and the exact
+    expectation are this package's own.
+
     References
     ----------
-    Romaniuk, Parchami and Grzegorzewski, *Simulation of Random LR Fuzzy Intervals*.
+    $romaniuk_lr
+
+    $parchami2024
 
     Examples
     --------
@@ -246,8 +255,8 @@ class RandomLRFI(Model):
         knots : int
             Knots on each arm; 0 gives trapezoids. Above 0, each spread distribution must be
             continuous or the constant 0.
-        layout : {"cuts", "knots", "numbers"}
-            A row a level, a row a knot, or a row a number.
+        $layout
+        $progress
         rng : int or numpy.random.Generator, optional
             One seed gives the same originals, cores and supports for every `knots`, and the
             same as `sample`.
@@ -289,8 +298,8 @@ class RandomLRFI(Model):
             How many numbers to draw.
         alphas : int or array_like, default 21
             A count of even levels, or the levels, 0 and 1 among them.
-        layout : {"cuts", "knots", "numbers"}
-            A row a level, a row a knot, or a row a number.
+        $layout
+        $progress
         rng : int or numpy.random.Generator, optional
             One seed gives the same numbers for every `alphas`.
 
@@ -327,6 +336,7 @@ class RandomLRFI(Model):
             A count of even levels, or the levels. Not for use with `knots`, which fix them.
         knots : int, optional
             Knots on each arm.
+        $progress
 
         Returns
         -------
@@ -367,10 +377,12 @@ class RandomLRFI(Model):
             How many numbers to draw.
         hesitation_left, hesitation_right : distribution
             The distributions of ``hl`` and ``hr``. Never negative.
-        alphas, knots
-            As for `expectation`.
-        layout, rng
-            As for `sample`, which draws the same membership from a seed.
+        $alphas
+        $knots
+        $layout
+        $progress
+        $rng
+            The membership is what `sample` draws from the same seed.
 
         Returns
         -------

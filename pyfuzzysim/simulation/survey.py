@@ -31,8 +31,8 @@ def make_survey(n: int = 120, *, progress: bool = True, rng: Seed = None) -> pd.
     ----------
     n : int
         How many people.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
+    $progress
+    $rng
 
     Returns
     -------

@@ -144,8 +144,7 @@ def estimator_study(
 
     Parameters
     ----------
-    population
-        As `model` is for `power_study`.
+    $population
     estimators : dict
         Functions by name. Each gets a sample as a frame, and an ``rng`` if it names one. It
         returns one fuzzy number, or a plain one. A result of `fit_originals` counts as its mean.
@@ -154,8 +153,14 @@ def estimator_study(
     target : fuzzy number, float or dict, optional
         What is to be estimated, or that by estimator. By default, the population's mean. For a
         `mixture` that is the contaminated mean: to judge robustness, pass the clean one.
-    knots, alphas, theta, replications, n_jobs, progress, checkpoint, rng
-        As for `power_study`.
+    $knots
+    $alphas
+    $theta
+    $replications
+    $n_jobs
+    $progress_of_study
+    $checkpoint
+    $rng
 
     Returns
     -------
@@ -167,6 +172,15 @@ def estimator_study(
     See Also
     --------
     mixture, study, plot_study
+
+    Notes
+    -----
+    The bias, the variance and the mean squared error are the usual ones, with `distance` in the
+    place of the error.
+
+    References
+    ----------
+    $morris2019
 
     Examples
     --------

@@ -75,21 +75,9 @@ def power_study(
         ``n_resamples``, ``as_published``, ``rng`` (a generator) and ``seed`` (an integer) that it
         names. Its rows name the method in its result, else the one it was given, else
         ``"custom"``. For any other kind of method, use `study`.
-    items : label or list of labels, optional
-        The items of a table that `shift` moves; by default all. Every item is tested.
-    other : population, optional
-        Where the other samples, or the mean under test, come from. By default, from `model`.
+    $design_of_study
     n_other : int or list of int, optional
         The size of each other sample: one for all `n`, or one for each. By default, `n`.
-    groups : int, optional
-        How many samples a test of several gets: by default 3 for ``"k_sample"`` and
-        ``"pairwise"``, and otherwise 2.
-    correlation : float, optional
-        How alike a person's paired answers are: the correlation of each part on the normal
-        scale, or for a sample that of the expected value. By default 0.5 for ``"paired"``.
-    bounds : pair of float, optional
-        The ends of the rating scale, to which shifted numbers are clipped. A sample needs them
-        here; a model can have its own.
     knots : int, optional
         Knots on each arm; 0 gives trapezoids. By default, what a model's `sample` draws.
     alphas : int or array_like, default 21
@@ -102,23 +90,14 @@ def power_study(
         locations in each test.
     replications : int
         How many times each test is run.
-    n_resamples : int
-        How many resamples each test draws. ``"item_tests"`` multiplies that by the count of
-        items, up to 9,999, as each is tested at a smaller level.
+    $n_resamples_of_study
     as_published : bool
         Whether the bootstrap methods follow the published procedure; see `one_sample_test`.
-    significance : float
-        A test rejects when its p-value is at most this.
-    n_jobs : int
-        How many joblib workers to use; -1 for all cores. It never changes the result. Under
-        ``joblib.parallel_config(backend="dask")`` the work runs on the Dask cluster.
-    progress : bool
-        Whether to show a progress bar.
-    checkpoint : path, optional
-        A folder in which each finished batch is saved. The same call then goes on from there, and
-        gives the table that an unbroken run gives. Another study's folder is refused.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
+    $significance
+    $n_jobs
+    $progress_of_study
+    $checkpoint
+    $rng
 
     Returns
     -------
@@ -132,6 +111,15 @@ def power_study(
     See Also
     --------
     sample_size, study, plot_study
+
+    Notes
+    -----
+    The rate is the share of replications whose p-value is at most `significance`, and its interval
+    is the exact binomial one.
+
+    References
+    ----------
+    $morris2019
 
     Examples
     --------

@@ -51,7 +51,8 @@ class SampleSize:
     table : DataFrame
         The sizes that were tried, as from `power_study`.
     realised_shift, realised_correlation : float or None
-        As in that table.
+        How far the mean expected value moves once the numbers are clipped, and the correlation
+        of paired answers' expected values.
 
     Examples
     --------
@@ -132,20 +133,35 @@ def sample_size(
 
     Parameters
     ----------
-    population
-        As `model` is for `power_study`.
+    $population
+        A table of several items, or a `RandomTable`, is also a population.
     power : float
         The wanted chance to reject.
-    shift, test, items, other, groups, correlation, bounds, knots, alphas, method, theta
-        As for `power_study`, with one shift and one method. The effect is `shift`, or `other`.
+    shift : float
+        The effect to detect. It is added to the first sample, before that is clipped to any
+        bounds. The effect may also come from `other`.
+    test : str or callable
+        ``"one_sample"``, ``"two_sample"``, ``"k_sample"``, ``"paired"``, ``"energy"``,
+        ``"dispersion"``, ``"epistemic"``, ``"pairwise"`` or ``"item_tests"``. Or a function
+        that gets the samples, and returns a p-value.
+    $design_of_study
+    $knots
+    $alphas
+    method : str
+        The test's method, such as ``"classical"``, ``"permutation"`` or ``"wald"``.
+    $theta_tested
     ratio : float
         The size of each other sample over that of the first.
     replications : int
         How many to spend near the answer. Four times as many halve the interval for it.
     max_n : int
         The largest size to try. If the power is not reached there, a warning says so.
-    n_resamples, significance, n_jobs, progress, checkpoint, rng
-        As for `power_study`.
+    $n_resamples_of_study
+    $significance
+    $n_jobs
+    $progress_of_study
+    $checkpoint
+    $rng
 
     Returns
     -------
@@ -155,6 +171,11 @@ def sample_size(
     See Also
     --------
     fit, power_study, plot_study
+
+    Notes
+    -----
+    The search, and its interval for the size, are this package's own. The interval holds only the
+    error of simulating, and not that of a pilot sample.
 
     Examples
     --------

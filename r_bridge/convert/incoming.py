@@ -38,12 +38,12 @@ def from_r(
     alphas : int or array_like, optional
         A count of even levels, or the levels, at which to cut curved numbers. Polygons keep
         their own levels too. Curves from `to_fuzzy_numbers` remember those of their frame.
-    columns : list or dict, optional
-        The ends in a matrix or data frame, as for `pyfuzzysim.from_trapezoids`.
+    $columns
     increases : bool
         Whether a matrix's outer columns hold the arms' lengths. One from `to_matrix` says so.
     missing : {"raise", "drop"}
         Whether a number with a missing value is an error, or is dropped with a warning.
+    $progress
 
     Returns
     -------

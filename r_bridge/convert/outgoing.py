@@ -38,11 +38,12 @@ def to_fuzzy_numbers(
         with the exact curves as plain R functions.
     by : label or list of labels, optional
         Columns that, with ``sample_id``, identify a number. They go before it in the names.
+    $progress
 
     Returns
     -------
     rpy2.robjects.ListVector
-        NamedItem by id. Its attribute ``numbers`` is a data frame of ids, originals and labels.
+        Named by id. Its attribute ``numbers`` is a data frame of ids, originals and labels.
 
     See Also
     --------
@@ -74,8 +75,10 @@ def to_simres(
 
     Parameters
     ----------
-    frame, model, by
-        As for `to_fuzzy_numbers`, which makes ``value``.
+    $frame
+    $model_for_r
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -114,8 +117,8 @@ def to_matrix(
         Needed if any number is curved; see `pyfuzzysim.to_trapezoids`.
     increases : bool
         Whether the outer columns are to hold ``a2 - a1`` and ``a4 - a3``.
-    by : label or list of labels, optional
-        As for `to_fuzzy_numbers`.
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -142,8 +145,9 @@ def to_safd(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
 
     Parameters
     ----------
-    frame, by
-        As for `to_fuzzy_numbers`.
+    $frame
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -177,8 +181,9 @@ def to_array(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
 
     Parameters
     ----------
-    frame, by
-        As for `to_fuzzy_numbers`.
+    $frame
+    $by_identity
+    $progress
 
     Returns
     -------
@@ -215,6 +220,7 @@ def to_data_frame(frame: Sample, *, progress: bool = True) -> Any:
     ----------
     frame : sample
         A fuzzy sample. One with a row a number is unnested. A tidy frame's index is left behind.
+    $progress
 
     Returns
     -------

@@ -34,6 +34,7 @@ def save_rds(
         ``readRDS`` any other.
     name : str, optional
         The name that ``load`` gives the object; by default the file's, without its ending.
+    $progress
 
     See Also
     --------
@@ -87,8 +88,11 @@ def read_rds(
         A file with any object that `from_r` takes.
     name : str, optional
         The object to read, where the file has several; or ``"list$element"``.
-    alphas, columns, increases, missing
-        As for `from_r`.
+    $alphas_from_r
+    $columns
+    $increases
+    $missing
+    $progress
 
     Returns
     -------
@@ -132,8 +136,7 @@ def load_dataset(
     name : str
         ``cheeseQualityData`` or ``controlChartData`` in FuzzySimRes, ``Trees`` or ``XX`` in
         SAFD, and ``M1``, ``M2``, ``M3`` or ``S1`` in FuzzyStatTra.
-    columns : list or dict, optional
-        As for `from_r`.
+    $columns
     missing : {"raise", "drop"}
         Whether an unanswered row is an error, or is dropped with a warning. The other rows
         keep their ids.

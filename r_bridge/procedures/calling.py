@@ -54,14 +54,13 @@ def call(
         ``knot_n=`` stands for R's ``knot.n``, and ``lambda_=`` for ``lambda``. Where R takes
         one fuzzy number, its two to four ends or its text will do.
         SAFD's ``pic`` is 0 unless you set it.
-    approximation : {"support_core", "nearest", "expected_interval"}, optional
-        How curved numbers become trapezoids; see `pyfuzzysim.to_trapezoids`.
+    $approximation
     by : label or list of labels, optional
         The columns that name groups, for SAFD's ``btestk.mean`` or where ids repeat.
     alphas : int or array_like, optional
         The levels at which to cut a curved result. Without them it stays an R object.
-    seed : int, optional
-        As for `one_sample_test`.
+    $seed_in_r
+    $progress
 
     Returns
     -------

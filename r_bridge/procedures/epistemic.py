@@ -45,12 +45,23 @@ def epistemic_test(
 
     Parameters
     ----------
-    x, y, by, algorithm, combine, antithetic
-        As for `pyfuzzysim.epistemic_test`. A distribution must be of one of the named families.
+    x : sample
+        A fuzzy sample.
+    y : sample or distribution
+        A second sample, or a distribution of a family that text can name, such as ``"N(0,
+        1)"``.
+    by : label or Series, optional
+        What splits `x` into two groups, in the place of `y`.
+    algorithm : {"ms", "avs", "res"}
+        Whether to combine the replicates' p-values, to take the p-value of their mean
+        statistic, or to combine the p-values of randomly paired replicates.
+    combine : str
+        The rule that combines p-values, such as ``"simes"`` or ``"mean"``.
+    $antithetic
     n_resamples : int
         R's ``cutsNumber``, and for ``"res"`` also its number of pairs ``K``.
-    seed : int, optional
-        As for `one_sample_test`.
+    $seed_in_r
+    $progress
 
     Returns
     -------

@@ -63,22 +63,21 @@ def one_sample_test(
 
     Parameters
     ----------
-    x, mu0, method, theta, n_resamples
-        As for `pyfuzzysim.one_sample_test`.
-    package : {"FuzzyResampling", "SAFD"}
-        FuzzyResampling has all seven methods, and takes only trapezoids. SAFD keeps curved
-        shapes on even levels, and has only the classical method.
-    approximation : {"support_core", "nearest", "expected_interval"}, optional
-        How curved numbers become trapezoids; see `pyfuzzysim.to_trapezoids`.
-    seed : int, optional
-        Given to ``set.seed``; R's own stream is put back afterwards. Without it, the test
-        draws from that stream.
+    x : sample
+        A fuzzy sample of at least two numbers.
+    mu0 : sample or sequence of float
+        The mean under test: one fuzzy number, its ends or its text.
+    $method_resampling
+    $theta
+    $n_resamples
+    $package
+    $approximation
+    $seed_in_r
+    $progress
 
     Returns
     -------
-    TestResult
-        R's p-value, ``#{T* > T} / n_resamples``, which can be 0. R gives nothing else, so the
-        statistic is computed here and the null distribution is None.
+    $returns_test_in_r
 
     See Also
     --------
@@ -116,13 +115,17 @@ def two_sample_test(
         Independent fuzzy samples.
     by : label or Series, optional
         What splits `x` into two groups, in the place of `y`.
-    package, approximation, method, theta, n_resamples, seed
-        As for `one_sample_test`.
+    $package
+    $approximation
+    $method_resampling
+    $theta
+    $n_resamples
+    $seed_in_r
+    $progress
 
     Returns
     -------
-    TestResult
-        As for `one_sample_test`.
+    $returns_test_in_r
 
     See Also
     --------
@@ -156,15 +159,20 @@ def k_sample_test(
 
     Parameters
     ----------
-    frame, by
-        As for `pyfuzzysim.k_sample_test`.
-    package, approximation, method, theta, n_resamples, seed
-        As for `one_sample_test`.
+    $frame
+    by : label, list of labels, or Series
+        What names the groups.
+    $package
+    $approximation
+    $method_resampling
+    $theta
+    $n_resamples
+    $seed_in_r
+    $progress
 
     Returns
     -------
-    TestResult
-        As for `one_sample_test`.
+    $returns_test_in_r
 
     See Also
     --------

@@ -33,11 +33,14 @@ def resample(
 
     Parameters
     ----------
-    frame, method, size
-        As for `pyfuzzysim.resample`. Unlike ours, R's ``"vaa"`` does not keep the value, and
-        warns.
-    approximation, seed
-        As for `one_sample_test`.
+    $frame
+    $method_resampling
+        Unlike ours, R's ``"vaa"`` does not keep the value, and so it warns.
+    size : int, optional
+        How many numbers to draw; by default, as many as the sample has.
+    $approximation
+    $seed_in_r
+    $progress
 
     Returns
     -------

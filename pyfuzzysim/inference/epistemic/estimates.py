@@ -42,10 +42,9 @@ def epistemic_bootstrap(
         How many replicates to draw.
     antithetic : bool
         Whether to average the points drawn at ``alpha`` and at ``1 - alpha``.
-    by : label or list of labels, optional
-        Columns that, with ``sample_id``, identify a number.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
+    $by_identity
+    $progress
+    $rng
 
     Returns
     -------
@@ -56,9 +55,15 @@ def epistemic_bootstrap(
     --------
     epistemic_estimate, epistemic_test
 
+    Notes
+    -----
+    A fuzzy number is read here as a blurred view of a crisp value, which may lie anywhere in a cut.
+
     References
     ----------
-    The manual of the R package FuzzySimRes, under ``EpistemicBootstrap``.
+    $grzegorzewski2022
+
+    $romaniuk2024
 
     Examples
     --------
@@ -105,8 +110,10 @@ def epistemic_estimate(
     statistic : callable
         Takes an array and returns a number. If it has an ``axis`` argument, it gets many
         replicates at once, which is much faster.
-    n_resamples, antithetic, progress, rng
-        As for `epistemic_bootstrap`.
+    $n_replicates
+    $antithetic
+    $progress
+    $rng
     by : label or list of labels, optional
         The columns that name groups.
 
@@ -118,6 +125,16 @@ def epistemic_estimate(
     See Also
     --------
     epistemic_variance, epistemic_bootstrap
+
+    Notes
+    -----
+    The statistic is computed on each replicate, and those values are averaged.
+
+    References
+    ----------
+    $grzegorzewski2022
+
+    $romaniuk2024
 
     Examples
     --------
@@ -174,8 +191,10 @@ def epistemic_variance(
     method : {"centres", "core"}
         ``"core"`` gives the covariance of the core's two ends, which is unbiased where the five
         parts are independent. In a small sample it can be negative, and then warns.
-    n_resamples, progress, rng
-        As for `epistemic_bootstrap`. Only ``as_published=True`` draws, and needs two replicates.
+    $n_replicates
+        Only ``as_published=True`` draws any, and it needs at least two.
+    $progress
+    $rng
     antithetic : bool
         Whether to average the centres at ``alpha`` and at ``1 - alpha``.
     as_published : bool
@@ -192,6 +211,17 @@ def epistemic_variance(
     See Also
     --------
     fit_originals, epistemic_estimate, var
+
+    Notes
+    -----
+    ``as_published=True`` gives the published correction. The default and ``"core"`` are this
+    package's own, and the manual's page *The true values* has their bias.
+
+    References
+    ----------
+    $grzegorzewski2022
+
+    $romaniuk2024
 
     Examples
     --------

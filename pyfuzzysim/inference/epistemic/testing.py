@@ -73,9 +73,13 @@ def epistemic_test(
     x : sample
         A fuzzy sample.
     y : sample or distribution
-        A second sample, or a continuous distribution given as for `RandomLRFI`.
-    by, items, nan_policy
-        As for `two_sample_test`, with one item.
+        A second sample, or a continuous distribution: one of SciPy's, or text such as ``"N(0,
+        1)"``.
+    by : label or Series, optional
+        What splits `x` into two groups, in the place of `y`.
+    items : label, optional
+        The fuzzy column to test, where a table has several.
+    $nan_policy
     algorithm : {"ms", "avs", "res", "permutation", "conservative"}
         - ``"ms"`` combines the replicates' p-values, and ``"avs"`` takes the p-value of their
           mean statistic. Two samples share each replicate's level. Both reject less often
@@ -91,8 +95,9 @@ def epistemic_test(
     n_resamples : int
         How many replicates to draw, or with ``"permutation"`` how many permutations. That
         p-value is never below ``1 / (n_resamples + 1)``; pass 9999 for a report.
-    antithetic, progress, rng
-        As for `epistemic_bootstrap`. ``"conservative"`` draws nothing.
+    $antithetic
+    $progress
+    $rng
     level : float
         For ``"conservative"``: the level whose cuts are sure to hold the true values.
     as_published : bool
@@ -115,9 +120,17 @@ def epistemic_test(
     --------
     energy_test, epistemic_bootstrap
 
+    Notes
+    -----
+    ``"ms"``, ``"avs"`` and ``"res"`` are published. Sharing each replicate's level between two
+    samples, ``"permutation"`` and ``"conservative"`` are this package's own. The manual's page
+    *Error rates* has its measured error rates.
+
     References
     ----------
-    The manual of the R package FuzzySimRes, under ``EpistemicTest``.
+    $grzegorzewski2024
+
+    $romaniuk2024
 
     Examples
     --------

@@ -57,6 +57,7 @@ def fit(
     bounds : pair of float, or a dict of pairs, optional
         The ends of the rating scale, or of each item's. Empirical distributions and the copula are
         then adjusted until the clipped numbers match the sample.
+    $progress
 
     Returns
     -------
@@ -66,6 +67,14 @@ def fit(
     See Also
     --------
     RandomLRFI, RandomTable, sample_size
+
+    Notes
+    -----
+    The model is that of the paper. The way to fit it is this package's own.
+
+    References
+    ----------
+    $romaniuk_lr
 
     Examples
     --------

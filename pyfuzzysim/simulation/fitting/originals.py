@@ -92,8 +92,8 @@ def fit_originals(
         number was placed so that the value is likelier where its membership is higher (Zadeh's
         likelihood). A model: the core was drawn around the value by its ``core_left`` and
         ``core_right``.
-    confidence : float
-        The chance that an interval holds.
+    $confidence
+    $progress
 
     Returns
     -------
@@ -103,6 +103,12 @@ def fit_originals(
     See Also
     --------
     epistemic_variance, fit
+
+    Notes
+    -----
+    The likelihood of each number is integrated numerically, and their product is maximised. The
+    manual's page *The true values* has the three likelihoods, and their bias and coverage as
+    measured for this package.
 
     Examples
     --------

@@ -60,6 +60,15 @@ class RandomTable:
     --------
     fit, power_study, RandomLRFI
 
+    Notes
+    -----
+    Each item is drawn by the paper's generator. The items' random parts are joined by a Gaussian
+    copula, which is this package's own extension.
+
+    References
+    ----------
+    $romaniuk_lr
+
     Examples
     --------
     >>> item = fs.RandomLRFI("N(5, 2)", "U(0, 1)", "U(0, 1)", "Exp(1)", "Exp(1)", bounds=(0, 10))
@@ -188,8 +197,8 @@ class RandomTable:
         missing : float
             The chance that an answer is missing, independently of all else. One seed gives the
             same other answers for any chance.
-        rng : int or numpy.random.Generator, optional
-            The source of randomness.
+        $progress
+        $rng
 
         Returns
         -------
@@ -252,8 +261,8 @@ class RandomTable:
             its own model draws.
         alphas : int or array_like, default 21
             A count of even levels, or the levels. Not for use with `knots`, which fix them.
-        rng : int or numpy.random.Generator, optional
-            The source of randomness.
+        $progress
+        $rng
 
         Returns
         -------
@@ -304,6 +313,7 @@ class RandomTable:
             A count of even levels, or the levels. Not for use with `knots`, which fix them.
         knots : int, optional
             Knots on each arm.
+        $progress
 
         Returns
         -------

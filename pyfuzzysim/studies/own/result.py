@@ -68,8 +68,7 @@ class Study:
 
         Parameters
         ----------
-        significance : float
-            A test rejects when its p-value is at most this.
+        $significance
         baseline : str, optional
             A method. Each figure is then a method's less the baseline's, on the replications in
             which both succeeded. As both saw the same data, that is often far more precise.

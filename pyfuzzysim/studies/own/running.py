@@ -59,14 +59,11 @@ def study(
     truth : float, fuzzy number or callable, optional
         What the estimates and the intervals aim at, or a function of the factors that gives it.
         A method may return its own.
-    n_jobs : int
-        How many joblib workers to use; -1 for all cores. It never changes the result. Under
-        ``joblib.parallel_config(backend="dask")`` the work runs on the Dask cluster.
+    $n_jobs
     checkpoint : path, optional
         A folder in which finished rows are saved. With more replications, conditions or methods,
         only the new work runs. A method that has changed runs again.
-    progress : bool
-        Whether to show a progress bar.
+    $progress_of_study
     rng : int or numpy.random.Generator, optional
         The source of randomness. A replication's random numbers depend on this and on its number
         alone. Inside a study, ``rng=None`` draws from them too.
@@ -79,6 +76,15 @@ def study(
     See Also
     --------
     Study, power_study, estimator_study
+
+    Notes
+    -----
+    The measures of performance, and their Monte Carlo standard errors, are those of Morris, White
+    and Crowther. For a fuzzy estimate, this package puts `distance` in the place of the error.
+
+    References
+    ----------
+    $morris2019
 
     Examples
     --------
