@@ -138,4 +138,4 @@ def _response(formula: Formula, data: pd.DataFrame) -> Polygons:
             f"formula must have a fuzzy response; got {name!r}, of "
             f"{getattr(found, 'dtype', found)}.{advice}"
         )
-    return fuzzy_array(found).polygons.compact().for_statistics("The response")
+    return fuzzy_array(found)._polygons.compact().for_statistics("The response")

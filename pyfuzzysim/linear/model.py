@@ -13,14 +13,11 @@ from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
 from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
 from pyfuzzysim.core.balance import Theta
-from pyfuzzysim.core.coordinates import squared_norm
-from pyfuzzysim.frames.clusters import clusters_in_use, clusters_in_words, warning_about_clusters
+from pyfuzzysim.frames.clusters import clusters_in_words
 from pyfuzzysim.frames.columns import names_in
-from pyfuzzysim.linear.anova import anova_table, design_warnings, terms_of
+from pyfuzzysim.linear.analysis import analyse
 from pyfuzzysim.linear.estimates import effect_table, fitted_numbers, interval_table
-from pyfuzzysim.linear.fitting import fit_formula
-from pyfuzzysim.linear.formulas.formula import as_written, formula_name, parse_formula
-from pyfuzzysim.linear.formulas.predictors import doubt_about
+from pyfuzzysim.linear.formulas.formula import formula_name
 from pyfuzzysim.linear.independence import (
     UnusedLabels,
     unused_labels,
@@ -65,43 +62,18 @@ class LinearModel:
         *,
         is_stored: bool = True,
     ) -> None:
-        data = data.rename(columns=formula_name)
-        try:
-            parsed = parse_formula(formula, data, scope)
-        except ValueError:
-            if not is_stored:
-                raise
-            # 0.3.0 matched a Series with other labels by position, and its pickles must open.
-            by_position = {name: _on_index(value, data.index) for name, value in scope.items()}
-            parsed = parse_formula(formula, data, by_position)
-        self._data = data[[name for name in parsed.columns if name not in parsed.outside]].copy()
-        if isinstance(clusters, pd.Series):  # as 0.3.0 saved its one label
-            clusters = clusters.to_frame("cluster" if clusters.name is None else clusters.name)
-        self._clusters = clusters
-        self._cluster_counts: dict[Any, int] = {}
-        table = self._data.assign(**{name: own.array for name, own in parsed.outside.items()})
-        self.arrays = fit = fit_formula(parsed, table, clusters, theta)
-        self.terms = terms_of(fit)
-        self._anova, notes = anova_table(fit, self.terms)
-
+        # Pickles call this constructor, so its arguments cannot change.
+        self._found = analyse(formula, data, clusters, theta, scope, is_stored=is_stored)
+        self.arrays = self._found.fit
+        self.terms = self._found.terms
+        self.notes = self._found.notes
         self.formula = formula
         self.theta = theta
-        self.n = len(fit.rows)
+        self.n = len(self.arrays.rows)
         self.n_dropped = len(data) - self.n
-        self.n_clusters = fit.design.n_clusters
-        squares = np.full(len(data), np.nan)
-        squares[fit.rows] = squared_norm(fit.residuals[0])
-        self.r_squared = float(1 - np.nansum(squares) / fit.total)
-        self.residual_distances = pd.Series(np.sqrt(squares), data.index, name="residual_distance")
-        doubts = [
-            doubt_about(table[part.columns[0]].iloc[fit.rows], as_written(name))
-            for name, part in parsed.parts.items()
-            if part.is_column and part.columns == [name]
-        ]
-        if clusters is not None:
-            self._cluster_counts = clusters_in_use(clusters.iloc[fit.rows])
-            doubts.append(warning_about_clusters(self._cluster_counts))
-        self.notes = [*filter(None, doubts), *design_warnings(fit, data.index), *notes]
+        self.n_clusters = self.arrays.design.n_clusters
+        self.r_squared = self._found.r_squared
+        self.residual_distances = self._found.residual_distances
 
     def __reduce__(self) -> tuple[Any, ...]:
         # It is fitted again on loading, so no pickle depends on how formulaic stores a formula.
@@ -109,11 +81,12 @@ class LinearModel:
             name: _Module(value.__name__) if inspect.ismodule(value) else value
             for name, value in self.arrays.formula.scope.items()
         }
-        return LinearModel, (self.formula, self._data, self._clusters, self.theta, scope)
+        found = self._found
+        return LinearModel, (self.formula, found.data, found.clusters, self.theta, scope)
 
     def anova(self) -> pd.DataFrame:
         """Return the F test of each term, after all terms that do not contain it (type II)."""
-        return self._anova.copy()
+        return self._found.anova.copy()
 
     def coefficients(self, of: str = "expected_value", confidence: float = 0.95) -> pd.DataFrame:
         """Return each coefficient's effect on a characteristic, with its t interval and p-value.
@@ -143,7 +116,7 @@ class LinearModel:
         """
         fit = self.arrays
         if new is None:
-            index = self._data.index
+            index = self._found.data.index
             matrix, rows = fit.matrix, fit.rows
         elif isinstance(new, pd.DataFrame):
             index = new.index
@@ -187,15 +160,15 @@ class LinearModel:
         """Return what printing the model shows: its terms, its coefficients and any warnings."""
         with gathered_warnings() as said:
             tables = {
-                "Terms (type II)": self._anova,
+                "Terms (type II)": self._found.anova,
                 "Coefficients, for the expected value, with 95% intervals": self.coefficients(),
             }
             notes = self.notes + said()
         rows = f"{self.n:,} rows"
-        if len(self._cluster_counts) == 1:
+        if len(self._found.cluster_counts) == 1:
             rows += f" in {self.n_clusters:,} clusters"
-        elif self._cluster_counts:
-            rows += f", clustered by {clusters_in_words(self._cluster_counts)}"
+        elif self._found.cluster_counts:
+            rows += f", clustered by {clusters_in_words(self._found.cluster_counts)}"
         if self.n_dropped:
             rows += f", {self.n_dropped:,} dropped for a missing value"
         head = [self.formula, rows, f"R-squared {self.r_squared:.3f}; robust (CR2) standard errors"]
@@ -219,12 +192,6 @@ def check_independence(
         model.notes.append(doubt)
     else:
         model._unused = unused
-
-
-def _on_index(value: Any, index: pd.Index) -> Any:
-    if isinstance(value, pd.Series | pd.DataFrame) and len(value) == len(index):
-        return value.set_axis(index)
-    return value
 
 
 class _Module(NamedTuple):
