@@ -68,7 +68,7 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn each column's levels."""
-        columns = [each.dropna().polygons.compact() for each in self._columns(X, reset=True)]
+        columns = [each.dropna()._polygons.compact() for each in self._columns(X, reset=True)]
         self.levels_ = [
             each.shared("X").alpha if self.alphas is None else as_levels(self.alphas, len(each))
             for each in columns
@@ -84,9 +84,9 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self)
         parts = []
         for own, column, scatter in zip(self._maps(), self._columns(X), self.scatter_, strict=True):
-            parts.append(own.transform(column.polygons))
+            parts.append(own.transform(column._polygons))
             parts[-1][column.isna()] = np.nan
-            given = column.dropna().polygons
+            given = column.dropna()._polygons
             if self.alphas is None and not np.isin(given.alpha, own.alpha).all():
                 given, cut = on_common_levels(given, given.at(own.alpha))
                 if (

@@ -139,4 +139,4 @@ def test_a_frame_that_lost_rows_is_told_to_nest(cut):
 def test_no_result_shares_memory_with_a_column():
     column = MODEL.sample(3, layout="numbers", rng=1)["number"]
     for result in (fs.unnest(column), fs.alpha_cuts(column)):
-        assert not np.shares_memory(result["lower"].to_numpy(), column.array.polygons.lower)
+        assert not np.shares_memory(result["lower"].to_numpy(), column.array._polygons.lower)

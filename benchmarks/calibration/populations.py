@@ -25,7 +25,7 @@ TRIANGLE = np.array([-1, 0, 0, 1.0])
 
 def _drawn_by(model: fs.RandomLRFI, levels: int = 2) -> Callable[[Generator], Polygons]:
     return lambda rng: (
-        model.sample(MEMBERS, levels, layout="numbers", rng=rng).number.array.polygons
+        model.sample(MEMBERS, levels, layout="numbers", rng=rng).number.array._polygons
     )
 
 

@@ -19,7 +19,7 @@ from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 
 def _attribute(name: str, text: str, of: Callable[[Polygons], FloatArray] | None = None) -> Any:
     def get(accessor: "FuzzyAccessor") -> "pd.Series[float]":
-        polygons = accessor._array.polygons
+        polygons = accessor._array._polygons
         return accessor._series(of(polygons) if of else characteristics_of(polygons)[name], name)
 
     return property(get, doc=text)
@@ -68,14 +68,14 @@ class FuzzyAccessor:
 
     def cut(self, alpha: float) -> pd.DataFrame:
         """Return ``lower`` and ``upper``, the ends of each cut at the level `alpha`."""
-        cut = self._array.polygons.at(as_level(alpha, "alpha"))
+        cut = self._array._polygons.at(as_level(alpha, "alpha"))
         ends = {"lower": cut.lower[:, 0], "upper": cut.upper[:, 0]}
         return pd.DataFrame({name: self._series(end, name) for name, end in ends.items()})
 
     def membership(self, x: float) -> "pd.Series[float]":
         """Return the degree to which the point `x` belongs to each number."""
         point = np.array([as_finite(x, "x")])
-        return self._series(degrees(self._array.polygons, point)[:, 0], "membership")
+        return self._series(degrees(self._array._polygons, point)[:, 0], "membership")
 
     def round(self, decimals: int = 0) -> "pd.Series[Any]":
         """Round every end. pandas' own ``round`` passes over a fuzzy column."""
@@ -100,7 +100,7 @@ class FuzzyAccessor:
         return self._by_level(lambda ends: ends.expanding(min_periods).mean())
 
     def _by_level(self, mean: Callable[[pd.DataFrame], pd.DataFrame]) -> "pd.Series[Any]":
-        numbers = self._array.polygons.compact().shared("The column")
+        numbers = self._array._polygons.compact().shared("The column")
         outline = np.where(self._array.isna()[:, np.newaxis], np.nan, numbers.outline)
         means = mean(pd.DataFrame(outline, self._column.index))
         found = Polygons.from_outline(numbers.alpha, straightened(means.fillna(0).to_numpy()))

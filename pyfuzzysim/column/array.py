@@ -95,8 +95,8 @@ class FuzzyArray(Operators, ExtensionArray):
             register_with_dask(FuzzyDtype, FuzzyArray)
 
     @property
-    def polygons(self) -> Polygons:
-        """The arrays behind the numbers, in which any number stands for a missing one. Private."""
+    def _polygons(self) -> Polygons:
+        """The arrays behind the numbers, in which any number stands for a missing one."""
         return self._column.polygons
 
     @classmethod
@@ -148,7 +148,7 @@ class FuzzyArray(Operators, ExtensionArray):
     def __getitem__(self, key: Any) -> Any:
         rows, (polygons, mask) = self._rows(key), self._column
         if is_integer(rows):
-            return pd.NA if mask[rows] else FuzzyNumber.wrapping(polygons.take(np.array([rows])))
+            return pd.NA if mask[rows] else FuzzyNumber._wrapping(polygons.take(np.array([rows])))
         result = type(self)(Masked(polygons.take(rows), mask[rows]))
         result._readonly = self._readonly and isinstance(rows, slice)
         return result
@@ -225,10 +225,10 @@ class FuzzyArray(Operators, ExtensionArray):
 
     def _formatter(self, boxed: bool = False) -> Callable[[Any], str]:
         decimals = pd.get_option("display.precision")
-        return lambda cell: short_text(cell.polygons, decimals) if cell is not pd.NA else "<NA>"
+        return lambda cell: short_text(cell._polygons, decimals) if cell is not pd.NA else "<NA>"
 
-    def operate(self, operation: Operation, *operands: Any) -> Any:
-        """Return the result, or NotImplemented for an operand of another kind. Private."""
+    def _operate(self, operation: Operation, *operands: Any) -> Any:
+        """Return the result, or NotImplemented for an operand of another kind."""
         if (found := _operands(operands)) is None:
             return NotImplemented
         polygons, mask = found
@@ -308,7 +308,7 @@ class FuzzyArray(Operators, ExtensionArray):
         return np.array([None if cell is pd.NA else str(cell) for cell in self], dtype=object)
 
     def _values_for_argsort(self) -> Any:
-        return sort_keys(self.polygons)
+        return sort_keys(self._polygons)
 
     def _rank(self, *, axis: int = 0, **options: Any) -> Any:
         return reductions.ranks(self._column, None, **options)

@@ -123,9 +123,9 @@ def _read_objects(
     is_text = np.fromiter(map(isinstance, cells, repeat(str)), bool, len(cells))
     for at, cell in compress(enumerate(cells), ~is_text) if not is_text.all() else ():
         if isinstance(cell, FuzzyNumber):
-            numbers[at] = cell.polygons
+            numbers[at] = cell._polygons
         elif is_cuts_record(cell):
-            numbers[at] = FuzzyNumber.from_cuts(**cell).polygons
+            numbers[at] = FuzzyNumber.from_cuts(**cell)._polygons
         elif not is_na(cell):
             ends[at] = _four_ends(cell, where, at, skips)
     texts: dict[str, int] = {}  # where each comes first, as it is parsed only once

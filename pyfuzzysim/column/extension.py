@@ -89,7 +89,7 @@ def extend(
     ]
     missing = np.sum([each.isna() for each in columns], axis=0) > 0
     rows, levels = np.flatnonzero(~missing), as_levels(alphas, count)
-    numbers = [each.polygons.take(rows).at(levels) for each in columns]
+    numbers = [each._polygons.take(rows).at(levels) for each in columns]
     with naming(lambda at: f"the row {shown(rows[at] if index is None else index[rows[at]])}"):
         result = FuzzyArray(with_gaps(extension_of(_checked(f, numbers), numbers), missing))
     return pd.Series(result, index) if index is not None else result if sizes else result[0]
@@ -102,7 +102,7 @@ def _as_argument(value: Any, name: str) -> Any:
             raise ValueError(f"{name} must have one fuzzy column; got {shown(table.names)}.")
         return table.meta.series(FuzzyArray(Masked(table.numbers[0], table.missing[0])), None)
     if isinstance(value, tuple | str | FuzzyNumber) or is_number(value):
-        return FuzzyNumber.wrapping(one_number(value, name).bare())
+        return FuzzyNumber._wrapping(one_number(value, name).bare())
     if not is_list_like(value):
         raise TypeError(
             f"{name} must be a fuzzy or plain column, or one number; got {shown(value)}."

@@ -31,7 +31,7 @@ def _in_form_of(result: Cuts, *operands: object) -> Any:
     if any(isinstance(each, FuzzyArray) for each in operands):
         return as_array(result)
     if any(isinstance(each, FuzzyNumber) for each in operands):
-        return FuzzyNumber.wrapping(result.bare())
+        return FuzzyNumber._wrapping(result.bare())
     return to_frame(result)
 
 

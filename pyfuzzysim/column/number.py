@@ -48,10 +48,10 @@ class FuzzyNumber(Operators):
     def __new__(cls, *ends: float | str) -> Self:
         """Check the ends. There is no ``__init__``, which could be called again."""
         if len(ends) == 1 and isinstance(ends[0], str):
-            return cls.wrapping(parse([ends[0]], None, lambda _: "ends"))
+            return cls._wrapping(parse([ends[0]], None, lambda _: "ends"))
         if not all(map(is_number, ends)):
             raise TypeError(f"ends must be numbers, or one text; got {shown(ends)}.")
-        return cls.wrapping(number_from_ends(ends, "ends", 1))
+        return cls._wrapping(number_from_ends(ends, "ends", 1))
 
     @classmethod
     def from_cuts(cls, alpha: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Self:
@@ -83,19 +83,14 @@ class FuzzyNumber(Operators):
             )
         order = levels.argsort()
         polygons = Polygons(levels[order], *(arm[np.newaxis, order] for arm in arms))
-        return cls.wrapping(checked_polygons(polygons, lambda _: "alpha, lower and upper"))
+        return cls._wrapping(checked_polygons(polygons, lambda _: "alpha, lower and upper"))
 
     @classmethod
-    def wrapping(cls, polygons: Polygons) -> Self:
-        """Take over the checked arrays of one number. Private."""
+    def _wrapping(cls, polygons: Polygons) -> Self:
+        """Take over the checked arrays of one number."""
         number = object.__new__(cls)
         object.__setattr__(number, "_polygons", polygons.compact())
         return number
-
-    @property
-    def polygons(self) -> Polygons:
-        """The arrays behind the number. Private."""
-        return self._polygons
 
     @property
     def ends(self) -> tuple[float, float, float, float]:
@@ -124,18 +119,18 @@ class FuzzyNumber(Operators):
         found = degrees(self._polygons, points.ravel()).reshape(np.shape(x))
         return found if found.ndim else float(found)
 
-    def operate(self, operation: Operation, *operands: Any) -> Any:
-        """Return the result, or NotImplemented for an operand of another kind. Private."""
+    def _operate(self, operation: Operation, *operands: Any) -> Any:
+        """Return the result, or NotImplemented for an operand of another kind."""
         if any(np.ndim(each) for each in operands if not isinstance(each, FuzzyNumber)):
             column: Any = pd.Series([], dtype=DTYPE_NAME).array
-            return column.operate(operation, *operands)
+            return column._operate(operation, *operands)
         if any(each is pd.NA or (is_number(each) and math.isnan(each)) for each in operands):
             return pd.NA
         numbers = [as_number(each) for each in operands]
         if any(number is None for number in numbers):
             return NotImplemented
         with naming(None):
-            return self.wrapping(operation(*(number.polygons for number in numbers if number)))
+            return self._wrapping(operation(*(number._polygons for number in numbers if number)))
 
     def __eq__(self, other: object) -> Any:
         if isinstance(other, np.ndarray) and other.ndim:
@@ -189,7 +184,7 @@ class FuzzyNumber(Operators):
         return "~" * bool(self._polygons.is_curved()[0]) + brackets.format(ends)
 
     def __round__(self, decimals: int = 0) -> Self:
-        return self.wrapping(self._polygons.rounded(decimals))
+        return self._wrapping(self._polygons.rounded(decimals))
 
     def _repr_html_(self) -> str:
         low, high = self.ends[0], self.ends[3]

@@ -47,8 +47,8 @@ class Operators(PolygonHolder):
     # Above pandas' own arrays, so that they leave mixed arithmetic to us; below Index and Series.
     __pandas_priority__ = 1500
 
-    def operate(self, operation: Operation, *operands: Any) -> Any:
-        """Return the result, or NotImplemented for an operand of another kind. Private."""
+    def _operate(self, operation: Operation, *operands: Any) -> Any:
+        """Return the result, or NotImplemented for an operand of another kind."""
         raise NotImplementedError
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
@@ -59,43 +59,43 @@ class Operators(PolygonHolder):
         if ufunc in (np.equal, np.not_equal):
             other = operands[operands[0] is self]
             return self == other if ufunc is np.equal else self != other
-        return self.operate(UFUNCS[ufunc], *operands) if ufunc in UFUNCS else NotImplemented
+        return self._operate(UFUNCS[ufunc], *operands) if ufunc in UFUNCS else NotImplemented
 
     def __add__(self, other: Any) -> Any:
-        return self.operate(operations.add, self, other)
+        return self._operate(operations.add, self, other)
 
     def __radd__(self, other: Any) -> Any:
-        return self.operate(operations.add, other, self)
+        return self._operate(operations.add, other, self)
 
     def __sub__(self, other: Any) -> Any:
-        return self.operate(operations.subtract, self, other)
+        return self._operate(operations.subtract, self, other)
 
     def __rsub__(self, other: Any) -> Any:
-        return self.operate(operations.subtract, other, self)
+        return self._operate(operations.subtract, other, self)
 
     def __mul__(self, other: Any) -> Any:
-        return self.operate(operations.multiply, self, other)
+        return self._operate(operations.multiply, self, other)
 
     def __rmul__(self, other: Any) -> Any:
-        return self.operate(operations.multiply, other, self)
+        return self._operate(operations.multiply, other, self)
 
     def __truediv__(self, other: Any) -> Any:
-        return self.operate(operations.divide, self, other)
+        return self._operate(operations.divide, self, other)
 
     def __rtruediv__(self, other: Any) -> Any:
-        return self.operate(operations.divide, other, self)
+        return self._operate(operations.divide, other, self)
 
     def __pow__(self, other: Any) -> Any:
-        return self.operate(operations.power, self, other)
+        return self._operate(operations.power, self, other)
 
     def __rpow__(self, other: Any) -> Any:
-        return self.operate(operations.power, other, self)
+        return self._operate(operations.power, other, self)
 
     def __neg__(self) -> Any:
-        return self.operate(operations.negative, self)
+        return self._operate(operations.negative, self)
 
     def __pos__(self) -> Any:
-        return self.operate(UFUNCS[np.positive], self)
+        return self._operate(UFUNCS[np.positive], self)
 
     def __abs__(self) -> Any:
-        return self.operate(operations.absolute, self)
+        return self._operate(operations.absolute, self)

@@ -20,7 +20,7 @@ def with_fuzzy_weights(cuts: Cuts, weights: "pd.Series[Any]") -> Cuts:
     meta = cuts.meta
     groups = meta.group_codes()
     array = fuzzy_array(weights)
-    numbers = array.polygons.compact().shared("weights")
+    numbers = array._polygons.compact().shared("weights")
     if (bad := array.isna() | (numbers.lower[:, 0] < 0)).any():
         at = int(bad.argmax())
         raise ValueError(

@@ -93,7 +93,7 @@ def read_items(
         cuts = cuts.for_statistics(name) if shared else cuts
         return Items([None], [cuts.bare()], np.zeros((1, len(cuts)), dtype=bool), cuts.meta)
     meta = metadata_of_rows(rest, by, source)
-    numbers = [array.polygons.take(meta.rows).compact() for array in arrays]
+    numbers = [array._polygons.take(meta.rows).compact() for array in arrays]
     missing = np.array([array.isna()[meta.rows] for array in arrays])
     if shared:
         numbers = [each.for_statistics(name) for each in numbers]

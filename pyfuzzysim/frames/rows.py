@@ -22,7 +22,7 @@ class PolygonHolder:
     __slots__ = ()
 
     @property
-    def polygons(self) -> Polygons:
+    def _polygons(self) -> Polygons:
         """The arrays behind the numbers. They are private, and not to be changed."""
         raise NotImplementedError
 
@@ -75,7 +75,7 @@ def read_rows(sample: Any, by: By, source: Source, column: Hashable = None) -> C
     elif hasattr(sample, "isna"):
         return read_rows(pd.Series(sample), by, source)
     else:
-        return Cuts.of(sample.polygons.take(np.zeros(1, dtype=np.intp)), RowMetadata.counting(1))
+        return Cuts.of(sample._polygons.take(np.zeros(1, dtype=np.intp)), RowMetadata.counting(1))
     meta = metadata_of_rows(rest, by, source)
     return Cuts.of(polygons.take(meta.rows).compact(), meta)
 
@@ -103,7 +103,7 @@ def _answers(column: "pd.Series[Any]", remedy: str, source: Source) -> Polygons:
             f"{source.name} must have no missing answer; got {missing.sum()}, the first at the "
             f"index {shown(column.index[missing.argmax()])}. Drop them, as by {remedy}."
         )
-    return array.polygons
+    return array._polygons
 
 
 def metadata_of_rows(rest: pd.DataFrame, by: By, source: Source) -> RowMetadata:

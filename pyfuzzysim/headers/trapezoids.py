@@ -125,7 +125,7 @@ def table_polygons(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
             )
         ends = Ends(ends.columns, has_arms=True)
     if len(ends.columns) == 1:  # it is a fuzzy column already
-        return table[ends.columns[0]].array.polygons.take(np.arange(len(table)))
+        return table[ends.columns[0]].array._polygons.take(np.arange(len(table)))
     try:
         return polygons_of_ends(table, ends, source)
     except DisorderError as error:

@@ -173,7 +173,8 @@ def show_key(axes: "Sequence[Axes]", marks: dict[str, dict[str, Any]], *, is_our
     from matplotlib.legend import Legend
     from matplotlib.lines import Line2D
 
-    handles = [Line2D([], [], **{"color": "0.35"} | style) for style in marks.values()]
+    grey: dict[str, Any] = {"color": "0.35"}
+    handles = [Line2D([], [], **grey | style) for style in marks.values()]
     look: dict[str, Any] = {"ncols": len(marks), "frameon": False, "fontsize": "small"}
     figure: Any = axes[0].figure
     if is_ours:

@@ -26,8 +26,8 @@ class Model(ABC):
     """A model or a mixture, which becomes a population once it has levels."""
 
     @abstractmethod
-    def population(self, alphas: object, knots: object, n: int) -> Population:
-        """Return the population that samples of up to `n` come from. Private."""
+    def _population(self, alphas: object, knots: object, n: int) -> Population:
+        """Return the population that samples of up to `n` come from."""
 
     @with_bar
     def sample_for(
@@ -72,7 +72,7 @@ class Model(ABC):
         """
         check_design(design)
         shifts = shifts_for(design, shift, "shift")
-        population = self.population(alphas, knots, len(design))
+        population = self._population(alphas, knots, len(design))
         streams = streams_for(design, cluster, correlation, rng)
         if isinstance(streams, ClusteredStreams):
             population = population.for_pairs()
@@ -83,7 +83,7 @@ class Model(ABC):
 def as_population(given: Any, name: str, alphas: object, knots: object, n: int) -> Population:
     """Return the population that an argument stands for. The levels are for a model."""
     if isinstance(given, Model):
-        return given.population(alphas, knots, n)
+        return given._population(alphas, knots, n)
     if is_sample(given):
         cuts = check_as_it_stands(given, Source(name)).shared(name)
         check_size(replace(cuts, meta=replace(cuts.meta, by=())), name, 1, "a population")

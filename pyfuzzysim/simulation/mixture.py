@@ -39,8 +39,8 @@ class Mixture(Model):
         with pd.option_context("display.max_colwidth", None):
             return pd.DataFrame({"weight": self.weights, "component": names}).to_html()
 
-    def population(self, alphas: object, knots: object, n: int) -> Mixed:
-        """Return the population that samples of up to `n` come from. Private."""
+    def _population(self, alphas: object, knots: object, n: int) -> Mixed:
+        """Return the population that samples of up to `n` come from."""
         named = ((each, f"components[{at}]") for at, each in enumerate(self.components))
         parts = [as_population(*each, alphas, knots, n * len(self.components)) for each in named]
         return Mixed(parts, np.array(self.weights), np.arange(len(parts)))
@@ -80,14 +80,14 @@ class Mixture(Model):
         progress: bool = True,
     ) -> pd.DataFrame:
         """Return the weighted mean of the components' expectations."""
-        return to_frame(Cuts.of(self.population(alphas, knots, 1).mean(), RowMetadata.counting(1)))
+        return to_frame(Cuts.of(self._population(alphas, knots, 1).mean(), RowMetadata.counting(1)))
 
     def _draw(
         self, n: int, alphas: object, knots: object, layout: Layout, rng: Seed
     ) -> pd.DataFrame:
         check_layout_size(n := as_count(n, "n"), 2, layout)
         streams = Streams.from_generator(as_generator(rng))
-        return in_layout(self.population(alphas, knots, n).draw(n, 1, streams).at(), layout)
+        return in_layout(self._population(alphas, knots, n).draw(n, 1, streams).at(), layout)
 
 
 def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:

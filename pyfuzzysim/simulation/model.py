@@ -219,8 +219,8 @@ class RandomLRFI(Model):
         return changed
 
     @classmethod
-    def fitted(cls, spec: ModelSpec) -> RandomLRFI:
-        """Return the model that `fit` found. Private."""
+    def _fitted(cls, spec: ModelSpec) -> RandomLRFI:
+        """Return the model that `fit` found."""
         matrix = None if spec.copula is None else spec.copula.rows
         model = cls(*spec.distributions, correlation=matrix, bounds=spec.bounds)
         model._is_fitted = True
@@ -273,7 +273,7 @@ class RandomLRFI(Model):
         array([0.  , 0.25, 0.5 , 0.75, 1.  ])
         """
         n = as_count(n, "n")
-        found = self.population(DEFAULT_LEVELS, as_count(knots, "knots"), n)
+        found = self._population(DEFAULT_LEVELS, as_count(knots, "knots"), n)
         return self._draw(n, found, layout, rng)
 
     @with_bar
@@ -316,7 +316,7 @@ class RandomLRFI(Model):
         2          0    1.0    4.0    6.0       5.0
         """
         n = as_count(n, "n")
-        return self._draw(n, self.population(alphas, None, n), layout, rng)
+        return self._draw(n, self._population(alphas, None, n), layout, rng)
 
     @with_bar
     def expectation(
@@ -351,7 +351,7 @@ class RandomLRFI(Model):
         1          0    0.5   -0.5  0.306853       0.0
         2          0    1.0    0.0  0.000000       0.0
         """
-        return to_frame(self.population(alphas, knots, 1).mean())
+        return to_frame(self._population(alphas, knots, 1).mean())
 
     @with_bar
     def sample_intuitionistic(
@@ -400,13 +400,13 @@ class RandomLRFI(Model):
         n, rng = as_count(n, "n"), as_generator(rng)
         left = as_non_negative_distribution(hesitation_left, "hesitation_left")
         right = as_non_negative_distribution(hesitation_right, "hesitation_right")
-        found = self.population(alphas, knots, 2 * n)
+        found = self._population(alphas, knots, 2 * n)
         check_layout_size(2 * n, len(found.alpha), layout)
         inner = found.generate(self._spec, n, Streams.from_generator(rng))
         return in_layout(with_hesitation(inner, left, right, self._bounds, rng), layout)
 
-    def population(self, alphas: object, knots: object, n: int) -> Modelled:
-        """Return the population that samples of up to `n` come from. Private."""
+    def _population(self, alphas: object, knots: object, n: int) -> Modelled:
+        """Return the population that samples of up to `n` come from."""
         if knots is None and self._draws_trapezoids:
             levels = even_levels(2) if is_default(alphas) else as_levels(alphas, n)
             return Modelled(self._spec, levels, True, has_straight_arms=True)

@@ -111,7 +111,7 @@ class Fingerprint:
         if isinstance(value, FuzzyNumber | Distribution):
             return [str(value), getattr(value, "values", None)]
         if isinstance(value, Model):
-            return value.population(DEFAULT_LEVELS, 0, 1).definition()
+            return value._population(DEFAULT_LEVELS, 0, 1).definition()
         if hasattr(type(value), "__fingerprint__"):  # as an R function or a RandomTable has
             return [value.__fingerprint__()]
         if isinstance(value, types.CodeType):

@@ -147,7 +147,7 @@ def plan_trials(
 def _as_population(given: Any, name: str, alphas: Any, knots: Any, n: int) -> TablePopulation:
     """Return the population of one item or of several that an argument stands for."""
     if isinstance(given, RandomTable):
-        return given.population(alphas, knots, n)
+        return given._population(alphas, knots, n)
     if has_several_items(given):
         table = read_items(given, name)
         table.check_answered(name)

@@ -19,17 +19,20 @@ from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.power_table import power_table, warn_of
 from pyfuzzysim.studies.totals import Totals
 
+Sizes = int | Iterable[int]
+Folder = str | os.PathLike[str]
+
 
 @without_bars
 def power_study(
     model: Any,
     *,
-    n: int | Iterable[int],
+    n: Sizes,
     shift: float | Iterable[float] = 0,
     test: str | Callable[..., Any] = "one_sample",
     items: Any = None,
     other: Any = None,
-    n_other: int | Iterable[int] | None = None,
+    n_other: Sizes | None = None,
     groups: int | None = None,
     correlation: float | None = None,
     bounds: tuple[float, float] | None = None,
@@ -43,7 +46,7 @@ def power_study(
     significance: float = 0.05,
     n_jobs: int = 1,
     progress: bool = True,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: Folder | None = None,
     rng: Seed = None,
 ) -> pd.DataFrame:
     """Estimate how often a test rejects, by simulation.

@@ -37,7 +37,7 @@ def matched_matrix(table: Items, models: Sequence[RandomLRFI]) -> tuple[FloatArr
 
     own = [np.eye(len(PARTS)) if each.correlation is None else each.correlation for each in models]
     is_between = scipy.linalg.block_diag(*np.ones(np.shape(own))) == 0
-    items = [model.population(DEFAULT_LEVELS, 0, 2**_LOG2_TRIAL) for model in models]
+    items = [model._population(DEFAULT_LEVELS, 0, 2**_LOG2_TRIAL) for model in models]
     streams = even_streams(_LOG2_TRIAL, len(parts))
     best = None
     for _ in counted(range(_ROUNDS)):

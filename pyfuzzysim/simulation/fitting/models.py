@@ -93,7 +93,7 @@ def fit(
     spec, mismatch = fit_item(given, options._replace(bounds=as_bounds(bounds)), "x")
     if mismatch:
         warn_unreliable(f"The fitted model is unlike x: it has {mismatch}. {WHERE_UNLIKE}")
-    return RandomLRFI.fitted(spec)
+    return RandomLRFI._fitted(spec)
 
 
 def _has_gaps(x: Sample) -> bool:

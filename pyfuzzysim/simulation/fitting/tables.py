@@ -43,7 +43,7 @@ def fit_table(table: Items, options: Options, bounds: Any) -> RandomTable:
         answers = Cuts.of(answers, RowMetadata(answers.meta.ids))  # no original is one item's own
         own = options._replace(bounds=each_bounds[place])
         spec, mismatch = fit_item(answers, own, f"x[{name!r}]")
-        models[name] = RandomLRFI.fitted(spec)
+        models[name] = RandomLRFI._fitted(spec)
         if mismatch:
             misses.append(f"{name!r} has {mismatch}")
 

@@ -110,7 +110,7 @@ class RandomTable:
         return hash(tuple(self._items.items()))
 
     def __fingerprint__(self) -> list[Any]:
-        return self.population(DEFAULT_LEVELS, 0, 1).definition()
+        return self._population(DEFAULT_LEVELS, 0, 1).definition()
 
     def __repr__(self) -> str:
         lines = [self._title()]
@@ -160,12 +160,12 @@ class RandomTable:
             tables[title] = pd.DataFrame(matrix, self._names(), self._names())
         return tables
 
-    def population(self, alphas: object, knots: object, n: int) -> ModelledTable:
-        """Return the population that samples of up to `n` come from. Private."""
+    def _population(self, alphas: object, knots: object, n: int) -> ModelledTable:
+        """Return the population that samples of up to `n` come from."""
         items = []
         for name, model in self._items.items():
             try:
-                items.append(model.population(alphas, knots, n))
+                items.append(model._population(alphas, knots, n))
             except ValueError as error:
                 raise ValueError(f"For the item {name!r}: {error}") from None
         levels = sum(len(item.alpha) for item in items)
@@ -216,7 +216,7 @@ class RandomTable:
         missing = as_finite(missing, "missing")
         if not 0 <= missing < 1:
             raise ValueError(f"missing must be a chance, from 0 to below 1; got {missing:g}.")
-        population = self.population(alphas, knots, n)
+        population = self._population(alphas, knots, n)
         streams = Streams.from_generator(as_generator(rng))
         drawn = population.draw_table(n, 1, streams)
         is_missing = np.zeros((len(self._items), n), dtype=bool)
@@ -281,7 +281,7 @@ class RandomTable:
         """
         check_design(design)
         shifts = self._shifts(design, shift)
-        population = self.population(alphas, knots, len(design))
+        population = self._population(alphas, knots, len(design))
         streams = streams_for(design, cluster, correlation, rng)
         drawn = population.draw_table(len(design), 1, streams)
         columns = [as_array(item.at(own)) for item, own in zip(drawn.items, shifts, strict=True)]
@@ -327,7 +327,7 @@ class RandomTable:
                   q1
         0  (4, 5, 7)
         """
-        means = self.population(alphas, knots, 1).item_means()
+        means = self._population(alphas, knots, 1).item_means()
         return self._table(list(map(as_array, means.values())), pd.RangeIndex(1))
 
     def _table(self, columns: list[FuzzyArray], index: pd.Index) -> pd.DataFrame:

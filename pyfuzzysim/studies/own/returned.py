@@ -66,7 +66,7 @@ def as_cell(value: Any, key: str) -> Any:
     if is_number(value):
         return float(value)
     if _is_fuzzy_result(value):
-        return FuzzyNumber.wrapping(one_number(value, key).bare())
+        return FuzzyNumber._wrapping(one_number(value, key).bare())
     if isinstance(value, list | tuple | np.ndarray | pd.Series):
         array = np.asarray(value)
         if array.dtype.kind in "biufU":

@@ -71,7 +71,7 @@ class _Columns:
         """Return plain numbers as an array, and fuzzy ones that are not all crisp as polygons."""
         if name in self._plain:
             return self._plain[name][rows]
-        numbers = self.fuzzy[name].polygons.take(rows).compact()
+        numbers = self.fuzzy[name]._polygons.take(rows).compact()
         if (numbers.lower[:, 0] == numbers.upper[:, 0]).all():
             return numbers.lower[:, 0]
         return numbers.shared(name)
