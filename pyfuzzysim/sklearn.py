@@ -59,7 +59,9 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def __init__(
         self, *, theta: float = 1 / 3, phi: tuple[float, float] = (1, 1), alphas: Any = None
     ) -> None:
-        self.theta, self.phi, self.alphas = theta, phi, alphas
+        self.theta = theta
+        self.phi = phi
+        self.alphas = alphas
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -107,15 +109,18 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def inverse_transform(self, X: ArrayLike) -> pd.DataFrame:
         """Return fuzzy columns. A point that is no fuzzy number gives the nearest, and warns."""
         check_is_fitted(self)
-        points, edges = np.asarray(X, dtype=float), np.cumsum([2 * len(a) for a in self.levels_])
+        points = np.asarray(X, dtype=float)
+        edges = np.cumsum([2 * len(a) for a in self.levels_])
         if points.ndim != 2 or points.shape[1] != edges[-1]:
             raise ValueError(f"X must have {edges[-1]} columns; got the shape {points.shape}.")
-        columns, moved = {}, 0
+        columns = {}
+        moved = 0
         parts = zip(self._names(None), self._maps(), np.hsplit(points, edges[:-1]), strict=True)
         for name, own, part in parts:
             missing = np.isnan(part).any(axis=1)
             numbers, count = nearest_numbers(own, own.differences_of(part[~missing]))
-            columns[name], moved = FuzzyArray(with_gaps(numbers, missing)), moved + count
+            columns[name] = FuzzyArray(with_gaps(numbers, missing))
+            moved = moved + count
         warn_of_nearest(moved)
         return pd.DataFrame(columns, getattr(X, "index", None))
 

@@ -17,7 +17,8 @@ from typing import Any, ParamSpec, TypeVar
 
 from pyfuzzysim._utils.arguments import as_flag
 
-_QUIET_SECONDS, _FRAME_SECONDS = 2.0, 0.2
+_QUIET_SECONDS = 2.0
+_FRAME_SECONDS = 0.2
 _WITH_SHARE = "{desc}: {percentage:3.0f}%|{bar}| {remaining} to go"
 
 _Arguments = ParamSpec("_Arguments")
@@ -37,7 +38,8 @@ class _Call:
     """The outermost running call of a thread, with its running loops from the outside in."""
 
     def __init__(self, name: str) -> None:
-        self.name, self.start = name, time.monotonic()
+        self.name = name
+        self.start = time.monotonic()
         self.loops: list[_Loop] = []
         # A notebook tells by the context which cell the output belongs to.
         self.context = contextvars.copy_context()
@@ -50,13 +52,15 @@ class _Call:
             return
         from tqdm import tqdm
 
-        loops, share = self.loops.copy(), 0.0
+        loops = self.loops.copy()
+        share = 0.0
         for total, part in [(loop.total, loop.part) for loop in reversed(loops)]:
             share = (part.start + share * (part.stop - part.start)) / total
         title = f"{self.name}, {seconds:.0f} s"
         if self._bar is None or loops[:1] != self._shown:  # a new stage has a pace of its own
             self.erase()
-            self._shown, form = loops[:1], _WITH_SHARE if loops else "{desc}"
+            self._shown = loops[:1]
+            form = _WITH_SHARE if loops else "{desc}"
             with start_method_kept():
                 self._bar = tqdm(desc=title, total=1, initial=share, bar_format=form, leave=False)
         self._bar.n = share
@@ -76,7 +80,8 @@ class _Painter:
 
     def forget(self) -> None:
         """Start with no calls and no thread, as a forked process must."""
-        self._lock, self._is_running = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._is_running = False
         self._calls: set[_Call] = set()
 
     def add(self, call: _Call) -> None:

@@ -31,9 +31,11 @@ class ReliabilityWarning(UserWarning):
 
 def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn from the first frame outside our packages, however deep the call is."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _PACKAGES:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 
@@ -66,7 +68,8 @@ class _Diversion:
     def _start(self) -> None:
         # This is the name that `catch_warnings` itself replaces to record warnings, and restores.
         module: Any = warnings
-        hook, write = module.showwarning, module._showwarnmsg_impl
+        hook = module.showwarning
+        write = module._showwarnmsg_impl
         self._state.enter_context(warnings.catch_warnings(record=True))
         for category in (UserWarning, RuntimeWarning):  # last, so the user's filters decide
             warnings.simplefilter("always", category, append=True)

@@ -146,7 +146,8 @@ class FuzzyArray(Operators, ExtensionArray):
         return key if isinstance(key, slice) or is_integer(key) else np.arange(len(self))[key]
 
     def __getitem__(self, key: Any) -> Any:
-        rows, (polygons, mask) = self._rows(key), self._column
+        rows = self._rows(key)
+        polygons, mask = self._column
         if is_integer(rows):
             return pd.NA if mask[rows] else FuzzyNumber._wrapping(polygons.take(np.array([rows])))
         result = type(self)(Masked(polygons.take(rows), mask[rows]))
@@ -196,7 +197,8 @@ class FuzzyArray(Operators, ExtensionArray):
 
     def take(self, indices: Any, *, allow_fill: bool = False, fill_value: Any = None) -> Self:
         """Return the numbers at `indices`; with `allow_fill`, -1 takes `fill_value`."""
-        indices, (polygons, mask) = np.asarray(indices, dtype=np.intp), self._column
+        indices = np.asarray(indices, dtype=np.intp)
+        polygons, mask = self._column
         gaps: Any = take(mask, indices, allow_fill=allow_fill, fill_value=True)
         if not len(self):
             return type(self)(spread_over(polygons, indices))._filled(indices < 0, fill_value)
@@ -266,7 +268,8 @@ class FuzzyArray(Operators, ExtensionArray):
     def factorize(self, use_na_sentinel: bool = True) -> tuple[IntArray, Self]:
         """Return a code for each number, and the distinct numbers in order of appearance."""
         polygons, mask = self._column
-        rows, first = np.flatnonzero(~mask), np.full(len(self), -1)
+        rows = np.flatnonzero(~mask)
+        first = np.full(len(self), -1)
         first[rows] = rows[first_equal(polygons.take(rows))]
         if not use_na_sentinel and mask.any():
             first[mask] = mask.argmax()

@@ -76,7 +76,8 @@ def from_arrow(array: Any) -> Masked:
             f"A fuzzy column must hold the lists {', '.join(_FIELDS)}; got {array.type}."
         )
     mask = storage.is_null().to_numpy(zero_copy_only=False)
-    rows, present = np.flatnonzero(~mask), storage.drop_null()
+    rows = np.flatnonzero(~mask)
+    present = storage.drop_null()
     lists = [present.field(name) for name in _FIELDS]
     counts = np.array([each.value_lengths().fill_null(0).to_numpy() for each in lists], np.intp)
     if (uneven := (counts != counts[0]).any(axis=0) | (counts[0] < 2)).any():

@@ -43,15 +43,18 @@ def with_gaps(present: Polygons, mask: BoolArray) -> Masked:
 
 def assigned(column: Masked, rows: Any, new: Masked) -> Masked:
     """Write `new` into `rows`: in place, unless its levels need other arrays."""
-    (polygons, mask), numbers = column, new.polygons.compact()
+    polygons, mask = column
+    numbers = new.polygons.compact()
     if not new.mask.all():
         is_alike = polygons.has_own_levels or np.array_equal(numbers.alpha, polygons.alpha)
         if not is_alike or numbers.width > polygons.width:
-            polygons, mask = concatenated([polygons, numbers]).take(slice(len(mask))), mask.copy()
+            polygons = concatenated([polygons, numbers]).take(slice(len(mask)))
+            mask = mask.copy()
         if polygons.has_own_levels:
             numbers = numbers.widened(polygons.width)
             polygons.alpha[rows] = numbers.alpha
-        polygons.lower[rows], polygons.upper[rows] = numbers.lower, numbers.upper
+        polygons.lower[rows] = numbers.lower
+        polygons.upper[rows] = numbers.upper
     mask[rows] = new.mask
     return Masked(polygons, mask)
 
@@ -87,11 +90,10 @@ def from_cells(
         firsts = np.arange(len(values))
     else:
         parts, firsts = _read_objects(cells, where, decimal, skips)
-    places, is_invalid = np.full(len(firsts), -1), np.zeros(len(firsts), dtype=bool)
-    rows, found = (
-        np.concatenate([each[0] for each in parts]).astype(np.intp),
-        concatenated([each[1] for each in parts]),
-    )
+    places = np.full(len(firsts), -1)
+    is_invalid = np.zeros(len(firsts), dtype=bool)
+    rows = np.concatenate([each[0] for each in parts]).astype(np.intp)
+    found = concatenated([each[1] for each in parts])
     is_invalid[rows] = np.concatenate([each[2] for each in parts])
     places[rows] = np.where(is_invalid[rows], -1, np.arange(len(found)))
     if source is not None:
@@ -134,7 +136,9 @@ def _read_objects(
     # Most cells have a bracket, which spares asking whether they stand for a missing answer.
     for text in [text for text in texts if "(" not in text and is_missing(text)]:
         del texts[text]
-    answers, rows, of_ends = list(texts), np.fromiter(texts.values(), np.intp), list(ends)
+    answers = list(texts)
+    rows = np.fromiter(texts.values(), np.intp)
+    of_ends = list(ends)
     is_invalid = np.zeros(len(answers), dtype=bool)
     parsed = parse(answers, decimal, lambda at: where(int(rows[at])), is_invalid if skips else None)
     plain = _checked(

@@ -88,7 +88,8 @@ def extend(
         a if isinstance(a, FuzzyArray) else FuzzyArray([a]).take([0] * count) for a in arrays
     ]
     missing = np.sum([each.isna() for each in columns], axis=0) > 0
-    rows, levels = np.flatnonzero(~missing), as_levels(alphas, count)
+    rows = np.flatnonzero(~missing)
+    levels = as_levels(alphas, count)
     numbers = [each._polygons.take(rows).at(levels) for each in columns]
     with naming(lambda at: f"the row {shown(rows[at] if index is None else index[rows[at]])}"):
         result = FuzzyArray(with_gaps(extension_of(_checked(f, numbers), numbers), missing))
@@ -150,7 +151,8 @@ def _checked(f: Callable[..., Any], numbers: Sequence[Polygons]) -> Function:
         return values
 
     if len(numbers[0]):
-        first, row = np.array([each.ends[:1] for each in numbers]), np.zeros(1, dtype=np.intp)
+        first = np.array([each.ends[:1] for each in numbers])
+        row = np.zeros(1, dtype=np.intp)
         alone = [evaluate(first[..., [end]], row).item() for end in range(4)]
         if not np.allclose(evaluate(first, row), alone, rtol=1e-9, atol=0):
             raise NoResultError(

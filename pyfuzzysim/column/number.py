@@ -95,7 +95,8 @@ class FuzzyNumber(Operators):
     @property
     def ends(self) -> tuple[float, float, float, float]:
         """The ends a1 to a4 of the support and core, from left to right."""
-        lower, upper = self._polygons.lower, self._polygons.upper
+        lower = self._polygons.lower
+        upper = self._polygons.upper
         return lower.item(0), lower.item(-1), upper.item(-1), upper.item(0)
 
     @property
@@ -187,7 +188,8 @@ class FuzzyNumber(Operators):
         return self._wrapping(self._polygons.rounded(decimals))
 
     def _repr_html_(self) -> str:
-        low, high = self.ends[0], self.ends[3]
+        low = self.ends[0]
+        high = self.ends[3]
         across = 2 + 76 * (
             (self._polygons.outline[0] - low) / (high - low)
             if high > low

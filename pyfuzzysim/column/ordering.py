@@ -48,7 +48,8 @@ def sort_keys(polygons: Polygons) -> FloatArray:
     if (np.diff(np.sort(values)) > _TIED * size).all():
         return values
     distinct, which = np.unique(first_equal(polygons), return_inverse=True)
-    kinds, values = polygons.take(distinct).compact(), values[distinct]
+    kinds = polygons.take(distinct).compact()
+    values = values[distinct]
     order = values.argsort()
     sizes = np.abs(kinds.ends[order]).max(axis=1)
     places = np.empty(len(order))

@@ -55,10 +55,12 @@ def describe(
        n       mean     median    sd  expected_value    se  width  missing
     0  3  (2, 3, 4)  (1, 2, 3)  2.65             3.0  1.53    1.0        0
     """
-    table, theta = read_items(x, "x", items, by), as_positive(theta, "theta")
+    table = read_items(x, "x", items, by)
+    theta = as_positive(theta, "theta")
     check_size(Cuts.of(table.numbers[0], table.meta), "x", 1, "a description")
     table.check_answered("x")
-    groups, meta = table.meta.group_codes(), table.meta
+    groups = table.meta.group_codes()
+    meta = table.meta
     index = meta.of_groups().index(with_ids=False) if meta.by else None
     rows = [
         _summaries(*each, groups, theta) for each in zip(table.numbers, table.missing, strict=True)
@@ -81,11 +83,14 @@ def describe(
 def _summaries(
     numbers: Polygons, missing: BoolArray, groups: IntArray, theta: float
 ) -> dict[str, Any]:
-    count, gaps = groups[-1] + 1, np.bincount(groups, missing).astype(np.int64)
-    numbers, groups = numbers.take(np.flatnonzero(~missing)), groups[~missing]
+    count = groups[-1] + 1
+    gaps = np.bincount(groups, missing).astype(np.int64)
+    numbers = numbers.take(np.flatnonzero(~missing))
+    groups = groups[~missing]
     sizes = np.bincount(groups, minlength=count).astype(np.int64)
     means, medians = (level_summaries(numbers, groups, count, how) for how in ("mean", "median"))
-    of_means, squares = characteristics_of(means), sums_of_squares(numbers, groups, count, theta)
+    of_means = characteristics_of(means)
+    squares = sums_of_squares(numbers, groups, count, theta)
     errors = pd.Series(expected_values(numbers)).groupby(groups).sem().reindex(range(count))
     return {
         "n": sizes,

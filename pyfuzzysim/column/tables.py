@@ -77,7 +77,8 @@ def nest(
         )
     if cuts.meta.table_index is not None:
         return cuts.meta.per_number(_columns(cuts, name))
-    ordered, starts = cuts.in_given_order(), np.sort(cuts.meta.rows)
+    ordered = cuts.in_given_order()
+    starts = np.sort(cuts.meta.rows)
     rows_each = ordered.is_own_knot.sum(axis=1) * (1 if "lower" in frame else 2)
     if np.array_equal(starts, rows_each.cumsum() - rows_each):
         cuts = ordered

@@ -50,7 +50,8 @@ def _exact(value: float) -> str:
 
 def distinct_ends(number: Polygons) -> list[float]:
     """Return the fewest ends that give the support and core: 2, 3 or 4."""
-    (a1, a2), (a4, a3) = number.lower[0, [0, -1]].tolist(), number.upper[0, [0, -1]].tolist()
+    a1, a2 = number.lower[0, [0, -1]].tolist()
+    a4, a3 = number.upper[0, [0, -1]].tolist()
     if (a1, a3) == (a2, a4):
         return [a1, a4]
     return [a1, a2, a4] if a2 == a3 else [a1, a2, a3, a4]
@@ -165,7 +166,8 @@ def parse(
 
     With `is_invalid`, a cell that is no fuzzy number is marked there instead, and gives 0.
     """
-    ends, curves = _plain_ends(cells), dict[int, FloatArray]()
+    ends = _plain_ends(cells)
+    curves = dict[int, FloatArray]()
     if ends is None:
         ends, curves = _any_ends(cells, decimal, where)
     is_unread = np.isnan(ends[:, 0])
@@ -181,10 +183,8 @@ def parse(
     polygons = Polygons.from_ends(ends)
     if curves:
         alpha, lower, upper = np.concatenate(list(curves.values())).reshape(-1, 3).T
-        counts, places = (
-            np.array([len(each) // 3 for each in curves.values()]),
-            np.arange(len(cells)),
-        )
+        counts = np.array([len(each) // 3 for each in curves.values()])
+        places = np.arange(len(cells))
         places[list(curves)] = len(cells) + np.arange(len(curves))
         polygons = (
             concatenated([polygons, from_runs(counts, alpha, lower, upper, "The text")])

@@ -11,7 +11,8 @@ from pyfuzzysim.core.integrals import EVEN, gap_moments
 from pyfuzzysim.core.polygons import ROUNDING, Polygons, straightened
 
 # On a larger matrix `eigh` uses threads, and their number shows in the last digits.
-_FEWEST_COORDINATES, _MOST_COORDINATES = 8, 62
+_FEWEST_COORDINATES = 8
+_MOST_COORDINATES = 62
 
 
 def squared_norm(points: FloatArray) -> FloatArray:
@@ -86,11 +87,14 @@ class Coordinates:
 
     def of_differences(self, differences: FloatArray) -> FloatArray:
         """Return the vector that each difference of outlines stands for."""
-        levels, (above, diagonal) = len(self.alpha), self._bands[..., np.newaxis]
-        rows, points = differences.reshape(-1, 2 * levels), np.empty(differences.shape)
+        levels = len(self.alpha)
+        above, diagonal = self._bands[..., np.newaxis]
+        rows = differences.reshape(-1, 2 * levels)
+        points = np.empty(differences.shape)
         for part in batches(*rows.shape):
             knots = rows[part].T.copy()  # NumPy is slow on many short rows
-            lower, upper = knots[:levels], knots[: levels - 1 : -1]
+            lower = knots[:levels]
+            upper = knots[: levels - 1 : -1]
             doubled_mid_and_spread = np.concatenate([upper + lower, upper - lower])
             own = doubled_mid_and_spread * diagonal
             own[:-1] += doubled_mid_and_spread[1:] * above[1:]
@@ -109,7 +113,8 @@ class Coordinates:
 def nearest_numbers(coordinates: Coordinates, outlines: FloatArray) -> tuple[Polygons, int]:
     """Return the fuzzy numbers nearest to outlines that may be out of order, and how many were."""
     slack = ROUNDING * np.abs(outlines).max(axis=1, keepdims=True, initial=0)
-    rows, outlines = np.flatnonzero((np.diff(outlines) < -slack).any(axis=1)), outlines.copy()
+    rows = np.flatnonzero((np.diff(outlines) < -slack).any(axis=1))
+    outlines = outlines.copy()
     # An outline is its first knot and increments, so this is least squares with those not negative.
     steps = coordinates.of_differences(np.tri(outlines.shape[1]).T.copy())
     for part in batches(len(rows), steps.size, 16 * BATCH_VALUES):
@@ -121,8 +126,11 @@ def nearest_numbers(coordinates: Coordinates, outlines: FloatArray) -> tuple[Pol
 
 def _non_negative(gram: FloatArray, wanted: FloatArray) -> FloatArray:
     """Minimise each row's distance by block principal pivoting. The first unknown has any sign."""
-    found, is_free, targets = wanted.copy(), wanted >= 0, wanted @ gram
-    rows, slack = np.arange(len(wanted)), 1e-10 * np.abs(wanted).max(axis=1, keepdims=True)
+    found = wanted.copy()
+    is_free = wanted >= 0
+    targets = wanted @ gram
+    rows = np.arange(len(wanted))
+    slack = 1e-10 * np.abs(wanted).max(axis=1, keepdims=True)
     for attempt in range(100 * len(gram)):
         free = is_free[rows]
         systems = np.where(free[:, np.newaxis] & free[..., np.newaxis], gram, np.eye(len(gram)))

@@ -16,9 +16,12 @@ from pyfuzzysim.core.polygons import Polygons
 # Takes points of shape (arguments, rows, points) and the places of those rows; gives their values.
 Function: TypeAlias = Callable[[FloatArray, IntArray], FloatArray]
 
-_LOG2_POINTS, _MOST_ROUNDS = 6, 300
+_LOG2_POINTS = 6
+_MOST_ROUNDS = 300
 # Steps of the search, as shares of a cut.
-_FIRST_STEP, _FINE_STEP, _LAST_STEP = 2.0**-4, 2.0**-17, 2.0**-34
+_FIRST_STEP = 2.0**-4
+_FINE_STEP = 2.0**-17
+_LAST_STEP = 2.0**-34
 # A function has a pole where steps finer than `_FINE_STEP` still add this share of its range.
 _POLE = 0.1
 
@@ -61,7 +64,8 @@ def _ends(
     least = np.empty((2, len(rows), levels))
     scale = np.empty((len(rows), levels))
     for level in reversed(range(levels)):
-        low, high = lower[..., level], upper[..., level]
+        low = lower[..., level]
+        high = upper[..., level]
         points = low[..., np.newaxis] + (high - low)[..., np.newaxis] * shares[:, np.newaxis]
         values = f(np.minimum(points, high[..., np.newaxis], out=points), rows)
         scale[:, level] = np.ptp(values, axis=1)
@@ -74,7 +78,8 @@ def _ends(
 
     if len(free) > 1:
         # All levels at once, as this takes many short rounds.
-        low, high = lower.reshape(len(lower), -1), upper.reshape(len(upper), -1)
+        low = lower.reshape(len(lower), -1)
+        high = upper.reshape(len(upper), -1)
         for side, sign in enumerate((1, -1)):
             search = _Search(f, sign, free, rows.repeat(levels), low, high)
             found = search.past_kinks(best[side].reshape(low.shape), least[side].ravel(), scale)
@@ -98,7 +103,9 @@ class _Search(NamedTuple):
         self, point: FloatArray, steps: FloatArray, at: IntArray, ahead: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """Return the best of the points a step away along each axis, or `ahead`, and its value."""
-        low, high, count = self.low.take(at, 1), self.high.take(at, 1), len(self.free)
+        low = self.low.take(at, 1)
+        high = self.high.take(at, 1)
+        count = len(self.free)
         # With the rows last, as NumPy is slow on many short rows.
         trials = point[:, np.newaxis].repeat(2 * count + 1, axis=1)
         for place, axis in enumerate(self.free):
@@ -129,27 +136,34 @@ class _Search(NamedTuple):
         self, point: FloatArray, value: FloatArray, at: IntArray, first: float, last: float
     ) -> None:
         """Move points downhill, in place, by Hooke and Jeeves's pattern search."""
-        steps, ahead = np.full(len(at), first), np.zeros((len(point), len(at)))
-        here, least = point.take(at, 1), value[at]
+        steps = np.full(len(at), first)
+        ahead = np.zeros((len(point), len(at)))
+        here = point.take(at, 1)
+        least = value[at]
         for round_ in range(_MOST_ROUNDS if len(at) else 0):
             moved, new = self.around(here, steps, at, ahead)
             gains = new < least
             ahead = np.where(gains, ahead + moved - here, ahead / 2)
-            here, least = np.where(gains, moved, here), np.minimum(new, least)
+            here = np.where(gains, moved, here)
+            least = np.minimum(new, least)
             steps = np.where(gains, steps, steps / 3)
             if len(done := np.flatnonzero((steps <= last) | (round_ == _MOST_ROUNDS - 1))):
                 point[:, at[done]], value[at[done]] = here.take(done, 1), least[done]
                 if not len(rest := np.delete(np.arange(len(at)), done)):
                     break
-                at, steps, least = at[rest], steps[rest], least[rest]
-                here, ahead = here.take(rest, 1), ahead.take(rest, 1)
+                at = at[rest]
+                steps = steps[rest]
+                least = least[rest]
+                here = here.take(rest, 1)
+                ahead = ahead.take(rest, 1)
 
 
 def _least(
     search: _Search, starts: list[FloatArray], scale: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Polish each start, and return the best point of each row with its value."""
-    every, results = np.arange(len(search.rows)), []
+    every = np.arange(len(search.rows))
+    results = []
     for start in starts:
         point = start.copy()
         value = search.sign * search.f(point[..., np.newaxis], search.rows)[:, 0]
@@ -177,5 +191,6 @@ def _least(
                 int(search.rows[row]),
             )
         results.append((point, value))
-    (first, one), (second, other) = results[0], results[-1]
+    first, one = results[0]
+    second, other = results[-1]
     return np.where(one < other, first, second), np.minimum(one, other)

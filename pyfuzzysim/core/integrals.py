@@ -35,7 +35,8 @@ def gap_moments(start: FloatArray, stop: FloatArray, phi: tuple[float, float]) -
     gap = stop - start
     if phi == EVEN:
         return GapMoments(gap, gap / 2, gap / 3)
-    (a, b), width = phi, np.where(gap > 0, gap, 1.0)
+    a, b = phi
+    width = np.where(gap > 0, gap, 1.0)
     factors = 1, a / (a + b), a * (a + 1) / ((a + b) * (a + b + 1))
     mass, mean, square = (
         factor * (scipy.special.betainc(a + k, b, stop) - scipy.special.betainc(a + k, b, start))
@@ -65,13 +66,17 @@ def weighted_integral(alpha: FloatArray, arms: FloatArray, phi: tuple[float, flo
 def absolute_integral(alpha: FloatArray, arms: FloatArray, phi: tuple[float, float]) -> FloatArray:
     """Integrate each arm's absolute value, which bends where the arm passes 0."""
     mass, first, _ = gap_moments(alpha[:-1], alpha[1:], phi)
-    before, after = np.abs(arms[..., :-1]), np.abs(arms[..., 1:])
+    before = np.abs(arms[..., :-1])
+    after = np.abs(arms[..., 1:])
     parts = before * (mass - first) + after * first
     crossing = np.nonzero(np.sign(arms[..., :-1]) * np.sign(arms[..., 1:]) < 0)
-    before, after = before[crossing], after[crossing]
-    start, stop = alpha[crossing[-1]], alpha[crossing[-1] + 1]
+    before = before[crossing]
+    after = after[crossing]
+    start = alpha[crossing[-1]]
+    stop = alpha[crossing[-1] + 1]
     zero = np.minimum(start + (stop - start) * before / (before + after), stop)
-    falling, rising = gap_moments(start, zero, phi), gap_moments(zero, stop, phi)
+    falling = gap_moments(start, zero, phi)
+    rising = gap_moments(zero, stop, phi)
     parts[crossing] = before * (falling.mass - falling.first) + after * rising.first
     return parts.sum(axis=-1)
 
@@ -79,7 +84,9 @@ def absolute_integral(alpha: FloatArray, arms: FloatArray, phi: tuple[float, flo
 def integral(alpha: FloatArray, arms: FloatArray, weight: FloatArray | float = 1.0) -> FloatArray:
     """Integrate ``weight * arm`` for each arm; `weight` is linear between levels too."""
     alpha, weights = np.broadcast_arrays(alpha, weight)
-    gap, start, stop = np.diff(alpha), weights[..., :-1], weights[..., 1:]
+    gap = np.diff(alpha)
+    start = weights[..., :-1]
+    stop = weights[..., 1:]
     share = np.zeros(alpha.shape)
     share[..., :-1] += gap * (2 * start + stop) / 6
     share[..., 1:] += gap * (start + 2 * stop) / 6
@@ -90,7 +97,8 @@ def integral(alpha: FloatArray, arms: FloatArray, weight: FloatArray | float = 1
 def expected_values(polygons: Polygons) -> FloatArray:
     """Return the mean over the levels of each cut's centre."""
     if polygons.width == 2:
-        (a1, a2), (a4, a3) = polygons.lower.T, polygons.upper.T
+        a1, a2 = polygons.lower.T
+        a4, a3 = polygons.upper.T
         return ((a1 + a4) + (a2 + a3)) / 4
     return integral(polygons.alpha, polygons.lower + polygons.upper) / 2
 

@@ -92,7 +92,9 @@ def _cut_ellipsoids(
         directions = np.einsum("sij,si->sj", shapes, normals)
         possible_gain = np.sqrt(np.einsum("sj,sj->s", directions, directions))
         goes_on = possible_gain > np.where(is_outside, 0, tolerance[at])
-        at, centres, shapes = at[goes_on], centres[goes_on], shapes[goes_on]
+        at = at[goes_on]
+        centres = centres[goes_on]
+        shapes = shapes[goes_on]
         directions = directions[goes_on] / possible_gain[goes_on, np.newaxis]
         moves = np.einsum("sij,sj->si", shapes, directions)
         centres = centres - moves / (size + 1)

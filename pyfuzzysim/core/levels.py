@@ -8,7 +8,8 @@ from pyfuzzysim._utils.limits import MAX_BYTES, check_rows
 from pyfuzzysim._utils.warning import warn_caller
 
 # Bringing numbers to one set of levels warns from this many values, if it also multiplies them so.
-_LARGE_GRID, _LARGE_GROWTH = 10_000_000, 20
+_LARGE_GRID = 10_000_000
+_LARGE_GROWTH = 20
 
 
 def even_levels(count: int) -> FloatArray:
@@ -102,7 +103,8 @@ def interpolate(alpha: FloatArray, arms: FloatArray, levels: FloatArray) -> Floa
     else:
         below = _last_not_above(alpha, levels)
     above = np.minimum(below + 1, alpha.shape[-1] - 1)
-    start, stop = _pick(alpha, below), _pick(alpha, above)
+    start = _pick(alpha, below)
+    stop = _pick(alpha, above)
     share = (levels - start) / np.where(stop > start, stop - start, 1.0)
     return between(_pick(arms, below), _pick(arms, above), share)
 
@@ -111,6 +113,7 @@ def highest_level(alpha: FloatArray, arms: FloatArray, x: FloatArray) -> FloatAr
     """Return the highest level at which each rising arm has not passed each `x`."""
     below = _last_not_above(arms, x)
     above = np.minimum(below + 1, arms.shape[1] - 1)
-    start, stop = _pick(arms, below), _pick(arms, above)
+    start = _pick(arms, below)
+    stop = _pick(arms, above)
     share = np.clip(x - start, 0, stop - start) / np.where(stop > start, stop - start, 1.0)
     return _pick(alpha, below) + share * (_pick(alpha, above) - _pick(alpha, below))

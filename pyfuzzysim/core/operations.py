@@ -129,7 +129,8 @@ def _zeros(alpha: FloatArray, *arms: FloatArray) -> list[FloatArray]:
     """Return, for each arm that changes sign, the level where it does in each gap, or else 1."""
     levels = []
     for arm in arms:
-        start, stop = arm[:, :-1], arm[:, 1:]
+        start = arm[:, :-1]
+        stop = arm[:, 1:]
         if (crosses := np.sign(start) * np.sign(stop) < 0).any():
             share = np.divide(start, start - stop, out=np.zeros(start.shape), where=crosses)
             levels.append(np.where(crosses, between(alpha[..., :-1], alpha[..., 1:], share), 1.0))
@@ -139,7 +140,8 @@ def _zeros(alpha: FloatArray, *arms: FloatArray) -> list[FloatArray]:
 def _extreme(pick: np.ufunc, x: Polygons, y: Polygons) -> Polygons:
     x, y = on_common_levels(x, y)
     levels = union_of(x.alpha, *_zeros(x.alpha, x.lower - y.lower, x.upper - y.upper))
-    x, y = x.at(levels), y.at(levels)
+    x = x.at(levels)
+    y = y.at(levels)
     return Polygons(levels, pick(x.lower, y.lower), pick(x.upper, y.upper)).compact()
 
 
@@ -218,7 +220,8 @@ def weighted_averages(x: Polygons, weights: Polygons, groups: IntArray) -> Polyg
             np.take_along_axis(a, order, 0) for a in (values, weights.lower, weights.upper)
         )
         terms = np.array([low * values, low]), np.array([(high - low) * values, high - low])
-        first, running = np.add.reduceat(terms[0], starts, axis=1), terms[1].cumsum(axis=1)
+        first = np.add.reduceat(terms[0], starts, axis=1)
+        running = terms[1].cumsum(axis=1)
         sums = running + (first - (running - terms[1])[:, starts])[:, groups]
         # Raising the least value's weight never raises the average, so that is always done.
         counts = sums[1] > 1e-13 * running[1]
@@ -235,11 +238,13 @@ def sums_by_group(x: Polygons, groups: IntArray, count: int) -> Polygons:
     """Add numbers in pairs, again and again, so that none is cut at the levels of all."""
     x = concatenated([x, Polygons.from_ends(np.zeros((count, 4)))])
     groups = np.append(groups, np.arange(count))
-    x, groups = x.take(groups.argsort(kind="stable")), np.sort(groups)
+    x = x.take(groups.argsort(kind="stable"))
+    groups = np.sort(groups)
     while len(groups) > count:
         first = np.flatnonzero((np.arange(len(groups)) - groups.searchsorted(groups)) % 2 == 0)
         has_partner = np.append(groups, -1)[first + 1] == groups[first]
         partners = x.take(first + has_partner)
         partners.lower[~has_partner] = partners.upper[~has_partner] = 0
-        x, groups = add(x.take(first), partners), groups[first]
+        x = add(x.take(first), partners)
+        groups = groups[first]
     return x

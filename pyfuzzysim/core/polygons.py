@@ -37,7 +37,9 @@ def first_disorder(outline: FloatArray) -> tuple[int, int] | None:
 
 
 # Measured peak bytes for each number at each level: of three arrays, of reading them, of a test.
-_TO_STORE, _TO_READ, _TO_COMPUTE = 24, 56, 112
+_TO_STORE = 24
+_TO_READ = 56
+_TO_COMPUTE = 112
 _PADDING = 8
 # A union is kept up to either size. Beyond, the grid also has each level of one number in ten.
 _FEW_LEVELS = 256
@@ -141,7 +143,8 @@ class Polygons:
                     .take(rows)
                     .at(levels[rows] if levels.shape[:-1] == (len(self),) else levels)
                 )
-                lower[rows], upper[rows] = part.lower, part.upper
+                lower[rows] = part.lower
+                upper[rows] = part.upper
         return replace(self, alpha=levels, lower=lower, upper=upper)
 
     def rounded(self, decimals: int) -> Self:
@@ -257,7 +260,8 @@ def concatenated(parts: Sequence[Polygons]) -> Polygons:
             for own, values in zip(
                 joined[:, start:stop], (part.alpha, part.lower, part.upper), strict=True
             ):
-                own[:, : part.width], own[:, part.width :] = values, values[..., -1:]
+                own[:, : part.width] = values
+                own[:, part.width :] = values[..., -1:]
         return Polygons(*joined)
     lower, upper = zip(*((part.lower, part.upper) for part in parts), strict=True)
     return Polygons(alpha, np.concatenate(lower), np.concatenate(upper))

@@ -108,7 +108,8 @@ def are_skewed_and_unequal(
     sizes = np.array([[group.shape[1]] for group in groups])
     pooled = first_scores(np.concatenate(list(map(centred, groups)), axis=1), rounding)
     scores = np.split(pooled, sizes.cumsum()[:-1], axis=1)
-    skews, errors = np.array(list(map(_skewness, scores))), _normal_error(sizes)
+    skews = np.array(list(map(_skewness, scores)))
+    errors = _normal_error(sizes)
     is_harmful = (np.abs(skews) > _HARMFUL_IN_A_GROUP * np.sqrt(sizes)).any(axis=0)
 
     weights = sizes * np.array([(each**2).mean(axis=1) for each in scores]) ** 1.5

@@ -105,15 +105,18 @@ def _least_squares(cuts: Cuts, give: float) -> FloatArray:
     at 0, so the t that is needed is the larger of the two pieces' roots.
     """
     origin = cuts.lower[:, -1]
-    lower, upper = cuts.lower - origin[:, np.newaxis], cuts.upper - origin[:, np.newaxis]
-    low, high = integral(cuts.alpha, lower), integral(cuts.alpha, upper)
+    lower = cuts.lower - origin[:, np.newaxis]
+    upper = cuts.upper - origin[:, np.newaxis]
+    low = integral(cuts.alpha, lower)
+    high = integral(cuts.alpha, upper)
     left = 12 * integral(cuts.alpha, lower, cuts.alpha - 0.5)
     right = 12 * integral(cuts.alpha, upper, 0.5 - cuts.alpha)
     width = high - low
     both = ((left + right) / 2 - width) / (1 + 2 * give)
     longer = (np.maximum(left, right) / 2 - width) / (1 / 2 + 2 * give)
     shortening = np.maximum(np.maximum(both, longer), 0)
-    left, right = np.maximum(left - shortening, 0), np.maximum(right - shortening, 0)
+    left = np.maximum(left - shortening, 0)
+    right = np.maximum(right - shortening, 0)
     core_low = low - give * shortening + left / 2
     core_high = np.where(shortening > 0, core_low, high - right / 2)
     ends = np.column_stack([core_low - left, core_low, core_high, core_high + right])

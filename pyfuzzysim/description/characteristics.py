@@ -78,10 +78,14 @@ def characteristics_of(polygons: Polygons) -> dict[str, FloatArray]:
     alpha = polygons.alpha
     # Measured from the core's centre, so that widths keep their digits far from 0.
     centre = (polygons.lower[:, -1] + polygons.upper[:, -1]) / 2
-    left, right = centre[:, np.newaxis] - polygons.lower, polygons.upper - centre[:, np.newaxis]
-    mean_left, mean_right = integral(alpha, left), integral(alpha, right)
-    ambiguity_left, ambiguity_right = integral(alpha, left, alpha), integral(alpha, right, alpha)
-    low_levels, width = np.minimum(alpha, 0.5), mean_left + mean_right
+    left = centre[:, np.newaxis] - polygons.lower
+    right = polygons.upper - centre[:, np.newaxis]
+    mean_left = integral(alpha, left)
+    mean_right = integral(alpha, right)
+    ambiguity_left = integral(alpha, left, alpha)
+    ambiguity_right = integral(alpha, right, alpha)
+    low_levels = np.minimum(alpha, 0.5)
+    width = mean_left + mean_right
     below_half = integral(low_levels, interpolate(alpha, left + right, low_levels))
     moment = integral(alpha, left + right, (right - left) / 2)
     return {

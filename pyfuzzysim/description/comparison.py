@@ -52,7 +52,8 @@ def compare(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True)
     first, second, meta = paired(x, y, by, own_levels=True)
     alpha = union_of(first.alpha, second.alpha, 1 - first.alpha)
     # Each index is the level at which one arm crosses another, read upright or upside down.
-    up, other_up = first.bare().at(alpha), second.bare().at(alpha)
+    up = first.bare().at(alpha)
+    other_up = second.bare().at(alpha)
     down = first.bare().at(1 - alpha)
 
     def last_not_above(arm: FloatArray, bound: FloatArray) -> FloatArray:

@@ -34,7 +34,8 @@ class Covariances:
                 f"make them, and items name as many; got {shown(names)}."
             )
         plain = table.drop(columns="sample_id", errors="ignore").reset_index(drop=True)
-        self.table, theta = read_items(plain, "table", items), as_positive(theta, "theta")
+        self.table = read_items(plain, "table", items)
+        theta = as_positive(theta, "theta")
         self.names, answered = self.table.names, ~self.table.missing
         columns = on_common_levels(*self.table.numbers)
         maps = [
@@ -219,7 +220,8 @@ def cronbach_alpha(
     0.889
     """
     found = Covariances(table, items, theta, 2)
-    rows, count = np.asarray(found.answered.all(axis=1)), len(found.names)
+    rows = np.asarray(found.answered.all(axis=1))
+    count = len(found.names)
     if rows.sum() < 2:
         raise ValueError(
             f"table must have at least 2 rows that answer every item; got {rows.sum()}."
@@ -230,7 +232,8 @@ def cronbach_alpha(
             "so the result may be far off. fs.agreement uses every answer."
         )
     points = centred(found.points[:, rows].T)
-    own, of_sum = np.sum(points**2), np.sum(points.sum(axis=0) ** 2)
+    own = np.sum(points**2)
+    of_sum = np.sum(points.sum(axis=0) ** 2)
     if of_sum <= 1e-24 * own:
         raise ValueError("table must have items whose sum varies; got the same sum in every row.")
     return float(count / (count - 1) * (1 - own / of_sum))

@@ -142,7 +142,8 @@ def distance_matrix(
     0  0.0  3.0
     1  3.0  0.0
     """
-    measure, first = as_metric(metric, theta, phi), read_items(x, "x", items, by)
+    measure = as_metric(metric, theta, phi)
+    first = read_items(x, "x", items, by)
     second = first
     if y is not None and is_sample(y):
         several = first.names if len(first.names) > 1 else None
@@ -156,7 +157,8 @@ def distance_matrix(
             f"y must have the items of x, {shown(first.names)}; got {shown(second.names)}."
         )
     check_pairs(len(first), len(second), "x")
-    (rows, index), (columns, header) = first.meta.given_order(), second.meta.given_order()
+    rows, index = first.meta.given_order()
+    columns, header = second.meta.given_order()
     matrices = (
         measure.matrix(own.alpha, own.outline[rows], other.outline[columns])
         for own, other in map(on_common_levels, first.numbers, second.numbers)
@@ -222,11 +224,11 @@ def embed(
     >>> points.columns.tolist(), float(np.linalg.norm(points.loc[0] - points.loc[1]).round(9))
     (['mid_0', 'mid_1', 'spread_0', 'spread_1'], 3.0)
     """
-    measure, table = (
-        as_metric("bertoluzza", theta, phi),
-        read_items(x, "x", items, by, shared=alphas is None),
-    )
-    (order, index), parts, names = table.meta.given_order(), [], []
+    measure = as_metric("bertoluzza", theta, phi)
+    table = read_items(x, "x", items, by, shared=alphas is None)
+    order, index = table.meta.given_order()
+    parts = []
+    names = []
     for item, numbers, missing in zip(table.names, table.numbers, table.missing, strict=True):
         levels = numbers.alpha if alphas is None else as_levels(alphas, len(numbers))
         parts.append(Coordinates(levels, measure.theta, measure.phi).transform(numbers)[order])

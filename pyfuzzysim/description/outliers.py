@@ -15,7 +15,8 @@ from pyfuzzysim.frames.gaps import keeps_gaps
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, to_cuts
 
-_FENCE, _MOST_Z = 1.5, 3.5
+_FENCE = 1.5
+_MOST_Z = 3.5
 _TAIL, _NORMAL_TAIL = 0.125, 1.1503  # a share, and the normal quantile that leaves it above
 
 
@@ -79,13 +80,15 @@ def for_a_median(cuts: Cuts) -> Cuts:
 
 def outlier_scores(cuts: Cuts) -> tuple[dict[str, Any], Box]:
     """Return the columns of `outliers`, and each group's box."""
-    groups, outline = cuts.meta.group_codes(), cuts.outline
+    groups = cuts.meta.group_codes()
+    outline = cuts.outline
     medians = summary_of(cuts, "median").outline
     distances = pd.Series(Bertoluzza().lengths(cuts.alpha, outline - medians[groups]))
     radius = distances.groupby(groups).transform("median").to_numpy()
     is_central = distances.to_numpy() <= radius
     central = pd.DataFrame(outline[is_central]).groupby(groups[is_central])
-    box, ends = Box(medians, central.min().to_numpy(), central.max().to_numpy()), cuts.ends
+    box = Box(medians, central.min().to_numpy(), central.max().to_numpy())
+    ends = cuts.ends
     widths = pd.Series(integrals.widths(cuts))
 
     # Ties can make a scale 0. The usual width then stands in for it, or else the scatter.

@@ -77,7 +77,8 @@ def m_estimate(
     """
     as_choice(loss, "loss", _CUTS)
     cut = None if cut is None else as_positive(cut, "cut")
-    cuts, metric = stacked_answers(x, "x", items, by), Bertoluzza(theta=as_positive(theta, "theta"))
+    cuts = stacked_answers(x, "x", items, by)
+    metric = Bertoluzza(theta=as_positive(theta, "theta"))
     check_size(cuts, "x", 1, "an estimate")
     weights = []
     for group in tracked(cuts.meta.groups()):
@@ -113,7 +114,8 @@ def _m_weights(numbers: Polygons, loss: str, cut: float, theta: float, where: st
                 f"cut must reach some number from the median of {where}, the nearest of which is "
                 f"{distances.min():g} away; got {cut:g}."
             )
-        before, centre = centre, np.einsum("i,ij->j", weights, points) / weights.sum()
+        before = centre
+        centre = np.einsum("i,ij->j", weights, points) / weights.sum()
         if np.abs(centre - before).max() <= 1e-13 * (cut + np.abs(centre).max()):
             return weights
         distances = cdist(points, centre[np.newaxis])[:, 0]
@@ -126,7 +128,8 @@ def spatial_medians(points: FloatArray) -> FloatArray:
 
     This takes Weiszfeld's steps. `points` has the shape (sets, n, coordinates).
     """
-    centres, rows = np.median(points, axis=1), np.arange(len(points))
+    centres = np.median(points, axis=1)
+    rows = np.arange(len(points))
     for _ in range(_MAX_STEPS):
         offsets = points[rows] - centres[rows, np.newaxis]
         distances = np.sqrt(squared_norm(offsets))

@@ -109,11 +109,13 @@ def scatter_of(
             centre or ("median" if method == "mdd" else "mean"), numbers, metric
         )
         return float(np.median(distances) if method == "mdd" else distances.mean())
-    count, half = len(numbers), len(numbers) // 2 + 1
+    count = len(numbers)
+    half = len(numbers) // 2 + 1
     check_pairs(count, count, f"method={method!r}")
     blocks = metric.blocks(numbers.alpha, numbers.outline, numbers.outline)
     if method == "qn":
-        places, rank = np.arange(count), half * (half - 1) // 2 - 1
+        places = np.arange(count)
+        rank = half * (half - 1) // 2 - 1
         pairs = np.concatenate([block[places[rows, np.newaxis] < places] for rows, block in blocks])
         pairs.partition(rank)
         return float(pairs[rank])
@@ -142,8 +144,6 @@ def _curved_median(numbers: Polygons) -> Polygons:
     lower, upper = np.empty((2, 1, len(levels)))
     for part in tracked(batches(len(levels), len(numbers))):
         cuts = numbers.at(levels[part])
-        lower[0, part], upper[0, part] = (
-            np.median(cuts.lower, axis=0),
-            np.median(cuts.upper, axis=0),
-        )
+        lower[0, part] = np.median(cuts.lower, axis=0)
+        upper[0, part] = np.median(cuts.upper, axis=0)
     return Polygons(levels, lower, upper)

@@ -103,7 +103,8 @@ def weighted_means(cuts: Cuts, weights: FloatArray) -> Cuts:
     if not totals.all():
         where = cuts.meta.describe_group(cuts.meta.groups()[int(totals.argmin())], "frame")
         raise ValueError(f"weights must not all be 0; got only 0 in {where}.")
-    shares, original = (weights / totals[groups])[:, np.newaxis], cuts.meta.original
+    shares = (weights / totals[groups])[:, np.newaxis]
+    original = cuts.meta.original
     meta = replace(cuts.meta, original=None if original is None else original * shares[:, 0])
     return summary_of(Cuts(cuts.alpha, cuts.lower * shares, cuts.upper * shares, meta), "sum")
 
@@ -267,7 +268,8 @@ def var(
     4.0
     """
     cuts = stacked_answers(frame, "frame", items, by)
-    theta, ddof = as_positive(theta, "theta"), as_count(ddof, "ddof")
+    theta = as_positive(theta, "theta")
+    ddof = as_count(ddof, "ddof")
     check_size(cuts, "frame", ddof + 1, f"a variance with ddof={ddof}")
     return per_group(group_variances(cuts, theta, ddof), cuts.meta, "var")
 

@@ -40,7 +40,8 @@ def load(path: Any) -> tuple[bytes | str, str]:
         file = Path(path).expanduser()
         check_file_size(size := file.stat().st_size, file.name)
         with file.open("rb") as opened:  # a pipe's size is 0, whatever it holds
-            content, name = opened.read() if size else _read(opened), file.name
+            content = opened.read() if size else _read(opened)
+            name = file.name
     elif hasattr(path, "read"):
         given_name = getattr(path, "name", None)
         name = Path(given_name).name if isinstance(given_name, str) and given_name else "the file"
@@ -53,7 +54,8 @@ def load(path: Any) -> tuple[bytes | str, str]:
 
 def _read(file: Any) -> Any:
     """Read a little over the limit at most. Asking for that at once would reserve it all."""
-    parts, size = [], 0
+    parts = []
+    size = 0
     while size <= MAX_FILE_BYTES and (part := file.read(2**24)):
         parts.append(part)
         size += len(part)
@@ -149,7 +151,8 @@ def _marked_encoding(content: bytes) -> str | None:
             return encoding
     # Digits and separators have a zero byte in UTF-16, which gives it away even with no mark.
     start = content[:4096]
-    zeros_first, zeros_second = start[::2].count(0), start[1::2].count(0)
+    zeros_first = start[::2].count(0)
+    zeros_second = start[1::2].count(0)
     if max(zeros_first, zeros_second) > len(start) / 4 > 4 * min(zeros_first, zeros_second):
         return "utf-16-be" if zeros_first > zeros_second else "utf-16-le"
     return None

@@ -126,7 +126,8 @@ def curves_of(cuts: Cuts, model: object) -> Curves:
             f"{cuts.meta.describe(int(is_clipped.argmax()))}, "
             "so the frame no longer tells its curve. Leave model= out, and draw on more alphas."
         )
-    arms, distributions = [], (model.spread_left, model.spread_right)
+    arms = []
+    distributions = (model.spread_left, model.spread_right)
     distances = (cuts.lower[:, -1:] - cuts.lower, cuts.upper - cuts.upper[:, -1:])
     for side, distribution, distance in zip(
         ("left", "right"), distributions, distances, strict=True

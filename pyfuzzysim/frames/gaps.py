@@ -27,7 +27,8 @@ def keeps_gaps(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, 
         if not any(each.any() for each in gaps.values()):
             return function(*arguments, **options)
         first, *others = gaps
-        source, index = given[first], gaps[first].index
+        source = given[first]
+        index = gaps[first].index
         for name in (name for name in others if not gaps[name].index.equals(index)):
             if not (
                 index.is_unique

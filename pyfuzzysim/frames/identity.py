@@ -91,7 +91,8 @@ def separating_columns(frame: pd.DataFrame, layout: Layout | None) -> list[Hasha
         number = [column for column in trial if column not in ("alpha", "side")]
         keeps_numbers_whole = (trial.groupby(number)["alpha"].nunique() == 2).all()
         if keeps_numbers_whole and (left := trial.duplicated().sum()) < collisions:
-            seen, collisions = trial, left
+            seen = trial
+            collisions = left
             separating.append(name)
     return separating
 

@@ -77,15 +77,19 @@ def read_items(
     Unless an item's numbers are to be on `shared` levels, each keeps its own.
     """
     sample, by = with_groups(sample, by, name)
-    source, is_table = Source(name), isinstance(sample, pd.DataFrame) and not is_tidy(sample)
+    source = Source(name)
+    is_table = isinstance(sample, pd.DataFrame) and not is_tidy(sample)
     if is_table:
         check_unique_columns(sample, name)
     present = fuzzy_columns(sample) if is_table else []
     names = present if items is None else _chosen(items, present, name)
     if names:
-        arrays, rest = [fuzzy_array(sample[each]) for each in names], sample.drop(columns=present)
+        arrays = [fuzzy_array(sample[each]) for each in names]
+        rest = sample.drop(columns=present)
     elif isinstance(sample, pd.Series) and is_fuzzy(sample):
-        names, arrays, rest = [sample.name], [fuzzy_array(sample)], pd.DataFrame(index=sample.index)
+        names = [sample.name]
+        arrays = [fuzzy_array(sample)]
+        rest = pd.DataFrame(index=sample.index)
     elif isinstance(sample, PolygonHolder) and hasattr(sample, "isna"):
         return read_items(pd.Series(sample), name, items, by, shared=shared)
     else:

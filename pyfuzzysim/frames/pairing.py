@@ -81,7 +81,8 @@ def has_partner(first: RowMetadata, second: RowMetadata) -> BoolArray:
 
 def _keys(first: RowMetadata, second: RowMetadata) -> "tuple[pd.Index[Any], pd.Index[Any]]":
     """Return what pairs the numbers: their ids, or where neither has any, the tables' indexes."""
-    own, other = first.table_index, second.table_index
+    own = first.table_index
+    other = second.table_index
     if own is None or other is None or first.has_own_ids or second.has_own_ids:
         return first.index(), second.index()
     if own.equals(other):
@@ -101,7 +102,8 @@ def _warn_of_crossed_labels(first: RowMetadata, second: RowMetadata) -> None:
     """Warn where a label tells the numbers apart in both samples, but would pair them otherwise."""
     groups = first.group_codes()
     for name in (name for name in first.labels if name in second.labels):
-        own, other = first.labels[name], second.labels[name]
+        own = first.labels[name]
+        other = second.labels[name]
         both = pd.concat([pd.Series(own, dtype=object), pd.Series(other, dtype=object)])
         codes = codes_of(both).reshape(2, -1)
         keys, other_keys = (pd.Index(groups * len(both) + each) for each in codes)
@@ -125,5 +127,6 @@ def _merged_labels(first: RowMetadata, second: RowMetadata) -> dict[Hashable, Co
         if name not in labels:
             labels[name] = column
         elif not same_values(labels[name], column):
-            labels[f"{name}_x"], labels[f"{name}_y"] = labels.pop(name), column
+            labels[f"{name}_x"] = labels.pop(name)
+            labels[f"{name}_y"] = column
     return labels

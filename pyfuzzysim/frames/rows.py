@@ -71,7 +71,8 @@ def read_rows(sample: Any, by: By, source: Source, column: Hashable = None) -> C
     if isinstance(sample, pd.DataFrame):
         polygons, rest = _split_table(sample, column, source)
     elif isinstance(sample, pd.Series):
-        polygons, rest = _answers(sample, "x.dropna()", source), pd.DataFrame(index=sample.index)
+        polygons = _answers(sample, "x.dropna()", source)
+        rest = pd.DataFrame(index=sample.index)
     elif hasattr(sample, "isna"):
         return read_rows(pd.Series(sample), by, source)
     else:
@@ -108,7 +109,8 @@ def _answers(column: "pd.Series[Any]", remedy: str, source: Source) -> Polygons:
 
 def metadata_of_rows(rest: pd.DataFrame, by: By, source: Source) -> RowMetadata:
     """Take the ids from ``sample_id``, else from the index, else count the rows."""
-    index, has_ids = rest.index, "sample_id" in rest
+    index = rest.index
+    has_ids = "sample_id" in rest
     wanted = names_in(by)
     levels = {
         name if name is not None else f"level_{place}": values_of(

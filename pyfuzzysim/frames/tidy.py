@@ -160,7 +160,8 @@ def _nested(polygons: Polygons, locate: Callable[[int, float, bool], str]) -> Po
     if (disorder := first_disorder(outline)) is None:
         return Polygons.from_outline(polygons.alpha, straightened(outline))
 
-    count, (position, step) = polygons.width, disorder
+    count = polygons.width
+    position, step = disorder
     is_left = step < count - 1
     levels = np.broadcast_to(polygons.alpha, polygons.lower.shape)[position]
     level = levels[min(step + 1, 2 * count - 1 - step, count - 1)]

@@ -135,7 +135,8 @@ def column_for(sample: Any, key: Any, role: str, name: str) -> "pd.Series[Any]":
         raise TypeError(
             f"{name} must be a DataFrame or a Series to take {role}=; got {shown(sample)}."
         )
-    index, columns = sample.index, list(getattr(sample, "columns", ()))
+    index = sample.index
+    columns = list(getattr(sample, "columns", ()))
     if isinstance(key, pd.Index) and key.nlevels == 1 and len(key) == len(index):
         key = key.to_series(index)
     if isinstance(key, pd.Series):

@@ -25,7 +25,8 @@ _DATE_OR_TIME = re.compile(r"\s*(\d{1,4}([-./])\d{1,2}\2\d{1,4}|\d{4}-\d\d|\d{1,
 _LAYOUT_NAMES = {
     simplified(n): n for n in (*REQUIRED["cuts"], *REQUIRED["knots"], "knot", "original")
 }
-_ROWS_JUDGED, _COLUMNS_TRIED = 1000, 30
+_ROWS_JUDGED = 1000
+_COLUMNS_TRIED = 30
 
 
 def as_layout_name(name: Hashable) -> Hashable:
@@ -117,12 +118,14 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
 
 def _with_a_warning(table: pd.DataFrame, item: NamedItem, source: Source) -> Ends | None:
     """Return the reading of an item that is one of those in `ASSUMED`."""
-    readings, rule = item.readings, item.assumed
+    readings = item.readings
+    rule = item.assumed
     if item.width is not None and holds_numbers(table[item.width]) and len(item.columns) == 3:
         ends = min(readings, key=lambda each: falls(outline_by(table, each, source)).sum())
         low, middle, high = outline_by(table, ends, source).T
         if not ends.has_arms and np.allclose(middle - low, high - middle, 0.02, 0, equal_nan=True):
-            readings, rule = (Ends(ends.columns[::2]), ends), "midpoint"
+            readings = (Ends(ends.columns[::2]), ends)
+            rule = "midpoint"
     return guessed(table, readings[0], source, rule, readings[1:]) if rule else None
 
 
@@ -202,7 +205,8 @@ def ends_by_position(table: pd.DataFrame, source: Source) -> Ends:
 
 def advice_on_columns(table: pd.DataFrame, source: Source) -> str:
     """Propose the longest runs of columns whose values rise in every row."""
-    names, runs = _numeric(table)[:_COLUMNS_TRIED], list[Ends]()
+    names = _numeric(table)[:_COLUMNS_TRIED]
+    runs = list[Ends]()
     for size, start in itertools.product((4, 3, 2), range(len(names))):
         run = tuple(names[start : start + size])
         if (

@@ -77,7 +77,9 @@ def other_readings(table: pd.DataFrame, columns: Sequence[Hashable], source: Sou
             *(Ends((centre, other), False, h) for h in (1, 0.5)),
         ]
     else:  # the arms stand around the core, after it, or before it
-        before, second, after = columns[0], columns[1], columns[-1]
+        before = columns[0]
+        second = columns[1]
+        after = columns[-1]
         arranged = [columns, (columns[-2], *columns[:-2], after), (before, *columns[2:], second)]
         candidates += [Ends(tuple(each), True) for each in arranged]
     valid = [each for each in candidates if fits(table, each, source)]

@@ -112,7 +112,8 @@ def _splits(name: str) -> Iterator[tuple[str, str]]:
     tokens = list(_TOKEN.finditer(name))
     tokens = tokens if len(tokens) <= _LONGEST_NAME else []
     for first, stop in combinations(range(len(tokens) + 1), 2):
-        start, end = tokens[first].start(), tokens[stop - 1].end()
+        start = tokens[first].start()
+        end = tokens[stop - 1].end()
         yield (
             simplified(name[start:end]),
             f"{name[:start].rstrip('([_ .-')} {name[end:].lstrip(')]_ .-')}",
@@ -250,7 +251,8 @@ def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[NamedItem]:
         alike = tuple(each for each in readings if set(each.columns) == set(best.columns))
         yield NamedItem(title, alike, width=next((single[w] for w in widths if w != "r"), None))
     elif widths and "centre" in single and ("centre" in roles or widths[0] == "radius"):
-        centre, other = single["centre"], single[widths[0]]
+        centre = single["centre"]
+        other = single[widths[0]]
         halves = (0.5, 1) if widths[0] == "range" else (1, 0.5)
         intervals = (Ends((centre, other), half_width=half) for half in halves)
         # R is a radius to some and a range to others, so that is asked about.

@@ -117,7 +117,8 @@ class Table(NamedTuple):
                     f"gaps. {_OMIT}."
                 )
         if keys and (lacking := np.any([key.isna() for key in keys], axis=0)).any():
-            sample, clusters = sample[~lacking], None if clusters is None else clusters[~lacking]
+            sample = sample[~lacking]
+            clusters = None if clusters is None else clusters[~lacking]
         table = read_items(sample, name, items, by)
         if needs_answers:
             table.check_answered(name)
@@ -127,10 +128,14 @@ class Table(NamedTuple):
 
     def complete(self, fewest: int) -> Self:
         """Return the rows that answer every item, if each group has enough of them."""
-        table, clusters, name = self.items, self.clusters, self.name
+        table = self.items
+        clusters = self.clusters
+        name = self.name
         if np.count_nonzero(table.missing):
-            before, rows = len(table.meta.groups()), np.flatnonzero(~table.missing.any(axis=0))
-            table, clusters = table.take(rows), None if clusters is None else clusters.iloc[rows]
+            before = len(table.meta.groups())
+            rows = np.flatnonzero(~table.missing.any(axis=0))
+            table = table.take(rows)
+            clusters = None if clusters is None else clusters.iloc[rows]
             if len(table.meta.groups()) < before:
                 raise UntestableError(
                     f"{name} must have a row that answers {shown(table.names)} in every group; "
@@ -209,7 +214,9 @@ def items_to_test(sample: Any, name: str, items: Any) -> Any:
 def split_into_groups(tables: Sequence[Table], fewest: int, count: int | None) -> Groups:
     """Return the groups in checked tables, and warn if their rows seem to depend on each other."""
     tables = [table.complete(fewest) for table in tables]
-    first, name, meta = tables[0].items, tables[0].name, tables[0].items.meta
+    first = tables[0].items
+    name = tables[0].name
+    meta = tables[0].items.meta
     if len({len(table.items.names) for table in tables}) > 1:
         raise ValueError(
             f"The samples must have the same items; got {shown([t.items.names for t in tables])}."

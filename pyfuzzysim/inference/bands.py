@@ -100,8 +100,10 @@ def confidence_band(
     >>> (band["lower_high"] - band["lower_low"]).round(1).tolist()
     [0.4, 0.4]
     """
-    confidence, theta = as_share(confidence, "confidence"), as_positive(theta, "theta")
-    cuts, draws = stacked_answers(x, "x", items, by), Draws.checked(n_resamples, rng)
+    confidence = as_share(confidence, "confidence")
+    theta = as_positive(theta, "theta")
+    cuts = stacked_answers(x, "x", items, by)
+    draws = Draws.checked(n_resamples, rng)
     if clashes := [name for name in _COLUMNS if name in cuts.meta.of_groups().labels]:
         raise ValueError(
             f"The label {clashes[0]!r} has the name of a column of the result. Rename it."
@@ -156,7 +158,8 @@ def half_widths_of(sample: Samples, rank: int, draws: Draws) -> HalfWidths:
     spread = points.var(axis=1, ddof=1).sum(axis=1)
     # Each knot is resampled as if it were a replication of its own.
     by_knot = Summands(offsets.swapaxes(1, 2).reshape(count * knots, size, 1))
-    whole, means = Summands(points), offsets.mean(axis=1)[..., np.newaxis]
+    whole = Summands(points)
+    means = offsets.mean(axis=1)[..., np.newaxis]
     centre = points.mean(axis=1)[..., np.newaxis]
 
     of_band, of_ball = np.empty((2, count, draws.count))

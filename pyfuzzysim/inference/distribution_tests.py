@@ -95,7 +95,8 @@ def energy_test(
 def _compare_distributions(samples: Samples, options: Options) -> Outcome:
     from scipy.spatial.distance import cdist
 
-    sizes, count = samples.sizes, sum(samples.sizes)
+    sizes = samples.sizes
+    count = sum(samples.sizes)
     check_pairs(count, count, "energy_test")
     distances = np.empty((len(samples), count, count))
     for points, own in zip(samples.points, distances, strict=True):
@@ -107,7 +108,9 @@ def _compare_distributions(samples: Samples, options: Options) -> Outcome:
     totals = distances.sum(axis=2, keepdims=True)
 
     def statistic(labels: IntArray, rows: Rows) -> FloatArray:
-        between, rest, own = totals[rows].mean(axis=1), totals[rows], distances[rows]
+        between = totals[rows].mean(axis=1)
+        rest = totals[rows]
+        own = distances[rows]
         for group, size in reversed(list(enumerate(sizes))):
             members = np.equal(labels.T, group).astype(float, order="C")
             to_members = rest
@@ -179,7 +182,8 @@ def dispersion_test(
 
 
 def _compare_scatter(samples: Samples, options: Options) -> Outcome:
-    sizes, count = samples.sizes, sum(samples.sizes)
+    sizes = samples.sizes
+    count = sum(samples.sizes)
     offsets = (g - spatial_medians(g)[:, np.newaxis] for g in samples.split(samples.points))
     distances = np.hstack([np.sqrt(squared_norm(each)) for each in offsets])
     mean = distances.mean(axis=1, keepdims=True)
@@ -195,7 +199,8 @@ def _compare_scatter(samples: Samples, options: Options) -> Outcome:
         return np.divide(between, within, out=np.where(between > 0, np.inf, 0), where=within > 0)
 
     rounded = Tolerance.of(samples.rounding, mean[:, 0] / math.sqrt(count), count)
-    tolerance, values = Tolerance(rounded.share + 1e-6), len(sizes) * summands.values_each
+    tolerance = Tolerance(rounded.share + 1e-6)
+    values = len(sizes) * summands.values_each
     return permutation_test(statistic, Relabelling(sizes), values, tolerance, options.draws)
 
 

@@ -202,9 +202,12 @@ def _permute(samples: Samples, draws: Draws) -> Outcome:
 
     Studentising each group keeps the error rate where the variances differ.
     """
-    sizes, count, points = samples.sizes, sum(samples.sizes), centred(samples.points)
+    sizes = samples.sizes
+    count = sum(samples.sizes)
+    points = centred(samples.points)
     total = squared_norm(points).sum(axis=1, keepdims=True)
-    summands, variance = Summands(samples.points if sizes[2:] else points), total / (count - 1)
+    summands = Summands(samples.points if sizes[2:] else points)
+    variance = total / (count - 1)
     least = np.where(variance > 0, _LEAST_VARIANCE * variance, 1.0)
 
     def of_two(labels: IntArray, rows: Rows) -> FloatArray:
@@ -222,10 +225,13 @@ def _permute(samples: Samples, draws: Draws) -> Outcome:
             (g.size / np.maximum(g.squares / (g.size - 1), least[rows]), g.mean) for g in groups
         )
         # West's update of a weighted scatter, a group at a time.
-        (total, centre), scatter = first, np.zeros(1)
+        total, centre = first
+        scatter = np.zeros(1)
         for place, (weight, mean) in enumerate(rest, start=1):
-            gap, share = mean - centre, weight / (total + weight)
-            scatter, total = scatter + total * share * squared_length(gap), total + weight
+            gap = mean - centre
+            share = weight / (total + weight)
+            scatter = scatter + total * share * squared_length(gap)
+            total = total + weight
             if place < len(rest):
                 centre = centre + share[:, np.newaxis] * gap
         return scatter

@@ -85,7 +85,8 @@ def paired_test(
     TestResult(paired, n=8+8, permutation, exact over all 256: statistic=1, pvalue=0.007812)
     """
     given = {"x": x, "y": y} | {f"more[{place}]": each for place, each in enumerate(more)}
-    groups, draws = pairs_of(given, by, id, items, nan_policy), Draws.checked(n_resamples, rng)
+    groups = pairs_of(given, by, id, items, nan_policy)
+    draws = Draws.checked(n_resamples, rng)
     samples = groups.samples(theta)
     outcome = PAIRED.run(samples, Options("permutation", draws))
     title = "paired" if len(samples.sizes) == 2 else "repeated-measures"
@@ -97,12 +98,15 @@ def _compare_answers(samples: Samples, options: Options) -> Outcome:
 
     if not samples.is_paired:
         samples = replace(samples, is_paired=True)
-    people, answers, draws = samples.sizes[0], len(samples.sizes), options.draws
+    people = samples.sizes[0]
+    answers = len(samples.sizes)
+    draws = options.draws
     points = samples.points.reshape(len(samples), answers, people, -1)
     # Orthonormal contrasts hold each person's centred answers, in one dimension fewer.
     changes = np.einsum("ca,ranj->rncj", linalg.helmert(answers), points - points[:, :1])
     changes = changes.reshape(len(samples), people, -1)
-    summands, unit = Summands(changes), np.sqrt(squared_norm(changes).mean(axis=1))
+    summands = Summands(changes)
+    unit = np.sqrt(squared_norm(changes).mean(axis=1))
     bootstrap_draws = replace(draws, rng=np.random.default_rng(draws.rng.integers(2**63)))
 
     def statistic(signs: IntArray, rows: Rows) -> FloatArray:

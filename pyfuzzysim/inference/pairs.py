@@ -35,18 +35,23 @@ def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy
         for n, each in given.items()
     ]
     names: tuple[Hashable, ...] = tuple(given)
-    first, parts, titles = tables[0], tables, list(given)
+    first = tables[0]
+    parts = tables
+    titles = list(given)
     if is_wide:
-        parts, names = list(map(first.only, range(len(first.names)))), tuple(first.names)
+        parts = list(map(first.only, range(len(first.names))))
+        names = tuple(first.names)
         titles = list(map(repr, names))
     elif by is not None:
-        runs, names = first.meta.groups(), tuple(first.meta.of_groups().index(False))
+        runs = first.meta.groups()
+        names = tuple(first.meta.of_groups().index(False))
         if len(runs) < 2:
             raise ValueError(
                 f"by must split {name} into at least 2 groups; got 1 from {shown(by)}."
             )
         plain = replace(first, meta=replace(first.meta, by=(), table_index=None))
-        parts, titles = list(map(plain.take, runs)), [f"the group {each!r}" for each in names]
+        parts = list(map(plain.take, runs))
+        titles = [f"the group {each!r}" for each in names]
 
     remedy = ". Pass nan_policy='omit' to keep only those who gave every answer"
     if by is not None and id is None:

@@ -95,10 +95,12 @@ def pairwise_tests(
     1      0       2        -4.0
     2      1       2        -3.0
     """
-    paired, confidence = as_flag(paired, "paired"), as_share(confidence, "confidence")
+    paired = as_flag(paired, "paired")
+    confidence = as_share(confidence, "confidence")
     if id is not None and not paired:
         raise ValueError(f"id must be left out unless paired=True; got {shown(id)}.")
-    (given, by), draws = samples_and_labels(frame, by, more), Draws.checked(n_resamples, rng)
+    given, by = samples_and_labels(frame, by, more)
+    draws = Draws.checked(n_resamples, rng)
     groups = (
         pairs_of(given, by, id, items, nan_policy)
         if paired
@@ -138,8 +140,10 @@ def _pairs(groups: int) -> list[tuple[int, int]]:
 
 def _compare_every_pair(samples: Samples, options: Options) -> Outcome:
     """Return the least adjusted p-value, which is Bonferroni's."""
-    pairs, draws = _pairs(len(samples.sizes)), options.draws
-    level, outcomes = draws.level and draws.level / len(pairs) * (1 + 1e-12), []
+    pairs = _pairs(len(samples.sizes))
+    draws = options.draws
+    level = draws.level and draws.level / len(pairs) * (1 + 1e-12)
+    outcomes = []
     for pair, seed in zip(pairs, draws.rng.integers(2**63, size=len(pairs)), strict=True):
         own = replace(draws, rng=np.random.default_rng(seed), level=level)
         outcomes.append(TWO_SAMPLE.run(samples.select(*pair), options._replace(draws=own)))

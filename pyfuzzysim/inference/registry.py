@@ -64,7 +64,9 @@ def as_result(
     """Return the result of a single replication, and give its warnings."""
     for message in outcome.warnings:
         warn_unreliable(message)
-    statistic, pvalue, count = outcome.statistic.item(), outcome.pvalue.item(), outcome.n_resamples
+    statistic = outcome.statistic.item()
+    pvalue = outcome.pvalue.item()
+    count = outcome.n_resamples
     df = None if outcome.df is None else tuple(outcome.df[:, 0].tolist())
     return TestResult(
         statistic, pvalue, outcome.null, title, method, count, sizes, outcome.exact, df=df, **fields

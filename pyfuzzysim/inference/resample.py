@@ -182,7 +182,8 @@ def standard_error(
     cuts = stacked_answers(frame, "frame", items, by)
     check_method(method, cuts, "frame")
     check_size(cuts, "frame", 2, "a standard error")
-    theta, draws = as_positive(theta, "theta"), Draws.checked(n_resamples, rng, fewest=2)
+    theta = as_positive(theta, "theta")
+    draws = Draws.checked(n_resamples, rng, fewest=2)
     errors = [
         _standard_error(Samples.of([cuts.bare().take(group)], theta), method, draws)
         for group in tracked(cuts.meta.groups())
@@ -196,7 +197,8 @@ def _standard_error(sample: Samples, method: str, draws: Draws) -> float:
     else:
         directions = part_directions(sample.coordinates)
         draw = by_scheme(method, sample.trapezoids()[0], directions)
-    total, squares = np.zeros(1), 0.0
+    total = np.zeros(1)
+    squares = 0.0
     for batch in blocks_for(method, [sample.points.shape], draws):
         means = draw(length(batch), ALL, draws.rng).mean[0].T
         total = total + means.sum(axis=0)

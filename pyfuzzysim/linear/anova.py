@@ -111,7 +111,8 @@ def _spans(fit: Fit, parts: Mapping[Any, frozenset[str]]) -> dict[Any, FloatArra
     Every term then gets a column for each level, so that their order does not matter.
     """
     present = set(parts.values())
-    columns, spec = fit.design.columns, fit.coding.spec
+    columns = fit.design.columns
+    spec = fit.coding.spec
     lacks_margin = any(
         own - {name} not in present and has_levels(fit.coding.values[name])
         for own in present
@@ -121,7 +122,8 @@ def _spans(fit: Fit, parts: Mapping[Any, frozenset[str]]) -> dict[Any, FloatArra
         matrix, full_spec = fit.coding.full_matrix()
         # Contrasts of the user's own may span less than all levels do.
         if (full := _in_basis(fit, matrix)) is not None:
-            columns, spec = full, full_spec
+            columns = full
+            spec = full_spec
     return {term: columns[:, spec.term_indices[term]] for term in parts}
 
 

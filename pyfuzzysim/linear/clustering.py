@@ -35,7 +35,8 @@ class _Block:
     """
 
     def __init__(self, rows: IntArray, basis: FloatArray) -> None:
-        self.rows, bases = rows, basis.take(rows, axis=0)
+        self.rows = rows
+        bases = basis.take(rows, axis=0)
         # NumPy's products of small matrices are several times as slow on a transposed view.
         self.across = _transposed(bases)
         self.is_tall = bases.shape[1] > bases.shape[2]
@@ -153,7 +154,8 @@ def _inverse_root(gram: FloatArray) -> FloatArray:
             root = gram @ root if k > 1 else root
         return root
     if gram.shape[1] == 1:
-        values, vectors = gram[:, 0], np.ones(gram.shape)
+        values = gram[:, 0]
+        vectors = np.ones(gram.shape)
     else:
         values, vectors = np.linalg.eigh(gram)
     factors = (values < FULL_LEVERAGE) / np.sqrt(1 - values.clip(max=FULL_LEVERAGE))

@@ -117,7 +117,8 @@ class LinearModel:
         fit = self.arrays
         if new is None:
             index = self._found.data.index
-            matrix, rows = fit.matrix, fit.rows
+            matrix = fit.matrix
+            rows = fit.rows
         elif isinstance(new, pd.DataFrame):
             index = new.index
             matrix, rows = fit.coding.matrix_of(new.rename(columns=formula_name))

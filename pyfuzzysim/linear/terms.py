@@ -169,7 +169,8 @@ def compare_groups(
     points: FloatArray, sizes: Sequence[int], clusters: IntArray | None, rounding: Any
 ) -> Outcome:
     """Test that groups have one mean, or that a single group's is 0."""
-    design, cells = design_of_groups(sizes, clusters), np.arange(len(sizes)).repeat(sizes)
+    design = design_of_groups(sizes, clusters)
+    cells = np.arange(len(sizes)).repeat(sizes)
     constant = design.basis.mean(axis=0)[:, np.newaxis] * np.sqrt(len(cells))
     term = Term(beyond(design.columns, constant) if sizes[1:] else constant, cells)
     groups = np.split(points, np.cumsum(sizes[:-1], dtype=int), axis=1)

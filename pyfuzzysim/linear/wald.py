@@ -200,5 +200,6 @@ def _f_test(t: FloatArray, spread: Spread, white: FloatArray, is_testable: BoolA
 
 
 def _with_larger_pvalue(tests: Sequence[FloatArray]) -> FloatArray:
-    first, last = tests[0], tests[-1]
+    first = tests[0]
+    last = tests[-1]
     return np.where(np.isnan(first[-1]) | (first[-1] >= last[-1]), first, last)

@@ -14,7 +14,9 @@ from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.plotting.canvas import MARKERS, name_rows, wrapped
 from pyfuzzysim.plotting.kinds import Panel, segments
 
-_CONFIDENCE, _MOST_ANSWERS, _LEAST_LABELLED = 0.95, 15, 0.04
+_CONFIDENCE = 0.95
+_MOST_ANSWERS = 15
+_LEAST_LABELLED = 0.04
 
 
 def row_names(cuts: Cuts) -> list[str]:
@@ -94,8 +96,10 @@ def draw_counts(panel: Panel) -> None:
     heights, room = _heights(panel)
     cuts = panel.cuts
     ax = panel.ax
-    answers, groups = as_array(cuts.bare()), cuts.meta.group_codes()
-    sizes, left = np.bincount(groups), np.zeros(len(heights))
+    answers = as_array(cuts.bare())
+    groups = cuts.meta.group_codes()
+    sizes = np.bincount(groups)
+    left = np.zeros(len(heights))
     for answer, colour in distinct_answers(panel.whole).items():
         counts = np.bincount(groups, np.asarray(answers == answer, dtype=bool))
         shares = counts / sizes

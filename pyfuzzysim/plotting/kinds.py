@@ -17,9 +17,13 @@ from pyfuzzysim.resampling.draws import Draws
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MARKED_NUMBERS, _MARKED_LEVELS = 10, 12
-_BAND_CONFIDENCE, _BAND_RESAMPLES = 0.95, 1999
-_DENSE_FROM, _PIXELS, BOX_HEIGHT = 2000, (50, 160), 0.85
+_MARKED_NUMBERS = 10
+_MARKED_LEVELS = 12
+_BAND_CONFIDENCE = 0.95
+_BAND_RESAMPLES = 1999
+_DENSE_FROM = 2000
+_PIXELS = (50, 160)
+BOX_HEIGHT = 0.85
 
 
 @dataclass(frozen=True)
@@ -74,8 +78,10 @@ class Panel:
 
 def draw_curves(panel: Panel) -> None:
     """Draw each membership function, thinner and paler the more there are."""
-    cuts, order = panel.cuts, _interleaved(panel.cuts)
-    points, colours = _points(cuts.alpha, cuts.outline), panel.colours[cuts.meta.group_codes()]
+    cuts = panel.cuts
+    order = _interleaved(panel.cuts)
+    points = _points(cuts.alpha, cuts.outline)
+    colours = panel.colours[cuts.meta.group_codes()]
     look = _look_of_crowd(len(cuts))
     look["alpha"] *= 0.5 if panel.with_means else 1
     if len(cuts) >= _DENSE_FROM and not panel.style and not panel.is_filled:
@@ -102,9 +108,11 @@ def draw_curves(panel: Panel) -> None:
 
 def _draw_density(panel: Panel) -> None:
     """Shade by how many arms cross each pixel, and outline where the middle 80% of each arm lie."""
-    cuts, (rows, columns) = panel.cuts, _PIXELS
+    cuts = panel.cuts
+    rows, columns = _PIXELS
     span = cuts.lower.min(), cuts.upper.max() + (np.ptp(cuts.outline) == 0)
-    levels, counts = np.linspace(0, 1, rows), np.zeros((len(panel.colours), rows, columns))
+    levels = np.linspace(0, 1, rows)
+    counts = np.zeros((len(panel.colours), rows, columns))
     for place, group in enumerate(cuts.meta.groups()):
         arms = cuts.bare().take(group).at(levels)
         ends = np.vstack([arms.lower, arms.upper])
@@ -129,11 +137,13 @@ def _draw_density(panel: Panel) -> None:
 
 def draw_intervals(panel: Panel) -> None:
     """Draw a row for each number: its support thin and its core thick, in rising order."""
-    cuts, groups = panel.cuts, panel.cuts.meta.group_codes()
+    cuts = panel.cuts
+    groups = panel.cuts.meta.group_codes()
     order = np.lexsort([expected_values(cuts), -groups])  # the first group on top
     rows = np.arange(1, len(cuts) + 1)
     room = float(np.clip(220 / max(len(cuts), 1), 0.25, 9))
-    ends, colours = cuts.ends[order], panel.colours[groups[order]]
+    ends = cuts.ends[order]
+    colours = panel.colours[groups[order]]
     if not len(ends):
         return
     support, core = (segments(ends[:, sides], rows) for sides in ([0, 3], [1, 2]))
@@ -143,7 +153,9 @@ def draw_intervals(panel: Panel) -> None:
     # A line of no length is not drawn, and one of hardly any is not seen.
     if (is_point := ends[:, 2] - ends[:, 1] <= 1e-3 * np.ptp(ends)).any():
         size = max(panel.style.get("linewidth", thickness), 1.5) ** 2
-        x, y, alpha = ends[is_point, 1], rows[is_point], panel.style.get("alpha")
+        x = ends[is_point, 1]
+        y = rows[is_point]
+        alpha = panel.style.get("alpha")
         panel.ax.scatter(x, y, size, colours[is_point], linewidths=0, alpha=alpha, zorder=2)
     edges = len(cuts) + 0.5 - np.array([[each.start, each.stop] for each in cuts.meta.groups()])
     if panel.with_means:
@@ -174,9 +186,11 @@ def draw_boxes(panel: Panel) -> None:
 
     Several groups get a row each, from the top down.
     """
-    cuts, groups = for_a_median(panel.cuts), panel.cuts.meta.group_codes()
+    cuts = for_a_median(panel.cuts)
+    groups = panel.cuts.meta.group_codes()
     scores, box = outlier_scores(cuts)
-    is_apart, is_outlier = panel.looks.any() or len(panel.looks) > 1, scores["is_outlier"]
+    is_apart = panel.looks.any() or len(panel.looks) > 1
+    is_outlier = scores["is_outlier"]
 
     def placed(outlines: FloatArray, own: Any = slice(None)) -> FloatArray:
         points = _points(cuts.alpha, outlines)
@@ -185,7 +199,8 @@ def draw_boxes(panel: Panel) -> None:
         return points
 
     _shade_arms(panel, placed(box.low), placed(box.high), panel.colours)
-    own, look = groups[is_outlier], _look_of_crowd(4 * int(is_outlier.sum()))
+    own = groups[is_outlier]
+    look = _look_of_crowd(4 * int(is_outlier.sum()))
     panel.lines(placed(cuts.outline[is_outlier], own), panel.colours[own], linestyle="--", **look)
     if panel.is_filled:
         panel.shade(placed(box.median), panel.colours, 0.1)

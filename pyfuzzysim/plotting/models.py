@@ -24,7 +24,9 @@ from pyfuzzysim.plotting.canvas import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_GRID, _MOST_LINES, _FEWEST_VALUES = 50, 4, 6
+_GRID = 50
+_MOST_LINES = 4
+_FEWEST_VALUES = 6
 
 
 def plot_model(fit: Fit, table: pd.DataFrame, ax: Any) -> Any:
@@ -39,7 +41,8 @@ def plot_model(fit: Fit, table: pd.DataFrame, ax: Any) -> Any:
     height = max(3.4, 1 + sum(0.1 + 0.17 * (name.count("\n") + 1) for name in names))
     axes = panels(ax, count, share_x=False, share_y=False, figsize=(1 + 3.6 * count, height))
 
-    colour, rows = colours_for(axes[0], [None])[0], -np.arange(len(table))
+    colour = colours_for(axes[0], [None])[0]
+    rows = -np.arange(len(table))
     axes[0].axvline(0, color="0.6", linewidth=0.8)
     axes[0].errorbar(
         table["estimate"],

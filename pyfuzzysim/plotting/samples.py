@@ -152,7 +152,8 @@ def plot(
     from matplotlib import colors
 
     draw = _KINDS[as_choice(kind, "kind", _KINDS)]
-    mean, fill = as_flag(mean, "mean"), as_flag(fill, "fill")
+    mean = as_flag(mean, "mean")
+    fill = as_flag(fill, "fill")
     for option, is_set, kinds in (
         ("mean", mean, ("box", *_IN_ROWS)),
         ("fill", fill, ("intervals", *_IN_ROWS)),
@@ -195,9 +196,11 @@ def plot(
     answers = distinct_answers(whole) if kind == "counts" else {}
     rows: list[Any] = []
     if kind in _IN_ROWS:
-        rows, y_label = list(set(row_names(whole))), _title(whole.meta.by[:1])
+        rows = list(set(row_names(whole)))
+        y_label = _title(whole.meta.by[:1])
     elif kind in ("box", "intervals") and distinct[1:]:
-        rows, y_label = distinct, _title(keys)
+        rows = distinct
+        y_label = _title(keys)
     else:
         y_label = "number, by expected value" if kind == "intervals" else "membership"
     height = (
@@ -307,7 +310,8 @@ def _read(
     table = read_items(
         frame, "frame", items, [facet] * is_extra + keys or (by if not is_asked else None)
     )
-    cuts, is_several = stacked(table, "frame"), len(table.names) > 1
+    cuts = stacked(table, "frame")
+    is_several = len(table.names) > 1
     if facet is None and is_several and table.meta.by and not is_asked and kind not in _IN_ROWS:
         facet = "item"
     if facet is not None and facet not in cuts.meta.by:

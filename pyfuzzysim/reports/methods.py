@@ -66,9 +66,11 @@ def _of_means(method: str, has_two: bool) -> _Cited:
     if method == "permutation":
         text = "a permutation test, with 9,999 permutations or all where there are fewer"
         return f"The groups' fuzzy means are compared by {text}.", []
-    source, key = ("Gil et al. (2006)", "gil2006")
+    source = "Gil et al. (2006)"
+    key = "gil2006"
     if has_two:
-        source, key = ("Lubiano et al. (2016)", "lubiano2016")
+        source = "Lubiano et al. (2016)"
+        key = "lubiano2016"
     scheme = "" if method == "classical" else f" by the scheme {method}"
     text = f"a studentised bootstrap test after {source}, with 9,999 resamples{scheme}"
     return f"The groups' fuzzy means are compared by {text}.", [key]

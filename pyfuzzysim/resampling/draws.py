@@ -16,7 +16,8 @@ from pyfuzzysim._utils.progress import tracked
 # With fewer rows, a matrix product runs at the speed of memory, as it reads the sample for each.
 _PRODUCT_ROWS = 64
 # A product minds the cache by itself, so its batches can be larger and their fixed costs fewer.
-_FEWEST_VALUES, _MOST_VALUES = 2 * BATCH_VALUES, 2**23
+_FEWEST_VALUES = 2 * BATCH_VALUES
+_MOST_VALUES = 2**23
 # A replication with a stream of its own draws this many resamples before it may stop.
 _OWN_RESAMPLES = 200
 # A 16-bit integer tells this many places apart.

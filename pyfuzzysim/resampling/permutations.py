@@ -62,7 +62,8 @@ class Relabelling:
         return np.arange(len(self.sizes)).repeat(self.sizes)[np.newaxis]
 
     def numbered(self, ranks: IntArray) -> IntArray:
-        rows, count = np.arange(len(ranks)), sum(self.sizes)
+        rows = np.arange(len(ranks))
+        count = sum(self.sizes)
         free = np.tile(np.array(self.sizes, dtype=np.int64), (len(ranks), 1))
         ways = np.full(len(ranks), self.total, dtype=np.int64)
         labels = np.empty((len(ranks), count), dtype=np.intp)
@@ -81,7 +82,8 @@ class Relabelling:
             labels = self.observed().repeat(count, axis=0)
             return rng.permuted(labels, axis=1, out=labels)
         # Splitting random keys at an order statistic is faster than a shuffle.
-        first, both = self.sizes[0], sum(self.sizes)
+        first = self.sizes[0]
+        both = sum(self.sizes)
         bits = rng.integers(2**64, size=(count, (both + 1) // 2), dtype=np.uint64)
         keys = bits.view(np.uint32)[:, :both]
         labels = (keys >= np.partition(keys, first, axis=1)[:, first, np.newaxis]).view(np.int8)
@@ -137,7 +139,8 @@ def permutation_test(
             return statistic(permuting.numbered(np.arange(block.start, block.stop)), rows)
         return statistic(permuting.random(length(block), rng), rows)
 
-    observed, blocks = statistic(permuting.observed(), ALL), draws.batches(values_each, True)
+    observed = statistic(permuting.observed(), ALL)
+    blocks = draws.batches(values_each, True)
     outcome = compare_with_null(observed, null_of, blocks, tolerance, draws, exact=exact)
     least = permuting.symmetries / permuting.total if math.isfinite(permuting.total) else 0
     outcome = replace(outcome, least_pvalue=least) if exact else outcome

@@ -34,7 +34,8 @@ class Trapezoids(NamedTuple):
     @property
     def ends(self) -> FloatArray:
         """The ends a1..a4, along a new last axis."""
-        a2, a3 = self.centre - self.half_core, self.centre + self.half_core
+        a2 = self.centre - self.half_core
+        a3 = self.centre + self.half_core
         return np.stack([a2 - self.left, a2, a3, a3 + self.right], axis=-1)
 
     def take(self, picks: IntArray) -> Self:
@@ -116,7 +117,8 @@ def w(sample: Trapezoids, picks: IntArray, rng: Generator) -> Trapezoids:
         # the two extremes instead, which gives each of them its chance of 1 / (2n).
         start = np.sort(part, axis=-1)
         gap = np.roll(start, -1, axis=-1) - start
-        gaps, share = gap.take(picks, -1), rng.random(picks.shape)
+        gaps = gap.take(picks, -1)
+        share = rng.random(picks.shape)
         at_extreme = np.where(share < 0.5, 0.0, gaps)
         return start.take(picks, -1) + np.where(gaps < 0, at_extreme, gaps * share)
 

@@ -92,7 +92,8 @@ class Summands:
 
             count, numbers = labels.shape
             cells = (labels * count + np.arange(count)[:, np.newaxis]).T.ravel()
-            starts, shape = np.arange(0, labels.size + 1, count), (len(sizes) * count, numbers)
+            starts = np.arange(0, labels.size + 1, count)
+            shape = (len(sizes) * count, numbers)
             members = sparse.csc_array((np.ones(labels.size), cells, starts), shape=shape)
             sums = np.split(self._sums(members, rows), len(sizes), axis=-1)
         return [self._moments(own, size, rows) for own, size in zip(sums, sizes, strict=True)]

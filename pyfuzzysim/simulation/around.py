@@ -97,7 +97,8 @@ def sample_around(
     ]
     streams = Streams.from_generator(as_generator(rng))
     middle = target.lower[0, -1] / 2 + target.upper[0, -1] / 2
-    lower, upper = np.empty((n, levels)), np.empty((n, levels))
+    lower = np.empty((n, levels))
+    upper = np.empty((n, levels))
 
     def fill(block: slice) -> None:
         centre = middle + noise(streams.fill(np.empty((1, length(block))), 0, block))

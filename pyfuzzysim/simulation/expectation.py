@@ -39,7 +39,8 @@ def expected_cuts(spec: ModelSpec, alpha: FloatArray, piecewise: bool) -> Cuts:
                 else _mean_limit(distribution, inner)
             )
         reaches.append(np.minimum.accumulate(np.maximum(reach, 0))[np.newaxis])
-    lower, upper = original - core_left - reaches[0], original + core_right + reaches[1]
+    lower = original - core_left - reaches[0]
+    upper = original + core_right + reaches[1]
     return Cuts(alpha, lower, upper, RowMetadata.counting(1, np.array([original])))
 
 
@@ -48,7 +49,8 @@ def _mean_of_clipped(spec: ModelSpec, alpha: FloatArray, piecewise: bool) -> Cut
     if not np.isfinite(spec.bounds).all():  # type: ignore[arg-type]
         for distribution, name in zip(spec.distributions, spec.distributions._fields, strict=True):
             finite_mean(distribution, name)
-    streams, total = even_streams(_LOG2_POINTS), np.zeros(2 * len(alpha) + 1)
+    streams = even_streams(_LOG2_POINTS)
+    total = np.zeros(2 * len(alpha) + 1)
     for part in tracked(batches(2**_LOG2_POINTS, len(alpha), 2**21)):
         own = replace(streams.child(part.start), points=streams.points[:, part])
         cuts = generate(spec, length(part), alpha, piecewise, own)

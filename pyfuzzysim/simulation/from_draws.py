@@ -98,7 +98,8 @@ def _common_shape(draws: dict[str, FloatArray]) -> tuple[int, int]:
     if len(set(counts.values())) > 1:
         found = ", ".join(f"{count} in {name}" for name, count in counts.items())
         raise ValueError(f"The draws must be single values or have one length; got {found}.")
-    left, right = draws["left_knots"].shape[1], draws["right_knots"].shape[1]
+    left = draws["left_knots"].shape[1]
+    right = draws["right_knots"].shape[1]
     if left != right:
         raise ValueError(
             f"left_knots and right_knots must have equally many knots; got {left} and {right}."
@@ -108,7 +109,8 @@ def _common_shape(draws: dict[str, FloatArray]) -> tuple[int, int]:
 
 def _distances(draws: dict[str, FloatArray], side: str) -> FloatArray:
     """Return one arm's distances from the core, from the spread down to 0."""
-    spread, knots = draws[f"spread_{side}"], draws[f"{side}_knots"]
+    spread = draws[f"spread_{side}"]
+    knots = draws[f"{side}_knots"]
     if (beyond := knots > spread).any():
         row, column = np.argwhere(beyond)[0]
         raise ValueError(

@@ -115,15 +115,18 @@ def _draw_arms(
 ) -> tuple[FloatArray, FloatArray]:
     """Return the lower and the upper ends of the cuts, with a row for each number."""
     distributions, _, bounds = spec
-    count, levels = draws.shape[1], len(alpha)
+    count = draws.shape[1]
+    levels = len(alpha)
     arms = np.empty((count, levels)), np.empty((count, levels))
     blocks = batches(count, levels, _BLOCK_VALUES)
 
     def fill(halves: slice) -> None:
         place, first = divmod(halves.start, 2)
-        block, sides = blocks[place], slice(first, first + length(halves))
+        block = blocks[place]
+        sides = slice(first, first + length(halves))
         own = draws[:, block]
-        tops, spreads = spread_chances[sides, np.newaxis, block], own[3:][sides]
+        tops = spread_chances[sides, np.newaxis, block]
+        spreads = own[3:][sides]
         reach = np.empty((len(tops), levels, own.shape[1]))  # how far each cut goes past the core
         each = [(side, reach[side - first]) for side in range(sides.start, sides.stop)]
         if levels > 2:
@@ -135,7 +138,8 @@ def _draw_arms(
                 np.multiply(1 - alpha[1:-1, np.newaxis], tops, out=reach[:, 1:-1])
             for side, arm in each:
                 invert(distributions[3 + side], arm[1:-1], count * (levels - 2))
-        reach[:, 0], reach[:, -1] = spreads, 0.0
+        reach[:, 0] = spreads
+        reach[:, -1] = 0.0
         is_ordered = reach[:, 1:] <= reach[:, :-1]
         if np.count_nonzero(is_ordered) < is_ordered.size:  # computed quantiles can wobble
             _check_usable(reach, distributions[3 + first :], distributions._fields[3 + first :])
@@ -190,7 +194,8 @@ def with_hesitation(
     """Return each number, and after it its sum with a random triangle around 0."""
     spec = ModelSpec(Distributions(Constant(0), Constant(0), Constant(0), left, right), None, None)
     triangles = generate(spec, len(inner), even_levels(2), True, Streams.from_generator(rng))
-    triangles, both = triangles.at(inner.alpha), inner.take(np.arange(len(inner)).repeat(2))
+    triangles = triangles.at(inner.alpha)
+    both = inner.take(np.arange(len(inner)).repeat(2))
     both.lower[1::2] += triangles.lower
     both.upper[1::2] += triangles.upper
     parts = np.tile(np.array(["membership", "possibility"], dtype=object), len(inner))

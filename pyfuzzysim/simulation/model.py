@@ -102,7 +102,8 @@ class RandomLRFI(Model):
         correlation: ArrayLike | None = None,
         bounds: tuple[float, float] | None = None,
     ) -> None:
-        self._copula, self._bounds = Copula.checked(correlation), as_bounds(bounds)
+        self._copula = Copula.checked(correlation)
+        self._bounds = as_bounds(bounds)
         self._distributions = Distributions(
             as_distribution(original, "original"),
             as_non_negative_distribution(core_left, "core_left"),
@@ -397,7 +398,8 @@ class RandomLRFI(Model):
         0          0    (4, 5, 6)       5.0   membership
         1          0  (3.5, 5, 8)       5.0  possibility
         """
-        n, rng = as_count(n, "n"), as_generator(rng)
+        n = as_count(n, "n")
+        rng = as_generator(rng)
         left = as_non_negative_distribution(hesitation_left, "hesitation_left")
         right = as_non_negative_distribution(hesitation_right, "hesitation_right")
         found = self._population(alphas, knots, 2 * n)

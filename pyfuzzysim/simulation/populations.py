@@ -100,7 +100,8 @@ class Modelled(Population):
         return generate(spec, count, self.alpha, self.piecewise, streams)
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
-        bounds, count = self.spec.bounds, size * samples
+        bounds = self.spec.bounds
+        count = size * samples
         cuts = self.generate(self.spec._replace(bounds=None), count, streams)
         return Drawn(cuts, None if bounds is None else np.broadcast_to(bounds, (count, 2)))
 
@@ -228,7 +229,8 @@ class Mixed(Population):
         # Each part draws for every place, so that a number's uniforms do not depend on the others'.
         drawn = [part.draw(size, samples, streams.child(at)) for at, part in enumerate(self.parts)]
         component = self.weights.cumsum()[:-1].searchsorted(_uniforms(count, streams), side="right")
-        rows, every = component * count + np.arange(count), _stacked([each.cuts for each in drawn])
+        rows = component * count + np.arange(count)
+        every = _stacked([each.cuts for each in drawn])
         cuts = every.take(rows)
         labels = {**cuts.meta.labels, "component": self.places[component].astype(np.int64)}
         cuts = replace(cuts, meta=replace(cuts.meta, labels=labels).renumbered())
@@ -319,7 +321,8 @@ def _uniforms(count: int, streams: Streams) -> FloatArray:
 
 def _stacked(samples: Sequence[Cuts]) -> Cuts:
     """Join samples, with ids from 0, and the originals and labels that all of them have."""
-    metas, polygons = [sample.meta for sample in samples], concatenated(samples)
+    metas = [sample.meta for sample in samples]
+    polygons = concatenated(samples)
     originals = [meta.original for meta in metas if meta.original is not None]
     labels = {
         name: values_of(pd.concat([pd.Series(meta.labels[name]) for meta in metas]))

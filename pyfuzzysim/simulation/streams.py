@@ -12,7 +12,8 @@ from pyfuzzysim._utils.aliases import FloatArray, IntArray
 _LANE_LENGTH = 2**64
 _PERIOD = 2**128
 _SHARED_LANE = 3
-_WORD, _LONG_WORD = np.dtype("<u4"), np.dtype("<u8")
+_WORD = np.dtype("<u4")
+_LONG_WORD = np.dtype("<u8")
 # A uniform of exactly 0 would send a normal quantile to minus infinity.
 _SMALLEST = 2.0**-54
 BELOW_ONE = 1 - 2.0**-53
@@ -49,7 +50,8 @@ class Streams:
         try:
             rng, place = self._idle.pop()
         except IndexError:
-            rng, place = np.random.Generator(np.random.PCG64(self.seed)), 0
+            rng = np.random.Generator(np.random.PCG64(self.seed))
+            place = 0
         start = lane * _LANE_LENGTH + numbers.start * len(out)
         if start != place:
             rng.bit_generator.advance((start - place) % _PERIOD)

@@ -15,9 +15,11 @@ _RATER = RandomLRFI(
     "N(5, 1.6)", "U(0, 0.6)", "U(0, 0.6)", "U(0.3, 1.5)", "U(0.3, 1.5)", bounds=(0, 10)
 )
 # For each item: how high it is rated, and what the treatment adds.
-_LEVELS, _EFFECTS = np.array([0, 0.6, -0.8, 0.3, -0.3]), np.array([1.2, 0.9, 0, 0.4, 0])
+_LEVELS = np.array([0, 0.6, -0.8, 0.3, -0.3])
+_EFFECTS = np.array([1.2, 0.9, 0, 0.4, 0])
 _SITES = {"east": 0.0, "north": 0.4, "west": -0.3}
-_PER_YEAR, _MISSING = -0.025, 0.02
+_PER_YEAR = -0.025
+_MISSING = 0.02
 
 
 @with_bar
@@ -48,9 +50,12 @@ def make_survey(n: int = 120, *, progress: bool = True, rng: Seed = None) -> pd.
     >>> fs.make_survey(40, rng=1).shape
     (40, 9)
     """
-    n, rng = as_count(n, "n", 1), as_generator(rng)
+    n = as_count(n, "n", 1)
+    rng = as_generator(rng)
     check_rows(10 * n, f"n={n:,}")
-    is_treated, site, age = np.arange(n) % 2, rng.integers(3, size=n), rng.integers(20, 71, n)
+    is_treated = np.arange(n) % 2
+    site = rng.integers(3, size=n)
+    age = rng.integers(20, 71, n)
     own = np.array(list(_SITES.values()))[site] + _PER_YEAR * (age - 45)
     shifts = own + _LEVELS[:, np.newaxis] + np.outer(_EFFECTS, is_treated - 0.5)
     design = pd.DataFrame({"person": np.tile(np.arange(n), 5)})

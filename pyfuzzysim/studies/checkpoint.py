@@ -29,7 +29,8 @@ class Checkpoint:
     ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"checkpoint must be the path of a folder; got {shown(path)}.")
-        self._folder, self._identity = Path(path).expanduser(), identity
+        self._folder = Path(path).expanduser()
+        self._identity = identity
         settings, self._fingerprint = identity()
         study = json.loads(json.dumps({**settings, "rng": entropy if is_seeded else None}))
         self._folder.mkdir(parents=True, exist_ok=True)

@@ -86,7 +86,9 @@ class _Estimates:
         rows = [(size, name) for size in tallies for name in self.estimators]
         table = pd.DataFrame(rows, columns=["n", "estimator"])
         means = np.vstack([tally.sums for tally in tallies.values()]) / replications
-        mse, mean_of_squares, errors = means[:, 0], means[:, 1], means[:, 2:]
+        mse = means[:, 0]
+        mean_of_squares = means[:, 1]
+        errors = means[:, 2:]
         bias = self.metric.lengths(self.levels, errors)
         return table.assign(
             bias=np.where(table["estimator"].isin(self.plain) & (errors[:, 0] < 0), -bias, bias),

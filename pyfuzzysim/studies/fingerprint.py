@@ -153,7 +153,8 @@ class Fingerprint:
     @staticmethod
     def _reached_by(function: types.FunctionType) -> dict[str, Any]:
         """Return the closure, the globals, and the members of the user's modules that it names."""
-        names, code = sorted(_names_in(function.__code__)), function.__code__
+        names = sorted(_names_in(function.__code__))
+        code = function.__code__
         reached = {
             name: function.__globals__[name] for name in names if name in function.__globals__
         }

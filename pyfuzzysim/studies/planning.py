@@ -202,7 +202,8 @@ def _test_and_methods(
 def identity_of(trials: Trials, size: int, **more: Any) -> Identity:
     """Return what a checkpoint knows this study by."""
     plain = "correlation shifts methods theta n_resamples as_published significance"
-    test, populations = trials.test, trials.populations[:2]
+    test = trials.test
+    populations = trials.populations[:2]
     settings = {name: getattr(trials, name) for name in plain.split()} | {
         "groups": len(trials.populations),
         "test": ITEM_TESTS if trials.tests_each_item else test.name,

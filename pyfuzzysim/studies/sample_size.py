@@ -185,7 +185,8 @@ def sample_size(
     >>> 15 <= fs.sample_size(model, shift=1, knots=0, progress=False, rng=1).n <= 19
     True
     """
-    power, ratio = as_share(power, "power"), as_positive(ratio, "ratio")
+    power = as_share(power, "power")
+    ratio = as_positive(ratio, "ratio")
     max_n = as_count(max_n, "max_n", SMALLEST)
     replications = as_repeats(replications, "replications", 20)
     if not isinstance(method, str):
@@ -228,12 +229,14 @@ def _reached(power: float, curve: PowerCurve, table: pd.DataFrame, totals: Total
     n = max(math.ceil(curve.size_for(power)), SMALLEST)
     warn_of(totals, [size for size in totals.tallies if n / _NEAR <= size <= _NEAR * n])
     low, high = curve.interval_for(power)
-    n_low, n_high = min(max(math.floor(low), SMALLEST), n), max(math.ceil(high), n)
+    n_low = min(max(math.floor(low), SMALLEST), n)
+    n_high = max(math.ceil(high), n)
     return SampleSize(n, curve.power_at(n), n_low, n_high, table)
 
 
 def _not_reached(power: float, has_effect: bool, table: pd.DataFrame, totals: Totals) -> SampleSize:
-    largest, reached = max(totals.tallies), float(table["rejection_rate"].iloc[-1])
+    largest = max(totals.tallies)
+    reached = float(table["rejection_rate"].iloc[-1])
     warn_of(totals, [largest])
     remedy = "Raise max_n, or plan for a larger effect."
     if not has_effect:

@@ -10,7 +10,9 @@ import scipy
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.studies.totals import Totals
 
-SMALLEST, _GROWTH, _TO_BRACKET = 6, 2, 50
+SMALLEST = 6
+_GROWTH = 2
+_TO_BRACKET = 50
 # Each round's share of the replications, and how far to each side of the guess it spends them.
 _ROUNDS = ((0.15, (0.7, 1.3)), (0.35, (0.88, 1.12)), (0.5, (1.0,)))
 _NEARBY = 2.1
@@ -82,7 +84,8 @@ def _fitted(totals: Totals, guess: float, significance: float) -> PowerCurve:
     counts = np.array([totals.replications[size] for size in sizes])
     # Half a replication each way keeps a power of 0 or 1 from making the curve a step.
     hits = np.array([totals.tallies[size].sums.item() for size in sizes]) + 0.5 / len(sizes)
-    misses, start = counts + 1 / len(sizes) - hits, scipy.special.ndtri(significance / 2)
+    misses = counts + 1 / len(sizes) - hits
+    start = scipy.special.ndtri(significance / 2)
 
     def deviance(parameters: FloatArray) -> float:
         score = parameters[0] + parameters[1] * roots
@@ -93,7 +96,8 @@ def _fitted(totals: Totals, guess: float, significance: float) -> PowerCurve:
         )
 
     a, b = optimize.minimize(deviance, [start, 3], bounds=[(None, None), (1e-3, None)]).x
-    score, design = a + b * roots, np.array([np.ones(len(sizes)), roots * math.sqrt(guess)])
+    score = a + b * roots
+    design = np.array([np.ones(len(sizes)), roots * math.sqrt(guess)])
     weights = (
         counts
         * np.exp(-(score**2) - scipy.special.log_ndtr(score) - scipy.special.log_ndtr(-score))

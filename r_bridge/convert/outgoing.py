@@ -60,10 +60,12 @@ def to_fuzzy_numbers(
 
 def as_r_numbers(cuts: Cuts, model: Model | None) -> Any:
     """Return checked numbers as `to_fuzzy_numbers` does."""
-    function, arms = "as_fuzzy_numbers", []
+    function = "as_fuzzy_numbers"
+    arms = []
     if model is not None:
         curves = curves_of(cuts, model)
-        function, arms = "as_curved_numbers", [r_arm(curves.left), r_arm(curves.right)]
+        function = "as_curved_numbers"
+        arms = [r_arm(curves.left), r_arm(curves.right)]
     return call(function, r_sample(cuts), *arms, packages=["FuzzyNumbers"], stays_in_r=True)
 
 

@@ -86,7 +86,8 @@ def call(
     package, name = _split(function)
     if approximation is not None:
         as_choice(approximation, "approximation", APPROXIMATIONS)
-    reading, seed = Reading(function, alphas, None, False, "raise"), as_seed(seed)
+    reading = Reading(function, alphas, None, False, "raise")
+    seed = as_seed(seed)
     formals = session.call("formals_of", package, name, packages=[package]).tolist()
     given = matched(arguments, options, formals)
     if package == "SAFD" and "pic" in formals and "pic" not in dict(given):
@@ -149,7 +150,8 @@ def _on_rows(result: Any, sample: Cuts, ran_on_each: bool, function: str) -> Any
 def brought_back(value: Any, reading: Reading, has_ends: bool) -> Any:
     """Return R's result as a frame, as plain values, or as it is."""
     found = session.call("result_parts", value, reading.levels, has_ends)
-    (kind,), names = found["kind"], found.get("names")
+    (kind,) = found["kind"]
+    names = found.get("names")
     if kind == "sample":
         return reading.frame(found["parts"])
     if kind == "table":

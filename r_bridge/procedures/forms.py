@@ -62,7 +62,8 @@ def gives_ends(function: str) -> bool:
 def known_fault(function: str, arguments: Mapping[str, Any]) -> str | None:
     """Say what is known to be wrong with this call's result, if anything is."""
     fault = _ALWAYS_WRONG.get(function)
-    method, second = arguments.get("resamplingMethod"), arguments.get("sample2")
+    method = arguments.get("resamplingMethod")
+    second = arguments.get("sample2")
     reshapes = isinstance(method, str) and re.fullmatch(r"(VA|EW|VAF|VAA)Method", method)
     if function.endswith("CTest") and (reshapes or "Compar" in function):
         fault = (

@@ -202,7 +202,8 @@ def _run(
     seed: int | None,
 ) -> TestResult:
     in_safd = as_choice(package, "package", ("FuzzyResampling", "SAFD")) == "SAFD"
-    n_resamples, seed = as_repeats(n_resamples, minimum=2), as_seed(seed)
+    n_resamples = as_repeats(n_resamples, minimum=2)
+    seed = as_seed(seed)
     named = groups.cuts("a test in R")
     if mu0 is not None:
         named["x"], mu0 = on_common_levels(named["x"], mu0)

@@ -44,7 +44,8 @@ class Sender:
         if every and self.package in ("FuzzyNumbers", "SAFD", "FuzzyStatTra"):
             common = iter(on_common_levels(*every))
             found = [[next(common) for _ in samples] for samples in found]
-        sent, singly = [], []
+        sent = []
+        singly = []
         for (name, value), samples in zip(given, found, strict=True):
             if not samples:
                 sent.append({"form": "plain", "value": _plain(value, name or "an argument")})
@@ -95,7 +96,8 @@ class Sender:
 
 def _check_same_ids(samples: list[Cuts]) -> None:
     for other in samples[1:]:
-        ids, other_ids = samples[0].meta.index(), other.meta.index()
+        ids = samples[0].meta.index()
+        other_ids = other.meta.index()
         if not ids.equals(other_ids):
             raise ValueError(
                 "The samples cannot be paired: they must have the same ids, or one of them a "

@@ -14,7 +14,8 @@ _NOT_OFFERED = 2
 
 def check() -> int:
     """Print what is installed, and each problem with its remedy."""
-    r, program = r_version(), rscript()
+    r = r_version()
+    program = rscript()
     versions = {"R": r} | {
         name: environment.python_version_of(name) for name in ("rpy2", "rpy2-rinterface")
     }

@@ -152,7 +152,8 @@ def _whole_numbers(series: "pd.Series[Any]") -> Any:
 
 
 def _factor(series: "pd.Series[Any]") -> Any:
-    codes, categories = series.cat.codes.to_numpy(dtype=np.intc), series.cat.categories
+    codes = series.cat.codes.to_numpy(dtype=np.intc)
+    categories = series.cat.categories
     kind = categories.dtype.kind
     if kind == "b":
         levels = tuple(str(flag).upper() for flag in categories)

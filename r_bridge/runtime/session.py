@@ -112,7 +112,8 @@ def _start() -> Any:
     problem = environment.version_problem(r, environment.python_version_of("rpy2-rinterface"))
     if problem or r is None:
         raise RUnavailableError(problem)
-    library_path, own_locale = os.environ.get("LD_LIBRARY_PATH"), locale.setlocale(locale.LC_ALL)
+    library_path = os.environ.get("LD_LIBRARY_PATH")
+    own_locale = locale.setlocale(locale.LC_ALL)
     try:
         # rpy2 remarks on R's variables, and on being started outside the main thread.
         with warnings.catch_warnings(action="ignore", category=UserWarning), handler_kept():

@@ -53,7 +53,8 @@ def array_as_table(
     a matrix is taken as it stands.
     """
     if values.ndim == 1:
-        values, names = values[np.newaxis], [None, names[0]]
+        values = values[np.newaxis]
+        names = [None, names[0]]
     if values.ndim == 3 and values.shape[1] == 3 and not has_columns:
         return _from_slices(values, names[2]), None
     if values.ndim != 2:

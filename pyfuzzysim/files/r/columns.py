@@ -32,7 +32,8 @@ def from_r_integers(values: Any, are_flags: bool) -> Any:
 
 def typed_r_column(values: Any, attributes: Mapping[str, Sequence[Any]]) -> Any:
     """Return a data frame's column as the factor, date, time or plain vector that it is."""
-    classes, held = attributes.get("class", ()), next(iter(attributes.get(HELD, ())), None)
+    classes = attributes.get("class", ())
+    held = next(iter(attributes.get(HELD, ())), None)
     if "factor" in classes:
         codes = pd.Series(values).fillna(0).to_numpy(dtype=np.int64) - 1
         # R lets NA be a level. Its values are gaps, and the later levels move up.
@@ -52,7 +53,8 @@ def typed_r_column(values: Any, attributes: Mapping[str, Sequence[Any]]) -> Any:
         return _microseconds(values, _SECONDS[attributes["units"][0]]).astype("timedelta64[us]")
     if "integer64" in classes:
         whole = values.view(np.int64)
-        values, held = pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min), "integer"
+        values = pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
+        held = "integer"
     return _narrowed(pd.Series(values)) if held == "integer" else values
 
 
@@ -106,7 +108,8 @@ def r_table(columns: Iterable[tuple[str, Any, Mapping[str, Any]]]) -> pd.DataFra
         elif isinstance(values, pd.DataFrame):
             found += [(f"{name}_{inner}", column.array) for inner, column in values.items()]
         elif len(shape := attributes.get("dim", ())) > 1:
-            rows, count = shape[0], math.prod(shape[1:])
+            rows = shape[0]
+            count = math.prod(shape[1:])
             titles = attributes.get("colnames")
             titles = range(1, count + 1) if titles is None or len(shape) > 2 else titles
             found += [

@@ -111,7 +111,8 @@ def _without_originals(x: RObject) -> tuple[Any, RObject]:
 
 
 def _array(x: RObject) -> dict[str, Any]:
-    shape, names = x.get("dim"), x.get("dimnames")
+    shape = x.get("dim")
+    names = x.get("dimnames")
     if shape is None:
         return {"values": x.values, "shape": [len(x.values)], "names": [x.get("names")]}
     names = [each.values for each in names] if names else [None] * len(shape)
@@ -160,7 +161,8 @@ def _plain(x: RObject, name: str, is_cell: bool = False) -> Any:
 
 def _numbers(groups: list[Any], group_names: Any, original: Any, name: str) -> dict[str, Any]:
     """Return the parts of lists of numbers. A group is its elements, their names, and the list."""
-    knots, identities = [], []
+    knots = []
+    identities = []
     for elements, names, holder in groups:
         known = _saved_identities(holder, names, name)
         identities.append({"names": names, "numbers": known})

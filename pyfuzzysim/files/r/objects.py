@@ -62,8 +62,10 @@ class Reading:
         self, parts: dict[str, Any], has_columns: bool, source: Source | None = None
     ) -> tuple[pd.DataFrame, Ends | None, Source]:
         """Return a table, its ends if its form tells them, and its source."""
-        source, ends = source or Source(self.name), None
-        name, tables = source.name, [each.get("table") for each in parts.get("elements", ())]
+        source = source or Source(self.name)
+        ends = None
+        name = source.name
+        tables = [each.get("table") for each in parts.get("elements", ())]
         is_converted = False
         if (
             tables
@@ -104,7 +106,8 @@ class Reading:
         return table_to_frame(table, ends, self.increases, self.missing, source)
 
     def _from_tables(self, elements: list[dict[str, Any]], names: Any) -> pd.DataFrame:
-        frames, start = [], 0
+        frames = []
+        start = 0
         for place, parts in enumerate(elements, start=1):
             name = f"{self.name}, element {place}"
             table, ends, source = self.table(parts, self.columns is not None, Source(name))
@@ -180,7 +183,8 @@ def _renamed_apart(table: pd.DataFrame, has_columns: bool, source: Source) -> pd
 
 def _numbers(parts: dict[str, Any]) -> pd.DataFrame:
     """Return the id, original and labels of each element of a list or of a list of groups."""
-    tables, start = [], 0
+    tables = []
+    start = 0
     for group in parts["groups"]:
         known = group["numbers"]
         tables.append(identities(group["names"], start) if known is None else known)

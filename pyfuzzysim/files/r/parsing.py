@@ -24,7 +24,8 @@ class RObject:
     """One of rdata's parsed objects."""
 
     def __init__(self, parsed: Any, encoding: str | None) -> None:
-        self._parsed, self._encoding = parsed.referenced_object or parsed, encoding
+        self._parsed = parsed.referenced_object or parsed
+        self._encoding = encoding
         self.type = self._parsed.info.type.name
         self.attributes = dict(named_objects(self._parsed.attributes, encoding))
 

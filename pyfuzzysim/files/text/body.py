@@ -27,7 +27,9 @@ def find_table(sheet: Sheet, wanted: list[Any], header: bool | None, values: Val
     rows = [row for row in sheet.head if not is_remark(row.cells)]
     values = values.suited_to(row.cells for row in rows)
     if header is not False and (export := with_one_header(rows, wanted)):
-        rows, start, has_header = export, 1, True
+        rows = export
+        start = 1
+        has_header = True
     else:
         start, has_header = first_row(rows, wanted, header, values, sheet.name)
     body = rows[start:]

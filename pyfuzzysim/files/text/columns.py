@@ -155,7 +155,8 @@ def _check_no_summary(table: pd.DataFrame, ends: list[Hashable], source: Source)
     """Refuse a last row that is called a total or a mean, and is one."""
     if len(table) < 3 or not _SUMMARY_WORDS & set(map(simplified, table.iloc[-1])):
         return
-    rows, last = table[ends].iloc[:-1], table[ends].iloc[-1]
+    rows = table[ends].iloc[:-1]
+    last = table[ends].iloc[-1]
     if any(
         np.allclose(last, summary, rtol=0.01, atol=0.05) for summary in (rows.sum(), rows.mean())
     ):

@@ -39,13 +39,17 @@ class DelimitedText:
                 f"sep must be one character, and no quote or line end; got {shown(separator)}."
             )
         if hint := _EXCEL_HINT.match(content):
-            separator, content = separator or hint[1].decode(errors="ignore"), content[hint.end() :]
-        self.name, self._decimal, self.parsed_with = name, decimal, "."
+            separator = separator or hint[1].decode(errors="ignore")
+            content = content[hint.end() :]
+        self.name = name
+        self._decimal = decimal
+        self.parsed_with = "."
         self._whole: list[int] = []
         content = content if b"\n" in content else content.replace(b"\r", b"\n")
         found = separator or find_separator(content, values)
         self.separator: str | None = found
-        self._content, self._mark = with_brackets_quoted(content, found), found
+        self._content = with_brackets_quoted(content, found)
+        self._mark = found
         self._skips_spaces = has_padded_quotes(self._content, found)
         self.head = list(itertools.islice(self.rows(), LOOKAHEAD + 2))
 
@@ -76,7 +80,8 @@ class DelimitedText:
         offset = max((end.end() for end in ends), default=0)
         if width > _WIDE:  # every row is filled up to the widest
             check_rows(width * self._content.count(b"\n"), f"{self.name}: a row of {width:,} cells")
-        mark, body = self._mark, memoryview(self._content)[offset:]
+        mark = self._mark
+        body = memoryview(self._content)[offset:]
         if not mark.isascii():  # pandas' parser takes only one byte
             mark, body = "\x1f", memoryview(bytes(body).replace(mark.encode(), b"\x1f"))
         decimal = self._decimal or _mark_shown(first_rows, self._mark)
@@ -119,12 +124,14 @@ class DelimitedText:
                 chunks.append(chunk)
         table = pd.concat(chunks) if len(chunks) > 1 else chunks[0]
         table = table.copy() if width > _WIDE else table  # which joins its columns into blocks
-        self.parsed_with, self._whole = decimal, [p for p, kind in kinds.items() if kind == "i"]
+        self.parsed_with = decimal
+        self._whole = [p for p, kind in kinds.items() if kind == "i"]
         return table.set_axis(range(width), axis=1)
 
     def _by_line(self, table: pd.DataFrame, start: int) -> pd.DataFrame:
         """Index the rows by line, and drop the empty ones."""
-        lines, is_empty = start + np.arange(len(table)), np.ones(len(table), dtype=bool)
+        lines = start + np.arange(len(table))
+        is_empty = np.ones(len(table), dtype=bool)
         texts = [place for place, dtype in enumerate(table.dtypes) if dtype == np.dtype(object)]
         for _, column in table.drop(columns=texts).items():
             if not (is_empty := is_empty & column.isna().to_numpy()).any():
@@ -148,7 +155,8 @@ class _Headed:
     """A line and then a body, as one stream, with no copy of the whole."""
 
     def __init__(self, line: bytes, body: memoryview) -> None:
-        self._line, self._rest = line, body
+        self._line = line
+        self._rest = body
 
     def read(self, size: int) -> bytes:
         part = self._line + self._rest[:size]
@@ -196,7 +204,8 @@ def _has_codes(content: memoryview, separator: str) -> bool:
         cells = np.flatnonzero((text[:-4] == ord(separator)) | (text[:-4] == ord("\n"))) + 1
         for passed in '"-':
             cells += text[cells] == ord(passed)
-        first, second = text[cells], text[cells + 1]
+        first = text[cells]
+        second = text[cells + 1]
         is_padded = (first == ord(" ")) & (separator != " ")
         if (
             (first == ord("+")) | is_padded | ((first == ord("0")) & (second - ord("0") < 10))

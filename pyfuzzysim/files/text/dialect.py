@@ -15,7 +15,8 @@ from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, is_remark, names_
 # In order of preference: a comma may be a decimal mark, which the others never are.
 _SEPARATORS = ("\t", ";", "|", ",")
 _HEAD_BYTES = 2**16
-_ROWS_SCORED, _CELLS_SCORED = 30, 60
+_ROWS_SCORED = 30
+_CELLS_SCORED = 60
 
 
 def split_rows(content: bytes, separator: str, skips_spaces: bool, name: str) -> Iterator[Row]:
@@ -110,7 +111,8 @@ def _split_head(head: bytes, separator: str) -> list[list[str]]:
 
 def _score(rows: list[list[str]], values: Values) -> _Score:
     first = next((at for at, cells in enumerate(rows) if values.is_data(cells)), len(rows))
-    above, data = rows[: first + 1], rows[first : first + _ROWS_SCORED]
+    above = rows[: first + 1]
+    data = rows[first : first + _ROWS_SCORED]
     # Only under a header of its own width is "1 2 4" one cell, and not three.
     fits = 0 < first < len(rows) and len(rows[first - 1]) == len(rows[first]) > 1
 

@@ -16,7 +16,8 @@ _OTHER_MARK = {",": ".", ".": ","}
 
 
 def _numeral(decimal: str) -> re.Pattern[str]:
-    mark, groups = re.escape(decimal), f"[ '{_OTHER_MARK[decimal]}]"
+    mark = re.escape(decimal)
+    groups = f"[ '{_OTHER_MARK[decimal]}]"
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{groups}[0-9]{{3}})+)"
     return re.compile(rf"[+-]?(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
@@ -105,7 +106,8 @@ class Parsed(Numerals):
 
     def __init__(self, cells: "pd.Series[Any]", decimal: str) -> None:
         super().__init__(cells)
-        self._values, self._decimal = cells.to_numpy(dtype=float), decimal
+        self._values = cells.to_numpy(dtype=float)
+        self._decimal = decimal
 
     def is_mostly_numbers(self) -> bool:
         return True

@@ -103,12 +103,17 @@ def _of_xlsx(xml: IO[bytes]) -> Scan:
 
 
 def _of_ods(archive: zipfile.ZipFile) -> dict[str, Scan]:
-    scans, found, rows = {}, Scan(), 0
+    scans = {}
+    found = Scan()
+    rows = 0
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
         if element.tag.endswith("}table"):
-            scans[_attributes(element).get("name", "")], found, rows = found, Scan(), 0
+            scans[_attributes(element).get("name", "")] = found
+            found = Scan()
+            rows = 0
         elif element.tag.endswith("}table-row"):
-            repeats, columns = int(_attributes(element).get("number-rows-repeated", 1)), 0
+            repeats = int(_attributes(element).get("number-rows-repeated", 1))
+            columns = 0
             rows += repeats
             for cell in map(_attributes, element):
                 columns += int(cell.get("number-columns-repeated", 1))

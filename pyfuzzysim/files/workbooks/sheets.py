@@ -22,7 +22,9 @@ class Worksheet:
     parsed_with = "."
 
     def __init__(self, name: str, rows: list[Row]) -> None:
-        self.name, self.head, self._rows = name, rows[: LOOKAHEAD + 2], rows
+        self.name = name
+        self.head = rows[: LOOKAHEAD + 2]
+        self._rows = rows
 
     def rows(self) -> list[Row]:
         """Return every row."""
@@ -42,7 +44,8 @@ def open_worksheet(
     with _refusing_damage(name):
         scans = scan(content, name)
         readers = _readers(content, scans)
-    titles, sheet = list(readers), as_int_if_whole(sheet)
+    titles = list(readers)
+    sheet = as_int_if_whole(sheet)
     if type(sheet) is int and 0 <= sheet < len(titles):
         titles = [titles[sheet]]
     elif sheet in titles:
@@ -51,7 +54,8 @@ def open_worksheet(
         raise ValueError(f"sheet must be one of {shown(titles)}, or its place; got {shown(sheet)}.")
     sheets = {}
     for title in titles:
-        found, own_name = scans.get(title, Scan()), f"{name}, sheet {title!r}"
+        found = scans.get(title, Scan())
+        own_name = f"{name}, sheet {title!r}"
         found.check_extent(own_name)
         with _refusing_damage(name):
             grid, merged = readers[title]()
@@ -119,7 +123,8 @@ def _readers_without_calamine(
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
 
     def read(title: str) -> Any:
-        found, sheet = scans.get(title, Scan()), book[title]
+        found = scans.get(title, Scan())
+        sheet = book[title]
         sheet.reset_dimensions()
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             rows = sheet.iter_rows(

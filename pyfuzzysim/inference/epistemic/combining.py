@@ -48,7 +48,8 @@ def unrelated_pairs(
     first: Polygons, second: Polygons | Distribution, algorithm: str, antithetic: bool, draws: Draws
 ) -> Iterator[Pair]:
     """Yield replicates for which each sample draws its own levels."""
-    count, rng = draws.count, draws.rng
+    count = draws.count
+    rng = draws.rng
     numbers = len(first) + (len(second) if isinstance(second, Polygons) else 0)
     if algorithm == "res":
         check_rows(min(count, _POOL) * numbers, f"n_resamples={count:,} of {numbers:,} numbers")

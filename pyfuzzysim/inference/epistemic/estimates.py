@@ -73,7 +73,8 @@ def epistemic_bootstrap(
     """
     cuts = to_cuts(frame, by=by)
     draws = Draws.checked(n_resamples, rng)
-    n_resamples, count = draws.count, len(cuts)
+    n_resamples = draws.count
+    count = len(cuts)
     check_rows(n_resamples * count, f"n_resamples={n_resamples:,} of {count:,} numbers")
     levels, values = zip(*replicate_batches(cuts, antithetic, draws), strict=True)
     table = cuts.meta.take(np.tile(np.arange(count), n_resamples)).table(
@@ -248,7 +249,8 @@ def epistemic_variance(
 
 
 def _core_covariances(cuts: Cuts) -> FloatArray:
-    groups, cores = cuts.meta.group_codes(), pd.DataFrame(cuts.ends[:, 1:3])
+    groups = cuts.meta.group_codes()
+    cores = pd.DataFrame(cuts.ends[:, 1:3])
     products = (cores - cores.groupby(groups).transform("mean")).prod(axis=1)
     found = np.bincount(groups, products) / (np.bincount(groups) - 1)
     if (found < 0).any():
@@ -271,9 +273,11 @@ def _centres(cuts: Cuts, antithetic: bool) -> Cuts:
 
 
 def _published_variances(cuts: Cuts, antithetic: bool, draws: Draws) -> FloatArray:
-    groups, n_resamples = cuts.meta.groups(), draws.count
+    groups = cuts.meta.groups()
+    n_resamples = draws.count
     across = np.zeros(len(groups))
-    sums, squares = np.zeros(len(cuts)), np.zeros(len(cuts))
+    sums = np.zeros(len(cuts))
+    squares = np.zeros(len(cuts))
     for _, values in replicate_batches(cuts, antithetic, draws):
         across += [values[:, group].var(axis=1, ddof=1).sum() for group in groups]
         from_core = values - cuts.lower[:, -1]

@@ -24,7 +24,8 @@ def one_sample_statistic(x: FloatArray, cdf: Callable[[FloatArray], FloatArray])
 
 def two_sample_statistic(x: FloatArray, y: FloatArray) -> FloatArray:
     """Return the largest gap between the distribution functions of paired rows."""
-    n, m = x.shape[1], y.shape[1]
+    n = x.shape[1]
+    m = y.shape[1]
     pooled = np.hstack([x, y])
     order = pooled.argsort(axis=1)
     gap = np.abs(np.where(order < n, m, -n).cumsum(axis=1, dtype=np.int64))[:, :-1]

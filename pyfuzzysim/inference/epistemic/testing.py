@@ -140,7 +140,8 @@ def epistemic_test(
     """
     as_choice(algorithm, "algorithm", ALGORITHMS)
     first, second = epistemic_problem(x, y, combine, by, items, nan_policy)
-    draws, antithetic = Draws.checked(n_resamples, rng), as_flag(antithetic, "antithetic")
+    draws = Draws.checked(n_resamples, rng)
+    antithetic = as_flag(antithetic, "antithetic")
     as_published = as_flag(as_published, "as_published")
     _check_options(algorithm, combine, antithetic, level, as_published, test, null_sf)
     options = Options(algorithm, draws, as_published)
@@ -257,7 +258,8 @@ def epistemic_problem(
 
 
 def _compare_blurred_values(samples: Samples, options: Options) -> Outcome:
-    results, places = [], defaultdict(list)
+    results = []
+    places = defaultdict(list)
     for place in range(len(samples)):
         with gathered_warnings() as said:
             first, second = samples.polygons(place)

@@ -57,11 +57,14 @@ def _subject_of(result: "TestResult") -> _Subject:
 
 def _name_of(result: "TestResult") -> str:
     if "epistemic" in result.test:
-        method, detail = "test", f" (algorithm {result.method})"
+        method = "test"
+        detail = f" (algorithm {result.method})"
     elif result.method in _SCHEMES:
-        method, detail = "bootstrap test", f" (scheme {result.method})"
+        method = "bootstrap test"
+        detail = f" (scheme {result.method})"
     else:
-        method, detail = _METHODS.get(result.method, "test"), ""
+        method = _METHODS.get(result.method, "test")
+        detail = ""
     package = result.test.partition(" in ")[2]
     place = f", run in R's {package}" if package else ""
     return _subject_of(result).name.format(method) + detail + place

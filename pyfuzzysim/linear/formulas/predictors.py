@@ -90,12 +90,15 @@ def doubt_about(column: "pd.Series[Any]", written: str) -> str | None:
     cell = f"data[{column.name!r}]"
     kind = "labels" if isinstance(column.dtype, pd.CategoricalDtype) else _kind_of(column)
     if _is_whole_objects(column) and column.nunique() > 2:
-        held, as_numbers = "whole numbers as objects", f"write {written}.astype(float)"
+        held = "whole numbers as objects"
+        as_numbers = f"write {written}.astype(float)"
     elif kind == "dates" and column.nunique() > _FEW_DATES:
         days = f"(pd.to_datetime({cell}) - pd.to_datetime({cell}).min()).dt.days"
-        held, as_numbers = "dates", f"first set {cell} = {days}"
+        held = "dates"
+        as_numbers = f"first set {cell} = {days}"
     elif kind == "durations" and column.nunique() > _FEW_DATES:
-        held, as_numbers = "durations", f"write {written}.dt.total_seconds()"
+        held = "durations"
+        as_numbers = f"write {written}.dt.total_seconds()"
     else:
         return None
     return (

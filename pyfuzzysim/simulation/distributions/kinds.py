@@ -158,8 +158,10 @@ class Observed(Distribution):
         return False
 
     def cdf(self, x: FloatArray) -> FloatArray:
-        count, passed = len(self.values), np.searchsorted(self.values, x, side="right")
-        start, stop = self.values[passed.clip(1) - 1], self.values[passed.clip(max=count - 1)]
+        count = len(self.values)
+        passed = np.searchsorted(self.values, x, side="right")
+        start = self.values[passed.clip(1) - 1]
+        stop = self.values[passed.clip(max=count - 1)]
         share = (x - start) / np.where(stop > start, stop - start, np.inf)
         return np.where(
             passed == count, 1.0, np.where(passed > 0, (passed - 0.5 + share) / count, 0)

@@ -53,7 +53,8 @@ def _checked_by_quantiles(
         chance = np.exp(log_chance)
         return chance * (above(chance) + below(chance) - 2 * median)
 
-    known, limits = median + beyond[1] - beyond[0], (math.log(_FAR[-1]), math.log(0.5))
+    known = median + beyond[1] - beyond[0]
+    limits = (math.log(_FAR[-1]), math.log(0.5))
     # One call settles most distributions. Adaptive quadrature is slow where quantiles are found by
     # search.
     if abs(known + integrate.fixed_quad(lean, *limits, n=64)[0] - claimed) <= slack:

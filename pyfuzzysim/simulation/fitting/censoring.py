@@ -15,7 +15,8 @@ from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.simulation.distributions.kinds import Constant
 from pyfuzzysim.simulation.model import RandomLRFI
 
-_NODES, _CELLS = 32, 48
+_NODES = 32
+_CELLS = 48
 
 
 class Evidence(NamedTuple):
@@ -27,7 +28,8 @@ class Evidence(NamedTuple):
 
     def log_likelihoods(self, distribution: Any, *parameters: float) -> FloatArray:
         """Return each number's, under one of SciPy's distributions."""
-        lower, upper = self.lower, self.upper
+        lower = self.lower
+        upper = self.upper
         below, above = distribution.cdf([lower, upper], *parameters)
         chances = above - below
         if (is_high := below > 0.5).any():  # subtracting in the nearer tail keeps the digits
@@ -62,7 +64,8 @@ def evidence_of(cuts: Cuts, assume: object) -> Evidence:
 
 def _by_model(cuts: Cuts, model: RandomLRFI) -> Evidence:
     """Weight each place in the core by the densities of the two parts that it leaves."""
-    left, right = model.core_left, model.core_right
+    left = model.core_left
+    right = model.core_right
     is_constant = any(isinstance(part, Constant) for part in (left, right))
     if (
         model.bounds
@@ -73,7 +76,9 @@ def _by_model(cuts: Cuts, model: RandomLRFI) -> Evidence:
             "assume must be a model with independent parts, no bounds, and core parts that are "
             f"continuous or constant; got {model!r}."
         )
-    a2, a3, slack = cuts.lower[:, -1:], cuts.upper[:, -1:], cuts.tolerance
+    a2 = cuts.lower[:, -1:]
+    a3 = cuts.upper[:, -1:]
+    slack = cuts.tolerance
     low = np.maximum(a2 + left.support[0], a3 - right.support[1])
     high = np.minimum(a2 + left.support[1], a3 - right.support[0])
     if (impossible := low > high + slack).any():

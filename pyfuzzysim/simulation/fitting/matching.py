@@ -12,7 +12,9 @@ from pyfuzzysim.simulation.distributions.kinds import Distribution, Observed
 from pyfuzzysim.simulation.kernel import Distributions, ModelSpec, generate
 from pyfuzzysim.simulation.streams import even_streams
 
-_LOG2_TRIAL, _ROUNDS, _STEP = 14, 40, 0.6
+_LOG2_TRIAL = 14
+_ROUNDS = 40
+_STEP = 0.6
 _CHANCES = (np.arange(400) + 0.5) / 400
 
 
@@ -88,7 +90,8 @@ def matched(
         for at in own
         if bounds and isinstance(distributions[at], Observed)
     }
-    streams, rounds = even_streams(_LOG2_TRIAL), []
+    streams = even_streams(_LOG2_TRIAL)
+    rounds = []
     is_settled = not margins and not dependent
     for _ in counted(range(1 if is_settled else _ROUNDS if margins else _ROUNDS // 4)):
         latent = _nearest_correlation(latent) if dependent else latent

@@ -77,7 +77,8 @@ def _check(cuts: Cuts, bounds: tuple[float, float] | None, name: str) -> bool:
             f"{name} must have at least {_FEWEST} fuzzy numbers to fit; got {len(cuts)}. "
             "Collect more, or state the laws in RandomLRFI."
         )
-    ends, original = cuts.ends, cuts.meta.original
+    ends = cuts.ends
+    original = cuts.meta.original
     if bounds:
         check_within(cuts, bounds, name)
     if original is None or np.isnan(original).all():
@@ -96,7 +97,8 @@ def _mismatch(sample: Cuts, drawn: Cuts) -> str | None:
     """Say how what the model draws is unlike the sample, if that is more than chance."""
     (own,), (theirs,) = (group_variances(each, 1 / 3, 0) for each in (sample, drawn))
     means = [each.outline.mean(axis=0) for each in (sample, drawn)]
-    gap, error = Bertoluzza().lengths(sample.alpha, means[0] - means[1]), 1 / np.sqrt(len(sample))
+    gap = Bertoluzza().lengths(sample.alpha, means[0] - means[1])
+    error = 1 / np.sqrt(len(sample))
     if own == 0 or (
         gap <= (0.05 + error) * np.sqrt(own)
         and abs(np.log(max(theirs, 1e-300) / own)) <= 0.1 + 2 * error

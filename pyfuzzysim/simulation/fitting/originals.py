@@ -18,7 +18,9 @@ from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Summa
 from pyfuzzysim.simulation.fitting.censoring import Evidence, evidence_of
 
 # The search stays within this many standard deviations, or powers of e, of its start.
-_FARTHEST, _STEP, _COLLAPSED = 12, 1e-3, 0.3
+_FARTHEST = 12
+_STEP = 1e-3
+_COLLAPSED = 0.3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,7 +127,8 @@ def fit_originals(
             names,
         )
     ]
-    cuts, confidence = to_cuts(x, "x").in_given_order(), as_share(confidence, "confidence")
+    cuts = to_cuts(x, "x").in_given_order()
+    confidence = as_share(confidence, "confidence")
     check_size(cuts, "x", 3, "a fit")
     evidence = evidence_of(cuts, assume)
     likelihood = _Likelihood(own, evidence, cuts)
@@ -176,9 +179,11 @@ class _Likelihood:
     """The negative log-likelihood, of free parameters that are 0 at the start."""
 
     def __init__(self, family: Family, evidence: Evidence, cuts: Cuts) -> None:
-        self._family, self._evidence = family, evidence
+        self._family = family
+        self._evidence = evidence
         least, most = family.reach
-        low, high = evidence.lower.min(axis=1), evidence.upper.max(axis=1)
+        low = evidence.lower.min(axis=1)
+        high = evidence.upper.max(axis=1)
         is_closed = (low == high) & (not family.scipy_shapes)
         if (outside := np.where(is_closed, high < least, high <= least) | (low >= most)).any():
             at = int(outside.argmax())
@@ -186,7 +191,8 @@ class _Likelihood:
                 f"x must reach into the support of {family.name}, from {least:g} to {most:g}; got "
                 f"{[low.item(at), high.item(at)]} for {cuts.meta.describe(at)}."
             )
-        low, high = low.clip(least, most), high.clip(least, most)
+        low = low.clip(least, most)
+        high = high.clip(least, most)
         centres = (low + high) / 2
         self.scatter = float(centres.std())
         blur = np.mean((high - low) ** 2) / 12
