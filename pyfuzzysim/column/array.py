@@ -383,7 +383,9 @@ def _operands(values: Sequence[Any]) -> tuple[list[Polygons], BoolArray] | None:
     if len(columns) < len(values):
         return None
     if len(lengths := {len(value) for value in values if is_list_like(value)}) > 1:
-        hint = " For one fuzzy number, pass fs.FuzzyNumber(*ends)." * (min(lengths) <= 4)
+        hint = ""
+        if min(lengths) <= 4:
+            hint = " For one fuzzy number, pass fs.FuzzyNumber(*ends)."
         raise ValueError(f"Lengths must match; got {sorted(lengths)}.{hint}")
     mask = np.any(np.broadcast_arrays(*(column.mask for column in columns)), axis=0)
     if not mask.any() and len(mask):

@@ -182,7 +182,8 @@ class FuzzyNumber(Operators):
             return str(self)
         ends = ", ".join(format(end, spec) for end in distinct_ends(self._polygons))
         brackets = "[{}]" if len(distinct_ends(self._polygons)) == 2 else "({})"
-        return "~" * bool(self._polygons.is_curved()[0]) + brackets.format(ends)
+        mark = "~" if self._polygons.is_curved()[0] else ""
+        return mark + brackets.format(ends)
 
     def __round__(self, decimals: int = 0) -> Self:
         return self._wrapping(self._polygons.rounded(decimals))

@@ -68,7 +68,8 @@ def describe(
     for name, own in zip(table.names, rows, strict=True):
         if own["n"].min() < 2:
             where = meta.describe_group(meta.groups()[int(own["n"].argmin())], "x")
-            where += f" of the item {name!r}" * (len(rows) > 1)
+            if len(rows) > 1:
+                where += f" of the item {name!r}"
             warn_unreliable(
                 f"sd and se are NaN where there is no or only one number, as in {where}."
             )

@@ -80,7 +80,8 @@ def short_text(number: Polygons, decimals: int) -> str:
     def text(end: float) -> str:
         return re.sub(r"^-0$", "0", write(end + 0.0, decimals, trim="-"))
 
-    return "~" * bool(number.is_curved()[0]) + _ends_text(number, text)
+    mark = "~" if number.is_curved()[0] else ""
+    return mark + _ends_text(number, text)
 
 
 class _Cell(NamedTuple):

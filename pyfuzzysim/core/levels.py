@@ -38,7 +38,8 @@ def as_levels(alphas: object, numbers: int, *, need_ends: bool = True) -> FloatA
 
 def as_level(value: object, name: str) -> FloatArray:
     """Return one level, in an array."""
-    if not 0 <= (level := as_finite(value, name)) <= 1:
+    level = as_finite(value, name)
+    if not 0 <= level <= 1:
         raise ValueError(f"{name} must lie in [0, 1]; got {shown(value)}.")
     return np.array([level])
 

@@ -83,7 +83,9 @@ class Covariances:
         ):
             if self.names[i] not in causes and self.names[j] not in causes:
                 few = f"shares under 2 answers with {self.names[i]!r}"
-                other = f", or {self.names[i]!r} does not," * (i != j)
+                other = ""
+                if i != j:
+                    other = f", or {self.names[i]!r} does not,"
                 causes[self.names[j]] = (
                     few if self.counts[i, j] < 2 else f"never varies{other} in those rows"
                 )

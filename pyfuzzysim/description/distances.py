@@ -233,7 +233,8 @@ def embed(
         levels = numbers.alpha if alphas is None else as_levels(alphas, len(numbers))
         parts.append(Coordinates(levels, measure.theta, measure.phi).transform(numbers)[order])
         parts[-1][missing[order]] = np.nan
-        names += coordinate_names(levels, f"{item}_" * (len(table.names) > 1))
+        prefix = f"{item}_" if len(table.names) > 1 else ""
+        names += coordinate_names(levels, prefix)
     return pd.DataFrame(np.hstack(parts), index, names, copy=False)
 
 

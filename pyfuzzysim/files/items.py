@@ -154,9 +154,10 @@ def check_listed(table: pd.DataFrame, numbers: Any, items: ItemEnds, source: Sou
             if len(plain) <= 4
             else ""
         )
+        of_one_item = f"For the ends of one item, pass {option}. " if option else ""
         raise ValueError(
             f"numbers must list columns of text, or of codes with key=; got the plain columns "
-            f"{shown(plain)}. {f'For the ends of one item, pass {option}. ' * bool(option)}For "
+            f"{shown(plain)}. {of_one_item}For "
             f"crisp items, pass numbers={ {name: name for name in plain} }."
         )
 

@@ -99,4 +99,6 @@ def _end_name(ends: Ends, place: int) -> str:
     column = ends.columns[place]
     if isinstance(column, str):
         return column
-    return f"a{place + 1}" + f" (column {column!r})" * (column != place)
+    if column == place:
+        return f"a{place + 1}"
+    return f"a{place + 1} (column {column!r})"

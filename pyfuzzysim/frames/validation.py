@@ -92,9 +92,9 @@ def check_size(cuts: Cuts, name: str, minimum: int, purpose: str) -> None:
         if (count := group.stop - group.start) < minimum:
             is_group = count and cuts.meta.by
             where = f" in {cuts.meta.describe_group(group, name)}" if is_group else ""
+            noun = "fuzzy numbers" if minimum > 1 else "fuzzy number"
             raise ValueError(
-                f"{name} must have at least {minimum} fuzzy number{'s' * (minimum > 1)} "
-                f"for {purpose}; got {count}{where}."
+                f"{name} must have at least {minimum} {noun} for {purpose}; got {count}{where}."
             )
 
 

@@ -87,8 +87,9 @@ def _without(
 ) -> tuple[pd.DataFrame, Source]:
     """Drop rows, with a warning that counts their `numbers` and names the rows `at_fault`."""
     places = np.arange(len(table)) if source.places is None else source.places
+    noun = "fuzzy numbers" if numbers > 1 else "fuzzy number"
     warn_caller(
-        f"{source.name}: dropped {numbers} fuzzy number{'s' * (numbers > 1)} with a missing value "
+        f"{source.name}: dropped {numbers} {noun} with a missing value "
         f"({source.unit} {shown(np.unique(places[at_fault]).tolist())[1:-1]})."
     )
     return table[~dropped].reset_index(drop=True), source.of_rows(~dropped)

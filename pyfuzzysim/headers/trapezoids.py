@@ -135,7 +135,9 @@ def table_polygons(table: pd.DataFrame, ends: Ends, source: Source) -> Polygons:
 
 def _advice(table: pd.DataFrame, ends: Ends, row: int, source: Source) -> str:
     faults = falls(outline_by(table, ends, source))
-    skip = ", or pass invalid='na'" * (source.takes_invalid and not faults.all())
+    skip = ""
+    if source.takes_invalid and not faults.all():
+        skip = ", or pass invalid='na'"
     # A few faulty rows are typing errors. Many suggest that the columns mean something else.
     if source.increases or faults.mean() < 0.5:
         return skip and f" {faults.sum()} of {len(faults)} rows are so. Correct them{skip}."

@@ -256,7 +256,9 @@ def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[NamedItem]:
         halves = (0.5, 1) if widths[0] == "range" else (1, 0.5)
         intervals = (Ends((centre, other), half_width=half) for half in halves)
         # R is a radius to some and a range to others, so that is asked about.
-        assumed = "width" * (widths[0] != "r")
+        assumed = ""
+        if widths[0] != "r":
+            assumed = "width"
         yield NamedItem(title, (*intervals, Ends((other, centre, other), True)), assumed=assumed)
 
 

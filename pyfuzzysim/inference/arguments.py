@@ -227,7 +227,9 @@ def split_into_groups(tables: Sequence[Table], fewest: int, count: int | None) -
     if meta.by:
         runs = meta.groups()
         if len(runs) < 2 or len(runs) != (count or len(runs)):
-            advice = " For more, use k_sample_test." * (len(runs) > 2)
+            advice = ""
+            if len(runs) > 2:
+                advice = " For more, use k_sample_test."
             raise ValueError(
                 f"by must split {name} into {count or 'at least 2'} groups; got {len(runs)} from "
                 f"{shown(meta.by)}.{advice}"

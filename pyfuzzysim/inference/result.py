@@ -196,7 +196,10 @@ class TestResult:
         return wording.as_text(self, self._tables())
 
     def __repr__(self) -> str:
-        parts = [self.test, f"n={'+'.join(map(str, self.sizes))}" * bool(self.sizes), self.method]
+        parts = [self.test]
+        if self.sizes:
+            parts.append(f"n={'+'.join(map(str, self.sizes))}")
+        parts.append(self.method)
         if self.exact:
             parts.append(f"exact over all {self.n_resamples}")
         elif self.n_resamples:

@@ -215,7 +215,9 @@ def plot(
         draw(Panel(each, part, whole, colours, looks, own, style, mean, fill, model is None, exact))
         each.autoscale_view()
         if facet is not None:
-            title = f"{facet}: " * (facet != "item") + str(part.meta.labels[facet][0])
+            title = str(part.meta.labels[facet][0])
+            if facet != "item":
+                title = f"{facet}: {title}"
             each.set_title(wrapped(title), parse_math=False, fontsize="medium")
     name_axes(axes, "share of answers (%)" if answers else name, y_label, is_grid=ax is None)
     if kind == "box" and rows:  # a panel may lack a group

@@ -89,8 +89,10 @@ def plan_trials(
         and not is_own
         and not set(methods) & {*METHODS, *PUBLISHED_ALGORITHMS},
     )
-    if is_paired and not -1 <= (correlation := as_finite(correlation, "correlation")) <= 1:
-        raise ValueError(f"correlation must lie in [-1, 1]; got {shown(correlation)}.")
+    if is_paired:
+        correlation = as_finite(correlation, "correlation")
+        if not -1 <= correlation <= 1:
+            raise ValueError(f"correlation must lie in [-1, 1]; got {shown(correlation)}.")
 
     if not isinstance(model, RandomTable) and not isinstance(other, RandomTable):
         check_levels_are_used(alphas, knots, model, other)
@@ -190,7 +192,9 @@ def _test_and_methods(
         methods = each_of(method, "method", lambda each, name: as_choice(each, name, TEST_METHODS))
         return OwnTest.inspect(test, methods, as_published), methods
     found = TESTS[as_choice(test, "test, unless it is a callable,", sorted([*TESTS, ITEM_TESTS]))]
-    hint = " (for 'permutation', pass test='two_sample')" * (found.samples == 1)
+    hint = ""
+    if found.samples == 1:
+        hint = " (for 'permutation', pass test='two_sample')"
     method = found.methods[0] if isinstance(method, str) and method == "classical" else method
     return found, each_of(
         method,

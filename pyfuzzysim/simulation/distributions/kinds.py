@@ -139,7 +139,9 @@ class Observed(Distribution):
         return cls(ordered)
 
     def __str__(self) -> str:
-        zeros = f", {np.mean(self.values == 0):.0%} at 0" * bool(self.values[0] == 0)
+        zeros = ""
+        if self.values[0] == 0:
+            zeros = f", {np.mean(self.values == 0):.0%} at 0"
         span = f"{self.values[0]:.3g} to {self.values[-1]:.3g}"
         return f"Observed({span}, mean {self.mean():.3g}{zeros})"
 
