@@ -126,6 +126,15 @@ def test_fuzzy_estimates_are_measured_by_their_distance(theta):
     assert found["mean"] == estimates.mean()
     paired = result.summary(baseline="mean", theta=theta).iloc[1]
     assert paired["bias"] == pytest.approx(result.summary(theta=theta)["bias"].diff()[1])
+    # By the delta method, each error counts by its part along the mean error.
+    parts = []
+    for _, own in result.replicates.groupby("method"):
+        errors = (
+            fs.embed(own["estimate"], theta=theta, alphas=3)
+            - fs.embed(truth, theta=theta, alphas=3).to_numpy()
+        )
+        parts.append((errors @ errors.mean() / np.linalg.norm(errors.mean())).to_numpy())
+    assert paired["bias_mcse"] == pytest.approx(np.std(parts[1] - parts[0], ddof=1) / np.sqrt(20))
     assert 0 < paired["bias_mcse"] < found["bias_mcse"]
 
 
