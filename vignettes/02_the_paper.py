@@ -97,6 +97,19 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
+# Are a few knots better than none?
+# ---------------------------------
+# They are not. A few random knots scatter widely about the curve, while a trapezoid's straight arm
+# misses it by less. For this model, it takes about ten knots to come as near to the limit as the
+# trapezoid is.
+
+# %%
+curves = model.sample(4000, alphas=201, rng=SEED)
+for knots in [0, 1, 2, 4, 8, 10, 16]:
+    distance = fs.distance(model.sample_piecewise(4000, knots, rng=SEED), curves).mean()
+    print(f"{knots:2} knots: the mean distance to the limit is {distance:.3f}")
+
+# %% [markdown]
 # Conclusion
 # ----------
 # Example 1 comes out as printed. A single number nears its limit by fits and starts, but on average

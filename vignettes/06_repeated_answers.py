@@ -1,6 +1,6 @@
 """
-Two arms, repeated answers and a covariate
-==========================================
+Two groups, repeated answers and a covariate
+============================================
 
 Patients rate their pain from 0 to 10 at three visits, each time as a range. Half of them are
 treated. Does their pain fall faster? The study is made-up, so we know the answer.
@@ -10,7 +10,7 @@ treated. Does their pain fall faster? The study is made-up, so we know the answe
 # Make the study
 # --------------
 # A design has a row for each answer, and ``sample_for`` fills it. Pain falls by 0.2 a visit in the
-# control arm and by 0.9 in the treated one, and rises by 0.03 with each year of age. One patient's
+# control group and by 0.9 in the treated one, and rises by 0.03 with each year of age. A patient's
 # answers are alike, and some visits are missed.
 
 # %%
@@ -40,8 +40,7 @@ print(study.head(6).fs.round(1))
 # %% [markdown]
 # Look
 # ----
-# The first label names the rows. A line is a mean's support and a bar its core. The point is its
-# expected value, with a 95% interval.
+# The first label names the rows. The column ``arm`` holds each patient's group.
 
 # %%
 fs.plot(study, by=["visit", "arm"], kind="summary")
@@ -65,7 +64,7 @@ print(results[["difference", "ci_low", "ci_high", "pvalue"]].round(4))
 # %% [markdown]
 # Fit a linear model
 # ------------------
-# Our question is the interaction of arm and visit. The F tests use the whole of each fuzzy number.
+# Our question is the interaction of group and visit. The F tests use the whole of each fuzzy number.
 # The coefficients are effects on the expected value, in points of the scale.
 
 # %%
@@ -84,7 +83,7 @@ fit.plot()
 # %% [markdown]
 # Report it
 # ---------
-# Adjusted means are what the model predicts if every patient had been in that arm at that visit.
+# Adjusted means are what the model predicts if every patient had been in that group at that visit.
 # They are fuzzy numbers, and so are the predictions for new patients.
 
 # %%

@@ -2,7 +2,8 @@
 Does a treatment raise some items more than others?
 ===================================================
 
-The arm varies between people, and the item within each: a mixed design. ``cluster=`` allows for one
+In a mixed design, the group varies between people, and the item within them.
+``cluster=`` allows for one
 person's answers being alike. The survey is made-up.
 """
 

@@ -1,6 +1,6 @@
 """
-Do the arms still differ once age is allowed for?
-=================================================
+Do the groups still differ once age is allowed for?
+===================================================
 
 Add the covariate to the formula. The survey is made-up: treatment adds 1.2 to ``q1``, and a year
 of age takes 0.025 from it.

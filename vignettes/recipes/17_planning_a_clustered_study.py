@@ -3,7 +3,7 @@ Are more raters better than more ratings from each?
 ===================================================
 
 A population is any function that returns a sample, and its labels reach your test. Here ``n``
-answers come from made-up raters in two arms, and one rater's answers are alike.
+answers come from made-up raters in two groups, and one rater's answers are alike.
 """
 
 # %%
