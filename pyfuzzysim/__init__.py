@@ -61,7 +61,7 @@ from pyfuzzysim.studies.own.running import study
 from pyfuzzysim.studies.power import power_study
 from pyfuzzysim.studies.sample_size import SampleSize, sample_size
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "FuzzyArray",
