@@ -2,7 +2,7 @@
 
 import inspect
 import re
-import textwrap
+import shlex
 from pathlib import Path
 
 import pytest
@@ -13,6 +13,7 @@ from pyfuzzysim._docs.arguments import SHARED
 from pyfuzzysim._docs.bibliography import REFERENCES
 from pyfuzzysim.headers.vocabulary import ASSUMED, WORDS
 from pyfuzzysim.sklearn import FuzzyEmbedding
+from pyfuzzysim_cli.main import main
 
 ROOT = Path(__file__).parents[1]
 
@@ -32,20 +33,17 @@ def run_examples(page, which=slice(None)):
     return names
 
 
-def test_the_readme_goes_from_a_table_to_a_paper_in_ten_lines(capsys):
-    assert len(examples("README.md")[0].splitlines()) <= 10
-    run_examples("README.md", slice(1))
-    assert capsys.readouterr().out.count("\nq") == 5
+def test_the_readme_goes_from_a_table_to_a_paper_in_ten_lines():
+    assert len(examples("README.md")[3].splitlines()) <= 10
+    run_examples("README.md", slice(3, 4))
     assert Path("figure.pdf").stat().st_size
 
 
-def test_the_readme_runs_a_whole_study():
-    assert len(run_examples("README.md", slice(2, 3))["result"].replicates) == 2 * 2 * 100
-
-
-def test_the_site_opens_with_the_readmes_examples():
-    page = (ROOT / "docs/index.rst").read_text("utf-8")
-    assert all(textwrap.indent(block, "   ") in page for block in examples("README.md"))
+@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md"])
+def test_the_commands_of_a_page_run(page):
+    fs.make_survey(40, rng=1).to_excel("survey.xlsx", index=False)
+    lines = re.findall(r"^pyfuzzysim (.*)", (ROOT / page).read_text("utf-8"), re.MULTILINE)
+    assert {main(shlex.split(line)) for line in lines} == {0}
 
 
 def test_each_library_of_its_page_returns_the_same_rows():
@@ -58,7 +56,7 @@ def test_each_library_of_its_page_returns_the_same_rows():
 
 @pytest.mark.r("FuzzyNumbers", "FuzzyResampling")
 def test_the_readme_goes_from_a_model_to_r():
-    names = run_examples("README.md", slice(1, 2))
+    names = run_examples("README.md", slice(2))
     assert r_bridge.from_r(names["numbers"]).equals(names["x"])
 
 
@@ -67,21 +65,19 @@ def test_the_examples_of_calling_r_run():
     assert run_examples("docs/coming-from-r.md")["drawn"]["sample_id"].nunique() == 10
 
 
-@pytest.mark.parametrize(
-    ("page", "result"),
-    [
-        ("frame", "both"),
-        ("limits", "variances"),
-        ("column", "means"),
-        ("studies", "pilot"),
-        ("own-study", "summary"),
-        ("tables", "each"),
-        ("table-model", "rates"),
-        ("linear-model", "long"),
-    ],
-)
-def test_the_examples_of_a_page_run(page, result):
-    assert len(run_examples(f"docs/{page}.md")[result]) > 0
+PAGES = "frame limits column studies own-study tables table-model linear-model reports"
+
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES.split())])
+def test_a_page_shows_what_its_examples_print(page, capsys):
+    pattern = r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?"
+    blocks = re.findall(pattern, (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert any(shown for _, shown in blocks)
+    names = {}
+    for code, shown in blocks:
+        if "r_bridge" not in code:
+            exec(code, names)
+            assert capsys.readouterr().out.split() == shown.split()
 
 
 @pytest.mark.parametrize("package", [fs, r_bridge])
