@@ -65,6 +65,14 @@ def test_the_examples_of_calling_r_run():
     assert run_examples("docs/coming-from-r.md")["drawn"]["sample_id"].nunique() == 10
 
 
+def assert_same_output(printed, shown):
+    """Allow one unit in a last decimal, as a mean such as 4.675 may round either way."""
+    decimal = r"\d+\.\d+"
+    assert re.sub(decimal, "#", printed).split() == re.sub(decimal, "#", shown).split()
+    for ours, theirs in zip(re.findall(decimal, printed), re.findall(decimal, shown), strict=True):
+        assert abs(int(ours.replace(".", "")) - int(theirs.replace(".", ""))) <= 1, printed
+
+
 PAGES = "frame limits column studies own-study tables table-model linear-model reports"
 
 
@@ -77,7 +85,7 @@ def test_a_page_shows_what_its_examples_print(page, capsys):
     for code, shown in blocks:
         if "r_bridge" not in code:
             exec(code, names)
-            assert capsys.readouterr().out.split() == shown.split()
+            assert_same_output(capsys.readouterr().out, shown)
 
 
 @pytest.mark.parametrize("package", [fs, r_bridge])

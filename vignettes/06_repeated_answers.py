@@ -64,7 +64,7 @@ print(results[["difference", "ci_low", "ci_high", "pvalue"]].round(4))
 # %% [markdown]
 # Fit a linear model
 # ------------------
-# Our question is the interaction of group and visit. The F tests use the whole of each fuzzy number.
+# Our question is the interaction of group and visit. The F tests use each whole fuzzy number.
 # The coefficients are effects on the expected value, in points of the scale.
 
 # %%
