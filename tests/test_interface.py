@@ -212,7 +212,7 @@ def many_levels(count):
         (lambda: MODEL.expectation(knots=10**9), "1,000,000,002"),
         (lambda: fs.sample_around(ONE, 10**9), "2,000,000,000"),
         (lambda: fs.alpha_cuts(X, 10**8), "500,000,000"),
-        (lambda: fs.var(many_levels(20_000)), "400,040,000"),
+        (lambda: fs.resample(many_levels(20_000)), "400,040,000"),
         (lambda: fs.resample(X, size=10**9), "2,000,000,000"),
         (lambda: fs.epistemic_bootstrap(MODEL.sample(100), 10**7), "1,000,000,000"),
         (lambda: fs.membership(MODEL.sample(3000, 2), np.zeros(10**5)), "300,000,000"),

@@ -109,8 +109,8 @@ class TestResult:
     Examples
     --------
     >>> x = fs.from_trapezoids([[0, 1, 2], [2, 3, 4], [4, 5, 6]])
-    >>> fs.one_sample_test(x, (2, 3, 4), rng=1)
-    TestResult(one-sample, n=3, classical, 9999 resamples: statistic=0, pvalue=1)
+    >>> fs.one_sample_test(x, (1, 2, 3), method="wald")
+    TestResult(one-sample, n=3, wald: statistic=0.75, pvalue=0.4778)
     """
 
     statistic: float

@@ -164,8 +164,9 @@ def test_levels_of_their_own_cost_no_union():
     assert frame["alpha"].nunique() > 10_000
     assert peak < 100e6
     assert fs.characteristics(on_few)["expected_value"][0] == pytest.approx(values.mean(), 1e-2)
+    assert fs.var(frame) == pytest.approx(fs.var(fs.alpha_cuts(frame, 201)), rel=1e-4)
     with pytest.raises(ValueError, match=r"over the limit.*alpha_cuts\(sample, 21\)"):
-        fs.var(frame)
+        fs.resample(frame)
     with pytest.raises(UserWarning, match=r"takes up to \d\.\d GB.*alpha_cuts"):
         least[:10_000].median()
     assert fs.characteristics(fs.mean(frame))["expected_value"][0] == pytest.approx(values.mean())

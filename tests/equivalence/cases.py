@@ -344,14 +344,18 @@ def through_rds(table, _):
 R_CASES["save_rds"] = Case((rb.save_rds, rb.read_rds), through_rds)
 
 
-def reported(table):
-    """Return the figures of a report's tables, in any order."""
+def reported(table, _):
+    """Return the figures of a report's tables."""
     with tempfile.TemporaryDirectory() as folder, mock.patch.object(figures, "_kinds_for") as kinds:
         kinds.return_value = []  # `plot` has cases of its own
-        path = fs.report(table, Path(folder, "r.xlsx"), by="arm", items=["q1", "q2"], method="wald")
+        path = fs.report(
+            table, Path(folder, "r.xlsx"), by="group", items=["q1", "q2"], method="wald"
+        )
         rows = [row[1:] for sheet in openpyxl.load_workbook(path) for row in sheet.values]
-    return np.sort([cell for row in rows for cell in row if isinstance(cell, int | float)])
+    return [cell for row in rows for cell in row if isinstance(cell, int | float)]
 
 
 case("report", fs.report, reported)
-case("format_table", fs.format_table, lambda t: fs.format_table(some_rows(t)[["q1", "q2"]], 6))
+case(
+    "format_table", fs.format_table, lambda t, _: fs.to_fuzzy(fs.format_table(t[["q1"]], 17)["q1"])
+)

@@ -143,10 +143,10 @@ def test_the_printed_model_counts_its_rows_and_clusters():
 
 
 def test_a_term_that_would_take_hours_is_refused_at_once():
-    rows = np.arange(2500)
-    data = pd.DataFrame({"g": rows % 150, "y": fs.to_fuzzy(np.sin(rows**2))})
-    with pytest.raises(ValueError, match="149 columns, among 150 and on 2,500 clusters"):
-        fs.lm("y ~ C(g)", data)
+    rows = np.arange(5000)
+    data = pd.DataFrame({"g": rows % 150, "id": rows // 2, "y": fs.to_fuzzy(np.sin(rows**2))})
+    with pytest.raises(ValueError, match="149 columns, among 150 and on 2,500 rows or clusters"):
+        fs.lm("y ~ C(g)", data, cluster="id")
 
 
 def test_too_few_clusters_for_so_many_columns_give_nan():

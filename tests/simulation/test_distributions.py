@@ -87,7 +87,7 @@ def test_a_model_survives_pickling():
         ("Exp(1/3)", "plain numbers"),
         ("Exp(1e999)", "range of floats"),
         ("LogNormal(1000, 1)", "range of floats"),
-        ("Cauchy(0, 1)", r"known distributions N\(mean, sd\), .*HalfNormal\(sd\); got 'Cauchy"),
+        ("Pareto(1, 2)", r"known distributions N\(mean, sd\), .*; got 'Pareto.*SciPy"),
         ("__import__('os').getcwd()", "known distributions"),
         ("Exp(" + "1" * 500 + ")", "limit"),
         (stats.gamma(-1), "valid parameters"),

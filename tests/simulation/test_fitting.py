@@ -7,7 +7,7 @@ from scipy import stats
 
 import pyfuzzysim as fs
 from pyfuzzysim.frames.validation import to_cuts
-from pyfuzzysim.simulation.fitting import models
+from pyfuzzysim.simulation.fitting import one_item
 from pyfuzzysim.simulation.fitting.likelihood import fit_distribution
 from pyfuzzysim.simulation.fitting.matching import _Margin, _nearest_correlation, parts_of
 from tests.helpers import crisp, warns_if
@@ -36,7 +36,7 @@ def test_parts_that_were_typed_alike_are_tied_and_no_others(unit):
 def test_a_model_is_unlike_its_sample_beyond_a_margin_and_chance(shift, ratio, is_unlike):
     # For 100 numbers, that is 0.05 + 0.1 standard deviations, or a variance off by exp(0.1 + 0.2).
     sample, drawn = crisp(3 * NORMAL + 9), crisp(3 * (NORMAL * ratio**0.5 + shift) + 9)
-    message = models._mismatch(to_cuts(sample), to_cuts(drawn))
+    message = one_item._mismatch(to_cuts(sample), to_cuts(drawn))
     assert (message is not None) == is_unlike
     if is_unlike:
         assert f"{ratio:.2f} times the variance, and a mean {shift:.2f} standard" in message
@@ -191,10 +191,10 @@ def test_a_collapsing_scale_warns_in_any_unit(unit, reach, collapses):
 def test_the_mismatch_weighs_the_widths_as_the_distance_does():
     # A half-width that is larger by w moves the mean by w over the root of 3.
     drawn = fs.to_fuzzy(NORMAL) + fs.FuzzyNumber(-0.9, 0.9)
-    message = models._mismatch(to_cuts(crisp(NORMAL)), to_cuts(drawn))
+    message = one_item._mismatch(to_cuts(crisp(NORMAL)), to_cuts(drawn))
     assert f"a mean {0.9 / 3**0.5:.2f} standard" in message
     varying = fs.to_fuzzy(np.c_[-(NORMAL + 3), NORMAL + 3])
-    assert "0.33 times the variance" in models._mismatch(to_cuts(crisp(NORMAL)), to_cuts(varying))
+    assert "0.33 times the variance" in one_item._mismatch(to_cuts(crisp(NORMAL)), to_cuts(varying))
 
 
 def test_originals_that_are_all_missing_are_none():

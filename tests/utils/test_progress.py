@@ -41,7 +41,14 @@ def slow_exp(x):
 
 @pytest.mark.parametrize("function", VALID, ids=name_of)
 def test_whatever_can_run_long_takes_progress(function):
-    is_quick = function in (fs.RandomLRFI, fs.mixture, fs.plot_study, rb.load_dataset, rb.function)
+    models = (fs.RandomLRFI, fs.RandomTable, fs.mixture, rb.function)
+    is_quick = function in (
+        *models,
+        fs.plot_study,
+        fs.format_table,
+        fs.load_dataset,
+        rb.load_dataset,
+    )
     assert ("progress" in inspect.signature(function).parameters) != is_quick
     assert hasattr(function, "__wrapped__") != is_quick
 

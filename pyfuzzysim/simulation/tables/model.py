@@ -74,8 +74,8 @@ class RandomTable:
     >>> item = fs.RandomLRFI("N(5, 2)", "U(0, 1)", "U(0, 1)", "Exp(1)", "Exp(1)", bounds=(0, 10))
     >>> model = fs.RandomTable({"q1": item, "q2": item}, {"location": 0.45, "width": 0.6})
     >>> table = model.sample(5000, knots=0, rng=1)
-    >>> float(round(table["q1"].fs.expected_value.corr(table["q2"].fs.expected_value), 1))
-    0.4
+    >>> float(round(table["q1"].fs.expected_value.corr(table["q2"].fs.expected_value), 2))
+    0.47
     """
 
     def __init__(self, items: Mapping[Hashable, RandomLRFI], correlation: Any = 0) -> None:
