@@ -45,7 +45,8 @@ def check_reads_as_the_plain_table(path):
     expected = PLAIN.iloc[:, :3].assign(t=fs.to_fuzzy([(2.1, 4.3), (98, 98), None, (1, 2)]))
     assert_frame_equal(fs.read_table(path), expected, check_exact=True)
     expected.loc[1, "t"] = pd.NA
-    assert_frame_equal(fs.read_table(path, na_values={"t_min": 98, "t_max": ["98.0"]}), expected)
+    coded = fs.read_table(path, na_values={"t_min": 98, "t_max": ["98.0"]})
+    assert_frame_equal(coded, expected, check_exact=True)
     with pytest.warns(UserWarning, match="dropped 2"):
         assert len(fs.read_sample(path, na_values=98, missing="drop")) == 4
     everywhere = fs.read_table(path, na_values=[98, "Ash"])
