@@ -103,10 +103,11 @@ def _turn(server: subprocess.Popen[str], title: str) -> float:
     return float(server.stdout.readline())
 
 
-def beside(commit: str, words: str = "", name: str = "") -> Iterator[tuple[str, str, str]]:
-    """Yield a row for each job that the commit can do, and whose title has these words."""
-    from measure import faster, slower
+def beside(commit: str, words: str = "") -> Iterator[tuple[str, float, float]]:
+    """Yield the title of each job that has these words, with our time and the commit's.
 
+    Jobs that the commit cannot do are left out.
+    """
     archive = ["git", "-C", str(ROOT), "archive", commit, "pyfuzzysim"]
     content = subprocess.run(archive, capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as folder:
@@ -121,7 +122,7 @@ def beside(commit: str, words: str = "", name: str = "") -> Iterator[tuple[str, 
                 if max(times[0]) < _LONG_SECONDS:
                     times += [[_turn(then, title), _turn(now, title)] for _ in range(_TURNS)]
                 theirs, ours = np.min(times, axis=0)
-                yield (faster if theirs > 2 * ours else slower)(title, ours, name or commit, theirs)
+                yield title, ours, theirs
 
 
 def main() -> None:
@@ -134,8 +135,12 @@ def main() -> None:
     if options.serve:
         serve()
         return
+    # Imported here, because a server must not load what an earlier commit lacks.
+    from measure import compared
+
     print("| work | against | ratio |\n|---|---|---|")
-    for row in beside(options.commit, options.words):
+    for title, ours, theirs in beside(options.commit, options.words):
+        row = compared(title, ours, options.commit, theirs)
         print("|", " | ".join(row), "|", flush=True)
 
 

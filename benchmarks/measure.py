@@ -29,6 +29,13 @@ def faster(work: str, ours: float, peer: str, theirs: float) -> Row:
     return f"{work}: {_time(ours)}", f"{peer}: {_time(theirs)}", ratio
 
 
+def compared(work: str, ours: float, peer: str, theirs: float) -> Row:
+    """Return a row whose ratio reads most easily, whichever side is the faster."""
+    if theirs > 2 * ours:
+        return faster(work, ours, peer, theirs)
+    return slower(work, ours, peer, theirs)
+
+
 def seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
     """Return each job's best time. They take turns, so that noise falls on all alike."""
     times = np.empty((rounds, len(jobs)))

@@ -3,13 +3,13 @@
 import json
 import sys
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 
 import numpy as np
 from beside_commit import beside
 from columns import against_float_columns
-from measure import MODEL, Row, faster, floor, peak_bytes, r_seconds, seconds, slower
+from measure import MODEL, Row, compared, faster, floor, peak_bytes, r_seconds, seconds, slower
 from own_study import of_own_studies, of_own_studies_against_r
 from python_peers import against_python
 from tables import on_tables
@@ -35,35 +35,50 @@ COMPARE_POWER = """capture.output(FuzzyResampling::ComparePowerOneSampleCTest("G
 METHODS = ["classical", "va", "ew", "vaf", "vaa", "d", "w"]
 
 
+@cache
+def large_samples() -> dict[str, float]:
+    """Return the time of each large job. They are timed once, so that a job has one time."""
+    jobs = {
+        "piecewise": partial(MODEL.sample_piecewise, N, 10, rng=1),
+        "floor": floor(N, 25, 12),
+        "copula": partial(REAL.sample_piecewise, N, 10, rng=1),
+        "slow quantiles": partial(SLOW_QUANTILES.sample_piecewise, N, 10, rng=1),
+        "limit": partial(MODEL.sample, N, rng=1),
+        "floor of the limit": floor(N, 5, 21),
+    }
+    return dict(zip(jobs, seconds(*jobs.values(), rounds=31), strict=True))
+
+
 def against_the_floor() -> Iterator[Row]:
     """Yield the rows that need no R."""
-    big, tenfold = (partial(MODEL.sample_piecewise, n, 10, rng=1) for n in (N, 10 * N))
-    slow, limit = (
-        partial(SLOW_QUANTILES.sample_piecewise, N, 10, rng=1),
-        partial(MODEL.sample, N, rng=1),
-    )
-    real = partial(REAL.sample_piecewise, N, 10, rng=1)
-    times = seconds(big, real, slow, limit, floor(N, 5, 21), rounds=11)
-    runs = [seconds(big, floor(N, 25, 12)) for _ in range(5)]
-    ours, least = sorted(runs, key=lambda run: run[0] / run[1])[2]
-    yield slower("`sample_piecewise(500_000, 10)`", ours, "the floor", least)
-    yield slower("the same, with a copula and bounds", times[1], "the first row", times[0])
-    yield slower("the same, gamma and beta spreads", times[2], "the first row", times[0])
-    yield slower("`sample(500_000, 21)`", times[3], "its own floor", times[4])
-    once, ten_times, its_floor = seconds(big, tenfold, floor(10 * N, 25, 12), rounds=5)
-    yield slower("`sample_piecewise(5_000_000, 10)`", ten_times, "a tenth of it", once)
+    times = large_samples()
+    once = times["piecewise"]
+    yield slower("`sample_piecewise(500_000, 10)`", once, "the floor", times["floor"])
+    yield slower("the same, with a copula and bounds", times["copula"], "the first row", once)
+    yield slower("the same, gamma and beta spreads", times["slow quantiles"], "the first row", once)
+    yield slower("`sample(500_000)`", times["limit"], "its own floor", times["floor of the limit"])
+    tenfold = partial(MODEL.sample_piecewise, 10 * N, 10, rng=1)
+    ten_times, its_floor = seconds(tenfold, floor(10 * N, 25, 12), rounds=5)
+    yield slower("`sample_piecewise(5_000_000, 10)`", ten_times, "the first row", once)
     yield slower("the same", ten_times, "its own floor", its_floor)
-    for size, job in (("500_000", big), ("5_000_000", tenfold)):
-        work = f"peak memory of `sample_piecewise({size}, 10)`"
+    for n in (N, 10 * N):
+        job = partial(MODEL.sample_piecewise, n, 10, rng=1)
+        work = f"peak memory of `sample_piecewise({n:_}, 10)`"
         yield work, "the frame's own size", f"{peak_bytes(job) / job().memory_usage().sum():.2f}x"
 
 
 def against_releases() -> Iterator[Row]:
     """Yield the rows that show whether a release has lost speed. They need the git history."""
-    for words in ("resamples", "30 numbers", "(50, 10)", "`sample(500_000)`"):
-        yield from beside(RELEASES["0.2.0"], words, "0.2.0")
-    for words in ("item_tests", "50 levels", "clipped"):
-        yield from beside(RELEASES["0.3.0"], words, "0.3.0")
+    jobs = {
+        "0.2.0": ("resamples", "30 numbers", "(50, 10)", "`sample(500_000)`"),
+        "0.3.0": ("item_tests", "50 levels", "clipped"),
+    }
+    for release, selections in jobs.items():
+        for words in selections:
+            for work, ours, theirs in beside(RELEASES[release], words):
+                # Some of these jobs have their time in another row.
+                _, _, ratio = compared(work, ours, release, theirs)
+                yield work, f"release {release}", ratio
 
 
 def from_plain_r(fifty: float) -> Iterator[Row]:
@@ -83,7 +98,7 @@ def from_plain_r(fifty: float) -> Iterator[Row]:
 def against_r() -> Iterator[Row]:
     """Yield the rows whose peer is an R package."""
     fifty = r_seconds(SIMULATE_50, rounds=41)
-    (big,) = seconds(partial(MODEL.sample_piecewise, N, 10, rng=1))
+    big = large_samples()["piecewise"]
     yield faster("`sample_piecewise(500_000, 10)`, per 50", big * 50 / N, "`SimulateSample`", fifty)
     (small,) = seconds(partial(MODEL.sample_piecewise, 50, 10, rng=1), rounds=5001)
     yield faster("`sample_piecewise(50, 10)`", small, "`SimulateSample`", fifty)

@@ -97,16 +97,13 @@ def linear_models() -> Iterator[Row]:
         ours, theirs = seconds(partial(fit, table), partial(peer, plain), rounds=5)
         work = f"`lm`, 200,000 trapezoids in 20,000 clusters, factors as {name}"
         yield faster(work, ours, "statsmodels on the four ends", theirs)
-    for name, few, many in (("clusters", 20_000, 200_000), ("in ten clusters", 10, 10)):
-        jobs = partial(fit, _study(2_000_000, many)), partial(fit, _study(200_000, few))
-        work = "`lm`, ten times the rows " + "and " * (few < many) + name
-        big, small = seconds(*jobs, rounds=3)
-        yield slower(work, big, "a tenth of it", small)
-        yield (
-            "its peak memory",
-            "a tenth of it",
-            f"{peak_bytes(jobs[0]) / peak_bytes(jobs[1]):.2f}x",
-        )
+    for name, few, many in (("and clusters", 20_000, 200_000), ("in ten clusters", 10, 10)):
+        large = partial(fit, _study(2_000_000, many))
+        small = partial(fit, _study(200_000, few))
+        large_time, small_time = seconds(large, small, rounds=3)
+        ratio = f"{large_time / small_time:.2f}x its time"
+        yield f"`lm`, ten times the rows {name}", "a tenth of it", ratio
+        yield "its peak memory", "a tenth of it", f"{peak_bytes(large) / peak_bytes(small):.2f}x"
 
 
 def functions() -> Iterator[Row]:
