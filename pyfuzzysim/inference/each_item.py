@@ -23,8 +23,10 @@ from pyfuzzysim.inference.arguments import (
 from pyfuzzysim.inference.families import OF_WIDTH, with_holm
 from pyfuzzysim.inference.mean_tests import K_SAMPLE, TWO_SAMPLE, most_groups, prepared
 from pyfuzzysim.inference.registry import Options, RegisteredTest
+from pyfuzzysim.inference.reporting.differences import differences_of
 from pyfuzzysim.inference.reporting.effects import mean_result
-from pyfuzzysim.inference.result import TestResult, least_pvalue
+from pyfuzzysim.inference.reporting.wording import doubt_about
+from pyfuzzysim.inference.result import TestResult, as_row, least_pvalue
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
@@ -129,10 +131,10 @@ def item_tests(
             result = mean_result(
                 outcome, title, ran.method, samples, groups, confidence, len(names)
             )
-            rows[place] = _row_of(result)
+            rows[place] = _row_of(result, samples, confidence)
             floors.append(max(outcome.least_pvalue, least_pvalue(result)))
             said[place] += take()
-    joined = pd.concat(rows.values()).set_axis(list(rows)).reindex(range(len(names)))
+    joined = pd.DataFrame(list(rows.values()), index=list(rows)).reindex(range(len(names)))
     joined.index = pd.Index(names, name="item")
     return with_holm(joined, list(map(repr, names)), said, min(floors), USUAL_LEVEL)
 
@@ -173,8 +175,11 @@ def _outcomes(test: RegisteredTest, items: Mapping[int, _Item]) -> Iterator[tupl
             yield place, outcome.of_replication(at)
 
 
-def _row_of(result: TestResult) -> pd.DataFrame:
-    row = result.to_frame()
-    if len(result.sizes) == 2 and (differences := result.differences) is not None:
-        row[OF_WIDTH] = differences.loc["width"].to_numpy()
+def _row_of(result: TestResult, samples: Samples, confidence: float) -> dict[str, Any]:
+    """Return an item's row as plain values, as a frame for each would take as long as the tests."""
+    row = as_row(result)
+    if len(samples.sizes) == 2:
+        intervals, doubtful = differences_of(samples, confidence)
+        warn_unreliable(doubt_about(doubtful))
+        row |= dict(zip(OF_WIDTH, intervals["width"], strict=True))
     return row

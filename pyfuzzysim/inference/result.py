@@ -175,19 +175,7 @@ class TestResult:
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row of a table, without the fields that have no meaning here."""
-        row: dict[str, Any] = {"test": self.test, "method": self.method}
-        row["groups"] = self.groups and " vs ".join(map(str, self.groups))
-        row["n"] = (
-            self.sizes[0]
-            if self.test in ("paired", "repeated-measures") and self.sizes
-            else sum(self.sizes)
-        )
-        figures = "difference ci_low ci_high effect_size r_squared statistic"
-        row |= {name: getattr(self, name) for name in figures.split()}
-        row |= dict(zip(("df_num", "df_den"), self.df or (), strict=False)) | {
-            "pvalue": self.pvalue
-        }
-        return pd.DataFrame([{name: value for name, value in row.items() if value is not None}])
+        return pd.DataFrame([as_row(self)])
 
     def _repr_html_(self) -> str:
         return wording.as_html(self, self._tables())
@@ -208,6 +196,19 @@ class TestResult:
             f"TestResult({', '.join(filter(None, parts))}: "
             f"statistic={self.statistic:.4g}, pvalue={self.pvalue:.4g})"
         )
+
+
+def as_row(result: TestResult) -> dict[str, Any]:
+    """Return the values of `TestResult.to_frame`, by column."""
+    row: dict[str, Any] = {"test": result.test, "method": result.method}
+    row["groups"] = result.groups and " vs ".join(map(str, result.groups))
+    counts_people = result.test in ("paired", "repeated-measures") and result.sizes
+    row["n"] = result.sizes[0] if counts_people else sum(result.sizes)
+    for name in ("difference", "ci_low", "ci_high", "effect_size", "r_squared", "statistic"):
+        row[name] = getattr(result, name)
+    row |= dict(zip(("df_num", "df_den"), result.df or (), strict=False))
+    row["pvalue"] = result.pvalue
+    return {name: value for name, value in row.items() if value is not None}
 
 
 def with_tables(result: TestResult, make: Callable[[], Tables]) -> TestResult:

@@ -111,7 +111,13 @@ def _of_item(samples: Samples, groups: Sequence[Hashable], confidence: float) ->
     means = pd.DataFrame(columns, pd.Index(list(groups), name="group", tupleize_cols=False))
     if len(samples.sizes) > 2:
         return Tables(means, None, [])
+    rows, doubtful = differences_of(samples, confidence)
+    differences = pd.DataFrame(list(rows.values()), list(rows), Interval._fields)
+    return Tables(means, differences, doubtful)
+
+
+def differences_of(samples: Samples, confidence: float) -> tuple[dict[str, FloatArray], list[str]]:
+    """Return each characteristic's interval in a single test, and those that are in doubt."""
     found = {of: difference_of(samples, of, confidence) for of in CHARACTERISTICS}
-    rows = [np.ravel(each.interval) for each in found.values()]
-    differences = pd.DataFrame(rows, list(found), Interval._fields)
-    return Tables(means, differences, [of for of, each in found.items() if each.is_doubtful[0]])
+    rows = {of: np.ravel(each.interval) for of, each in found.items()}
+    return rows, [of for of, each in found.items() if each.is_doubtful[0]]
