@@ -73,13 +73,15 @@ class Predictor:
 
 def learn_predictor(column: "pd.Series[Any]") -> tuple[Predictor, "pd.Series[Any]"]:
     """Return what is to be kept of a column with no gaps, and its values in their plain form."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        values = column.cat.remove_unused_categories()
+        # The categories show the kind, in far less time than all the rows would.
+        kind = _kind_of(_plain(pd.Series(values.cat.categories)))
+        return Predictor(str(column.name), kind, values.dtype, is_factor=True), values
     values = _plain(column)
     kind = _kind_of(values)
     is_factor = kind != "numbers" or _is_whole_objects(column)
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        values = column.cat.remove_unused_categories()
-        is_factor = True
-    elif _is_dictionary(column):
+    if _is_dictionary(column):
         values = values.astype("category")
         is_factor = True
     return Predictor(str(column.name), kind, values.dtype, is_factor), values
