@@ -81,7 +81,8 @@ def as_positive(value: object, name: str) -> float:
 
 def as_share(value: object, name: str) -> float:
     """Return a number strictly between 0 and 1."""
-    if not 0 < (number := as_finite(value, name)) < 1:
+    number = as_finite(value, name)
+    if not 0 < number < 1:
         raise ValueError(f"{name} must lie between 0 and 1; got {shown(value)}.")
     return number
 

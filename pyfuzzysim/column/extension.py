@@ -93,7 +93,9 @@ def extend(
     numbers = [each._polygons.take(rows).at(levels) for each in columns]
     with naming(lambda at: f"the row {shown(rows[at] if index is None else index[rows[at]])}"):
         result = FuzzyArray(with_gaps(extension_of(_checked(f, numbers), numbers), missing))
-    return pd.Series(result, index) if index is not None else result if sizes else result[0]
+    if index is not None:
+        return pd.Series(result, index)
+    return result if sizes else result[0]
 
 
 def _as_argument(value: Any, name: str) -> Any:

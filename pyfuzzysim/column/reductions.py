@@ -64,10 +64,11 @@ def reduced(
     if how in SPREADS:
         numbers = polygons.compact().for_statistics("The column")
         squares = sums_of_squares(numbers, codes, count, 1 / 3)
-        variances = np.where(is_void | (sizes <= ddof), np.nan, squares) / np.maximum(
-            sizes - ddof, 1
-        )
-        return variances if how == "var" else np.sqrt(variances / (sizes if how == "sem" else 1))
+        is_undefined = is_void | (sizes <= ddof)
+        variances = np.where(is_undefined, np.nan, squares) / np.maximum(sizes - ddof, 1)
+        if how == "sem":
+            return np.sqrt(variances / sizes)
+        return variances if how == "var" else np.sqrt(variances)
     if how not in PICKS:
         raise unsupported(how)
     positions = np.arange(len(column.mask))[rows]

@@ -309,9 +309,9 @@ def _read(
         and facet is not None
         and not any(isinstance(key, Hashable) and key == facet for key in keys)
     )
-    table = read_items(
-        frame, "frame", items, [facet] * is_extra + keys or (by if not is_asked else None)
-    )
+    if is_extra:
+        keys = [facet, *keys]
+    table = read_items(frame, "frame", items, keys or (None if is_asked else by))
     cuts = stacked(table, "frame")
     is_several = len(table.names) > 1
     if facet is None and is_several and table.meta.by and not is_asked and kind not in _IN_ROWS:
@@ -322,11 +322,10 @@ def _read(
         cuts = curves_of(cuts, model).at(_smooth_levels(len(cuts)))
     if is_extra or (is_several and facet == "item"):
         cuts = Cuts.of(cuts, replace(cuts.meta, by=tuple(n for n in cuts.meta.by if n != facet)))
-    return (
-        cuts,
-        facet,
-        "answer" if is_several else "x" if table.names[0] in (None, "number") else table.names[0],
-    )
+    if is_several:
+        return cuts, facet, "answer"
+    (name,) = table.names
+    return cuts, facet, "x" if name in (None, "number") else name
 
 
 def _split(cuts: Cuts, facet: Hashable) -> list[Cuts]:

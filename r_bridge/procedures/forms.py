@@ -33,7 +33,9 @@ def form_of(package: str, function: str, parameter: str, is_curved: bool) -> For
     if package == "FuzzyNumbers":
         return "each"
     if package == "SAFD":
-        return "groups" if parameter == "XXX" else "list" if parameter in ("XX", "YY") else "each"
+        if parameter == "XXX":
+            return "groups"
+        return "list" if parameter in ("XX", "YY") else "each"
     if package == "FuzzyResampling":
         return "vector" if parameter in ("mu_0", "trueMean") else "matrix"
     if package == "FuzzyStatTra":

@@ -68,7 +68,11 @@ class Sender:
         ):
             value = FuzzyNumber(*value) if are_ends else FuzzyNumber(value)
         several = isinstance(value, list | tuple) and len(value) and all(map(is_sample, value))
-        frames = list(value) if several else [value] * is_sample(value)
+        frames = []
+        if several:
+            frames = list(value)
+        elif is_sample(value):
+            frames = [value]
         samples = [to_cuts(frame, name, self.by) for frame in frames]
         if form_of(self.package, self.function, name, False) != "each" and self.by is None:
             # Results follow the rows of R's matrix or list, so those are the user's.

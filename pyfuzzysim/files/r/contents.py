@@ -38,8 +38,11 @@ def take_apart(content: bytes, wanted: object, encoding: str | None, name: str) 
         _check_one_kind(only := next(iter(saved.values())), known, name)
         return _parts(only, name)
     if not isinstance(wanted, str) or not wanted or wanted not in known | saved:
-        choices = [f"one of the objects in {name} ({', '.join(saved)})"] * any(saved)
-        choices += [f"an element of a list in {name}, {shown(list(known))}"] * bool(known)
+        choices = []
+        if any(saved):
+            choices.append(f"one of the objects in {name} ({', '.join(saved)})")
+        if known:
+            choices.append(f"an element of a list in {name}, {shown(list(known))}")
         rule = ", or ".join(choices) or f"None, as {name} holds no named object"
         raise ValueError(f"name must be {rule}; got {shown(wanted)}.")
     return _parts((known | saved)[wanted], name)

@@ -79,8 +79,11 @@ def _text(char: Any, native: str | None) -> Any:
     """Decode a string: as it is marked, or else as the session that saved it wrote text."""
     if char.value is None:
         return np.nan
-    # R, too, reads what is marked as Latin-1 by its Windows superset.
-    own = "cp1252" if char.info.gp & _LATIN1 else "utf-8" if char.info.gp & _UTF8 else native
+    own = native
+    if char.info.gp & _LATIN1:
+        own = "cp1252"  # R, too, reads Latin-1 by its Windows superset
+    elif char.info.gp & _UTF8:
+        own = "utf-8"
     for encoding in filter(None, (own, "utf-8")):
         with contextlib.suppress(UnicodeDecodeError, LookupError):
             return char.value.decode(encoding)

@@ -176,7 +176,9 @@ def _mark_shown(rows: list[Row], separator: str) -> str:
     text = "\n".join(cell for row in rows for cell in row.cells)
     sure = r"^-?(?:[0-9]+{0}(?![0-9]{{3}}$)|(?:0|[0-9]{{4,}}){0})[0-9]+$"
     marks = [mark for mark in ".," if re.search(sure.format(re.escape(mark)), text, re.MULTILINE)]
-    return marks[0] if len(marks) == 1 else "," if separator == ";" else "."
+    if len(marks) == 1:
+        return marks[0]
+    return "," if separator == ";" else "."
 
 
 def _plain_columns(rows: list[Row], width: int, decimal: str) -> dict[int, str]:

@@ -93,7 +93,13 @@ def matched(
     streams = even_streams(_LOG2_TRIAL)
     rounds = []
     is_settled = not margins and not dependent
-    for _ in counted(range(1 if is_settled else _ROUNDS if margins else _ROUNDS // 4)):
+    if is_settled:
+        round_count = 1
+    elif margins:
+        round_count = _ROUNDS
+    else:
+        round_count = _ROUNDS // 4
+    for _ in counted(range(round_count)):
         latent = _nearest_correlation(latent) if dependent else latent
         current = [margins[at].distribution() if at in margins else distributions[at] for at in own]
         copula = Copula.checked(latent[np.ix_(source, source)].round(10))
