@@ -238,7 +238,7 @@ class FuzzyArray(Operators, ExtensionArray):
             if isinstance(each, tuple) and 2 <= len(each) <= 4 and all(map(is_number, each)):
                 warn_caller(
                     f"The tuple {shown(each)} has two readings. It was taken as a plain number for "
-                    f"each row; for that with no warning, pass a list. For one fuzzy number, as "
+                    f"each row. To mean that, pass a list. For one fuzzy number, as "
                     f"fs.add reads it, pass fs.FuzzyNumber{shown(each)}."
                 )
         with naming(lambda at: f"position {np.flatnonzero(~mask)[at]}"):

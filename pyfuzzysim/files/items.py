@@ -41,8 +41,12 @@ def columns_named(choices: Iterable[Any]) -> list[Any]:
     """Return every column that some values of ``columns=`` mention."""
     names: list[Any] = []
     for each in choices:
-        is_one = isinstance(each, str) or not isinstance(each, Iterable)
-        names += [each] if is_one else each.values() if isinstance(each, Mapping) else each
+        if isinstance(each, Mapping):
+            names.extend(each.values())
+        elif isinstance(each, Iterable) and not isinstance(each, str):
+            names.extend(each)
+        else:
+            names.append(each)
     return names
 
 
@@ -214,7 +218,8 @@ def with_fuzzy_columns(
     ):
         raise ValueError(
             f"key must have the codes of some column of {source.name}; got {shown(key)} for the "
-            f"columns {shown(list(table.columns))}. If it has, name them in numbers=."
+            f"columns {shown(list(table.columns))}. If some columns do hold those codes, name them "
+            "in numbers=."
         )
     if clashes := [name for name in items if name in table and name not in used]:
         raise ValueError(

@@ -81,7 +81,7 @@ def warn_of_codes(table: pd.DataFrame, labels: Labels, file: str, key: Any = Non
     )
     warn_caller(
         f"{file}: the value {code} in {shown(list(found))} has the label {labels[name][code]!r}, "
-        "and was read as a number. If such values are no answers, pass "
+        "and was read as a number. If such values stand for missing answers, pass "
         f"na_values={every if is_safe else found} to read_table or read_sample."
     )
 

@@ -124,7 +124,7 @@ def curves_of(cuts: Cuts, model: object) -> Curves:
         raise ValueError(
             f"model has bounds, which have clipped "
             f"{cuts.meta.describe(int(is_clipped.argmax()))}, "
-            "so the frame no longer tells its curve. Leave model= out, and draw on more alphas."
+            "so the frame no longer shows its curve. Leave model= out, and draw on more alphas."
         )
     arms = []
     distributions = (model.spread_left, model.spread_right)

@@ -42,7 +42,7 @@ def widened(table: pd.DataFrame, source: Source) -> tuple[pd.DataFrame, Source]:
     if answers is None:
         raise ValueError(
             f"{source.name} seems to have a row for each end, by {part!r}, but its other columns "
-            "do not tell which rows belong together. Add a column that numbers the answers."
+            "do not show which rows belong together. Add a column that numbers the answers."
         )
     count = answers.max() + 1
     varying = [name for name in codes if cells_of(answers, codes[name]).max() >= count]

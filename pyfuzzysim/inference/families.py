@@ -32,8 +32,8 @@ def with_holm(
     if least * tests > level + 1e-12:
         warn_unreliable(
             f"No adjusted p-value of these {tests} tests can be below "
-            f"{min(least * tests, 1):.3g}, however the groups differ. That takes larger "
-            "groups, or where they have that many permutations, a larger n_resamples."
+            f"{min(least * tests, 1):.3g}, however the groups differ. Collect larger groups. If "
+            "the groups have more permutations than were drawn, a larger n_resamples also helps."
         )
     for title, messages, pvalue in zip(titles, said, table["adjusted_pvalue"], strict=True):
         for message in messages:

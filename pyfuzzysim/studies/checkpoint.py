@@ -64,7 +64,7 @@ class Checkpoint:
         elif unknown and not self.is_new:
             warn_unreliable(
                 f"The checkpoint {str(path)!r} cannot tell whether these have changed: {unknown}. "
-                "Its finished batches are kept. If they have, name a new folder."
+                "Its finished batches are kept. If they have changed, name a new folder."
             )
 
     def _fault(self, study: dict[str, Any]) -> str | None:

@@ -153,6 +153,6 @@ def decimal_mark(columns: list[Numerals], separator: str | None, source: Source)
             row, cell = ambiguous
             raise ValueError(
                 f"{source.at(row)}: {shown(cell)} in {column.name} is ambiguous, as its mark may "
-                "part decimals or thousands. Pass decimal='.' or decimal=','."
+                "be a decimal mark or a thousands separator. Pass decimal='.' or decimal=','."
             )
     return decimal

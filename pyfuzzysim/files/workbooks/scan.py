@@ -43,7 +43,8 @@ class Scan:
         """Refuse formulas that no spreadsheet has worked out."""
         if self.unsaved:
             raise ValueError(
-                f"{name}: the formula in the cell {self.unsaved[0]} has no saved value, nor have "
+                f"{name}: the formula in the cell {self.unsaved[0]} has no saved value, and "
+                "neither have "
                 f"{len(self.unsaved) - 1} more. Open the file in a spreadsheet, and save it there."
             )
 

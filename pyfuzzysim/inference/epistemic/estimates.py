@@ -256,8 +256,8 @@ def _core_covariances(cuts: Cuts) -> FloatArray:
     if (found < 0).any():
         where = cuts.meta.describe_group(cuts.meta.groups()[int(found.argmin())], "frame")
         warn_unreliable(
-            f"The variance is negative for {where}: the cores vary too much to show it in so few "
-            "numbers. Collect more. The default method gives an upper bound."
+            f"The variance is negative for {where}: the cores vary too much for a sample of this "
+            "size. Collect more. The default method gives an upper bound."
         )
     return found
 

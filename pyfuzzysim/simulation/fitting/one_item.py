@@ -75,7 +75,7 @@ def _check(cuts: Cuts, bounds: tuple[float, float] | None, name: str) -> bool:
     if len(cuts) < _FEWEST:
         raise ValueError(
             f"{name} must have at least {_FEWEST} fuzzy numbers to fit; got {len(cuts)}. "
-            "Collect more, or state the laws in RandomLRFI."
+            "Collect more, or state the distributions in RandomLRFI."
         )
     ends = cuts.ends
     original = cuts.meta.original

@@ -86,7 +86,8 @@ def _over_parts(given: Any, names: Sequence[Hashable], own: Sequence[FloatArray]
             raise ValueError(
                 f"correlation must keep each item's own dependence; got {block[row, column]:.10g} "
                 f"between {PARTS[row]} and {PARTS[column]} of {names[place]!r}, whose model has "
-                f"{copula[row, column]:.10g}. Change one of them, the model by its replace method."
+                f"{copula[row, column]:.10g}. Change the matrix, or change the item's model with "
+                "its replace method."
             )
     return matrix
 

@@ -46,7 +46,7 @@ class _Method:
                     warn_unreliable(
                         f"The checkpoint cannot tell whether these parts of the method {name!r} "
                         f"have changed: {'; '.join(now.unknown[:3])}. Its rows are kept. If they "
-                        "have, give the method a new name."
+                        "have changed, give the method a new name."
                     )
                 return
             warn_caller(
@@ -113,7 +113,7 @@ class Store:
         if unknown and not self._folder.is_new:
             warn_unreliable(
                 f"The checkpoint cannot tell whether these levels have changed: {unknown[0]}. "
-                "Their rows are kept. If they have, name a new folder."
+                "Their rows are kept. If they have changed, name a new folder."
             )
         # What cannot be looked into may look alike, so there the labels tell the levels apart.
         if unknown:
