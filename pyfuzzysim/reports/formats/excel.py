@@ -16,6 +16,7 @@ from pyfuzzysim.reports.formatting import holds_pvalues
 # Widths are in characters, and heights in points.
 _FIRST_WIDTH = 40
 _OTHER_WIDTH = 14
+_SPARE_WIDTH = 3  # as some letters are wider than the average
 _TEXT_COLUMNS = 7
 _TEXT_WIDTH = 105
 _LINE_HEIGHT = 15
@@ -101,8 +102,11 @@ def _add_table(sheet: Any, row: int, table: Table) -> int:
                 cell.value = value
                 cell.number_format = number_format
     sheet.row_dimensions[row].height = 2 * _LINE_HEIGHT
-    for at, label in enumerate(columns[0].texts(), start=row + 1):
-        sheet.row_dimensions[at].height = _height_of(label, _FIRST_WIDTH - 4)
+    labels = [column.texts() for column in columns if column.is_label]
+    for at, (first, *others) in enumerate(zip(*labels, strict=True), start=row + 1):
+        heights = [_height_of(other, _OTHER_WIDTH - _SPARE_WIDTH) for other in others]
+        heights.append(_height_of(first, _FIRST_WIDTH - _SPARE_WIDTH))
+        sheet.row_dimensions[at].height = max(heights)
     return row + 1 + len(columns[0].values)
 
 
