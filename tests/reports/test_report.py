@@ -256,3 +256,58 @@ def test_a_figure_has_a_key_to_its_marks(kind, mark):
     (key,) = ax.artists
     assert mark in [text.get_text() for text in key.get_texts()]
     pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({}, "after Lubiano et al. (2016), with 9,999 resamples. Differences"),
+        ({}, "have Welch's t intervals"),
+        ({}, "60 rows and one item, in 2 groups"),
+        ({"method": "va"}, "with 9,999 resamples by the scheme va."),
+        ({"by": "site"}, "after Gil et al. (2006), with 9,999 resamples. Widths are compared by"),
+        ({"by": "site"}, "The F tests use robust CR2 variances"),
+        ({"cluster": "school"}, "have cluster-robust t intervals"),
+        ({"formula": "q1 ~ arm"}, "The linear model is fitted by least squares"),
+    ],
+)
+def test_the_methods_are_those_that_ran(tmp_path, drawn, options, said):
+    table = SURVEY[["arm", "q1"]].copy()
+    table["site"] = np.arange(60) % 3
+    if "cluster" in options:
+        table["school"] = np.arange(60) // 3
+    path = fs.report(table, tmp_path / "r.html", **{"by": "arm"} | options, rng=1)
+    assert said in text_of(path)
+
+
+@pytest.mark.parametrize("name", ["by", "cluster"])
+@pytest.mark.parametrize("labels", ["q1", "absent", SURVEY["arm"]], ids=["item", "name", "series"])
+def test_groups_and_clusters_must_be_plain_columns(tmp_path, name, labels):
+    with pytest.raises(ValueError, match=f"{name} must name plain columns of table"):
+        fs.report(SURVEY, tmp_path / "r.html", **{name: labels})
+
+
+def test_widths_that_differ_only_by_rounding_are_not_compared(tmp_path, drawn):
+    centres = 1e6 * np.random.default_rng(1).normal(size=60)
+    table = pd.DataFrame({"g": np.arange(60) % 3})
+    table["q"] = fs.to_fuzzy(np.c_[centres - 0.1, centres + 0.1])
+    assert table["q"].fs.width.nunique() > 1
+    page = text_of(fs.report(table, tmp_path / "r.html", by="g", rng=1))
+    assert "The widths could not be compared" in page
+
+
+def test_a_figure_is_drawn_as_its_caption_says(tmp_path, monkeypatch):
+    shown = []
+
+    def plot(*arguments, **options):
+        axes = fs.plot(*arguments, **options)
+        key = np.ravel(axes)[0].figure.legends[-1]
+        shown.append((np.size(axes), [text.get_text() for text in key.get_texts()]))
+        return axes
+
+    monkeypatch.setattr(figures, "plot", plot)
+    fs.report(SURVEY, tmp_path / "r.html", items=["q1", "q2"])
+    (summary_panels, summary_key), (box_panels, box_key) = shown
+    assert (summary_panels, box_panels) == (1, 2)
+    assert "core of the mean" in summary_key
+    assert "outlier" in box_key
