@@ -85,7 +85,7 @@ def _height_of(text: str, width: int) -> int:
 
 
 def _add_table(sheet: Any, row: int, table: Table) -> int:
-    from openpyxl.styles import Border, Side
+    from openpyxl.styles import Alignment, Border, Side
 
     row = _add_text(sheet, row, table.caption, is_bold=True)
     columns = [part for column in table.columns for part in _crisp_parts(column)]
@@ -101,6 +101,7 @@ def _add_table(sheet: Any, row: int, table: Table) -> int:
             elif pd.notna(value):
                 cell.value = value
                 cell.number_format = number_format
+                cell.alignment = Alignment(vertical="top")  # level with its label
     sheet.row_dimensions[row].height = 2 * _LINE_HEIGHT
     labels = [column.texts() for column in columns if column.is_label]
     for at, (first, *others) in enumerate(zip(*labels, strict=True), start=row + 1):
