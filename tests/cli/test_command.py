@@ -119,6 +119,26 @@ def test_a_sheet_is_given_by_name_or_position(shell):
         assert pd.read_csv(io.StringIO(printed))["n"].tolist() == [rows]
 
 
+def test_a_mistake_on_a_sheet_that_is_named_by_digits_is_told_as_it_is(shell):
+    SURVEY.to_excel("book.xlsx", sheet_name="2024", index=False)
+    assert "error: --numbers" in shell("""describe book.xlsx --sheet 2024 --numbers '["z"]'""")[2]
+
+
+def test_missing_codes_can_be_given_by_column(shell):
+    Path("codes.csv").write_text("g,q_min,q_max\n9,1,2\n9,9,9\n9,3,4\n")
+    codes = """--na-values "{'q_min': [9], 'q_max': [9]}" """
+    summary = pd.read_csv(io.StringIO(shell(f"describe codes.csv {codes} --by g --csv")[1]))
+    assert summary[["g", "n", "mean"]].to_numpy().tolist() == [[9, 2, "[2, 3]"]]
+
+
+def test_the_defaults_are_the_librarys(shell):
+    table = fs.read_table("survey.csv")
+    expected = fs.item_tests(table, "arm", nan_policy="omit", rng=1)
+    assert shell("test survey.csv --by arm --seed 1 --csv")[1] == expected.to_csv()
+    assert shell("report survey.csv --items q1 --seed 1 -o a.html")[0] == 0
+    assert Path("a.html").read_bytes() == fs.report(table, "b.html", items="q1", rng=1).read_bytes()
+
+
 def test_report_writes_the_librarys_report(shell):
     flags = "--by arm --items q1 --method wald --formula 'q1 ~ age' --title T --seed 2"
     assert shell(f"report survey.csv {flags} -o a.html") == (0, "", "")
@@ -140,7 +160,7 @@ def test_the_advice_of_a_warning_can_be_typed(shell):
     [
         ("", "a command is required"),
         (SIMULATE, "required: -n"),
-        (f"{SIMULATE} -n -3", "-n must be a whole number"),
+        (f"{SIMULATE} -n -3", "error: -n must be a whole number"),
         (f"{SIMULATE} -n 2 --seed -1", "--seed must be a non-negative whole number; got -1"),
         (f"{SIMULATE} -n 2 --knots 1 --alphas 3", "not allowed with argument --knots"),
         (f"{SIMULATE} -n 2 --correlation print(1)", "--correlation: must be a list"),
@@ -172,6 +192,7 @@ def test_a_mistake_gets_one_line_in_terms_of_flags(shell, line, message):
         ),
         ("Pass numbers=['$a'].", """Pass --numbers '['"'"'$a'"'"']'."""),
         ("Use header=False, or key=.", "Use --no-header, or --key."),
+        ("Use header=True.", "Use --header."),
         ("Use alphas=3 with sheet=2.", "Use alphas=3 with --sheet 2."),
     ],
 )

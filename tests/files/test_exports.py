@@ -1,6 +1,7 @@
 """What surveys and R's packages export: each is read right, or asked about."""
 
 import ast
+import datetime
 import io
 import json
 import re
@@ -240,3 +241,19 @@ def test_a_list_of_frames_is_stacked_or_asks_which(r, tmp_path):
     with pytest.raises(ValueError, match=r'study\$note.*name="study\$raw"'):
         fs.read_table(path)
     assert list(fs.read_table(path, name="study$raw")) == ["a", "b"]
+
+
+def test_two_columns_of_text_under_one_name_are_no_item():
+    table = read("who,,q1,,q2,\nAnn,Lee,1,2,3,4\nBo,Ng,2,3,4,5\n")
+    assert table.iloc[0].tolist() == ["Ann", "Lee", N(1, 2), N(3, 4)]
+
+
+@pytest.mark.parametrize("cells", [[["a", "b"], ["c", "d"]], [datetime.time(9), datetime.time(10)]])
+def test_only_lists_of_numbers_are_intervals(cells):
+    table = fs.read_table(pd.DataFrame({"note": cells, "q": [[1, 3], [2, 4]]}))
+    assert table.to_dict("list") == {"note": cells, "q": [N(1, 3), N(2, 4)]}
+
+
+def test_numbers_above_a_header_of_numbered_ends_are_refused():
+    with pytest.raises(ValueError, match="line 1: a row of numbers stands above the header"):
+        read("2019,2020,2021\nx1,x2,x3\n1,2,3\n")

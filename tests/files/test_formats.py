@@ -169,3 +169,11 @@ def test_an_r_time_with_no_zone_can_be_saved_to_parquet(zone, hour, tmp_path, r)
     print(pd.read_parquet("x.parquet")["when"][0].hour)"""
     done = run_python("-W", "error", "-c", code, cwd=tmp_path, env=os.environ | {"TZ": zone})
     assert done.stdout.strip() == str(hour), done.stderr
+
+
+def test_a_stream_is_not_read_far_past_the_limit(monkeypatch):
+    monkeypatch.setattr(content, "MAX_FILE_BYTES", 1000)
+    stream = io.BytesIO(bytes(40_000_000))
+    with pytest.raises(ValueError, match="over the limit of 1,000"):
+        fs.read_sample(stream)
+    assert stream.tell() < 20_000_000
