@@ -94,3 +94,4 @@ def test_latex_sets_labels_left_and_numbers_right(tmp_path):
 def test_the_web_page_wraps_only_long_labels(tmp_path):
     text = written(web, tmp_path / "r.html", TABLE).read_text("utf-8")
     assert re.findall(r'class="label long">(.*?)<', text) == [LONG]
+    assert re.findall(r'scope="col" class="label">(.*?)<', text) == ["Item", "Group"]

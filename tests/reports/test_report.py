@@ -268,7 +268,8 @@ def test_a_figure_has_a_key_to_its_marks(kind, mark):
         ({"by": "site"}, "after Gil et al. (2006), with 9,999 resamples. Widths are compared by"),
         ({"by": "site"}, "The F tests use robust CR2 variances"),
         ({"cluster": "school"}, "have cluster-robust t intervals"),
-        ({"formula": "q1 ~ arm"}, "The linear model is fitted by least squares"),
+        ({"formula": "q1 ~ arm"}, "in the same metric. The F tests use robust CR2 variances"),
+        ({"method": "wald"}, "The F tests use robust CR2 variances"),
     ],
 )
 def test_the_methods_are_those_that_ran(tmp_path, drawn, options, said):
