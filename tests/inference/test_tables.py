@@ -152,3 +152,19 @@ def test_an_item_that_cannot_be_tested_is_nan_and_is_not_counted(method):
         fs.item_tests(more, "arm", items=["q1", "nobody"], method=method)
     with pytest.raises(ValueError, match="no variance"):
         fs.item_tests(more, "arm", items=["same"], method=method)
+
+
+def test_holms_pvalue_stands_after_the_plain_one():
+    columns = fs.item_tests(COMPLETE, "arm", method="wald").columns.tolist()
+    assert columns[columns.index("pvalue") + 1] == "adjusted_pvalue"
+
+
+@pytest.mark.parametrize(("count", "named"), [(2, "'t0'; 't1': "), (7, "'t4'; and more: ")])
+def test_a_warning_that_items_share_names_five_of_them(count, named):
+    tied = crisp(np.r_[np.zeros(3), 1, np.full(3, 5), 4])
+    table = fs.nest(tied)[[]].assign(arm=np.repeat(["a", "b"], 4))
+    for place in range(count):
+        table[f"t{place}"] = fs.nest(tied)["number"]
+    with pytest.warns(fs.ReliabilityWarning) as said:
+        fs.item_tests(table, "arm", n_resamples=999, rng=1)
+    assert sum(named in str(each.message) for each in said) == 1
