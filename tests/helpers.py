@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tracemalloc
 from contextlib import nullcontext
 
 import numpy as np
@@ -84,6 +85,14 @@ def assert_mean_near(values, expected):
 def rate_tolerance(rate, *replications):
     """Return how far independent estimates of `rate` may be from it, or from each other."""
     return Z * np.sqrt(rate * (1 - rate) * sum(1 / count for count in replications))
+
+
+def peak_of(job):
+    tracemalloc.start()
+    job()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
 
 
 def run_python(*arguments, **options):

@@ -1,7 +1,6 @@
 """The ways that large problems take, against the general ones; and limits that come early."""
 
 import pickle
-import tracemalloc
 import warnings
 
 import numpy as np
@@ -15,19 +14,11 @@ from pyfuzzysim.core import polygons
 from pyfuzzysim.linear.single_rows import SingleRows
 from pyfuzzysim.simulation.distributions.inversion import invert
 from pyfuzzysim.simulation.distributions.parsing import as_distribution
-from tests.helpers import MODEL, rate_tolerance
+from tests.helpers import MODEL, peak_of, rate_tolerance
 
 
 def answers(n, seed=1, knots=0):
     return MODEL.sample_piecewise(n, knots, layout="numbers", rng=seed)["number"]
-
-
-def peak_of(call):
-    tracemalloc.start()
-    call()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak
 
 
 @pytest.mark.filterwarnings("ignore::pyfuzzysim.ReliabilityWarning")

@@ -4,7 +4,6 @@ import gzip
 import io
 import os
 import sys
-import tracemalloc
 import zipfile
 
 import openpyxl
@@ -15,7 +14,7 @@ from pandas.testing import assert_frame_equal
 import pyfuzzysim as fs
 import r_bridge
 from pyfuzzysim.files import content
-from tests.helpers import MODEL, ends, run_python
+from tests.helpers import MODEL, ends, peak_of, run_python
 
 ROWS = [["low", "mid", "high", "dose"], [1, 2, 4.5, 0.1], [2, 3, 5, "none"]]
 ENDS = [[1, 2, 2, 4.5], [2, 3, 3, 5]]
@@ -34,14 +33,6 @@ def sheet(request, monkeypatch):
 def saved(book):
     book.save(buffer := io.BytesIO())
     return io.BytesIO(buffer.getvalue())
-
-
-def peak_of(job):
-    tracemalloc.start()
-    job()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak
 
 
 def test_a_label_that_mixes_numbers_and_text(sheet):
