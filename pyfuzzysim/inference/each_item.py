@@ -176,7 +176,7 @@ def _outcomes(test: RegisteredTest, items: Mapping[int, _Item]) -> Iterator[tupl
 
 
 def _row_of(result: TestResult, samples: Samples, confidence: float) -> dict[str, Any]:
-    """Return an item's row as plain values, as a frame for each would take as long as the tests."""
+    """Return an item's row as plain values, as making a frame for each item is slow."""
     row = as_row(result)
     if len(samples.sizes) == 2:
         intervals, doubtful = differences_of(samples, confidence)

@@ -64,8 +64,7 @@ def interval_table(
         warn_unreliable(
             f"The intervals of {shown(names)} leave out 0, but may miss too often, as the "
             "residuals are too skewed for a sample of this size. Ask for a p-value of 0.005 or "
-            "less, or collect "
-            "more."
+            "less, or collect more."
         )
     return pd.DataFrame(rows, index, ["estimate", "se", "df", "ci_low", "ci_high", "pvalue"])
 

@@ -44,8 +44,8 @@ class Scan:
         if self.unsaved:
             raise ValueError(
                 f"{name}: the formula in the cell {self.unsaved[0]} has no saved value, and "
-                "neither have "
-                f"{len(self.unsaved) - 1} more. Open the file in a spreadsheet, and save it there."
+                f"neither have {len(self.unsaved) - 1} more. Open the file in a spreadsheet, and "
+                "save it there."
             )
 
 
