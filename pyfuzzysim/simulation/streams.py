@@ -62,7 +62,10 @@ class Streams:
 
 def above_zero(uniforms: FloatArray) -> FloatArray:
     """Lift any uniform that is exactly 0, in place."""
-    return np.maximum(uniforms, _SMALLEST, out=uniforms)
+    # There is almost never one, and looking takes a fraction of the time of writing.
+    if uniforms.size and uniforms.item(uniforms.argmin()) == 0:
+        np.maximum(uniforms, _SMALLEST, out=uniforms)
+    return uniforms
 
 
 @dataclass(frozen=True, eq=False)

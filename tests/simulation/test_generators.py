@@ -139,6 +139,8 @@ def test_lanes_are_numpys_own_stream_from_four_raw_words(bits):
 def test_a_uniform_of_zero_is_lifted_below_every_other():
     # NumPy's uniforms are the multiples of 2**-53.
     assert above_zero(np.array([0.5, 0, 2**-53])).tolist() == [0.5, 2**-54, 2**-53]
+    assert above_zero(np.array([[0.5, 0.25], [0, 0]])).tolist() == [[0.5, 0.25], [2**-54, 2**-54]]
+    assert above_zero(np.empty((5, 0))).shape == (5, 0)
 
 
 def test_a_generator_moves_on_and_global_state_is_left_alone():
