@@ -47,6 +47,15 @@ class ModelSpec(NamedTuple):
     bounds: tuple[float, float] | None
 
 
+class _Trapezoids(NamedTuple):
+    """What the five distributions give. All but the originals have a row for each side."""
+
+    originals: FloatArray
+    cores: FloatArray
+    spreads: FloatArray
+    spread_chances: FloatArray  # the uniforms behind the spreads
+
+
 def as_bounds(bounds: object) -> tuple[float, float] | None:
     """Return the ends of a scale, one of which may be infinite."""
     if bounds is None:
@@ -73,49 +82,51 @@ def generate(
     spec: ModelSpec, count: int, alpha: FloatArray, piecewise: bool, streams: Streams
 ) -> Cuts:
     """Draw `count` numbers at the levels `alpha`, with random knots or in the limit."""
-    distributions, copula, bounds = spec
     # `_check_usable` names the distribution that overflows.
     with np.errstate(divide="ignore", over="ignore"):
-        draws, spread_chances = _draw_distributions(distributions, copula, count, streams)
-        lower, upper = _draw_arms(spec, draws, spread_chances, alpha, piecewise, streams)
-    originals = draws[0].copy() if bounds is None else draws[0].clip(*bounds)
+        trapezoids = _draw_trapezoids(spec, count, streams)
+        lower, upper = _draw_arms(spec, trapezoids, alpha, piecewise, streams)
+    originals = trapezoids.originals
+    if spec.bounds is not None:
+        originals.clip(*spec.bounds, out=originals)
     return Cuts(alpha, lower, upper, RowMetadata.counting(count, originals))
 
 
-def _draw_distributions(
-    distributions: Distributions, copula: Copula | None, count: int, streams: Streams
-) -> tuple[FloatArray, FloatArray]:
-    """Return a row of draws for each distribution, and the uniforms behind the two spreads.
+def _draw_trapezoids(spec: ModelSpec, count: int, streams: Streams) -> _Trapezoids:
+    """Draw from the five distributions.
 
     Nothing here knows the levels, so one seed gives the same supports for all of them.
     """
-    draws = np.empty((5, count))
+    distributions, copula, _ = spec
+    originals = np.empty(count)
+    cores = np.empty((2, count))
+    spreads = np.empty((2, count))
     spread_chances = np.empty((2, count))
 
     def fill(block: slice) -> None:
-        chances = streams.fill(np.empty((5, length(block))), 0, block)
-        chances = chances if copula is None else copula.join(chances)
-        spread_chances[:, block] = chances[3:]
-        for distribution, own in zip(distributions, chances, strict=True):
-            invert(distribution, own, count)
-        _check_usable(chances, distributions, distributions._fields)
-        draws[:, block] = chances
+        draws = streams.fill(np.empty((5, length(block))), 0, block)
+        if copula is not None:
+            draws = copula.join(draws)
+        spread_chances[:, block] = draws[3:]
+        for place, distribution in enumerate(distributions):
+            invert(distribution, draws[place], count)
+        _check_usable(draws, distributions, distributions._fields)
+        originals[block] = draws[0]
+        np.subtract(draws[0], draws[1], out=cores[0, block])
+        np.add(draws[0], draws[2], out=cores[1, block])
+        spreads[:, block] = draws[3:]
 
     run_threaded(fill, batches(count, 5, _BLOCK_VALUES))
-    return draws, spread_chances
+    return _Trapezoids(originals, cores, spreads, spread_chances)
 
 
 def _draw_arms(
-    spec: ModelSpec,
-    draws: FloatArray,
-    spread_chances: FloatArray,
-    alpha: FloatArray,
-    piecewise: bool,
-    streams: Streams,
+    spec: ModelSpec, trapezoids: _Trapezoids, alpha: FloatArray, piecewise: bool, streams: Streams
 ) -> tuple[FloatArray, FloatArray]:
     """Return the lower and the upper ends of the cuts, with a row for each number."""
     distributions, _, bounds = spec
-    count = draws.shape[1]
+    originals, cores, spreads, spread_chances = trapezoids
+    count = len(originals)
     levels = len(alpha)
     arms = np.empty((count, levels)), np.empty((count, levels))
     blocks = batches(count, levels, _BLOCK_VALUES)
@@ -124,10 +135,8 @@ def _draw_arms(
         place, first = divmod(halves.start, 2)
         block = blocks[place]
         sides = slice(first, first + length(halves))
-        own = draws[:, block]
         tops = spread_chances[sides, np.newaxis, block]
-        spreads = own[3:][sides]
-        reach = np.empty((len(tops), levels, own.shape[1]))  # how far each cut goes past the core
+        reach = np.empty((len(tops), levels, length(block)))  # how far each cut goes past the core
         each = [(side, reach[side - first]) for side in range(sides.start, sides.stop)]
         if levels > 2:
             if piecewise:
@@ -138,7 +147,7 @@ def _draw_arms(
                 np.multiply(1 - alpha[1:-1, np.newaxis], tops, out=reach[:, 1:-1])
             for side, arm in each:
                 invert(distributions[3 + side], arm[1:-1], count * (levels - 2))
-        reach[:, 0] = spreads
+        reach[:, 0] = spreads[sides, block]
         reach[:, -1] = 0.0
         is_ordered = reach[:, 1:] <= reach[:, :-1]
         if np.count_nonzero(is_ordered) < is_ordered.size:  # computed quantiles can wobble
@@ -146,8 +155,10 @@ def _draw_arms(
             np.minimum.accumulate(np.maximum(reach, 0), axis=1, out=reach)
         for side, arm in each:
             outward = np.add if side else np.subtract
-            outward(outward(own[0], own[1 + side]), arm, out=arm)
-            arms[side][block] = (arm if bounds is None else arm.clip(*bounds, out=arm)).T
+            outward(cores[side, block], arm, out=arm)
+            if bounds is not None:
+                arm.clip(*bounds, out=arm)
+            arms[side][block] = arm.T
 
     # Each side of a block is a part, which evens out the threads. A small sample is one part.
     run_threaded(fill, batches(2 * len(blocks), count * levels))
