@@ -171,15 +171,15 @@ def _order_below(tops: FloatArray, uniforms: FloatArray) -> None:
     The gaps between sorted uniforms are exponentials over their total. Adding those up takes
     less than half the time of sorting.
     """
-    np.log(uniforms, out=uniforms)
-    upward = uniforms[:, ::-1]
-    if uniforms.shape[-1] < 256:
-        np.add.accumulate(upward, axis=1, out=upward)
-    else:  # the same values; NumPy is slow down the columns of a wide array
-        for rows in upward:
-            for before, row in itertools.pairwise(rows):
-                row += before
-    uniforms[:, 1:] *= tops / uniforms[:, :1]
+    by_level = uniforms.swapaxes(0, 1)
+    sums = np.log(by_level, order="C")
+    upward = sums[::-1]
+    if len(sums) > tops.size:
+        np.add.accumulate(upward, out=upward)
+    else:  # the same values; NumPy is slow down many short columns
+        for before, row in itertools.pairwise(upward):
+            row += before
+    np.multiply(sums[1:], tops[:, 0] / sums[0], out=by_level[1:])
 
 
 def _check_usable(
