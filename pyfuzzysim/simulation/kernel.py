@@ -20,13 +20,15 @@ from pyfuzzysim._utils.batching import batches, length, run_threaded
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.distributions.inversion import invert
+from pyfuzzysim.simulation.distributions.inversion import invert, is_in_closed_form
 from pyfuzzysim.simulation.distributions.kinds import Constant, Distribution
 from pyfuzzysim.simulation.streams import Streams
 
 _LARGEST = np.finfo(float).max / 4
 # Smaller blocks leave threads waiting for each other. The size decides what a seed draws.
 _BLOCK_VALUES = 2**18
+# Between levels, a uniform or exponential quantile falls by at least this share of itself.
+_FAR_APART = 1e-9
 
 
 class Distributions(NamedTuple):
@@ -130,6 +132,7 @@ def _draw_arms(
     levels = len(alpha)
     arms = np.empty((count, levels)), np.empty((count, levels))
     blocks = batches(count, levels, _BLOCK_VALUES)
+    may_lose_order = piecewise or not _limit_keeps_order(distributions, alpha)
 
     def fill(halves: slice) -> None:
         place, first = divmod(halves.start, 2)
@@ -149,10 +152,8 @@ def _draw_arms(
                 invert(distributions[3 + side], arm[1:-1], count * (levels - 2))
         reach[:, 0] = spreads[sides, block]
         reach[:, -1] = 0.0
-        is_ordered = reach[:, 1:] <= reach[:, :-1]
-        if np.count_nonzero(is_ordered) < is_ordered.size:  # computed quantiles can wobble
-            _check_usable(reach, distributions[3 + first :], distributions._fields[3 + first :])
-            np.minimum.accumulate(np.maximum(reach, 0), axis=1, out=reach)
+        if may_lose_order:
+            _restore_order(reach, distributions, first)
         for side, arm in each:
             outward = np.add if side else np.subtract
             outward(cores[side, block], arm, out=arm)
@@ -180,6 +181,21 @@ def _order_below(tops: FloatArray, uniforms: FloatArray) -> None:
         for before, row in itertools.pairwise(upward):
             row += before
     np.multiply(sums[1:], tops[:, 0] / sums[0], out=by_level[1:])
+
+
+def _limit_keeps_order(distributions: Distributions, alpha: FloatArray) -> bool:
+    """Tell whether the levels are so far apart that no error in a quantile can reverse two."""
+    is_exact = all(map(is_in_closed_form, distributions[3:]))
+    return is_exact and (alpha[1:] - alpha[:-1]).min() > _FAR_APART
+
+
+def _restore_order(reach: FloatArray, distributions: Distributions, first_side: int) -> None:
+    """Keep each level's reach within that of the level below. Computed quantiles may not rise."""
+    is_ordered = reach[:, 1:] <= reach[:, :-1]
+    if np.count_nonzero(is_ordered) < is_ordered.size:
+        spreads = slice(3 + first_side, None)
+        _check_usable(reach, distributions[spreads], distributions._fields[spreads])
+        np.minimum.accumulate(np.maximum(reach, 0), axis=1, out=reach)
 
 
 def _check_usable(

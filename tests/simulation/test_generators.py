@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,8 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
+from pyfuzzysim.simulation.distributions.families import FAMILIES, Placed
+from pyfuzzysim.simulation.distributions.kinds import NamedDistribution
 from pyfuzzysim.simulation.streams import Streams, above_zero
 from tests.helpers import MODEL, Z, assert_mean_near, assert_nested, ends, example_1, grid
 
@@ -160,6 +164,16 @@ def test_hard_distributions_give_nested_cuts(original, spread):
     model = fs.RandomLRFI(original, 0, 0, spread, spread)
     assert_nested(model.sample_piecewise(3000, 10, rng=8))
     assert_nested(model.sample(3000, rng=8))
+
+
+@pytest.mark.parametrize("step", [1e-15, 1e-13, 2e-9])
+def test_cuts_are_nested_though_a_closed_form_errs_in_its_twelfth_digit(step):
+    def with_error(chances):
+        chances *= 1 + 1e-12 * np.sin(1e16 * chances)
+
+    spread = NamedDistribution(replace(FAMILIES["u"], invert=with_error), Placed())
+    close = 0.5 + step * np.arange(10)
+    assert_nested(fs.RandomLRFI(0, 0, 0, "Exp(1)", spread).sample(100, [0, *close, 1], rng=8))
 
 
 @pytest.mark.parametrize("n", [0, 4])

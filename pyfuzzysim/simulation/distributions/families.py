@@ -64,6 +64,7 @@ class Family:
     signed: tuple[str, ...] = ()  # the parameters that need not be positive
     has_free_ends: bool = False  # whether its two parameters are the ends of its support
     # Turns chances into the standard member's quantiles in place, where that spares arrays.
+    # It must be right to 1e-12, as a limit's cuts are then not checked for their order.
     invert: Callable[[FloatArray], object] | None = None
     is_slow: bool = False  # whether its quantiles are worth interpolating
     # Whether laws="auto" may pick it, and SciPy's own objects are turned into it. A new family

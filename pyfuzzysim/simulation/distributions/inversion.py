@@ -43,6 +43,11 @@ def invert(distribution: Distribution, chances: FloatArray, values: int) -> None
         chances += loc
 
 
+def is_in_closed_form(distribution: Distribution) -> bool:
+    """Tell whether `invert` needs no iteration, and is right to 1e-12 of each quantile."""
+    return type(distribution) is NamedDistribution and distribution.family.invert is not None
+
+
 def quantile_for(distribution: Distribution, values: int) -> Quantile:
     """Return the quantile function to use for a job of `values` values."""
     # The choice depends on the job alone, never on what is cached, so a seed has one result.
