@@ -150,6 +150,8 @@ def as_finite_floats(values: object, name: str, max_dimensions: int = 1) -> Floa
 
 def as_generator(rng: Any) -> np.random.Generator:
     """Return the generator that `rng` stands for. Inside a study, None is the replication's."""
+    if isinstance(rng, np.random.Generator):
+        return rng
     if rng is None and (own := replication_generator()) is not None:
         return own
     rule = "rng must be None, a non-negative whole number or a numpy.random.Generator"
