@@ -25,11 +25,7 @@ from pyfuzzysim.simulation.distributions.parsing import (
 )
 from pyfuzzysim.simulation.kernel import Distributions, ModelSpec, as_bounds, with_hesitation
 from pyfuzzysim.simulation.populations import Modelled
-from pyfuzzysim.simulation.shapes import (
-    DEFAULT_LEVELS,
-    is_default,
-    levels_for,
-)
+from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS, is_default, knot_levels, levels_for
 from pyfuzzysim.simulation.streams import Streams
 
 
@@ -274,7 +270,7 @@ class RandomLRFI(Model):
         array([0.  , 0.25, 0.5 , 0.75, 1.  ])
         """
         n = as_count(n, "n")
-        found = self._population(DEFAULT_LEVELS, as_count(knots, "knots"), n)
+        found = Modelled(self._spec, knot_levels(self, knots, n), piecewise=True)
         return self._draw(n, found, layout, rng)
 
     @with_bar
@@ -404,7 +400,7 @@ class RandomLRFI(Model):
         right = as_non_negative_distribution(hesitation_right, "hesitation_right")
         found = self._population(alphas, knots, 2 * n)
         check_layout_size(2 * n, len(found.alpha), layout)
-        inner = found.generate(self._spec, n, Streams.from_generator(rng))
+        inner = found.generate(n, Streams.from_generator(rng))
         return in_layout(with_hesitation(inner, left, right, self._bounds, rng), layout)
 
     def _population(self, alphas: object, knots: object, n: int) -> Modelled:
@@ -417,4 +413,4 @@ class RandomLRFI(Model):
     def _draw(self, n: int, found: Modelled, layout: Layout, rng: Seed) -> pd.DataFrame:
         check_layout_size(n, len(found.alpha), layout)
         streams = Streams.from_generator(as_generator(rng))
-        return in_layout(found.generate(self._spec, n, streams), layout)
+        return in_layout(found.generate(n, streams), layout)

@@ -93,16 +93,17 @@ class Modelled(Population):
     piecewise: bool
     has_straight_arms: bool = False  # trapezoids, whatever the levels
 
-    def generate(self, spec: ModelSpec, count: int, streams: Streams) -> Cuts:
-        """Draw numbers by this spec."""
+    def generate(self, count: int, streams: Streams) -> Cuts:
+        """Draw numbers, clipped to any bounds."""
         if self.has_straight_arms:
-            return generate(spec, count, even_levels(2), True, streams).at(self.alpha)
-        return generate(spec, count, self.alpha, self.piecewise, streams)
+            return generate(self.spec, count, even_levels(2), True, streams).at(self.alpha)
+        return generate(self.spec, count, self.alpha, self.piecewise, streams)
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
         bounds = self.spec.bounds
         count = size * samples
-        cuts = self.generate(self.spec._replace(bounds=None), count, streams)
+        unbounded = replace(self, spec=self.spec._replace(bounds=None))
+        cuts = unbounded.generate(count, streams)
         return Drawn(cuts, None if bounds is None else np.broadcast_to(bounds, (count, 2)))
 
     def mean(self) -> Cuts:
