@@ -8,6 +8,7 @@ Numbers run along the last axis here, as NumPy is slow on many short rows.
 """
 
 import itertools
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -24,7 +25,7 @@ from pyfuzzysim.simulation.distributions.inversion import invert, is_in_closed_f
 from pyfuzzysim.simulation.distributions.kinds import Constant, Distribution
 from pyfuzzysim.simulation.streams import Streams
 
-_LARGEST = np.finfo(float).max / 4
+_LARGEST = sys.float_info.max / 4
 # Smaller blocks leave threads waiting for each other. The size decides what a seed draws.
 _BLOCK_VALUES = 2**18
 # Between levels, a uniform or exponential quantile falls by at least this share of itself.
@@ -202,12 +203,12 @@ def _check_usable(
     draws: FloatArray, distributions: Sequence[Distribution], names: Sequence[str]
 ) -> None:
     """Refuse NaN, and values so large that three of them overflow. `draws` has a row a part."""
-    usable = np.abs(draws) < _LARGEST
-    if np.count_nonzero(usable) < usable.size:
-        which = np.argwhere(~usable)[0, 0]
+    worst = np.abs(draws).argmax()  # or the first NaN
+    if not abs(draws.item(worst)) < _LARGEST:
+        which = worst // draws[0].size
         raise ValueError(
             f"{names[which]} must draw values within the range of floats; "
-            f"got {draws[~usable][0]} from {distributions[which]}."
+            f"got {draws.item(worst)} from {distributions[which]}."
         )
 
 
