@@ -38,7 +38,8 @@ def _interval_of(samples: Samples, confidence: float, pvalue: float) -> Figures:
 def _effect_sizes(samples: Samples, interval: Callable[[], Figures] | None) -> Figures:
     """Return the effect size and r squared of one replication, where they have a meaning."""
     parts = samples.split(samples.points)
-    within = sum(moments_of(part).squares.item() for part in parts)
+    moments = observed_moments(samples)
+    within = sum(each.squares.item() for each in moments)
     total = moments_of(samples.points).squares.item()
     values = {}
     if len(parts) > 1:
@@ -46,7 +47,7 @@ def _effect_sizes(samples: Samples, interval: Callable[[], Figures] | None) -> F
     if len(parts) > 2:
         return Figures(values)
 
-    gap = reduce(np.subtract, [each.mean for each in observed_moments(samples)])
+    gap = reduce(np.subtract, [each.mean for each in moments])
     variance = within / (sum(samples.sizes) - len(parts))
     if samples.is_paired:
         variance = moments_of(parts[0] - parts[1]).squares.item() / (samples.sizes[0] - 1)
