@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -118,13 +119,14 @@ class RowMetadata:
         """Return each group's run of numbers; without `by`, the whole sample is one group."""
         if not self.by:
             return [slice(0, len(self))] if len(self) else []
-        edges = [*np.flatnonzero(self._starts_group()).tolist(), len(self)]
+        edges = [*np.flatnonzero(self._starts_group).tolist(), len(self)]
         return list(map(slice, edges, edges[1:]))
 
     def group_codes(self) -> IntArray:
         """Return each number's group, counted from 0."""
-        return self._starts_group().cumsum() - 1
+        return self._starts_group.cumsum() - 1
 
+    @cached_property
     def _starts_group(self) -> BoolArray:
         starts = np.arange(len(self)) == 0
         for name in self.by:
@@ -135,7 +137,7 @@ class RowMetadata:
         """Return one entry per group, with the labels that no group varies in."""
         if not self.labels:  # so it is one group, unless it is empty
             return self.counting(min(len(self), 1))
-        first = np.flatnonzero(self._starts_group())
+        first = np.flatnonzero(self._starts_group)
         shared = constant_columns(self.labels, first, self.group_codes())
         return replace(self.counting(len(first)), labels=shared, by=self.by)
 
