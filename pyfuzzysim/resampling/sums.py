@@ -22,6 +22,7 @@ _CANCELLED = 1e-13
 # Where a square is this far above the median one, one grid would be too coarse for the rest.
 _WIDE_RANGE = 1e4
 _FEW_GROUPS = 8
+_LEAST_STEP = 2.0**-1022  # the smallest float with all its digits
 
 
 class Moments(NamedTuple):
@@ -53,14 +54,14 @@ class Summands:
         rest[:, :-1] = points.swapaxes(1, 2)
         rest[:, -1] = squared_norm(points)
         largest = np.abs(rest).max(axis=-1, keepdims=True)
-        bits = 53 - size.bit_length()
-        exponent = np.frexp(largest)[1]
-        step = np.ldexp(1.0, np.maximum(exponent - bits, -1022))
+        # A sum of `size` terms needs this factor of room above the largest.
+        room = 2.0 ** size.bit_length()
+        step = np.maximum(np.spacing(largest) * room, _LEAST_STEP)
         self._terms = np.rint(rest / step) * step
         typical = middle_of(rest[:, -1, :, np.newaxis])
         self._grids = 2 if np.count_nonzero(largest[:, -1] > _WIDE_RANGE * typical) else 1
         if self._grids == 2:  # a finer grid holds what the first has left
-            step = np.ldexp(1.0, np.maximum(exponent - 2 * bits, -1022))
+            step = np.maximum(step * (room / 2**53), _LEAST_STEP)
             finer = np.rint((rest - self._terms) / step) * step
             self._terms = np.concatenate([self._terms, finer], axis=1)
         self._error = 2 * (coordinates + 1) * step[:, -1]
