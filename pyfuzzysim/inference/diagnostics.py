@@ -23,9 +23,9 @@ def with_skewness_warning(
 ) -> Outcome:
     """Add the warning for one sample or for several, on the significant p-values."""
     is_due = outcome.pvalue <= USUAL_LEVEL
-    rows = is_due.any(axis=1)
-    if not rows.any():
+    if not np.count_nonzero(is_due):
         return outcome
+    rows = is_due.any(axis=1)
     groups = [group[rows] for group in samples.split(samples.points)]
     rounding = samples.rounding[rows]
     if samples.mu0 is None:
