@@ -43,10 +43,13 @@ def read_regular(
     constants = [ids if is_array_of(ids, np.int64) else codes_of(ids)]
     if not _is_sound(width, alpha, lower, upper, constants + [o.view(np.int64) for o in original]):
         return None
-    if (meta := _metadata(frame, labels, width, by, source, ids, original)) is None:
+    groups = group_columns(by, labels, source.name)
+    in_order = None if labels else _of_rising_ids(ids, original, width)
+    meta = _identified(frame, labels, groups, width, source) if in_order is None else in_order
+    if meta is None:
         return None
     arms = [arm.reshape(-1, width) for arm in (lower, upper)]
-    if not _all(meta.rows[1:] > meta.rows[:-1]):
+    if in_order is None and not _all(meta.rows[1:] > meta.rows[:-1]):
         arms = [arm[meta.rows // width] for arm in arms]
     elif copy:
         arms = [arm.copy() for arm in arms]
@@ -110,23 +113,26 @@ def _all(flags: NDArray[np.bool_]) -> bool:
     return np.count_nonzero(flags) == flags.size
 
 
-def _metadata(
+def _of_rising_ids(ids: Any, original: list[FloatArray], width: int) -> RowMetadata | None:
+    """Return the row metadata of a frame with no labels, if its ids are integers that rise."""
+    if not is_array_of(ids, np.int64):
+        return None
+    own = ids[::width].copy()
+    if not _all(own[1:] > own[:-1]):
+        return None
+    firsts = original[0][::width].copy() if original else None
+    return RowMetadata(own, firsts, rows=np.arange(0, len(ids), width))
+
+
+def _identified(
     frame: pd.DataFrame,
     labels: list[Hashable],
+    groups: tuple[Hashable, ...],
     width: int,
-    by: By,
     source: Source,
-    ids: Any,
-    original: list[FloatArray],
 ) -> RowMetadata | None:
     """Return the row metadata, if each run of `width` rows is a number of its own."""
-    count = len(ids) // width
-    groups = group_columns(by, labels, source.name)
-    if not labels and is_array_of(ids, np.int64):
-        own = ids[::width].copy()
-        if _all(own[1:] > own[:-1]):
-            firsts = original[0][::width].copy() if original else None
-            return RowMetadata(own, firsts, rows=np.arange(0, len(ids), width))
+    count = len(frame) // width
     codes = {name: codes_of(values_of(frame[name])).reshape(count, width) for name in labels}
     kept = [name for name in labels if (codes[name] == codes[name][:, :1]).all()]
     if not set(groups) <= set(kept):
