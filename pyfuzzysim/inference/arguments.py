@@ -23,7 +23,7 @@ from pyfuzzysim.frames.items import Items, has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import check_size, is_sample, is_tidy, with_groups
-from pyfuzzysim.inference.diagnostics import check_independent
+from pyfuzzysim.inference.diagnostics import check_independent, check_magnitude
 from pyfuzzysim.inference.samples import Samples
 
 _OMIT = "Pass nan_policy='omit' to leave out the rows with a gap"
@@ -66,7 +66,9 @@ class Groups(NamedTuple):
         """Return the form that tests take. `mu0` has a number for each item."""
         numbers = [part.numbers for part in self.parts]
         design = {"clusters": self.clusters, "is_paired": self.is_paired}
-        return Samples.of_items(numbers, as_theta(theta), mu0, 1, **design)
+        samples = Samples.of_items(numbers, as_theta(theta), mu0, 1, **design)
+        check_magnitude(samples)
+        return samples
 
     def cuts(self, purpose: str) -> dict[str, Cuts]:
         """Return the samples of the one item by their titles, on common levels."""

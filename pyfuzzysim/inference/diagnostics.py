@@ -17,6 +17,8 @@ from pyfuzzysim.frames.metadata import RowMetadata
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
 
+_LARGEST_END = 1e150
+
 
 def with_skewness_warning(
     outcome: Outcome, samples: Samples, shifts: Sequence[float] = (0.0,)
@@ -35,6 +37,17 @@ def with_skewness_warning(
         start = samples.vectors(samples.coordinates.origin - samples.mu0 + shift)[rows, 0]
         column[rows] &= is_skewed(groups[0], rounding, groups[0].mean(axis=1) + start)
     return outcome.warn(SKEWED, is_due)
+
+
+def check_magnitude(samples: Samples) -> None:
+    """Warn where the squares of the ends leave the range of floats."""
+    largest = samples.magnitude.item()
+    if largest > _LARGEST_END or 0 < largest < 1 / _LARGEST_END:
+        warn_unreliable(
+            f"The largest end has the size {largest:.3g}. Floats cannot hold sums of the squares "
+            "of such numbers, so the result may be wrong. Change the unit of the data, by "
+            "multiplying them by a constant that brings them near 1."
+        )
 
 
 def check_independent(

@@ -134,9 +134,14 @@ class Samples:
         return kept
 
     @cached_property
+    def magnitude(self) -> FloatArray:
+        """The largest absolute value of each replication's outer ends."""
+        return np.abs(self.outlines.take([0, -1], axis=-1)).max(axis=(1, 2))
+
+    @property
     def rounding(self) -> FloatArray:
         """How far each replication's ends may be off through rounding."""
-        return np.spacing(np.abs(self.outlines.take([0, -1], axis=-1)).max(axis=(1, 2)))
+        return np.spacing(self.magnitude)
 
     def shifted(self, shifts: Sequence[float]) -> Self:
         """Return all replications once for each shift of the first sample, with no new rotation."""

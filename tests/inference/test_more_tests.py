@@ -1,5 +1,7 @@
 """Paired, distribution and pairwise tests, and the band."""
 
+import warnings
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -152,3 +154,17 @@ def test_an_end_that_does_not_vary_gets_a_width_and_ties_warn():
         assert not fs.confidence_band(TIED[0], rng=1).isna().any().any()
     with pytest.raises(ValueError, match="n_resamples must be at least 19"):
         fs.confidence_band(crisp(A), n_resamples=18)
+
+
+@pytest.mark.parametrize("test", [fs.two_sample_test, fs.paired_test, fs.energy_test])
+@pytest.mark.parametrize("unit", [1e-200, 1e160])
+def test_ends_whose_squares_are_no_floats_get_a_warning(test, unit):
+    x, y = (np.add.outer(each, [0, 1, 3]) for each in (A, B))
+
+    def pvalue(factor):
+        return test(fs.from_trapezoids(factor * x), fs.from_trapezoids(factor * y), rng=1).pvalue
+
+    with warnings.catch_warnings(record=True, action="always") as caught:  # NumPy's come too
+        pvalue(unit)
+    assert "Change the unit of the data" in str(caught[0].message)
+    assert pvalue(1e-149) == pvalue(1e149) == pvalue(1)
