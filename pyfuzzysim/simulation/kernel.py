@@ -194,8 +194,8 @@ def _restore_order(reach: FloatArray, distributions: Distributions, first_side: 
     """Keep each level's reach within that of the level below. Computed quantiles may not rise."""
     is_ordered = reach[:, 1:] <= reach[:, :-1]
     if np.count_nonzero(is_ordered) < is_ordered.size:
-        spreads = slice(3 + first_side, None)
-        _check_usable(reach, distributions[spreads], distributions._fields[spreads])
+        first = 3 + first_side
+        _check_usable(reach, distributions[first:], distributions._fields[first:])
         np.minimum.accumulate(np.maximum(reach, 0), axis=1, out=reach)
 
 
