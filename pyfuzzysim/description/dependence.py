@@ -15,6 +15,7 @@ import scipy
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.limits import MAX_COLUMNS
 from pyfuzzysim.core.crossing import cells_of, coarsest, lies_within
+from pyfuzzysim.core.intervals import without_rounding
 from pyfuzzysim.frames.clusters import FEWEST_CLUSTERS
 from pyfuzzysim.frames.metadata import codes_of
 
@@ -27,6 +28,8 @@ SERIAL = "They must be long enough to be nearly independent of each other."
 _HIDDEN = 0.3
 _BY_CHANCE = 0.1
 _SERIAL_BY_CHANCE = 0.01
+# The widths are checked after the locations, and must add few false alarms to theirs.
+_WIDTHS_BY_CHANCE = 0.01
 _FEWEST_ROWS = 20
 _A_TIME = re.compile(
     r"(.*[_ .])?(t|time|timestamp|date|day|week|month|year|trial|period|step|order)s?([_ .].*)?",
@@ -123,6 +126,16 @@ def warning_about_dependence(
     if in_use:
         return None
     return next(filter(None, (_serial(estimates, each) for each in [*labels, *predictors])), None)
+
+
+def warning_about_widths(
+    estimates: Estimates, rounding: float, labels: Sequence[Label], in_use: Mapping[str, IntArray]
+) -> str | None:
+    """Do that for the widths: people may each have their own, wherever their answers lie."""
+    residuals = without_rounding(estimates.residuals, np.asarray(rounding))
+    own = estimates._replace(residuals=residuals)
+    doubt = warning_about_dependence(own, labels, in_use, by_chance=_WIDTHS_BY_CHANCE)
+    return doubt and f"The widths seem to be dependent. {doubt}"
 
 
 def _advice(found: Mapping[str, str], clusters: Mapping[str, IntArray]) -> str:

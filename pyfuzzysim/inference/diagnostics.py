@@ -1,6 +1,6 @@
 """Warnings of data that breaks what a test assumes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +8,15 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.integrals import expected_values, widths
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
-from pyfuzzysim.description.dependence import Estimates, Label, warning_about_dependence
+from pyfuzzysim.description.dependence import (
+    Estimates,
+    Label,
+    warning_about_dependence,
+    warning_about_widths,
+)
 from pyfuzzysim.frames.clusters import codes_by_name
 from pyfuzzysim.frames.metadata import RowMetadata
 from pyfuzzysim.inference.samples import Samples
@@ -51,20 +56,30 @@ def check_magnitude(samples: Samples) -> None:
 
 
 def check_independent(
-    numbers: Sequence[Polygons], meta: RowMetadata, clusters: pd.DataFrame | None = None
+    numbers: Sequence[Polygons],
+    meta: RowMetadata,
+    clusters: pd.DataFrame | None = None,
+    partners: Sequence[Polygons] = (),
 ) -> None:
-    """Warn where the ids or an unused label show dependence that would change a test of means."""
-    if labels := unused_labels(meta):
-        values = np.mean(list(map(expected_values, numbers)), axis=0)
-        warn_of_dependence(values, meta, labels, clusters)
+    """Warn where the ids or an unused label show dependence that would change a test of means.
 
+    With `partners`, the test is of the differences from those.
+    """
+    if not (labels := unused_labels(meta)):
+        return
 
-def warn_of_dependence(
-    values: FloatArray, meta: RowMetadata, labels: list[Label], clusters: pd.DataFrame | None
-) -> None:
-    """Do that for one value of each row."""
-    estimates = Estimates.of_groups(values, meta.group_codes())
-    warn_unreliable(warning_about_dependence(estimates, labels, codes_by_name(clusters)))
+    def estimates_of(characteristic: Callable[[Polygons], FloatArray]) -> Estimates:
+        values = np.mean(list(map(characteristic, numbers)), axis=0)
+        if partners:
+            values -= np.mean(list(map(characteristic, partners)), axis=0)
+        return Estimates.of_groups(values, meta.group_codes())
+
+    in_use = codes_by_name(clusters)
+    doubt = warning_about_dependence(estimates_of(expected_values), labels, in_use)
+    if doubt is None:
+        largest = max(np.abs(each.ends).max() for each in (*numbers, *partners))
+        doubt = warning_about_widths(estimates_of(widths), np.spacing(largest), labels, in_use)
+    warn_unreliable(doubt)
 
 
 def unused_labels(meta: RowMetadata) -> list[Label]:

@@ -9,13 +9,12 @@ from pandas.api.types import is_list_like
 
 from pyfuzzysim._utils.aliases import By
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import values_of
 from pyfuzzysim.frames.pairing import has_partner, partners
 from pyfuzzysim.frames.validation import check_size, column_for
 from pyfuzzysim.inference.arguments import Groups, Table, items_to_test, samples_or_labels
-from pyfuzzysim.inference.diagnostics import unused_labels, warn_of_dependence
+from pyfuzzysim.inference.diagnostics import check_independent
 
 
 def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy: object) -> Groups:
@@ -66,11 +65,8 @@ def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy
     rows = np.flatnonzero(~np.vstack([part.missing for part in parts]).any(axis=0))
     parts = [part.take(rows) for part in parts]
     check_size(parts[0].answers(), name, 2, "a paired test")
-    if len(parts) == 2 and (labels := unused_labels(parts[0].meta)):
-        first_values, second_values = (
-            np.mean(list(map(expected_values, part.numbers)), axis=0) for part in parts
-        )
-        warn_of_dependence(first_values - second_values, parts[0].meta, labels, None)
+    if len(parts) == 2:
+        check_independent(parts[0].numbers, parts[0].meta, partners=parts[1].numbers)
     return Groups(parts, names, titles, is_paired=True)
 
 

@@ -48,8 +48,7 @@ def interval_table(
     """Return the t interval and p-value of each row of contrasts, for one characteristic."""
     weights = _weights_on_knots(fit.numbers.alpha, as_choice(of, "of", _LINEAR))
     confidence = as_share(confidence, "confidence")
-    values = (fit.numbers.outline - fit.coordinates.origin) @ weights[:, np.newaxis]
-    residuals = zeros_if_exact(fit.design.residuals(values), fit.rounding)[np.newaxis]
+    residuals = _residuals(fit, weights)[np.newaxis]
     estimates = (fit.outlines(contrasts) @ weights)[:, np.newaxis]
     rows = []
     is_doubtful = []
@@ -67,6 +66,16 @@ def interval_table(
             "less, or collect more."
         )
     return pd.DataFrame(rows, index, ["estimate", "se", "df", "ci_low", "ci_high", "pvalue"])
+
+
+def residuals_of(fit: Fit, of: str) -> FloatArray:
+    """Return each row's residual in one characteristic."""
+    return _residuals(fit, _weights_on_knots(fit.numbers.alpha, of))[:, 0]
+
+
+def _residuals(fit: Fit, weights: FloatArray) -> FloatArray:
+    values = (fit.numbers.outline - fit.coordinates.origin) @ weights[:, np.newaxis]
+    return zeros_if_exact(fit.design.residuals(values), fit.rounding)
 
 
 def effect_table(fit: Fit) -> pd.DataFrame:

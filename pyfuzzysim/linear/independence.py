@@ -8,9 +8,15 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim.core.skewness import first_scores
-from pyfuzzysim.description.dependence import Estimates, Label, warning_about_dependence
+from pyfuzzysim.description.dependence import (
+    Estimates,
+    Label,
+    warning_about_dependence,
+    warning_about_widths,
+)
 from pyfuzzysim.frames.clusters import codes_by_name
 from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.linear.estimates import residuals_of
 from pyfuzzysim.linear.fitting import Fit
 from pyfuzzysim.linear.formulas.formula import formula_name
 from pyfuzzysim.linear.terms import Term
@@ -55,12 +61,18 @@ def warning_about_terms(fit: Fit, terms: Mapping[str, Term], unused: UnusedLabel
     columns = [term.columns for term in terms.values() if term.columns.size]
     if not columns:  # the model is of one mean
         columns = [fit.design.basis.sum(axis=0)[:, np.newaxis] / np.sqrt(len(fit.rows))]
-    estimates = _estimates(fit, columns)
-    return warning_about_dependence(estimates, unused.labels, unused.in_use, unused.predictors)
+    estimates = Estimates(first_scores(fit.residuals)[0], fit.design.basis, columns)
+    doubt = warning_about_dependence(estimates, unused.labels, unused.in_use, unused.predictors)
+    if doubt is None and fit.is_balanced:
+        of_widths = estimates._replace(residuals=residuals_of(fit, "width"))
+        doubt = warning_about_widths(of_widths, fit.rounding, unused.labels, unused.in_use)
+    return doubt
 
 
-def warning_about_contrasts(fit: Fit, contrasts: FloatArray, unused: UnusedLabels) -> str | None:
-    """Name the labels that would change an interval, though they change no term's test.
+def warning_about_contrasts(
+    fit: Fit, contrasts: FloatArray, of: str, unused: UnusedLabels
+) -> str | None:
+    """Name the labels that would change an interval of `of`, though they change no term's test.
 
     A comparison within people needs no cluster, but the mean of those people's answers does.
     """
@@ -68,11 +80,7 @@ def warning_about_contrasts(fit: Fit, contrasts: FloatArray, unused: UnusedLabel
     lengths = np.linalg.norm(directions, axis=1, keepdims=True)
     is_estimated = lengths[:, 0] > 0
     units = directions[is_estimated] / lengths[is_estimated]
-    estimates = _estimates(fit, list(units[..., np.newaxis]))
+    estimates = Estimates(residuals_of(fit, of), fit.design.basis, list(units[..., np.newaxis]))
     return warning_about_dependence(
         estimates, unused.labels, unused.in_use, unused.predictors, _BY_CHANCE_FOR_INTERVALS
     )
-
-
-def _estimates(fit: Fit, columns: list[FloatArray]) -> Estimates:
-    return Estimates(first_scores(fit.residuals)[0], fit.design.basis, columns)

@@ -101,7 +101,7 @@ class LinearModel:
     ) -> pd.DataFrame:
         table = interval_table(self.arrays, self.terms, contrasts, index, of, confidence)
         if self._unused is not None:
-            warn_unreliable(warning_about_contrasts(self.arrays, contrasts, self._unused))
+            warn_unreliable(warning_about_contrasts(self.arrays, contrasts, of, self._unused))
         return table
 
     def effects(self) -> pd.DataFrame:

@@ -266,3 +266,64 @@ def test_a_paired_test_looks_for_dependence_in_the_changes(sign, advice):
     table = pd.DataFrame({"site": site, "before": fs.to_fuzzy(effects + before) + SPREAD})
     table["after"] = fs.to_fuzzy(sign * effects + after) + SPREAD
     assert advice_of(fs.paired_test, table, items=["before", "after"], rng=1)[1] == advice
+
+
+def own_widths(seed, share):
+    """Twenty people give ten triangles each. Only the widths have this `share` by the person."""
+    rng = np.random.default_rng(seed)
+    person = np.arange(20).repeat(10)
+    centres = rng.normal(size=(20, 10))
+    centres = (centres - centres.mean(axis=1, keepdims=True)).ravel()
+    scores = share**0.5 * rng.normal(size=20)[person] + (1 - share) ** 0.5 * rng.normal(size=200)
+    ends = centres[:, np.newaxis] + np.outer(np.exp(0.3 * scores), [-1, 0, 1])
+    return pd.DataFrame({"y": fs.to_fuzzy(ends), "arm": person % 2, "person": person})
+
+
+def paired_with_even_widths(table):
+    before = fs.to_fuzzy(np.zeros(len(table))) + SPREAD
+    return fs.paired_test(table.assign(before=before), items=["y", "before"], n_resamples=9)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        partial(fs.two_sample_test, by="arm", method="wald"),
+        partial(fs.item_tests, by="arm", method="wald"),
+        paired_with_even_widths,
+        lambda table: fs.lm("y ~ arm", table).coefficients("width"),
+        partial(fs.lm, "y ~ arm", theta="balanced"),
+    ],
+)
+def test_people_with_widths_of_their_own_are_noticed_wherever_their_answers_lie(call):
+    assert advice_of(call, own_widths(1, share=0.5))[1] == "'person'"
+    assert advice_of(call, own_widths(1, share=0))[1] is None
+
+
+def test_widths_of_their_own_need_no_warning_with_clusters_or_where_they_hardly_count():
+    table = own_widths(1, share=0.5)
+    with pytest.warns(fs.ReliabilityWarning, match="^The widths seem to be dependent"):
+        fs.two_sample_test(table, by="arm", method="wald")
+    assert advice_of(fs.two_sample_test, table, by="arm", cluster="person")[1] is None
+    assert advice_of(lambda: fs.lm("y ~ arm", table).coefficients())[1] is None
+
+
+def test_widths_that_differ_only_by_rounding_show_no_dependence():
+    table = own_widths(1, share=0)
+    centres = fs.characteristics(table["y"])["expected_value"].to_numpy()
+    reach = 1 + 2.0**-50 * (table["person"].to_numpy() % 3)
+    table["y"] = fs.to_fuzzy(np.c_[centres - reach, centres, centres + reach])
+    assert advice_of(fs.two_sample_test, table, by="arm", method="wald")[1] is None
+
+
+def test_widths_add_few_false_alarms_and_leave_few_silent_errors():
+    count = 300
+    test = partial(fs.two_sample_test, by="arm", method="wald")
+    alarms = [advice_of(test, own_widths(seed, share=0))[1] is not None for seed in range(count)]
+    assert np.mean(alarms) <= 0.01 + rate_tolerance(0.01, count)
+
+    def width_pvalue(table):
+        return test(table).differences.loc["width", "pvalue"]
+
+    found = [advice_of(width_pvalue, own_widths(seed, share=0.2)) for seed in range(count)]
+    silent = [pvalue <= 0.05 and advice is None for pvalue, advice in found]
+    assert np.mean(silent) <= 0.05 + rate_tolerance(0.05, count)
