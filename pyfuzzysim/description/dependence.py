@@ -30,7 +30,9 @@ _BY_CHANCE = 0.1
 _SERIAL_BY_CHANCE = 0.01
 # The widths are checked after the locations, and must add few false alarms to theirs.
 _WIDTHS_BY_CHANCE = 0.01
+_SLOPES_BY_CHANCE = 0.01
 _FEWEST_ROWS = 20
+_ROUNDING = 1e-12  # of a variance, where the largest residual is 1
 _A_TIME = re.compile(
     r"(.*[_ .])?(t|time|timestamp|date|day|week|month|year|trial|period|step|order)s?([_ .].*)?",
     re.IGNORECASE,
@@ -114,10 +116,8 @@ def warning_about_dependence(
     clusters = dict(in_use)
     found: dict[str, str] = {}
     while candidates:
-        given = list(clusters.values())
-        pvalues = {key: _evidence(estimates, *each, given) for key, each in candidates.items()}
-        clearest = min(pvalues, key=pvalues.__getitem__)
-        if pvalues[clearest] >= by_chance:
+        clearest = _clearest(estimates, candidates, list(clusters.values()), by_chance)
+        if clearest is None:
             break
         label, clusters[clearest] = candidates.pop(clearest)
         found[clearest] = label.title
@@ -136,6 +136,22 @@ def warning_about_widths(
     own = estimates._replace(residuals=residuals)
     doubt = warning_about_dependence(own, labels, in_use, by_chance=_WIDTHS_BY_CHANCE)
     return doubt and f"The widths seem to be dependent. {doubt}"
+
+
+def _clearest(
+    estimates: Estimates,
+    candidates: Mapping[str, tuple[Label, IntArray]],
+    given: list[IntArray],
+    by_chance: float,
+) -> str | None:
+    """Return the label that most clearly should be a cluster, for its levels or else its slopes."""
+    checks = [(_evidence, by_chance), (_evidence_of_slopes, min(by_chance, _SLOPES_BY_CHANCE))]
+    for evidence, limit in checks:
+        pvalues = {key: evidence(estimates, *each, given) for key, each in candidates.items()}
+        clearest = min(pvalues, key=pvalues.__getitem__)
+        if pvalues[clearest] < limit:
+            return clearest
+    return None
 
 
 def _advice(found: Mapping[str, str], clusters: Mapping[str, IntArray]) -> str:
@@ -212,6 +228,34 @@ def _evidence(estimates: Estimates, label: Label, codes: IntArray, given: list[I
         return 1.0
     share = within * within_df / (within * within_df + between)
     return float(scipy.special.betainc(within_df / 2, between_df / 2, share))
+
+
+def _evidence_of_slopes(
+    estimates: Estimates, label: Label, codes: IntArray, given: list[IntArray]
+) -> float:
+    """Return the p-value that an effect differs between a label's values by enough to matter.
+
+    A person's level drops out of a comparison within people, but their own effect does not. It
+    makes the variance with the label as a cluster exceed that with the cells as clusters.
+    """
+    if len(given) > 1:  # cells of two clusters in use would not be independent
+        return 1.0
+    rows = np.arange(len(codes))
+    cells = cells_of(codes, given[0]) if given else rows
+    residuals = _without_trend(estimates.residuals, label.values)
+    with_label = _squares(estimates, codes, residuals)
+    with_cells = _squares(estimates, cells, residuals)
+    in_use = _squares(estimates, given[0] if given else rows, estimates.residuals)
+    matters = with_label - with_cells > _HIDDEN * in_use + _ROUNDING
+    pvalues = []
+    for place in np.flatnonzero(matters).tolist():
+        scores = _members(cells, residuals) @ (estimates.basis @ estimates.terms[place])
+        of_cell = np.zeros(len(scores), dtype=np.intp)
+        of_cell[cells] = codes
+        shares = np.bincount(of_cell, (scores**2).sum(axis=1))
+        df = shares.sum() ** 2 / (shares @ shares)  # by Satterthwaite's rule
+        pvalues.append(scipy.special.chdtrc(df, df * with_label[place] / with_cells[place]))
+    return min(1.0, len(estimates.terms) * min(pvalues, default=1.0))
 
 
 def _without_trend(residuals: FloatArray, values: Any) -> FloatArray:

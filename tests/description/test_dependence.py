@@ -327,3 +327,39 @@ def test_widths_add_few_false_alarms_and_leave_few_silent_errors():
     found = [advice_of(width_pvalue, own_widths(seed, share=0.2)) for seed in range(count)]
     silent = [pvalue <= 0.05 and advice is None for pvalue, advice in found]
     assert np.mean(silent) <= 0.05 + rate_tolerance(0.05, count)
+
+
+def own_effects(seed, scatter):
+    """Twenty people answer ten times under each of two conditions, whose mean effect is 0."""
+    rng = np.random.default_rng(seed)
+    person, trial = np.indices((20, 20)).reshape(2, -1)
+    table = pd.DataFrame({"person": person, "condition": trial % 2})
+    effects = scatter * rng.normal(size=20)[person] * (table["condition"] - 0.5)
+    return with_answers(table, 0.3 * rng.normal(size=20)[person] + effects + rng.normal(size=400))
+
+
+@pytest.mark.parametrize(
+    "call", [partial(fs.two_sample_test, by="condition"), partial(fs.lm, "y ~ condition")]
+)
+def test_people_with_effects_of_their_own_are_noticed_in_a_comparison_within_them(call):
+    assert advice_of(call, own_effects(1, scatter=1.5))[1] == "'person'"
+    assert advice_of(call, own_effects(1, scatter=1.5), cluster="person")[1] is None
+    assert advice_of(call, own_effects(1, scatter=0))[1] is None
+
+
+def test_effects_of_their_own_are_noticed_beside_a_cluster_that_crosses_them():
+    table = own_effects(1, scatter=1.5).assign(stimulus=np.tile(np.arange(20) // 2, 20))
+    advice = advice_of(fs.lm, "y ~ condition", table, cluster="stimulus")[1]
+    assert advice == "['stimulus', 'person']"
+
+
+@pytest.mark.parametrize("scatter", [0, 1])
+def test_the_check_of_effects_keeps_the_silent_errors_and_the_false_alarms_low(scatter):
+    count = 300
+    test = partial(fs.two_sample_test, by="condition", method="wald")
+    found = [advice_of(test, own_effects(seed, scatter)) for seed in range(count)]
+    silent = [result.pvalue <= 0.05 and advice is None for result, advice in found]
+    assert np.mean(silent) <= 0.05 + rate_tolerance(0.05, count)
+    if not scatter:
+        alarms = [advice is not None for _, advice in found]
+        assert np.mean(alarms) <= 0.01 + rate_tolerance(0.01, count)
