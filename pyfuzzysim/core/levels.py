@@ -1,5 +1,7 @@
 """Alpha levels: checking those that users ask for, and moving arms onto them."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
@@ -12,9 +14,12 @@ _LARGE_GRID = 10_000_000
 _LARGE_GROWTH = 20
 
 
+@lru_cache(maxsize=8)  # a study asks for the same ones in every replication
 def even_levels(count: int) -> FloatArray:
-    """Return `count` levels from 0 to 1. Equal fractions give equal floats at any count."""
-    return np.arange(float(count)) / (count - 1.0)
+    """Return `count` read-only levels from 0 to 1. Equal fractions give equal floats."""
+    levels = np.arange(float(count)) / (count - 1.0)
+    levels.flags.writeable = False
+    return levels
 
 
 def as_levels(alphas: object, numbers: int, *, need_ends: bool = True) -> FloatArray:
