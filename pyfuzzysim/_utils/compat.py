@@ -1,13 +1,15 @@
 """What differs between the releases of our dependencies."""
 
 import importlib.util
-from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+
+from pyfuzzysim._utils.aliases import FloatArray
 
 # Before 3.1, pandas' default parser can miss a float's last bit.
 _IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
@@ -16,29 +18,27 @@ EXACT_FLOATS: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_t
 
 _HAS_BLOCKS = importlib.util.find_spec("pandas.api.internals") is not None  # from pandas 3
 _USUAL_NAMES = ("sample_id", "alpha", "lower", "upper", "original")
-_OWN_NAMES = set(_USUAL_NAMES)
-_FLOAT = np.dtype(float)
 _index_of = cache(pd.Index)
 # Up to this many rows, copying a frame's floats takes less time than handling each on its own.
 SMALL_FRAME = 2000
 
 
-def frame_of(columns: Mapping[Any, Any]) -> pd.DataFrame:
-    """Wrap columns, large ones with no copy. A user's study makes very many small frames."""
-    if not (_HAS_BLOCKS and _OWN_NAMES.issuperset(columns)):
-        return pd.DataFrame(columns, copy=False)
-    ids, *floats = columns.values()
-    if not is_array_of(ids, np.int64) or {each.dtype for each in floats} != {_FLOAT}:
-        return pd.DataFrame(columns, copy=False)
-    places = np.arange(len(columns))
-    blocks = [(ids[np.newaxis], places[:1])]
+def usual_frame(ids: NDArray[np.int64], floats: list[FloatArray]) -> pd.DataFrame:
+    """Wrap the columns of the cuts layout, large ones with no copy. `original` may be absent.
+
+    pandas' own constructor takes as long as a small draw, and a user's study makes very many.
+    """
+    names = _USUAL_NAMES[: 1 + len(floats)]
+    if not _HAS_BLOCKS:
+        return pd.DataFrame(dict(zip(names, [ids, *floats], strict=True)), copy=False)
+    places = np.arange(len(names))
+    blocks: list[Any] = [(ids[np.newaxis], places[:1])]
     if len(ids) <= SMALL_FRAME:
         blocks.append((np.array(floats), places[1:]))
     else:
         blocks += [(each[np.newaxis], places[[at]]) for at, each in enumerate(floats, start=1)]
     index = pd.RangeIndex.from_range(range(len(ids)))
-    names = _index_of(tuple(columns)).view()
-    return _internals().create_dataframe_from_blocks(blocks, index, names)
+    return _internals().create_dataframe_from_blocks(blocks, index, _index_of(names).view())
 
 
 def column_names(frame: pd.DataFrame) -> list[Any]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import Layout
 from pyfuzzysim._utils.arguments import as_choice
+from pyfuzzysim._utils.compat import is_array_of, usual_frame
 from pyfuzzysim._utils.limits import MAX_ROWS, check_rows
 from pyfuzzysim.frames.columns import SIDES
 from pyfuzzysim.frames.metadata import Column, Cuts
@@ -47,9 +48,12 @@ def to_frame(cuts: Cuts, layout: Layout = "cuts") -> pd.DataFrame:
             "x": cuts.outline.ravel(),
             "alpha": np.tile(np.concatenate([cuts.alpha, cuts.alpha[::-1]]), count),
         }
-    if cuts.meta.original is not None:
-        columns["original"] = cuts.meta.original.repeat(rows_each)
-    return cuts.meta.table(columns, rows_each)
+    meta = cuts.meta
+    if meta.original is not None:
+        columns["original"] = meta.original.repeat(rows_each)
+    if layout == "cuts" and not meta.labels and is_array_of(meta.ids, np.int64):
+        return usual_frame(meta.ids.repeat(rows_each), list(columns.values()))
+    return meta.table(columns, rows_each)
 
 
 def _with_own_levels(cuts: Cuts) -> pd.DataFrame:

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim._utils.compat import frame_of
 from pyfuzzysim.core.polygons import Polygons
 
 # A NumPy array or a pandas extension array; both have take() and repeat().
@@ -182,7 +181,7 @@ class RowMetadata:
                     f"The label column {name!r} has the name of a column of the result. "
                     "Rename or drop it first."
                 )
-        return frame_of(table)
+        return pd.DataFrame(table, copy=False)
 
 
 @dataclass(frozen=True, eq=False)
