@@ -8,11 +8,12 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
+from scipy import stats
 
 import pyfuzzysim as fs
 from pyfuzzysim.core import polygons
 from pyfuzzysim.linear.single_rows import SingleRows
-from pyfuzzysim.simulation.distributions.inversion import invert
+from pyfuzzysim.simulation.distributions.inversion import invert, invert_outer
 from pyfuzzysim.simulation.distributions.parsing import as_distribution
 from tests.helpers import MODEL, peak_of, rate_tolerance
 
@@ -104,6 +105,18 @@ def test_quantiles_in_place_are_the_distributions_own(text, size):
     expected = distribution.quantile(chances)
     invert(distribution, chances, size)
     assert_allclose(chances, expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "law", [stats.expon(), stats.expon(2, 5), stats.uniform(0, 3), stats.weibull_min(2, scale=3)]
+)
+@pytest.mark.parametrize("size", [10, 10_000])
+def test_quantiles_at_shares_of_chances_keep_their_digits(law, size):
+    shares = np.array([1, 0.5, 1e-3, 1e-5])
+    tops = np.random.default_rng(1).permutation(np.geomspace(1e-12, 0.999, size))
+    found = np.empty((len(shares), size))
+    invert_outer(as_distribution(law, "distribution"), shares, tops, found, found.size)
+    assert_allclose(found, law.ppf(np.outer(shares, tops)), rtol=1e-12)
 
 
 @pytest.mark.parametrize("ids", [[2**60, 2**60 + 1], [0.5, 0.75], [-3, 7]])

@@ -21,7 +21,7 @@ from pyfuzzysim._utils.batching import batches, length, run_threaded
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.copula import Copula
-from pyfuzzysim.simulation.distributions.inversion import invert, is_in_closed_form
+from pyfuzzysim.simulation.distributions.inversion import invert, invert_outer, is_in_closed_form
 from pyfuzzysim.simulation.distributions.kinds import Constant, Distribution
 from pyfuzzysim.simulation.streams import Streams
 
@@ -133,24 +133,26 @@ def _draw_arms(
     levels = len(alpha)
     arms = np.empty((count, levels)), np.empty((count, levels))
     blocks = batches(count, levels, _BLOCK_VALUES)
+    inner_values = count * (levels - 2)
     may_lose_order = piecewise or not _limit_keeps_order(distributions, alpha)
 
     def fill(halves: slice) -> None:
         place, first = divmod(halves.start, 2)
         block = blocks[place]
         sides = slice(first, first + length(halves))
-        tops = spread_chances[sides, np.newaxis, block]
-        reach = np.empty((len(tops), levels, length(block)))  # how far each cut goes past the core
-        each = [(side, reach[side - first]) for side in range(sides.start, sides.stop)]
-        if levels > 2:
-            if piecewise:
-                for side, arm in each:
-                    streams.fill(arm[:-1], 1 + side, block)
-                _order_below(tops, reach[:, :-1])
-            else:
-                np.multiply(1 - alpha[1:-1, np.newaxis], tops, out=reach[:, 1:-1])
+        reach = np.empty((length(halves), levels, length(block)))  # how far a cut passes the core
+        each = list(enumerate(reach, start=first))
+        if levels > 2 and piecewise:
             for side, arm in each:
-                invert(distributions[3 + side], arm[1:-1], count * (levels - 2))
+                streams.fill(arm[:-1], 1 + side, block)
+            _order_below(spread_chances[sides, block], reach[:, :-1])
+            for side, arm in each:
+                invert(distributions[3 + side], arm[1:-1], inner_values)
+        elif levels > 2:
+            for side, arm in each:
+                tops = spread_chances[side, block]
+                shares = 1 - alpha[1:-1]
+                invert_outer(distributions[3 + side], shares, tops, arm[1:-1], inner_values)
         reach[:, 0] = spreads[sides, block]
         reach[:, -1] = 0.0
         if may_lose_order:
@@ -181,7 +183,7 @@ def _order_below(tops: FloatArray, uniforms: FloatArray) -> None:
     else:  # the same values; NumPy is slow down many short columns
         for before, row in itertools.pairwise(upward):
             row += before
-    np.multiply(sums[1:], tops[:, 0] / sums[0], out=by_level[1:])
+    np.multiply(sums[1:], tops / sums[0], out=by_level[1:])
 
 
 def _limit_keeps_order(distributions: Distributions, alpha: FloatArray) -> bool:

@@ -8,6 +8,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
+from pyfuzzysim.simulation.distributions.closed_forms import UNIFORM
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Placed
 from pyfuzzysim.simulation.distributions.kinds import NamedDistribution
 from pyfuzzysim.simulation.streams import Streams, above_zero
@@ -168,10 +169,11 @@ def test_hard_distributions_give_nested_cuts(original, spread):
 
 @pytest.mark.parametrize("step", [1e-15, 1e-13, 2e-9])
 def test_cuts_are_nested_though_a_closed_form_errs_in_its_twelfth_digit(step):
-    def with_error(chances):
+    def with_error(chances, scale):
         chances *= 1 + 1e-12 * np.sin(1e16 * chances)
 
-    spread = NamedDistribution(replace(FAMILIES["u"], invert=with_error), Placed())
+    inexact = UNIFORM._replace(finish=with_error)
+    spread = NamedDistribution(replace(FAMILIES["u"], closed_form=inexact), Placed())
     close = 0.5 + step * np.arange(10)
     assert_nested(fs.RandomLRFI(0, 0, 0, "Exp(1)", spread).sample(100, [0, *close, 1], rng=8))
 

@@ -9,12 +9,10 @@ import numpy as np
 import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.simulation.distributions import closed_forms
 
 _REAL = (-math.inf, math.inf)
 _POSITIVE = (0.0, math.inf)
-_MANY = 10_000
-# From this chance on, rounding 1 - p costs an exponential quantile at most 1e-12 of its value.
-_SMALL_CHANCE = 2**-12
 
 
 class Placed(NamedTuple):
@@ -63,9 +61,7 @@ class Family:
     r_name: str  # R's functions are p and q with this after them, and take the shapes first
     signed: tuple[str, ...] = ()  # the parameters that need not be positive
     has_free_ends: bool = False  # whether its two parameters are the ends of its support
-    # Turns chances into the standard member's quantiles in place, where that spares arrays.
-    # It must be right to 1e-12, as a limit's cuts are then not checked for their order.
-    invert: Callable[[FloatArray], object] | None = None
+    closed_form: closed_forms.ClosedForm | None = None  # for draws, where that spares arrays
     is_slow: bool = False  # whether its quantiles are worth interpolating
     # Whether laws="auto" may pick it, and SciPy's own objects are turned into it. A new family
     # leaves this False, as either would change released results and checkpoints.
@@ -96,20 +92,6 @@ class Family:
 
 def _log(x: FloatArray) -> FloatArray:
     return np.log(np.maximum(x, np.finfo(float).smallest_subnormal))
-
-
-def _invert_exponential(p: FloatArray) -> None:
-    """Take ``-log(1 - p)`` in place."""
-    if p.size < _MANY:
-        np.negative(np.log1p(-p), out=p)
-        return
-    # The logarithm of (1 - p) / 2 takes half the time of log1p, which only small chances need.
-    small = np.flatnonzero(p < _SMALL_CHANCE)
-    exact = -np.log1p(-p.take(small))
-    p *= -0.5
-    p += 0.5
-    np.subtract(math.log(0.5), np.log(p, out=p), out=p)
-    p.put(small, exact)
 
 
 def _t_quantile(p: FloatArray, df: float) -> FloatArray:
@@ -149,7 +131,7 @@ FAMILIES = {
             mean=lambda: 0.0,
             start=lambda data: (data.mean, data.sd),
             r_name="norm",
-            invert=lambda p: scipy.special.ndtri(p, out=p),
+            closed_form=closed_forms.NORMAL,
             signed=("mean",),
             is_automatic=True,
         ),
@@ -166,7 +148,7 @@ FAMILIES = {
             mean=lambda: 0.5,
             start=lambda data: (data.least - data.sd, data.greatest + data.sd),
             r_name="unif",
-            invert=lambda p: p,
+            closed_form=closed_forms.UNIFORM,
             signed=("min", "max"),
             has_free_ends=True,
             is_automatic=True,
@@ -184,7 +166,7 @@ FAMILIES = {
             mean=lambda: 1.0,
             start=lambda data: (1 / data.mean,),
             r_name="exp",
-            invert=_invert_exponential,
+            closed_form=closed_forms.EXPONENTIAL,
             is_automatic=True,
         ),
         Family(

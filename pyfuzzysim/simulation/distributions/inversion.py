@@ -30,22 +30,38 @@ _ACCEPTED_ERROR = 5e-12
 def invert(distribution: Distribution, chances: FloatArray, values: int) -> None:
     """Replace chances by their quantiles, as a part of a job of `values` values.
 
-    New arrays cost a large draw as much time as its logarithms do. The caller handles overflow.
+    Where the chances have several rows, they must not rise from one to the next. New arrays cost
+    a large draw as much time as its logarithms do. The caller handles overflow.
     """
-    if type(distribution) is not NamedDistribution or distribution.family.invert is None:
+    if type(distribution) is not NamedDistribution or not (form := distribution.family.closed_form):
         chances[...] = quantile_for(distribution, values)(chances)
         return
-    distribution.family.invert(chances)
     _, loc, scale = distribution.placed
-    if scale != 1:
-        chances *= scale
+    factor = form.factor(scale)
+    if factor != 1:
+        chances *= factor
+    form.finish(chances, scale)
     if loc:
         chances += loc
 
 
+def invert_outer(
+    distribution: Distribution, shares: FloatArray, tops: FloatArray, out: FloatArray, values: int
+) -> None:
+    """Do that for each of the falling `shares` of each of the `tops`, into a row for each share."""
+    if type(distribution) is not NamedDistribution or not (form := distribution.family.closed_form):
+        invert(distribution, np.multiply.outer(shares, tops, out=out), values)
+        return
+    _, loc, scale = distribution.placed
+    np.multiply.outer(shares * form.factor(scale), tops, out=out)
+    form.finish(out, scale)
+    if loc:
+        out += loc
+
+
 def is_in_closed_form(distribution: Distribution) -> bool:
     """Tell whether `invert` needs no iteration, and is right to 1e-12 of each quantile."""
-    return type(distribution) is NamedDistribution and distribution.family.invert is not None
+    return type(distribution) is NamedDistribution and distribution.family.closed_form is not None
 
 
 def quantile_for(distribution: Distribution, values: int) -> Quantile:
