@@ -1,7 +1,7 @@
 """The one form in which tests take their data."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any, Self
@@ -32,6 +32,8 @@ class Samples:
     clusters: IntArray | None = None
     negligible: float = 1e-13  # the share of the variance that `points` may leave out
     is_paired: bool = False  # whether the samples are answers of the same people, in one order
+    # What `difference_of` has found, as several parts of a result ask for the same.
+    differences: dict[tuple[str, float], Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(

@@ -37,6 +37,12 @@ def difference_of(samples: Samples, of: str, confidence: float) -> Difference:
 
     The interval follows the design: it is one sample's, the paired, Welch's or the clustered one.
     """
+    if (of, confidence) not in samples.differences:
+        samples.differences[of, confidence] = _difference_of(samples, of, confidence)
+    return samples.differences[of, confidence]
+
+
+def _difference_of(samples: Samples, of: str, confidence: float) -> Difference:
     start = samples.coordinates.origin if samples.mu0 is None else samples.mu0
     offsets = (samples.outlines - start).reshape(-1, samples.outlines.shape[-1])
     values = CHARACTERISTICS[of](Polygons.from_outline(samples.alpha, offsets))
