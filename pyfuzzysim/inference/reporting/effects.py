@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyfuzzysim._utils.arguments import as_share
+from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.frames.clusters import clusters_in_words
 from pyfuzzysim.inference.arguments import Groups
@@ -17,7 +18,7 @@ from pyfuzzysim.inference.reporting.differences import difference_of, side_by_si
 from pyfuzzysim.inference.result import Figures, TestResult, with_tables
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
-from pyfuzzysim.resampling.sums import squared_length
+from pyfuzzysim.resampling.sums import Moments, squared_length
 
 
 def _interval_of(samples: Samples, confidence: float, pvalue: float) -> Figures:
@@ -35,15 +36,24 @@ def _interval_of(samples: Samples, confidence: float, pvalue: float) -> Figures:
     return Figures(values, SKEWED if is_one_sample else SKEWED_AND_UNEQUAL)
 
 
+def _squares_between(moments: list[Moments]) -> float:
+    """Return the part of one replication's sum of squares that lies between its groups."""
+    sizes = np.array([each.size for each in moments])
+    means = np.array([each.mean.ravel() for each in moments])
+    means -= means[0]  # so that equal means give exactly 0
+    means -= np.average(means, axis=0, weights=sizes)
+    return float((sizes * squared_norm(means)).sum())
+
+
 def _effect_sizes(samples: Samples, interval: Callable[[], Figures] | None) -> Figures:
     """Return the effect size and r squared of one replication, where they have a meaning."""
     parts = samples.split(samples.points)
     moments = observed_moments(samples)
     within = sum(each.squares.item() for each in moments)
-    total = moments_of(samples.points).squares.item()
     values = {}
     if len(parts) > 1:
-        values["r_squared"] = max(1 - within / total, 0.0) if total else math.nan
+        between = _squares_between(moments)
+        values["r_squared"] = between / (between + within) if between or within else math.nan
     if len(parts) > 2:
         return Figures(values)
 
