@@ -132,6 +132,11 @@ class RowMetadata:
             starts[1:] |= np.diff(codes_of(self.labels[name])) != 0
         return starts
 
+    @cached_property
+    def group_names(self) -> tuple[Hashable, ...]:
+        """Each group's value of the `by` label, or its tuple of several."""
+        return tuple(self.of_groups().index(with_ids=False))
+
     def of_groups(self) -> Self:
         """Return one entry per group, with the labels that no group varies in."""
         if not self.labels:  # so it is one group, unless it is empty

@@ -240,7 +240,7 @@ def split_into_groups(tables: Sequence[Table], fewest: int, count: int | None) -
             f"{meta.describe_group(run, name)} (number {at} of {name})"
             for at, run in enumerate(runs, 1)
         ]
-        groups = Groups(list(map(first.take, runs)), tuple(meta.of_groups().index(False)), titles)
+        groups = Groups(list(map(first.take, runs)), meta.group_names, titles)
     for table in tables:
         check_independent(table.items.numbers, table.items.meta, table.clusters)
     if tables[0].clusters is None:

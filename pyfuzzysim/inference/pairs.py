@@ -43,7 +43,7 @@ def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy
         titles = list(map(repr, names))
     elif by is not None:
         runs = first.meta.groups()
-        names = tuple(first.meta.of_groups().index(False))
+        names = first.meta.group_names
         if len(runs) < 2:
             raise ValueError(
                 f"by must split {name} into at least 2 groups; got 1 from {shown(by)}."
