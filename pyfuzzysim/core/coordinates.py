@@ -20,6 +20,11 @@ def squared_norm(points: FloatArray) -> FloatArray:
     return np.einsum("...j,...j->...", points, points)
 
 
+def mean_of(points: FloatArray) -> FloatArray:
+    """Return the mean along the last axis but one. NumPy's `sum` is slow down short rows."""
+    return np.einsum("...nj->...j", points) / points.shape[-2]
+
+
 def middle_of(outlines: FloatArray) -> FloatArray:
     """Return a median of each knot. Points measured from there lose no digits far from 0."""
     some = outlines[..., :: outlines.shape[-2] // 1000 + 1, :]  # any place amid the numbers will do
@@ -150,7 +155,7 @@ def _non_negative(gram: FloatArray, wanted: FloatArray) -> FloatArray:
 def centred(points: FloatArray) -> FloatArray:
     """Return points less their mean, along the last axis but one. Equal ones give exactly 0."""
     points = points - points[..., :1, :]
-    points -= points.sum(axis=-2, keepdims=True) / points.shape[-2]
+    points -= mean_of(points)[..., np.newaxis, :]
     return points
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.batching import length
-from pyfuzzysim.core.coordinates import centred, squared_norm
+from pyfuzzysim.core.coordinates import centred, mean_of, squared_norm
 from pyfuzzysim.core.skewness import first_axis
 from pyfuzzysim.inference.diagnostics import with_skewness_warning
 from pyfuzzysim.inference.registry import NO_VARIANCE, Options
@@ -95,7 +95,7 @@ def moments_of(points: FloatArray) -> Moments:
     size = points.shape[1]
     # Measured from a member, equal points give exactly 0.
     offsets = points - points[:, :1]
-    mean = offsets.sum(axis=1, keepdims=True) / size
+    mean = mean_of(offsets)[:, np.newaxis]
     offsets -= mean
     squares = np.einsum("rnj,rnj->r", offsets, offsets)[:, np.newaxis]
     return Moments(size, (points[:, :1] + mean).swapaxes(1, 2), squares)

@@ -10,7 +10,7 @@ import scipy
 from numpy.random import Generator
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
-from pyfuzzysim.core.coordinates import Coordinates, middle_of
+from pyfuzzysim.core.coordinates import Coordinates, mean_of, middle_of
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.resampling.draws import Draws, picks, times_picked
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL
@@ -29,7 +29,7 @@ def classical(points: FloatArray) -> Resampler:
     size = points.shape[1]
     points = points - middle_of(points)[:, np.newaxis]
     summands = Summands(points)
-    mean = points.sum(axis=1)[..., np.newaxis] / size
+    mean = mean_of(points)[..., np.newaxis]
 
     def draw(count: int, rows: Rows, rng: Generator) -> Moments:
         moments = summands.moments(times_picked(count, size, rng), size, rows)
