@@ -13,8 +13,8 @@ from pyfuzzysim._docs.filling import fill_docstrings
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.cells import with_gaps
 from pyfuzzysim.column.conversion import to_fuzzy
+from pyfuzzysim.column.storage.masked import with_gaps
 from pyfuzzysim.core.coordinates import Coordinates, nearest_numbers
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.metrics import as_metric

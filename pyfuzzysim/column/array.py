@@ -21,11 +21,12 @@ from pyfuzzysim._utils.aliases import BoolArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column import reductions
-from pyfuzzysim.column.cells import Masked, assigned, from_cells, is_na, spread_over, with_gaps
+from pyfuzzysim.column.cells import assigned, from_cells, is_na
 from pyfuzzysim.column.neighbours import refuse_seaborn, register_with_dask
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
 from pyfuzzysim.column.ordering import first_equal, sort_keys
+from pyfuzzysim.column.storage.masked import Masked, spread_over, with_gaps
 from pyfuzzysim.column.text import short_text
 from pyfuzzysim.core.operations import naming
 from pyfuzzysim.core.polygons import Polygons, are_equal, concatenated

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pyfuzzysim.column.cells import Masked, with_gaps
+from pyfuzzysim.column.storage.masked import Masked, with_gaps
 from pyfuzzysim.core.polygons import concatenated, from_runs
 from pyfuzzysim.frames.columns import DTYPE_NAME
 from pyfuzzysim.frames.tidy import checked_polygons

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import compress, repeat
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,33 +12,13 @@ from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.column.storage.masked import Masked, spread_over
 from pyfuzzysim.column.text import AmbiguousCellError, parse
 from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs, straightened
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import AS_FOUR, falls
 from pyfuzzysim.frames.rows import is_cuts_record
 from pyfuzzysim.frames.validation import number_from_ends
-
-
-class Masked(NamedTuple):
-    """Numbers, and which of them only hold the place of a missing answer."""
-
-    polygons: Polygons
-    mask: BoolArray
-
-
-def spread_over(present: Polygons, places: IntArray) -> Masked:
-    """Return the numbers at `places`, where -1 stands for a missing one."""
-    if not len(present):
-        present = Polygons.from_ends(np.zeros((1, 4)))
-    return Masked(present.take(np.maximum(places, 0)), places < 0)
-
-
-def with_gaps(present: Polygons, mask: BoolArray) -> Masked:
-    """Return the numbers in their order, with a gap wherever `mask` is set."""
-    if not mask.any():
-        return Masked(present, mask)
-    return spread_over(present, np.where(mask, -1, (~mask).cumsum() - 1))
 
 
 def assigned(column: Masked, rows: Any, new: Masked) -> Masked:

@@ -10,7 +10,7 @@ from pyfuzzysim._utils.arguments import as_positive
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.cells import Masked
+from pyfuzzysim.column.storage.masked import Masked
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.characteristics import characteristics_of

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import IntArray
-from pyfuzzysim.column.cells import Masked, spread_over, with_gaps
 from pyfuzzysim.column.ordering import sort_keys
+from pyfuzzysim.column.storage.masked import Masked, spread_over, with_gaps
 from pyfuzzysim.core.polygons import Polygons, concatenated, straightened
 from pyfuzzysim.description.summaries import level_summaries, sums_of_squares
 

@@ -9,7 +9,7 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_share, shown
 from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.cells import with_gaps
+from pyfuzzysim.column.storage.masked import with_gaps
 from pyfuzzysim.core.coordinates import nearest_numbers
 from pyfuzzysim.core.polygons import Polygons, concatenated
 from pyfuzzysim.description.characteristics import characteristics_of

@@ -9,7 +9,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.cells import Masked
+from pyfuzzysim.column.storage.masked import Masked
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.samples import Samples

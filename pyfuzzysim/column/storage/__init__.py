@@ -1,0 +1,1 @@
+"""How a fuzzy column holds its numbers and its gaps."""
