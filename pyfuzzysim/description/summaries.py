@@ -1,6 +1,6 @@
 """The mean, median and variance of a sample or of its groups."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -174,10 +174,7 @@ def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how
         parts = [] if how == "median" else polygons.by_width()
         if parts[1:] or (parts and len(np.unique(polygons.alpha)) > 4 * polygons.width):
             codes = np.zeros(len(polygons), dtype=np.intp) if groups is None else groups
-            totals = (sums_by_group(part.bare(), codes[rows], count) for rows, part in parts)
-            sums = reduce(add, totals).shared("The sample")
-            sizes = np.bincount(codes, minlength=count).clip(1)[:, np.newaxis] ** (how == "mean")
-            return Polygons.from_outline(sums.alpha, straightened(sums.outline / sizes))
+            return summaries_of_parts(parts, codes, count, how)
         polygons = polygons.shared("The sample")
     if groups is None and how != "median":
         divisor = max(len(polygons), 1) if how == "mean" else 1
@@ -192,6 +189,18 @@ def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how
     outline = np.concatenate([lower, upper[:, ::-1]], axis=1)
     outline[np.isnan(outline)] = 0
     return Polygons.from_outline(polygons.alpha, straightened(outline))
+
+
+def summaries_of_parts(
+    parts: Sequence[tuple[Any, Polygons]], groups: IntArray, count: int, how: str
+) -> Polygons:
+    """Return each group's sum or mean, from some of the rows and their numbers at a time."""
+    totals = (sums_by_group(part.bare(), groups[rows], count) for rows, part in parts)
+    sums = reduce(add, totals).shared("The sample")
+    outline = sums.outline
+    if how == "mean":
+        outline /= np.bincount(groups, minlength=count).clip(1)[:, np.newaxis]
+    return Polygons.from_outline(sums.alpha, straightened(outline))
 
 
 def _column_sums(arm: FloatArray) -> FloatArray:
