@@ -169,25 +169,35 @@ class Polygons:
         )
         return replace(self, alpha=alpha, lower=lower, upper=upper)
 
+    def narrowed(self, width: int) -> Self:
+        """Return views with room for `width` own levels. A number that has more is cut off."""
+        if not self.has_own_levels:
+            return self
+        alpha, lower, upper = (each[:, :width] for each in (self.alpha, self.lower, self.upper))
+        return replace(self, alpha=alpha, lower=lower, upper=upper)
+
     def compact(self) -> Self:
         """Return the same numbers with no spare room, and on shared levels if theirs agree."""
         if not self.has_own_levels:
             return self
-        width = int(self._counts.max(initial=2))
-        alpha, lower, upper = (each[:, :width] for each in (self.alpha, self.lower, self.upper))
-        if (alpha == alpha[:1]).all():
-            alpha = alpha[0].copy() if len(self) else _TWO_LEVELS
-        return replace(self, alpha=alpha, lower=lower, upper=upper)
+        found = self.narrowed(int(self.level_counts.max(initial=2)))
+        if (found.alpha == found.alpha[:1]).all():
+            return replace(found, alpha=found.alpha[0].copy() if len(self) else _TWO_LEVELS)
+        return found
 
     @property
-    def _counts(self) -> IntArray:
-        return (self.alpha < 1).sum(axis=-1) + 1
+    def level_counts(self) -> IntArray:
+        """How many levels each number has."""
+        return np.broadcast_to((self.alpha < 1).sum(axis=-1) + 1, len(self))
 
     def by_width(self) -> list[tuple[Any, "Polygons"]]:
         """Return the rows and numbers of parts, so that a few with many levels widen no others."""
-        if not self.has_own_levels or self.width <= _PADDING * self._counts.min(initial=self.width):
+        if not self.has_own_levels:
             return [(slice(None), self)]
-        widths = 2 ** np.ceil(np.log2(self._counts)).astype(int)
+        counts = self.level_counts
+        if self.width <= _PADDING * counts.min(initial=self.width):
+            return [(slice(None), self)]
+        widths = 2 ** np.ceil(np.log2(counts)).astype(int)
         arrays = (self.alpha, self.lower, self.upper)
         return [
             (rows := widths == width, Polygons(*(each[rows, :width] for each in arrays)).compact())
@@ -199,7 +209,7 @@ class Polygons:
         if not self.has_own_levels:
             return self
         levels = np.union1d(self.alpha[self.alpha < 1], _TWO_LEVELS)
-        usual = self._counts.sum() // max(len(self), 1)
+        usual = self.level_counts.sum() // max(len(self), 1)
         check_union(len(self), len(levels), usual, name, _TO_COMPUTE)
         return self.at(levels)
 
@@ -265,6 +275,18 @@ def concatenated(parts: Sequence[Polygons]) -> Polygons:
         return Polygons(*joined)
     lower, upper = zip(*((part.lower, part.upper) for part in parts), strict=True)
     return Polygons(alpha, np.concatenate(lower), np.concatenate(upper))
+
+
+def with_rows(polygons: Polygons, rows: IntArray, numbers: Polygons) -> Polygons:
+    """Return a copy in which `rows` hold `numbers`, whatever their levels."""
+    width = max(polygons.width, numbers.width)
+    check_union(len(polygons), width, polygons.width, "The column", _TO_STORE)
+    whole = polygons.widened(width)
+    numbers = numbers.widened(width)
+    whole.alpha[rows] = numbers.alpha
+    whole.lower[rows] = numbers.lower
+    whole.upper[rows] = numbers.upper
+    return whole
 
 
 def from_runs(
