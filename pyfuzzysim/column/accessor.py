@@ -11,7 +11,7 @@ from pyfuzzysim._utils.arguments import as_finite
 from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
 from pyfuzzysim.column.storage.masked import Masked
 from pyfuzzysim.core.integrals import expected_values
-from pyfuzzysim.core.levels import as_level
+from pyfuzzysim.core.levels import as_level, interpolate
 from pyfuzzysim.core.polygons import Polygons, degrees, straightened
 from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
@@ -19,8 +19,7 @@ from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 
 def _attribute(name: str, text: str, of: Callable[[Polygons], FloatArray] | None = None) -> Any:
     def get(accessor: "FuzzyAccessor") -> "pd.Series[float]":
-        polygons = accessor._array._polygons
-        return accessor._series(of(polygons) if of else characteristics_of(polygons)[name], name)
+        return accessor._of_each(of or (lambda x: characteristics_of(x)[name]), name)
 
     return property(get, doc=text)
 
@@ -61,21 +60,20 @@ class FuzzyAccessor:
     def _array(self) -> Any:
         return fuzzy_array(self._column)
 
-    def _series(self, values: FloatArray, name: str) -> "pd.Series[float]":
-        return pd.Series(
-            np.where(self._array.isna(), np.nan, values), self._column.index, name=name
-        )
+    def _of_each(self, function: Callable[[Polygons], FloatArray], name: str) -> "pd.Series[float]":
+        return pd.Series(self._array._column.of_each(function), self._column.index, name=name)
 
     def cut(self, alpha: float) -> pd.DataFrame:
         """Return ``lower`` and ``upper``, the ends of each cut at the level `alpha`."""
-        cut = self._array._polygons.at(as_level(alpha, "alpha"))
-        ends = {"lower": cut.lower[:, 0], "upper": cut.upper[:, 0]}
-        return pd.DataFrame({name: self._series(end, name) for name, end in ends.items()})
+        level = as_level(alpha, "alpha")
+        lower = self._of_each(lambda x: interpolate(x.alpha, x.lower, level)[:, 0], "lower")
+        upper = self._of_each(lambda x: interpolate(x.alpha, x.upper, level)[:, 0], "upper")
+        return pd.DataFrame({"lower": lower, "upper": upper})
 
     def membership(self, x: float) -> "pd.Series[float]":
         """Return the degree to which the point `x` belongs to each number."""
         point = np.array([as_finite(x, "x")])
-        return self._series(degrees(self._array._polygons, point)[:, 0], "membership")
+        return self._of_each(lambda numbers: degrees(numbers, point)[:, 0], "membership")
 
     def round(self, decimals: int = 0) -> "pd.Series[Any]":
         """Round every end. pandas' own ``round`` passes over a fuzzy column."""

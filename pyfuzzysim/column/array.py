@@ -21,15 +21,16 @@ from pyfuzzysim._utils.aliases import BoolArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column import reductions
-from pyfuzzysim.column.cells import assigned, from_cells, is_na
+from pyfuzzysim.column.cells import from_cells, is_na
 from pyfuzzysim.column.neighbours import refuse_seaborn, register_with_dask
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
 from pyfuzzysim.column.ordering import first_equal, sort_keys
-from pyfuzzysim.column.storage.masked import Masked, spread_over, with_gaps
+from pyfuzzysim.column.storage.masked import Masked
+from pyfuzzysim.column.storage.operands import Operands
+from pyfuzzysim.column.storage.packed import Packed
 from pyfuzzysim.column.text import short_text
-from pyfuzzysim.core.operations import naming
-from pyfuzzysim.core.polygons import Polygons, are_equal, concatenated
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import DTYPE_NAME
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 
@@ -89,20 +90,20 @@ class FuzzyArray(Operators, ExtensionArray):
     _readonly = False
 
     def __init__(self, values: Any) -> None:
-        if not is_list_like(values):
+        if not (isinstance(values, Packed) or is_list_like(values)):
             raise TypeError(f"values must be a sequence; got {shown(values)}.")
-        self._column = values if isinstance(values, Masked) else _masked(values, copy=True)
+        self._column = _packed(values, copy=True)
         if "dask.dataframe.backends" in sys.modules:
             register_with_dask(FuzzyDtype, FuzzyArray)
 
     @property
     def _polygons(self) -> Polygons:
         """The arrays behind the numbers, in which any number stands for a missing one."""
-        return self._column.polygons
+        return self._column.padded()
 
     @classmethod
     def _from_sequence(cls, scalars: Any, *, dtype: Any = None, copy: bool = False) -> Self:
-        return cls(_masked(scalars, copy))
+        return cls(_packed(scalars, copy))
 
     @classmethod
     def _from_sequence_of_strings(cls, strings: Any, *, dtype: Any, copy: bool = False) -> Self:
@@ -121,17 +122,15 @@ class FuzzyArray(Operators, ExtensionArray):
 
     @classmethod
     def _concat_same_type(cls, to_concat: Sequence[Self]) -> Self:
-        polygons, masks = zip(*(each._column for each in to_concat), strict=True)
-        return cls(Masked(concatenated(polygons), np.concatenate(masks)))
+        return cls(Packed.joined([each._column for each in to_concat]))
 
     def __len__(self) -> int:
-        return len(self._column.mask)
+        return len(self._column)
 
     @property
     def nbytes(self) -> int:
         """The memory that the arrays take."""
-        polygons, mask = self._column
-        return polygons.alpha.nbytes + polygons.lower.nbytes + polygons.upper.nbytes + mask.nbytes
+        return sum(array.nbytes for array in self._column.arrays())
 
     def isna(self) -> BoolArray:
         """Tell which answers are missing."""
@@ -148,10 +147,11 @@ class FuzzyArray(Operators, ExtensionArray):
 
     def __getitem__(self, key: Any) -> Any:
         rows = self._rows(key)
-        polygons, mask = self._column
         if is_integer(rows):
-            return pd.NA if mask[rows] else FuzzyNumber._wrapping(polygons.take(np.array([rows])))
-        result = type(self)(Masked(polygons.take(rows), mask[rows]))
+            if self._column.mask[rows]:
+                return pd.NA
+            return FuzzyNumber._wrapping(self._column.number(int(rows)))
+        result = type(self)(self._column.take(rows))
         result._readonly = self._readonly and isinstance(rows, slice)
         return result
 
@@ -161,18 +161,17 @@ class FuzzyArray(Operators, ExtensionArray):
         rows = self._rows(key)
         is_ends = isinstance(value, tuple) and all(map(is_number, value))
         is_one = is_ends or not is_list_like(value)
-        new = _masked([value] if is_one else value, copy=True)
+        new = _packed([value] if is_one else value, copy=True)
         cells = np.size(self._column.mask[rows])
         if not is_one and (is_integer(rows) or len(new.mask) not in (1, cells)):
             raise ValueError(f"value must fit the {cells} cell(s) to set; got {shown(value)}.")
-        self._column = assigned(self._column, [rows] if is_integer(rows) else rows, new)
+        self._column = self._column.assigned([rows] if is_integer(rows) else rows, new)
 
     def __getstate__(self) -> tuple[Any, ...]:
-        polygons, mask = self._column
-        return polygons.alpha, polygons.lower, polygons.upper, mask
+        return self._column.arrays()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._column = Masked(Polygons(*state[:3]), state[3])
+        self._column = Packed.from_arrays(state)
 
     def __iter__(self) -> Iterator[Any]:
         refuse_seaborn()
@@ -199,12 +198,11 @@ class FuzzyArray(Operators, ExtensionArray):
     def take(self, indices: Any, *, allow_fill: bool = False, fill_value: Any = None) -> Self:
         """Return the numbers at `indices`; with `allow_fill`, -1 takes `fill_value`."""
         indices = np.asarray(indices, dtype=np.intp)
-        polygons, mask = self._column
-        gaps: Any = take(mask, indices, allow_fill=allow_fill, fill_value=True)
-        if not len(self):
-            return type(self)(spread_over(polygons, indices))._filled(indices < 0, fill_value)
-        result = type(self)(Masked(polygons.take(indices), gaps))
-        return result._filled(indices < 0, fill_value) if allow_fill else result
+        if not len(self) or indices.min(initial=0) < -1:
+            take(self._column.mask, indices, allow_fill=allow_fill)  # which raises pandas' errors
+        if not allow_fill:
+            return type(self)(self._column.take(indices))
+        return type(self)(self._column.reindexed(indices))._filled(indices < 0, fill_value)
 
     def _filled(self, where: BoolArray, value: Any) -> Self:
         if not is_na(value):
@@ -217,8 +215,7 @@ class FuzzyArray(Operators, ExtensionArray):
 
     def round(self, decimals: int = 0, *_: Any, **__: Any) -> Self:
         """Return the numbers with their ends rounded."""
-        polygons, mask = self._column
-        return type(self)(Masked(polygons.rounded(decimals), mask.copy()))
+        return type(self)(self._column.rounded(decimals))
 
     def astype(self, dtype: Any, copy: bool = True) -> Any:
         """Return the cells as objects, or as their exact text."""
@@ -234,7 +231,6 @@ class FuzzyArray(Operators, ExtensionArray):
         """Return the result, or NotImplemented for an operand of another kind."""
         if (found := _operands(operands)) is None:
             return NotImplemented
-        polygons, mask = found
         for each in operands:
             if isinstance(each, tuple) and 2 <= len(each) <= 4 and all(map(is_number, each)):
                 warn_caller(
@@ -242,8 +238,7 @@ class FuzzyArray(Operators, ExtensionArray):
                     f"each row. To mean that, pass a list. For one fuzzy number, as "
                     f"fs.add reads it, pass fs.FuzzyNumber{shown(each)}."
                 )
-        with naming(lambda at: f"position {np.flatnonzero(~mask)[at]}"):
-            return type(self)(with_gaps(concatenated([operation(*polygons)]), mask))
+        return type(self)(found.results(operation))
 
     def __eq__(self, other: object) -> Any:
         if isinstance(other, _BOXES):
@@ -251,10 +246,7 @@ class FuzzyArray(Operators, ExtensionArray):
         is_infinite = isinstance(other, float) and math.isinf(other)
         if is_infinite or (found := _operands([self, other])) is None:
             return pd.arrays.BooleanArray(np.zeros(len(self), dtype=bool), self.isna())
-        polygons, mask = found
-        equal = np.zeros(len(self), dtype=bool)
-        equal[~mask] = are_equal(*polygons)
-        return pd.arrays.BooleanArray(equal, mask)
+        return pd.arrays.BooleanArray(found.are_equal(), found.mask)
 
     def __ne__(self, other: object) -> Any:
         return NotImplemented if isinstance(other, _BOXES) else ~(self == other)
@@ -268,10 +260,10 @@ class FuzzyArray(Operators, ExtensionArray):
 
     def factorize(self, use_na_sentinel: bool = True) -> tuple[IntArray, Self]:
         """Return a code for each number, and the distinct numbers in order of appearance."""
-        polygons, mask = self._column
+        mask = self._column.mask
         rows = np.flatnonzero(~mask)
         first = np.full(len(self), -1)
-        first[rows] = rows[first_equal(polygons.take(rows))]
+        first[rows] = rows[first_equal(self._column.take(rows).padded())]
         if not use_na_sentinel and mask.any():
             first[mask] = mask.argmax()
         distinct = np.flatnonzero(first == np.arange(len(self)))
@@ -348,20 +340,24 @@ class FuzzyArray(Operators, ExtensionArray):
     ) -> Any:
         known = {key: options[key] for key in ("skipna", "min_count", "ddof") if key in options}
         result = reductions.reduced(self._column, how, groups, count, **known)
-        return type(self)(result) if isinstance(result, Masked) else result
+        return type(self)(result) if isinstance(result, Masked | Packed) else result
 
 
-def _masked(values: Any, copy: bool) -> Masked:
+def _packed(values: Any, copy: bool) -> Packed:
+    """Return the arrays of any values. It takes over those that the package itself has made."""
+    if isinstance(values, Packed):
+        return values
+    if isinstance(values, Masked):
+        return Packed.of(values)
     values = values.array if isinstance(values, pd.Series | pd.Index) else values
     if isinstance(values, pd.arrays.ArrowExtensionArray) and is_fuzzy(column := pd.Series(values)):
         values = fuzzy_array(column)
     if not isinstance(values, FuzzyArray):
         return from_cells(values if hasattr(values, "__len__") else list(values))
-    polygons, mask = values._column
-    return Masked(concatenated([polygons]), mask.copy()) if copy else values._column
+    return Packed.joined([values._column]) if copy else values._column
 
 
-def _operand(value: Any) -> Masked | None:
+def _operand(value: Any) -> Packed | None:
     """Return fuzzy or plain numbers as a column, and None for anything else."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
@@ -372,12 +368,12 @@ def _operand(value: Any) -> Masked | None:
         hasattr(cells, "dtype") and cells.dtype.kind in "iuf"
     )
     if is_typed or all(isinstance(c, FuzzyNumber) or is_number(c) or is_na(c) for c in cells):
-        return _masked(cells, copy=False)
+        return _packed(cells, copy=False)
     return None
 
 
-def _operands(values: Sequence[Any]) -> tuple[list[Polygons], BoolArray] | None:
-    """Return the numbers of the rows where no operand is missing, and the mask of the rest."""
+def _operands(values: Sequence[Any]) -> Operands | None:
+    """Return the values as columns, or None if any is of another kind."""
     if any(isinstance(value, _BOXES) for value in values):
         return None
     columns = [column for value in values if (column := _operand(value)) is not None]
@@ -388,8 +384,4 @@ def _operands(values: Sequence[Any]) -> tuple[list[Polygons], BoolArray] | None:
         if min(lengths) <= 4:
             hint = " For one fuzzy number, pass fs.FuzzyNumber(*ends)."
         raise ValueError(f"Lengths must match; got {sorted(lengths)}.{hint}")
-    mask = np.any(np.broadcast_arrays(*(column.mask for column in columns)), axis=0)
-    if not mask.any() and len(mask):
-        return [column.polygons for column in columns], mask
-    rows = np.flatnonzero(~mask)
-    return [p.take(np.minimum(rows, len(p) - 1)).compact() for p, _ in columns], mask
+    return Operands(columns)

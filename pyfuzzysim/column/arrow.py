@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pyfuzzysim.column.storage.masked import Masked, with_gaps
-from pyfuzzysim.core.polygons import concatenated, from_runs
+from pyfuzzysim._utils.aliases import BoolArray
+from pyfuzzysim.column.storage.packed import Packed
+from pyfuzzysim.column.storage.parts import checked_parts, parts_of_runs, places_in
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import DTYPE_NAME
-from pyfuzzysim.frames.tidy import checked_polygons
 
 _FIELDS = ("alpha", "lower", "upper")
 # Parquet's own name for a list's items, so that the type comes back as it was written.
@@ -54,20 +55,27 @@ def holds_fuzzy_numbers(kind: Any) -> bool:
     return bool(pa.types.is_struct(kind)) and tuple(field.name for field in kind) == _FIELDS
 
 
-def to_arrow(column: Masked, kind: Any = None) -> Any:
+def to_arrow(column: Packed, kind: Any = None) -> Any:
     """Return the Arrow array, with the storage of any `kind` that is asked for."""
-    polygons, mask = column
-    is_kept = polygons.is_own_knot & ~mask[:, np.newaxis]
-    offsets = pa.array(np.append(0, is_kept.sum(axis=1).cumsum()), pa.int32())
-    parts = np.broadcast_arrays(polygons.alpha, polygons.lower, polygons.upper)
-    lists = [pa.ListArray.from_arrays(offsets, part[is_kept], _STORAGE[0].type) for part in parts]
-    storage = pa.StructArray.from_arrays(lists, fields=list(_STORAGE), mask=pa.array(mask))
+    parts = column.parts()
+    arrays = [_as_struct(numbers, column.mask[rows]) for rows, numbers in parts]
+    storage = arrays[0]
+    if len(arrays) > 1:
+        storage = pa.concat_arrays(arrays).take(places_in(parts, len(column)))
     kind = kind if kind is not None and holds_fuzzy_numbers(kind) else FuzzyType()
     storage = storage.cast(getattr(kind, "storage_type", kind))
     return kind.wrap_array(storage) if isinstance(kind, pa.ExtensionType) else storage
 
 
-def from_arrow(array: Any) -> Masked:
+def _as_struct(polygons: Polygons, mask: BoolArray) -> Any:
+    is_kept = polygons.is_own_knot & ~mask[:, np.newaxis]
+    offsets = pa.array(np.append(0, is_kept.sum(axis=1).cumsum()), pa.int32())
+    cuts = np.broadcast_arrays(polygons.alpha, polygons.lower, polygons.upper)
+    lists = [pa.ListArray.from_arrays(offsets, each[is_kept], _STORAGE[0].type) for each in cuts]
+    return pa.StructArray.from_arrays(lists, fields=list(_STORAGE), mask=pa.array(mask))
+
+
+def from_arrow(array: Any) -> Packed:
     """Check an Arrow array or chunked array, and return its numbers."""
     array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
     storage = getattr(array, "storage", array)
@@ -86,5 +94,5 @@ def from_arrow(array: Any) -> Masked:
             f"least 2; got {counts[:, uneven.argmax()].tolist()}."
         )
     flat = [each.flatten().to_numpy(zero_copy_only=False).astype(float) for each in lists]
-    polygons = from_runs(counts[0], flat[0], flat[1], flat[2], "The column")
-    return with_gaps(concatenated([checked_polygons(polygons, lambda at: f"row {rows[at]}")]), mask)
+    parts = [(rows[own], part) for own, part in parts_of_runs(counts[0], flat, "The column")]
+    return Packed.of_parts(checked_parts(parts, "row {}".format), len(mask))

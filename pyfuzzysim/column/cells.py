@@ -1,4 +1,4 @@
-"""Turn what is put into a column into polygons and a mask."""
+"""Turn what is put into a column into its arrays."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,31 +12,14 @@ from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.column.storage.masked import Masked, spread_over
+from pyfuzzysim.column.storage.packed import Packed
+from pyfuzzysim.column.storage.parts import Part, parts_of_runs, places_in
 from pyfuzzysim.column.text import AmbiguousCellError, parse
-from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs, straightened
+from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import AS_FOUR, falls
 from pyfuzzysim.frames.rows import is_cuts_record
 from pyfuzzysim.frames.validation import number_from_ends
-
-
-def assigned(column: Masked, rows: Any, new: Masked) -> Masked:
-    """Write `new` into `rows`: in place, unless its levels need other arrays."""
-    polygons, mask = column
-    numbers = new.polygons.compact()
-    if not new.mask.all():
-        is_alike = polygons.has_own_levels or np.array_equal(numbers.alpha, polygons.alpha)
-        if not is_alike or numbers.width > polygons.width:
-            polygons = concatenated([polygons, numbers]).take(slice(len(mask)))
-            mask = mask.copy()
-        if polygons.has_own_levels:
-            numbers = numbers.widened(polygons.width)
-            polygons.alpha[rows] = numbers.alpha
-        polygons.lower[rows] = numbers.lower
-        polygons.upper[rows] = numbers.upper
-    mask[rows] = new.mask
-    return Masked(polygons, mask)
 
 
 def is_na(value: object) -> bool:
@@ -53,7 +36,7 @@ def from_cells(
     where: Callable[[int], str] = "position {}".format,
     decimal: str | None = None,
     source: Source | None = None,
-) -> Masked:
+) -> Packed:
     """Read fuzzy numbers, text, tuples of ends, intervals, plain numbers and missing values.
 
     A `source` may let what is none of these become missing.
@@ -66,19 +49,16 @@ def from_cells(
         )
         rows = np.flatnonzero(~np.isnan(values))
         ends = np.array([values.real, values.imag if kind == "c" else values])[[0, 0, 1, 1]].T[rows]
-        parts = [(rows, *_checked(ends, lambda at: where(rows[at]), skips))]
+        is_invalid = np.zeros(len(values), dtype=bool)
+        numbers, is_invalid[rows] = _checked(ends, lambda at: where(rows[at]), skips)
+        parts: list[Part] = [(rows, numbers)]
         firsts = np.arange(len(values))
     else:
-        parts, firsts = _read_objects(cells, where, decimal, skips)
-    places = np.full(len(firsts), -1)
-    is_invalid = np.zeros(len(firsts), dtype=bool)
-    rows = np.concatenate([each[0] for each in parts]).astype(np.intp)
-    found = concatenated([each[1] for each in parts])
-    is_invalid[rows] = np.concatenate([each[2] for each in parts])
-    places[rows] = np.where(is_invalid[rows], -1, np.arange(len(found)))
+        parts, is_invalid, firsts = _read_objects(cells, where, decimal, skips)
     if source is not None:
         source.skip(is_invalid[firsts])
-    return spread_over(found, places[firsts])
+    places = np.where(is_invalid, -1, places_in(parts, len(firsts)))
+    return Packed.gathered([numbers for _, numbers in parts], places[firsts])
 
 
 @contextmanager
@@ -96,8 +76,8 @@ def advising_invalid(source: Source) -> Iterator[None]:
 
 def _read_objects(
     cells: Any, where: Callable[[int], str], decimal: str | None, skips: bool
-) -> tuple[list[tuple[Any, Polygons, BoolArray]], IntArray]:
-    """Return the rows, numbers and faults of each kind of cell, and each cell's first copy."""
+) -> tuple[list[Part], BoolArray, IntArray]:
+    """Return the parts that the cells make, which cells are invalid, and each one's first copy."""
     cells = cells.tolist() if isinstance(cells, pd.Series) else cells
     numbers: dict[int, Polygons] = {}
     ends: dict[int, Any] = {}
@@ -119,13 +99,15 @@ def _read_objects(
     answers = list(texts)
     rows = np.fromiter(texts.values(), np.intp)
     of_ends = list(ends)
-    is_invalid = np.zeros(len(answers), dtype=bool)
-    parsed = parse(answers, decimal, lambda at: where(int(rows[at])), is_invalid if skips else None)
-    plain = _checked(
+    is_unread = np.zeros(len(answers), dtype=bool)
+    parsed = parse(answers, decimal, lambda at: where(int(rows[at])), is_unread if skips else None)
+    is_invalid = np.zeros(len(cells), dtype=bool)
+    is_invalid[rows] = is_unread
+    plain, is_invalid[of_ends] = _checked(
         np.array(list(ends.values()), float).reshape(-1, 4), lambda at: where(of_ends[at]), skips
     )
-    given = list(numbers), _stacked(list(numbers.values())), np.zeros(len(numbers), dtype=bool)
-    return [given, (of_ends, *plain), (rows, parsed, is_invalid)], firsts
+    parts = [*_stacked(numbers), (of_ends, plain), *((rows[own], part) for own, part in parsed)]
+    return parts, is_invalid, firsts
 
 
 def _checked(
@@ -163,10 +145,12 @@ def _four_ends(cell: Any, where: Callable[[int], str], at: int, skips: bool) -> 
     return number_from_ends(ends, where(at), 1).ends[0]
 
 
-def _stacked(numbers: list[Polygons]) -> Polygons:
-    counts = np.array([number.width for number in numbers], dtype=np.intp)
-    alpha, lower, upper = (
-        np.concatenate([np.empty(0), *(getattr(number, part).ravel() for number in numbers)])
-        for part in ("alpha", "lower", "upper")
-    )
-    return from_runs(counts, alpha, lower, upper, "The column")
+def _stacked(numbers: dict[int, Polygons]) -> list[Part]:
+    """Join single numbers, each of which is given by its row."""
+    rows = np.fromiter(numbers, np.intp)
+    counts = np.array([number.width for number in numbers.values()], dtype=np.intp)
+    cuts = [
+        np.concatenate([np.empty(0), *(getattr(each, name).ravel() for each in numbers.values())])
+        for name in ("alpha", "lower", "upper")
+    ]
+    return [(rows[own], part) for own, part in parts_of_runs(counts, cuts, "The column")]

@@ -48,7 +48,8 @@ class FuzzyNumber(Operators):
     def __new__(cls, *ends: float | str) -> Self:
         """Check the ends. There is no ``__init__``, which could be called again."""
         if len(ends) == 1 and isinstance(ends[0], str):
-            return cls._wrapping(parse([ends[0]], None, lambda _: "ends"))
+            [(_, polygons)] = parse([ends[0]], None, lambda _: "ends")
+            return cls._wrapping(polygons)
         if not all(map(is_number, ends)):
             raise TypeError(f"ends must be numbers, or one text; got {shown(ends)}.")
         return cls._wrapping(number_from_ends(ends, "ends", 1))

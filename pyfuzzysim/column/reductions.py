@@ -7,9 +7,10 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import IntArray
 from pyfuzzysim.column.ordering import sort_keys
-from pyfuzzysim.column.storage.masked import Masked, spread_over, with_gaps
+from pyfuzzysim.column.storage.masked import Masked, with_gaps
+from pyfuzzysim.column.storage.packed import Packed
 from pyfuzzysim.core.polygons import Polygons, concatenated, straightened
-from pyfuzzysim.description.summaries import level_summaries, sums_of_squares
+from pyfuzzysim.description.summaries import level_summaries, summaries_of_parts, sums_of_squares
 
 SUMMARIES = ("sum", "mean", "median")
 SPREADS = ("var", "std", "sem")
@@ -24,21 +25,29 @@ def unsupported(how: str) -> TypeError:
     )
 
 
-def _present(column: Masked, groups: IntArray | None) -> tuple[Polygons, Any, Any]:
+def _present(column: Packed, groups: IntArray | None) -> tuple[Packed, Any, Any]:
     """Return the numbers that count, their groups, and their rows; no groups stand for one."""
     left_out = column.mask if groups is None else column.mask | (groups < 0)
     if not left_out.any():
-        return column.polygons, groups, slice(None)
+        return column, groups, slice(None)
     rows = np.flatnonzero(~left_out)
-    return column.polygons.take(rows), None if groups is None else groups[rows], rows
+    return column.take(rows), None if groups is None else groups[rows], rows
 
 
-def _sizes(polygons: Polygons, groups: IntArray | None, count: int) -> IntArray:
-    return np.array([len(polygons)]) if groups is None else np.bincount(groups, minlength=count)
+def _sizes(column: Packed, groups: IntArray | None, count: int) -> IntArray:
+    return np.array([len(column)]) if groups is None else np.bincount(groups, minlength=count)
+
+
+def _summaries(column: Packed, groups: IntArray | None, count: int, how: str) -> Polygons:
+    parts = column.parts()
+    if len(parts) == 1 or how == "median":
+        return level_summaries(column.padded().compact(), groups, count, how)
+    codes = np.zeros(len(column), dtype=np.intp) if groups is None else groups
+    return summaries_of_parts(parts, codes, count, how)
 
 
 def reduced(
-    column: Masked,
+    column: Packed,
     how: str,
     groups: IntArray | None = None,
     count: int = 1,
@@ -49,20 +58,18 @@ def reduced(
 ) -> Any:
     """Return a fuzzy number, a float or a position for each of `count` groups."""
     if not skipna and how in ("first", "last") and groups is not None:
-        picked = _picks(np.arange(len(groups)), how, groups, count)
-        return Masked(column.polygons.take(picked), column.mask[picked] | (picked < 0))
-    polygons, own_groups, rows = _present(column, groups)
-    sizes = _sizes(polygons, own_groups, count)
+        return column.reindexed(_picks(np.arange(len(groups)), how, groups, count))
+    present, own_groups, rows = _present(column, groups)
+    sizes = _sizes(present, own_groups, count)
     is_void = sizes < max(min_count, how != "sum")
     if not skipna:
         gaps = np.zeros(len(column.mask), np.intp) if groups is None else groups
         is_void[gaps[column.mask & (gaps >= 0)]] = True
     if how in SUMMARIES:
-        result = level_summaries(polygons.compact(), own_groups, count, how)
-        return Masked(result, is_void)
-    codes = np.zeros(len(polygons), dtype=np.intp) if own_groups is None else own_groups
+        return Masked(_summaries(present, own_groups, count, how), is_void)
+    codes = np.zeros(len(present), dtype=np.intp) if own_groups is None else own_groups
     if how in SPREADS:
-        numbers = polygons.compact().for_statistics("The column")
+        numbers = present.padded().compact().for_statistics("The column")
         squares = sums_of_squares(numbers, codes, count, 1 / 3)
         is_undefined = is_void | (sizes <= ddof)
         variances = np.where(is_undefined, np.nan, squares) / np.maximum(sizes - ddof, 1)
@@ -72,9 +79,9 @@ def reduced(
     if how not in PICKS:
         raise unsupported(how)
     positions = np.arange(len(column.mask))[rows]
-    keys = positions if how in ("first", "last") else sort_keys(polygons)
+    keys = positions if how in ("first", "last") else sort_keys(present.padded())
     picked = np.where(is_void, -1, np.append(positions, -1)[_picks(keys, how, codes, count)])
-    return picked if how.startswith("idx") else spread_over(column.polygons, picked)
+    return picked if how.startswith("idx") else column.reindexed(picked)
 
 
 def _picks(keys: Any, how: str, groups: IntArray, count: int) -> IntArray:
@@ -86,19 +93,19 @@ def _picks(keys: Any, how: str, groups: IntArray, count: int) -> IntArray:
     return picked
 
 
-def ranks(column: Masked, groups: IntArray | None, **options: Any) -> Any:
+def ranks(column: Packed, groups: IntArray | None, **options: Any) -> Any:
     """Rank by expected value, within any groups."""
-    keys = pd.Series(np.where(column.mask, np.nan, sort_keys(column.polygons)))
+    keys = pd.Series(np.where(column.mask, np.nan, sort_keys(column.padded())))
     ranked = keys if groups is None else keys.groupby(np.where(groups < 0, np.nan, groups))
     return ranked.rank(**options).to_numpy()
 
 
-def running_sums(column: Masked, groups: IntArray | None, skipna: bool) -> Masked:
+def running_sums(column: Packed, groups: IntArray | None, skipna: bool) -> Masked:
     """Return the cumulative sums, within any groups."""
     codes = np.zeros(len(column.mask), dtype=np.intp) if groups is None else groups
     mask = column.mask if skipna else pd.Series(column.mask).groupby(codes).cummax().to_numpy()
     mask = mask | (codes < 0)
-    polygons = column.polygons.take(np.flatnonzero(~mask)).compact().shared("The column")
+    polygons = column.take(np.flatnonzero(~mask)).padded().compact().shared("The column")
     outline = pd.DataFrame(polygons.outline).groupby(codes[~mask]).cumsum().to_numpy()
     return with_gaps(
         concatenated([Polygons.from_outline(polygons.alpha, straightened(outline))]), mask

@@ -16,9 +16,9 @@ from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.cell_text import DECIMAL, bare
 from pyfuzzysim._utils.compat import EXACT_FLOATS
 from pyfuzzysim._utils.progress import tracked
-from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs
+from pyfuzzysim.column.storage.parts import Part, checked_parts, parts_of_runs
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.ends import AS_FOUR, falls
-from pyfuzzysim.frames.tidy import checked_polygons
 
 _END = re.compile(rf"\s*({DECIMAL})(?:/({DECIMAL}))?\s*")
 _BRACKETS = (
@@ -162,8 +162,8 @@ def parse(
     decimal: str | None,
     where: Callable[[int], str],
     is_invalid: BoolArray | None = None,
-) -> Polygons:
-    """Return the number in each cell. `where` names a cell's place for an error.
+) -> list[Part]:
+    """Return the number in each cell, in parts. `where` names a cell's place for an error.
 
     With `is_invalid`, a cell that is no fuzzy number is marked there instead, and gives 0.
     """
@@ -181,18 +181,16 @@ def parse(
             f"{where(at)}: a fuzzy number must be one to four numbers, such as (1, 2, 4); "
             f"got {shown(cells[at])}. For codes or words, pass key=."
         )
-    polygons = Polygons.from_ends(ends)
+    is_plain = np.ones(len(cells), dtype=bool)
+    is_plain[list(curves)] = False
+    rows = np.flatnonzero(is_plain)
+    parts = [(rows, Polygons.from_ends(ends[rows]))] if len(rows) else []
     if curves:
-        alpha, lower, upper = np.concatenate(list(curves.values())).reshape(-1, 3).T
+        rows = np.fromiter(curves, np.intp)
+        cuts = np.concatenate(list(curves.values())).reshape(-1, 3).T
         counts = np.array([len(each) // 3 for each in curves.values()])
-        places = np.arange(len(cells))
-        places[list(curves)] = len(cells) + np.arange(len(curves))
-        polygons = (
-            concatenated([polygons, from_runs(counts, alpha, lower, upper, "The text")])
-            .take(places)
-            .compact()
-        )
-    return checked_polygons(polygons, lambda at: f"{where(at)}, {shown(cells[at])}")
+        parts += [(rows[own], part) for own, part in parts_of_runs(counts, cuts, "The text")]
+    return checked_parts(parts, lambda at: f"{where(at)}, {shown(cells[at])}")
 
 
 def _plain_ends(cells: Sequence[str]) -> FloatArray | None:
