@@ -13,7 +13,7 @@ ENDS = ["a1", "a2", "a3", "a4"]
 
 
 def against_float_columns() -> Iterator[Row]:
-    """Yield a row for each verb, and one for memory."""
+    """Yield a row for each verb, and two for memory."""
     numbers = MODEL.sample_piecewise(N, 0, layout="numbers", rng=1)["number"]
     group = np.random.default_rng(2).integers(GROUPS, size=N)
     fuzzy = pd.DataFrame({"group": group, "number": numbers})
@@ -31,3 +31,8 @@ def against_float_columns() -> Iterator[Row]:
         yield slower(f"{name}, a million trapezoids", ours, "four float columns", theirs)
     ratio = numbers.memory_usage(index=False) / floats[ENDS].memory_usage(index=False).sum()
     yield "that column's memory", "four float columns", f"{ratio:.2f}x"
+
+    trapezoids = numbers[:100_000]
+    mixed = pd.concat([trapezoids, MODEL.sample(1, 1001, layout="numbers", rng=1)["number"]])
+    work = "the memory of 100,000 trapezoids and one number of 1,001 levels"
+    yield work, "the trapezoids alone", f"{mixed.array.nbytes / trapezoids.array.nbytes:.2f}x"

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import statsmodels.formula.api as smf
-from measure import MODEL, Row, faster, peak_bytes, seconds, slower
+from measure import MODEL, Row, compared, faster, peak_bytes, seconds, slower
 from python_peers import squared_gap
 from scipy import optimize, stats
 
@@ -19,6 +19,10 @@ ENDS = ["a1", "a2", "a3", "a4"]
 
 def _answers(n: int, seed: int) -> pd.Series:
     return MODEL.sample_piecewise(n, 0, layout="numbers", rng=seed)["number"]
+
+
+def _with_plain_ends(table: pd.DataFrame) -> pd.DataFrame:
+    return table.drop(columns="y").assign(**{end: getattr(table["y"].fs, end) for end in ENDS})
 
 
 def questionnaires() -> Iterator[Row]:
@@ -93,7 +97,7 @@ def linear_models() -> Iterator[Row]:
 
     for kind, name in ((str, "text"), ("category", "categories")):
         table = _study(200_000, 20_000).astype({"a": kind, "b": kind})
-        plain = table.drop(columns="y").assign(**{end: getattr(table["y"].fs, end) for end in ENDS})
+        plain = _with_plain_ends(table)
         ours, theirs = seconds(partial(fit, table), partial(peer, plain), rounds=5)
         work = f"`lm`, 200,000 trapezoids in 20,000 clusters, factors as {name}"
         yield faster(work, ours, "statsmodels on the four ends", theirs)
@@ -104,6 +108,42 @@ def linear_models() -> Iterator[Row]:
         ratio = f"{large_time / small_time:.2f}x its time"
         yield f"`lm`, ten times the rows {name}", "a tenth of it", ratio
         yield "its peak memory", "a tenth of it", f"{peak_bytes(large) / peak_bytes(small):.2f}x"
+
+
+def large_factors() -> Iterator[Row]:
+    """Yield the rows for a linear model with a factor of many levels."""
+
+    def sites(n: int, levels: int) -> pd.DataFrame:
+        rng = np.random.default_rng(1)
+        site = rng.integers(levels, size=n).astype(str)
+        return pd.DataFrame({"y": _answers(n, 1), "site": site, "x": rng.normal(size=n)})
+
+    def peer() -> object:
+        fits = (smf.ols(f"{end} ~ site", plain).fit(cov_type="HC2") for end in ENDS)
+        return [each.wald_test_terms(scalar=True) for each in fits]
+
+    table = sites(20_000, 50)
+    plain = _with_plain_ends(table)
+    small = partial(fs.lm, "y ~ site", table, progress=False)
+    ours, theirs = seconds(small, peer, rounds=5)
+    work = "`lm`, 20,000 rows and a factor of 50 levels"
+    yield compared(work, ours, "statsmodels on the four ends", theirs)
+    yield "its peak memory", "", f"{peak_bytes(small) / 1e6:.0f} MB"
+    large = partial(fs.lm, "y ~ site + x", sites(100_000, 100), progress=False)
+    work = "that of 100,000 rows, 100 levels and a covariate"
+    yield work, "", f"{peak_bytes(large) / 1e6:,.0f} MB"
+
+
+def clipped_numbers() -> Iterator[Row]:
+    """Yield the rows for numbers that each have a level of their own."""
+    few, many = (_answers(n, 1).fs.clip(-2, 2) for n in (5000, 50_000))
+    jobs = {
+        "`describe`": partial(fs.describe, progress=False),
+        "`one_sample_test`": partial(fs.one_sample_test, mu0=0, n_resamples=999, progress=False),
+    }
+    for name, job in jobs.items():
+        large, small = seconds(partial(job, many), partial(job, few), rounds=3)
+        yield slower(f"{name} of 50,000 clipped numbers", large, "5,000 of them", small)
 
 
 def functions() -> Iterator[Row]:
@@ -147,5 +187,6 @@ def studies() -> Iterator[Row]:
 
 def on_tables() -> Iterator[Row]:
     """Yield all these rows."""
-    for rows in (questionnaires, table_models, wide_files, linear_models, functions, studies):
+    parts = [questionnaires, table_models, wide_files, linear_models, large_factors]
+    for rows in (*parts, clipped_numbers, functions, studies):
         yield from rows()
