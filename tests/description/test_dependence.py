@@ -363,3 +363,16 @@ def test_the_check_of_effects_keeps_the_silent_errors_and_the_false_alarms_low(s
     if not scatter:
         alarms = [advice is not None for _, advice in found]
         assert np.mean(alarms) <= 0.01 + rate_tolerance(0.01, count)
+
+
+def test_effects_of_their_own_are_judged_against_the_variance_of_the_cluster_in_use():
+    # The people's effects add about 20 / 20 to the variance, and the stimuli's 38 / 10.
+    table = own_effects(1, scatter=4.5).assign(stimulus=np.tile(np.arange(20) // 2, 20))
+    table["y"] += 2.15 * (table["stimulus"] - 4.5) * (table["condition"] - 0.5)
+    assert advice_of(fs.lm, "y ~ condition", table, cluster="stimulus")[1] is None
+
+
+def test_a_series_that_is_nearly_a_random_walk_is_noticed():
+    values = signal.lfilter([1], [1, -0.97], np.random.default_rng(1).normal(size=1000))
+    table = with_answers(pd.DataFrame({"time": np.arange(1000)}), values)
+    assert advice_of(fs.one_sample_test, table, SPREAD, method="wald")[1] == "'block'"

@@ -222,3 +222,11 @@ def test_a_result_of_r_names_its_package_and_an_old_one_claims_no_confidence():
     figures = {"difference": 1.0, "ci_low": 0.5, "ci_high": 1.5}
     old = fs.TestResult(1.0, 0.5, None, "two-sample", "classical", 99, **figures)
     assert "(CI 0.50 to 1.50)" in old.sentence()
+
+
+@pytest.mark.filterwarnings("ignore::pyfuzzysim.ReliabilityWarning")
+def test_groups_that_differ_and_do_not_vary_have_an_infinite_effect():
+    x, y = (fs.to_fuzzy([ends] * 6) for ends in [(1, 2, 4), (2, 4, 5)])
+    result = fs.two_sample_test(x, y, method="permutation", rng=1)
+    assert result.effect_size == -np.inf
+    assert result.r_squared == 1

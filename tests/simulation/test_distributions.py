@@ -134,6 +134,17 @@ def test_interpolated_quantiles_are_as_accurate_as_documented(text):
     assert (quantile_for(distribution, MIN_VALUES - 1)(p) == distribution.quantile(p)).all()
 
 
+@pytest.mark.parametrize("loc", [0, 3])
+def test_a_large_job_does_interpolate_an_ordinary_distribution(loc):
+    # A spline that is wrong is passed over for the exact quantiles, so only the speed would show.
+    law = stats.gamma(2.5, loc, 2)
+    distribution = as_distribution(law, "distribution")
+    p = np.linspace(0.001, 0.999, 1000)
+    quantile = quantile_for(distribution, MIN_VALUES)
+    assert quantile != distribution.quantile
+    assert_allclose(quantile(p), law.ppf(p), rtol=1e-9)
+
+
 @pytest.mark.parametrize("n", [3, 30_000])
 @pytest.mark.parametrize("side", ["spread_left", "spread_right"])
 def test_a_distribution_that_fails_only_inside_an_arm_is_named(side, n):

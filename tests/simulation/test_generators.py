@@ -178,6 +178,11 @@ def test_cuts_are_nested_though_a_closed_form_errs_in_its_twelfth_digit(step):
     assert_nested(fs.RandomLRFI(0, 0, 0, "Exp(1)", spread).sample(100, [0, *close, 1], rng=8))
 
 
+def test_the_limit_on_rows_counts_both_arms_in_the_knots_layout():
+    with pytest.raises(ValueError, match="knots layout, would make 210,000,000 rows"):
+        MODEL.sample(5_000_000, layout="knots")
+
+
 @pytest.mark.parametrize("n", [0, 4])
 def test_the_knots_layout_is_the_same_sample(n):
     assert_frame_equal(MODEL.sample(n, layout="knots", rng=9), fs.to_knots(MODEL.sample(n, rng=9)))
