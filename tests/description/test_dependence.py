@@ -367,8 +367,9 @@ def test_the_check_of_effects_keeps_the_silent_errors_and_the_false_alarms_low(s
 
 def test_effects_of_their_own_are_judged_against_the_variance_of_the_cluster_in_use():
     # The people's effects add about 20 / 20 to the variance, and the stimuli's 38 / 10.
-    table = own_effects(1, scatter=4.5).assign(stimulus=np.tile(np.arange(20) // 2, 20))
-    table["y"] += 2.15 * (table["stimulus"] - 4.5) * (table["condition"] - 0.5)
+    table = own_effects(1, scatter=0).assign(stimulus=np.tile(np.arange(20) // 2, 20))
+    effects = 9 * (table["person"] % 2 - 0.5) + 2.15 * (table["stimulus"] - 4.5)
+    table["y"] += effects * (table["condition"] - 0.5)
     assert advice_of(fs.lm, "y ~ condition", table, cluster="stimulus")[1] is None
 
 
