@@ -102,9 +102,7 @@ def _draw_trapezoids(spec: ModelSpec, count: int, streams: Streams) -> _Trapezoi
     """
     distributions, copula, _ = spec
     originals = np.empty(count)
-    cores = np.empty((2, count))
-    spreads = np.empty((2, count))
-    spread_chances = np.empty((2, count))
+    cores, spreads, spread_chances = np.empty((3, 2, count))
 
     def fill(block: slice) -> None:
         draws = streams.fill(np.empty((5, length(block))), 0, block)
