@@ -49,7 +49,7 @@ def by_parquet():
         by_parquet,
         lambda: pickle.loads(pickle.dumps(by_concat())),
         lambda: fs.to_fuzzy(by_concat().astype(object)),
-        lambda: fs.to_fuzzy(by_concat().astype(str)),
+        lambda: fs.to_fuzzy(by_concat().astype(object).map(str)),
         lambda: TRAPEZOIDS.where(TRAPEZOIDS.index != 7, CURVE),
         lambda: TRAPEZOIDS.drop(7).reindex(TRAPEZOIDS.index).fillna(CURVE),
         lambda: 2 * by_concat() / 2,
@@ -120,7 +120,7 @@ def test_an_error_names_the_row_of_a_number_that_is_kept_apart():
     column[7] = CURVE - CURVE
     with pytest.raises(ZeroDivisionError, match="at position 7"):
         1 / column
-    cells = by_concat().astype(str)
+    cells = by_concat().astype(object).map(str)
     cells[7] = cells[7].replace(repr(CURVE.ends[0]), "99", 1)
     with pytest.raises(ValueError, match=r"row 7\b.*must not fall"):
         fs.to_fuzzy(cells)
