@@ -39,11 +39,10 @@ def _sizes(column: Packed, groups: IntArray | None, count: int) -> IntArray:
 
 
 def _summaries(column: Packed, groups: IntArray | None, count: int, how: str) -> Polygons:
-    parts = column.parts()
-    if len(parts) == 1 or how == "median":
+    if column.wide is None or how == "median":
         return level_summaries(column.padded().compact(), groups, count, how)
     codes = np.zeros(len(column), dtype=np.intp) if groups is None else groups
-    return summaries_of_parts(parts, codes, count, how)
+    return summaries_of_parts(column.parts(), codes, count, how)
 
 
 def reduced(

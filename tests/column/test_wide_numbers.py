@@ -12,11 +12,12 @@ from pandas.testing import assert_frame_equal, assert_series_equal
 
 import pyfuzzysim as fs
 from pyfuzzysim.column.storage import parts
+from pyfuzzysim.core import levels
 from tests.helpers import MODEL, peak_of
 
 
-def numbers(n, levels, seed=1):
-    return MODEL.sample(n, levels, layout="numbers", rng=seed)["number"]
+def numbers(n, alphas, seed=1):
+    return MODEL.sample(n, alphas, layout="numbers", rng=seed)["number"]
 
 
 COUNT = 20_000
@@ -115,6 +116,12 @@ def test_a_function_that_must_pad_them_warns():
         by_concat().median()
 
 
+def test_arithmetic_on_many_curves_that_are_kept_apart_does_not_warn(monkeypatch):
+    column = pd.concat([TRAPEZOIDS, numbers(100, 1001)], ignore_index=True)
+    monkeypatch.setattr(levels, "_LARGE_GRID", 50_000)
+    assert (column + 1).iloc[-1] == column.iloc[-1] + 1
+
+
 def test_an_error_names_the_row_of_a_number_that_is_kept_apart():
     column = TRAPEZOIDS + 100
     column[7] = CURVE - CURVE
@@ -162,6 +169,7 @@ def in_full(result):
         lambda x: x.groupby(x.index % 7).mean(),
         lambda x: x.groupby(x.index.where(x.index != 60) // 3).sum(min_count=3),
         lambda x: x.groupby(x.index // 3).first(),
+        lambda x: x.iloc[[3, 60, 150]].mean(),
         lambda x: x.fs.round(1),
         lambda x: x.fs.ambiguity,
         lambda x: x.fs.cut(0.305),

@@ -176,7 +176,8 @@ class Packed:
         """Return all rows in one set of arrays, which warns where that takes much memory."""
         if self.wide is None or not (rows := np.flatnonzero(self.is_wide)).size:
             return self.usual
-        return with_rows(self.usual, rows, self.wide.numbers.take(self.wide.places[rows]))
+        wide = self.wide.numbers.take(self.wide.places[rows])
+        return wide if len(rows) == len(self) else with_rows(self.usual, rows, wide)
 
 
 def _sources_of(columns: Sequence[Packed]) -> tuple[list[Polygons], IntArray]:
