@@ -46,8 +46,7 @@ _FEW_LEVELS = 256
 _FEW_VALUES = 250_000
 _GRID_LEVELS = 101
 _COMMON_FROM = 10
-_TWO_LEVELS = np.array([0.0, 1.0])
-_TWO_LEVELS.flags.writeable = False
+_TWO_LEVELS = even_levels(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +168,14 @@ class Polygons:
         )
         return replace(self, alpha=alpha, lower=lower, upper=upper)
 
+    def put(self, rows: Any, numbers: "Polygons") -> None:
+        """Write `numbers` into `rows`, in place. Their levels must fit these arrays."""
+        if self.has_own_levels:
+            numbers = numbers.widened(self.width)
+            self.alpha[rows] = numbers.alpha
+        self.lower[rows] = numbers.lower
+        self.upper[rows] = numbers.upper
+
     def narrowed(self, width: int) -> Self:
         """Return views with room for `width` own levels. A number that has more is cut off."""
         if not self.has_own_levels:
@@ -282,10 +289,7 @@ def with_rows(polygons: Polygons, rows: IntArray, numbers: Polygons) -> Polygons
     width = max(polygons.width, numbers.width)
     check_union(len(polygons), width, polygons.width, "The column", _TO_STORE)
     whole = polygons.widened(width)
-    numbers = numbers.widened(width)
-    whole.alpha[rows] = numbers.alpha
-    whole.lower[rows] = numbers.lower
-    whole.upper[rows] = numbers.upper
+    whole.put(rows, numbers)
     return whole
 
 

@@ -145,11 +145,7 @@ class Packed:
                 own, given = np.split(places, [len(self)])
                 own[rows] = given
                 return self.gathered(sources, own)
-            if self.usual.has_own_levels:
-                numbers = numbers.widened(self.usual.width)
-                self.usual.alpha[rows] = numbers.alpha
-            self.usual.lower[rows] = numbers.lower
-            self.usual.upper[rows] = numbers.upper
+            self.usual.put(rows, numbers)
         self._mark(rows, is_missing=new.mask)
         return self
 
