@@ -245,3 +245,22 @@ def test_every_generator_has_the_numbers_layout():
     ):
         assert_frame_equal(draw(layout="numbers"), fs.nest(draw()))
         assert_frame_equal(fs.unnest(draw(layout="numbers")), draw(), check_exact=True)
+
+
+@pytest.mark.parametrize("bad", ["no number", "(3, 2, 1)", {"a": 1}, (1, 2, 3, 4, 5)], ids=str)
+def test_any_kind_of_invalid_cell_can_become_missing(bad):
+    with pytest.warns(UserWarning, match="row 1"):
+        column = fs.to_fuzzy(["(1, 2, 4)", bad, np.array([2, 3])], invalid="na")
+    assert column.tolist() == [N(1, 2, 4), pd.NA, N(2, 3)]
+
+
+def test_a_running_sum_passes_over_a_gap_only_if_asked():
+    column = fs.to_fuzzy([(1, 2, 4), None, (0, 1)])
+    assert column.cumsum().tolist() == [N(1, 2, 4), pd.NA, N(1, 2, 3, 5)]
+    assert column.cumsum(skipna=False).tolist() == [N(1, 2, 4), pd.NA, pd.NA]
+
+
+def test_arrow_gets_only_each_numbers_own_levels():
+    curve = N.from_cuts([0, 0.5, 1], [1, 1.2, 2], [5, 4, 3])
+    cells = fs.FuzzyArray([curve, (1, 2, 4), None]).__arrow_array__().storage.to_pylist()
+    assert [cell and cell["alpha"] for cell in cells] == [[0, 0.5, 1], [0, 1], None]
