@@ -3,6 +3,7 @@
 Use the oldest dependencies allowed, as NumPy does not open the pickles of a later release.
 """
 
+import dataclasses
 import json
 import pickle
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import pyfuzzysim as fs
 import r_bridge
-from tests.release import cases, cases_v2, cases_v3
+from tests.release import cases, cases_v2, cases_v3, cases_v4
 
 
 def write_json(path, entries):
@@ -30,9 +31,9 @@ def record(folder):
     result = fs.one_sample_test(cases.labelled(), (0, 1, 2), n_resamples=9, rng=1)
     (folder / "models.pickle").write_bytes(pickle.dumps(cases.MODELS))
     (folder / "result.pickle").write_bytes(pickle.dumps(result))
+    fields = {each.name: getattr(result, each.name) for each in dataclasses.fields(result)}
     write_json(
-        folder / "result.json",
-        vars(result) | {"null_distribution": result.null_distribution.tolist()},
+        folder / "result.json", fields | {"null_distribution": result.null_distribution.tolist()}
     )
 
 
@@ -72,8 +73,34 @@ def record_from_v3(folder):
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(objects))
 
 
+def record_from_v4(folder):
+    models = cases_v4.table_models()
+    samples = {name: draw() for name, draw in cases_v4.SAMPLES.items()}
+    samples |= {n: cases_v4.stacked(m.sample(30, knots=0, rng=1)) for n, m in models.items()}
+    write_json(folder / "table_samples.json", {n: cases.digest(x) for n, x in samples.items()})
+    results = cases_v4.results()
+    write_json(folder / "whole_results.json", {n: cases_v4.told_by(r) for n, r in results.items()})
+    studies = {name: run(folder / "own" / name) for name, run in cases_v4.OWN_STUDIES.items()}
+    for name, study in studies.items():
+        study.replicates.to_csv(folder / f"replicates_{name}.csv")
+        study.replicates.to_excel(folder / f"replicates_{name}.xlsx")
+        study.replicates.to_parquet(folder / f"replicates_{name}.parquet")
+    summaries = {n: s.summary().select_dtypes("number").to_dict("list") for n, s in studies.items()}
+    write_json(folder / "own_studies.json", summaries)
+    pickled = {
+        "table_models": models,
+        "stored_columns": cases_v4.columns(),
+        "whole_results": results,
+        "own_studies": studies,
+        "r_function": cases_v4.r_function(),
+    }
+    for name, objects in pickled.items():
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(objects))
+
+
 if __name__ == "__main__":
     print("Recording", fs.__version__, "from", Path(fs.__file__).parent)
     record(Path(sys.argv[1]))
     record_from_v2(Path(sys.argv[1]))
     record_from_v3(Path(sys.argv[1]))
+    record_from_v4(Path(sys.argv[1]))

@@ -1,13 +1,14 @@
 """Programs keep working, and stored data opens.
 
-`v1` is what commit 1e71f35 (0.1.0) gave. `v2` is from 6517916 (0.2.0), and `v3` from 3abd838
-(0.3.0).
+`v1` is what commit 1e71f35 (0.1.0) gave. `v2` is from 6517916 (0.2.0), `v3` from 3abd838 (0.3.0),
+and `v4` from eb828b1 (0.4.0).
 """
 
 import json
 import pickle
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +20,9 @@ from pandas.testing import assert_frame_equal
 import pyfuzzysim as fs
 import r_bridge
 from tests.helpers import run_python, warns_if
-from tests.release import cases, cases_v2, cases_v3
+from tests.release import cases, cases_v2, cases_v3, cases_v4
 
-V1, V2, V3 = RELEASES = [Path(__file__).parent / name for name in ("v1", "v2", "v3")]
+V1, V2, V3, V4 = RELEASES = [Path(__file__).parent / f"v{number}" for number in range(1, 5)]
 in_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 from_v2_on = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
 
@@ -90,7 +91,7 @@ def test_a_seed_draws_what_it_drew(release, name, released):
     assert_drawn(cases.SAMPLES[name](), released)
 
 
-@recorded("more_samples.json", [V2, V3])
+@recorded("more_samples.json", RELEASES[1:])
 def test_later_generators_and_their_pickles_draw_what_they_drew(release, name, released):
     models = unpickled(release / "more_models.pickle")
     if name in cases_v2.SAMPLES:
@@ -100,7 +101,7 @@ def test_later_generators_and_their_pickles_draw_what_they_drew(release, name, r
         assert_drawn(models[name].sample_piecewise(30, 0, rng=seed), released)
 
 
-@recorded("members.json", [V2, V3])
+@recorded("members.json", RELEASES[1:])
 def test_a_class_keeps_its_attributes(release, name, released):
     assert set(released) <= set(cases_v2.members()[name])
 
@@ -164,22 +165,22 @@ def test_pickled_columns_and_numbers_open(release):
     assert (saved["dtype"], saved["numbers"]) == (today["dtype"], today["numbers"])
 
 
-@recorded("results.json", [V2, V3])
+@recorded("results.json", RELEASES[1:])
 def test_later_pickled_results_open(release, name, released):
     assert_prints_all(unpickled(release / "results.pickle")[name], released)
 
 
-@recorded("more_results.json", [V3])
+@recorded("more_results.json", RELEASES[2:])
 def test_the_pickled_results_of_tables_open(release, name, released):
     assert_prints_all(unpickled(release / "more_results.pickle")[name], released)
 
 
-@recorded("design_samples.json", [V3])
+@recorded("design_samples.json", RELEASES[2:])
 def test_a_seed_fills_a_design_as_it_did(release, name, released):
     assert_drawn(cases_v3.SAMPLES[name](), released)
 
 
-@recorded("linear_models.json", [V3])
+@recorded("linear_models.json", RELEASES[2:])
 @pytest.mark.filterwarnings("ignore:.*too skewed")
 @pytest.mark.parametrize("is_pickled", [False, True])
 def test_a_linear_model_tells_what_it_told(release, name, released, is_pickled):
@@ -197,9 +198,10 @@ def test_a_linear_model_tells_what_it_told(release, name, released, is_pickled):
 
 
 @pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")  # of scikit-learn's version
-def test_a_pickled_embedding_opens():
+@pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
+def test_a_pickled_embedding_opens(release):
     table = fs.nest(cases_v2.PILOT)[["number"]]
-    saved = unpickled(V3 / "embedding.pickle")
+    saved = unpickled(release / "embedding.pickle")
     assert_allclose(saved.transform(table), cases_v3.embedding().transform(table))
 
 
@@ -227,9 +229,57 @@ def test_a_pickle_names_only_the_package_and_its_loader():
     assert pickle.loads(content)[2] == cases.MODELS
 
 
-@recorded("studies.json", [V2, V3])
+@recorded("studies.json", RELEASES[1:])
 def test_a_checkpoint_resumes_with_its_batches(release, name, released, tmp_path):
     folder = shutil.copytree(release / "checkpoints" / name, tmp_path / name)
     with warns_if(release == V2, "is from 0.2.0"):
         table = cases_v2.STUDIES[name](folder)
     assert_frame_equal(table[list(released)], pd.DataFrame(released), check_dtype=False)
+
+
+@recorded("table_samples.json", [V4])
+def test_table_models_and_their_pickles_draw_what_they_drew(release, name, released):
+    if name in cases_v4.SAMPLES:
+        assert_drawn(cases_v4.SAMPLES[name](), released)
+    else:
+        model = unpickled(release / "table_models.pickle")[name]
+        assert_drawn(cases_v4.stacked(model.sample(30, knots=0, rng=1)), released)
+
+
+def test_pickled_columns_open_in_each_form_of_storage():
+    saved = unpickled(V4 / "stored_columns.pickle")
+    for name, column in cases_v4.columns().items():
+        assert saved[name].isna().equals(column.isna())
+        assert_allclose(saved[name].iloc[-2].levels, column.iloc[-2].levels, rtol=1e-12)
+        assert_allclose(saved[name].fs.expected_value, column.fs.expected_value, rtol=1e-12)
+
+
+@recorded("whole_results.json", [V4])
+def test_a_pickled_result_keeps_its_tables(release, name, released):
+    told = cases_v4.told_by(unpickled(release / "whole_results.pickle")[name])
+    assert told == released
+
+
+@recorded("own_studies.json", [V4])
+@pytest.mark.parametrize("form", ["csv", "xlsx", "parquet", "pickle", "checkpoint"])
+@pytest.mark.filterwarnings("ignore:.* calls failed")
+def test_a_saved_study_gives_its_summary(release, name, released, form, tmp_path):
+    read_xlsx = partial(pd.read_excel, engine="openpyxl")
+    readers = {"csv": pd.read_csv, "xlsx": read_xlsx, "parquet": pd.read_parquet}
+    if form == "pickle":
+        study = unpickled(release / "own_studies.pickle")[name]
+    elif form == "checkpoint":
+        folder = shutil.copytree(release / "own" / name, tmp_path / name)
+        study = cases_v4.OWN_STUDIES[name](folder)
+        saved = {file.name for file in (release / "own" / name).glob("rows-*")}
+        assert {file.name for file in folder.glob("rows-*")} == saved
+    else:
+        study = fs.Study(readers[form](release / f"replicates_{name}.{form}"))
+    assert_frame_equal(study.summary()[list(released)], pd.DataFrame(released), check_dtype=False)
+
+
+@pytest.mark.r
+def test_a_pickled_r_function_runs():
+    # In R: t.test(c(1, 2, 6), mu = 2)$p.value
+    t_test = unpickled(V4 / "r_function.pickle")
+    assert t_test([1, 2, 6])["p.value"] == pytest.approx(0.579916, abs=1e-6)
