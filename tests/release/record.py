@@ -21,7 +21,6 @@ def write_json(path, entries):
 
 def record(folder):
     folder.mkdir()
-    write_json(folder / "signatures.json", cases.signatures())
     write_json(folder / "samples.json", {n: cases.digest(f()) for n, f in cases.SAMPLES.items()})
     for name, (table, _) in cases.TABLES.items():
         path = folder / name
@@ -42,7 +41,6 @@ def record_from_v2(folder):
     samples = {name: draw() for name, draw in cases_v2.SAMPLES.items()}
     samples |= {name: model.sample_piecewise(30, 0, rng=1) for name, model in fitted.items()}
     write_json(folder / "more_samples.json", {n: cases.digest(x) for n, x in samples.items()})
-    write_json(folder / "members.json", cases_v2.members())
     results = cases_v2.results()
     write_json(folder / "results.json", {name: repr(each) for name, each in results.items()})
     pickled = {

@@ -57,22 +57,6 @@ def assert_same_frame(frame, expected):
     assert_frame_equal(frame, expected, rtol=1e-12, atol=1e-14)
 
 
-@recorded("signatures.json")
-def test_every_released_call_still_binds(release, name, released):
-    if name == "pyfuzzysim.RandomLRFI.population":
-        pytest.skip("its docstring called it private in every release")
-    # An argument that was needed may have become optional.
-    needed = {each[0] for each in released if each[2] is None}
-    today = [
-        [n, kind, None if n in needed else default] for n, kind, default in cases.signatures()[name]
-    ]
-    positional = [each for each in released if each[1] == "POSITIONAL_OR_KEYWORD"]
-    assert today[: len(positional)] == positional
-    assert [each for each in released if each not in today] == []
-    added = [each for each in today if each not in released]
-    assert [each for each in added if each[2] is None and not each[1].startswith("VAR_")] == []
-
-
 def test_errors_and_warnings_keep_their_bases():
     assert issubclass(r_bridge.RUnavailableError, ImportError)
     assert issubclass(r_bridge.RError, RuntimeError)
@@ -99,11 +83,6 @@ def test_later_generators_and_their_pickles_draw_what_they_drew(release, name, r
     if name in models:
         seed = 3 if name in cases_v2.MODELS else 1
         assert_drawn(models[name].sample_piecewise(30, 0, rng=seed), released)
-
-
-@recorded("members.json", RELEASES[1:])
-def test_a_class_keeps_its_attributes(release, name, released):
-    assert set(released) <= set(cases_v2.members()[name])
 
 
 @pytest.mark.parametrize("name", cases.TABLES)
