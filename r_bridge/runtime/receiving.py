@@ -43,7 +43,8 @@ def _array(sexp: Any) -> Any:
         return text
     if sexp.typeof == ri.RTYPES.CPLXSXP:
         return np.array(list(sexp), dtype=complex)
-    values = np.array(sexp.memoryview()).ravel("F") if len(sexp) else np.empty(0, np.intc)
+    # Not by rpy2's memoryview(), which drops a reference to None at each call.
+    values = np.array(sexp).ravel("F") if len(sexp) else np.empty(0, np.intc)
     if sexp.typeof != ri.RTYPES.REALSXP:
         return from_r_integers(values, are_flags=sexp.typeof == ri.RTYPES.LGLSXP)
     # R's NA is a signalling NaN, which makes NumPy warn at the first arithmetic.
