@@ -44,9 +44,7 @@ def _simulate(options: Namespace) -> None:
     shared = {"layout": options.layout, "rng": options.seed}
     if options.knots is not None:
         sample = model.sample_piecewise(options.n, options.knots, **shared)
-    elif options.alphas is None:
-        sample = model.sample(options.n, **shared)
-    elif len(options.alphas) == 1:
+    elif options.alphas is not None and len(options.alphas) == 1:
         sample = model.sample(options.n, options.alphas[0], **shared)
     else:
         sample = model.sample(options.n, options.alphas, **shared)

@@ -170,9 +170,9 @@ SHARED = {
         knots is drawn.
     """,
     "alphas": """
-    alphas : int or array_like, default 21
+    alphas : int or array_like, optional
         The levels at which the limit is drawn: a count of even levels, or the levels
-        themselves.
+        themselves. By default, as many as the curves need. Not for use with `knots`.
     """,
     "layout": """
     layout : {"cuts", "knots", "numbers"}

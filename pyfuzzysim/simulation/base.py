@@ -18,7 +18,6 @@ from pyfuzzysim.frames.metadata import RowMetadata
 from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample
 from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.populations import Called, Population, Resampled
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS, is_default
 from pyfuzzysim.simulation.streams import ClusteredStreams
 
 
@@ -38,7 +37,7 @@ class Model(ABC):
         cluster: Any = None,
         correlation: float = 0,
         knots: int | None = None,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         progress: bool = True,
         rng: Seed = None,
     ) -> "pd.Series[Any]":
@@ -102,7 +101,7 @@ def as_population(given: Any, name: str, alphas: object, knots: object, n: int) 
 
 def check_levels_are_used(alphas: object, knots: object, *populations: object) -> None:
     """Refuse levels where no population is a model: the others bring their own."""
-    are_default = knots in (None, 0) and is_default(alphas)
+    are_default = knots in (None, 0) and alphas is None
     if not are_default and not any(isinstance(each, Model) for each in populations):
         raise ValueError(
             "alphas and knots must be left out unless the population is a model; "

@@ -12,12 +12,12 @@ from pyfuzzysim._utils.aliases import Layout, Seed
 from pyfuzzysim._utils.arguments import as_count, as_finite_floats, as_generator, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim.core.levels import union_of
 from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import is_sample
 from pyfuzzysim.simulation.base import Model, as_population
 from pyfuzzysim.simulation.populations import Mixed
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 
 
@@ -41,15 +41,22 @@ class Mixture(Model):
 
     def _population(self, alphas: object, knots: object, n: int) -> Mixed:
         """Return the population that samples of up to `n` come from."""
-        named = ((each, f"components[{at}]") for at, each in enumerate(self.components))
-        parts = [as_population(*each, alphas, knots, n * len(self.components)) for each in named]
-        return Mixed(parts, np.array(self.weights), np.arange(len(parts)))
+        parts = [
+            as_population(component, f"components[{place}]", alphas, knots, n * len(self.weights))
+            for place, component in enumerate(self.components)
+        ]
+        mixed = Mixed(parts, np.array(self.weights), np.arange(len(parts)))
+        levels = mixed.levels_of_curves()
+        if len(set(map(tuple, levels))) > 1:
+            # A sample has one set of levels, and each model's cuts are to be exact at all of them.
+            return self._population(union_of(*levels), knots, n)
+        return mixed
 
     @with_bar
     def sample(
         self,
         n: int,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         *,
         layout: Layout = "cuts",
         progress: bool = True,
@@ -69,12 +76,12 @@ class Mixture(Model):
         rng: Seed = None,
     ) -> pd.DataFrame:
         """Draw as `RandomLRFI.sample_piecewise` does, with the same label."""
-        return self._draw(n, DEFAULT_LEVELS, as_count(knots, "knots"), layout, rng)
+        return self._draw(n, None, as_count(knots, "knots"), layout, rng)
 
     @with_bar
     def expectation(
         self,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         *,
         knots: int | None = None,
         progress: bool = True,

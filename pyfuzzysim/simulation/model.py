@@ -25,7 +25,7 @@ from pyfuzzysim.simulation.distributions.parsing import (
 )
 from pyfuzzysim.simulation.kernel import Distributions, ModelSpec, as_bounds, with_hesitation
 from pyfuzzysim.simulation.populations import Modelled
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS, is_default, knot_levels, levels_for
+from pyfuzzysim.simulation.shapes import knot_levels, levels_for
 from pyfuzzysim.simulation.streams import Streams
 
 
@@ -277,7 +277,7 @@ class RandomLRFI(Model):
     def sample(
         self,
         n: int,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         *,
         layout: Layout = "cuts",
         progress: bool = True,
@@ -293,8 +293,9 @@ class RandomLRFI(Model):
         ----------
         n : int
             How many numbers to draw.
-        alphas : int or array_like, default 21
-            A count of even levels, or the levels, 0 and 1 among them.
+        alphas : int or array_like, optional
+            A count of even levels, or the levels, 0 and 1 among them. By default there are 21 even
+            levels, and more where the arms are steep, so that each arm's area is right to 1%.
         $layout
         $progress
         rng : int or numpy.random.Generator, optional
@@ -318,7 +319,7 @@ class RandomLRFI(Model):
     @with_bar
     def expectation(
         self,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         *,
         knots: int | None = None,
         progress: bool = True,
@@ -329,8 +330,7 @@ class RandomLRFI(Model):
 
         Parameters
         ----------
-        alphas : int or array_like, default 21
-            A count of even levels, or the levels. Not for use with `knots`, which fix them.
+        $alphas
         knots : int, optional
             Knots on each arm.
         $progress
@@ -357,7 +357,7 @@ class RandomLRFI(Model):
         hesitation_left: Any,
         hesitation_right: Any,
         *,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         knots: int | None = None,
         layout: Layout = "cuts",
         progress: bool = True,
@@ -406,7 +406,7 @@ class RandomLRFI(Model):
     def _population(self, alphas: object, knots: object, n: int) -> Modelled:
         """Return the population that samples of up to `n` come from."""
         if knots is None and self._draws_trapezoids:
-            levels = even_levels(2) if is_default(alphas) else as_levels(alphas, n)
+            levels = even_levels(2) if alphas is None else as_levels(alphas, n)
             return Modelled(self._spec, levels, True, has_straight_arms=True)
         return Modelled(self._spec, levels_for(self, alphas, knots, n), knots is not None)
 

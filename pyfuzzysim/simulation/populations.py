@@ -79,6 +79,10 @@ class Population(TablePopulation):
     def item_means(self) -> dict[Hashable, Polygons]:
         return {None: self.mean()}
 
+    def levels_of_curves(self) -> list[FloatArray]:
+        """Return the levels of each model in it that draws the limit."""
+        return []
+
     def fixed_draw(self, count: int) -> Drawn:
         """Draw the same numbers at every call."""
         return self.draw(count, 1, Streams(np.random.SeedSequence(0)))
@@ -105,6 +109,9 @@ class Modelled(Population):
         unbounded = replace(self, spec=self.spec._replace(bounds=None))
         cuts = unbounded.generate(count, streams)
         return Drawn(cuts, None if bounds is None else np.broadcast_to(bounds, (count, 2)))
+
+    def levels_of_curves(self) -> list[FloatArray]:
+        return [] if self.piecewise else [self.alpha]
 
     def mean(self) -> Cuts:
         levels = even_levels(2) if self.has_straight_arms else self.alpha
@@ -249,6 +256,9 @@ class Mixed(Population):
 
     def definition(self) -> list[Any]:
         return [self.weights, *(part.definition() for part in self.parts)]
+
+    def levels_of_curves(self) -> list[FloatArray]:
+        return [levels for part in self.parts for levels in part.levels_of_curves()]
 
     def for_pairs(self) -> "Mixed":
         order = np.argsort([expected_values(p.fixed_draw(2000).at()).mean() for p in self.parts])

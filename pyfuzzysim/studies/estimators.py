@@ -31,7 +31,6 @@ from pyfuzzysim.frames.validation import number_from_ends, one_number
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.fitting.originals import OriginalsFit
 from pyfuzzysim.simulation.populations import Population
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.studies.calling import UserFunction
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
@@ -134,7 +133,7 @@ def estimator_study(
     n: int | Iterable[int],
     target: Any = None,
     knots: int | None = None,
-    alphas: int | ArrayLike = DEFAULT_LEVELS,
+    alphas: int | ArrayLike | None = None,
     theta: float = 1 / 3,
     replications: int = 1000,
     n_jobs: int = 1,

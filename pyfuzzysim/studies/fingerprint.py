@@ -24,7 +24,6 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.simulation.base import Model
 from pyfuzzysim.simulation.distributions.kinds import PROBES, Distribution
 from pyfuzzysim.simulation.populations import TablePopulation
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 
 _LIBRARIES = tuple(
@@ -111,7 +110,7 @@ class Fingerprint:
         if isinstance(value, FuzzyNumber | Distribution):
             return [str(value), getattr(value, "values", None)]
         if isinstance(value, Model):
-            return value._population(DEFAULT_LEVELS, 0, 1).definition()
+            return value._population(None, 0, 1).definition()
         if hasattr(type(value), "__fingerprint__"):  # as an R function or a RandomTable has
             return [value.__fingerprint__()]
         if isinstance(value, types.CodeType):

@@ -14,7 +14,6 @@ from pyfuzzysim._utils.aliases import Seed
 from pyfuzzysim._utils.arguments import as_count, as_repeats, each_of, is_several, shown
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim.core.balance import Theta
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.power_table import power_table, warn_of
 from pyfuzzysim.studies.totals import Totals
@@ -37,7 +36,7 @@ def power_study(
     correlation: float | None = None,
     bounds: tuple[float, float] | None = None,
     knots: int | None = None,
-    alphas: int | ArrayLike = DEFAULT_LEVELS,
+    alphas: int | ArrayLike | None = None,
     method: str | Iterable[str] = "classical",
     theta: Theta = 1 / 3,
     replications: int = 1000,
@@ -83,8 +82,7 @@ def power_study(
         The size of each other sample: one for all `n`, or one for each. By default, `n`.
     knots : int, optional
         Knots on each arm; 0 gives trapezoids. By default, what a model's `sample` draws.
-    alphas : int or array_like, default 21
-        The levels at which the limit is drawn.
+    $alphas
     method : str or list of str
         How to `resample`, or ``"wald"``, or for two samples ``"permutation"``. The six schemes
         need ``knots=0``. For ``"epistemic"``, the algorithm.

@@ -25,7 +25,6 @@ from pyfuzzysim._utils.arguments import (
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.balance import Theta
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.studies.own_tests import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.power_table import power_table, warn_of
@@ -114,7 +113,7 @@ def sample_size(
     correlation: float | None = None,
     bounds: tuple[float, float] | None = None,
     knots: int | None = None,
-    alphas: int | ArrayLike = DEFAULT_LEVELS,
+    alphas: int | ArrayLike | None = None,
     method: str = "classical",
     theta: Theta = 1 / 3,
     replications: int = 3000,

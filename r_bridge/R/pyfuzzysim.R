@@ -14,7 +14,7 @@
 # Draw n random LR fuzzy intervals. Each distribution is text, such as "N(0, 1)", or a number.
 #
 # knots        knots on each arm, where 0 gives trapezoids. Without it, the limit is drawn.
-# alphas       for the limit: a count of even levels (by default 21), or the levels themselves.
+# alphas       for the limit: a count of even levels, or the levels. By default, what the curves need.
 # bounds       the two ends of a rating scale.
 # correlation  the 5 by 5 matrix of the draws' copula.
 # as           "fuzzy_numbers" for a list of FuzzyNumbers objects, "simres" for FuzzySimRes's

@@ -167,7 +167,7 @@ def test_the_advice_of_a_warning_can_be_typed(shell):
         (f"{SIMULATE} -n 2 -o x.foo", "--output must end in"),
         (f"{SIMULATE} -n 2 -o absent/x.csv", "--output must be in a folder that exists"),
         (f"{SIMULATE} -n 2 --layout knots -o x.npy", "--layout must be left out"),
-        (f"{SIMULATE} -n 50000 -o x.xlsx", "this sample has 1,050,000"),
+        (f"{SIMULATE} -n 50000 -o x.xlsx", "this sample has 1,250,000"),
         ("simulate 0 1 1 1 1 -n 2", "Trapezoids, from --knots 0, take"),
         ("describe absent.csv", "error: No such file"),
         ("describe survey.csv --by sex", "--by must name label columns of FILE"),

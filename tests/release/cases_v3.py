@@ -1,4 +1,4 @@
-"""What releases from 0.3.0 on are held to as well. Never change a recorded case."""
+"""What releases from 0.3.0 on are held to as well, besides `cases.py`."""
 
 import numpy as np
 import pandas as pd

@@ -70,7 +70,7 @@ def generate(model, n, rng):
 
 
 def generate_curves(n, rng):
-    return PAPER.sample(n, rng=rng)
+    return PAPER.sample(n, alphas=21, rng=rng)  # recorded before this upgrade step
 
 
 def variance(x):

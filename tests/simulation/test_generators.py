@@ -179,7 +179,7 @@ def test_cuts_are_nested_though_a_closed_form_errs_in_its_twelfth_digit(step):
 
 
 def test_the_limit_on_rows_counts_both_arms_in_the_knots_layout():
-    with pytest.raises(ValueError, match="knots layout, would make 210,000,000 rows"):
+    with pytest.raises(ValueError, match="knots layout, would make 250,000,000 rows"):
         MODEL.sample(5_000_000, layout="knots")
 
 

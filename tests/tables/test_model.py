@@ -241,7 +241,7 @@ def test_bad_requests_name_the_item():
     for missing in (-0.1, 1):
         with pytest.raises(ValueError, match="missing must be a chance"):
             TWO.sample(2, missing=missing)
-    with pytest.raises(ValueError, match="with 2 items would make 210,000,000 rows"):
+    with pytest.raises(ValueError, match="with 2 items would make 250,000,000 rows"):
         TWO.sample(5_000_000)
     assert TWO.sample(0).shape == (0, 2)
 
@@ -264,7 +264,7 @@ def test_a_plot_of_a_model_has_some_numbers_and_the_exact_expectation(model):
     expected = model.expectation(knots=0)
     assert len(numbers) == 15
     assert_allclose(bold[[0, -1], 0], expected.loc[0, ["lower", "upper"]].astype(float))
-    assert len(bold) == (42 if model is MODEL else 4)
+    assert len(bold) == (50 if model is MODEL else 4)
     assert [text.get_text() for text in ax.get_legend().texts] == ["numbers drawn", "expectation"]
 
 

@@ -13,7 +13,6 @@ from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.fitting.matching import parts_of
 from pyfuzzysim.simulation.model import RandomLRFI
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import even_streams
 from pyfuzzysim.simulation.tables.copula import TableCopula
 from pyfuzzysim.simulation.tables.correlations import PARTS, block_of, matrix_power
@@ -37,7 +36,7 @@ def matched_matrix(table: Items, models: Sequence[RandomLRFI]) -> tuple[FloatArr
 
     own = [np.eye(len(PARTS)) if each.correlation is None else each.correlation for each in models]
     is_between = scipy.linalg.block_diag(*np.ones(np.shape(own))) == 0
-    items = [model._population(DEFAULT_LEVELS, 0, 2**_LOG2_TRIAL) for model in models]
+    items = [model._population(None, 0, 2**_LOG2_TRIAL) for model in models]
     streams = even_streams(_LOG2_TRIAL, len(parts))
     best = None
     for _ in counted(range(_ROUNDS)):

@@ -19,7 +19,6 @@ from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.distributions.kinds import Constant
 from pyfuzzysim.simulation.model import RandomLRFI
-from pyfuzzysim.simulation.shapes import DEFAULT_LEVELS
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.simulation.tables.copula import TableCopula
 from pyfuzzysim.simulation.tables.correlations import PARTS, full_matrix, part_labels
@@ -110,7 +109,7 @@ class RandomTable:
         return hash(tuple(self._items.items()))
 
     def __fingerprint__(self) -> list[Any]:
-        return self._population(DEFAULT_LEVELS, 0, 1).definition()
+        return self._population(None, 0, 1).definition()
 
     def __repr__(self) -> str:
         lines = [self._title()]
@@ -178,7 +177,7 @@ class RandomTable:
         n: int,
         *,
         knots: int | None = None,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         missing: float = 0,
         progress: bool = True,
         rng: Seed = None,
@@ -192,8 +191,7 @@ class RandomTable:
         knots : int, optional
             Knots on each arm; 0 gives trapezoids. By default, each item has what the `sample` of
             its own model draws.
-        alphas : int or array_like, default 21
-            A count of even levels, or the levels. Not for use with `knots`, which fix them.
+        $alphas
         missing : float
             The chance that an answer is missing, independently of all else. One seed gives the
             same other answers for any chance.
@@ -239,7 +237,7 @@ class RandomTable:
         cluster: Any = None,
         correlation: float = 0,
         knots: int | None = None,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         progress: bool = True,
         rng: Seed = None,
     ) -> pd.DataFrame:
@@ -259,8 +257,7 @@ class RandomTable:
         knots : int, optional
             Knots on each arm; 0 gives trapezoids. By default, each item has what the `sample` of
             its own model draws.
-        alphas : int or array_like, default 21
-            A count of even levels, or the levels. Not for use with `knots`, which fix them.
+        $alphas
         $progress
         $rng
 
@@ -300,7 +297,7 @@ class RandomTable:
     @with_bar
     def expectation(
         self,
-        alphas: int | ArrayLike = DEFAULT_LEVELS,
+        alphas: int | ArrayLike | None = None,
         *,
         knots: int | None = None,
         progress: bool = True,
@@ -309,8 +306,7 @@ class RandomTable:
 
         Parameters
         ----------
-        alphas : int or array_like, default 21
-            A count of even levels, or the levels. Not for use with `knots`, which fix them.
+        $alphas
         knots : int, optional
             Knots on each arm.
         $progress
