@@ -14,7 +14,7 @@ from pyfuzzysim.column.storage.masked import Masked
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.characteristics import characteristics_of
-from pyfuzzysim.description.summaries import level_summaries, sums_of_squares
+from pyfuzzysim.description.summaries import curved_medians, level_summaries, sums_of_squares
 from pyfuzzysim.frames.items import read_items
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size
@@ -89,7 +89,8 @@ def _summaries(
     numbers = numbers.take(np.flatnonzero(~missing))
     groups = groups[~missing]
     sizes = np.bincount(groups, minlength=count).astype(np.int64)
-    means, medians = (level_summaries(numbers, groups, count, how) for how in ("mean", "median"))
+    means = level_summaries(numbers, groups, count, "mean")
+    medians = curved_medians(numbers, groups, count)
     of_means = characteristics_of(means)
     squares = sums_of_squares(numbers, groups, count, theta)
     errors = pd.Series(expected_values(numbers)).groupby(groups).sem().reindex(range(count))

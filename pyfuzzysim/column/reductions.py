@@ -10,7 +10,12 @@ from pyfuzzysim.column.ordering import sort_keys
 from pyfuzzysim.column.storage.masked import Masked, with_gaps
 from pyfuzzysim.column.storage.packed import Packed
 from pyfuzzysim.core.polygons import Polygons, concatenated, straightened
-from pyfuzzysim.description.summaries import level_summaries, summaries_of_parts, sums_of_squares
+from pyfuzzysim.description.summaries import (
+    curved_medians,
+    level_summaries,
+    summaries_of_parts,
+    sums_of_squares,
+)
 
 SUMMARIES = ("sum", "mean", "median")
 SPREADS = ("var", "std", "sem")
@@ -39,7 +44,9 @@ def _sizes(column: Packed, groups: IntArray | None, count: int) -> IntArray:
 
 
 def _summaries(column: Packed, groups: IntArray | None, count: int, how: str) -> Polygons:
-    if column.wide is None or how == "median":
+    if how == "median":
+        return curved_medians(column.padded().compact(), groups, count)
+    if column.wide is None:
         return level_summaries(column.padded().compact(), groups, count, how)
     codes = np.zeros(len(column), dtype=np.intp) if groups is None else groups
     return summaries_of_parts(column.parts(), codes, count, how)

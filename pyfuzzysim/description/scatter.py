@@ -9,16 +9,14 @@ from pyfuzzysim._utils.aliases import By, FloatArray, OneNumber, Sample
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.progress import tracked, with_bar
-from pyfuzzysim.core.levels import even_levels, union_of
 from pyfuzzysim.core.metrics import Metric, as_metric, check_pairs
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.description.summaries import level_summaries, per_group
+from pyfuzzysim.description.summaries import curved_medians, level_summaries, per_group
 from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, one_number
 
 Scatter: TypeAlias = Literal["qn", "sn", "tn", "mdd", "add"]
-_MEDIAN_LEVELS = even_levels(101)
 
 
 @with_bar
@@ -44,7 +42,7 @@ def dispersion(
     method : {"qn", "sn", "tn", "mdd", "add"}
         - ``"qn"``: the ``h (h - 1) / 2``-th smallest distance between pairs.
         - ``"sn"``, ``"tn"``: the low median of the reaches; the mean of the h smallest.
-        - ``"mdd"``: the median distance to the median, which is taken on 101 more levels.
+        - ``"mdd"``: the median distance to the median.
         - ``"add"``: the mean distance to the mean. It is not robust.
     $metric
     $theta
@@ -129,7 +127,7 @@ def _distances_to(centre: Polygons | str, numbers: Polygons, metric: Metric) -> 
     """Work in blocks, as the centre may have fifty times the levels that the numbers have."""
     if isinstance(centre, str):
         centre = (
-            _curved_median(numbers)
+            curved_medians(numbers, None, 1)
             if centre == "median"
             else level_summaries(numbers, None, 1, "mean")
         )
@@ -137,13 +135,3 @@ def _distances_to(centre: Polygons | str, numbers: Polygons, metric: Metric) -> 
     blocks = tracked(batches(len(numbers), centre.width))
     gaps = (numbers.take(rows).at(centre.alpha).outline - centre.outline for rows in blocks)
     return np.concatenate([metric.lengths(centre.alpha, gap) for gap in gaps])
-
-
-def _curved_median(numbers: Polygons) -> Polygons:
-    levels = union_of(numbers.alpha, _MEDIAN_LEVELS)
-    lower, upper = np.empty((2, 1, len(levels)))
-    for part in tracked(batches(len(levels), len(numbers))):
-        cuts = numbers.at(levels[part])
-        lower[0, part] = np.median(cuts.lower, axis=0)
-        upper[0, part] = np.median(cuts.upper, axis=0)
-    return Polygons(levels, lower, upper)

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Sample
 from pyfuzzysim._utils.arguments import as_count, as_positive
-from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.progress import tracked, with_bar
 from pyfuzzysim.core.coordinates import Coordinates, squared_norm
-from pyfuzzysim.core.levels import as_levels
+from pyfuzzysim.core.levels import as_levels, between, even_levels, union_of
 from pyfuzzysim.core.operations import add, sums_by_group
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.description.weights import as_weights, weight_of_each, with_fuzzy_weights
@@ -24,6 +25,7 @@ from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import check_size, is_sample
 
 _ROWS_AT_ONCE = 256
+_MEDIAN_LEVELS = even_levels(101)
 
 
 @with_bar
@@ -121,14 +123,15 @@ def median(
     """Return the median of a sample at each level.
 
     The median bends wherever arms cross, so that of trapezoids is curved. The result is exact at
-    its levels and straight between them: pass ``alphas=101`` to follow the curve.
+    its levels, and straight between them.
 
     Parameters
     ----------
     frame : sample
         A fuzzy sample.
     alphas : int or array_like, optional
-        A count of even levels, or the levels, 0 and 1 among them. By default, the sample's own.
+        A count of even levels, or the levels, 0 and 1 among them. By default, the sample's own,
+        and those of 101 even levels at which the median bends.
     by : label or list of labels, optional
         The columns that name groups.
     $items_summarised
@@ -154,15 +157,48 @@ def median(
 
     Examples
     --------
-    >>> fs.median(fs.from_trapezoids([[1, 2, 3, 4], [2, 4, 4, 8], [50, 60, 70, 80]]))
+    >>> fs.median(fs.from_trapezoids([[0, 4, 5, 6], [2, 2, 6, 8], [50, 60, 70, 80]]))
        sample_id  alpha  lower  upper
     0          0    0.0    2.0    8.0
-    1          0    1.0    4.0    4.0
+    1          0    0.5    2.0    7.0
+    2          0    1.0    4.0    6.0
     """
     cuts = stacked_answers(frame, "frame", items, by, shared=alphas is None)
     check_size(cuts, "frame", 1, "a median")
-    cuts = cuts if alphas is None else cuts.at(as_levels(alphas, len(cuts)))
-    return to_frame(summary_of(cuts, "median"))
+    if alphas is not None:
+        return to_frame(summary_of(cuts.at(as_levels(alphas, len(cuts))), "median"))
+    groups = cuts.meta.group_codes()
+    medians = curved_medians(cuts, groups, groups[-1] + 1)
+    return to_frame(Cuts.of(medians, _metadata_of_summary(cuts.meta, groups, "median")))
+
+
+def curved_medians(polygons: Polygons, groups: IntArray | None, count: int) -> Polygons:
+    """Return each group's median, on the numbers' own levels and on those at which one bends.
+
+    An arm rises between any two of the even levels, so its area is off by at most a 200th of its
+    length.
+    """
+    polygons = polygons.bare().shared("The sample")
+    if not polygons.slopes:
+        return level_summaries(polygons, groups, count, "median")
+    levels = union_of(polygons.alpha, _MEDIAN_LEVELS)
+    lower, upper = np.empty((2, count, len(levels)))
+    for part in tracked(batches(len(levels), len(polygons))):
+        cuts = polygons.at(levels[part])
+        lower[:, part] = _by_group(cuts.lower, groups, count, "median")
+        upper[:, part] = _by_group(cuts.upper, groups, count, "median")
+    medians = _from_arms(levels, lower, upper)
+    return medians.at(union_of(polygons.alpha, _levels_of_bends(medians)))
+
+
+def _levels_of_bends(polygons: Polygons) -> FloatArray:
+    """Return the levels at which some arm leaves the line through its two neighbouring knots."""
+    alpha = polygons.alpha
+    arms = np.array([polygons.lower, polygons.upper])
+    share = (alpha[1:-1] - alpha[:-2]) / (alpha[2:] - alpha[:-2])
+    straight = between(arms[..., :-2], arms[..., 2:], share)
+    bends = np.abs(arms[..., 1:-1] - straight) > polygons.tolerance
+    return alpha[1:-1][bends.any(axis=(0, 1))]
 
 
 def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how: str) -> Polygons:
@@ -176,19 +212,26 @@ def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how
             codes = np.zeros(len(polygons), dtype=np.intp) if groups is None else groups
             return summaries_of_parts(parts, codes, count, how)
         polygons = polygons.shared("The sample")
+    lower = _by_group(polygons.lower, groups, count, how)
+    upper = _by_group(polygons.upper, groups, count, how)
+    return _from_arms(polygons.alpha, lower, upper)
+
+
+def _by_group(arm: FloatArray, groups: IntArray | None, count: int, how: str) -> FloatArray:
+    """Return the summary of each column, with a row for each group."""
     if groups is None and how != "median":
-        divisor = max(len(polygons), 1) if how == "mean" else 1
-        lower, upper = (_column_sums(arm) / divisor for arm in (polygons.lower, polygons.upper))
-    else:
-        codes = np.zeros(len(polygons), dtype=np.intp) if groups is None else groups
-        keys: Any = pd.Categorical.from_codes(codes, pd.RangeIndex(count), validate=False)
-        lower, upper = (
-            pd.DataFrame(arm, copy=False).groupby(keys, observed=False).agg(how).to_numpy()
-            for arm in (polygons.lower, polygons.upper)
-        )
+        return _column_sums(arm) / (max(len(arm), 1) if how == "mean" else 1)
+    codes = np.zeros(len(arm), dtype=np.intp) if groups is None else groups
+    if count == 1 and len(arm) and how == "median":  # pandas takes several times as long
+        return np.median(arm, axis=0, keepdims=True)
+    keys: Any = pd.Categorical.from_codes(codes, pd.RangeIndex(count), validate=False)
+    return pd.DataFrame(arm, copy=False).groupby(keys, observed=False).agg(how).to_numpy()
+
+
+def _from_arms(alpha: FloatArray, lower: FloatArray, upper: FloatArray) -> Polygons:
     outline = np.concatenate([lower, upper[:, ::-1]], axis=1)
     outline[np.isnan(outline)] = 0
-    return Polygons.from_outline(polygons.alpha, straightened(outline))
+    return Polygons.from_outline(alpha, straightened(outline))
 
 
 def summaries_of_parts(
@@ -216,10 +259,13 @@ def summary_of(cuts: Cuts, summary: str) -> Cuts:
     """Return each group's sum, mean or median, with that of its originals."""
     groups = cuts.meta.group_codes()
     found = level_summaries(cuts, groups if cuts.meta.by else None, groups[-1] + 1, summary)
-    meta = cuts.meta.of_groups()
-    if cuts.meta.original is not None:
-        meta = replace(meta, original=_of_originals(cuts.meta.original, groups, summary))
-    return Cuts.of(found, meta)
+    return Cuts.of(found, _metadata_of_summary(cuts.meta, groups, summary))
+
+
+def _metadata_of_summary(meta: RowMetadata, groups: IntArray, summary: str) -> RowMetadata:
+    if meta.original is None:
+        return meta.of_groups()
+    return replace(meta.of_groups(), original=_of_originals(meta.original, groups, summary))
 
 
 def _of_originals(originals: FloatArray, groups: IntArray, summary: str) -> FloatArray:

@@ -4,7 +4,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pyfuzzysim as fs
-from tests.helpers import X_ENDS, Y_ENDS, ends, example_1, moved, polygon, shuffled
+import r_bridge
+from tests.helpers import MODEL, X_ENDS, Y_ENDS, ends, example_1, grouped, moved, polygon, shuffled
 
 X, Y = fs.from_trapezoids(X_ENDS), fs.from_trapezoids(Y_ENDS)
 GROUPS = pd.concat([Y.assign(group="y", site=2), X.assign(group="x", site=1)])
@@ -111,3 +112,28 @@ def test_groups_may_share_their_ids_in_any_function_of_each_number():
     both = pd.concat([x.assign(group="a"), fs.add(x, 10).assign(group="b")])
     assert fs.to_trapezoids(both, by="group")["a1"].tolist() == [0, 1, 10, 11]
     assert fs.characteristics(both, by="group")["a4"].tolist() == [4, 6, 14, 16]
+
+
+def test_the_median_of_trapezoids_is_curved_however_it_is_asked_for():
+    # The lower ends are 4 alpha, 2 and 50 + 10 alpha, so their median bends at one half.
+    x = fs.from_trapezoids([[0, 4, 5, 6], [2, 2, 6, 8], [50, 60, 70, 80]])
+    expected = fs.FuzzyNumber.from_cuts([0, 0.5, 1], [2, 2, 4], [8, 7, 6])
+    column = fs.nest(x)["number"]
+    found = [
+        fs.nest(fs.median(x))["number"].item(),
+        column.median(),
+        column.groupby([0, 0, 0]).median().item(),
+        fs.describe(x)["median"].item(),
+    ]
+    assert found == [expected] * 4
+    assert fs.median(x, alphas=2)["lower"].tolist() == [2, 4]
+
+
+@pytest.mark.r("FuzzyStatTra")
+def test_the_median_of_each_group_is_fuzzystattras():
+    samples = [MODEL.sample_piecewise(30, 0, rng=seed) for seed in (1, 2)]
+    medians = fs.median(grouped(*samples), by="group")
+    for place, x in enumerate(samples):
+        theirs = r_bridge.call("FuzzyStatTra::Median1norm", x)
+        ours = medians[medians["group"] == place].assign(sample_id=0)
+        assert fs.distance(ours, theirs).item() < 1e-12
