@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.arguments import as_finite_floats, is_number, shown
+from pyfuzzysim._utils.labelled import aligned
 from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
 from pyfuzzysim.column.ordering import sort_keys
 from pyfuzzysim.column.text import distinct_ends, exact_text, parse, short_text
@@ -75,7 +76,7 @@ class FuzzyNumber(Operators):
         >>> print(fs.FuzzyNumber.from_cuts([0, 0.5, 1], [0, 1.5, 2], [5, 4, 3]))
         {0: [0, 5], 0.5: [1.5, 4], 1: [2, 3]}
         """
-        given = {"alpha": alpha, "lower": lower, "upper": upper}
+        given = aligned({"alpha": alpha, "lower": lower, "upper": upper})
         levels, *arms = (as_finite_floats(values, name) for name, values in given.items())
         if not 2 <= len(levels) == len(arms[0]) == len(arms[1]):
             raise ValueError(

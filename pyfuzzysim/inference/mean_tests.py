@@ -12,7 +12,6 @@ from pyfuzzysim._utils.limits import MAX_COLUMNS, MAX_RESAMPLED_GROUPS
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import one_number
 from pyfuzzysim.inference.arguments import (
     GroupLimit,
@@ -105,9 +104,9 @@ def one_sample_test(
     """
     groups = groups_of({"x": x}, None, items, nan_policy, count=1, cluster=cluster)
     names = groups.parts[0].names
-    has_each = (
-        isinstance(mu0, pd.DataFrame) and len(fuzzy_columns(mu0)) > 1 and set(names) <= set(mu0)
-    )
+    labels = mu0.index if isinstance(mu0, pd.Series) else mu0
+    is_by_item = isinstance(mu0, pd.DataFrame | pd.Series | dict)
+    has_each = is_by_item and set(names) <= set(cast(Any, labels))
     targets = [one_number(cast(Any, mu0)[name] if has_each else mu0, "mu0") for name in names]
     options = Options(method, Draws.checked(n_resamples, rng), as_published)
     return run_mean_test(ONE_SAMPLE, groups, theta, options, confidence, targets)

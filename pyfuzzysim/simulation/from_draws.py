@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import FloatArray, Layout
 from pyfuzzysim._utils.arguments import as_finite_floats
+from pyfuzzysim._utils.labelled import aligned
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.tables import in_layout
 from pyfuzzysim.core.levels import even_levels
@@ -33,7 +34,8 @@ def from_draws(
     Parameters
     ----------
     original, core_left, core_right, spread_left, spread_right : float or array_like
-        One value for all numbers, or one for each. Only `original` may be negative.
+        One value for all numbers, or one for each. Only `original` may be negative. Series are
+        matched by their index.
     left_knots, right_knots : array_like
         Distances from the core, in any order, between 0 and the spread: k for all numbers, or
         n rows of k. Both arms need the same k.
@@ -76,9 +78,15 @@ def from_draws(
         "spread_left": spread_left,
         "spread_right": spread_right,
     }
-    draws = {name: as_finite_floats(given, name)[:, np.newaxis] for name, given in single.items()}
-    for name, given in (("left_knots", left_knots), ("right_knots", right_knots)):
-        draws[name] = np.atleast_2d(as_finite_floats(given, name, max_dimensions=2))
+    # A Series of knots serves all numbers, so its index does not label them.
+    several = {
+        name: given.to_numpy() if isinstance(given, pd.Series) else given
+        for name, given in (("left_knots", left_knots), ("right_knots", right_knots))
+    }
+    given = aligned(single | several)
+    draws = {name: as_finite_floats(given[name], name)[:, np.newaxis] for name in single}
+    for name in several:
+        draws[name] = np.atleast_2d(as_finite_floats(given[name], name, max_dimensions=2))
     count, knots = _common_shape(draws)
     check_layout_size(count, knots + 2, layout)
     for name, values in draws.items():

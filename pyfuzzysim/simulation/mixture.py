@@ -105,7 +105,8 @@ def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:
     components : list
         Models, or any other populations that `power_study` takes.
     weights : array_like
-        The chance of each. They sum to 1.
+        The chance of each. They sum to 1. A Series on the components' places from 0, as from
+        ``value_counts``, is matched by those.
 
     Returns
     -------
@@ -134,6 +135,8 @@ def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:
         raise TypeError(
             f"components must be a list of models, samples or functions; got {shown(components)}."
         )
+    if isinstance(weights, pd.Series) and set(weights.index) == set(range(len(components))):
+        weights = weights.sort_index()
     chances = as_finite_floats(weights, "weights")
     if len(chances) != len(components) or chances.min() < 0 or abs(chances.sum() - 1) > 1e-9:
         raise ValueError(

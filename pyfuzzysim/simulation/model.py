@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
 from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, shown
+from pyfuzzysim._utils.labelled import square_in_order
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column.tables import in_layout
@@ -54,7 +55,8 @@ class RandomLRFI(Model):
         How much further the support reaches. Never negative.
     correlation : array_like, optional
         The 5 by 5 matrix of a Gaussian copula for the draws, in that order. It may be singular.
-        By default they are independent.
+        A DataFrame is matched by its labels, which are the names of those five arguments. By
+        default the draws are independent.
     bounds : pair of float, optional
         The ends of a rating scale, to which every cut and each original is clipped.
 
@@ -98,7 +100,7 @@ class RandomLRFI(Model):
         correlation: ArrayLike | None = None,
         bounds: tuple[float, float] | None = None,
     ) -> None:
-        self._copula = Copula.checked(correlation)
+        self._copula = Copula.checked(_in_order_of_parts(correlation))
         self._bounds = as_bounds(bounds)
         self._distributions = Distributions(
             as_distribution(original, "original"),
@@ -414,3 +416,16 @@ class RandomLRFI(Model):
         check_layout_size(n, len(found.alpha), layout)
         streams = Streams.from_generator(as_generator(rng))
         return in_layout(found.generate(n, streams), layout)
+
+
+def _in_order_of_parts(correlation: Any) -> Any:
+    """Match a DataFrame to the five distributions by their names, or by their places from 0."""
+    if not isinstance(correlation, pd.DataFrame) or correlation.shape != (5, 5):
+        return correlation
+    names = dict(enumerate(Distributions._fields))
+    has_named_columns = correlation.columns.inferred_type == "string"
+    if has_named_columns and correlation.index.equals(pd.RangeIndex(5)):
+        correlation = correlation.set_axis(correlation.columns)
+    named = correlation.rename(index=names, columns=names)
+    parts = pd.Index(Distributions._fields)
+    return square_in_order(named, parts, "correlation", "the names of the five distributions")

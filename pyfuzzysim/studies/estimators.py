@@ -212,6 +212,8 @@ def estimator_study(
 def _plan(
     source: Population, estimators: dict[Any, Any], target: Any, metric: Metric, size: int
 ) -> _Estimates:
+    if isinstance(target, pd.Series) and target.index.isin(list(estimators)).all():
+        target = target.to_dict()
     given = dict(target) if isinstance(target, Mapping) else dict.fromkeys(estimators, target)
     if given.keys() != estimators.keys():
         raise ValueError(

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import Seed
 from pyfuzzysim._utils.arguments import as_count, as_repeats, each_of, is_several, shown
+from pyfuzzysim._utils.labelled import aligned
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.studies.planning import identity_of, plan_trials
@@ -130,6 +131,7 @@ def power_study(
         n  shift     method  rejection_rate  ci_low
     0  30    2.0  classical             1.0   0.964
     """
+    n, n_other = aligned({"n": n, "n_other": n_other}).values()
     sizes = each_of(n, "n", partial(as_count, minimum=2))
     replications = as_repeats(replications, "replications")
     others = None if n_other is None else _other_sizes(n_other, sizes)

@@ -164,7 +164,16 @@ read_fuzzy_csv <- function(path, by = character()) {
   if (is.null(x)) {
     return(NULL)
   }
-  rows <- apply(as.matrix(x), 1, function(row) paste0("[", toString(.as_text(row)), "]"))
+  x <- as.matrix(x)
+  parts <- c("original", "core_left", "core_right", "spread_left", "spread_right")
+  labels <- Filter(length, dimnames(x))
+  if (length(labels)) {
+    if (!all(vapply(labels, setequal, NA, parts))) {
+      stop("correlation must have the names ", toString(parts), ", or none; got ", toString(labels[[1]]), ".")
+    }
+    x <- x[match(parts, labels[[1]]), match(parts, labels[[length(labels)]])]
+  }
+  rows <- apply(x, 1, function(row) paste0("[", toString(.as_text(row)), "]"))
   paste0("[", toString(rows), "]")
 }
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_finite, as_finite_floats, is_number, shown
+from pyfuzzysim._utils.labelled import square_in_order
 from pyfuzzysim.simulation.copula import ROUNDING, check_correlations
 from pyfuzzysim.simulation.kernel import Distributions
 
@@ -95,11 +96,7 @@ def _over_parts(given: Any, names: Sequence[Hashable], own: Sequence[FloatArray]
 def _as_matrix(given: Any, labels: pd.Index, name: str, meaning: str) -> FloatArray:
     """Return a square matrix in the order of `labels`. A DataFrame is matched by its own."""
     if isinstance(given, pd.DataFrame):
-        for axis, found in (("rows", given.index), ("columns", given.columns)):
-            _check_labels(found, labels, f"{name} must have {meaning} as the labels of its {axis}")
-        rows = given.index.get_indexer(labels)
-        columns = given.columns.get_indexer(labels)
-        given = given.to_numpy()[np.ix_(rows, columns)]
+        given = square_in_order(given, labels, name, meaning)
     matrix = as_finite_floats(given, name, max_dimensions=2)
     if matrix.shape != (len(labels), len(labels)):
         raise ValueError(
@@ -107,17 +104,6 @@ def _as_matrix(given: Any, labels: pd.Index, name: str, meaning: str) -> FloatAr
             f"shape {matrix.shape}."
         )
     return matrix
-
-
-def _check_labels(found: pd.Index, wanted: pd.Index, rule: str) -> None:
-    faults = {
-        "lacks": [label for label in wanted if label not in set(found)],
-        "has the unknown": [label for label in found if label not in set(wanted)],
-        "repeats": found[found.duplicated()].tolist(),
-    }
-    said = [f"{fault} {shown(labels)}" for fault, labels in faults.items() if labels]
-    if said:
-        raise ValueError(f"{rule}; got one that {' and '.join(said)}.")
 
 
 def _joined(location: FloatArray, width: FloatArray, own: Sequence[FloatArray]) -> FloatArray:
