@@ -40,7 +40,8 @@ class RandomLRFI(Model):
     text in R's parametrisation: ``N(mean, sd)``, ``U(min, max)``, ``Exp(rate)``, ``Gamma(shape,
     rate)``, ``Beta(a, b)``, ``Chisq(df)``, ``Weibull(shape, scale)``, ``HalfNormal(sd)``,
     ``LogNormal(meanlog, sdlog)``, ``t(df)``, ``Logistic(location, scale)`` or
-    ``Cauchy(location, scale)``. Text is parsed, never evaluated.
+    ``Cauchy(location, scale)``. R's own spelling will do too, as in ``rnorm(mean=0, sd=1/2)``.
+    Text is parsed, never evaluated.
 
     A model is immutable, and equals any other with the same distributions. Each distribution is an
     attribute, with the methods ``mean()``, ``cdf(x)`` and ``quantile(p)``.

@@ -84,7 +84,14 @@ def test_a_model_survives_pickling():
         ("Exp(0)", "rate must be positive"),
         ("U(2, 1)", "min must be below max"),
         ("Gamma(2)", r"must read Gamma\(shape, rate\)"),
-        ("Exp(1/3)", "plain numbers"),
+        *[
+            (text, "must read .* by name")
+            for text in [
+                *("Exp(1/0)", "Exp(x)", "Exp(9^9^9)", "Exp(log(-1))", "Exp(1) + (2)", "Exp(1//2)"),
+                *("runif(50)", "runif(50, 0, 1)", "runif(50, min=0)", "U(max=2, 1)", "Exp(sd=1)"),
+                *("Gamma(2, rate=1, scale=1)", "Gamma(2, scale=0)", "rbeta(n, 2)", "Exp(pi(2))"),
+            ]
+        ],
         ("Exp(1e999)", "range of floats"),
         ("LogNormal(1000, 1)", "range of floats"),
         ("Pareto(1, 2)", r"known distributions N\(mean, sd\), .*; got 'Pareto.*SciPy"),
@@ -186,3 +193,27 @@ def test_a_distribution_that_changes_in_a_pickle_is_refused():
     )
     with pytest.raises(ValueError, match=r"lomax\(3.001\) changed when it was pickled"):
         restore(name, stats.lomax(3.001), quantiles)
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    {
+        "rnorm(0, 1)": "N(0, 1)",
+        "N(mean=0, sd=1)": "N(0, 1)",
+        "rnorm(n, sd = 2, mean = -1)": "N(-1, 2)",
+        "rnorm(n, 5)": "N(5, 1)",
+        "norm(sd=sqrt(4))": "N(0, 2)",
+        "runif()": "U(0, 1)",
+        "U(-2^2, 2 * (1 + 2) - 1)": "U(-4, 5)",
+        "Exp(1/2)": "Exp(0.5)",
+        "exp(1)": "Exp(1)",
+        "rgamma(2, scale=4)": "Gamma(2, 0.25)",
+        "rweibull(shape=2)": "Weibull(2, 1)",
+        "rbeta(shape2=5, shape1=2)": "Beta(2, 5)",
+        "rlnorm(log(1), +exp(0))": "LogNormal(0, 1)",
+        "rt(df=3)": "t(3)",
+        "pi/4": np.pi / 4,
+    }.items(),
+)
+def test_text_is_read_as_r_users_write_it(written, meant):
+    assert fs.RandomLRFI(written, 0, 0, 0, 0) == fs.RandomLRFI(meant, 0, 0, 0, 0)

@@ -59,6 +59,7 @@ class Family:
     mean: Callable[..., float]  # NaN where there is none
     start: Callable[[Summary], tuple[float, ...]]
     r_name: str  # R's functions are p and q with this after them, and take the shapes first
+    r_defaults: tuple[float, ...] = ()  # of the last parameters
     signed: tuple[str, ...] = ()  # the parameters that need not be positive
     has_free_ends: bool = False  # whether its two parameters are the ends of its support
     closed_form: closed_forms.ClosedForm | None = None  # for draws, where that spares arrays
@@ -131,6 +132,7 @@ FAMILIES = {
             mean=lambda: 0.0,
             start=lambda data: (data.mean, data.sd),
             r_name="norm",
+            r_defaults=(0, 1),
             closed_form=closed_forms.NORMAL,
             signed=("mean",),
             is_automatic=True,
@@ -148,6 +150,7 @@ FAMILIES = {
             mean=lambda: 0.5,
             start=lambda data: (data.least - data.sd, data.greatest + data.sd),
             r_name="unif",
+            r_defaults=(0, 1),
             closed_form=closed_forms.UNIFORM,
             signed=("min", "max"),
             has_free_ends=True,
@@ -166,6 +169,7 @@ FAMILIES = {
             mean=lambda: 1.0,
             start=lambda data: (1 / data.mean,),
             r_name="exp",
+            r_defaults=(1,),
             closed_form=closed_forms.EXPONENTIAL,
             is_automatic=True,
         ),
@@ -182,6 +186,7 @@ FAMILIES = {
             mean=lambda a: a,
             start=lambda data: (data.mean**2 / data.variance, data.mean / data.variance),
             r_name="gamma",
+            r_defaults=(1,),
             is_automatic=True,
             is_slow=True,
         ),
@@ -230,6 +235,7 @@ FAMILIES = {
             mean=lambda c: scipy.special.gamma(1 + 1 / c),
             start=lambda data: (data.mean / data.sd, data.mean),
             r_name="weibull",
+            r_defaults=(1,),
             is_automatic=True,
         ),
         Family(
@@ -245,6 +251,7 @@ FAMILIES = {
             mean=lambda s: np.exp(s * s / 2),
             start=_start_of_lognormal,
             r_name="lnorm",
+            r_defaults=(0, 1),
             signed=("meanlog",),
             is_automatic=True,
         ),
@@ -290,6 +297,7 @@ FAMILIES = {
             mean=lambda: 0.0,
             start=lambda data: (data.mean, data.sd * math.sqrt(3) / math.pi),
             r_name="logis",
+            r_defaults=(0, 1),
             signed=("location",),
         ),
         Family(
@@ -305,6 +313,7 @@ FAMILIES = {
             mean=lambda: math.nan,
             start=lambda data: (data.median, data.quartile_deviation),
             r_name="cauchy",
+            r_defaults=(0, 1),
             signed=("location",),
         ),
     )

@@ -2,15 +2,12 @@
 
 import contextlib
 import math
-import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.arguments import as_finite, as_finite_floats, is_number, shown
-from pyfuzzysim._utils.cell_text import DECIMAL
-from pyfuzzysim._utils.limits import MAX_DISTRIBUTION_TEXT
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Placed
 from pyfuzzysim.simulation.distributions.kinds import (
     PROBES,
@@ -20,9 +17,7 @@ from pyfuzzysim.simulation.distributions.kinds import (
     Observed,
     SciPyDistribution,
 )
-
-_CALL = re.compile(r"\s*([A-Za-z]+)\s*\(([^()]*)\)\s*")
-_NUMBER = re.compile(rf"\s*{DECIMAL}\s*")
+from pyfuzzysim.simulation.distributions.text import from_text
 
 
 class NoMeanError(ValueError):
@@ -34,7 +29,7 @@ def as_distribution(given: Any, name: str) -> Distribution:
     if isinstance(given, Distribution):
         return given
     if isinstance(given, str):
-        return _from_text(given, name)
+        return from_text(given, name)
     if is_number(given):
         return Constant(as_finite(given, name))
     if isinstance(given, list | tuple | np.ndarray | pd.Series):
@@ -69,49 +64,6 @@ def finite_mean(distribution: Distribution, name: str) -> float:
     if not math.isfinite(mean):
         raise NoMeanError(f"{name} must have a finite mean; got {distribution}, which has none.")
     return mean
-
-
-def _from_text(text: str, name: str) -> Distribution:
-    if len(text) > MAX_DISTRIBUTION_TEXT:
-        raise ValueError(
-            f"{name} has {len(text):,} characters, over the limit of {MAX_DISTRIBUTION_TEXT} for "
-            "distribution text."
-        )
-    if _NUMBER.fullmatch(text):
-        return Constant(as_finite(float(text), name))
-    call = _CALL.fullmatch(text)
-    family = FAMILIES.get(call[1].casefold()) if call else None
-    if call is None or family is None:
-        known = ", ".join(family.signature for family in FAMILIES.values())
-        raise ValueError(
-            f"{name} must be one of the known distributions {known}; got {shown(text)}. For any "
-            "other, pass a SciPy distribution, such as scipy.stats.laplace(0, 1)."
-        )
-    words = call[2].split(",")
-    if len(words) != len(family.parameters) or not all(map(_NUMBER.fullmatch, words)):
-        raise ValueError(
-            f"{name} must read {family.signature}, with plain numbers; got {shown(text)}."
-        )
-    return NamedDistribution(family, _place(family, [float(word) for word in words], name, text))
-
-
-def _place(family: Family, values: list[float], name: str, text: str) -> Placed:
-    def refuse(rule: str) -> ValueError:
-        return ValueError(f"{name}: in {family.signature}, {rule}; got {shown(text)}.")
-
-    for parameter, value in zip(family.parameters, values, strict=True):
-        if parameter not in family.signed and value <= 0:
-            raise refuse(f"{parameter} must be positive")
-    if family.has_free_ends and values[0] >= values[1]:
-        low, high = family.parameters
-        raise refuse(f"{low} must be below {high} (give a constant as a number)")
-    try:
-        placed = family.place(*values)
-    except OverflowError:
-        placed = Placed(scale=math.inf)
-    if not (np.isfinite([*values, placed.scale]).all() and placed.scale > 0):
-        raise refuse("the parameters must stay within the range of floats")
-    return placed
 
 
 def _from_scipy(frozen: Any, name: str) -> Distribution:
