@@ -9,8 +9,12 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Placed
 from pyfuzzysim.simulation.distributions.kinds import Distribution, NamedDistribution, Observed
 
+_NO_VALUES = np.empty(0)
 
-class _Fit(NamedTuple):
+
+class Fit(NamedTuple):
+    """A fitted family, and Akaike's information criterion."""
+
     aic: float
     distribution: NamedDistribution
 
@@ -31,8 +35,13 @@ def _obstacle(family: Family, values: FloatArray, is_signed: bool) -> str | None
     return None
 
 
-def _fitted(family: Family, values: FloatArray, is_signed: bool) -> _Fit | None:
-    """Return the fit, or None where SciPy's solver finds none."""
+def _fitted(
+    family: Family, values: FloatArray, is_signed: bool, censored: FloatArray = _NO_VALUES
+) -> Fit | None:
+    """Return the fit, or None where SciPy's solver finds none.
+
+    Each of `censored` is a value that was cut short, and so would have been larger.
+    """
     from scipy import stats
 
     fixed = family.fixed_in_scipy()
@@ -46,12 +55,28 @@ def _fitted(family: Family, values: FloatArray, is_signed: bool) -> _Fit | None:
         # arm.
         if family.has_free_ends and not is_signed and loc * len(values) < 10 * (loc + scale):
             fixed, loc, scale = {"floc": 0}, 0.0, loc + scale
-        densities = frozen.logpdf(values, *shapes, loc, scale * (1 + 1e-12))
-    aic = 2 * (len(shapes) + 2 - len(fixed)) - 2 * densities.sum()
-    return _Fit(
+        if len(censored):
+            fixed["floc"] = loc
+            start = {} if "fscale" in fixed else {"scale": max(scale, censored.max()) * 1.1}
+            data = stats.CensoredData(values, right=censored)
+            *shapes, loc, scale = map(float, frozen.fit(data, *shapes, **start, **fixed))
+        likelihood = frozen.logpdf(values, *shapes, loc, scale * (1 + 1e-12)).sum()
+        likelihood += frozen.logsf(censored, *shapes, loc, scale).sum()
+    aic = 2 * (len(shapes) + 2 - len(fixed)) - 2 * likelihood
+    return Fit(
         float(np.nan_to_num(aic, nan=np.inf)),
         NamedDistribution(family, Placed(tuple(shapes), loc, scale)),
     )
+
+
+def automatic_fits(
+    values: FloatArray, is_signed: bool, censored: FloatArray = _NO_VALUES
+) -> list[Fit]:
+    """Fit each family that may be picked automatically, and that can hold the values."""
+    candidates = (family for family in FAMILIES.values() if family.is_automatic)
+    every = np.append(values, censored)
+    able = (family for family in candidates if not _obstacle(family, every, is_signed))
+    return list(filter(None, (_fitted(family, values, is_signed, censored) for family in able)))
 
 
 def fit_distribution(choice: str, values: FloatArray, part: str) -> Distribution:
@@ -61,10 +86,7 @@ def fit_distribution(choice: str, values: FloatArray, part: str) -> Distribution
     if choice == "empirical" or (choice == "auto" and np.count_nonzero(values == 0) > 1):
         return Observed.of(values)
     if choice == "auto":
-        candidates = (family for family in FAMILIES.values() if family.is_automatic)
-        able = (family for family in candidates if not _obstacle(family, values, is_signed))
-        fits = filter(None, (_fitted(family, values, is_signed) for family in able))
-        return min(fits, key=lambda each: each.aic).distribution
+        return min(automatic_fits(values, is_signed), key=lambda each: each.aic).distribution
     family = FAMILIES[choice]
     obstacle = _obstacle(family, values, is_signed)
     if obstacle is None and (found := _fitted(family, values, is_signed)):

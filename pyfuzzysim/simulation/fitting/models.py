@@ -25,12 +25,12 @@ def fit(
     x: Sample,
     *,
     items: Any = None,
-    laws: str | Sequence[str] = "empirical",
+    laws: str | Sequence[str] | None = None,
     dependent: bool = True,
     bounds: Any = None,
     progress: bool = True,
 ) -> RandomLRFI | RandomTable:
-    """Return a model of a sample's supports and cores, or of those of several items.
+    """Return a model of a sample, or of several items.
 
     Where the sample has no ``original``, that is the core's centre, and both core increments
     are half the core's length. A part that never varies is a constant.
@@ -45,12 +45,14 @@ def fit(
         At least five answers to each item. Gaps are skipped.
     items : label or list of labels, optional
         The fuzzy columns to fit; by default all. A list gives a `RandomTable`, even of one item.
-    laws : {"empirical", "auto"} or list of five str
+    laws : {"empirical", "auto"} or list of five str, optional
+        By default, each part has its observed values, but the spreads of curved arms get the
+        families that match both their lengths and their curves. Where none does, that is an error.
         ``"empirical"`` interpolates each part's values, and so keeps vertical arms; such a model
         draws only trapezoids. Names such as ``"N"`` and ``"Gamma"`` fit those families by maximum
         likelihood. ``"auto"`` picks each by AIC, from all families but t, the logistic and
-        Cauchy's. It stays empirical for a part with a mass at 0, and for all parts where the
-        families miss the sample's mean or variance. Any other miss warns.
+        Cauchy's. It stays empirical for a part with a mass at 0, and for all but the spreads of
+        curves where the families miss the sample's mean or variance. Any other miss warns.
     dependent : bool
         Whether to match the rank correlations of an item's own parts, by a Gaussian copula.
         Different items are always correlated.

@@ -9,7 +9,8 @@ from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.description.summaries import group_variances
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.distributions.families import FAMILIES
-from pyfuzzysim.simulation.distributions.kinds import Constant
+from pyfuzzysim.simulation.distributions.kinds import Constant, Distribution
+from pyfuzzysim.simulation.fitting.arms import arms_of, fit_spread
 from pyfuzzysim.simulation.fitting.likelihood import fit_distribution
 from pyfuzzysim.simulation.fitting.matching import matched, parts_of
 from pyfuzzysim.simulation.kernel import Distributions, ModelSpec
@@ -25,37 +26,50 @@ _FEWEST = 5
 class Options(NamedTuple):
     """The checked options of `fit`."""
 
-    choices: list[str]  # for each of the five parts: a family, "auto" or "empirical"
+    choices: list[str] | None  # for each of the five parts: a family, "auto" or "empirical"
     dependent: bool
     bounds: tuple[float, float] | None
 
 
 def fit_item(given: Cuts, options: Options, name: str) -> tuple[ModelSpec, str | None]:
     """Return the fitted model, and how what it draws is unlike the answers, if it is."""
-    choices = options.choices
     sample = Cuts.from_ends(given.ends, RowMetadata.counting(len(given), given.meta.original))
     has_original = _check(given, options.bounds, name)
     parts = parts_of(sample, has_original)
+    sides = arms_of(given, options.bounds, name)
+    is_curved = any(side.is_curved for side in sides)
+    choices = options.choices or ["empirical"] * 3 + ["auto" if is_curved else "empirical"] * 2
     if not has_original and choices[1] != choices[2]:
         raise ValueError(
             f"laws must be the same for both sides of the core, as {name} has no original; "
             f"got {choices[1]!r} and {choices[2]!r}."
         )
-    found = [
-        fit_distribution(choice, values, part) if np.ptp(values) else Constant(float(values[0]))
-        for choice, values, part in zip(choices, parts, Distributions._fields, strict=True)
-    ]
+    arms = dict(zip(Distributions._fields[3:], sides, strict=True)) if is_curved else {}
+    found: list[Distribution] = []
+    for choice, values, part in zip(choices, parts, Distributions._fields, strict=True):
+        if part in arms and choice == "auto":
+            found.append(fit_spread(arms[part], part, name))
+        elif np.ptp(values):
+            found.append(fit_distribution(choice, values, part))
+        else:
+            found.append(Constant(float(values[0])))
     spec, drawn = matched(parts, found, has_original, options.dependent, options.bounds)
     mismatch = _mismatch(sample, drawn)
-    if mismatch and "auto" in choices:
-        empirical = ["empirical" if choice == "auto" else choice for choice in choices]
+    # Observed values cannot shape an arm, so the spreads of curves keep their families.
+    empirical = [
+        "empirical" if choice == "auto" and part not in arms else choice
+        for choice, part in zip(choices, Distributions._fields, strict=True)
+    ]
+    if mismatch and empirical != choices:
         return fit_item(given, options._replace(choices=empirical), name)
     return spec, mismatch
 
 
-def as_choices(laws: Any) -> list[str]:
-    """Return what the argument ``laws`` chooses for each part."""
-    names = [laws] * 5 if laws in ("empirical", "auto") else laws
+def as_choices(laws: Any) -> list[str] | None:
+    """Return what the argument ``laws`` chooses for each part; None leaves it to the pilot."""
+    if laws is None:
+        return None
+    names = [laws] * 5 if isinstance(laws, str) and laws in ("empirical", "auto") else laws
     known = ("empirical", "auto", *FAMILIES)
     if (
         not isinstance(names, list | tuple)
