@@ -100,9 +100,7 @@ def _add_generator(parser: argparse.ArgumentParser) -> None:
     shape = parser.add_mutually_exclusive_group()
     knots = "knots on each arm, where 0 gives trapezoids; without it, the limit is drawn"
     shape.add_argument("--knots", type=int, metavar="K", help=knots)
-    alphas = (
-        "for the limit: a count of even levels, or the levels; by default, what the curves need"
-    )
+    alphas = "for the limit: a count of even levels, or the levels (default: as the curves need)"
     shape.add_argument("--alphas", type=float, nargs="+", metavar="A", help=alphas)
     add("--bounds", type=float, nargs=2, metavar=("LOW", "HIGH"), help="the ends of the scale")
     correlation = "the 5 by 5 matrix of the draws' copula, as '[[1, 0.5, ...], ...]'"

@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 
 import pyfuzzysim as fs
 import r_bridge as rb
-from tests.calls import CONSTANT, CURVED, DRAWS, GROUPS, ONE, UNEVEN, VALID, X, name_of
+from tests.calls import CONSTANT, CURVED, DRAWS, GROUPS, ONE, VALID, X, name_of
 from tests.helpers import MODEL, X_ENDS, polygon, run_python
 
 BAD_FRAMES = [[1, "a"], X.drop(columns="upper"), X.assign(lower=np.nan), X.assign(upper=-9.0)]
@@ -165,7 +165,6 @@ PARTICULAR = [
     ),
     (rb.to_matrix, {"frame": CURVED}, "'support_core', 'nearest', 'expected_interval'.*SAFD"),
     (rb.one_sample_test, {"mu0": fs.mean(CURVED)}, "mu0 must hold only trapezoids"),
-    (rb.two_sample_test, {"x": UNEVEN, "package": "SAFD"}, "levels are even.*alpha_cuts"),
     (rb.two_sample_test, {"package": "SAFD", "method": "va"}, "method, with package='SAFD'"),
 ]
 

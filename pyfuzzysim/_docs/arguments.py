@@ -248,7 +248,7 @@ SHARED = {
     "package": """
     package : {"FuzzyResampling", "SAFD"}
         FuzzyResampling has all seven methods, and takes only trapezoids. SAFD keeps curved
-        shapes on even levels, and has only the classical method.
+        shapes, and has only the classical method.
     """,
     "approximation": """
     approximation : {"support_core", "nearest", "expected_interval"}, optional

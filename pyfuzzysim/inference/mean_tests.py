@@ -105,7 +105,8 @@ def one_sample_test(
     groups = groups_of({"x": x}, None, items, nan_policy, count=1, cluster=cluster)
     names = groups.parts[0].names
     labels = mu0.index if isinstance(mu0, pd.Series) else mu0
-    is_by_item = isinstance(mu0, pd.DataFrame | pd.Series | dict)
+    is_by_item = isinstance(labels, pd.DataFrame | pd.Index | dict)
+    is_by_item = is_by_item and not isinstance(labels, pd.RangeIndex)
     has_each = is_by_item and set(names) <= set(cast(Any, labels))
     targets = [one_number(cast(Any, mu0)[name] if has_each else mu0, "mu0") for name in names]
     options = Options(method, Draws.checked(n_resamples, rng), as_published)

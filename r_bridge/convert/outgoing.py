@@ -5,7 +5,6 @@ from typing import Any
 from pyfuzzysim._utils.aliases import By, Sample
 from pyfuzzysim._utils.arguments import as_flag
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.description.approximations import Approximation
 from pyfuzzysim.frames import (
     Cuts,
@@ -18,7 +17,7 @@ from pyfuzzysim.frames import (
 )
 from pyfuzzysim.simulation.base import Model
 from r_bridge.convert.distributions import r_arm
-from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
+from r_bridge.convert.samples import as_trapezoids, on_even_levels, r_sample
 from r_bridge.runtime.session import call
 
 
@@ -143,7 +142,10 @@ def to_matrix(
 
 @with_bar
 def to_safd(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
-    """Return SAFD's list of data frames. Warns of uneven levels, on which SAFD goes wrong.
+    """Return SAFD's list of data frames.
+
+    SAFD takes levels for even. So a sample on uneven ones goes on enough even levels that SAFD's
+    means and distances agree with ours to 1%.
 
     Parameters
     ----------
@@ -169,17 +171,17 @@ def to_safd(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
     3 3     1
     4 5     0
     """
-    cuts = to_cuts(frame, by=by)
-    warn_unreliable(uneven_levels(cuts, "SAFD"))
+    (cuts,) = on_even_levels([to_cuts(frame, by=by)], "SAFD")
     return call("as_safd", r_sample(cuts), stays_in_r=True)
 
 
 @with_bar
 def to_array(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
-    """Return FuzzyStatTra's array of levels by 3 by n. Warns of uneven levels.
+    """Return FuzzyStatTra's array of levels by 3 by n.
 
-    FuzzyStatTra integrates over an array's levels as if they were even, by a simple rule. For an
-    accurate result, first put the sample on many with ``alpha_cuts(frame, 101)``.
+    FuzzyStatTra takes levels for even. So a sample on uneven ones goes on enough even levels that
+    its means and distances agree with ours to 1%. Even levels stay as they are. Its distances
+    between arrays need many, which `call` gives them.
 
     Parameters
     ----------
@@ -205,8 +207,7 @@ def to_array(frame: Sample, *, by: By = None, progress: bool = True) -> Any:
     [1,]     0     1     5
     [2,]     1     2     3
     """
-    cuts = to_cuts(frame, by=by)
-    warn_unreliable(uneven_levels(cuts, "FuzzyStatTra"))
+    (cuts,) = on_even_levels([to_cuts(frame, by=by)], "FuzzyStatTra")
     return call("as_levels_array", r_sample(cuts), stays_in_r=True)
 
 

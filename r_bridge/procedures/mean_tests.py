@@ -34,7 +34,7 @@ from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import Outcome
 from pyfuzzysim.resampling.schemes import Method
-from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
+from r_bridge.convert.samples import as_trapezoids, on_even_levels, r_sample
 from r_bridge.errors import RError
 from r_bridge.procedures.forms import known_fault
 from r_bridge.procedures.options import as_seed, r_method
@@ -212,18 +212,19 @@ def _run(
         mu0 = mu0 and as_trapezoids(mu0, approximation, "mu0")
     if in_safd:
         as_choice(method, "method, with package='SAFD',", ["classical"])
-        if fault := uneven_levels(next(iter(named.values())), "SAFD"):
-            raise ValueError(fault)
     samples = Samples.of(named.values(), as_theta(theta), mu0)
     # R takes only a number, which is the weight that "balanced" gives the spreads here.
     number = samples.coordinates.theta * samples.weighted(np.ones(1)).ravel()[-1] ** 2
     check_variance(samples, groups.titles, "classical")
     statistic = np.divide(*test(observed_moments(samples)))
 
+    sent = [*named.values(), *([] if mu0 is None else [mu0])]
+    if in_safd:
+        sent = on_even_levels(sent, "SAFD")
     (pvalue,) = call(
         "safd_test" if in_safd else "resampling_test",
-        [r_sample(sample) for sample in named.values()],
-        None if mu0 is None else r_sample(mu0),
+        list(map(r_sample, sent[: len(named)])),
+        None if mu0 is None else r_sample(sent[-1]),
         test is k_sample if in_safd else r_method(method),
         float(number),
         n_resamples,

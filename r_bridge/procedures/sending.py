@@ -9,12 +9,11 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import By
 from pyfuzzysim._utils.arguments import as_floats, is_number, shown
-from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.core import on_common_levels
 from pyfuzzysim.frames import END_NAMES, Cuts, fuzzy_columns, is_sample, is_tidy, partners, to_cuts
 from r_bridge.convert.converted import is_r_object
-from r_bridge.convert.samples import as_trapezoids, r_sample, uneven_levels
+from r_bridge.convert.samples import as_trapezoids, on_even_levels, r_sample
 from r_bridge.procedures.forms import (
     Form,
     form_of,
@@ -42,7 +41,8 @@ class Sender:
             found = [[second if each is every[1] else each for each in own] for own in found]
         # The packages compare numbers level by level. A matrix has no levels to share.
         if every and self.package in ("FuzzyNumbers", "SAFD", "FuzzyStatTra"):
-            common = iter(on_common_levels(*every))
+            names = [name for (name, _), own in zip(given, found, strict=True) if own]
+            common = iter(self._on_levels(every, names))
             found = [[next(common) for _ in samples] for samples in found]
         sent = []
         singly = []
@@ -56,6 +56,16 @@ class Sender:
         _check_same_ids(singly)
         first = next(iter(singly + every), None)
         return sent, r_sample(singly[0]) if singly else None, first
+
+    def _on_levels(self, samples: list[Cuts], parameters: list[str]) -> list[Cuts]:
+        """Return the samples on the same levels, which are even where the package assumes so."""
+        samples = on_common_levels(*samples)
+        if self.package == "SAFD":
+            return on_even_levels(samples, self.package)
+        is_curved = any(sample.is_curved().any() for sample in samples)
+        if any(form_of(self.package, self.function, n, is_curved) == "array" for n in parameters):
+            return on_even_levels(samples, self.package, refine=True)
+        return samples
 
     def _samples(self, value: Any, name: str) -> list[Cuts]:
         if self.package not in PACKAGES and _is_plain_table(value):
@@ -91,8 +101,6 @@ class Sender:
             raise TypeError(f"{name} must be one sample; got a list of {len(samples)}.")
         if form in ("matrix", "vector"):
             samples = [as_trapezoids(samples[0], None, name)]
-        elif self.package == "SAFD" or form == "array":
-            warn_unreliable(uneven_levels(samples[0], self.package))
         if form == "vector" and len(samples[0]) != 1:
             raise ValueError(f"{name} must hold exactly one fuzzy number; got {len(samples[0])}.")
         return {"form": form, "value": list(map(r_sample, samples)), "increases": self.increases}

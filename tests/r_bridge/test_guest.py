@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -144,3 +145,19 @@ safd <- tables[1:2]; tidy <- subset(x, sample_id == "q"); one <- tables[[1]]''',
         "['q'] [8.0]",
         "[0] [5.0]",
     ], done.stdout + done.stderr
+
+
+def test_a_long_loop_keeps_pythons_references_and_frees_rs_objects(r):
+    from rpy2.rinterface_lib._rinterface_capi import protected_rids
+
+    def counts_after(calls):
+        for _ in range(calls):
+            r_bridge.from_r(r_bridge.to_matrix(X))
+        gc.collect()
+        return sys.getrefcount(None), len(protected_rids())
+
+    references, protected = counts_after(5)
+    later_references, later_protected = counts_after(100)
+    # rpy2's memoryview() lost a reference for each vector, and Python 3.11 aborts at none left.
+    assert later_references > references - 50
+    assert later_protected <= protected + 5

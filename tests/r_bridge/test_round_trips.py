@@ -128,8 +128,3 @@ def test_labels_are_not_trusted_once_r_has_renamed_the_list(r):
     frame = r_bridge.from_r(r('names(x) <- c("u", "v"); x', x=numbers))
     assert frame.columns.tolist() == ["sample_id", "alpha", "lower", "upper"]
     assert frame["sample_id"].unique().tolist() == ["u", "v"]
-
-
-def test_uneven_levels_warn_on_the_way_to_safd():
-    with pytest.warns(UserWarning, match="SAFD's distance is wrong.*alpha_cuts"):
-        r_bridge.to_safd(MODEL.sample(2, [0, 0.1, 1]))
