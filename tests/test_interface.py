@@ -204,8 +204,8 @@ def many_levels(count):
 @pytest.mark.parametrize(
     ("request_too_much", "size"),
     [
-        (lambda: MODEL.sample(10**8), "2,100,000,000"),
-        (lambda: MODEL.sample(5 * 10**6, layout="knots"), "210,000,000"),
+        (lambda: MODEL.sample(10**8), "2,500,000,000"),
+        (lambda: MODEL.sample(5 * 10**6, layout="knots"), "250,000,000"),
         (lambda: MODEL.sample(1, 10**9), "1,000,000,000"),
         (lambda: MODEL.sample_piecewise(1, 10**9), "1,000,000,002"),
         (lambda: MODEL.expectation(knots=10**9), "1,000,000,002"),
@@ -215,7 +215,7 @@ def many_levels(count):
         (lambda: fs.resample(X, size=10**9), "2,000,000,000"),
         (lambda: fs.epistemic_bootstrap(MODEL.sample(100), 10**7), "1,000,000,000"),
         (lambda: fs.membership(MODEL.sample(3000, 2), np.zeros(10**5)), "300,000,000"),
-        (lambda: fs.power_study(MODEL, n=10**8), "2,100,000,000"),
+        (lambda: fs.power_study(MODEL, n=10**8), "2,500,000,000"),
     ],
 )
 def test_too_much_is_refused_before_memory_is_taken(request_too_much, size):

@@ -10,7 +10,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import By
 from pyfuzzysim._utils.arguments import as_floats, is_number, shown
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.core import on_common_levels
+from pyfuzzysim.core import even_levels, on_common_levels
 from pyfuzzysim.frames import END_NAMES, Cuts, fuzzy_columns, is_sample, is_tidy, partners, to_cuts
 from r_bridge.convert.converted import is_r_object
 from r_bridge.convert.samples import as_trapezoids, on_even_levels, r_sample
@@ -63,7 +63,12 @@ class Sender:
         if self.package == "SAFD":
             return on_even_levels(samples, self.package)
         is_curved = any(sample.is_curved().any() for sample in samples)
-        if any(form_of(self.package, self.function, n, is_curved) == "array" for n in parameters):
+        arrays = [
+            n for n in parameters if form_of(self.package, self.function, n, is_curved) == "array"
+        ]
+        if arrays == ["U"]:  # the centre of MDD and ADD, which cut their trapezoids at these levels
+            return [sample.at(even_levels(101)) for sample in samples]
+        if arrays:
             return on_even_levels(samples, self.package, refine=True)
         return samples
 

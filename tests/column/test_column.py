@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import pyfuzzysim as fs
-from tests.helpers import MODEL, X_ENDS, Y_ENDS, run_python
+from tests.helpers import MODEL, X_ENDS, Y_ENDS, ends, run_python
 
 N = fs.FuzzyNumber
 BENT = N.from_cuts([0, 0.5, 1], [0, 1.5, 2], [5, 4, 3])
@@ -26,7 +26,7 @@ def ratings():
 
 def test_reductions_give_numbers_and_skip_missing_answers(ratings):
     assert ratings.taste.sum() == N(*X_ENDS.sum(axis=0))
-    assert ratings.taste.median() == N(*np.median(X_ENDS, axis=0))
+    assert ends(ratings.taste.median(), "support_core").tolist() == [[0.5, 2, 3, 5.5]]
     assert ratings.taste.mean(skipna=False) is pd.NA
     assert ratings.taste[:0].sum() == 0
     table = ratings.groupby("expert").taste.agg(["mean", "std", "count", "max", "last"])

@@ -49,8 +49,9 @@ def test_variance_agrees_with_fuzzyresampling_also_far_from_zero():
 @pytest.mark.parametrize(("ours", "numpys"), [(fs.mean, np.mean), (fs.median, np.median)])
 def test_groups_are_summarised_level_by_level(ours, numpys):
     result = ours(shuffled(GROUPS.assign(rater=GROUPS["sample_id"])), by="group")
-    assert_allclose(ends(result), [numpys(X_ENDS, axis=0), numpys(Y_ENDS, axis=0)])
-    labels = fs.to_trapezoids(result).drop(columns=["a1", "a2", "a3", "a4"])
+    expected = [numpys(X_ENDS, axis=0), numpys(Y_ENDS, axis=0)]
+    assert_allclose(ends(result, "support_core"), expected)
+    labels = fs.to_trapezoids(result, "support_core").drop(columns=["a1", "a2", "a3", "a4"])
     assert labels.to_dict("list") == {"sample_id": [0, 1], "group": ["x", "y"], "site": [1, 2]}
 
 

@@ -130,8 +130,8 @@ def test_fuzzy_estimates_are_measured_by_their_distance(theta):
     parts = []
     for _, own in result.replicates.groupby("method"):
         errors = (
-            fs.embed(own["estimate"], theta=theta, alphas=3)
-            - fs.embed(truth, theta=theta, alphas=3).to_numpy()
+            fs.embed(own["estimate"], theta=theta, alphas=101)
+            - fs.embed(truth, theta=theta, alphas=101).to_numpy()
         )
         parts.append((errors @ errors.mean() / np.linalg.norm(errors.mean())).to_numpy())
     assert paired["bias_mcse"] == pytest.approx(np.std(parts[1] - parts[0], ddof=1) / np.sqrt(20))

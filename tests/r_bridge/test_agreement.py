@@ -71,7 +71,7 @@ def test_summaries_agree_with_safd(r):
     one, other = (sample[sample["sample_id"] == place] for place in (0, 1))
     for code, frame in {
         "SAFD::Mmean(x)": fs.mean(sample),
-        "SAFD::Fmedian(x, nl = 6, pic = 0)": fs.median(sample),
+        "SAFD::Fmedian(x, nl = 6, pic = 0)": fs.median(sample, alphas=6),
         "SAFD::Msum(x[1:2])": fs.add(one, other),
         "SAFD::sc_mult(x[[1]], -2)": fs.scale(one, -2),
     }.items():

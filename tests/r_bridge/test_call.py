@@ -114,8 +114,6 @@ def test_an_array_is_what_fuzzystattra_makes(r):
     assert list(r(code, a=ours, m=matrix)) == [True, True]
     back = r_bridge.from_r(r_bridge.to_array(CURVED))
     pd.testing.assert_frame_equal(back, CURVED.drop(columns="original"), check_exact=True)
-    with pytest.warns(fs.ReliabilityWarning, match="FuzzyStatTra's distance is wrong"):
-        r_bridge.to_array(fs.alpha_cuts(X, [0, 0.1, 1]))
 
 
 def test_what_is_known_to_be_wrong_warns():

@@ -154,9 +154,10 @@ def test_a_long_loop_keeps_pythons_references_and_frees_rs_objects(r):
         for _ in range(calls):
             r_bridge.from_r(r_bridge.to_matrix(X))
         gc.collect()
+        r_bridge.to_matrix(X)  # a call frees what was dropped before it
         return sys.getrefcount(None), len(protected_rids())
 
-    references, protected = counts_after(5)
+    references, protected = counts_after(20)
     later_references, later_protected = counts_after(100)
     # rpy2's memoryview() lost a reference for each vector, and Python 3.11 aborts at none left.
     assert later_references > references - 50

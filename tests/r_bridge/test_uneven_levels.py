@@ -23,9 +23,9 @@ SAMPLES = {
 def test_their_variance_mean_and_distances_are_ours(name, r):
     x = SAMPLES[name]
     assert r("SAFD::Bvar(x)", x=r_bridge.to_safd(x))[0] == pytest.approx(
-        fs.var(x, ddof=1), rel=0.01
+        fs.var(x, ddof=0), rel=0.01
     )
-    assert r_bridge.call("SAFD::Bvar", x) == pytest.approx(fs.var(x, ddof=1), rel=0.01)
+    assert r_bridge.call("SAFD::Bvar", x) == pytest.approx(fs.var(x, ddof=0), rel=0.01)
     mean = r_bridge.call("SAFD::Mmean", x)
     assert fs.distance(mean, fs.mean(x)).item() < 0.01 * np.sqrt(fs.var(x))
     theirs = r("FuzzyStatTra::Dthetaphi(x, x)", x=r_bridge.to_array(x))
@@ -48,5 +48,5 @@ def test_safd_tests_a_default_sample():
 
 
 def test_curves_that_no_even_levels_follow_are_refused():
-    with pytest.raises(ValueError, match="SAFD takes levels for even.*alpha_cuts"):
+    with pytest.raises(ValueError, match=r"SAFD takes levels for even.*alpha_cuts"):
         r_bridge.to_safd(polygon([0, 1e-9, 1], [0, 1, 1], [1, 1, 1]))

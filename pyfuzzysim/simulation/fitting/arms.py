@@ -41,8 +41,8 @@ def arms_of(pilot: Polygons, bounds: tuple[float, float] | None, name: str) -> l
     pilot = pilot.bare().for_statistics(name)
     low, high = bounds or (-np.inf, np.inf)
     return [
-        Arms(pilot.alpha, pilot.lower[:, -1:] - pilot.lower, pilot.lower[:, 0] <= low),
-        Arms(pilot.alpha, pilot.upper - pilot.upper[:, -1:], pilot.upper[:, 0] >= high),
+        Arms(pilot.alpha, np.abs(ends - ends[:, -1:]), ((ends <= low) | (ends >= high)).any(axis=1))
+        for ends in (pilot.lower, pilot.upper)
     ]
 
 
