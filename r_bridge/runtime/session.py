@@ -89,7 +89,8 @@ def _handed_out(value: Any) -> Any:
     robjects = _robjects()
     with robjects.default_converter.context():
         wrapped = robjects.default_converter.rpy2py(value)
-    weakref.finalize(wrapped, _dropped.append, value).atexit = False
+    if value.typeof != robjects.rinterface.RTYPES.NILSXP:  # Python's one NULL is never dropped
+        weakref.finalize(wrapped, _dropped.append, value).atexit = False
     return wrapped
 
 

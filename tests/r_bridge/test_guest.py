@@ -1,6 +1,7 @@
 import gc
 import os
 import sys
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -162,3 +163,14 @@ def test_a_long_loop_keeps_pythons_references_and_frees_rs_objects(r):
     # rpy2's memoryview() lost a reference for each vector, and Python 3.11 aborts at none left.
     assert later_references > references - 50
     assert later_protected <= protected + 5
+
+
+def test_calls_that_fail_leave_nothing_behind():
+    def finalizers_after(calls):
+        for _ in range(calls):
+            with pytest.raises(r_bridge.RError):
+                r_bridge.call("FuzzyNumbers::alphacut", X, "text")
+        gc.collect()
+        return sum(isinstance(each, weakref.finalize) for each in gc.get_objects())
+
+    assert finalizers_after(1) == finalizers_after(10)
