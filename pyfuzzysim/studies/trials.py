@@ -12,7 +12,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.batching import batches, length
 from pyfuzzysim._utils.randomness import seed_from
 from pyfuzzysim._utils.warning import gathered_warnings
 from pyfuzzysim.core.balance import Theta
@@ -40,6 +40,7 @@ _MOST_VALUES = 2**24
 # The share of the variance that a study may leave out.
 _NEGLIGIBLE = 1e-7
 _NUMBERS_FOR_A_FIGURE = 50_000
+_VALUES_AT_ONCE = 2**22
 # The default of `item_tests`, beyond which a study does not multiply the resamples.
 _RESAMPLES_OF_ITEM_TESTS = 9999
 
@@ -134,24 +135,35 @@ class Trials:
         is_clipped = any(self.shifts) and self.populations[0].fixed_table(2).has_bounds
         if not is_paired and not is_clipped:
             return found
-        sizes = [_NUMBERS_FOR_A_FIGURE] * (2 if is_paired else 1)
-        first, *partners = self._draw(sizes, 1, np.random.default_rng(0))
-        start = self._mean_values(first, 0)
-        moved = [self._mean_values(first, shift) for shift in self.shifts]
-        if first.has_bounds:
-            found["realised_shift"] = [(each - start).mean() for each in moved]
-        for partner in partners:
-            theirs = self._mean_values(partner, 0)
+        start, *moved, partner = self._mean_values_of_many(is_paired)
+        if is_clipped:
+            found["realised_shift"] = [np.nanmean(each - start) for each in moved]
+        if is_paired:
             with np.errstate(invalid="ignore", divide="ignore"):
-                found["realised_correlation"] = list(map(theirs.corr, moved))
+                theirs = pd.Series(partner)
+                found["realised_correlation"] = [theirs.corr(pd.Series(each)) for each in moved]
         return found
 
-    def _mean_values(self, drawn: DrawnTable, shift: float) -> "pd.Series[float]":
+    def _mean_values_of_many(self, is_paired: bool) -> FloatArray:
+        """Return many people's mean values: unshifted, at each shift, and then their partners'."""
+        example = self.populations[0].fixed_table(2)
+        values_each = sum(item.cuts.width for item in example.items)
+        rng = np.random.default_rng(0)
+        parts = []
+        for people in batches(_NUMBERS_FOR_A_FIGURE, values_each, _VALUES_AT_ONCE):
+            drawn = self._draw([length(people)] * (2 if is_paired else 1), 1, rng)
+            own = [self._mean_values(drawn[0], shift) for shift in (0, *self.shifts)]
+            parts.append([*own, self._mean_values(drawn[1], 0) if is_paired else own[0]])
+        return np.hstack(parts)
+
+    def _mean_values(self, drawn: DrawnTable, shift: float) -> FloatArray:
         """Return each person's mean expected value over the shifted items."""
-        values = pd.DataFrame([expected_values(each) for each in drawn.at(shift)])
-        if drawn.missing is not None:
-            values = values.mask(drawn.missing)
-        return values.loc[drawn.is_among(self.shifted_items)].mean()
+        places = np.flatnonzero(drawn.is_among(self.shifted_items))
+        drawn = drawn.only(places.tolist())
+        values = np.array([expected_values(each) for each in drawn.at(shift)])
+        is_given = np.ones(values.shape, dtype=bool) if drawn.missing is None else ~drawn.missing
+        with np.errstate(invalid="ignore"):  # someone may have answered none
+            return values.sum(axis=0, where=is_given) / is_given.sum(axis=0)
 
     def _registered(self, test: RegisteredTest, drawn: list[DrawnTable], run: _Run) -> FloatArray:
         """Return the p-values of a built-in test: a row a replication, and a column a shift."""
