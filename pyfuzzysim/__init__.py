@@ -59,7 +59,8 @@ from pyfuzzysim.studies.estimators import estimator_study
 from pyfuzzysim.studies.own.result import Study
 from pyfuzzysim.studies.own.running import study
 from pyfuzzysim.studies.power import power_study
-from pyfuzzysim.studies.sample_size import SampleSize, sample_size
+from pyfuzzysim.studies.sample_size import sample_size
+from pyfuzzysim.studies.size_search import SampleSize
 
 __version__ = "0.4.0"
 

@@ -12,7 +12,7 @@ from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.plotting.canvas import colours_for, panels, require_matplotlib, show_legend, wrapped
 from pyfuzzysim.plotting.performance import REFERENCE, draw_lines, line_names, line_styles
-from pyfuzzysim.studies.own.columns import MCSE
+from pyfuzzysim.studies.columns import COUNT, MCSE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -150,14 +150,15 @@ def _check_places(places: Mapping[str, str | None], keys: Sequence[str]) -> None
 
 def _with_intervals(summary: pd.DataFrame, measure: str, is_share: bool) -> pd.DataFrame:
     y = summary[measure].where(np.isfinite(summary[measure]))
+    counts = summary.get(measure + COUNT, summary["replications"])
     if is_share:
         # The exact interval, as a share of 0 or 1 has a standard error of 0.
-        hits = (y * summary["replications"]).round()
-        misses = summary["replications"] - hits
+        hits = (y * counts).round()
+        misses = counts - hits
         low = np.where(hits > 0, scipy.special.betaincinv(hits, misses + 1, 0.025), 0)
         high = np.where(misses > 0, scipy.special.betaincinv(hits + 1, misses, 0.975), 1)
     else:
-        reach = scipy.special.stdtrit(summary["replications"] - 1, 0.975) * summary[measure + MCSE]
+        reach = scipy.special.stdtrit(counts - 1, 0.975) * summary[measure + MCSE]
         low = y - reach
         high = y + reach
     return pd.DataFrame({"y": y, "low": low, "high": high})
@@ -168,11 +169,12 @@ def _intervals_of(replicates: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame
     needed = ["ci_low", "ci_high", "truth"]
     table = replicates[replicates["error"].isna()].reindex(columns=[*keys, *needed])
     table = table.dropna(subset=needed)
-    if is_fuzzy(table["truth"]):
-        truth = table["truth"].fs
-        table = table.assign(truth=truth.a1)[truth.a1 == truth.a4]
+    for name in needed:
+        if is_fuzzy(table[name]):
+            numbers = table[name].fs
+            table = table.assign(**{name: numbers.a1})[numbers.a1 == numbers.a4]
     if table.empty:
-        raise ValueError("A zip plot needs ci_low, ci_high and a plain truth; got no such row.")
+        raise ValueError("A zip plot needs a plain ci_low, ci_high and truth; got no such row.")
     return table.assign(
         ci_low=table["ci_low"] - table["truth"], ci_high=table["ci_high"] - table["truth"]
     )

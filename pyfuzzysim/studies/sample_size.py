@@ -2,11 +2,9 @@
 
 from __future__ import annotations  # so that help shows aliases, not their expansions
 
-import html
 import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -28,75 +26,11 @@ from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.studies.own_tests import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.power_table import power_table, warn_of
-from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, search_curve
+from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, SampleSize, search_curve
 from pyfuzzysim.studies.totals import Totals
 
 # Only what the tests say within this factor of the answer concerns the planned study.
 _NEAR = 1.2
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SampleSize:
-    """The outcome of `sample_size`.
-
-    Attributes
-    ----------
-    n : int or None
-        The least size of each sample that has the power; None where that cannot be reached.
-    power : float
-        The estimated power there, or at the largest size that was tried.
-    n_low, n_high : int or None
-        A 95% interval for `n`. It holds the error of simulating, not that of a pilot sample.
-    table : DataFrame
-        The sizes that were tried, as from `power_study`.
-    realised_shift, realised_correlation : float or None
-        How far the mean expected value moves once the numbers are clipped, and the correlation
-        of paired answers' expected values.
-
-    Examples
-    --------
-    >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, 0, 0)
-    >>> plan = fs.sample_size(model, shift=1, knots=0, replications=400, progress=False, rng=1)
-    >>> plan.n_low <= plan.n <= plan.n_high
-    True
-    """
-
-    n: int | None
-    power: float
-    n_low: int | None
-    n_high: int | None
-    table: pd.DataFrame
-
-    @property
-    def realised_shift(self) -> float | None:
-        """How far the shift moves the mean expected value, once it is clipped."""
-        return self._first("realised_shift")
-
-    @property
-    def realised_correlation(self) -> float | None:
-        """The correlation of the expected values of paired answers."""
-        return self._first("realised_correlation")
-
-    def _first(self, column: str) -> float | None:
-        return float(self.table[column].iloc[0]) if column in self.table else None
-
-    def _repr_html_(self) -> str:
-        return f"<p><code>{html.escape(repr(self))}</code></p>{self.table.to_html()}"
-
-    def __repr__(self) -> str:
-        if self.n is None:
-            parts = [f"not reached: power {self.power:.2f} at n={self.table['n'].max()} per group"]
-        else:
-            parts = [
-                f"n={self.n} per group, power={self.power:.2f}",
-                f"by the error of simulating alone, n is between {self.n_low} and {self.n_high}",
-            ]
-        if "test" in self.table:  # a result saved before 0.4.0 does not say
-            first = self.table.iloc[0]
-            parts.append(f"test {first['test']}, {first['method']}, at {first['significance']:g}")
-        realised = {"shift": self.realised_shift, "correlation": self.realised_correlation}
-        parts += [f"realised {name} {value:.3g}" for name, value in realised.items() if value]
-        return f"SampleSize({'; '.join(parts)})"
 
 
 @without_bars

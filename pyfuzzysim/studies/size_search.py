@@ -1,10 +1,13 @@
 """Find where a power curve crosses a wanted power, with few replications far from there."""
 
+import html
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
@@ -16,6 +19,71 @@ _TO_BRACKET = 50
 # Each round's share of the replications, and how far to each side of the guess it spends them.
 _ROUNDS = ((0.15, (0.7, 1.3)), (0.35, (0.88, 1.12)), (0.5, (1.0,)))
 _NEARBY = 2.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SampleSize:
+    """The outcome of `sample_size`.
+
+    Attributes
+    ----------
+    n : int or None
+        The least size of each sample that has the power; None where that cannot be reached.
+    power : float
+        The estimated power there, or at the largest size that was tried.
+    n_low, n_high : int or None
+        A 95% interval for `n`. It holds the error of simulating, not that of a pilot sample.
+    table : DataFrame
+        The sizes that were tried, as from `power_study`.
+    realised_shift, realised_correlation : float or None
+        How far the mean expected value moves once the numbers are clipped, and the correlation
+        of paired answers' expected values.
+
+    Examples
+    --------
+    >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, 0, 0)
+    >>> plan = fs.sample_size(model, shift=1, knots=0, replications=400, progress=False, rng=1)
+    >>> plan.n_low <= plan.n <= plan.n_high
+    True
+    """
+
+    n: int | None
+    power: float
+    n_low: int | None
+    n_high: int | None
+    table: pd.DataFrame
+
+    @property
+    def realised_shift(self) -> float | None:
+        """How far the shift moves the mean expected value, once it is clipped."""
+        return self._first("realised_shift")
+
+    @property
+    def realised_correlation(self) -> float | None:
+        """The correlation of the expected values of paired answers."""
+        return self._first("realised_correlation")
+
+    def _first(self, column: str) -> float | None:
+        return float(self.table[column].iloc[0]) if column in self.table else None
+
+    def _repr_html_(self) -> str:
+        return f"<p><code>{html.escape(repr(self))}</code></p>{self.table.to_html()}"
+
+    def __repr__(self) -> str:
+        unit = "pairs" if "correlation" in self.table else "per group"
+        if self.n is None:
+            parts = [f"not reached: power {self.power:.2f} at n={self.table['n'].max()} {unit}"]
+        else:
+            parts = [
+                f"n={self.n} {unit}, power={self.power:.2f}",
+                f"by the error of simulating alone, n is between {self.n_low} and {self.n_high}",
+            ]
+        if "test" in self.table:  # a result saved before 0.4.0 does not say
+            first = self.table.iloc[0]
+            parts.append(f"test {first['test']}, {first['method']}, at {first['significance']:g}")
+        realised = {"shift": self.realised_shift, "correlation": self.realised_correlation}
+        parts += [f"realised {name} {value:.3g}" for name, value in realised.items() if value]
+        return f"SampleSize({'; '.join(parts)})"
 
 
 class PowerCurve(NamedTuple):

@@ -49,7 +49,8 @@ call_own <- function(key, package, name, sent, names) {
     return(unclass(value))
   }
   # One value would lose its name, which says what it is.
-  if (is.atomic(value) && identical(names(value), "pvalue")) as.list(value) else value
+  is_pvalue <- is.atomic(value) && isTRUE(names(value) %in% c("pvalue", "p.value", "p_value"))
+  if (is_pvalue) as.list(value) else value
 }
 
 # Return a script that defines a function of R's workspace, with all that it uses from there. That

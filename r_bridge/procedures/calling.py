@@ -16,7 +16,9 @@ from pyfuzzysim.description.approximations import APPROXIMATIONS, Approximation
 from pyfuzzysim.files.r.arrays import identities
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.frames import Cuts, is_tidy
+from pyfuzzysim.studies.returned import PValue
 from r_bridge.procedures.forms import (
+    gives_a_pvalue,
     gives_a_value_each,
     gives_ends,
     known_fault,
@@ -102,6 +104,8 @@ def call(
     warn_unreliable(known_fault(function, dict(given)))
     reading.increases = increases
     result = brought_back(value, reading, gives_ends(function))
+    if gives_a_pvalue(function) and isinstance(result, float):
+        return PValue(result)  # so that a study does not take it for an estimate
     return result if first is None else _on_rows(result, first, each is not None, function)
 
 

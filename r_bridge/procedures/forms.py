@@ -56,6 +56,13 @@ def gives_a_value_each(function: str) -> bool:
     return bool(re.search(r"::(Calculate\w+|BertoluzzaDistance|Wablphi|defuzzify)$", function))
 
 
+def gives_a_pvalue(function: str) -> bool:
+    """Tell whether a function is a test that returns nothing but its p-value."""
+    return bool(
+        re.fullmatch(r"(FuzzyResampling|FuzzySimRes)::\w+Test|SAFD::btest.\.mean", function)
+    )
+
+
 def gives_ends(function: str) -> bool:
     """Tell whether the matrices and arrays in a function's result are samples."""
     return bool(_GIVES_ENDS.fullmatch(function))

@@ -210,7 +210,12 @@ X = fs.to_fuzzy([(0, 1, 2), (2, 3, 6), (1, 5, 6), (4, 4, 4)])
         (stats.binomtest(0, 1).proportion_ci(), {"ci_low": 0, "ci_high": pytest.approx(0.975)}),
         (LINE, {"estimate": 2.5, "se": LINE.stderr, "pvalue": LINE.pvalue}),
         ({"p.value": 0.2, "data.name": "x", "method": "one of R's"}, {"pvalue": 0.2}),
-        ({"p.value": 0.2, "steps": 1}, {"p.value": 0.2, "steps": 1}),
+        ({"p.value": 0.2, "steps": 1}, {"pvalue": 0.2, "steps": 1}),
+        (
+            {"p_value": 0.2, "conf.int": np.arange(2), "stderr": 3},
+            {"pvalue": 0.2, "ci_low": 0, "ci_high": 1, "se": 3},
+        ),
+        (type("Result", (), {"p_value": 0.5})(), {"pvalue": 0.5}),
         (fs.SampleSize(17, 0.8, 16, 18, pd.DataFrame()), {"estimate": 17}),
         (fs.OriginalsFit("Exp", pd.DataFrame({"estimate": [0.5]}), 0, 3), {"estimate": 2}),
     ],
@@ -243,6 +248,9 @@ def test_a_model_of_one_term_gives_its_test_and_its_coefficient():
         ({"pvalue": True}, "pvalue must be one number"),
         ({"se": X[0]}, "se must be one number"),
         ({"se": -1}, "se must not be negative"),
+        ({"pvalue": 1, "p.value": 1}, "each value under one name"),
+        ({"conf.int": [1, 2, 3]}, "conf.int must be two numbers"),
+        ({"ci_low": X[1], "ci_high": X[2]}, "ci_low must not exceed"),
         ({"ci_low": 1}, "must come together"),
         ({"ci_low": 2, "ci_high": 1}, "ci_low must not exceed"),
         ({"method": "mine"}, "got 'method'. Rename it"),
@@ -267,7 +275,7 @@ def test_failures_and_warnings_are_rows_and_one_warning():
         if x[0] > 0.8:
             raise ZeroDivisionError("made up")
         if x[0] < -0.8:
-            return {"estimate": 0, "se": np.nan if x[1] > 0 else np.inf}
+            return {"se": np.nan if x[1] > 0 else np.inf}
         if x[0] > 0:
             warnings.warn("a doubt", stacklevel=1)
         return x[0]

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 import pyfuzzysim as fs
+from pyfuzzysim.studies.returned import as_row, failure_of
 from tests.helpers import LOPSIDED, MODEL, Z
 
 study = partial(fs.study, progress=False, rng=1)
@@ -92,7 +93,9 @@ def test_on_made_up_replicates_the_figures_are_rsimsums():
     table["pvalue"] = 2 * stats.norm.sf(np.abs(estimate) / se)
     expected = {
         "bias": [0.0798466965953, 0.1440405397035],
-        "empirical_se": [0.7202026985177, 0.1039523054651],
+        # rsimsum's error, 0.104, assumes normal estimates. This is the delta method's, in R:
+        # sd((d$b - mean(d$b))^2) / (2 * sd(d$b) * sqrt(25))
+        "empirical_se": [0.7202026985177, 0.05846402285026],
         "mse": [0.5043197448313, 0.0966718440254],
         "model_se": [0.5186643825680, 0.0279207405863],
         "coverage": [0.68, 0.0932952303175],
@@ -180,10 +183,65 @@ def test_pairs_need_both_methods_to_succeed():
         fs.Study(table).summary(baseline="c")
 
 
-def test_a_measure_that_some_replications_lack_is_left_out_with_a_warning():
-    table = pd.DataFrame({"replication": [0, 1], "method": "a", "estimate": 1, "se": [1, None]})
-    with pytest.warns(fs.ReliabilityWarning, match="se is missing in some"):
-        assert "model_se" not in fs.Study(table).summary()
+def test_a_value_that_is_not_finite_leaves_only_its_own_measures():
+    rows = list(
+        [
+            {"estimate": 1, "pvalue": 0.5, "se": 3, "refined": 2},
+            {"estimate": 3, "pvalue": 0.5, "se": np.nan, "refined": pd.NA},
+            {"estimate": np.inf, "pvalue": 0.01, "se": 3, "refined": 4},
+            {"estimate": np.inf, "pvalue": np.nan, "se": np.nan, "refined": 9},
+        ]
+    )
+    table = pd.DataFrame([as_row(row, ()) for row in rows]).assign(method="a", truth=0)
+    table.insert(0, "replication", range(4))
+    table["error"] = [failure_of(row) for row in table.to_dict("records")]
+    result = fs.Study(table)
+    expected = {"failures": 1, "rejection_rate": 1 / 3, "mean": 2, "mean_count": 2, "bias_count": 2}
+    expected |= {"model_se": 3, "model_se_count": 2, "refined": 3, "refined_count": 2}
+    summary = result.summary()
+    assert summary.loc[0, list(expected)].to_dict() == pytest.approx(expected)
+    assert "rejection_rate_count" not in summary
+    low, high = result.plot("mean").collections[0].get_segments()[0][:, 1]
+    assert high - low == pytest.approx(2 * stats.t.ppf(0.975, 1))
+
+
+def test_the_error_of_the_empirical_se_holds_for_skewed_estimates():
+    parts = 200
+    estimates = np.random.default_rng(1).exponential(size=parts * 400)
+    table = pd.DataFrame({"part": np.arange(parts).repeat(400), "method": "m"})
+    table = table.assign(replication=table.index, estimate=estimates)
+    summary = fs.Study(table).summary()
+    ratio = summary["empirical_se"].std() / np.sqrt((summary["empirical_se_mcse"] ** 2).mean())
+    assert abs(np.log(ratio)) < Z / np.sqrt(2 * (parts - 1))  # the normal theory's is half
+
+
+def test_a_band_covers_where_it_holds_every_end_at_every_level(tmp_path):
+    band = partial(fs.confidence_band, confidence=0.6, n_resamples=49, rng=1)
+    result = study(MODEL.sample, {"b": band}, {"n": 30}, truth=MODEL.expectation, replications=25)
+    truth = MODEL.expectation()
+    covers = []
+    lengths = []
+    for replication in range(25):
+        own = band(result.data(replication))
+        ends = [truth[e].between(own[f"{e}_low"], own[f"{e}_high"]) for e in ("lower", "upper")]
+        covers.append(np.all(ends))
+        reach = own["lower_high"] - own["lower_low"] + own["upper_high"] - own["upper_low"]
+        lengths.append(integrate.trapezoid(reach / 2, own["alpha"]))
+    summary = result.summary()
+    assert 0 < summary["coverage"].item() == np.mean(covers) < 1
+    assert summary["ci_length"].item() == pytest.approx(np.mean(lengths), rel=1e-3)
+    result.replicates.to_csv(tmp_path / "saved.csv")
+    saved = fs.Study(pd.read_csv(tmp_path / "saved.csv")).summary()
+    assert saved["coverage"].item() == summary["coverage"].item()
+
+
+@pytest.mark.parametrize(
+    ("truth", "coverage"), [((1, 2, 3), 1), ((1, 2, 4.5), 0), ((0, 0.5, 3), 0), (2, 1)]
+)
+def test_fuzzy_ends_of_an_interval(truth, coverage):
+    row = {"ci_low": fs.FuzzyNumber(0, 1, 2), "ci_high": fs.FuzzyNumber(2, 3, 4)}
+    summary = study(lambda: 0, lambda x: row, truth=fs.FuzzyNumber(*np.ravel(truth))).summary()
+    assert summary[["coverage", "ci_length"]].iloc[0].tolist() == [coverage, 2]
 
 
 def test_a_pvalue_at_the_level_rejects_and_an_end_at_the_truth_covers():

@@ -112,6 +112,26 @@ def test_plain_tables_and_rs_own_tests(script):
     assert_allclose(found[["estimate", "se", "ci_low", "ci_high", "pvalue"]], [figures])
 
 
+@pytest.mark.r("FuzzySimRes", "SAFD")
+def test_the_fuzzy_packages_tests_give_pvalues():
+    methods = {
+        "resampling": r_bridge.function("FuzzyResampling::TwoSampleCTest", numberOfSamples=9),
+        "epistemic": lambda x, y: r_bridge.call("FuzzySimRes::EpistemicTest", x, y, cutsNumber=2),
+        "safd": r_bridge.function("SAFD::btest2.mean", B=9),
+    }
+    with warnings.catch_warnings(action="ignore", category=fs.ReliabilityWarning):
+        result = study(generate, methods, {"n": 6, "shift": 30}, replications=2)
+    assert result.summary()["rejection_rate"].tolist() == [1, 1, 1]
+    assert "estimate" not in result.replicates
+
+
+def test_an_infinite_odds_ratio_keeps_its_pvalue():
+    # In R: fisher.test(matrix(c(5, 0, 0, 5), 2))$p.value
+    found = study(lambda: 5 * np.eye(2), r_bridge.function("stats::fisher.test"), replications=1)
+    assert found.replicates["pvalue"].item() == pytest.approx(2 / 252)
+    assert found.summary()[["failures", "rejection_rate"]].iloc[0].tolist() == [0, 1]
+
+
 def test_it_is_seeded_from_rng_and_pickles_without_its_file(tmp_path):
     (tmp_path / "x.R").write_text("f <- function(lambda = 1) lambda * runif(1)")
     f = r_bridge.function("f", source=tmp_path / "x.R")

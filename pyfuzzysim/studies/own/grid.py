@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.limits import MAX_CONDITIONS
-from pyfuzzysim.studies.own.columns import is_reserved
+from pyfuzzysim.studies.columns import is_reserved
 
 _LISTS = (list, tuple, range, np.ndarray, pd.Series, pd.Index)
 

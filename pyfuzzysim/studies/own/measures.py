@@ -1,17 +1,25 @@
 """Morris, White and Crowther's performance measures, for one method in one condition.
 
-Estimates and truths are points, a row each: plain numbers in one column, or the coordinates of
-fuzzy numbers. So the same formulas give squared errors and squared distances.
+Estimates, truths and the ends of intervals are plain numbers, or `Polygons` where any is fuzzy.
 """
 
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
-from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.core.coordinates import Coordinates, squared_norm
+from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.polygons import Polygons, on_common_levels
+
+
+class Options(NamedTuple):
+    """The arguments of a summary that its measures depend on."""
+
+    significance: float
+    theta: float
 
 
 class Measure(NamedTuple):
@@ -31,6 +39,10 @@ class Measure(NamedTuple):
             return mean_of(self.terms - other.terms)._replace(value=self.value - other.value)
 
 
+class FuzzyTruthError(ValueError):
+    """A plain estimate or interval was set against a fuzzy truth."""
+
+
 def mean_of(values: FloatArray) -> Measure:
     """Return the mean of some values."""
     with np.errstate(invalid="ignore"):  # a one-sided interval is infinitely long
@@ -43,55 +55,93 @@ def _share_of(hits: BoolArray) -> Measure:
     return Measure(share, math.sqrt(share * (1 - share) / len(hits)), hits.astype(float))
 
 
-def _root_of(squares: FloatArray, value: float, mcse: float) -> Measure:
+def _root_of(squares: FloatArray, value: float) -> Measure:
     """Return the root of a mean of squares. It varies by half of their relative change."""
     terms = squares / (2 * value) if value else np.zeros(len(squares))
-    return Measure(value, mcse, terms)
+    return mean_of(terms)._replace(value=value)
 
 
-def measures_of(columns: Mapping[str, FloatArray], significance: float) -> dict[str, Measure]:
-    """Return each measure that the columns allow. None of them has a gap."""
-    found = {}
-    if "pvalue" in columns:
-        found["rejection_rate"] = _share_of(columns["pvalue"] <= significance)
-    if "estimate" in columns:
-        found |= _of_estimates(columns["estimate"], columns.get("truth"))
-    if "se" in columns:
-        squares = mean_of(columns["se"] ** 2)
-        value = math.sqrt(squares.value)
-        found["model_se"] = _root_of(squares.terms, value, squares.mcse / (2 * value or 1))
-    if "ci_low" in columns and "ci_high" in columns:
-        low = columns["ci_low"]
-        high = columns["ci_high"]
-        if "truth" in columns and columns["truth"].shape[1] == 1:
-            truth = columns["truth"][:, 0]
-            found["coverage"] = _share_of((low <= truth) & (truth <= high))
-        found["ci_length"] = mean_of(high - low)
-    return found
+def _of_pvalues(options: Options, pvalues: FloatArray) -> dict[str, Measure]:
+    return {"rejection_rate": _share_of(pvalues <= options.significance)}
 
 
-def _of_estimates(estimates: FloatArray, truths: FloatArray | None) -> dict[str, Measure]:
-    count = len(estimates)
-    is_plain = estimates.shape[1] == 1
-    squares = squared_norm(estimates - estimates.mean(axis=0))
-    scatter = _standard_deviation(estimates)
-    found = {"empirical_se": _root_of(squares, scatter, scatter / math.sqrt(2 * max(count - 1, 1)))}
-    if is_plain:
-        found["mean"] = mean_of(estimates[:, 0])
-    else:  # the mean itself is a fuzzy number, which the caller has
+def _of_estimates(options: Options, estimates: Any) -> dict[str, Measure]:
+    (points,) = _as_points(options, estimates)
+    count = len(points)
+    scatter = _standard_deviation(points)
+    found = {"empirical_se": _root_of(squared_norm(points - points.mean(axis=0)), scatter)}
+    if isinstance(estimates, Polygons):  # the mean itself is a fuzzy number, which the caller has
         found["mean"] = Measure(math.nan, scatter / math.sqrt(count), np.full(count, np.nan))
-    if truths is None or truths.shape != estimates.shape:
-        return found
-    errors = estimates - truths
-    found["mse"] = mean_of(squared_norm(errors))
-    if is_plain:
-        found["bias"] = mean_of(errors[:, 0])
     else:
-        mean_error = errors.mean(axis=0)
-        distance = float(np.linalg.norm(mean_error))
-        along = errors @ mean_error / (distance or 1)
-        found["bias"] = Measure(distance, _standard_deviation(errors) / math.sqrt(count), along)
+        found["mean"] = mean_of(estimates)
     return found
+
+
+def _of_errors(options: Options, estimates: Any, truths: Any) -> dict[str, Measure]:
+    _check_comparable(truths, estimates)
+    errors = np.subtract(*_as_points(options, estimates, truths))
+    mse = mean_of(squared_norm(errors))
+    if not isinstance(estimates, Polygons):
+        return {"mse": mse, "bias": mean_of(errors[:, 0])}
+    mean_error = errors.mean(axis=0)
+    distance = float(np.linalg.norm(mean_error))
+    along = errors @ mean_error / (distance or 1)
+    mcse = _standard_deviation(errors) / math.sqrt(len(errors))
+    return {"mse": mse, "bias": Measure(distance, mcse, along)}
+
+
+def _of_standard_errors(options: Options, errors: FloatArray) -> dict[str, Measure]:
+    return {"model_se": _root_of(errors**2, math.sqrt(np.mean(errors**2)))}
+
+
+def _of_intervals(options: Options, low: Any, high: Any) -> dict[str, Measure]:
+    if isinstance(low, Polygons) or isinstance(high, Polygons):
+        low, high = map(expected_values, _as_polygons(low, high))
+    return {"ci_length": mean_of(high - low)}
+
+
+def _of_coverage(options: Options, low: Any, high: Any, truths: Any) -> dict[str, Measure]:
+    _check_comparable(truths, low, high)
+    if not (isinstance(low, Polygons) or isinstance(high, Polygons)):
+        return {"coverage": _share_of((low <= truths) & (truths <= high))}
+    low, high, truths = _as_polygons(low, high, truths)
+    # An end that never varies has a band of no width, which holds it only up to rounding.
+    is_above = low.outline <= truths.outline + truths.tolerance
+    is_below = truths.outline <= high.outline + truths.tolerance
+    return {"coverage": _share_of((is_above & is_below).all(axis=1))}
+
+
+# Each function gets the options and then these columns, on the rows where all of them have a value.
+MEASURES_FROM: dict[tuple[str, ...], Callable[..., dict[str, Measure]]] = {
+    ("pvalue",): _of_pvalues,
+    ("estimate",): _of_estimates,
+    ("estimate", "truth"): _of_errors,
+    ("se",): _of_standard_errors,
+    ("ci_low", "ci_high"): _of_intervals,
+    ("ci_low", "ci_high", "truth"): _of_coverage,
+}
+
+
+def _check_comparable(truths: Any, *others: Any) -> None:
+    if isinstance(truths, Polygons) and not any(isinstance(each, Polygons) for each in others):
+        raise FuzzyTruthError("a plain estimate or interval cannot be set against a fuzzy truth")
+
+
+def _as_polygons(*columns: Any) -> list[Polygons]:
+    numbers = [
+        each if isinstance(each, Polygons) else Polygons.from_ends(np.column_stack([each] * 4))
+        for each in columns
+    ]
+    return on_common_levels(*numbers)
+
+
+def _as_points(options: Options, estimates: Any, *others: Any) -> list[FloatArray]:
+    """Return a row a replication, so that one formula gives squared errors and distances."""
+    if not isinstance(estimates, Polygons):
+        return [each[:, np.newaxis] for each in (estimates, *others)]
+    numbers = _as_polygons(estimates, *others)
+    coordinates = Coordinates.fit(numbers[0].alpha, numbers[0].outline, options.theta)
+    return list(map(coordinates.transform, numbers))
 
 
 def _standard_deviation(points: FloatArray) -> float:

@@ -10,7 +10,7 @@ from pandas.api.types import infer_dtype
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.column.conversion import to_fuzzy
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.studies.own.columns import NOTES, UNDERSTOOD
+from pyfuzzysim.studies.columns import NOTES, UNDERSTOOD
 from pyfuzzysim.studies.own.grid import Condition
 from pyfuzzysim.studies.own.replicating import Rows
 

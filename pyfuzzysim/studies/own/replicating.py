@@ -15,7 +15,7 @@ from pyfuzzysim._utils.arguments import parameters_of
 from pyfuzzysim._utils.warning import gathered_warnings
 from pyfuzzysim.studies.calling import UserFunction
 from pyfuzzysim.studies.own.grid import Condition
-from pyfuzzysim.studies.own.returned import as_row, failure_of
+from pyfuzzysim.studies.returned import as_row, failure_of
 
 _FOR_DATA = 0
 _FOR_METHODS = 1

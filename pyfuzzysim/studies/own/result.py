@@ -10,8 +10,9 @@ from pandas.api.types import is_numeric_dtype
 from pyfuzzysim._utils.arguments import as_count, as_positive, as_share, shown
 from pyfuzzysim.column.conversion import to_fuzzy
 from pyfuzzysim.frames.columns import check_unique_columns
-from pyfuzzysim.studies.own.columns import KEYS, NOTES
+from pyfuzzysim.studies.columns import KEYS, MAY_BE_FUZZY, NOTES
 from pyfuzzysim.studies.own.grid import Condition, find_condition
+from pyfuzzysim.studies.own.measures import Options
 from pyfuzzysim.studies.own.replicating import Job
 from pyfuzzysim.studies.own.summary import summary_table
 
@@ -82,14 +83,14 @@ class Study:
             Then those of ``rejection_rate``, ``mean``, ``bias``, ``mse``, ``empirical_se``,
             ``model_se``, ``coverage`` and ``ci_length`` that the replicates allow, and the mean of
             any other number that was returned. Each has its Monte Carlo standard error beside it,
-            in a column that ends in ``_mcse``.
+            in a column that ends in ``_mcse``. Where a value is not finite in some replications,
+            its measures use the others, which a column that ends in ``_count`` counts.
         """
         methods = self.replicates["method"].unique().tolist()
         if baseline is not None and baseline not in methods:
             raise ValueError(f"baseline must be one of {shown(methods)}; got {shown(baseline)}.")
-        significance = as_share(significance, "significance")
-        theta = as_positive(theta, "theta")
-        return summary_table(self.replicates, self.factors, significance, baseline, theta)
+        options = Options(as_share(significance, "significance"), as_positive(theta, "theta"))
+        return summary_table(self.replicates, self.factors, baseline, options)
 
     def data(self, replication: int, /, **levels: Any) -> Any:
         """Draw again what the methods were given in one replication.
@@ -207,7 +208,7 @@ def _checked(replicates: object) -> pd.DataFrame:
     for name in NOTES:
         notes = table[name] if name in table else pd.Series(None, table.index)
         table[name] = notes.astype("string").where(lambda text: text.fillna("") != "")
-    for name in table.columns.intersection(["estimate", "truth"]):
+    for name in table.columns.intersection(list(MAY_BE_FUZZY)):
         if not is_numeric_dtype(table[name]):
             table[name] = to_fuzzy(table[name])
     names = table.columns.tolist()

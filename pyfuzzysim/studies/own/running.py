@@ -19,9 +19,9 @@ from pyfuzzysim.studies.own.grid import Condition, conditions_of
 from pyfuzzysim.studies.own.replicates import replicates_table, warn_of_notes
 from pyfuzzysim.studies.own.replicating import ArgumentError, Job
 from pyfuzzysim.studies.own.result import Study, finished_study
-from pyfuzzysim.studies.own.returned import as_cell, failure_of
 from pyfuzzysim.studies.own.scheduling import Schedule
 from pyfuzzysim.studies.own.storing import Store
+from pyfuzzysim.studies.returned import as_cell, failure_of
 
 
 @without_bars

@@ -1,20 +1,34 @@
 """Sum up a table of replicates: a row for each condition and method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.column.conversion import to_fuzzy
-from pyfuzzysim.core.coordinates import Coordinates
-from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
-from pyfuzzysim.studies.own.columns import COUNTS, KEYS, MCSE, MEASURES, NOTES, UNDERSTOOD
-from pyfuzzysim.studies.own.measures import Measure, mean_of, measures_of
+from pyfuzzysim.studies.columns import (
+    COUNT,
+    COUNTS,
+    KEYS,
+    MAY_BE_FUZZY,
+    MCSE,
+    MEASURES,
+    NOTES,
+    UNDERSTOOD,
+)
+from pyfuzzysim.studies.own.measures import (
+    MEASURES_FROM,
+    FuzzyTruthError,
+    Measure,
+    Options,
+    mean_of,
+)
 
 
 def groups_of(table: pd.DataFrame, keys: Sequence[str]) -> list[IntArray]:
@@ -30,41 +44,52 @@ def groups_of(table: pd.DataFrame, keys: Sequence[str]) -> list[IntArray]:
 class _Columns:
     """The columns that measures are made from, as arrays."""
 
-    def __init__(self, table: pd.DataFrame, factors: Sequence[str], theta: float) -> None:
-        self._theta = theta
+    def __init__(self, table: pd.DataFrame, factors: Sequence[str], options: Options) -> None:
+        self._options = options
         self._plain: dict[str, FloatArray] = {}
+        self._is_usable: dict[str, BoolArray] = {}
         self.fuzzy: dict[str, Any] = {}
         for name in table.columns.difference([*factors, *KEYS, *NOTES], sort=False):
-            if is_fuzzy(table[name]) and name in ("estimate", "truth"):
+            if is_fuzzy(table[name]) and name in MAY_BE_FUZZY:
                 self.fuzzy[name] = fuzzy_array(table[name])
+                self._is_usable[name] = ~self.fuzzy[name].isna()
             elif is_numeric_dtype(table[name]):
-                self._plain[name] = table[name].to_numpy(float, na_value=np.nan)
-        self._is_given = {name: ~np.isnan(values) for name, values in self._plain.items()}
-        self._is_given |= {name: ~values.isna() for name, values in self.fuzzy.items()}
+                values = self._plain[name] = table[name].to_numpy(float, na_value=np.nan)
+                may_be_open = name in ("ci_low", "ci_high")
+                self._is_usable[name] = ~np.isnan(values) if may_be_open else np.isfinite(values)
         self.others = [name for name in self._plain if name not in UNDERSTOOD]
         self.problems: set[str] = set()
 
-    def measures(self, rows: IntArray, significance: float) -> dict[str, Measure]:
-        """Return the measures of some rows that succeeded."""
-        columns = {}
-        for name in UNDERSTOOD:
-            is_given = self._is_given[name][rows] if name in self._is_given else np.zeros(1, bool)
-            if is_given.all():
-                columns[name] = self._values(name, rows)
-            elif is_given.any():
-                self.problems.add(f"{name} is missing in some replications that succeeded")
-        return measures_of(self._as_points(columns), significance)
+    def measures(self, rows: list[IntArray]) -> dict[str, Measure]:
+        """Return the measures of the first rows, less those of their partners if there are any."""
+        found = {}
+        for names, function in MEASURES_FROM.items():
+            try:
+                found |= self._measured(names, partial(function, self._options), rows)
+            except FuzzyTruthError as error:
+                self.problems.add(str(error))
+        return found
 
-    def means(self, rows: IntArray, partners: IntArray | None) -> dict[str, Measure]:
-        """Return the mean of each other numeric column, or of its differences from `partners`."""
+    def means(self, rows: list[IntArray]) -> dict[str, Measure]:
+        """Return the mean of each other numeric column, in the same way."""
         found = {}
         for name in self.others:
-            values = self._plain[name][rows]
-            if partners is not None:
-                with np.errstate(invalid="ignore"):
-                    values = values - self._plain[name][partners]
-            if not np.isnan(values).all():
-                found[name] = mean_of(values[~np.isnan(values)])
+            found |= self._measured([name], partial(_named_mean, name), rows)
+        return found
+
+    def _measured(
+        self, names: Sequence[str], function: Callable[..., Any], rows: list[IntArray]
+    ) -> dict[str, Measure]:
+        if not set(names) <= self._is_usable.keys():
+            return {}
+        is_usable = np.all([self._is_usable[name][own] for name in names for own in rows], axis=0)
+        if not is_usable.any():
+            return {}
+        found, *baseline = [
+            function(*(self._values(name, own[is_usable]) for name in names)) for own in rows
+        ]
+        for theirs in baseline:
+            found = {name: found[name].less(theirs[name]) for name in found}
         return found
 
     def _values(self, name: str, rows: IntArray) -> Any:
@@ -74,82 +99,60 @@ class _Columns:
         numbers = self.fuzzy[name]._polygons.take(rows).compact()
         if (numbers.lower[:, 0] == numbers.upper[:, 0]).all():
             return numbers.lower[:, 0]
-        return numbers.shared(name)
-
-    def _as_points(self, columns: dict[str, Any]) -> dict[str, FloatArray]:
-        names = [name for name in ("estimate", "truth") if name in columns]
-        if isinstance(columns.get("estimate"), Polygons):
-            numbers = on_common_levels(*(_as_polygons(columns[name]) for name in names))
-            coordinates = Coordinates.fit(numbers[0].alpha, numbers[0].outline, self._theta)
-            return columns | dict(zip(names, map(coordinates.transform, numbers), strict=True))
-        if isinstance(columns.get("truth"), Polygons):
-            if "estimate" in columns or "ci_low" in columns:
-                self.problems.add(
-                    "a plain estimate or interval cannot be set against a fuzzy truth"
-                )
-            names.remove("truth")
-            del columns["truth"]
-        return columns | {name: columns[name][:, np.newaxis] for name in names}
+        return numbers.for_statistics(name)
 
 
-def _as_polygons(values: Any) -> Polygons:
-    if isinstance(values, Polygons):
-        return values
-    return Polygons.from_ends(values[:, np.newaxis].repeat(4, axis=1))
+def _named_mean(name: str, values: FloatArray) -> dict[str, Measure]:
+    return {name: mean_of(values)}
 
 
 def summary_table(
-    table: pd.DataFrame,
-    factors: Sequence[str],
-    significance: float,
-    baseline: object,
-    theta: float,
+    table: pd.DataFrame, factors: Sequence[str], baseline: object, options: Options
 ) -> pd.DataFrame:
     """Return the measures; with a `baseline` method, their paired differences from it."""
-    columns = _Columns(table, factors, theta)
+    columns = _Columns(table, factors, options)
     succeeded = table["error"].isna().to_numpy()
     groups = groups_of(table, [*factors, "method"])
-    partner_of = None if baseline is None else _partners(table, factors, baseline)
-    kept = []
-    measures: list[dict[str, Measure]] = []
-    means: list[dict[str, Measure]] = []
-    for rows in groups:
-        rows = rows[succeeded[rows]]
-        partners = None
-        if partner_of is not None:
-            rows = rows[(partner_of[rows] >= 0) & succeeded[partner_of[rows]]]
-            partners = partner_of[rows]
-        own = columns.measures(rows, significance) if len(rows) else {}
-        if own and partners is not None:
-            theirs = columns.measures(partners, significance)
-            own = {name: own[name].less(theirs[name]) for name in own if name in theirs}
-        kept.append(rows)
-        measures.append(own)
-        means.append(columns.means(rows, partners))
+    kept = [[rows[succeeded[rows]]] for rows in groups]
+    if baseline is not None:
+        partner_of = _partners(table, factors, baseline)
+        has_partner = (partner_of >= 0) & succeeded[partner_of]
+        paired = (rows[has_partner[rows]] for (rows,) in kept)
+        kept = [[rows, partner_of[rows]] for rows in paired]
+    measures = list(map(columns.measures, kept))
+    means = list(map(columns.means, kept))
 
     summary = table[[*factors, "method"]].iloc[[rows[0] for rows in groups]].reset_index(drop=True)
-    summary["replications"] = list(map(len, kept))
-    summary["failures"] = list(map(len, groups)) - summary["replications"]
+    replications = np.array([len(rows[0]) for rows in kept])
+    summary["replications"] = replications
+    summary["failures"] = list(map(len, groups)) - replications
     found: dict[str, Any] = {}
     for name in MEASURES:
-        found |= _columns_for(name, name, measures)
+        found |= _columns_for(name, [each.get(name) for each in measures], replications)
     if "estimate" in columns.fuzzy and "mean" in found and baseline is None:
         estimates = columns.fuzzy["estimate"]
-        found["mean"] = to_fuzzy([pd.Series(estimates.take(rows)).mean() for rows in kept])
+        found["mean"] = to_fuzzy([pd.Series(estimates.take(rows)).mean() for (rows,) in kept])
     for name in columns.others:
-        is_taken = name in found or name in COUNTS or name + MCSE in found
-        found |= _columns_for(name, f"returned_{name}" if is_taken else name, means)
+        is_taken = name in COUNTS or not found.keys().isdisjoint([name, name + MCSE, name + COUNT])
+        title = f"returned_{name}" if is_taken else name
+        found |= _columns_for(title, [each.get(name) for each in means], replications)
     for problem in sorted(columns.problems):
         warn_unreliable(f"Some measures are left out, as {problem}.")
     return pd.concat([summary, pd.DataFrame(found, summary.index)], axis=1)
 
 
-def _columns_for(name: str, title: str, groups: list[dict[str, Measure]]) -> dict[str, Any]:
-    """Return a measure's values and errors; nothing where no group has it."""
-    if not any(name in each for each in groups):
+def _columns_for(
+    title: str, measures: list[Measure | None], replications: IntArray
+) -> dict[str, Any]:
+    """Return a measure's values and errors, and their counts where any rests on fewer rows."""
+    if not any(measures):
         return {}
-    figures = np.array([each[name][:2] if name in each else (np.nan, np.nan) for each in groups])
-    return {title: figures[:, 0], title + MCSE: figures[:, 1]}
+    figures = np.array([each[:2] if each else (np.nan, np.nan) for each in measures])
+    found = {title: figures[:, 0], title + MCSE: figures[:, 1]}
+    counts = np.array([len(each.terms) if each else 0 for each in measures])
+    if ((counts > 0) & (counts < replications)).any():
+        found[title + COUNT] = counts
+    return found
 
 
 def _partners(table: pd.DataFrame, factors: Sequence[str], baseline: object) -> IntArray:

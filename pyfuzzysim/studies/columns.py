@@ -4,12 +4,14 @@ KEYS = ("replication", "method")
 NOTES = ("error", "warning")
 # What a method may return that the measures are made from.
 UNDERSTOOD = ("estimate", "se", "ci_low", "ci_high", "pvalue", "truth")
+MAY_BE_FUZZY = ("estimate", "ci_low", "ci_high", "truth")
 COUNTS = ("replications", "failures")
 MEASURES = (
     *("rejection_rate", "mean", "bias", "mse", "empirical_se", "model_se"),
     *("coverage", "ci_length"),
 )
 MCSE = "_mcse"
+COUNT = "_count"
 
 
 def is_reserved(name: str) -> bool:
