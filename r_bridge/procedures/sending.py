@@ -10,7 +10,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import By
 from pyfuzzysim._utils.arguments import as_floats, is_number, shown
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.core import even_levels, on_common_levels
+from pyfuzzysim.core import on_common_levels
 from pyfuzzysim.frames import END_NAMES, Cuts, fuzzy_columns, is_sample, is_tidy, partners, to_cuts
 from r_bridge.convert.converted import is_r_object
 from r_bridge.convert.samples import as_trapezoids, on_even_levels, r_sample
@@ -66,8 +66,8 @@ class Sender:
         arrays = [
             n for n in parameters if form_of(self.package, self.function, n, is_curved) == "array"
         ]
-        if arrays == ["U"]:  # the centre of MDD and ADD, which cut their trapezoids at these levels
-            return [sample.at(even_levels(101)) for sample in samples]
+        if arrays == ["U"]:  # the centre of MDD and ADD, which need these very floats
+            return [sample.at(np.linspace(0, 1, 101)) for sample in samples]
         if arrays:
             return on_even_levels(samples, self.package, refine=True)
         return samples

@@ -184,14 +184,12 @@ def test_pairs_need_both_methods_to_succeed():
 
 
 def test_a_value_that_is_not_finite_leaves_only_its_own_measures():
-    rows = list(
-        [
-            {"estimate": 1, "pvalue": 0.5, "se": 3, "refined": 2},
-            {"estimate": 3, "pvalue": 0.5, "se": np.nan, "refined": pd.NA},
-            {"estimate": np.inf, "pvalue": 0.01, "se": 3, "refined": 4},
-            {"estimate": np.inf, "pvalue": np.nan, "se": np.nan, "refined": 9},
-        ]
-    )
+    rows = [
+        {"estimate": 1, "pvalue": 0.5, "se": 3, "refined": 2},
+        {"estimate": 3, "pvalue": 0.5, "se": np.nan, "refined": pd.NA},
+        {"estimate": np.inf, "pvalue": 0.01, "se": 3, "refined": 4},
+        {"estimate": np.inf, "pvalue": np.nan, "se": np.nan, "refined": 9},
+    ]
     table = pd.DataFrame([as_row(row, ()) for row in rows]).assign(method="a", truth=0)
     table.insert(0, "replication", range(4))
     table["error"] = [failure_of(row) for row in table.to_dict("records")]
