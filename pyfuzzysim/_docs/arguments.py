@@ -205,12 +205,11 @@ SHARED = {
     significance : float
         A test rejects when its p-value is at most this.
     """,
-    "n_resamples_of_study": """
-    n_resamples : int
-        How many resamples each test draws. ``"item_tests"`` multiplies that by the count of
-        items, up to 9,999, because each item is tested at a smaller level.
-    """,
     "design_of_study": """
+    design : {"one_sample", "two_sample", "paired"}, optional
+        What the second argument of a function gets: the mean under test, an independent sample,
+        or the same people's other answers. It is needed unless that argument is absent, or is
+        called ``mu0`` or ``y``.
     items : label or list of labels, optional
         The items of a table that `shift` moves; by default all. Every item is tested.
     other : population, optional
@@ -221,8 +220,8 @@ SHARED = {
         ``"pairwise"``, and otherwise 2.
     correlation : float, optional
         How alike a person's paired answers are. For a model, it is the correlation of each part
-        on the normal scale, and for a sample, that of the expected value. By default it is 0.5
-        for ``"paired"``.
+        on the normal scale, and for a sample, that of the expected value. A paired design
+        needs it.
     bounds : pair of float, optional
         The ends of the rating scale, to which shifted numbers are clipped. A sample needs them
         here, while a model can have its own.

@@ -33,7 +33,10 @@ from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draw
 from pyfuzzysim.studies.own_tests import OwnTest
 from pyfuzzysim.studies.trials import ITEM_TESTS, Trials, same_size
 
-_USUAL_CORRELATION = 0.5
+_NO_CORRELATION = (
+    "correlation must be given for paired answers, as the power depends much on it; got None. "
+    "From a pilot's two fuzzy columns, it is before.fs.expected_value.corr(after.fs.expected_value)."
+)
 # A sample shows the end of its scale where this share of answers tie at it.
 _MANY_AT_AN_END = 0.1
 
@@ -47,27 +50,36 @@ def plan_trials(
     other: Any = None,
     shift: Any = 0,
     items: Any = None,
-    test: Any = "one_sample",
+    test: Any,
+    design: Any = None,
     groups: Any = None,
     correlation: Any = None,
     bounds: Any = None,
     knots: Any = None,
     alphas: Any,
-    method: Any = "classical",
-    theta: Any = 1 / 3,
+    method: Any,
+    theta: Any,
     n_resamples: Any,
-    as_published: Any = False,
+    usual_resamples: int,
+    as_published: Any = None,
     significance: Any = 0.05,
 ) -> Trials:
     """Return the job for samples of up to `largest` numbers; see `power_study`."""
-    as_published = as_flag(as_published, "as_published")
+    settings = {
+        "method": method,
+        "theta": theta,
+        "n_resamples": n_resamples,
+        "as_published": as_published,
+    }
+    settings = {key: value for key, value in settings.items() if value is not None}
+    as_published = as_flag(settings.get("as_published", False), "as_published")
     tests_each_item = test is item_tests or (isinstance(test, str) and test == ITEM_TESTS)
     if tests_each_item:
         # As `item_tests` does, compare two groups by the test of two samples.
         has_two = groups is None or as_count(groups, "groups", 2) == 2
         test = "two_sample" if has_two else "k_sample"
         groups = None if has_two else groups
-    test, methods = _test_and_methods(test, method, as_published)
+    test, methods = _test_and_methods(test, design, settings, correlation is not None)
     is_own = isinstance(test, OwnTest)
     if groups is not None and not test.takes_more:
         raise ValueError(
@@ -79,12 +91,12 @@ def plan_trials(
     )
     needs_mean = test.needs_mean if isinstance(test, OwnTest) else count == 1
     if test.is_paired and correlation is None:
-        correlation = _USUAL_CORRELATION
+        raise ValueError(_NO_CORRELATION)
     is_paired = correlation is not None
     _refuse_unused(
         other=other is not None and count == 1 and not needs_mean,
         n_other=other_sizes is not None and (count == 1 or is_paired),
-        correlation=is_paired and not (test.is_paired or (is_own and count == 2)),
+        correlation=is_paired and not test.is_paired,
         as_published=as_published
         and not is_own
         and not set(methods) & {*METHODS, *PUBLISHED_ALGORITHMS},
@@ -122,20 +134,11 @@ def plan_trials(
         shifts=shifts,
         shifted_items=shifted_items,
         methods=methods,
-        theta=as_theta(theta),
-        n_resamples=as_repeats(n_resamples),
+        theta=as_theta(settings.get("theta", 1 / 3)),
+        n_resamples=as_repeats(settings.get("n_resamples", usual_resamples)),
         as_published=as_published,
         significance=as_share(significance, "significance"),
     )
-    if isinstance(test, OwnTest):
-        passed: dict[str, list[Any]] = {
-            "method": methods,
-            "theta": [trials.theta],
-            "n_resamples": [trials.n_resamples],
-            "as_published": [as_published],
-        }
-        for doubt in test.doubts(passed):
-            warn_unreliable(doubt)
     share = max(first.share_at_end(each, shifted_items) for each in shifts)
     if share >= _MANY_AT_AN_END:
         warn_unreliable(
@@ -185,12 +188,17 @@ def _refuse_unused(**is_unused: bool) -> None:
 
 
 def _test_and_methods(
-    test: Any, method: Any, as_published: bool
+    test: Any, design: object, settings: dict[str, Any], has_correlation: bool
 ) -> tuple[RegisteredTest | OwnTest, list[str]]:
     test = next((name for name, each in TESTS.items() if each.function is test), test)
+    method = settings.get("method", "classical")
     if callable(test):
         methods = each_of(method, "method", lambda each, name: as_choice(each, name, TEST_METHODS))
-        return OwnTest.inspect(test, methods, as_published), methods
+        if "method" in settings:
+            settings = settings | {"method": methods[0] if len(methods) == 1 else methods}
+        return OwnTest.inspect(test, design, settings, has_correlation), methods
+    if design is not None and design != test:
+        raise ValueError(f"design must be left out unless test is a function; got {shown(design)}.")
     found = TESTS[as_choice(test, "test, unless it is a callable,", sorted([*TESTS, ITEM_TESTS]))]
     hint = ""
     if found.samples == 1:

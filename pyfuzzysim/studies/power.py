@@ -16,7 +16,7 @@ from pyfuzzysim._utils.labelled import aligned
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.studies.planning import identity_of, plan_trials
-from pyfuzzysim.studies.power_table import power_table, warn_of
+from pyfuzzysim.studies.power_table import power_table
 from pyfuzzysim.studies.totals import Totals
 
 Sizes = int | Iterable[int]
@@ -29,7 +29,8 @@ def power_study(
     *,
     n: Sizes,
     shift: float | Iterable[float] = 0,
-    test: str | Callable[..., Any] = "one_sample",
+    test: str | Callable[..., Any],
+    design: str | None = None,
     items: Any = None,
     other: Any = None,
     n_other: Sizes | None = None,
@@ -38,11 +39,11 @@ def power_study(
     bounds: tuple[float, float] | None = None,
     knots: int | None = None,
     alphas: int | ArrayLike | None = None,
-    method: str | Iterable[str] = "classical",
-    theta: Theta = 1 / 3,
+    method: str | Iterable[str] | None = None,
+    theta: Theta | None = None,
     replications: int = 1000,
-    n_resamples: int = 999,
-    as_published: bool = False,
+    n_resamples: int | None = None,
+    as_published: bool | None = None,
     significance: float = 0.05,
     n_jobs: int = 1,
     progress: bool = True,
@@ -72,11 +73,10 @@ def power_study(
         compares groups on each item, and rejects when any item does after Holm's correction.
 
         A callable gets the shifted sample as a frame or a table, and returns a p-value or a
-        result with ``pvalue``.
-        If it needs a second argument, that is the expectation where it is called
-        ``mu0``, and otherwise a second sample. It also gets those of ``method``, ``theta``,
-        ``n_resamples``, ``as_published``, ``rng`` (a generator) and ``seed`` (an integer) that it
-        names. Its rows name the method in its result, else the one it was given, else
+        result with ``pvalue``. It gets ``rng`` (a generator) and ``seed`` (an integer) if it names
+        them. It gets ``method``, ``theta``, ``n_resamples`` and ``as_published`` where you set
+        them, and otherwise keeps its own defaults.
+        Its rows name the method in its result, else the one it was given, else
         ``"custom"``. For any other kind of method, use `study`.
     $design_of_study
     n_other : int or list of int, optional
@@ -84,16 +84,18 @@ def power_study(
     knots : int, optional
         Knots on each arm; 0 gives trapezoids. By default, what a model's `sample` draws.
     $alphas
-    method : str or list of str
+    method : str or list of str, default "classical"
         How to `resample`, or ``"wald"``, or for two samples ``"permutation"``. The six schemes
         need ``knots=0``. For ``"epistemic"``, the algorithm.
-    theta : float or "balanced"
+    theta : float or "balanced", default 1/3
         The weight of the spreads in `distance`. With ``"balanced"``, widths weigh as much as
         locations in each test.
     replications : int
         How many times each test is run.
-    $n_resamples_of_study
-    as_published : bool
+    n_resamples : int, default 999
+        How many resamples each test draws. ``"item_tests"`` multiplies that by the count of
+        items, up to 9,999, because each item is tested at a smaller level.
+    as_published : bool, default False
         Whether the bootstrap methods follow the published procedure; see `one_sample_test`.
     $significance
     $n_jobs
@@ -126,7 +128,7 @@ def power_study(
     Examples
     --------
     >>> model = fs.RandomLRFI("N(0, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)")
-    >>> table = fs.power_study(model, n=30, shift=2, replications=100, progress=False, rng=1)
+    >>> table = fs.power_study(model, n=30, shift=2, test="one_sample", replications=100, rng=1)
     >>> table[["n", "shift", "method", "rejection_rate", "ci_low"]].round(3)
         n  shift     method  rejection_rate  ci_low
     0  30    2.0  classical             1.0   0.964
@@ -144,6 +146,7 @@ def power_study(
         shift=shift,
         items=items,
         test=test,
+        design=design,
         groups=groups,
         correlation=correlation,
         bounds=bounds,
@@ -152,6 +155,7 @@ def power_study(
         method=method,
         theta=theta,
         n_resamples=n_resamples,
+        usual_resamples=999,
         as_published=as_published,
         significance=significance,
     )
@@ -162,7 +166,7 @@ def power_study(
     with totals.running(len(sizes) * replications) as add:
         add(sizes, replications)
     table = power_table(trials, totals, sizes)
-    warn_of(totals, sizes)
+    totals.total(sizes).warn_once()
     return table
 
 

@@ -1,13 +1,11 @@
-"""The table of a power study, and the one warning that sums it up."""
-
-from collections.abc import Iterable
+"""The table of a power study."""
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from pyfuzzysim.inference.registry import NO_VARIANCE
-from pyfuzzysim.studies.own_tests import warning_about_answers
+from pyfuzzysim.studies.own_tests import check_are_pvalues
 from pyfuzzysim.studies.tally import Tally
 from pyfuzzysim.studies.totals import Totals
 from pyfuzzysim.studies.trials import Trials, same_size
@@ -26,6 +24,7 @@ def power_table(trials: Trials, totals: Totals, sizes: list[int]) -> pd.DataFram
     """Return a row for each size, shift and method."""
     whole = totals.total(sizes)
     check_some_variance(whole)
+    check_are_pvalues(whole.returned)
     ran = [
         ", ".join(sorted(r for asked, r in whole.ran if asked == each)) for each in trials.methods
     ]
@@ -55,11 +54,3 @@ def power_table(trials: Trials, totals: Totals, sizes: list[int]) -> pd.DataFram
     table["test"] = trials.title
     table["significance"] = trials.significance
     return table
-
-
-def warn_of(totals: Totals, sizes: Iterable[int]) -> None:
-    """Sum up what the tests said at these sizes."""
-    whole = totals.total(sizes)
-    if fault := warning_about_answers(whole.returned):
-        whole.warned[fault] += whole.calls
-    whole.warn_once()

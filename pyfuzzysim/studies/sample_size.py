@@ -23,9 +23,12 @@ from pyfuzzysim._utils.arguments import (
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.balance import Theta
+from pyfuzzysim.inference.registry import RegisteredTest
+from pyfuzzysim.simulation.model import RandomLRFI
+from pyfuzzysim.simulation.tables.model import RandomTable
 from pyfuzzysim.studies.own_tests import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
-from pyfuzzysim.studies.power_table import power_table, warn_of
+from pyfuzzysim.studies.power_table import power_table
 from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, SampleSize, search_curve
 from pyfuzzysim.studies.totals import Totals
 
@@ -40,6 +43,7 @@ def sample_size(
     power: float = 0.8,
     shift: float = 0,
     test: str | Callable[..., Any] = "two_sample",
+    design: str | None = None,
     items: Any = None,
     other: Any = None,
     ratio: float = 1,
@@ -48,10 +52,10 @@ def sample_size(
     bounds: tuple[float, float] | None = None,
     knots: int | None = None,
     alphas: int | ArrayLike | None = None,
-    method: str = "classical",
-    theta: Theta = 1 / 3,
+    method: str | None = None,
+    theta: Theta | None = None,
     replications: int = 3000,
-    n_resamples: int = 499,
+    n_resamples: int | None = None,
     significance: float = 0.05,
     max_n: int = 5000,
     n_jobs: int = 1,
@@ -80,7 +84,7 @@ def sample_size(
     $design_of_study
     $knots
     $alphas
-    method : str
+    method : str, default "classical"
         The test's method, such as ``"classical"``, ``"permutation"`` or ``"wald"``.
     $theta_tested
     ratio : float
@@ -89,7 +93,9 @@ def sample_size(
         How many to spend near the answer. Four times as many halve the interval for it.
     max_n : int
         The largest size to try. If the power is not reached there, a warning says so.
-    $n_resamples_of_study
+    n_resamples : int, default 499
+        How many resamples each test draws. ``"item_tests"`` multiplies that by the count of
+        items, up to 9,999, because each item is tested at a smaller level.
     $significance
     $n_jobs
     $progress_of_study
@@ -122,7 +128,7 @@ def sample_size(
     ratio = as_positive(ratio, "ratio")
     max_n = as_count(max_n, "max_n", SMALLEST)
     replications = as_repeats(replications, "replications", 20)
-    if not isinstance(method, str):
+    if not isinstance(method, str | None):
         raise TypeError(f"method must be one name; got {shown(method)}.")
     trials = plan_trials(
         population,
@@ -133,6 +139,7 @@ def sample_size(
         shift=as_finite(shift, "shift"),
         items=items,
         test=test,
+        design=design,
         groups=groups,
         correlation=correlation,
         bounds=bounds,
@@ -141,42 +148,50 @@ def sample_size(
         method=method,
         theta=theta,
         n_resamples=n_resamples,
+        usual_resamples=499,
         significance=significance,
     )
     if power <= trials.significance:
         raise ValueError(f"power must be above significance={significance}; got {power}.")
+    if shift == 0 and _has_no_other_effect(population, other, trials.test):
+        raise ValueError(
+            "shift or other must give the effect to detect; got shift=0, and no other population."
+        )
     search = {"power": power, "ratio": ratio, "max_n": max_n, "replications": replications}
     identity = partial(identity_of, trials, SMALLEST, **search)
     totals = Totals(trials, identity, n_jobs, progress, checkpoint, rng)
-    has_effect = shift != 0 or other is not None or isinstance(trials.test, OwnTest)
-    largest = max_n if has_effect else SMALLEST
     with totals.running(None) as add:
-        curve = search_curve(add, totals, power, trials.significance, largest, replications)
+        curve = search_curve(add, totals, power, trials.significance, max_n, replications)
     table = power_table(trials, totals, sorted(totals.tallies))
     if curve is None or curve.size_for(power) > max_n:
-        return _not_reached(power, has_effect, table, totals)
+        return _not_reached(power, table, totals)
     return _reached(power, curve, table, totals)
+
+
+def _has_no_other_effect(population: Any, other: Any, test: RegisteredTest | OwnTest) -> bool:
+    if isinstance(test, OwnTest) and test.samples == 1 and not test.needs_mean:
+        return False  # it may look for an effect within the sample, as between its labels
+    if isinstance(other, RandomLRFI | RandomTable) and type(other) is type(population):
+        return other == population
+    return other is None or other is population
 
 
 def _reached(power: float, curve: PowerCurve, table: pd.DataFrame, totals: Totals) -> SampleSize:
     n = max(math.ceil(curve.size_for(power)), SMALLEST)
-    warn_of(totals, [size for size in totals.tallies if n / _NEAR <= size <= _NEAR * n])
+    totals.total(size for size in totals.tallies if n / _NEAR <= size <= _NEAR * n).warn_once()
     low, high = curve.interval_for(power)
     n_low = min(max(math.floor(low), SMALLEST), n)
     n_high = max(math.ceil(high), n)
     return SampleSize(n, curve.power_at(n), n_low, n_high, table)
 
 
-def _not_reached(power: float, has_effect: bool, table: pd.DataFrame, totals: Totals) -> SampleSize:
+def _not_reached(power: float, table: pd.DataFrame, totals: Totals) -> SampleSize:
     largest = max(totals.tallies)
     reached = float(table["rejection_rate"].iloc[-1])
-    warn_of(totals, [largest])
-    remedy = "Raise max_n, or plan for a larger effect."
-    if not has_effect:
-        remedy = "With no shift and no other, there is no effect to find."
+    totals.total([largest]).warn_once()
     warn_unreliable(
         f"The power {power} cannot be reached: it is about {reached:.2f} at n={largest:,}, "
-        f"the largest size tried. {remedy}"
+        "the largest size tried. Raise max_n, or plan for a larger effect."
     )
     return SampleSize(None, reached, None, None, table)
 

@@ -26,7 +26,7 @@ from pyfuzzysim.resampling.schemes import METHODS, SCHEMES
 from pyfuzzysim.simulation.drawn import DrawnTable, check_same_items
 from pyfuzzysim.simulation.populations import TablePopulation
 from pyfuzzysim.simulation.streams import CorrelatedStreams, Streams
-from pyfuzzysim.studies.own_tests import OwnTest
+from pyfuzzysim.studies.own_tests import OwnTest, check_are_pvalues
 from pyfuzzysim.studies.replications import as_frames, complete_samples
 from pyfuzzysim.studies.tally import Tally, warning_about_floor
 from pyfuzzysim.studies.totals import Batch
@@ -40,6 +40,7 @@ _MOST_VALUES = 2**24
 # The share of the variance that a study may leave out.
 _NEGLIGIBLE = 1e-7
 _NUMBERS_FOR_A_FIGURE = 50_000
+_ENOUGH_ANSWERS = 20
 _VALUES_AT_ONCE = 2**22
 # The default of `item_tests`, beyond which a study does not multiply the resamples.
 _RESAMPLES_OF_ITEM_TESTS = 9999
@@ -290,6 +291,10 @@ class Trials:
                     run.tally.ran.add((run.method, answer.method))
                     run.tally.returned.add(answer.form)
                     self._note_floor(answer.least_possible, 1, run)
+        if (
+            count >= _ENOUGH_ANSWERS and len(run.tally.returned) > 1
+        ):  # so as not to wait for the end
+            check_are_pvalues(run.tally.returned)
         return pvalues
 
     def _note_floor(self, least: float, calls: int, run: _Run) -> None:
