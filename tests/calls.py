@@ -58,7 +58,7 @@ VALID = {
     fs.to_fuzzy: {"data": pd.DataFrame(X_ENDS)},
     fs.unnest: {"table": fs.nest(X)},
     fs.transform: {"x": X, "f": np.exp},
-    fs.power_study: {"model": MODEL, "n": 5},
+    fs.power_study: {"model": MODEL, "n": 5, "test": "one_sample"},
     fs.study: {"generate": lambda rng: rng.random(), "methods": {"same": lambda x: x}},
     rb.function: {"name": "stats::median"},
     rb.from_r: {"obj": X},

@@ -192,7 +192,9 @@ def test_whole_floats_count_as_integers_as_r_sends_them():
     for seed, same in [(1.0, 1), (np.float32(7), 7), ([1.0, 2.0], [1, 2])]:
         assert_frame_equal(MODEL.sample(2.0, rng=seed), MODEL.sample(2, rng=same))
     assert_frame_equal(fs.from_trapezoids(X_ENDS, columns=[0.0, 1.0, 2.0, 3.0]), X)
-    study = fs.power_study(MODEL, n=9.0, replications=2.0, n_jobs=1.0, progress=False, rng=1.0)
+    study = fs.power_study(
+        MODEL, test="one_sample", n=9.0, replications=2.0, n_jobs=1.0, progress=False, rng=1.0
+    )
     assert study["replications"].tolist() == [2]
 
 
@@ -215,7 +217,7 @@ def many_levels(count):
         (lambda: fs.resample(X, size=10**9), "2,000,000,000"),
         (lambda: fs.epistemic_bootstrap(MODEL.sample(100), 10**7), "1,000,000,000"),
         (lambda: fs.membership(MODEL.sample(3000, 2), np.zeros(10**5)), "300,000,000"),
-        (lambda: fs.power_study(MODEL, n=10**8), "2,500,000,000"),
+        (lambda: fs.power_study(MODEL, test="one_sample", n=10**8), "2,500,000,000"),
     ],
 )
 def test_too_much_is_refused_before_memory_is_taken(request_too_much, size):

@@ -128,7 +128,8 @@ def test_a_crisp_answer_leaves_ink(kind):
 def test_a_study_leaves_the_start_method_open():
     code = (
         "import multiprocessing, pyfuzzysim as fs; model = fs.RandomLRFI('N(0,1)', 0, 0, 0, 0); "
-        "fs.power_study(model, n=5, replications=2); multiprocessing.set_start_method('spawn')"
+        "fs.power_study(model, n=5, test='k_sample', replications=2);"
+        "multiprocessing.set_start_method('spawn')"
     )
     assert run_python("-c", code).returncode == 0
 

@@ -199,7 +199,12 @@ SHARED = {
     "checkpoint": """
     checkpoint : path, optional
         A folder in which each finished batch is saved. The same call then goes on from there,
-        and gives the table that an unbroken run gives. Another study's folder is refused.
+        and gives the table that an unbroken run gives. A few replications are replayed first. If a
+        test or an estimator has changed, the work runs again. Another study's folder is refused.
+    """,
+    "trust_checkpoint": """
+    trust_checkpoint : bool
+        Whether to keep saved work that replays exactly, though the code looks changed.
     """,
     "significance": """
     significance : float

@@ -12,6 +12,11 @@ Stream: TypeAlias = Callable[[], np.random.Generator]
 _stream: contextvars.ContextVar[Stream | None] = contextvars.ContextVar("stream", default=None)
 
 
+def is_in_study() -> bool:
+    """Tell whether a study is running a user's function."""
+    return _stream.get() is not None
+
+
 def replication_generator() -> np.random.Generator | None:
     """Return the generator of the running replication; None outside a study."""
     stream = _stream.get()

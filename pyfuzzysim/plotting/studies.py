@@ -8,7 +8,7 @@ from pandas.api.types import is_numeric_dtype
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.plotting.canvas import panels, require_matplotlib, show_legend
 from pyfuzzysim.plotting.performance import REFERENCE, draw_lines, line_names, line_styles
-from pyfuzzysim.studies.sample_size import SampleSize
+from pyfuzzysim.studies.size_search import SampleSize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,7 +45,7 @@ def plot_study(table: pd.DataFrame | SampleSize, *, ax: "Axes | None" = None) ->
     Examples
     --------
     >>> model = fs.RandomLRFI("N(0, 1)", 0, 0, "U(0, 1)", "U(0, 1)")
-    >>> study = fs.power_study(model, n=[10, 20], shift=1, replications=50, progress=False, rng=1)
+    >>> study = fs.power_study(model, n=[10, 20], shift=1, test="one_sample", replications=50)
     >>> fs.plot_study(study).get_ylabel()
     'rejection rate'
     """

@@ -8,7 +8,9 @@ import numpy as np
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_count, shown
 from pyfuzzysim._utils.limits import check_rows
+from pyfuzzysim.core.integrals import EVEN, absolute_integral
 from pyfuzzysim.core.levels import as_levels, check_grid, even_levels
+from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.curves import HasSpreads, SpreadDistribution, check_spreads
 
 # These decide the default levels, so a change would change what a seed draws.
@@ -100,3 +102,12 @@ def _areas_and_errors(
     areas = gaps * (at_inner * _WEIGHTS).sum(axis=-1)
     straight = gaps * (at_levels[:, :-1] + at_levels[:, 1:]) / 2
     return areas, np.abs(straight - areas)
+
+
+def cuts_corners(number: Polygons, levels: FloatArray) -> bool:
+    """Tell whether the polygon through these levels misses over 1% of the arms' area."""
+    fine, coarse = on_common_levels(number.bare(), number.bare().at(levels))
+    arms = np.vstack([fine.lower, fine.upper])
+    misses = arms - np.vstack([coarse.lower, coarse.upper])
+    area = absolute_integral(fine.alpha, arms - arms[:, -1:], EVEN).sum()
+    return bool(absolute_integral(fine.alpha, misses, EVEN).sum() > _AREA_ERROR * area)

@@ -12,6 +12,15 @@ _BY_NAME = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_O
 _BY_POSITION = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 
 
+class ExitError(RuntimeError):
+    """A user's function tried to end the process. The arguments say which, and where."""
+
+    def __str__(self) -> str:
+        culprit, *places = self.args
+        where = "".join(f", in {place}" for place in places)
+        return f"{culprit} called sys.exit() or R's quit(){where}. Let it raise an error instead."
+
+
 @dataclass(frozen=True, eq=False)
 class UserFunction:
     """A function, and what its signature asks for."""
@@ -46,4 +55,7 @@ class UserFunction:
     def __call__(self, data: Sequence[Any], offered: Mapping[str, Any], stream: Stream) -> Any:
         """Call it with the data, and with what it names of ``rng`` and the `offered` values."""
         options = {key: stream() if key == "rng" else offered[key] for key in self.taken}
-        return call_on_stream(stream, self.function, *data, **options)
+        try:
+            return call_on_stream(stream, self.function, *data, **options)
+        except (SystemExit, ExitError):
+            raise ExitError(f"The function {self.title!r}") from None

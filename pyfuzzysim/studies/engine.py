@@ -2,15 +2,21 @@
 
 import copyreg
 import importlib.util
+import os
+import platform
 import sys
-from collections.abc import Callable, Iterator, Sequence, Sized
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from contextlib import ExitStack, contextmanager
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from pyfuzzysim._utils.arguments import as_flag, as_generator, as_int_if_whole, shown
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.progress import start_method_kept, without_bars
+from pyfuzzysim.studies.replay import differing_values
 
 _BATCHES_AT_ONCE = 64
 _Batch = TypeVar("_Batch", bound=Sized)
@@ -22,9 +28,29 @@ def entropy_of(rng: object) -> list[int]:
     return as_generator(rng).bit_generator.random_raw(4).tolist()
 
 
+class _Settings(NamedTuple):
+    """The state of a process that decides whether a call fails, warns or goes on."""
+
+    process: str
+    warning_filters: list[Any]
+    float_errors: Any
+
+    @classmethod
+    def here(cls) -> "_Settings":
+        return cls(_process(), list(warnings.filters), np.geterr())
+
+
+def _process() -> str:
+    return f"{platform.node()} {os.getpid()}"
+
+
 @without_bars  # also in a worker
-def _run(work: Callable[[_Batch], _Result], batch: _Batch) -> _Result:
-    return work(batch)
+def _run(settings: _Settings, work: Callable[..., _Result], *arguments: Any) -> _Result:
+    with np.errstate(**settings.float_errors), ExitStack() as stack:
+        if settings.process != _process():  # a thread has its process's filters already
+            stack.enter_context(warnings.catch_warnings())
+            warnings.filters[:] = settings.warning_filters  # type: ignore[index]
+        return work(*arguments)
 
 
 class Engine:
@@ -38,6 +64,7 @@ class Engine:
         self._shows_progress = as_flag(progress, "progress")
         self._parallel: Any = None
         self._bar: Any = None
+        self._settings = _Settings.here()
 
     @contextmanager
     def running(self, total: int | None) -> Iterator[None]:
@@ -49,10 +76,29 @@ class Engine:
         with ExitStack() as stack:
             stack.enter_context(start_method_kept())
             stack.enter_context(_normals_kept_whole())
-            self._parallel = stack.enter_context(joblib.Parallel(self._n_jobs, return_as=returned))
+            # A large array would otherwise reach the workers as one that is read-only.
+            parallel = joblib.Parallel(self._n_jobs, return_as=returned, max_nbytes=None)
+            self._parallel = stack.enter_context(parallel)
             bar = _bar_class()(total=total, unit="replication", disable=not self._shows_progress)
             self._bar = stack.enter_context(bar)
             yield
+
+    def check_worker(self, replay: Callable[[], Mapping[Any, Any]]) -> None:
+        """Refuse to go on if a worker makes something else of a replication than this process."""
+        from joblib import delayed, effective_n_jobs
+
+        if effective_n_jobs(self._n_jobs) == 1:
+            return
+        (theirs,) = self._parallel([delayed(_run)(self._settings, replay)])
+        if keys := differing_values(theirs, replay):
+            key = keys[0]
+            what = key if isinstance(key, str) else f"{key[1]!r} of {key[0]!r}"
+            raise ValueError(
+                f"n_jobs must be 1 for this study, as a worker gave another result for {what}; got "
+                f"{self._n_jobs}. The likely cause is state that only this process has: an option "
+                "of a library, a changed attribute of a module, a working folder, or an object or "
+                "a package in R's workspace. Set that inside your function, or in its R script."
+            )
 
     def count_as_done(self, replications: int) -> None:
         """Move the bar past work that a checkpoint holds."""
@@ -67,7 +113,9 @@ class Engine:
         # A backend that gives only whole lists gets a few batches at a time, to save them.
         at_once = len(waiting) if self._parallel.return_generator else _BATCHES_AT_ONCE
         for part in batches(len(waiting), 1, at_once):
-            found = self._parallel(delayed(_run)(work, batch) for batch in waiting[part])
+            found = self._parallel(
+                delayed(_run)(self._settings, work, batch) for batch in waiting[part]
+            )
             for batch, result in zip(waiting[part], found, strict=True):
                 yield batch, result
                 self._bar.update(len(batch))

@@ -27,16 +27,21 @@ from pyfuzzysim.core.levels import even_levels, union_of
 from pyfuzzysim.core.metrics import Bertoluzza, Metric
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.validation import number_from_ends, one_number
+from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.validation import is_sample, number_from_ends, one_number
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.fitting.originals import OriginalsFit
 from pyfuzzysim.simulation.populations import Population
+from pyfuzzysim.simulation.shapes import cuts_corners
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.studies.calling import UserFunction
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
+from pyfuzzysim.studies.replay import DATA, sketch_of
 from pyfuzzysim.studies.replications import split
 from pyfuzzysim.studies.tally import Tally
 from pyfuzzysim.studies.totals import Batch, Totals
+
+_TRIAL_SAMPLES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +54,13 @@ class _Estimates:
     plain: set[Any]  # the estimators whose target is a plain number
     levels: FloatArray
     metric: Metric
+    calls_user = True
 
     def work(self, size: int) -> int:
         return 200 * size
 
     def run(self, batch: Batch) -> Tally:
-        streams = Streams.from_generator(batch.generator())
-        cuts = self.population.draw(batch.size, len(batch), streams).at()
+        cuts = self._draw(batch)
         count = len(self.estimators)
         tally = Tally(np.zeros((count, 2 + 2 * len(self.levels))), len(batch) * count)
         with gathered_warnings() as said:
@@ -66,6 +71,15 @@ class _Estimates:
                     sums += self._errors(name, call([to_frame(sample)], {}, stream))
                     tally.take_warnings(said())
         return tally
+
+    def replay(self, batch: Batch) -> dict[str, Any]:
+        sums = zip(self.estimators, self.run(batch).sums, strict=True)
+        found = {f"the estimator {name!r}": sketch_of(own) for name, own in sums}
+        return {DATA: sketch_of(self._draw(batch).outline)} | found
+
+    def _draw(self, batch: Batch) -> Cuts:
+        streams = Streams.from_generator(batch.generator())
+        return self.population.draw(batch.size, len(batch), streams).at()
 
     def identity(self, sizes: list[int], replications: int) -> Identity:
         settings = {
@@ -139,6 +153,7 @@ def estimator_study(
     n_jobs: int = 1,
     progress: bool = True,
     checkpoint: str | os.PathLike[str] | None = None,
+    trust_checkpoint: bool = False,
     rng: Seed = None,
 ) -> pd.DataFrame:
     """Estimate by simulation how far estimators fall from their target. All see the same samples.
@@ -151,9 +166,10 @@ def estimator_study(
         returns one fuzzy number, or a plain one. A result of `fit_originals` counts as its mean.
     n : int or list of int
         The size of each sample.
-    target : fuzzy number, float or dict, optional
+    target : fuzzy number, float, callable or dict, optional
         What is to be estimated, or that by estimator. By default, the population's mean. For a
-        `mixture` that is the contaminated mean: to judge robustness, pass the clean one.
+        `mixture` that is the contaminated mean: to judge robustness, pass the clean model's
+        ``expectation``. Such a function gets ``knots`` and ``alphas`` if it names them.
     $knots
     $alphas
     $theta
@@ -161,6 +177,7 @@ def estimator_study(
     $n_jobs
     $progress_of_study
     $checkpoint
+    $trust_checkpoint
     $rng
 
     Returns
@@ -199,10 +216,11 @@ def estimator_study(
     metric = Bertoluzza(theta=as_positive(theta, "theta"))
     check_levels_are_used(alphas, knots, population)
     source = as_population(population, "population", alphas, knots, max(sizes))
-    job = _plan(source, dict(estimators), target, metric, min(sizes))
+    levels = {"alphas": alphas, "knots": knots}
+    job = _plan(source, dict(estimators), target, levels, metric, min(sizes))
 
     identity = partial(job.identity, sizes, replications)
-    totals = Totals(job, identity, n_jobs, progress, checkpoint, rng)
+    totals = Totals(job, identity, n_jobs, progress, checkpoint, trust_checkpoint, rng)
     with totals.running(len(sizes) * replications) as add:
         add(sizes, replications)
     totals.total(sizes).warn_once()
@@ -210,7 +228,12 @@ def estimator_study(
 
 
 def _plan(
-    source: Population, estimators: dict[Any, Any], target: Any, metric: Metric, size: int
+    source: Population,
+    estimators: dict[Any, Any],
+    target: Any,
+    options: dict[str, Any],
+    metric: Metric,
+    size: int,
 ) -> _Estimates:
     if isinstance(target, pd.Series) and target.index.isin(list(estimators)).all():
         target = target.to_dict()
@@ -220,6 +243,11 @@ def _plan(
             f"target must have an entry for each of {shown(list(estimators))}; "
             f"got {shown(list(given))}."
         )
+    unchecked = {name for name, each in given.items() if each is None or callable(each)}
+    for name, each in given.items():
+        if callable(each):
+            taken = UserFunction.inspect(each, options, "target").taken
+            given[name] = each(**{key: options[key] for key in taken})
     mean = cache(lambda: source.mean().bare())
     targets = {
         name: mean() if each is None else _as_polygon(each, "target")
@@ -228,4 +256,25 @@ def _plan(
     own_levels = source.fixed_draw(size).cuts.alpha
     levels = union_of(even_levels(101), own_levels, *(each.alpha for each in targets.values()))
     plain = {name for name, each in given.items() if is_number(each)}
+    for name in given.keys() - unchecked:
+        if cuts_corners(targets[name], own_levels):
+            _check_target_is_held(name, estimators[name], targets[name], source, size)
     return _Estimates(source, estimators, targets, plain, levels, metric)
+
+
+def _check_target_is_held(
+    name: Any, estimator: Any, target: Polygons, source: Population, size: int
+) -> None:
+    """Refuse a target that is more curved than the estimates can be, on their levels."""
+    call = UserFunction.inspect(estimator, ["rng"], "estimators")
+    stream = cache(partial(np.random.default_rng, 0))
+    cuts = source.draw(size, _TRIAL_SAMPLES, Streams(np.random.SeedSequence(0))).at()
+    with gathered_warnings():
+        estimates = [call([to_frame(each)], {}, stream) for each in split(cuts, _TRIAL_SAMPLES)]
+    levels = [one_number(each, "An estimate").alpha for each in estimates if is_sample(each)]
+    if levels and cuts_corners(target, union_of(*levels)):
+        raise ValueError(
+            f"target must be no more curved than the estimates can be; got curves that the levels "
+            f"of {name!r} cannot hold. That would show as a bias. target=model.expectation "
+            "follows the knots. A function, such as target=lambda: curve, is taken as meant."
+        )

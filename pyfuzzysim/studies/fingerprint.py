@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import dis
 import enum
 import hashlib
 import os
@@ -31,6 +32,7 @@ _LIBRARIES = tuple(
     | {site.getusersitepackages(), *site.getsitepackages()}
 )
 _PLAIN = (str, bytes, int, range, slice, os.PathLike, enum.Enum, re.Pattern, np.generic)
+_MOST_ENTRIES = 1000
 
 
 def digest(text: str | bytes) -> str:
@@ -69,13 +71,35 @@ def _names_in(code: types.CodeType) -> set[str]:
     return set(code.co_names).union(*map(_names_in, inner))
 
 
+def _instructions_of(code: types.CodeType) -> list[Any]:
+    """Return what code does. A docstring, which moves each constant's place, is no part of that."""
+    steps: list[Any] = [code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]]
+    for step in dis.get_instructions(code):
+        if step.arg is not None and step.opcode in dis.hasconst:
+            steps.append((step.opname, code.co_consts[step.arg]))
+        else:
+            steps.append(f"{step.opname} {step.argval if step.opcode in dis.hasname else step.arg}")
+    return steps
+
+
+def _globals_in(code: types.CodeType) -> set[str]:
+    """Return the global names that code reads, which those of attributes are not."""
+    steps = dis.get_instructions(code)
+    names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+    inner = (each for each in code.co_consts if isinstance(each, types.CodeType))
+    return names.union(*map(_globals_in, inner))
+
+
 class Fingerprint:
-    """A digest for each value and function that some definitions reach, by its path from them."""
+    """A digest for each value and function that some definitions reach, by its path from them.
+
+    It catches a change in a branch that is too rare to show when a few replications are replayed.
+    """
 
     def __init__(self, definitions: Mapping[str, Any]) -> None:
         self.digests: dict[str, str] = {}
-        self.unknown: list[str] = []  # paths to objects whose state cannot be seen
-        self._seen: dict[int, Any] = {}
+        self.is_whole = True  # whether the state of every object could be seen
+        self._seen: dict[int, tuple[str, Any]] = {}
         self._add(definitions, "")
 
     def _add(self, values: Mapping[str, Any], prefix: str) -> None:
@@ -83,27 +107,46 @@ class Fingerprint:
             self.digests[prefix + name] = digest(self._text(value, prefix + name))
 
     def _text(self, value: Any, path: str) -> str:
-        if isinstance(value, float | complex):
-            return f"{value:.10g}"
+        is_array = isinstance(value, np.ndarray) and value.dtype.kind in "fiub"
+        if is_array or isinstance(value, float | complex):
+            return self._text_of_numbers(value)
         if value is None or value is ... or isinstance(value, _PLAIN):
             return repr(value)
-        if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
-            mantissa, exponent = np.frexp(value.astype(float))
-            return f"{value.shape}{digest((mantissa.round(9) + exponent * 2.0).tobytes())}"
         if isinstance(value, set | frozenset):
             return repr(sorted(self._text(each, path) for each in value))
-        if not isinstance(value, tuple | str):
+        if not isinstance(value, tuple):
             if id(value) in self._seen:
-                return "seen before"
-            self._seen[id(value)] = value  # kept, so that no other object gets its id
+                return self._text_of_repeat(self._seen[id(value)][0])
+            self._seen[id(value)] = path, value  # kept, so that no other object gets its id
         parts = self._parts(value, path)
         return repr([self._text(each, f"{path}[{at}]") for at, each in enumerate(parts)])
 
+    def _text_of_numbers(self, value: Any) -> str:
+        """Leave out the last digits of floats, which another machine may compute otherwise."""
+        if not isinstance(value, np.ndarray):
+            return f"{value:.14g}"
+        if value.dtype.kind != "f":
+            return f"{value.shape}{digest(value.astype('<i8').tobytes())}"
+        mantissa, exponent = np.frexp(value.astype(float))
+        return f"{value.shape}{digest(np.array([mantissa.round(12), exponent]).tobytes())}"
+
+    def _text_of_repeat(self, first_path: str) -> str:
+        return f"the same as {first_path}"
+
     def _parts(self, value: Any, path: str) -> Iterable[Any]:
         """Return what makes up a value. Its named parts get digests of their own."""
+        if isinstance(value, Mapping) and len(value) <= _MOST_ENTRIES:
+            # So a counter, which the study itself changes, hides no setting that is beside it.
+            keys = [self._text(key, path) for key in value]
+            self._add(
+                {f"[{key}]": each for key, each in zip(keys, value.values(), strict=True)}, path
+            )
+            return keys
         if isinstance(value, Mapping | pd.DataFrame):
             return [part for pair in value.items() for part in pair]
-        if isinstance(value, pd.Series | pd.Index):
+        if isinstance(value, pd.Series):
+            return [value.index, value.to_numpy()]
+        if isinstance(value, pd.Index):
             return [value.to_numpy()]
         if isinstance(value, list | tuple | np.ndarray | FuzzyArray):
             return value if np.iterable(value) else [value.item()]
@@ -114,11 +157,13 @@ class Fingerprint:
         if hasattr(type(value), "__fingerprint__"):  # as an R function or a RandomTable has
             return [value.__fingerprint__()]
         if isinstance(value, types.CodeType):
-            return [value.co_code, value.co_names, *value.co_consts]
+            return _instructions_of(value)
         if isinstance(value, types.ModuleType):
             return [value.__name__]
         if isinstance(value, partial):
             return [value.func, value.args, sorted(value.keywords.items())]
+        if isinstance(value, np.vectorize):
+            return [value.pyfunc]
         if isinstance(value, types.MethodType):
             return [value.__func__, value.__self__]
         if isinstance(value, types.FunctionType) and not _is_library(value.__module__):
@@ -133,8 +178,7 @@ class Fingerprint:
         if not _is_library(kind.__module__) and hasattr(value, "__dict__"):
             own = (vars(each) for each in kind.__mro__ if not _is_library(each.__module__))
             members = collections.ChainMap(dict(vars(value)), *map(dict, own))
-            wanted = (n for n in members if n == "__call__" or not n.startswith(("__", "_abc")))
-            self._add({name: members[name] for name in wanted}, f"{path}.")
+            self._add({n: each for n, each in members.items() if self._counts(n, each)}, f"{path}.")
         elif isinstance(value, property):
             return [value.fget]
         elif isinstance(value, np.random.Generator):
@@ -146,17 +190,22 @@ class Fingerprint:
         elif callable(value) and hasattr(value, "__name__") and not _has_state(value):
             return [getattr(value, "__module__", None), value.__name__]
         else:
-            self.unknown.append(f"{path}, a {kind.__name__}")
+            self.is_whole = False
         return [kind.__name__]
 
-    @staticmethod
-    def _reached_by(function: types.FunctionType) -> dict[str, Any]:
+    def _counts(self, name: str, member: Any) -> bool:
+        """Tell an object's own member from what Python keeps about its class."""
+        return isinstance(member, types.FunctionType) or not name.startswith(("__", "_abc"))
+
+    def _global_names(self, code: types.CodeType) -> set[str]:
+        return _globals_in(code)
+
+    def _reached_by(self, function: types.FunctionType) -> dict[str, Any]:
         """Return the closure, the globals, and the members of the user's modules that it names."""
         names = sorted(_names_in(function.__code__))
         code = function.__code__
-        reached = {
-            name: function.__globals__[name] for name in names if name in function.__globals__
-        }
+        own = sorted(self._global_names(code) & function.__globals__.keys())
+        reached = {name: function.__globals__[name] for name in own}
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with contextlib.suppress(ValueError):  # it has no value yet
                 reached[name] = cell.cell_contents
@@ -165,6 +214,34 @@ class Fingerprint:
             if isinstance(module, types.ModuleType) and not _is_library(module.__name__):
                 reached |= {f"{title}.{n}": vars(module)[n] for n in names if n in vars(module)}
         return reached
+
+
+class OldFingerprint(Fingerprint):
+    """The digests of 0.4.0, under which its checkpoints filed each condition's rows."""
+
+    def _text_of_numbers(self, value: Any) -> str:
+        if not isinstance(value, np.ndarray):
+            return f"{value:.10g}"
+        mantissa, exponent = np.frexp(value.astype(float))
+        return f"{value.shape}{digest((mantissa.round(9) + exponent * 2.0).tobytes())}"
+
+    def _text_of_repeat(self, first_path: str) -> str:
+        return "seen before"
+
+    def _parts(self, value: Any, path: str) -> Iterable[Any]:
+        if isinstance(value, Mapping):
+            return [part for pair in value.items() for part in pair]
+        if isinstance(value, pd.Series):
+            return [value.to_numpy()]
+        if isinstance(value, types.CodeType):
+            return [value.co_code, value.co_names, *value.co_consts]
+        return super()._parts(value, path)
+
+    def _counts(self, name: str, member: Any) -> bool:
+        return name == "__call__" or not name.startswith(("__", "_abc"))
+
+    def _global_names(self, code: types.CodeType) -> set[str]:
+        return _names_in(code)
 
 
 def _has_state(function: Any) -> bool:
@@ -182,10 +259,13 @@ def differing(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
 def changed_paths(
     now: Mapping[str, str], saved: Mapping[str, str], ignored: list[str]
 ) -> list[str]:
-    """Return the paths whose digests have changed, but for those at or within the ignored ones."""
+    """Return the paths whose digests have changed, but for the ignored ones.
+
+    An entry that was added to an ignored container, or taken from it, is ignored too.
+    """
     within = tuple(f"{path}[" for path in ignored)
-    changed = differing(now, saved)
-    return [path for path in changed if path not in ignored and not path.startswith(within)]
+    changed = [path for path in differing(now, saved) if path not in ignored]
+    return [p for p in changed if (p in now and p in saved) or not p.startswith(within)]
 
 
 class Identity(NamedTuple):
@@ -193,3 +273,10 @@ class Identity(NamedTuple):
 
     settings: Mapping[str, Any]
     fingerprint: Fingerprint
+
+
+def has_function(definition: Any) -> bool:
+    """Tell whether a population's definition holds a function of the user's."""
+    if isinstance(definition, list):
+        return any(map(has_function, definition))
+    return callable(definition)

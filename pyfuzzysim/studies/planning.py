@@ -35,7 +35,7 @@ from pyfuzzysim.studies.trials import ITEM_TESTS, Trials, same_size
 
 _NO_CORRELATION = (
     "correlation must be given for paired answers, as the power depends much on it; got None. "
-    "From a pilot's two fuzzy columns, it is before.fs.expected_value.corr(after.fs.expected_value)."
+    "From two columns of a pilot, it is before.fs.expected_value.corr(after.fs.expected_value)."
 )
 # A sample shows the end of its scale where this share of answers tie at it.
 _MANY_AT_AN_END = 0.1

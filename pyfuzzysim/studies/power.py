@@ -48,6 +48,7 @@ def power_study(
     n_jobs: int = 1,
     progress: bool = True,
     checkpoint: Folder | None = None,
+    trust_checkpoint: bool = False,
     rng: Seed = None,
 ) -> pd.DataFrame:
     """Estimate how often a test rejects, by simulation.
@@ -101,6 +102,7 @@ def power_study(
     $n_jobs
     $progress_of_study
     $checkpoint
+    $trust_checkpoint
     $rng
 
     Returns
@@ -162,7 +164,7 @@ def power_study(
     as_count(min(every_size), "n, for this test,", trials.test.fewest)
     extent = {"n": sizes, "n_other": others, "replications": replications}
     identity = partial(identity_of, trials, min(sizes), **extent)
-    totals = Totals(trials, identity, n_jobs, progress, checkpoint, rng)
+    totals = Totals(trials, identity, n_jobs, progress, checkpoint, trust_checkpoint, rng)
     with totals.running(len(sizes) * replications) as add:
         add(sizes, replications)
     table = power_table(trials, totals, sizes)

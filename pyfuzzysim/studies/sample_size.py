@@ -61,6 +61,7 @@ def sample_size(
     n_jobs: int = 1,
     progress: bool = True,
     checkpoint: str | os.PathLike[str] | None = None,
+    trust_checkpoint: bool = False,
     rng: Seed = None,
 ) -> SampleSize:
     """Find by simulation how many numbers each sample needs for a test to have this power.
@@ -100,6 +101,7 @@ def sample_size(
     $n_jobs
     $progress_of_study
     $checkpoint
+    $trust_checkpoint
     $rng
 
     Returns
@@ -159,7 +161,7 @@ def sample_size(
         )
     search = {"power": power, "ratio": ratio, "max_n": max_n, "replications": replications}
     identity = partial(identity_of, trials, SMALLEST, **search)
-    totals = Totals(trials, identity, n_jobs, progress, checkpoint, rng)
+    totals = Totals(trials, identity, n_jobs, progress, checkpoint, trust_checkpoint, rng)
     with totals.running(None) as add:
         curve = search_curve(add, totals, power, trials.significance, max_n, replications)
     table = power_table(trials, totals, sorted(totals.tallies))

@@ -1,22 +1,29 @@
 """The studies that keep only sums: their batches, their seeds, and the sums at each size."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
+from pyfuzzysim._utils.arguments import as_flag
 from pyfuzzysim._utils.batching import batches, length
+from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.studies.calling import ExitError
 from pyfuzzysim.studies.checkpoint import Checkpoint
 from pyfuzzysim.studies.engine import Engine, entropy_of
 from pyfuzzysim.studies.fingerprint import Identity
+from pyfuzzysim.studies.replay import DATA, agree, differing_values, sketch_of
 from pyfuzzysim.studies.tally import Tally
 
 _BATCH_WORK = 2**23
 _MAX_BATCH = 50
+_REPLAYED = 4
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,13 @@ class Job(Protocol):
     def run(self, batch: Batch) -> Tally:
         """Run a batch."""
 
+    @property
+    def calls_user(self) -> bool:
+        """Whether it calls a function of the user's, which may change, or differ on a worker."""
+
+    def replay(self, batch: Batch) -> dict[str, Any]:
+        """Return a sketch of a small batch's data, and what the user's functions make of it."""
+
 
 class Totals:
     """Runs a job's replications, and holds their count and their sums at each size."""
@@ -65,17 +79,63 @@ class Totals:
         n_jobs: object,
         progress: object,
         checkpoint: str | os.PathLike[str] | None,
+        trust_checkpoint: object,
         rng: object,
     ) -> None:
         self._job = job
         self._engine = Engine(n_jobs, progress)
         self._entropy = entropy_of(rng)
+        self._has_checked_worker = False
         self._checkpoint = None
+        is_trusted = as_flag(trust_checkpoint, "trust_checkpoint")
         if checkpoint is not None:
-            self._checkpoint = Checkpoint(checkpoint, identity, self._entropy, rng is not None)
-            self._entropy = self._checkpoint.entropy
+            folder = Checkpoint(checkpoint, identity, self._entropy, rng is not None, is_trusted)
+            self._checkpoint = folder
+            self._entropy = folder.entropy
+            self._resume(folder)
         self.tallies: dict[int, Tally] = {}
         self.replications: dict[int, int] = {}
+
+    def _resume(self, folder: Checkpoint) -> None:
+        """Keep the saved batches if a replay agrees with them."""
+        changed = self._replayed_otherwise(folder) if self._job.calls_user else []
+        if DATA in changed:
+            folder.refuse("holds another study: its population gives other data")
+        if not changed:
+            folder.accept()
+            return
+        warn_caller(
+            f"The results of {' and '.join(changed)} have changed since the checkpoint was "
+            "written. The study runs again, and its old batches are not used."
+        )
+        folder.start_again()
+
+    def _replayed_otherwise(self, folder: Checkpoint) -> list[str]:
+        changed = []
+        for name in folder.names("replay-n"):
+            if saved := folder.load(name):
+                changed += differing_values(saved["values"], self._replay_at(saved["size"]))
+        # An earlier release saved only sums, so there one whole batch is replayed.
+        for name in folder.names("n")[:1] if folder.can_replay_sums else ():
+            if saved := folder.load(name):
+                size, start, stop = map(int, re.findall(r"\d+", name))
+                sums = self._job.run(Batch(size, slice(start, stop), self._entropy)).sums
+                if not agree(sketch_of(sums), sketch_of(np.array(saved["sums"]))):
+                    changed.append("your functions")
+        return list(dict.fromkeys(changed))
+
+    def _replay_at(self, size: int) -> Callable[[], dict[str, Any]]:
+        return partial(_at_size, self._job.replay, Batch(size, slice(0, _REPLAYED), self._entropy))
+
+    def _before_first_batch(self, size: int) -> None:
+        """Check the workers once, and save what a later replay at this size must give."""
+        replay = self._replay_at(size)
+        if not self._has_checked_worker:
+            self._has_checked_worker = True
+            self._engine.check_worker(replay)
+        name = f"replay-n{size}.json"
+        if self._checkpoint is not None and not self._checkpoint.load(name):
+            self._checkpoint.save(name, {"size": size, "values": replay()})
 
     @contextmanager
     def running(self, total: int | None) -> Iterator[Callable[[Iterable[int], int], None]]:
@@ -100,7 +160,10 @@ class Totals:
                 finished[batch.name] = saved
                 self._engine.count_as_done(len(batch))
         waiting = [batch for batch in wanted if batch.name not in finished]
-        for batch, tally in self._engine.results(self._job.run, waiting):
+        if self._job.calls_user:
+            for size in dict.fromkeys(batch.size for batch in wanted):
+                self._before_first_batch(size)
+        for batch, tally in self._engine.results(partial(_at_size, self._job.run), waiting):
             if folder is not None:
                 if batch is waiting[0]:
                     folder.note_what_changes()
@@ -116,6 +179,15 @@ class Totals:
         work = max(self._job.work(size), _BATCH_WORK // _MAX_BATCH)
         for part in batches(replications, work, _BATCH_WORK):
             yield Batch(size, slice(done + part.start, done + part.stop), self._entropy)
+
+
+def _at_size(work: Callable[[Batch], Any], batch: Batch) -> Any:
+    try:
+        return work(batch)
+    except SystemExit:
+        raise ExitError("The population", f"the condition n={batch.size}") from None
+    except ExitError as error:
+        raise ExitError(error.args[0], f"the condition n={batch.size}") from None
 
 
 def _as_record(tally: Tally) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,9 @@ from pyfuzzysim.resampling.schemes import METHODS, SCHEMES
 from pyfuzzysim.simulation.drawn import DrawnTable, check_same_items
 from pyfuzzysim.simulation.populations import TablePopulation
 from pyfuzzysim.simulation.streams import CorrelatedStreams, Streams
+from pyfuzzysim.studies.fingerprint import has_function
 from pyfuzzysim.studies.own_tests import OwnTest, check_are_pvalues
+from pyfuzzysim.studies.replay import DATA, sketch_of
 from pyfuzzysim.studies.replications import as_frames, complete_samples
 from pyfuzzysim.studies.tally import Tally, warning_about_floor
 from pyfuzzysim.studies.totals import Batch
@@ -91,8 +93,7 @@ class Trials:
 
     def run(self, batch: Batch) -> Tally:
         """Run a batch."""
-        sizes = [batch.size, *[self.other_sizes(batch.size)] * (len(self.populations) - 1)]
-        drawn = self._draw(sizes, len(batch), batch.generator())
+        drawn = self._draw_batch(batch)
         tally = Tally(np.zeros((len(self.shifts), len(self.methods))))
         tests = len(drawn[0].names) if self.tests_each_item else 1
         tally.calls = len(batch) * tally.sums.size * tests
@@ -104,6 +105,25 @@ class Trials:
                 pvalues = self._registered(self.test, drawn, run)
             tally.sums[:, place] = np.sum(pvalues <= self.significance, axis=0)
         return tally
+
+    @cached_property
+    def calls_user(self) -> bool:
+        """Whether the test or a population is a function of the user's."""
+        definitions = [each.definition() for each in self.populations[:2]]
+        return isinstance(self.test, OwnTest) or has_function(definitions)
+
+    def replay(self, batch: Batch) -> dict[str, Any]:
+        """Return a sketch of a batch's data, and the p-values of a user's test."""
+        drawn = self._draw_batch(batch)
+        found: dict[str, Any] = {DATA: sketch_of([[c.outline for c in t.at()] for t in drawn])}
+        if isinstance(self.test, OwnTest):
+            runs = (_Run(batch, method, Tally(), 1) for method in self.methods)
+            found["the test"] = [self._own(self.test, drawn, run).tolist() for run in runs]
+        return found
+
+    def _draw_batch(self, batch: Batch) -> list[DrawnTable]:
+        sizes = [batch.size, *[self.other_sizes(batch.size)] * (len(self.populations) - 1)]
+        return self._draw(sizes, len(batch), batch.generator())
 
     @cached_property
     def _sources(self) -> list[TablePopulation]:

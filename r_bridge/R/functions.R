@@ -3,9 +3,10 @@
 # The environment of each script that has been run, by a key for its text.
 scripts <- new.env()
 
-# Run a script once, in an environment of its own, so that it changes none of the user's names.
-load_script <- function(key, text, folder) {
-  if (!nzchar(key) || !is.null(scripts[[key]])) {
+# Run a script in an environment of its own, so that it changes none of the user's names. It runs
+# again for a function that was `made` later, as a file that it reads may have changed.
+load_script <- function(key, text, folder, made) {
+  if (!nzchar(key) || isTRUE(attr(scripts[[key]], "made") >= made)) {
     return(invisible(TRUE))
   }
   if (dir.exists(folder)) {
@@ -13,9 +14,39 @@ load_script <- function(key, text, folder) {
     on.exit(setwd(before))
   }
   holder <- new.env(parent = globalenv())
-  eval(parse(text = text, keep.source = FALSE, encoding = "UTF-8"), holder)
-  scripts[[key]] <- holder
+  without_quitting(eval(parse(text = text, keep.source = FALSE, encoding = "UTF-8"), holder))
+  scripts[[key]] <- structure(holder, made = made)
   invisible(TRUE)
+}
+
+# What a function depends on without naming it, as bytes for a worker: the options that change a
+# statistic, and the S3 methods in the workspace with all that they use from there.
+session_state <- function() {
+  candidates <- grep(".", ls(globalenv()), fixed = TRUE, value = TRUE)
+  is_method <- function(name) {
+    is.function(globalenv()[[name]]) && suppressWarnings(utils::isS3method(name, envir = globalenv()))
+  }
+  used <- reached_from(Filter(is_method, candidates))$used
+  chosen <- options()[c("contrasts", "na.action", "ts.eps", "digits", "scipen", "OutDec")]
+  state <- list(options = Filter(length, chosen), objects = mget(used, globalenv()))
+  rawToChar(serialize(state, NULL, ascii = NA))
+}
+
+# Run code in the state of the session that sent it.
+in_state <- function(state, code) {
+  if (!nzchar(state)) {
+    return(code)
+  }
+  state <- unserialize(charToRaw(state))
+  before <- options(state$options)
+  hidden <- mget(intersect(as.character(names(state$objects)), ls(globalenv())), globalenv())
+  on.exit({
+    options(before)
+    rm(list = as.character(names(state$objects)), envir = globalenv())
+    list2env(hidden, globalenv())
+  })
+  list2env(state$objects, globalenv())
+  code
 }
 
 own_function <- function(key, package, name) {
@@ -39,12 +70,13 @@ own_formals <- function(key, package, name) {
   list(names = as.character(names(given)), is_required = unname(is_required))
 }
 
-call_own <- function(key, package, name, sent, names) {
+call_own <- function(key, package, name, sent, names, state) {
   arguments <- stats::setNames(lapply(sent, in_form, package), names)
   # Given the data itself, a test would spend most of its time turning that into a title.
   symbols <- stats::setNames(lapply(sprintf("argument%d", seq_along(arguments)), as.name), names)
   holder <- list2env(stats::setNames(arguments, as.character(symbols)), parent = globalenv())
-  value <- do.call(own_function(key, package, name), symbols, envir = holder)
+  f <- own_function(key, package, name)
+  value <- in_state(state, without_quitting(do.call(f, symbols, envir = holder)))
   if (inherits(value, "htest")) {
     return(unclass(value))
   }
@@ -57,27 +89,16 @@ call_own <- function(key, package, name, sent, names) {
 # is "" for a package's function.
 script_for <- function(name) {
   own_function("", "", name)
-  used <- character()
-  packages <- character()
-  waiting <- name
-  while (length(waiting)) {
-    current <- waiting[[1]]
-    waiting <- waiting[-1]
-    if (!exists(current, globalenv(), inherits = FALSE)) {
-      places <- grep("^package:", utils::find(current), value = TRUE)
-      packages <- union(packages, sub("^package:", "", places))
-      next
-    }
-    used <- c(used, current)
-    value <- get(current, globalenv())
-    if (is.function(value) && !is.primitive(value)) {
-      if (!identical(environment(value), globalenv())) {
-        refuse(
-          "value", "The R function '", current, "' was made by another function or by a package, ",
-          "so it cannot be copied to a worker. Define it in a script, and pass that as source."
-        )
-      }
-      waiting <- union(waiting, setdiff(outside_names(value), used))
+  reached <- reached_from(name)
+  used <- reached$used
+  packages <- reached$packages
+  for (each in used) {
+    value <- get(each, globalenv())
+    if (typeof(value) == "closure" && !identical(environment(value), globalenv())) {
+      refuse(
+        "value", "The R function '", each, "' was made by another function or by a package, ",
+        "so it cannot be copied to a worker. Define it in a script, and pass that as source."
+      )
     }
   }
   if (!length(used)) {
@@ -89,6 +110,25 @@ script_for <- function(name) {
     paste(deparse(as.name(each), backtick = TRUE), "<-", paste(text, collapse = "\n"))
   }, "")
   paste(c(sprintf("library(%s)", sort(packages)), definitions), collapse = "\n")
+}
+
+# The objects of the workspace, and the attached packages, that these names lead to.
+reached_from <- function(waiting) {
+  used <- character()
+  packages <- character()
+  while (length(waiting)) {
+    current <- waiting[[1]]
+    waiting <- waiting[-1]
+    if (!exists(current, globalenv(), inherits = FALSE)) {
+      places <- grep("^package:", utils::find(current), value = TRUE)
+      packages <- union(packages, sub("^package:", "", places))
+      next
+    }
+    used <- c(used, current)
+    value <- get(current, globalenv())
+    if (typeof(value) == "closure") waiting <- union(waiting, setdiff(outside_names(value), used))
+  }
+  list(used = used, packages = packages)
 }
 
 outside_names <- function(f) {

@@ -58,9 +58,7 @@ def gives_a_value_each(function: str) -> bool:
 
 def gives_a_pvalue(function: str) -> bool:
     """Tell whether a function is a test that returns nothing but its p-value."""
-    return bool(
-        re.fullmatch(r"(FuzzyResampling|FuzzySimRes)::\w+Test|SAFD::btest.\.mean", function)
-    )
+    return bool(re.search(r"::((One|Two)SampleCTest|\w*EpistemicTest|btest.\.mean)$", function))
 
 
 def gives_ends(function: str) -> bool:

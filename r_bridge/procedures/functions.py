@@ -4,16 +4,18 @@ import inspect
 import keyword
 import os
 import re
+import time
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import Seed
 from pyfuzzysim._utils.arguments import as_choice, as_generator, shown
-from pyfuzzysim._utils.randomness import seed_from
+from pyfuzzysim._utils.randomness import call_on_stream, seed_from
 from pyfuzzysim.description.approximations import APPROXIMATIONS
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.studies.fingerprint import digest
@@ -39,7 +41,7 @@ def function(name: str, *, source: str | os.PathLike[str] | None = None, **fixed
         A function that `source` defines, one in R's workspace, or ``"package::name"``. It is
         looked up, never evaluated.
     source : path, optional
-        An R script. It is run once in each process, in an environment of its own.
+        An R script. It is run now, and once on each worker, in an environment of its own.
     **fixed
         Arguments for every call. ``conf_level=`` stands for R's ``conf.level``. ``approximation``,
         ``by`` and ``alphas`` are those of `call`.
@@ -79,7 +81,7 @@ def function(name: str, *, source: str | os.PathLike[str] | None = None, **fixed
         folder = str(path.parent)
     elif not package:
         script = session.call("script_for", name).item()
-    found = RFunction(package, parts[2], script, folder, fixed)
+    found = RFunction(package, parts[2], script, folder, fixed, time.time())
     inspect.signature(found)  # so that a wrong name is refused here, and not in a study
     return found
 
@@ -93,6 +95,8 @@ class RFunction:
     script: str
     folder: str
     fixed: dict[str, Any]
+    made: float = 0.0  # when, so that R runs the script again for a later function
+    state: str = ""  # of the R session that it was sent from
 
     def __call__(self, /, *arguments: Any, rng: Seed = None, **options: Any) -> Any:
         """Run the function. With no `rng` it draws from R's own stream, or a study's."""
@@ -104,7 +108,9 @@ class RFunction:
         given = matched(arguments, options, list(self._formals))
         sent, _, _ = Sender(self.package, self.name, approximation, by, False).all(given)
         names = tuple(key for key, _ in given)
-        value = session.call("call_own", *self._place, sent, names, seed=seed, stays_in_r=True)
+        value = session.call(
+            "call_own", *self._place, sent, names, self.state, seed=seed, stays_in_r=True
+        )
         return brought_back(value, Reading(self.name, alphas, None, False, "raise"), False)
 
     @property
@@ -114,8 +120,9 @@ class RFunction:
     @cached_property
     def _formals(self) -> dict[str, bool]:
         """Whether each of R's arguments is required. Asking also loads the script here."""
-        # A fixed seed, so that what the script draws is the same on every worker.
-        session.call("load_script", self._place[0], self.script, self.folder, seed=0)
+        # As in a study and with a fixed seed, so that the script draws the same on every worker.
+        load = partial(session.call, "load_script", self._place[0], self.script, self.folder)
+        call_on_stream(np.random.default_rng, load, self.made, seed=0)
         packages = [self.package] if self.package else []
         found = session.call("own_formals", *self._place, packages=packages)
         return dict(zip(pd.Series(found["names"]), map(bool, found["is_required"]), strict=True))
@@ -152,7 +159,11 @@ class RFunction:
         return [self.package, self.name, self.script, self.fixed]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return RFunction, (self.package, self.name, self.script, self.folder, self.fixed)
+        state = self.state
+        if not state and session.has_started():
+            state = session.call("session_state").item()
+        place = self.package, self.name, self.script, self.folder
+        return RFunction, (*place, self.fixed, self.made, state)
 
     def __repr__(self) -> str:
         return f"<R function {'::'.join(filter(None, [self.package, self.name]))}>"

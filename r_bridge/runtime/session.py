@@ -11,7 +11,9 @@ import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from pyfuzzysim._utils.randomness import is_in_study
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.studies.calling import ExitError
 from r_bridge.errors import RError, RUnavailableError, RWarning
 from r_bridge.runtime import discovery, environment
 from r_bridge.runtime.interrupts import handler_kept, interruptible
@@ -30,6 +32,8 @@ _EXCEPTIONS: dict[str, Callable[..., BaseException]] = {
     "r": RError,
     "value": ValueError,
     "type": TypeError,
+    "memory": MemoryError,
+    "exit": ExitError,
     "interrupt": KeyboardInterrupt,
     "package": lambda name: RUnavailableError(environment.package_problem(name)),
     "broken": lambda text: RUnavailableError(
@@ -68,6 +72,11 @@ def call(
     return value
 
 
+def has_started() -> bool:
+    """Tell whether this process has called R."""
+    return _start.cache_info().currsize > 0
+
+
 def _call(
     functions: Any,
     function: str,
@@ -80,7 +89,7 @@ def _call(
     from r_bridge.runtime.receiving import to_python
     from r_bridge.runtime.sending import to_sexp
 
-    passed = map(to_sexp, (list(arguments), list(packages), seed))
+    passed = map(to_sexp, (list(arguments), list(packages), seed, is_in_study()))
     value, said = functions["as_guest"](functions.find(function), *passed)
     return (_handed_out if stays_in_r else to_python)(value), to_python(said)
 

@@ -265,7 +265,9 @@ case(
     (fs.power_study, fs.plot_study),
     lambda t, to: (
         fs.plot_study(
-            fs.power_study(one(t), n=9, shift=to(2) - to(0), test="paired", **STUDY),
+            fs.power_study(
+                one(t), n=9, shift=to(2) - to(0), test="paired", correlation=0.5, **STUDY
+            ),
             ax=Figure().subplots(),
         )
         .lines[0]

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 import time
-from functools import partial
+from collections import Counter
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -31,7 +31,7 @@ def centre(x, n):
     return fs.mean(x)
 
 
-def study(folder, methods=(variance,), replications=5, rng=1, model=MODEL, n=(2,), **options):
+def study(folder, methods=(variance,), replications=15, rng=1, model=MODEL, n=(2,), **options):
     CALLS.clear()
     named = methods if isinstance(methods, dict) else {each.__name__: each for each in methods}
     grid = {"model": {"m": model}, "n": n}
@@ -39,18 +39,21 @@ def study(folder, methods=(variance,), replications=5, rng=1, model=MODEL, n=(2,
     return fs.study(generate, named, grid, **options).replicates
 
 
-# The check that a study can be repeated runs one replication twice more.
+# A saved condition has three replications replayed. Before any new work, one is run twice more.
+REPLAYED = [("variance", 2)] * 3
+
+
 @pytest.mark.parametrize(
     ("grown", "calls"),
     [
-        ({}, []),
-        ({"replications": 3}, []),
-        ({"truth": 2}, []),
-        ({"n": [2.0]}, []),
-        ({"replications": 9}, [("variance", 2)] * (4 + 2)),
-        ({"n": [3, 2]}, [("variance", 3)] * (5 + 2)),
-        ({"methods": [centre, variance]}, [("centre", 2)] * (5 + 2)),
-        ({"model": LOPSIDED}, [("variance", 2)] * (5 + 2)),
+        ({}, REPLAYED),
+        ({"replications": 3}, REPLAYED),
+        ({"truth": 2}, REPLAYED),
+        ({"n": [2.0]}, REPLAYED),
+        ({"replications": 19}, REPLAYED + [("variance", 2)] * (4 + 2)),
+        ({"n": [3, 2]}, REPLAYED + [("variance", 3)] * (15 + 2)),
+        ({"methods": [centre, variance]}, REPLAYED + [("centre", 2)] * (15 + 2)),
+        ({"model": LOPSIDED}, [("variance", 2)] * (15 + 2)),
     ],
 )
 def test_only_the_new_work_runs(grown, calls, tmp_path):
@@ -59,26 +62,26 @@ def test_only_the_new_work_runs(grown, calls, tmp_path):
     assert calls == CALLS
     assert_frame_equal(resumed, study(None, **grown), check_exact=True)
     assert_frame_equal(resumed, study(tmp_path, **grown), check_exact=True)
-    assert CALLS == []
+    assert max(Counter(CALLS).values()) == 3
     assert all(json.loads(file.read_text()) for file in tmp_path.iterdir())
 
 
 def test_methods_that_were_run_for_different_lengths(tmp_path):
-    study(tmp_path, [variance], 3)
-    study(tmp_path, [centre], 6)
-    resumed = study(tmp_path, [variance, centre], 8)
-    assert (CALLS.count(("variance", 2)), CALLS.count(("centre", 2))) == (5 + 2, 2)
-    assert_frame_equal(resumed, study(None, [variance, centre], 8))
+    study(tmp_path, [variance], 13)
+    study(tmp_path, [centre], 16)
+    resumed = study(tmp_path, [variance, centre], 18)
+    assert Counter(CALLS) == {("variance", 2): 3 + 5 + 2, ("centre", 2): 3 + 2}
+    assert_frame_equal(resumed, study(None, [variance, centre], 18))
 
 
 def test_a_changed_method_runs_again_with_a_message(tmp_path):
     def scaled(factor):
         return {"mine": lambda x: factor * fs.var(x), "centre": centre}
 
-    study(tmp_path, scaled(1), 8)
+    study(tmp_path, scaled(1), 18)
     with pytest.warns(UserWarning, match="'mine' has changed.*factor.*old rows are not used"):
         resumed = study(tmp_path, scaled(2), 4)
-    assert CALLS == []
+    assert CALLS == [("centre", 2)] * 6  # a replication that differs is replayed twice
     assert_frame_equal(resumed, study(None, scaled(2), 4))
     assert_frame_equal(study(tmp_path, scaled(2), 8), study(None, scaled(2), 8))
 
@@ -92,34 +95,27 @@ def test_a_method_that_fills_a_default_of_its_own_is_still_known_by_its_code(tmp
 
 def test_with_no_seed_the_folder_keeps_its_own(tmp_path):
     first = study(tmp_path, rng=None)
-    assert_frame_equal(study(tmp_path, rng=None, replications=7).head(5), first)
+    assert_frame_equal(study(tmp_path, rng=None, replications=17).head(15), first)
 
 
 def test_another_seed_another_generate_or_another_kind_of_study_is_refused(tmp_path):
     study(tmp_path)
     with pytest.raises(ValueError, match="another study, which differs in rng"):
         study(tmp_path, rng=2)
-    with pytest.raises(ValueError, match=r"another study, which differs in .*generate"):
+    with pytest.raises(ValueError, match=r"another study.* differs in .*generate"):
         fs.study(lambda: 0, lambda x: x, checkpoint=tmp_path, rng=1)
     with pytest.raises(ValueError, match="another study"):
-        fs.power_study(MODEL, n=5, checkpoint=tmp_path, rng=1)
+        fs.power_study(MODEL, test="one_sample", n=5, checkpoint=tmp_path, rng=1)
 
 
-def test_what_cannot_be_looked_into_warns_on_resuming(tmp_path):
+def test_levels_that_cannot_be_looked_into_are_told_apart_by_their_labels(tmp_path):
     lock = threading.Lock()
-    run = partial(fs.study, replications=2, progress=False, rng=1)
-    of_method = partial(run, lambda: 0, {"m": lambda x: lock.locked()}, checkpoint=tmp_path / "a")
-    of_method()
-    with pytest.warns(fs.ReliabilityWarning, match="cannot tell.*method 'm'.*lock"):
-        of_method()
     grid = {"lock": {"open": threading.Lock(), "held": lock}}
-    of_level = partial(
-        run, lambda lock: lock.locked(), lambda x: x, grid, checkpoint=tmp_path / "b"
-    )
+    options = {"replications": 2, "checkpoint": tmp_path, "progress": False, "rng": 1}
     with lock:
-        of_level()
-        with pytest.warns(fs.ReliabilityWarning, match="cannot tell.*levels.*lock"):
-            assert of_level().summary()["mean"].tolist() == [0, 1]
+        for _ in range(2):
+            result = fs.study(lambda lock: lock.locked(), lambda x: x, grid, **options)
+            assert result.summary()["mean"].tolist() == [0, 1]
 
 
 @pytest.mark.parametrize("prefix", ["rows", "method", "study"])
@@ -129,7 +125,7 @@ def test_a_damaged_file_is_run_again(prefix, kept, tmp_path):
     file = min(tmp_path.glob(f"{prefix}*"))
     file.write_bytes(file.read_bytes()[:kept])
     if prefix == "study" and kept:
-        with pytest.raises(ValueError, match="holds other files"):
+        with pytest.raises(ValueError, match=r"study\.json that is damaged"):
             study(tmp_path)
     else:
         assert_frame_equal(study(tmp_path), expected)
@@ -145,7 +141,7 @@ def test_after_ctrl_c_the_finished_work_stays(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         study(tmp_path, [impatient], 40, n=[2, 3])
     study(tmp_path, [impatient], 40, n=[2])
-    assert CALLS == []
+    assert CALLS == [2] * 3
 
 
 SCRIPT = """
@@ -182,5 +178,4 @@ def test_an_object_of_scipy_that_is_no_distribution_can_be_reached(tmp_path):
         return fs.study(lambda: 0, lambda x: density(x).item(), replications=2, checkpoint=tmp_path)
 
     first = run().replicates
-    with pytest.warns(UserWarning, match="gaussian_kde"):
-        assert_frame_equal(run().replicates, first)
+    assert_frame_equal(run().replicates, first)

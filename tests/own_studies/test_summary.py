@@ -406,3 +406,23 @@ def test_a_paired_difference_of_standard_errors_has_the_delta_methods_error():
 
 def test_the_heading_counts_the_conditions(crossed):
     assert repr(crossed).startswith("Study of 2 method(s) in 12 condition(s), with 40 replications")
+
+
+def test_a_truth_that_the_estimates_levels_cannot_hold_is_refused():
+    run = partial(study, MODEL.sample_piecewise, fs.mean, {"n": 30, "knots": 0}, replications=200)
+    with pytest.raises(ValueError, match=r"levels of 'mean' cannot hold.*truth=model.expectation"):
+        run(truth=MODEL.expectation())
+    followed, meant = (
+        run(truth=each).summary() for each in (MODEL.expectation, lambda: MODEL.expectation())
+    )
+    assert followed["bias"].item() < Z * followed["bias_mcse"].item() < meant["bias"].item()
+    finer = MODEL.expectation(201)
+    assert "bias" in study(MODEL.sample, fs.mean, {"n": 2}, truth=finer, replications=2).summary()
+
+
+def test_so_is_such_a_target():
+    run = partial(fs.estimator_study, MODEL, n=5, knots=0, replications=5, progress=False, rng=1)
+    with pytest.raises(ValueError, match=r"levels of 'mean' cannot hold.*target=model.expectation"):
+        run({"mean": fs.mean}, target=MODEL.expectation())
+    assert run({"mean": fs.mean}, target=MODEL.expectation).equals(run({"mean": fs.mean}))
+    assert len(run({"median": fs.median}, target=MODEL.expectation())) == 1

@@ -139,7 +139,9 @@ def test_a_group_keeps_the_colour_that_was_chosen_for_it():
     ],
 )
 def test_joined_studies_get_separate_lines(labels, legend):
-    table = fs.power_study(MODEL, n=[5, 9], method="wald", replications=9, progress=False, rng=1)
+    table = fs.power_study(
+        MODEL, test="one_sample", n=[5, 9], method="wald", replications=9, progress=False, rng=1
+    )
     ax = fs.plot_study(pd.concat([table.assign(**each) for each in labels]))
     assert legend_texts(ax) == legend
     assert [line.get_xdata().tolist() for line in ax.lines[:2]] == [[5, 9]] * 2

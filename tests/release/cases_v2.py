@@ -1,5 +1,7 @@
 """What releases from 0.2.0 on are held to, besides `cases.py`."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -91,7 +93,9 @@ _POWER = _QUICK | {"n": 12, "shift": [0, 1], "replications": 60, "n_resamples": 
 # Each takes the folder of its checkpoint.
 STUDIES = {
     "power": lambda to: fs.power_study(BOUNDED, test="two_sample", checkpoint=to, **_POWER),
-    "paired": lambda to: fs.power_study(MODELS["mixed"], test="paired", checkpoint=to, **_POWER),
+    "paired": lambda to: fs.power_study(
+        MODELS["mixed"], test="paired", correlation=0.5, checkpoint=to, **_POWER
+    ),
     "own_test": lambda to: fs.power_study(PAPER, test=own_test, checkpoint=to, **_POWER),
     "sample_size": lambda to: (
         fs.sample_size(
@@ -99,6 +103,11 @@ STUDIES = {
         ).table
     ),
     "estimators": lambda to: fs.estimator_study(
-        PILOT, {"median": fs.median}, n=5, replications=60, checkpoint=to, **_QUICK
+        PILOT,
+        {"median": partial(fs.median, alphas=2)},
+        n=5,
+        replications=60,
+        checkpoint=to,
+        **_QUICK,
     ),
 }

@@ -79,7 +79,7 @@ def results():
     return {
         "clustered": fs.two_sample_test(table, by="arm", items="answer", cluster="person"),
         "paired": fs.paired_test(table, items=["answer", "earlier"], n_resamples=19, rng=5),
-        "sample_size": fs.sample_size(BOUNDED, shift=2, test="paired", **quick),
+        "sample_size": fs.sample_size(BOUNDED, shift=2, test="paired", correlation=0.5, **quick),
         "originals": fs.fit_originals(PAPER.sample(30, 2, rng=6), assume=PAPER),
     }
 

@@ -88,8 +88,10 @@ def test_a_width_cannot_be_fitted_by_a_family_that_goes_negative():
     "call",
     [
         lambda model: model.expectation(),
-        lambda model: fs.power_study(model, n=5, progress=False),
-        lambda model: fs.power_study(model, n=5, bounds=(0, np.inf), progress=False),
+        lambda model: fs.power_study(model, test="one_sample", n=5, progress=False),
+        lambda model: fs.power_study(
+            model, test="one_sample", n=5, bounds=(0, np.inf), progress=False
+        ),
         lambda model: fs.estimator_study(model, {"median": fs.median}, n=5, progress=False),
         lambda model: fs.RandomTable({"q": model}).expectation(),
     ],

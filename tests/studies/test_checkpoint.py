@@ -3,6 +3,7 @@
 import json
 import os
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -12,7 +13,7 @@ import pyfuzzysim as fs
 from pyfuzzysim.studies.checkpoint import Checkpoint
 
 NORMAL = fs.RandomLRFI("N(0, 1)", 0, 0, 0, 0)
-QUICK = {"n": 5, "replications": 3, "knots": 0, "progress": False, "rng": 1}
+QUICK = {"test": "one_sample", "n": 5, "replications": 3, "knots": 0, "progress": False, "rng": 1}
 SOURCE = """
 import numpy as np
 LIMITS = {{"low": {0}}}
@@ -20,7 +21,7 @@ def helper(x):
     return {1} * LIMITS["low"]
 def make(weights):
     def test(x):
-        return min(helper(x) * weights[0], 1)
+        return min(helper(x) * weights[0], 0.9)
     return test
 test = make(np.array([{2}]))
 """
@@ -41,10 +42,6 @@ def rare(mean):
         ({"model": NORMAL.replace(bounds=(-9, 9))}, {"model": NORMAL.replace(bounds=(-9, 8))}),
         ({"model": rare(50)}, {"model": rare(60)}),
         ({"bounds": (-9, 9)}, {"bounds": (-9, 8)}),
-        ({"test": own_test(0.5, 1, 1)}, {"test": own_test(0.4, 1, 1)}),
-        ({"test": own_test(0.5, 1, 1)}, {"test": own_test(0.5, 0.9, 1)}),
-        ({"test": own_test(0.5, 1, 1)}, {"test": own_test(0.5, 1, 0.9)}),
-        ({"test": partial(fs.energy_test, theta=1)}, {"test": partial(fs.energy_test, theta=2)}),
     ],
 )
 def test_a_changed_study_is_refused(first, second, tmp_path):
@@ -59,12 +56,67 @@ def test_the_same_function_defined_again_resumes(tmp_path):
     assert study(test=own_test(0.5, 1, 1)).equals(study(test=own_test(0.5, 1, 1)))
 
 
-def test_what_cannot_be_known_warns_on_resuming(tmp_path):
-    lock = threading.Lock()
-    study = partial(fs.power_study, NORMAL, test=lambda x: 0.5 + lock.locked(), checkpoint=tmp_path)
-    study(**QUICK)
-    with pytest.warns(fs.ReliabilityWarning, match="cannot tell.*lock"):
-        study(**QUICK)
+@pytest.mark.parametrize("values", [(2, 1, 1), (2, 2, 1), (2, 1, 2)])
+def test_a_change_that_no_replay_shows_is_refused_unless_it_is_trusted(values, tmp_path):
+    study = partial(fs.power_study, NORMAL, checkpoint=tmp_path, **QUICK)
+    first = study(test=own_test(3, 1, 1))
+    with pytest.raises(ValueError, match=r"a replay agrees.*trust_checkpoint=True"):
+        study(test=own_test(*values))
+    assert study(test=own_test(*values), trust_checkpoint=True).equals(first)
+    assert study(test=own_test(*values)).equals(first)
+
+
+def test_what_only_a_replay_shows_runs_again(tmp_path):
+    file = tmp_path / "value"
+    options = {"knots": 0, "replications": 20, "progress": False, "rng": 1}
+
+    def read(*samples):
+        return float(file.read_text())
+
+    def power(folder):
+        table = fs.power_study(NORMAL, n=5, test=read, checkpoint=folder, **options)
+        return table["rejection_rate"].item()
+
+    def size(folder):
+        plan = fs.sample_size(NORMAL, test=read, max_n=6, checkpoint=folder, **options)
+        return plan.table["rejection_rate"].item()
+
+    def bias(folder):
+        table = fs.estimator_study(NORMAL, {"r": read}, n=2, target=0, checkpoint=folder, **options)
+        return table["bias"].item()
+
+    for run, expected in [(power, 1), (size, 1), (bias, 0.01)]:
+        file.write_text("0.5")
+        with warnings.catch_warnings(action="ignore", category=fs.ReliabilityWarning):
+            run(tmp_path / run.__name__)
+        file.write_text("0.01")
+        with pytest.warns(UserWarning, match="results of the .* have changed"):
+            assert run(tmp_path / run.__name__) == pytest.approx(expected)
+        assert run(tmp_path / run.__name__) == pytest.approx(expected)
+
+
+def test_other_data_at_any_size_is_refused_and_nothing_is_deleted(tmp_path):
+    def population(n, rng):
+        return fs.add(NORMAL.sample(n, 2, rng=rng), int((tmp_path / "shift").read_text()) * (n > 5))
+
+    folder = tmp_path / "saved"
+    options = QUICK | {"n": [5, 6], "test": "two_sample", "method": "wald", "knots": None}
+    (tmp_path / "shift").write_text("0")
+    fs.power_study(population, checkpoint=folder, **options)
+    files = {file: file.read_bytes() for file in folder.iterdir()}
+    (tmp_path / "shift").write_text("1")
+    with pytest.raises(ValueError, match="population gives other data"):
+        fs.power_study(population, checkpoint=folder, trust_checkpoint=True, **options)
+    assert {file: file.read_bytes() for file in folder.iterdir()} == files
+
+
+def test_files_follow_the_umask(tmp_path):
+    before = os.umask(0o002)
+    try:
+        fs.power_study(NORMAL, checkpoint=tmp_path, **QUICK)
+    finally:
+        os.umask(before)
+    assert {file.stat().st_mode & 0o777 for file in tmp_path.iterdir()} == {0o664}
 
 
 @pytest.mark.parametrize("name", ["study.json", ".DS_Store"])

@@ -140,17 +140,17 @@ def closing_over(value):
 def test_a_fingerprint_tells_values_apart_and_knows_the_same_one_again(make):
     first, again, other = (Fingerprint({"it": make(k)}) for k in (1, 1, 2))
     assert first.digests == again.digests != other.digests
-    assert first.unknown == []
+    assert first.is_whole
 
 
-def test_a_fingerprint_passes_over_rounding_and_names_what_it_cannot_see():
+def test_a_fingerprint_passes_over_rounding_and_knows_what_it_cannot_see():
     first, second = ({"a": value, "b": np.array([value])} for value in (0.3, 0.1 + 0.2))
     assert Fingerprint(first).digests == Fingerprint(second).digests
-    assert Fingerprint({"it": [0, threading.Lock()]}).unknown == ["it[1], a lock"]
-    assert Fingerprint({"it": [].append}).unknown
+    assert not Fingerprint({"it": [0, threading.Lock()]}).is_whole
+    assert not Fingerprint({"it": [].append}).is_whole
     loop = []
     loop.append(loop)
-    assert Fingerprint({"it": loop}).unknown == []
+    assert Fingerprint({"it": loop}).is_whole
     now = {"log": "1", "log[0]": "1", "logs": "1", "same": "1"}
     assert changed_paths(now, {"same": "1", "gone": "1"}, ["log"]) == ["logs", "gone"]
 
@@ -195,8 +195,8 @@ def test_the_errors_of_an_estimator_with_a_known_bias():
     ("options", "message"),
     [
         ({"test": "two_sample", "groups": 3}, "groups must be left out"),
-        ({"test": "paired", "n_other": 9}, "n_other must be left out"),
-        ({"n_other": 9}, "n_other must be left out"),
+        ({"test": "paired", "correlation": 0, "n_other": 9}, "n_other must be left out"),
+        ({"test": "one_sample", "n_other": 9}, "n_other must be left out"),
         ({"test": "two_sample", "correlation": 0.5}, "correlation must be left out"),
         ({"test": "paired", "correlation": -1.1}, r"correlation must lie in \[-1, 1\]"),
         ({"test": "energy", "as_published": True}, "as_published must be left out"),

@@ -62,6 +62,7 @@ def test_a_power_out_of_reach_is_said_to_be():
 )
 def test_every_test_by_name_holds_its_size_and_finds_another_population(test):
     options = {"n": 30, "test": test, "n_resamples": 59, **QUIET}
+    options["correlation"] = 0.5 if test == "paired" else None
     size = fs.power_study(MODEL, replications=150, **options)["rejection_rate"].item()
     assert size <= 0.05 + rate_tolerance(0.05, 150)
     other = MODEL.replace(original="N(9, 6)")
@@ -86,7 +87,14 @@ def test_a_sample_and_a_function_are_populations():
     expected = t_power(0.4 * np.sqrt(40), 39)
     for population in (crisp(stats.zscore(values)), lambda n, rng: crisp(rng.normal(size=n))):
         table = fs.power_study(
-            population, n=40, shift=0.4, replications=500, n_resamples=399, progress=False, rng=1
+            population,
+            test="one_sample",
+            n=40,
+            shift=0.4,
+            replications=500,
+            n_resamples=399,
+            progress=False,
+            rng=1,
         )
         assert table["rejection_rate"].item() == pytest.approx(
             expected, abs=rate_tolerance(expected, 500)
@@ -102,7 +110,14 @@ def test_estimators_have_their_textbook_errors():
     assert_allclose(table["bias"], [0, -1 / 10], atol=Z * np.sqrt(0.18 / 600))
 
 
-STUDY = {"n": [20, 200], "shift": 0.3, "replications": 1500, "n_resamples": 199, **QUIET}
+STUDY = {
+    "test": "one_sample",
+    "n": [20, 200],
+    "shift": 0.3,
+    "replications": 1500,
+    "n_resamples": 199,
+    **QUIET,
+}
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
@@ -139,7 +154,7 @@ def test_a_checkpoint_is_used_and_another_studys_is_refused(tmp_path):
 
     options = {"n": 5, "test": test, "replications": 7, "checkpoint": tmp_path, **QUIET}
     assert fs.power_study(NORMAL, **options).equals(fs.power_study(NORMAL, **options))
-    assert len(calls) == 7
+    assert len(calls) == 7 + 2 * 4  # four are run for a replay, and replayed
     for model, change in [(MODEL, {}), (NORMAL, {"rng": 2}), (NORMAL, {"shift": 1})]:
         with pytest.raises(ValueError, match="Name a new folder"):
             fs.power_study(model, **options | change)

@@ -14,7 +14,9 @@ from scipy import stats
 import pyfuzzysim as fs
 from tests.helpers import METHODS, MODEL, rate_tolerance
 
-study = functools.partial(fs.power_study, MODEL, n_resamples=99, progress=False, rng=1)
+study = functools.partial(
+    fs.power_study, MODEL, test="one_sample", n_resamples=99, progress=False, rng=1
+)
 JOB = {
     "n": [8, 12],
     "shift": [0, 0.7],
@@ -31,6 +33,7 @@ def test_the_published_sizes():
     model = fs.RandomLRFI("N(0,1)", "U(0,0.2)", "U(0,0.2)", "U(0,0.6)", "U(0,0.6)")
     table = fs.power_study(
         model,
+        test="one_sample",
         n=10,
         knots=0,
         method=METHODS,
@@ -137,10 +140,12 @@ def test_an_interrupt_stops_the_workers(tmp_path):
 import os, pathlib, signal, time, pyfuzzysim as fs
 signal.signal(signal.SIGINT, signal.default_int_handler)
 def slow(x):
-    pathlib.Path(str(os.getpid())).touch()
-    time.sleep(600)
+    if x["sample_id"].nunique() == 3:  # the check of a worker runs at the first size
+        pathlib.Path(str(os.getpid())).touch()
+        time.sleep(600)
+    return 0.5
 try:
-    fs.power_study(fs.RandomLRFI(0, 0, 0, 0, 0), n=2, test=slow, n_jobs=2, progress=False)
+    fs.power_study(fs.RandomLRFI(0, 0, 0, 0, 0), n=[2, 3], test=slow, n_jobs=2, progress=False)
 except KeyboardInterrupt:
     print("interrupted", flush=True)
     input()

@@ -5,13 +5,15 @@ import warnings
 from functools import partial
 
 import joblib
+import numpy as np
 import pytest
 from scipy import stats
 
 import pyfuzzysim as fs
 from tests.helpers import MODEL, rate_tolerance
 
-study = partial(fs.power_study, MODEL, n=8, knots=0, replications=60, progress=False, rng=1)
+QUICK = {"n": 8, "knots": 0, "replications": 60, "progress": False, "rng": 1}
+study = partial(fs.power_study, MODEL, test="one_sample", **QUICK)
 
 
 def the_one_warning(**options):
@@ -61,8 +63,8 @@ def test_a_row_names_what_ran(options, method):
 
 @pytest.mark.parametrize(("kind", "shift"), [(int, 0), (int, 99), (float, 0)])
 def test_a_decision_is_not_silently_taken_for_a_pvalue(kind, shift):
-    message = the_one_warning(test=lambda x: kind(x["original"][0] > 0), shift=shift)
-    assert "must return a p-value" in message
+    with pytest.raises(ValueError, match=r"must return a p-value.*got only"):
+        study(test=lambda x: kind(x["original"][0] > 0), shift=shift)
     with pytest.raises(ValueError, match="not a decision"):
         study(test=lambda x: x["original"][0] > 0)
 
@@ -123,20 +125,63 @@ def test_another_threads_warning_is_not_the_studys():
     assert [each.category for each in said] == [UserWarning] * 2
 
 
-@pytest.mark.parametrize("name", ["mu", "mean2", "target", "m0"])
-def test_a_second_argument_that_may_be_the_mean_warns(name):
+@pytest.mark.parametrize("name", ["mu", "after", "x2"])
+def test_a_second_argument_whose_name_settles_nothing_needs_a_design(name):
     test = eval(f"lambda x, {name}: 0.5")
-    assert f"argument {name!r} gets a second sample" in the_one_warning(test=test, replications=1)
+    with pytest.raises(ValueError, match=f"design must say what the test's argument {name!r} gets"):
+        study(test=test)
+
+
+@pytest.mark.parametrize(
+    ("options", "size", "is_same"),
+    [
+        ({"design": "one_sample"}, 1, False),
+        ({"design": "two_sample"}, 8, False),
+        ({"design": "paired", "correlation": 1}, 8, True),
+    ],
+)
+def test_the_design_says_what_the_second_argument_gets(options, size, is_same):
+    seen = []
+    study(test=lambda first, then: seen.append((first, then)) or 0.5, replications=1, **options)
+    ((first, then),) = seen
+    assert then["sample_id"].nunique() == size
+    assert (size == 8 and np.allclose(first["lower"], then["lower"])) == is_same
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"test": "paired"}, r"correlation must be given.*expected_value\.corr"),
+        ({"test": lambda a, b: 1.0, "design": "paired"}, "correlation must be given"),
+        ({"test": partial(fs.paired_test, n_resamples=9)}, "correlation must be given"),
+        ({"test": plain, "design": "two_sample", "correlation": 0.5}, "correlation must be left"),
+        ({"test": "two_sample", "design": "paired"}, "design must be left out"),
+        ({"test": plain, "design": "pairs"}, "design must be one of"),
+    ],
+)
+def test_a_design_that_is_not_whole_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        study(**options)
+
+
+def test_a_power_study_needs_its_test():
+    with pytest.raises(TypeError, match="'test'"):
+        fs.power_study(MODEL, n=5)
+
+
+@pytest.mark.parametrize("options", [{}, {"other": MODEL.replace()}, {"test": plain}])
+def test_a_sample_size_needs_an_effect(options):
+    with pytest.raises(ValueError, match="shift or other must give the effect"):
+        fs.sample_size(MODEL, **options)
 
 
 @pytest.mark.parametrize(
     ("test", "title"),
     [
-        ("paired", "paired"),
+        ("two_sample", "two_sample"),
         (lambda x: 0.5, "<lambda> of one sample"),
         (lambda x, mu0: 0.5, "<lambda> of one sample and mu0"),
-        (lambda treated, control: 0.5, "<lambda> of two samples"),
-        (lambda x1, x2: 0.5, "<lambda> of two samples"),
+        (lambda treated, y: 0.5, "<lambda> of two samples"),
         (partial(plain, n_resamples=19), "plain of two samples"),
     ],
 )
@@ -146,13 +191,11 @@ def test_a_row_names_its_test_and_its_level(test, title):
 
 
 @pytest.mark.parametrize(("name", "own"), [("theta", 1.0), ("method", "rank"), ("n_resamples", 50)])
-def test_a_replaced_default_warns_with_advice_that_works(name, own):
+def test_a_test_keeps_its_own_default(name, own):
     seen = []
     exec(f"def mine(x, {name}={own!r}): return seen.append({name}) or 0.5", names := {"seen": seen})
-    message = the_one_warning(test=names["mine"], replications=1)
-    assert f"functools.partial(mine, {name}={own!r})" in message
-    study(test=partial(names["mine"], **{name: own}), replications=1)
-    assert seen[0] != seen[1] == own
+    study(test=names["mine"], replications=1)
+    assert seen == [own]
 
 
 def test_a_default_gives_way_to_what_the_user_asks_for_with_no_warning():
@@ -184,6 +227,8 @@ def test_a_sample_size_names_its_test_and_what_its_range_is():
     plan = fs.sample_size(MODEL, shift=2, method="wald", replications=40, progress=False, rng=1)
     assert "error of simulating alone" in repr(plan)
     assert "test two_sample, wald, at 0.05" in repr(plan)
+    options = {"test": "paired", "correlation": 0.8, "replications": 40}
+    assert " pairs, power" in repr(fs.sample_size(MODEL, shift=1, progress=False, rng=1, **options))
 
 
 def test_a_study_of_estimators_counts_the_calls_of_each():

@@ -59,7 +59,7 @@ def test_a_shift_of_one_item_in_a_joint_test_has_about_the_power_of_a_chi_square
     "options",
     [
         {"test": "one_sample"},
-        {"test": "paired"},
+        {"test": "paired", "correlation": 0.5},
         {"test": "k_sample"},
         {"test": "energy", "n_resamples": 199},
         {"test": "item_tests", "groups": 3, "method": "wald"},
@@ -90,7 +90,7 @@ def test_gaps_cost_the_power_of_the_rows_that_they_remove(test):
 
 def test_a_pair_with_a_gap_is_left_out_and_too_many_gaps_are_reported():
     table = normal_table(0, "pq").sample(200, knots=0, missing=0.2, rng=1)
-    assert rates(table, n=60, shift=3, test="paired", replications=10) == 1
+    assert rates(table, n=60, shift=3, test="paired", correlation=0.5, replications=10) == 1
     with pytest.warns(fs.ReliabilityWarning, match="too few rows with no gap"):
         rates(table, n=2, test="two_sample", method="wald", replications=20)
 

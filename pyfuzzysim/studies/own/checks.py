@@ -2,21 +2,22 @@
 
 import pickle
 import random
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
-from pyfuzzysim.studies.fingerprint import Fingerprint
+from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.core.levels import union_of
+from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.simulation.shapes import cuts_corners
 from pyfuzzysim.studies.own.grid import Condition
-from pyfuzzysim.studies.own.replicating import ArgumentError, Batch, Job
+from pyfuzzysim.studies.own.replicating import FATAL, Batch, Job, Rows
+from pyfuzzysim.studies.replay import agree, is_named_as_a_time, sketch_of
 
 # A method that fails half of the time fails this often in a row once in a million conditions.
 _FIRST_REPLICATIONS = 20
-# A method may time itself, and its times never repeat.
-_A_TIME = re.compile(r"time|second|elapsed|duration|speed|_m?s$", re.IGNORECASE)
 
 
 def check_repeatable(job: Job, batch: Batch) -> None:
@@ -34,11 +35,11 @@ def check_repeatable(job: Job, batch: Batch) -> None:
                 try:
                     own = job.copy_of(data, condition, replication, said)
                     found = job.row(name, own, condition, replication)
-                except ArgumentError:
+                except FATAL:
                     raise
                 except Exception as error:
                     return {"error": type(error).__name__}
-                return {key: value for key, value in found.items() if not _A_TIME.search(key)}
+                return {key: each for key, each in found.items() if not is_named_as_a_time(key)}
 
             if _differs(row):
                 culprits.append(f"the method {name!r}")
@@ -53,8 +54,8 @@ def check_repeatable(job: Job, batch: Batch) -> None:
 
 def _differs(run: Callable[[], Any]) -> bool:
     """Tell whether two runs differ, in their results or in where they leave the global streams."""
-    first, second = ((Fingerprint({"result": run()}).digests, _global_states()) for _ in range(2))
-    return first != second
+    first, second = ([*sketch_of(run()), _global_states()] for _ in range(2))
+    return not agree(first, second)
 
 
 def _global_states() -> bytes:
@@ -71,6 +72,8 @@ def raise_if_it_always_fails(job: Job, name: str, condition: Condition, replicat
             data = job.copy_of(job.data(condition, replication), condition, replication, said)
             try:
                 job.row(name, data, condition, replication)
+            except FATAL:
+                raise
             except Exception as error:
                 errors.append(error)
             else:
@@ -80,3 +83,29 @@ def raise_if_it_always_fails(job: Job, name: str, condition: Condition, replicat
         f"first {count}. Where a method does not apply, let it return NaN."
     )
     raise errors[0]
+
+
+def check_truth_is_held(
+    job: Job, truth: Polygons, condition: Condition, rows: Mapping[str, list[Rows]]
+) -> None:
+    """Refuse a truth that is more curved than a method's estimates can be, on their levels."""
+    for name, own in rows.items():
+        if not _miss_the_curves(truth, own[0]):
+            continue
+        # One estimate may be straight by chance, as a median can.
+        batch = Batch(0, condition, range(_FIRST_REPLICATIONS), (name,))
+        if _miss_the_curves(truth, job.run(batch).rows[name]):
+            raise ValueError(
+                f"truth must be no more curved than the estimates can be; got curves that the "
+                f"levels of {name!r} cannot hold, in {condition.where(0)}. That would show as a "
+                "bias. With knots as a factor, truth=model.expectation follows them; or pass "
+                "model.expectation(knots=0) for trapezoids. A function, such as "
+                "truth=lambda: curve, is taken as meant."
+            )
+
+
+def _miss_the_curves(truth: Polygons, rows: Rows) -> bool:
+    estimates = [each for each in rows.columns.get("estimate", ()) if isinstance(each, FuzzyNumber)]
+    if not estimates or "truth" in rows.columns:
+        return False
+    return cuts_corners(truth, union_of(*(each._polygons.alpha for each in estimates)))

@@ -2,7 +2,7 @@
 
 import copy
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from pyfuzzysim._utils.arguments import parameters_of
 from pyfuzzysim._utils.warning import gathered_warnings
-from pyfuzzysim.studies.calling import UserFunction
+from pyfuzzysim.studies.calling import ExitError, UserFunction
+from pyfuzzysim.studies.columns import NOTES
 from pyfuzzysim.studies.own.grid import Condition
+from pyfuzzysim.studies.replay import DATA, sketch_of
 from pyfuzzysim.studies.returned import as_row, failure_of
 
 _FOR_DATA = 0
@@ -23,6 +25,10 @@ _FOR_METHODS = 1
 
 class ArgumentError(TypeError):
     """A function's arguments do not fit what the study has to give it."""
+
+
+# These say nothing about a method's performance, so they end the study and make no row.
+FATAL = (ArgumentError, ExitError, MemoryError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +60,23 @@ class Rows(NamedTuple):
         keys = dict.fromkeys(key for row in rows for key in row)
         return cls(replications, {key: [row.get(key) for row in rows] for key in keys})
 
+    def row(self, place: int) -> dict[str, Any]:
+        """Return the row at a place."""
+        return {key: column[place] for key, column in self.columns.items()}
+
+
+def comparable(method: str, row: Mapping[str, Any]) -> dict[tuple[str, str], Any]:
+    """Return the values of a row that a replay must give again: of an error, only its kind."""
+    values = {key: value for key, value in row.items() if key not in NOTES}
+    values["error"] = (row.get("error") or "").partition(":")[0]
+    return {(method, key): value for key, value in values.items()}
+
 
 class Finished(NamedTuple):
-    """A batch's rows by method, and how long it took."""
+    """A batch's rows by method, a sketch of its first data, and how long it took."""
 
     rows: dict[str, Rows]
+    data: Any
     seconds: float
 
 
@@ -96,6 +114,8 @@ class Job:
         """Return what `generate` gives in one replication."""
         try:
             return self.generate((), condition.values, _Stream(self._words, replication, _FOR_DATA))
+        except ExitError:
+            raise ExitError("generate", condition.where(replication)) from None
         except Exception as error:
             error.add_note(f"This is from generate, in {condition.where(replication)}.")
             raise
@@ -106,7 +126,28 @@ class Job:
         if (name, len(given)) not in self._fitting:
             self._check_fit(name, len(given))
         stream = _Stream(self._words, replication, _FOR_METHODS)
-        return as_row(self.methods[name](given, condition.values, stream), condition.levels)
+        try:
+            result = self.methods[name](given, condition.values, stream)
+        except ExitError:
+            raise ExitError(f"The method {name!r}", condition.where(replication)) from None
+        except MemoryError as error:
+            error.add_note(f"This is from the method {name!r}, in {condition.where(replication)}.")
+            raise
+        return as_row(result, condition.levels)
+
+    def run_one(self, condition: Condition, replication: int, methods: Sequence[str]) -> Finished:
+        """Run one replication."""
+        return self.run(Batch(0, condition, range(replication, replication + 1), tuple(methods)))
+
+    def replay(
+        self, condition: Condition, replication: int, methods: Sequence[str]
+    ) -> dict[Any, Any]:
+        """Return what one replication must give every time, and on every worker."""
+        finished = self.run_one(condition, replication, methods)
+        found: dict[Any, Any] = {DATA: finished.data}
+        for name, rows in finished.rows.items():
+            found |= comparable(name, rows.row(0))
+        return found
 
     def run(self, batch: Batch) -> Finished:
         """Run a batch. A method's error or warning is a part of its row."""
@@ -115,6 +156,8 @@ class Job:
         with gathered_warnings() as said:
             for replication in batch.replications:
                 data = self.data(batch.condition, replication)
+                if replication == batch.replications.start:
+                    sketch = sketch_of(data)
                 of_generate = [f"In generate: {message}" for message in said()]
                 for name in batch.methods:
                     if name == batch.methods[-1] and _copies_on_write(data):
@@ -127,7 +170,7 @@ class Job:
                         row["warning"] = "\n".join(dict.fromkeys(messages))
                     rows[name].append(row)
         columns = {name: Rows.of(batch.replications, own) for name, own in rows.items()}
-        return Finished(columns, time.perf_counter() - began)
+        return Finished(columns, sketch, time.perf_counter() - began)
 
     def copy_of(
         self, data: Any, condition: Condition, replication: int, said: Callable[[], list[str]]
@@ -145,7 +188,7 @@ class Job:
     ) -> dict[str, Any]:
         try:
             row = self.row(name, data, condition, replication)
-        except ArgumentError:
+        except FATAL:
             raise
         except Exception as error:
             return {"error": f"{type(error).__name__}: {error}"}

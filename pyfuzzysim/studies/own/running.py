@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import Seed
-from pyfuzzysim._utils.arguments import as_repeats, is_number, shown
+from pyfuzzysim._utils.arguments import as_flag, as_repeats, is_number, shown
 from pyfuzzysim._utils.limits import MAX_REPLICATES
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim.column.number import FuzzyNumber
@@ -34,6 +34,7 @@ def study(
     truth: Any = None,
     n_jobs: int = 1,
     checkpoint: str | os.PathLike[str] | None = None,
+    trust_checkpoint: bool = False,
     progress: bool = True,
     rng: Seed = None,
 ) -> Study:
@@ -58,11 +59,14 @@ def study(
         How many data sets to draw in each condition.
     truth : float, fuzzy number or callable, optional
         What the estimates and the intervals aim at, or a function of the factors that gives it.
-        A method may return its own.
+        A model's ``expectation`` is such a function, and follows a factor ``knots``. A method may
+        return its own.
     $n_jobs
     checkpoint : path, optional
         A folder in which finished rows are saved. With more replications, conditions or methods,
-        only the new work runs. A method that has changed runs again.
+        only the new work runs. A few saved replications are replayed first. A method that has
+        changed runs again, and where the data has changed the folder is refused.
+    $trust_checkpoint
     $progress_of_study
     rng : int or numpy.random.Generator, optional
         The source of randomness. A replication's random numbers depend on this and on its number
@@ -101,6 +105,7 @@ def study(
     1  20      4   wald             1.0
     """
     engine = Engine(n_jobs, progress)
+    is_trusted = as_flag(trust_checkpoint, "trust_checkpoint")
     replications = as_repeats(replications, "replications")
     conditions = conditions_of(grid)
     factors = list(conditions[0].levels)
@@ -114,11 +119,12 @@ def study(
     entropy = entropy_of(rng)
     store = None
     if checkpoint is not None:
-        store = Store(checkpoint, source, own, conditions, entropy, rng is not None)
+        store = Store(checkpoint, source, own, conditions, entropy, rng is not None, is_trusted)
         entropy = store.entropy
     job = Job(source, own, entropy)
     schedule = Schedule(job, conditions, replications, store)
-    schedule.run(engine)
+    is_given_curve = target is None and isinstance(truths[0], FuzzyNumber)
+    schedule.run(engine, truths[0]._polygons if is_given_curve else None)
     table = replicates_table(conditions, schedule.rows, replications, truths)
     warn_of_notes(table, conditions)
     return finished_study(table, job, conditions)

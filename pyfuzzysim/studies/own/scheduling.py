@@ -6,13 +6,19 @@ No row depends on how the work is cut, so the batches can follow the time that i
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from pyfuzzysim._utils.limits import MAX_BYTES
 from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.studies.engine import Engine
-from pyfuzzysim.studies.own.checks import check_repeatable, raise_if_it_always_fails
+from pyfuzzysim.studies.own.checks import (
+    check_repeatable,
+    check_truth_is_held,
+    raise_if_it_always_fails,
+)
 from pyfuzzysim.studies.own.grid import Condition
 from pyfuzzysim.studies.own.replicating import Batch, Job, Rows
 from pyfuzzysim.studies.own.storing import Store
@@ -43,11 +49,11 @@ class Schedule:
         # The least time that a replication of each condition has taken, as a first one is slow.
         self._seconds = [math.inf] * len(conditions)
         if store is not None:
-            for place, name, rows in store.saved_rows():
+            for place, name, rows in store.saved_rows(job):
                 self.rows[place][name].append(rows)
 
-    def run(self, engine: Engine) -> None:
-        """Run all that is missing."""
+    def run(self, engine: Engine, truth: Polygons | None) -> None:
+        """Run all that is missing. A `truth` must be one that the estimates can reach."""
         waiting = self._waiting()
         total = len(self._conditions) * self._replications
         try:
@@ -56,9 +62,17 @@ class Schedule:
                 self._note_what_changes()
             with engine.running(total):
                 engine.count_as_done(total - sum(map(len, waiting)))
+                for first in waiting[:1]:
+                    start = first.replications.start
+                    engine.check_worker(
+                        partial(self._job.replay, first.condition, start, first.methods)
+                    )
                 # One replication of each condition shows any mistake, and about how long it takes.
                 self._run(engine, self._first_of_each(waiting, 1))
                 self._check_memory()
+                if truth is not None:
+                    for condition, rows in zip(self._conditions, self.rows, strict=True):
+                        check_truth_is_held(self._job, truth, condition, rows)
                 share = max(self._replications // 20, 1)
                 self._run(engine, self._cut(self._first_of_each(self._waiting(), share)))
                 self._run(engine, self._cut(self._waiting()))
@@ -70,14 +84,15 @@ class Schedule:
             self._store.note_what_changes()
 
     def _run(self, engine: Engine, waiting: list[Batch]) -> None:
-        for batch, (rows, seconds) in engine.results(self._job.run, waiting):
-            for name, own in rows.items():
+        for batch, finished in engine.results(self._job.run, waiting):
+            for name, own in finished.rows.items():
                 if batch.replications.start == 0 and own.columns.keys() <= {"error", "warning"}:
                     raise_if_it_always_fails(self._job, name, batch.condition, self._replications)
                 self.rows[batch.place][name].append(own)
             if self._store is not None:
-                self._store.save(batch, rows)
-            self._seconds[batch.place] = min(self._seconds[batch.place], seconds / len(batch))
+                self._store.save(batch, finished)
+            seconds = finished.seconds / len(batch)
+            self._seconds[batch.place] = min(self._seconds[batch.place], seconds)
 
     def _waiting(self) -> list[Batch]:
         return [batch for place in range(len(self._conditions)) for batch in self._gaps(place)]
