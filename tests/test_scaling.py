@@ -11,8 +11,8 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
+from pyfuzzysim.clusters.single_rows import SingleRows
 from pyfuzzysim.core import polygons
-from pyfuzzysim.linear.single_rows import SingleRows
 from pyfuzzysim.simulation.distributions.inversion import invert, invert_outer
 from pyfuzzysim.simulation.distributions.parsing import as_distribution
 from tests.helpers import MODEL, peak_of, rate_tolerance

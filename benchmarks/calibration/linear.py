@@ -10,6 +10,7 @@ from numpy.random import Generator
 from calibration.designs import mixed
 from calibration.populations import Population
 from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.clusters.terms import infer_contrast
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
@@ -17,7 +18,6 @@ from pyfuzzysim.linear.anova import term_outcome, terms_of
 from pyfuzzysim.linear.estimates import term_of
 from pyfuzzysim.linear.fitting import Fit, fit_formula
 from pyfuzzysim.linear.formulas.formula import parse_formula
-from pyfuzzysim.linear.terms import infer_contrast
 
 
 class Layout(NamedTuple):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import IntArray
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.core.crossing import cells_of
+from pyfuzzysim.clusters.crossing import cells_of
 from pyfuzzysim.frames.columns import Source, float_column, holds_numbers
 from pyfuzzysim.frames.metadata import codes_of
 from pyfuzzysim.headers.detection import is_id_name

@@ -10,14 +10,14 @@ from pyfuzzysim._utils.aliases import By, IntArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim._utils.limits import check_groups
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.core.balance import as_theta
-from pyfuzzysim.core.polygons import Polygons, on_common_levels
-from pyfuzzysim.frames.clusters import (
+from pyfuzzysim.clusters.labels import (
     cluster_codes,
     cluster_table,
     clusters_in_use,
     warning_about_clusters,
 )
+from pyfuzzysim.core.balance import as_theta
+from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.items import Items, has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts

@@ -8,16 +8,16 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.core.integrals import expected_values, widths
-from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
-from pyfuzzysim.description.dependence import (
+from pyfuzzysim.clusters.evidence import (
     Estimates,
     Label,
     warning_about_dependence,
     warning_about_widths,
 )
-from pyfuzzysim.frames.clusters import codes_by_name
+from pyfuzzysim.clusters.labels import codes_by_name
+from pyfuzzysim.core.integrals import expected_values, widths
+from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
 from pyfuzzysim.frames.metadata import RowMetadata
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome

@@ -9,12 +9,12 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.batching import length
+from pyfuzzysim.clusters.terms import compare_groups
 from pyfuzzysim.core.coordinates import centred, mean_of, squared_norm
 from pyfuzzysim.core.skewness import first_axis
 from pyfuzzysim.inference.diagnostics import with_skewness_warning
 from pyfuzzysim.inference.registry import NO_VARIANCE, Options
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.linear.terms import compare_groups
 from pyfuzzysim.resampling.bootstrap import (
     Resampler,
     blocks_for,

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyfuzzysim.clusters.labels import clusters_in_use, warning_about_clusters
+from pyfuzzysim.clusters.terms import Term
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.coordinates import squared_norm
-from pyfuzzysim.frames.clusters import clusters_in_use, warning_about_clusters
 from pyfuzzysim.linear.anova import anova_table, design_warnings, terms_of
 from pyfuzzysim.linear.fitting import Fit, fit_formula
 from pyfuzzysim.linear.formulas.formula import Formula, as_written, formula_name, parse_formula
 from pyfuzzysim.linear.formulas.predictors import doubt_about
-from pyfuzzysim.linear.terms import Term
 
 
 class Analysis(NamedTuple):

@@ -11,14 +11,14 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.clusters.crossing import cells_of
+from pyfuzzysim.clusters.terms import Term, beyond, run_term
 from pyfuzzysim.core.balance import balancing_weights
 from pyfuzzysim.core.coordinates import squared_norm
-from pyfuzzysim.core.crossing import cells_of
 from pyfuzzysim.frames.metadata import codes_of
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.fitting import Fit
 from pyfuzzysim.linear.formulas.parts import as_table, has_levels
-from pyfuzzysim.linear.terms import Term, beyond, run_term
 from pyfuzzysim.resampling.pvalues import Outcome
 
 _COLUMNS = ["sum_sq", "r_squared", "F", "df_num", "df_den", "pvalue"]

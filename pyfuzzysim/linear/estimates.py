@@ -8,6 +8,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_share, shown
 from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
+from pyfuzzysim.clusters.terms import Term, infer_contrast
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.storage.masked import with_gaps
 from pyfuzzysim.core.coordinates import nearest_numbers
@@ -15,7 +16,6 @@ from pyfuzzysim.core.polygons import Polygons, concatenated
 from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.linear.fitting import Fit, zeros_if_exact
-from pyfuzzysim.linear.terms import Term, infer_contrast
 
 _LINEAR = (
     *("expected_value", "width", *END_NAMES, "expected_lower", "expected_upper", "value"),

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim.clusters.labels import cluster_codes
+from pyfuzzysim.clusters.wald import Design
 from pyfuzzysim.core.balance import USUAL_THETA, Theta, balancing_weights
 from pyfuzzysim.core.coordinates import Coordinates, centred
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.frames.clusters import cluster_codes
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.linear.formulas.coding import Coding, learn_coding
 from pyfuzzysim.linear.formulas.formula import Formula
 from pyfuzzysim.linear.formulas.predictors import learn_predictor
-from pyfuzzysim.linear.wald import Design
 
 # Residuals within this many roundings of 0 are those of an exact fit.
 _ROUNDINGS = 1e3

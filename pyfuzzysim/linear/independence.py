@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
-from pyfuzzysim.core.skewness import first_scores
-from pyfuzzysim.description.dependence import (
+from pyfuzzysim.clusters.evidence import (
     Estimates,
     Label,
     warning_about_dependence,
     warning_about_widths,
 )
-from pyfuzzysim.frames.clusters import codes_by_name
+from pyfuzzysim.clusters.labels import codes_by_name
+from pyfuzzysim.clusters.terms import Term
+from pyfuzzysim.core.skewness import first_scores
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.estimates import residuals_of
 from pyfuzzysim.linear.fitting import Fit
 from pyfuzzysim.linear.formulas.formula import formula_name
-from pyfuzzysim.linear.terms import Term
 
 # Any label can change the interval of a mean, so at the usual level one with no effect would warn
 # one time in ten.

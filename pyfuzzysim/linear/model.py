@@ -12,8 +12,8 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
 from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
+from pyfuzzysim.clusters.labels import clusters_in_words
 from pyfuzzysim.core.balance import Theta
-from pyfuzzysim.frames.clusters import clusters_in_words
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.linear.analysis import analyse
 from pyfuzzysim.linear.estimates import effect_table, fitted_numbers, interval_table

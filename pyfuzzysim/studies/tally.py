@@ -9,8 +9,8 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.clusters.evidence import SERIAL, STACKED
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
-from pyfuzzysim.description.dependence import SERIAL, STACKED
 
 _MOST_SHOWN = 5
 _BY_CHANCE = 0.25

@@ -12,8 +12,8 @@ from pandas.testing import assert_frame_equal
 from scipy import signal, stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.description import dependence
-from pyfuzzysim.linear.wald import Design
+from pyfuzzysim.clusters import evidence as dependence
+from pyfuzzysim.clusters.wald import Design
 from tests.helpers import rate_tolerance
 
 SPREAD = fs.FuzzyNumber(-1, 0, 2)

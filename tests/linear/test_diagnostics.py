@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import pyfuzzysim as fs
+from pyfuzzysim.clusters.terms import is_within_clusters
 from pyfuzzysim.linear.anova import terms_of
-from pyfuzzysim.linear.terms import is_within_clusters
 from tests.helpers import widened_interval
 
 ROW = np.arange(72)

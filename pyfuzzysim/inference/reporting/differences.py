@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim.clusters.terms import Term, design_of_groups, infer_contrast
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.integrals import expected_values, widths
 from pyfuzzysim.core.intervals import (
@@ -20,7 +21,6 @@ from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.core.skewness import are_skewed_and_unequal, is_skewed
 from pyfuzzysim.inference.result import Tables
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.linear.terms import Term, design_of_groups, infer_contrast
 
 CHARACTERISTICS = {"expected_value": expected_values, "width": widths}
 

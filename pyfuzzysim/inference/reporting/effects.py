@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pyfuzzysim._utils.arguments import as_share
+from pyfuzzysim.clusters.labels import clusters_in_words
 from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
-from pyfuzzysim.frames.clusters import clusters_in_words
 from pyfuzzysim.inference.arguments import Groups
 from pyfuzzysim.inference.means import moments_of, observed_moments
 from pyfuzzysim.inference.registry import as_result

@@ -10,8 +10,8 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.limits import MAX_ROWS
+from pyfuzzysim.clusters.clustering import FULL_LEVERAGE, Spread, freedom_of, too_large
 from pyfuzzysim.core.coordinates import squared_norm
-from pyfuzzysim.linear.clustering import FULL_LEVERAGE, Spread, freedom_of, too_large
 
 # With fewer columns, or more of them in use in a row, the general method is as fast.
 _FEWEST_COLUMNS = 10

@@ -14,9 +14,9 @@ import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.limits import MAX_COLUMNS
-from pyfuzzysim.core.crossing import cells_of, coarsest, lies_within
+from pyfuzzysim.clusters.crossing import cells_of, coarsest, lies_within
+from pyfuzzysim.clusters.labels import FEWEST_CLUSTERS
 from pyfuzzysim.core.intervals import without_rounding
-from pyfuzzysim.frames.clusters import FEWEST_CLUSTERS
 from pyfuzzysim.frames.metadata import codes_of
 
 STACKED = (

@@ -8,11 +8,11 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
+from pyfuzzysim.clusters.labels import FEWEST_CLUSTERS
+from pyfuzzysim.clusters.wald import Design, basis_of
 from pyfuzzysim.core.coordinates import centred
 from pyfuzzysim.core.intervals import Interval, could_be_overturned, lean_of, t_interval
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
-from pyfuzzysim.frames.clusters import FEWEST_CLUSTERS
-from pyfuzzysim.linear.wald import Design, basis_of
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
 
 FEW_CLUSTERS = (

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import IntArray
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.core.crossing import coarsest
+from pyfuzzysim.clusters.crossing import coarsest
 from pyfuzzysim.frames.metadata import codes_of
 from pyfuzzysim.frames.validation import column_for
 

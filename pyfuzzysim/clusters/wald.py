@@ -11,10 +11,10 @@ import numpy as np
 import scipy
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim.clusters.clustering import Clustering, Spread
+from pyfuzzysim.clusters.crossing import cells_of, coarsest
+from pyfuzzysim.clusters.single_rows import SingleRows, patterns_of
 from pyfuzzysim.core.coordinates import squared_norm
-from pyfuzzysim.core.crossing import cells_of, coarsest
-from pyfuzzysim.linear.clustering import Clustering, Spread
-from pyfuzzysim.linear.single_rows import SingleRows, patterns_of
 
 # Singular values below this share of the largest are rounding.
 _RANK = 1e-11
