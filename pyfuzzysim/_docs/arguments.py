@@ -71,10 +71,19 @@ SHARED = {
         Whether a row with a gap is an error, or is left out.
     """,
     "cluster": """
-    cluster : label, Series, or a list of two, optional
-        The column that groups dependent rows, such as a person's id. Two columns are for a
-        crossed design, such as raters who each judge the same stimuli. With clusters, the
-        method is always ``"wald"``.
+    cluster : label, Series, a list of two, or False, optional
+        What groups dependent rows, such as a person's id. Two labels are for a crossed design,
+        such as raters who each judge the same stimuli. By default, the clusters that the table
+        shows are used. False takes the rows as independent.
+    """,
+    "no_cluster": """
+    cluster : False, optional
+        This needs independent rows, so a table that shows clusters is refused. False takes the
+        rows as independent all the same.
+    """,
+    "id_of_pairs": """
+    id : label or list of labels, optional
+        The columns that pair the numbers, in the place of their ids or index.
     """,
     "confidence": """
     confidence : float
@@ -104,11 +113,11 @@ SHARED = {
     """,
     "method_groups": """
     method : str
-        ``"classical"`` is the ordinary bootstrap. ``"permutation"`` is the one to use on small
-        or tied samples, and is exact where there are at most `n_resamples` permutations.
-        ``"wald"`` is the F test of `lm`, and draws nothing. ``"va"``, ``"ew"``, ``"vaf"``,
-        ``"vaa"``, ``"d"`` and ``"w"`` are the bootstrap schemes of `resample`, which take only
-        trapezoids.
+        ``"auto"`` is the ``"classical"`` bootstrap, with three exceptions. Clusters get
+        ``"wald"``, the F test of `lm`. Samples that are too small or tied for the bootstrap get
+        ``"permutation"``. Two skewed groups of unequal scatter get ``"signed"``, a bootstrap that
+        judges each direction on its own. ``"va"``, ``"ew"``, ``"vaf"``, ``"vaa"``, ``"d"`` and
+        ``"w"`` are the bootstrap schemes of `resample`, which take only trapezoids.
     """,
     "as_published": """
     as_published : bool
@@ -135,7 +144,7 @@ SHARED = {
         groups, each of at least two numbers.
     """,
     "id": """
-    id : label or Series, optional
+    id : label, Series, or a list of those, optional
         With ``paired=True``, what tells who answered. By default that is ``sample_id``, or else
         the index.
     """,

@@ -3,7 +3,7 @@
 import inspect
 import math
 import reprlib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -26,6 +26,12 @@ def shown(value: object) -> str:
     if isinstance(value, pd.DataFrame | pd.Series | np.ndarray):
         return f"{type(value).__name__} of shape {value.shape}"
     return _short.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def listed(names: Iterable[object]) -> str:
+    """Return names as a sentence lists them."""
+    texts = list(map(str, names))
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
 def is_number(value: object) -> bool:

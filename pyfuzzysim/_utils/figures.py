@@ -1,7 +1,7 @@
 """Figures as a paper prints them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 _MOST_DECIMALS = 12
 
@@ -19,3 +19,9 @@ def pvalue_text(pvalue: float) -> str:
     if pvalue < 0.001:
         return "< 0.001"
     return "NaN" if math.isnan(pvalue) else f"{pvalue:.3f}"
+
+
+def p_equals(pvalue: float, text_of: Callable[[float], str] = pvalue_text) -> str:
+    """Return a p-value as a sentence states it."""
+    text = text_of(pvalue)
+    return f"p {text}" if text.startswith("<") else f"p = {text}"

@@ -23,10 +23,19 @@ class ReliabilityWarning(UserWarning):
     >>> x = fs.from_trapezoids([[3, 4, 5]] * 19 + [[4, 5, 5]])
     >>> y = fs.from_trapezoids([[1, 1, 2]] * 19 + [[1, 2, 3]])
     >>> with warnings.catch_warnings(action="error", category=fs.ReliabilityWarning):
-    ...     fs.two_sample_test(x, y, rng=1)
+    ...     fs.two_sample_test(x, y, method="classical", rng=1)
     Traceback (most recent call last):
     pyfuzzysim.ReliabilityWarning: ... Use method='permutation'.
     """
+
+
+class ByChance(str):
+    """A doubt that some samples of any population give cause for, as of skewness.
+
+    A study mentions it only where it is common.
+    """
+
+    __slots__ = ()
 
 
 def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:

@@ -1,11 +1,10 @@
-"""Notice dependent rows that would change a test, as when one person's answers are stacked.
+"""Weigh the evidence that rows which share a label are so alike that it would change a test.
 
-Leaving a label out of ``cluster=`` hides a part of an estimate's variance. That part is the label's
+Leaving a label out of the clusters hides a part of an estimate's variance. That part is the label's
 own variance in the residuals, times how far the estimate's weights add up within its values.
 """
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,63 +13,13 @@ import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.limits import MAX_COLUMNS
-from pyfuzzysim.clusters.crossing import cells_of, coarsest, lies_within
-from pyfuzzysim.clusters.labels import FEWEST_CLUSTERS
-from pyfuzzysim.core.intervals import without_rounding
-from pyfuzzysim.frames.metadata import codes_of
+from pyfuzzysim.clusters.crossing import cells_of, lies_within
 
-STACKED = (
-    "Where a function takes no cluster=, use lm or a test of means, or first average the answers "
-    "that share a value."
-)
-SERIAL = "They must be long enough to be nearly independent of each other."
-# A warning needs this much hidden variance, as a share of that in use, and this much evidence.
-_HIDDEN = 0.3
-_BY_CHANCE = 0.1
-_SERIAL_BY_CHANCE = 0.01
-# The widths are checked after the locations, and must add few false alarms to theirs.
-_WIDTHS_BY_CHANCE = 0.01
-_SLOPES_BY_CHANCE = 0.01
-_FEWEST_ROWS = 20
+# A label matters where it hides this much variance, as a share of that in use.
+HIDDEN = 0.3
+_SERIAL_BY_CHANCE = 0.002
+_FEWEST_IN_A_SERIES = 20
 _ROUNDING = 1e-12  # of a variance, where the largest residual is 1
-_A_TIME = re.compile(
-    r"(.*[_ .])?(t|time|timestamp|date|day|week|month|year|trial|period|step|order)s?([_ .].*)?",
-    re.IGNORECASE,
-)
-
-
-class Label(NamedTuple):
-    """A column or an index that the user has not named."""
-
-    title: str  # as a sentence calls it
-    written: str  # as cluster= would take it
-    name: Any
-    values: Any
-
-    @classmethod
-    def of_column(cls, name: Any, values: Any) -> "Label":
-        """Return the label of a column, or of a named level of the index."""
-        return cls(repr(name), repr(name), name, values)
-
-    @classmethod
-    def of_index(cls, values: Any, level: int | None = None) -> "Label":
-        """Return the label of an index with no name."""
-        written = "table.index" if level is None else f"table.index.get_level_values({level})"
-        return cls("the index", written, None, values)
-
-    @property
-    def is_time(self) -> bool:
-        """Whether it holds dates, or numbers under a name that means a time."""
-        if self.values.dtype.kind in "Mm":
-            return True
-        return self.values.dtype.kind in "iuf" and bool(_A_TIME.fullmatch(str(self.name)))
-
-    @property
-    def could_matter(self) -> bool:
-        """Whether it is worth checking, which most labels are not."""
-        if len(self.values) < _FEWEST_ROWS:
-            return False
-        return self.is_time or _as_clusters(self.values) is not None
 
 
 class Estimates(NamedTuple):
@@ -81,101 +30,26 @@ class Estimates(NamedTuple):
     terms: Sequence[FloatArray]  # the orthonormal columns of each hypothesis, in that basis
 
     @classmethod
-    def of_groups(cls, values: FloatArray, groups: IntArray) -> "Estimates":
-        """Return those of a test that groups have one mean, or of the mean of a single group."""
+    def of_groups(cls, values: FloatArray, groups: IntArray, *, compared: bool) -> "Estimates":
+        """Return those of a test that groups have one mean, or else of the groups' own means."""
         sizes = np.bincount(groups)
         residuals = values - (np.bincount(groups, values) / sizes)[groups]
         basis = _members(groups).T.multiply(1 / np.sqrt(sizes)).tocsr()
-        if len(sizes) > MAX_COLUMNS:  # no test with clusters could take so many
-            return cls(residuals, basis, [])
-        between = np.linalg.svd(np.sqrt(sizes)[np.newaxis])[2][1:].T
-        return cls(residuals, basis, [between if len(sizes) > 1 else np.ones((1, 1))])
+        if len(sizes) > MAX_COLUMNS:  # a few of so many groups stand for all
+            return cls(residuals, basis, [np.eye(len(sizes), 1 + MAX_COLUMNS // 10)])
+        if not compared or len(sizes) == 1:
+            return cls(residuals, basis, [np.eye(len(sizes))])
+        return cls(residuals, basis, [np.linalg.svd(np.sqrt(sizes)[np.newaxis])[2][1:].T])
+
+    def freedom_between(self, codes: IntArray) -> float:
+        """Return the degrees of freedom that the design leaves between a label's values."""
+        return float(codes.max() + 1 - (_taken(self, codes) / np.bincount(codes)).sum())
 
 
-def warning_about_dependence(
-    estimates: Estimates,
-    labels: Sequence[Label],
-    in_use: Mapping[str, IntArray],
-    predictors: Sequence[Label] = (),
-    by_chance: float = _BY_CHANCE,
-) -> str | None:
-    """Say which labels should be clusters, or that rows depend on the ones before them.
-
-    `in_use` has the codes of the clusters that were given, by how they are written.
-    """
-    largest = np.abs(estimates.residuals).max(initial=0)
-    if len(estimates.residuals) < _FEWEST_ROWS or not largest or not estimates.terms:
-        return None
-    estimates = estimates._replace(residuals=estimates.residuals / largest)
-    candidates = {}
-    for label in labels:
-        if (codes := _as_clusters(label.values)) is not None:
-            candidates[label.written] = (label, codes)
-
-    # One label can hide another, so add the clearest and look again.
-    clusters = dict(in_use)
-    found: dict[str, str] = {}
-    while candidates:
-        clearest = _clearest(estimates, candidates, list(clusters.values()), by_chance)
-        if clearest is None:
-            break
-        label, clusters[clearest] = candidates.pop(clearest)
-        found[clearest] = label.title
-    if found:
-        return _advice(found, clusters)
-    if in_use:
-        return None
-    return next(filter(None, (_serial(estimates, each) for each in [*labels, *predictors])), None)
-
-
-def warning_about_widths(
-    estimates: Estimates, rounding: float, labels: Sequence[Label], in_use: Mapping[str, IntArray]
-) -> str | None:
-    """Do that for the widths: people may each have their own, wherever their answers lie."""
-    residuals = without_rounding(estimates.residuals, np.asarray(rounding))
-    own = estimates._replace(residuals=residuals)
-    doubt = warning_about_dependence(own, labels, in_use, by_chance=_WIDTHS_BY_CHANCE)
-    return doubt and f"The widths seem to be dependent. {doubt}"
-
-
-def _clearest(
-    estimates: Estimates,
-    candidates: Mapping[str, tuple[Label, IntArray]],
-    given: list[IntArray],
-    by_chance: float,
-) -> str | None:
-    """Return the label that most clearly should be a cluster, for its levels or else its slopes."""
-    checks = [(_evidence, by_chance), (_evidence_of_slopes, min(by_chance, _SLOPES_BY_CHANCE))]
-    for evidence, limit in checks:
-        pvalues = {key: evidence(estimates, *each, given) for key, each in candidates.items()}
-        clearest = min(pvalues, key=pvalues.__getitem__)
-        if pvalues[clearest] < limit:
-            return clearest
-    return None
-
-
-def _advice(found: Mapping[str, str], clusters: Mapping[str, IntArray]) -> str:
-    names = list(clusters)
-    needed = [names[place] for place in coarsest(list(clusters.values()))]
-    written = needed[0] if len(needed) == 1 else f"[{', '.join(needed[:2])}]"
-    further = f", and put {' and '.join(needed[2:])} in the formula of lm" if needed[2:] else ""
-    return (
-        f"Rows that share a value of {' or of '.join(found.values())} are so alike that the "
-        f"p-value may be too small, and an interval too short. Pass cluster={written}{further}. "
-        f"{STACKED}"
-    )
-
-
-def _as_clusters(values: Any) -> IntArray | None:
-    """Return codes for a label that could be a cluster; None for a measurement, or a few groups."""
-    if values.dtype.kind == "f" and (pd.Series(values) % 1 > 0).any():
-        return None
-    codes = codes_of(values)
-    # Rows with no value have nothing in common.
-    is_missing = codes < 0
-    count = codes.max() + 1
-    codes = np.where(is_missing, count + is_missing.cumsum() - 1, codes)
-    return codes if count >= FEWEST_CLUSTERS and codes.max() + 1 < len(codes) else None
+def _taken(estimates: Estimates, codes: IntArray) -> FloatArray:
+    """Return how much of the design lies in each value's sum, and so takes up its difference."""
+    sums = _members(codes) @ estimates.basis
+    return np.ravel((sums * sums).sum(axis=1))
 
 
 def _members(codes: IntArray, weights: FloatArray | None = None) -> Any:
@@ -193,13 +67,35 @@ def _squares(estimates: Estimates, codes: IntArray, weights: FloatArray | None =
     return np.array([np.sum(term * (gram @ term)) / term.shape[1] for term in estimates.terms])
 
 
-def _evidence(estimates: Estimates, label: Label, codes: IntArray, given: list[IntArray]) -> float:
-    """Return the p-value of a label's F test; or 1 where the label would not change any test."""
-    residuals = estimates.residuals
+class _Levels(NamedTuple):
+    """The F test that a label's values have one level."""
+
+    pvalue: float
+    variance: float  # between the values
+    cells: IntArray
+
+
+def pvalue_of_pairs(estimates: Estimates, codes: IntArray, given: list[IntArray]) -> float:
+    """Return the p-value that rows of one value are no more alike than any others."""
+    return _f_test(estimates, codes, given).pvalue
+
+
+def pvalue_of_levels(estimates: Estimates, codes: IntArray, given: list[IntArray]) -> float:
+    """Return that p-value too; or 1 where the label would not change any test."""
+    pvalue, variance, cells = _f_test(estimates, codes, given)
+    if variance <= 0:
+        return 1.0
+    hidden = variance * (_squares(estimates, codes) - _squares(estimates, cells))
+    in_use = given or [np.arange(len(codes))]
+    used = np.max([_squares(estimates, each, estimates.residuals) for each in in_use], axis=0)
+    return pvalue if (hidden > HIDDEN * used).any() else 1.0
+
+
+def _f_test(estimates: Estimates, codes: IntArray, given: list[IntArray]) -> _Levels:
     rows = np.arange(len(codes))
     cells = min((cells_of(codes, each) for each in given), key=np.max, default=rows)
     # The clusters in use would hide a label that crosses them, so take their means out.
-    own = _without_trend(residuals, label.values)
+    own = estimates.residuals
     spent_df = 0
     for each in given:
         if not lies_within(each, codes) and cells.max() > 2 * each.max():
@@ -211,28 +107,22 @@ def _evidence(estimates: Estimates, label: Label, codes: IntArray, given: list[I
     means = np.bincount(cells, own) / np.bincount(cells)
     sizes = np.bincount(of_cell)
     label_means = np.bincount(of_cell, means) / sizes
-    # How much of the design lies between the label's values, and so takes up their differences.
-    sums = _members(codes) @ estimates.basis
-    taken = np.ravel((sums * sums).sum(axis=1))
-    between_df = len(sizes) - (taken / np.bincount(codes)).sum()
+    between_df = estimates.freedom_between(codes)
     within_df = len(means) - len(sizes) - spent_df
+    if not given:  # the rest of the design lies within the values
+        within_df -= estimates.basis.shape[1] - (len(sizes) - between_df)
     between = sizes @ label_means**2
     if between_df < 1 or within_df < 1 or not between:
-        return 1.0
+        return _Levels(1.0, 0.0, cells)
     within = ((means - label_means[of_cell]) ** 2).sum() / within_df
-    variance = (between - between_df * within) / (len(means) * (1 - taken.sum() / len(codes)))
-
-    hidden = variance * (_squares(estimates, codes) - _squares(estimates, cells))
-    in_use = np.max([_squares(estimates, each, residuals) for each in given or [rows]], axis=0)
-    if variance <= 0 or (hidden <= _HIDDEN * in_use).all():
-        return 1.0
+    left = 1 - _taken(estimates, codes).sum() / len(codes)
+    variance = (between - between_df * within) / (len(means) * left)
     share = within * within_df / (within * within_df + between)
-    return float(scipy.special.betainc(within_df / 2, between_df / 2, share))
+    pvalue = float(scipy.special.betainc(within_df / 2, between_df / 2, share))
+    return _Levels(pvalue, variance, cells)
 
 
-def _evidence_of_slopes(
-    estimates: Estimates, label: Label, codes: IntArray, given: list[IntArray]
-) -> float:
+def pvalue_of_effects(estimates: Estimates, codes: IntArray, given: list[IntArray]) -> float:
     """Return the p-value that an effect differs between a label's values by enough to matter.
 
     A person's level drops out of a comparison within people, but their own effect does not. It
@@ -242,11 +132,11 @@ def _evidence_of_slopes(
         return 1.0
     rows = np.arange(len(codes))
     cells = cells_of(codes, given[0]) if given else rows
-    residuals = _without_trend(estimates.residuals, label.values)
+    residuals = estimates.residuals
     with_label = _squares(estimates, codes, residuals)
     with_cells = _squares(estimates, cells, residuals)
     in_use = _squares(estimates, given[0] if given else rows, estimates.residuals)
-    matters = with_label - with_cells > _HIDDEN * in_use + _ROUNDING
+    matters = with_label - with_cells > HIDDEN * in_use + _ROUNDING
     pvalues = []
     for place in np.flatnonzero(matters).tolist():
         scores = _members(cells, residuals) @ (estimates.basis @ estimates.terms[place])
@@ -258,24 +148,11 @@ def _evidence_of_slopes(
     return min(1.0, len(estimates.terms) * min(pvalues, default=1.0))
 
 
-def _without_trend(residuals: FloatArray, values: Any) -> FloatArray:
-    """Take out a straight line in a label of numbers: an age may have one, and an id has none."""
-    if values.dtype.kind not in "iuf":
-        return residuals
-    numbers = pd.Series(values).astype(float)
-    if numbers.nunique() < 2 * FEWEST_CLUSTERS:  # so few ids can fall on a line by chance
-        return residuals
-    offsets = (numbers - numbers.mean()).fillna(0).to_numpy()
-    return residuals - offsets * (offsets @ residuals) / (offsets @ offsets)
-
-
-def _serial(estimates: Estimates, label: Label) -> str | None:
-    """Say that the residuals are correlated in the order of a time, if that changes a test."""
-    if not label.is_time:
-        return None
-    times = pd.Series(label.values)
-    if times.hasnans or times.nunique() < 0.8 * len(times):  # then it is rather a cluster
-        return None
+def serial_correlation(estimates: Estimates, values: Any) -> float | None:
+    """Return the residuals' correlation in the order of a time, if that would change a test."""
+    times = pd.Series(values)
+    if len(times) < _FEWEST_IN_A_SERIES or times.hasnans or times.nunique() < 0.8 * len(times):
+        return None  # a time that repeats is rather a cluster
     from scipy import signal
 
     order = times.argsort(kind="stable").to_numpy()
@@ -287,18 +164,6 @@ def _serial(estimates: Estimates, label: Label) -> str | None:
         # Under an AR(1), rows that are k apart add twice their weights times its k-th power.
         weights = (estimates.basis @ term)[order]
         earlier = signal.lfilter([0, correlation], [1, -correlation], weights, axis=0)
-        if 2 * (weights * earlier).sum() / term.shape[1] > _HIDDEN:
-            return _advice_on_blocks(label, correlation)
+        if 2 * (weights * earlier).sum() / term.shape[1] > HIDDEN:
+            return correlation
     return None
-
-
-def _advice_on_blocks(label: Label, correlation: float) -> str:
-    times = label.written
-    if label.name is not None:
-        times = f"table.reset_index()[{label.written}]"
-    return (
-        f"In the order of {label.title}, each row is like the one before, with a correlation of "
-        f"{correlation:.2f}. The p-value may then be too small, and an interval too short. Make "
-        f"blocks of rows, as by table['block'] = list(pd.qcut({times}, 6, labels=False)), and pass "
-        f"cluster='block'. {SERIAL}"
-    )

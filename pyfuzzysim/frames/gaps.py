@@ -8,9 +8,10 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
+from pyfuzzysim._utils.labelled import in_order_of
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.frames.rows import fuzzy_columns, is_fuzzy
-from pyfuzzysim.frames.validation import is_tidy
+from pyfuzzysim.frames.validation import is_tidy, label_table
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -29,6 +30,13 @@ def keeps_gaps(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, 
         first, *others = gaps
         source = given[first]
         index = gaps[first].index
+        if given.get("id") is not None:  # then the labels pair the rows, and not the index
+            for name in others:
+                keys = (label_table(given[n], given["id"], "id", n) for n in (first, name))
+                wanted, found = map(pd.MultiIndex.from_frame, keys)
+                rows = in_order_of(found, wanted, f"{name} must have the ids of {first}")
+                given[name] = given[name].iloc[rows].set_axis(index)
+                gaps[name] = gaps[name].iloc[rows].set_axis(index)
         for name in (name for name in others if not gaps[name].index.equals(index)):
             if not (
                 index.is_unique

@@ -9,17 +9,17 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import BoolArray, By, OneNumber, Sample
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.polygons import on_common_levels
 from pyfuzzysim.frames.items import Items
-from pyfuzzysim.frames.metadata import Column, Cuts, RowMetadata, codes_of, same_values
-from pyfuzzysim.frames.validation import is_sample, is_tidy, sample_or_ends
+from pyfuzzysim.frames.metadata import Column, Cuts, RowMetadata, codes_of, same_values, values_of
+from pyfuzzysim.frames.names import means_a_unit
+from pyfuzzysim.frames.validation import is_sample, is_tidy, label_table, sample_or_ends
 
 _Sample = TypeVar("_Sample", Cuts, Items)
 
 
 def paired(
-    x: OneNumber, y: OneNumber, by: By, *, own_levels: bool = False
+    x: OneNumber, y: OneNumber, by: By, *, own_levels: bool = False, id: Any = None
 ) -> tuple[Cuts, Cuts, RowMetadata]:
     """Return both samples, aligned or ready to broadcast, and their row metadata.
 
@@ -40,12 +40,34 @@ def paired(
         return first, second, first.meta
     if len(first) == 1:
         return first, second, second.meta
-    second = partners(first, second, "x", "y", ", or one of them a single number")
+    keyed = first
+    if id is not None:
+        keyed, second = (
+            Cuts.of(
+                cuts, with_ids(cuts.meta, label_table(sample, id, "id", name).iloc[cuts.meta.rows])
+            )
+            for cuts, sample, name in ((first, x, "x"), (second, y, "y"))
+        )
+    remedy = ", or one of them a single number"
+    second = partners(keyed, second, "x", "y", remedy, checks_labels=id is None)
     return first, second, replace(first.meta, labels=_merged_labels(first.meta, second.meta))
 
 
+def with_ids(meta: RowMetadata, ids: pd.DataFrame) -> RowMetadata:
+    """Return the metadata under other ids. Those of several columns are tuples."""
+    keys = pd.MultiIndex.from_frame(ids.set_axis(range(ids.shape[1]), axis=1))
+    own = keys.to_numpy() if keys.nlevels > 1 else values_of(ids.iloc[:, 0])
+    return replace(meta, ids=own, has_own_ids=True)
+
+
 def partners(
-    first: Cuts | Items, second: _Sample, name: str, other_name: str, remedy: str
+    first: Cuts | Items,
+    second: _Sample,
+    name: str,
+    other_name: str,
+    remedy: str,
+    *,
+    checks_labels: bool = True,
 ) -> _Sample:
     """Return the second sample in the order of the first, which must have the same ids."""
     keys, other_keys = _keys(first.meta, second.meta)
@@ -69,7 +91,8 @@ def partners(
             f"numbers, with {'; and '.join(unmatched)}. They must have the same ids{remedy}."
         )
     second = second.take(partner)
-    _warn_of_crossed_labels(first.meta, second.meta)
+    if checks_labels:
+        _check_labels_agree(first.meta, second.meta)
     return second
 
 
@@ -98,8 +121,8 @@ def _is_single(sample: Any) -> bool:
     return not is_sample(sample) or np.shape(sample)[:1] in ((), (1,))
 
 
-def _warn_of_crossed_labels(first: RowMetadata, second: RowMetadata) -> None:
-    """Warn where a label tells the numbers apart in both samples, but would pair them otherwise."""
+def _check_labels_agree(first: RowMetadata, second: RowMetadata) -> None:
+    """Refuse a label that tells the numbers apart in both samples, but pairs them otherwise."""
     groups = first.group_codes()
     for name in (name for name in first.labels if name in second.labels):
         own = first.labels[name]
@@ -109,14 +132,15 @@ def _warn_of_crossed_labels(first: RowMetadata, second: RowMetadata) -> None:
         keys, other_keys = (pd.Index(groups * len(both) + each) for each in codes)
         if (codes < 0).any() or not (keys.is_unique and other_keys.is_unique):
             continue
-        is_shared = keys.isin(other_keys)
         # Two measurements may share a value by chance, but hardly half of them.
-        if 2 * is_shared.sum() >= len(keys) and (crossed := is_shared & (keys != other_keys)).any():
+        is_identity = means_a_unit(name) or 2 * keys.isin(other_keys).sum() >= len(keys)
+        if is_identity and (crossed := np.asarray(keys != other_keys)).any():
             at = int(crossed.argmax())
-            warn_unreliable(
-                f"x and y are paired by id, but the label {name!r} disagrees: {first.describe(at)} "
-                f"is {shown(own[at])} in x and {shown(other[at])} in y. To pair by the label, make "
-                f"it the id of both, as in x.assign(sample_id=x[{name!r}])."
+            raise ValueError(
+                f"id must say what pairs the numbers, as their ids or index and the label {name!r} "
+                f"disagree; got None, and {shown(own[at])} in x beside {shown(other[at])} in y. "
+                f"paired_test, add and distance take id={name!r}; elsewhere, make that the index. "
+                "To pair the numbers as they stand, drop the label from one sample."
             )
 
 

@@ -173,3 +173,12 @@ def with_groups(sample: Any, by: By, name: str) -> tuple[Any, By]:
             sample[label], keys[place] = values.array, label
             by = keys
     return sample, by
+
+
+def label_table(sample: Any, keys: Any, role: str, name: str) -> pd.DataFrame:
+    """Return a column for each of one or several keys, on the index of `sample`."""
+    is_column = isinstance(keys, tuple) and keys in list(getattr(sample, "columns", ()))
+    keys = list(keys) if isinstance(keys, list | tuple) and not is_column else [keys]
+    columns = [column_for(sample, key, role, name) for key in keys]
+    table = pd.DataFrame(dict(enumerate(each.array.copy() for each in columns)), sample.index)
+    return table.set_axis([role if each.name is None else each.name for each in columns], axis=1)

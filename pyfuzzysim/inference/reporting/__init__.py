@@ -1,1 +1,0 @@
-"""What a test reports besides its p-value: differences, effect sizes and words."""
