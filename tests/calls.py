@@ -9,7 +9,7 @@ from tests.helpers import MODEL, X_ENDS
 
 X = fs.from_trapezoids(X_ENDS)
 CURVED = MODEL.sample(5, 4, rng=1)
-GROUPS = pd.concat([X.assign(group="a"), X.assign(group="b")])
+GROUPS = pd.concat([X.assign(group="a"), X.assign(group="b", sample_id=X["sample_id"] + 5)])
 CONSTANT = fs.from_trapezoids([[1, 2, 3]] * 3)
 ONE = fs.from_trapezoids([1, 2, 3])
 UNEVEN = MODEL.sample(5, [0, 0.1, 1], rng=1)
@@ -48,6 +48,7 @@ VALID = {
     fs.load_dataset: {"name": "replicats"},
     fs.format_table: {"frame": ITEMS},
     fs.report: {"table": ITEMS, "path": "unwritten.html"},
+    fs.epistemic_variance: {"frame": X, "method": "centres"},
     fs.outliers: {"x": X},
     fs.fit_originals: {"x": X, "assume": "core"},
     MODEL.sample_for: {"design": ITEMS},
@@ -82,7 +83,7 @@ VALID = {
         for f in (
             *(fs.to_trapezoids, fs.alpha_cuts, fs.to_knots, fs.characteristics, fs.plot),
             *(fs.nest, fs.mean, fs.median, fs.var, fs.resample, fs.standard_error),
-            *(fs.epistemic_bootstrap, fs.epistemic_estimate, fs.epistemic_variance),
+            *(fs.epistemic_bootstrap, fs.epistemic_estimate),
             *(rb.to_fuzzy_numbers, rb.to_matrix, rb.to_simres, rb.to_safd, rb.to_data_frame),
             *(rb.resample, rb.to_array),
         )

@@ -20,7 +20,7 @@ BAD = {
     **dict.fromkeys(["frame", "x", "y"], BAD_FRAMES),
     **{name: [(3, 2, 1), (1, 2, 3, 4, 5), X, "zero"] for name in ("mu0", "mean")},
     **{name: [-1, 2.5, "3", True] for name in ("n", "knots", "size", "ddof")},
-    **{name: [0, 2.5, None, 10**9] for name in ("n_resamples", "replications")},
+    **{name: [0, 2.5, "many", 10**9] for name in ("n_resamples", "replications")},
     **{name: [-1, np.nan, None] for name in list(DRAWS)[1:]},
     **{name: [[-1], ["a"], [5, 5]] for name in ("left_knots", "right_knots")},
     **{name: ["N(0.5, 1)", "Exp(2)", None] for name in ("center", "left", "right")},
@@ -28,7 +28,7 @@ BAD = {
         name: ["no"]
         for name in (
             *("increases", "antithetic", "progress", "header", "as_published", "paired"),
-            *("dependent", "fill"),
+            *("dependent", "fill", "trust_checkpoint"),
         )
     },
     **{
@@ -49,7 +49,7 @@ BAD = {
     "methods": [3, {}, {"a": 3}, {1: abs}],
     "grid": [3, {"n": []}, {"a b": [1]}, {"unused": [1]}],
     "source": [3, "absent.R"],
-    "design": [None],
+    "design": [3],
     "na_values": [object(), [None], {"a": [[1]]}],
     "original": [np.inf, None],
     "alphas": [1, 0.5, [0, 1.5], [0, np.nan, 1], [0, 0, 1], [], "many"],
@@ -115,7 +115,7 @@ PARTICULAR = [
     (fs.add, {"y": X.head(4)}, "cannot be paired.*sample_id 2 only in x"),
     (fs.distance, {"y": X.assign(sample_id=X["sample_id"] + 1)}, "cannot be paired"),
     (fs.one_sample_test, {"x": CONSTANT}, "no variance in x"),
-    (fs.two_sample_test, {"x": CONSTANT, "y": CONSTANT}, "no variance in x or y"),
+    (fs.two_sample_test, {"x": CONSTANT, "y": CONSTANT}, "no variance"),
     (fs.two_sample_test, {"y": ONE}, "y must have at least 2"),
     (fs.two_sample_test, {"y": CURVED, "method": "va"}, "y must .*classical.*to_trapezoids"),
     (fs.two_sample_test, {"method": "VA"}, "'classical', 'va', 'ew', 'vaf', 'vaa', 'd', 'w'"),
@@ -133,8 +133,9 @@ PARTICULAR = [
     (fs.power_study, {"method": "permutation"}, "test='two_sample'"),
     (fs.power_study, {"test": lambda x: 0.5, "as_published": True}, "open as_published"),
     (fs.epistemic_estimate, {"statistic": np.sort}, "statistic must return one number"),
-    (fs.epistemic_test, {"test": lambda x, y: "small"}, "test must return"),
-    (fs.epistemic_test, {"test": lambda x, y: 2.0}, "test must give p-values"),
+    (fs.epistemic_test, {"algorithm": "ms", "test": lambda x, y: "small"}, "test must return"),
+    (fs.epistemic_test, {"algorithm": "ms", "test": lambda x, y: 2.0}, "test must give p-values"),
+    (fs.epistemic_test, {"combine": "mean"}, "algorithm must be given with test or combine"),
     (fs.epistemic_test, {"y": 3}, "y must be a fuzzy sample or a continuous distribution"),
     (fs.power_study, {"method": "va"}, "pass knots=0"),
     (fs.power_study, {"test": lambda x: None}, "test must return a p-value"),

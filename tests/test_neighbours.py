@@ -103,10 +103,11 @@ def test_the_display_precision_counts_decimals(ends, precision, text):
         assert text in repr(fs.to_fuzzy([ends]))
 
 
-def test_a_tuple_with_two_readings_warns_and_both_ways_out_work():
+def test_a_tuple_with_two_readings_is_refused_and_both_ways_out_work():
     x = fs.to_fuzzy([(0, 1, 2)] * 3)
-    with pytest.warns(UserWarning, match=r"two readings.*fs.FuzzyNumber\(1, 2, 3\)"):
-        assert (x + (1, 2, 3)).equals(x + [1, 2, 3])  # noqa: RUF005
+    with pytest.raises(TypeError, match=r"two readings.*fs.FuzzyNumber\(1, 2, 3\)"):
+        x + (1, 2, 3)  # noqa: RUF005
+    assert (x + [1, 2, 3])[2] == fs.FuzzyNumber(3, 4, 5)  # noqa: RUF005
     assert (x + fs.FuzzyNumber(1, 2, 3)).tolist() == [fs.FuzzyNumber(1, 3, 5)] * 3
 
 

@@ -67,7 +67,7 @@ def test_a_warning_names_only_its_own_item_among_those_tested_together():
     tied = fs.to_fuzzy([(3, 4, 5)] * 19 + [(4, 5, 5)] + [(1, 1, 2)] * 19 + [(1, 2, 3)])
     table = pd.DataFrame({"fine": answers(40), "tied": tied, "arm": np.arange(40) // 20})
     with warnings.catch_warnings(record=True, action="always") as said:
-        fs.item_tests(table, "arm", n_resamples=999, rng=1)
+        fs.item_tests(table, "arm", method="classical", n_resamples=999, rng=1)
     assert any("so tied" in str(each.message) for each in said)
     assert all(str(each.message).startswith("For 'tied'") for each in said)
 
@@ -125,7 +125,7 @@ def test_a_small_frame_keeps_its_ids(ids):
     assert fs.embed(frame).index.tolist() == ids
 
 
-def test_an_interval_that_skewness_could_overturn_warns_when_it_is_read():
+def test_an_interval_that_skewness_could_overturn_carries_its_doubt():
     # The widths vary so much that the test sees nothing, while the locations are skewed.
     rng = np.random.default_rng(1)
     locations = np.exp(np.linspace(-2, 2.5, 24) ** 3 / 5)
@@ -136,10 +136,9 @@ def test_an_interval_that_skewness_could_overturn_warns_when_it_is_read():
         result = keep(fs.one_sample_test(x, (-100, 100), rng=1))
         assert result.pvalue > 0.05
         assert result.effect_size < 0
-        with pytest.warns(fs.ReliabilityWarning, match="too skewed"):
-            assert result.ci_high < 0
-        with pytest.warns(fs.ReliabilityWarning, match="too skewed"):
-            result.sentence()
+        assert result.ci_high < 0
+        assert "too skewed" in result.sentence()
+        assert "too skewed" in " ".join(str(result).split())
 
 
 MANY = pd.DataFrame({"y": answers(50_000), "id": np.arange(50_000) // 2, "x": np.arange(50_000.0)})

@@ -12,16 +12,17 @@ import numpy as np
 import scipy
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.warning import ByChance
 from pyfuzzysim.core.coordinates import centred
 
-SKEWED = (
+SKEWED = ByChance(
     "The numbers, or the changes between paired answers, are too skewed for a sample of this "
     "size. A test of their mean then rejects too often, and an interval for it misses too often. "
     "Ask for a p-value of 0.005 or less, or a confidence of 0.99; or collect more."
 )
 
 
-SKEWED_AND_UNEQUAL = (
+SKEWED_AND_UNEQUAL = ByChance(
     "The groups are skewed, and differ in scatter or in skewness. Every test of their means then "
     "rejects too often, so a small p-value may only show that their distributions differ. Report "
     "it as that, by energy_test; or collect more numbers."

@@ -1,29 +1,25 @@
 """Check the data of a test: one convention for samples, groups, items, gaps and clusters."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple, Self, cast
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import By, IntArray, Sample
+from pyfuzzysim._utils.aliases import By, FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim._utils.limits import check_groups
-from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.clusters.labels import (
-    cluster_codes,
-    cluster_table,
-    clusters_in_use,
-    warning_about_clusters,
-)
+from pyfuzzysim.clusters.finding import refuse_clusters
+from pyfuzzysim.clusters.groups import clusters_of_rows
+from pyfuzzysim.clusters.labels import Clusters, cluster_table
 from pyfuzzysim.core.balance import as_theta
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.items import Items, has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns
-from pyfuzzysim.frames.validation import check_size, is_sample, is_tidy, with_groups
-from pyfuzzysim.inference.diagnostics import check_independent, check_magnitude
+from pyfuzzysim.frames.validation import check_size, is_sample, is_tidy, label_table, with_groups
+from pyfuzzysim.inference.diagnostics import check_magnitude
 from pyfuzzysim.inference.samples import Samples
 
 _OMIT = "Pass nan_policy='omit' to leave out the rows with a gap"
@@ -51,8 +47,7 @@ class Groups(NamedTuple):
     parts: list[Items]
     names: tuple[Hashable, ...]  # as the result has them
     titles: list[str]  # as errors have them
-    clusters: IntArray | None = None
-    cluster_counts: dict[Any, int] | None = None
+    clusters: Clusters = Clusters()
     is_paired: bool = False
 
     @property
@@ -65,10 +60,15 @@ class Groups(NamedTuple):
     def samples(self, theta: object, mu0: Sequence[Polygons] = ()) -> Samples:
         """Return the form that tests take. `mu0` has a number for each item."""
         numbers = [part.numbers for part in self.parts]
-        design = {"clusters": self.clusters, "is_paired": self.is_paired}
+        design = {"clusters": self.clusters.array, "is_paired": self.is_paired}
         samples = Samples.of_items(numbers, as_theta(theta), mu0, 1, **design)
         check_magnitude(samples)
         return samples
+
+    def check_independent(self, cluster: Any, procedure: str) -> None:
+        """Refuse clusters, for a procedure that needs independent rows."""
+        instead = "The tests of means, with their default method, and lm allow for them."
+        refuse_clusters(self.clusters, cluster, procedure, instead)
 
     def cuts(self, purpose: str) -> dict[str, Cuts]:
         """Return the samples of the one item by their titles, on common levels."""
@@ -85,6 +85,7 @@ class Table(NamedTuple):
     items: Items
     name: str
     clusters: pd.DataFrame | None = None
+    ids: pd.DataFrame | None = None
 
     @classmethod
     def checked(
@@ -97,21 +98,23 @@ class Table(NamedTuple):
         cluster: Any = None,
         *,
         needs_answers: bool = True,
+        id: Any = None,
     ) -> Self:
         """Read a sample. Rows with no group or no cluster are gaps too."""
         omits = as_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
         sample, by = with_groups(sample, by, name)
-        clusters = None if cluster is None else cluster_table(sample, cluster, name)
+        clusters = cluster_table(sample, cluster, name)
+        ids = None if id is None else label_table(sample, id, "id", name)
+        labels = [each for each in (clusters, ids) if each is not None]
         if isinstance(sample, pd.DataFrame) and sample.columns.is_unique:
             keys = [
                 sample[key] for key in names_in(by) if isinstance(key, Hashable) and key in sample
             ]
-            if clusters is not None and not is_tidy(sample):  # a person's id may then repeat
+            if labels and not is_tidy(sample):  # a person's id may then repeat
                 sample = sample.drop(columns="sample_id", errors="ignore")
         else:
             keys = []
-        if clusters is not None:
-            keys += [column for _, column in clusters.items()]
+        keys += [column for each in labels for _, column in each.items()]
         for key in keys:
             if (absent := key.isna()).any() and not omits:
                 raise ValueError(
@@ -120,13 +123,13 @@ class Table(NamedTuple):
                 )
         if keys and (lacking := np.any([key.isna() for key in keys], axis=0)).any():
             sample = sample[~lacking]
-            clusters = None if clusters is None else clusters[~lacking]
+            clusters, ids = _rows_of([clusters, ids], ~lacking)
         table = read_items(sample, name, items, by)
         if needs_answers:
             table.check_answered(name)
         if not omits and np.count_nonzero(table.missing):
             _check_no_gaps(table, name)
-        return cls(table, name, None if clusters is None else clusters.iloc[table.meta.rows])
+        return cls(table, name, *_rows_of([clusters, ids], table.meta.rows))
 
     def complete(self, fewest: int) -> Self:
         """Return the rows that answer every item, if each group has enough of them."""
@@ -148,6 +151,10 @@ class Table(NamedTuple):
         except ValueError as error:
             raise UntestableError(str(error)) from None
         return type(self)(table, name, clusters)
+
+
+def _rows_of(tables: list[pd.DataFrame | None], rows: Any) -> list[pd.DataFrame | None]:
+    return [None if each is None else each.iloc[rows] for each in tables]
 
 
 def _check_no_gaps(table: Items, name: str) -> None:
@@ -188,7 +195,7 @@ def groups_of(
     ]
     if most is not None:
         most.check(tables[0])
-    return split_into_groups(tables, fewest, count)
+    return split_into_groups(tables, fewest, count, cluster)
 
 
 def samples_or_labels(samples: Mapping[str, Any], by: By) -> tuple[dict[str, Any], By]:
@@ -213,8 +220,10 @@ def items_to_test(sample: Any, name: str, items: Any) -> Any:
     return items
 
 
-def split_into_groups(tables: Sequence[Table], fewest: int, count: int | None) -> Groups:
-    """Return the groups in checked tables, and warn if their rows seem to depend on each other."""
+def split_into_groups(
+    tables: Sequence[Table], fewest: int, count: int | None, cluster: Any
+) -> Groups:
+    """Return the groups in checked tables, with their clusters."""
     tables = [table.complete(fewest) for table in tables]
     first = tables[0].items
     name = tables[0].name
@@ -241,14 +250,19 @@ def split_into_groups(tables: Sequence[Table], fewest: int, count: int | None) -
             for at, run in enumerate(runs, 1)
         ]
         groups = Groups(list(map(first.take, runs)), meta.group_names, titles)
-    for table in tables:
-        check_independent(table.items.numbers, table.items.meta, table.clusters)
-    if tables[0].clusters is None:
-        return groups
-    clusters = pd.concat([cast(pd.DataFrame, each.clusters) for each in tables])
-    counts = clusters_in_use(clusters)
-    warn_unreliable(warning_about_clusters(counts))
-    return groups._replace(clusters=cluster_codes(clusters), cluster_counts=counts)
+
+    def values_of(characteristic: Callable[[Polygons], FloatArray]) -> FloatArray:
+        return np.hstack([mean_over_items(characteristic, each.items) for each in tables])
+
+    given = [each.clusters for each in tables if each.clusters is not None]
+    metas = [each.items.meta for each in tables]
+    clusters = clusters_of_rows(metas, values_of, cluster, pd.concat(given) if given else None)
+    return groups._replace(clusters=clusters)
+
+
+def mean_over_items(characteristic: Callable[[Polygons], FloatArray], items: Items) -> FloatArray:
+    """Return each row's mean of a characteristic."""
+    return np.mean(list(map(characteristic, items.numbers)), axis=0)
 
 
 def check_variance(samples: Samples, titles: Sequence[str], method: str) -> None:
@@ -256,7 +270,7 @@ def check_variance(samples: Samples, titles: Sequence[str], method: str) -> None
     if any(np.count_nonzero(each != each[:, :1]) for each in samples.split(samples.outlines)):
         return
     differ = np.ptp(samples.outlines, axis=1).any()
-    if not differ or method != "permutation":
+    if not differ or method not in ("permutation", "auto"):
         remedy = " pyfuzzysim's method='permutation' takes such samples." if differ else ""
         raise UntestableError(
             f"The test divides by the variance, but there is no variance in {' or '.join(titles)}: "

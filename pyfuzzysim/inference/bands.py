@@ -1,7 +1,6 @@
 """Where the population's mean lies: a band around every end, and a ball."""
 
 import math
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,8 @@ from pyfuzzysim._utils.aliases import BoolArray, By, FloatArray, Sample, Seed
 from pyfuzzysim._utils.arguments import as_positive, as_share
 from pyfuzzysim._utils.batching import length
 from pyfuzzysim._utils.progress import tracked, with_bar
-from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim._utils.warning import ByChance, warn_unreliable
+from pyfuzzysim.clusters.groups import check_independent
 from pyfuzzysim.core.polygons import ROUNDING, Polygons
 from pyfuzzysim.core.skewness import SKEWED, is_skewed
 from pyfuzzysim.description.summaries import summary_of
@@ -19,7 +19,6 @@ from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size
-from pyfuzzysim.inference.diagnostics import check_independent
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws, times_picked
 from pyfuzzysim.resampling.sums import ALL, Summands, squared_length
@@ -35,6 +34,7 @@ _CONSTANT_END = (
     "population, so unless it never does, the band misses it too often. Report the mean's "
     "expected value and standard error from describe, or collect more numbers."
 )
+FOR_CLUSTERS = "describe, lm and the summary plot give errors and intervals that allow for them."
 _COLUMNS = ("lower_low", "lower_high", "upper_low", "upper_high", "radius")
 
 
@@ -52,6 +52,7 @@ def confidence_band(
     *,
     by: By = None,
     items: Any = None,
+    cluster: Any = None,
     confidence: float = 0.95,
     theta: float = 1 / 3,
     n_resamples: int = 9999,
@@ -71,6 +72,7 @@ def confidence_band(
     by : label or list of labels, optional
         The columns that name groups. Each gets a band of its own.
     $items_summarised
+    $no_cluster
     confidence : float
         The chance that the band holds.
     $theta
@@ -108,7 +110,7 @@ def confidence_band(
         raise ValueError(
             f"The label {clashes[0]!r} has the name of a column of the result. Rename it."
         )
-    check_independent([cuts], replace(cuts.meta, ids=np.arange(len(cuts))))
+    check_independent(cuts, x, cluster, "x", "a confidence band", FOR_CLUSTERS)
     means, reaches = bands_of(cuts, confidence, theta, draws)
     knots = Polygons.from_outline(cuts.alpha, np.vstack([reach.knots for reach in reaches]))
     bounds = [
@@ -142,7 +144,7 @@ def bands_of(
     for group, reach in zip(groups, reaches, strict=True):
         first_due = {text: group for text, due in reach.warnings.items() if due[0]} | first_due
     for text, group in first_due.items():
-        warn_unreliable(text.format(cuts.meta.describe_group(group, "x")))
+        warn_unreliable(type(text)(text.format(cuts.meta.describe_group(group, "x"))))
     return summary_of(cuts, "mean"), reaches
 
 
@@ -177,7 +179,7 @@ def half_widths_of(sample: Samples, rank: int, draws: Draws) -> HalfWidths:
     warnings = {
         _UNBOUNDED: is_unbounded,
         _CONSTANT_END: ~varies.all(axis=1) & ~is_unbounded,
-        "For {}: " + SKEWED: is_skewed(points) & varies.all(axis=1) & ~is_unbounded,
+        ByChance("For {}: " + SKEWED): is_skewed(points) & varies.all(axis=1) & ~is_unbounded,
     }
     return HalfWidths(
         np.sqrt(band[:, np.newaxis] * _floored(variances)), np.sqrt(ball * spread), warnings

@@ -1,24 +1,11 @@
 """Warnings of data that breaks what a test assumes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.clusters.evidence import (
-    Estimates,
-    Label,
-    warning_about_dependence,
-    warning_about_widths,
-)
-from pyfuzzysim.clusters.labels import codes_by_name
-from pyfuzzysim.core.integrals import expected_values, widths
-from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
-from pyfuzzysim.frames.metadata import RowMetadata
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
 
@@ -45,57 +32,11 @@ def with_skewness_warning(
 
 
 def check_magnitude(samples: Samples) -> None:
-    """Warn where the squares of the ends leave the range of floats."""
+    """Refuse ends whose squares leave the range of floats."""
     largest = samples.magnitude.item()
     if largest > _LARGEST_END or 0 < largest < 1 / _LARGEST_END:
-        warn_unreliable(
-            f"The largest end has the size {largest:.3g}. Floats cannot hold sums of the squares "
-            "of such numbers, so the result may be wrong. Change the unit of the data, by "
-            "multiplying them by a constant that brings them near 1."
+        raise ValueError(
+            "The largest end must lie between 1e-150 and 1e150 in size, as floats cannot hold the "
+            f"squares of others; got {largest:.3g}. Change the unit of the data, by multiplying "
+            "them by a constant that brings them near 1."
         )
-
-
-def check_independent(
-    numbers: Sequence[Polygons],
-    meta: RowMetadata,
-    clusters: pd.DataFrame | None = None,
-    partners: Sequence[Polygons] = (),
-) -> None:
-    """Warn where the ids or an unused label show dependence that would change a test of means.
-
-    With `partners`, the test is of the differences from those.
-    """
-    if not (labels := unused_labels(meta)):
-        return
-
-    def estimates_of(characteristic: Callable[[Polygons], FloatArray]) -> Estimates:
-        values = np.mean(list(map(characteristic, numbers)), axis=0)
-        if partners:
-            values -= np.mean(list(map(characteristic, partners)), axis=0)
-        return Estimates.of_groups(values, meta.group_codes())
-
-    in_use = codes_by_name(clusters)
-    doubt = warning_about_dependence(estimates_of(expected_values), labels, in_use)
-    if doubt is None:
-        largest = max(np.abs(each.ends).max() for each in (*numbers, *partners))
-        doubt = warning_about_widths(estimates_of(widths), np.spacing(largest), labels, in_use)
-    warn_unreliable(doubt)
-
-
-def unused_labels(meta: RowMetadata) -> list[Label]:
-    """Return the labels that name no groups, with the ids where those could tell of dependence."""
-    labels = [
-        Label.of_index(values) if name == "index" else Label.of_column(name, values)
-        for name, values in meta.labels.items()
-        if name not in meta.by
-    ]
-    index = meta.table_index
-    # Tidy frames of any two samples share their ids. In one group, ids are distinct.
-    if index is not None and (meta.by or index.name is not None or index.dtype.kind == "M"):
-        if meta.has_own_ids:
-            labels.append(Label.of_column("sample_id", meta.ids))
-        elif index.name is None:
-            labels.append(Label.of_index(meta.ids))
-        elif index.name not in meta.labels:
-            labels.append(Label.of_column(index.name, meta.ids))
-    return [label for label in labels if label.could_matter]

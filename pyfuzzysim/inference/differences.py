@@ -1,14 +1,13 @@
-"""Location and width side by side: each group's mean, and their differences with intervals."""
+"""Location and width side by side: the differences between means, with their intervals."""
 
-from collections.abc import Hashable, Sequence
+import math
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+import scipy
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
-from pyfuzzysim.clusters.terms import Term, design_of_groups, infer_contrast
-from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.clusters.terms import Term, compare_groups, design_of_groups, infer_contrast
 from pyfuzzysim.core.integrals import expected_values, widths
 from pyfuzzysim.core.intervals import (
     Interval,
@@ -17,9 +16,9 @@ from pyfuzzysim.core.intervals import (
     t_interval,
     without_rounding,
 )
-from pyfuzzysim.core.polygons import Polygons, straightened
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.core.skewness import are_skewed_and_unequal, is_skewed
-from pyfuzzysim.inference.result import Tables
+from pyfuzzysim.inference.means import changes_of
 from pyfuzzysim.inference.samples import Samples
 
 CHARACTERISTICS = {"expected_value": expected_values, "width": widths}
@@ -37,16 +36,7 @@ def difference_of(samples: Samples, of: str, confidence: float) -> Difference:
 
     The interval follows the design: it is one sample's, the paired, Welch's or the clustered one.
     """
-    if (of, confidence) not in samples.differences:
-        samples.differences[of, confidence] = _difference_of(samples, of, confidence)
-    return samples.differences[of, confidence]
-
-
-def _difference_of(samples: Samples, of: str, confidence: float) -> Difference:
-    start = samples.coordinates.origin if samples.mu0 is None else samples.mu0
-    offsets = (samples.outlines - start).reshape(-1, samples.outlines.shape[-1])
-    values = CHARACTERISTICS[of](Polygons.from_outline(samples.alpha, offsets))
-    parts = samples.split(values.reshape(len(samples), -1))
+    parts = _values_of(samples, of)
     if samples.is_paired:
         parts = [parts[0] - parts[1]]
     rounding = samples.rounding
@@ -73,6 +63,14 @@ def _difference_of(samples: Samples, of: str, confidence: float) -> Difference:
     return Difference(interval, is_due)
 
 
+def _values_of(samples: Samples, of: str) -> list[FloatArray]:
+    """Return each sample's values of a characteristic, from any `mu0`, with a row a replication."""
+    start = samples.coordinates.origin if samples.mu0 is None else samples.mu0
+    offsets = (samples.outlines - start).reshape(-1, samples.outlines.shape[-1])
+    values = CHARACTERISTICS[of](Polygons.from_outline(samples.alpha, offsets))
+    return samples.split(values.reshape(len(samples), -1))
+
+
 def _of_welch(estimate: FloatArray, deviations: list[FloatArray], confidence: float) -> Interval:
     sizes = np.array([[each.shape[1]] for each in deviations])
     variances = np.array([(each**2).sum(axis=1) for each in deviations]) / (sizes * (sizes - 1))
@@ -85,9 +83,10 @@ def _of_welch(estimate: FloatArray, deviations: list[FloatArray], confidence: fl
 def _of_clusters(
     samples: Samples, estimate: FloatArray, deviations: list[FloatArray], confidence: float
 ) -> Difference:
-    design = design_of_groups(samples.sizes, samples.clusters)
+    sizes = [each.shape[1] for each in deviations]
+    design = design_of_groups(sizes, samples.clusters)
     contrast = np.array([1.0, -1][: len(deviations)])
-    term = Term(np.empty(0), np.arange(len(deviations)).repeat(samples.sizes))
+    term = Term(np.empty(0), np.arange(len(deviations)).repeat(sizes))
     residuals = np.hstack(deviations)[..., np.newaxis]
     found = infer_contrast(
         design, contrast, term, estimate, residuals, confidence, samples.rounding
@@ -95,35 +94,28 @@ def _of_clusters(
     return Difference(found.interval, found.is_doubtful)
 
 
-def side_by_side(
-    samples: Samples, groups: Sequence[Hashable], items: Sequence[Hashable], confidence: float
-) -> Tables:
-    """Return the tables of a single test. Several items are an outer level of their rows."""
-    each = [_of_item(samples.item(place), groups, confidence) for place in range(len(items))]
-    if len(each) == 1:
-        return each[0]
-    means = pd.concat([own.means for own in each], keys=items, names=["item"])
-    parts = [own.differences for own in each if own.differences is not None]
-    differences = pd.concat(parts, keys=items, names=["item"]) if parts else None
-    doubtful = [(item, of) for item, own in zip(items, each, strict=True) for of in own.doubtful]
-    return Tables(means, differences, doubtful)
+def pvalue_of_widths(samples: Samples) -> float:
+    """Test that three or more samples of one item have one mean width; NaN if none varies.
 
-
-def _of_item(samples: Samples, groups: Sequence[Hashable], confidence: float) -> Tables:
-    outlines = np.vstack([each[0].mean(axis=0) for each in samples.split(samples.outlines)])
-    numbers = Polygons.from_outline(samples.alpha, straightened(outlines))
-    columns = {"n": samples.sizes, "mean": as_array(numbers)}
-    columns |= {name: characteristic(numbers) for name, characteristic in CHARACTERISTICS.items()}
-    means = pd.DataFrame(columns, pd.Index(list(groups), name="group", tupleize_cols=False))
-    if len(samples.sizes) > 2:
-        return Tables(means, None, [])
-    rows, doubtful = differences_of(samples, confidence)
-    differences = pd.DataFrame(list(rows.values()), list(rows), Interval._fields)
-    return Tables(means, differences, doubtful)
-
-
-def differences_of(samples: Samples, confidence: float) -> tuple[dict[str, FloatArray], list[str]]:
-    """Return each characteristic's interval in a single test, and those that are in doubt."""
-    found = {of: difference_of(samples, of, confidence) for of in CHARACTERISTICS}
-    rows = {of: np.ravel(each.interval) for of, each in found.items()}
-    return rows, [of for of, each in found.items() if each.is_doubtful[0]]
+    This is Welch's analysis of variance, or for clusters and for paired answers the F test of `lm`.
+    """
+    parts = _values_of(samples, "width")
+    values = np.hstack(parts)[..., np.newaxis]
+    if np.ptp(values) <= 16 * samples.rounding.item():
+        return math.nan
+    sizes = samples.sizes
+    if samples.is_paired:
+        values = changes_of(np.stack(parts, axis=1)[..., np.newaxis])
+        sizes = sizes[:1]
+    if samples.is_paired or samples.clusters is not None:
+        return compare_groups(values, sizes, samples.clusters, samples.rounding).pvalue.item()
+    counts = np.array(sizes)
+    means = np.array([each.mean() for each in parts]) / np.ptp(values)
+    variances = np.array([each.var(ddof=1) for each in parts]) / np.ptp(values) ** 2
+    # A group of one width gets a large but finite weight.
+    weights = counts / np.maximum(variances, 1e-20)
+    shares = weights / weights.sum()
+    between = weights @ (means - shares @ means) ** 2 / (len(counts) - 1)
+    spread = ((1 - shares) ** 2 / (counts - 1)).sum() / (len(counts) ** 2 - 1)
+    statistic = between / (1 + 2 * (len(counts) - 2) * spread)
+    return float(scipy.special.fdtrc(len(counts) - 1, 1 / (3 * spread), statistic))

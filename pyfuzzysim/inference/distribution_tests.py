@@ -29,6 +29,8 @@ def _result(test: RegisteredTest, groups: Groups, theta: Theta, draws: Draws) ->
         test.name,
         "permutation",
         samples.sizes,
+        groups.clusters,
+        kind="distribution" if test is ENERGY else "dispersion",
         groups=groups.names,
         items=groups.items,
         theta=samples.theta,
@@ -43,6 +45,7 @@ def energy_test(
     by: By = None,
     items: Any = None,
     nan_policy: NanPolicy = "raise",
+    cluster: Any = None,
     theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
@@ -58,6 +61,7 @@ def energy_test(
     $independent_samples
     $items_tested
     $nan_policy
+    $no_cluster
     $theta_tested
     $n_permutations
     $progress
@@ -88,7 +92,10 @@ def energy_test(
     >>> fs.energy_test(x, y, rng=3).pvalue < 0.01
     True
     """
-    groups = groups_of({"x": x, "y": y}, by, items, nan_policy, fewest=ENERGY.fewest)
+    groups = groups_of(
+        {"x": x, "y": y}, by, items, nan_policy, fewest=ENERGY.fewest, cluster=cluster
+    )
+    groups.check_independent(cluster, "energy_test")
     return _result(ENERGY, groups, theta, Draws.checked(n_resamples, rng))
 
 
@@ -134,6 +141,7 @@ def dispersion_test(
     by: By = None,
     items: Any = None,
     nan_policy: NanPolicy = "raise",
+    cluster: Any = None,
     theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
@@ -151,6 +159,7 @@ def dispersion_test(
         Each sample needs three numbers.
     $items_tested
     $nan_policy
+    $no_cluster
     $theta_tested
     $n_permutations
     $progress
@@ -177,7 +186,10 @@ def dispersion_test(
     >>> fs.dispersion_test(x, y, rng=3).pvalue < 0.01
     True
     """
-    groups = groups_of({"x": x, "y": y}, by, items, nan_policy, fewest=DISPERSION.fewest)
+    groups = groups_of(
+        {"x": x, "y": y}, by, items, nan_policy, fewest=DISPERSION.fewest, cluster=cluster
+    )
+    groups.check_independent(cluster, "dispersion_test")
     return _result(DISPERSION, groups, theta, Draws.checked(n_resamples, rng))
 
 

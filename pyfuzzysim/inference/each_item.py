@@ -11,7 +11,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import By, NanPolicy, Seed
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.progress import counted, with_bar
-from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
+from pyfuzzysim._utils.warning import ByChance, gathered_warnings, warn_unreliable
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.inference.arguments import (
     Groups,
@@ -20,12 +20,10 @@ from pyfuzzysim.inference.arguments import (
     split_into_groups,
     title_of,
 )
+from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.families import OF_WIDTH, with_holm
 from pyfuzzysim.inference.mean_tests import K_SAMPLE, TWO_SAMPLE, most_groups, prepared
 from pyfuzzysim.inference.registry import Options, RegisteredTest
-from pyfuzzysim.inference.reporting.differences import differences_of
-from pyfuzzysim.inference.reporting.effects import mean_result
-from pyfuzzysim.inference.reporting.wording import doubt_about
 from pyfuzzysim.inference.result import TestResult, as_row, least_pvalue
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
@@ -44,7 +42,7 @@ def item_tests(
     nan_policy: NanPolicy = "raise",
     cluster: Any = None,
     confidence: float = 0.95,
-    method: str = "classical",
+    method: str = "auto",
     theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     progress: bool = True,
@@ -74,8 +72,9 @@ def item_tests(
     -------
     DataFrame
         By ``item``: its result's ``to_frame``, and Holm's ``adjusted_pvalue``. An item that does
-        not vary, or that a group has under two answers to, gets NaN and a warning. For two groups,
-        the columns that start with ``width_`` compare the widths alone, by a t test.
+        not vary, or that a group has under two answers to, gets NaN and a warning. The columns
+        that start with ``width_`` compare the widths alone: of two groups by a t test, and of more
+        by an F test.
 
     See Also
     --------
@@ -114,7 +113,7 @@ def item_tests(
             title = "table" if name is None else f"table[{name!r}]"
             own = whole._replace(items=whole.items.only(place), name=title)
             try:
-                groups = split_into_groups([own], 2, None)
+                groups = split_into_groups([own], 2, None, cluster)
                 ready[place] = _Item(groups, *prepared(test, groups, theta, options))
             except UntestableError as error:
                 refusals.append(error)
@@ -131,11 +130,14 @@ def item_tests(
             result = mean_result(
                 outcome, title, ran.method, samples, groups, confidence, len(names)
             )
-            rows[place] = _row_of(result, samples, confidence)
+            rows[place] = _row_of(result)
             floors.append(max(outcome.least_pvalue, least_pvalue(result)))
             said[place] += take()
+            said[place] += [ByChance(each) for each in result.doubts if each not in said[place]]
     joined = pd.DataFrame(list(rows.values()), index=list(rows)).reindex(range(len(names)))
     joined.index = pd.Index(names, name="item")
+    if "clusters" in joined:
+        joined["clusters"] = joined.pop("clusters").fillna("none")
     return with_holm(joined, list(map(repr, names)), said, min(floors), USUAL_LEVEL)
 
 
@@ -175,11 +177,9 @@ def _outcomes(test: RegisteredTest, items: Mapping[int, _Item]) -> Iterator[tupl
             yield place, outcome.of_replication(at)
 
 
-def _row_of(result: TestResult, samples: Samples, confidence: float) -> dict[str, Any]:
+def _row_of(result: TestResult) -> dict[str, Any]:
     """Return an item's row as plain values, as making a frame for each item is slow."""
     row = as_row(result)
-    if len(samples.sizes) == 2:
-        intervals, doubtful = differences_of(samples, confidence)
-        warn_unreliable(doubt_about(doubtful))
-        row |= dict(zip(OF_WIDTH, intervals["width"], strict=True))
+    if len(result.sizes) == 2 and result._summaries is not None:
+        row |= dict(zip(OF_WIDTH, result._summaries[-1][1], strict=True))
     return row

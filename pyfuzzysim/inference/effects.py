@@ -1,39 +1,27 @@
 """How large a difference in means is: its interval, its effect size, and the share it explains."""
 
 import math
-from collections.abc import Callable
-from functools import partial, reduce
+from functools import reduce
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from pyfuzzysim._utils.arguments import as_share
-from pyfuzzysim.clusters.labels import clusters_in_words
+from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import as_share, listed
+from pyfuzzysim._utils.warning import ByChance
 from pyfuzzysim.core.coordinates import squared_norm
-from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.inference.arguments import Groups
+from pyfuzzysim.inference.differences import CHARACTERISTICS, difference_of, pvalue_of_widths
 from pyfuzzysim.inference.means import moments_of, observed_moments
 from pyfuzzysim.inference.registry import as_result
-from pyfuzzysim.inference.reporting.differences import difference_of, side_by_side
-from pyfuzzysim.inference.result import Figures, TestResult, with_tables
+from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
+from pyfuzzysim.resampling.pvalues import Outcome
 from pyfuzzysim.resampling.sums import Moments, squared_length
 
-
-def _interval_of(samples: Samples, confidence: float, pvalue: float) -> Figures:
-    """Return the difference in expected value of one replication, and its interval."""
-    interval, is_doubtful = difference_of(samples, "expected_value", confidence)
-    values = {
-        "difference": interval.estimate.item(),
-        "ci_low": interval.ci_low.item(),
-        "ci_high": interval.ci_high.item(),
-    }
-    # Where the test is significant too, it has given its own warning.
-    if not is_doubtful.item() or pvalue <= USUAL_LEVEL:
-        return Figures(values)
-    is_one_sample = samples.is_paired or len(samples.sizes) == 1
-    return Figures(values, SKEWED if is_one_sample else SKEWED_AND_UNEQUAL)
+# With more groups, a result has no table of pairs, and `pairwise_tests` makes one.
+_MOST_COMPARED = 6
 
 
 def _squares_between(moments: list[Moments]) -> float:
@@ -45,7 +33,7 @@ def _squares_between(moments: list[Moments]) -> float:
     return float((sizes * squared_norm(means)).sum())
 
 
-def _effect_sizes(samples: Samples, interval: Callable[[], Figures] | None) -> Figures:
+def _effect_sizes(samples: Samples, is_negative: bool) -> dict[str, float]:
     """Return the effect size and r squared of one replication, where they have a meaning."""
     parts = samples.split(samples.points)
     moments = observed_moments(samples)
@@ -55,7 +43,7 @@ def _effect_sizes(samples: Samples, interval: Callable[[], Figures] | None) -> F
         between = _squares_between(moments)
         values["r_squared"] = between / (between + within) if between or within else math.nan
     if len(parts) > 2:
-        return Figures(values)
+        return values
 
     gap = reduce(np.subtract, [each.mean for each in moments])
     variance = within / (sum(samples.sizes) - len(parts))
@@ -65,9 +53,8 @@ def _effect_sizes(samples: Samples, interval: Callable[[], Figures] | None) -> F
         size = math.sqrt(squared_length(gap).item() / variance)
     else:
         size = math.inf if gap.any() else math.nan
-    is_negative = interval is not None and interval().values["difference"] < 0
     values["effect_size"] = -size if is_negative else size
-    return Figures(values)
+    return values
 
 
 def mean_result(
@@ -81,18 +68,69 @@ def mean_result(
 ) -> TestResult:
     """Return the result of a test for the mean, which may be one of a family of `tests`."""
     confidence = as_share(confidence, "confidence")
-    items = tuple(groups.parts[0].names)
+    items = groups.parts[0].names
+    each = [samples.item(place) for place in range(len(items))] if items[1:] else [samples]
+    intervals, doubtful = _intervals_of(each, groups, confidence)
     fields: dict[str, Any] = {}
-    interval = None
-    if len(samples.sizes) <= 2 and len(items) == 1:
-        interval = partial(_interval_of, samples, confidence, outcome.pvalue.item())
-        fields |= dict.fromkeys(("difference", "ci_low", "ci_high"), interval)
-    fields |= dict.fromkeys(("effect_size", "r_squared"), partial(_effect_sizes, samples, interval))
+    if len(items) == 1 and len(samples.sizes) <= 2:
+        difference, low, high, _ = intervals[0].tolist()
+        fields = {"difference": difference, "ci_low": low, "ci_high": high}
+    elif len(items) == 1:
+        fields = {"width_pvalue": pvalue_of_widths(samples)}
+    fields |= _effect_sizes(samples, fields.get("difference", 0) < 0)
     if len(groups.names) > 1:
         fields["groups"] = groups.names
-    if groups.cluster_counts:
-        fields["clusters"] = clusters_in_words(groups.cluster_counts)
-    fields |= {"items": groups.items, "confidence": confidence, "theta": samples.theta}
-    outcome = outcome.without_needless_warnings(tests)
-    result = as_result(outcome, title, method, samples.sizes, **fields)
-    return with_tables(result, partial(side_by_side, samples, groups.names, items, confidence))
+    return as_result(
+        outcome.without_needless_warnings(tests),
+        title,
+        method if outcome.methods is None else outcome.methods[0],
+        samples.sizes,
+        groups.clusters,
+        doubt=doubt_about(doubtful),
+        items=groups.items,
+        confidence=confidence,
+        theta=samples.theta,
+        _summaries=(tuple(items), groups.names, samples.alpha, _mean_outlines(each), intervals),
+        **fields,
+    )
+
+
+def _mean_outlines(items: list[Samples]) -> FloatArray:
+    """Return the mean of each sample, for each item in turn."""
+    return np.array([own[0].mean(axis=0) for item in items for own in item.split(item.outlines)])
+
+
+def _intervals_of(
+    items: list[Samples], groups: Groups, confidence: float
+) -> tuple[FloatArray, list[str]]:
+    """Return a row for each item, pair of samples and characteristic, and the doubtful ones' names.
+
+    The intervals and p-values of several pairs hold at once, by Bonferroni's rule.
+    """
+    count = len(groups.names)
+    pairs = list(combinations(range(count), 2)) if count <= _MOST_COMPARED else []
+    tests = max(len(pairs), 1)
+    rows = []
+    doubtful = []
+    for name, item in zip(groups.parts[0].names, items, strict=True):
+        for own in [item] if count <= 2 else [item.select(*pair) for pair in pairs]:
+            for of in CHARACTERISTICS:
+                interval, is_doubtful = difference_of(own, of, 1 - (1 - confidence) / tests)
+                rows.append(np.ravel(interval))
+                if is_doubtful.item():
+                    doubtful.append(
+                        f"the {of.replace('_', ' ')}" + f" of {name}" * (len(items) > 1)
+                    )
+    table = np.reshape(rows, (-1, 4))
+    table[:, -1] = np.minimum(table[:, -1] * tests, 1)
+    return table, list(dict.fromkeys(doubtful))
+
+
+def doubt_about(doubtful: list[str]) -> str | None:
+    """Say which differences skewness could overturn, if any."""
+    if not doubtful:
+        return None
+    return ByChance(
+        f"The interval for {listed(doubtful)} leaves out 0, but may miss too often, as those "
+        "values are too skewed for so few. Ask for a p-value of 0.005 or less, or collect more."
+    )

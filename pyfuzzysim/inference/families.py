@@ -41,5 +41,5 @@ def with_holm(
                 due[message].append(title)
     for message, own in due.items():
         named = own if len(own) <= 5 else [*own[:5], "and more"]
-        warn_unreliable(f"For {'; '.join(named)}: {message}")
+        warn_unreliable(type(message)(f"For {'; '.join(named)}: {message}"))
     return table

@@ -10,6 +10,8 @@ from pyfuzzysim._utils.aliases import By, NanPolicy, OneNumber, Sample, Seed
 from pyfuzzysim._utils.arguments import as_choice, as_flag, check_unpublished
 from pyfuzzysim._utils.limits import MAX_COLUMNS, MAX_RESAMPLED_GROUPS
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.clusters.finding import refuse_clusters
+from pyfuzzysim.clusters.labels import is_independent
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import one_number
@@ -21,9 +23,9 @@ from pyfuzzysim.inference.arguments import (
     samples_and_labels,
     title_of,
 )
+from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import compare_means, k_sample, one_sample, two_sample
 from pyfuzzysim.inference.registry import Options, RegisteredTest, register
-from pyfuzzysim.inference.reporting.effects import mean_result
 from pyfuzzysim.inference.resample import check_method
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
@@ -40,7 +42,7 @@ def one_sample_test(
     nan_policy: NanPolicy = "raise",
     cluster: Any = None,
     confidence: float = 0.95,
-    method: str = "classical",
+    method: str = "auto",
     theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
@@ -62,9 +64,9 @@ def one_sample_test(
     $nan_policy
     $cluster
     $confidence
-    method : {"classical", "va", "ew", "vaf", "vaa", "d", "w", "wald"}
-        How to `resample`. Only ``"classical"`` takes curved numbers. ``"wald"`` takes them too:
-        it is the F test of `lm`, and draws nothing.
+    method : {"auto", "classical", "va", "ew", "vaf", "vaa", "d", "w", "wald"}
+        ``"auto"`` is the ``"classical"`` bootstrap, and with clusters ``"wald"``, which is the F
+        test of `lm`. The other six are the schemes of `resample`, which take only trapezoids.
     $theta_tested
     $n_resamples
     $as_published
@@ -102,6 +104,7 @@ def one_sample_test(
     >>> fs.one_sample_test(x, (2, 3, 4), rng=2).pvalue
     0.0001
     """
+    cluster = _as_published(cluster, as_published)
     groups = groups_of({"x": x}, None, items, nan_policy, count=1, cluster=cluster)
     names = groups.parts[0].names
     labels = mu0.index if isinstance(mu0, pd.Series) else mu0
@@ -123,7 +126,7 @@ def two_sample_test(
     nan_policy: NanPolicy = "raise",
     cluster: Any = None,
     confidence: float = 0.95,
-    method: str = "classical",
+    method: str = "auto",
     theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
@@ -182,6 +185,7 @@ def two_sample_test(
     >>> fs.two_sample_test(x, y, rng=3).pvalue
     0.0001
     """
+    cluster = _as_published(cluster, as_published)
     groups = groups_of({"x": x, "y": y}, by, items, nan_policy, count=2, cluster=cluster)
     options = Options(method, Draws.checked(n_resamples, rng), as_published)
     return run_mean_test(TWO_SAMPLE, groups, theta, options, confidence)
@@ -196,7 +200,7 @@ def k_sample_test(
     nan_policy: NanPolicy = "raise",
     cluster: Any = None,
     confidence: float = 0.95,
-    method: str = "classical",
+    method: str = "auto",
     theta: Theta = 1 / 3,
     n_resamples: int = 9999,
     as_published: bool = False,
@@ -256,15 +260,21 @@ def k_sample_test(
     0.0001
     """
     options = Options(method, Draws.checked(n_resamples, rng), as_published)
+    cluster = _as_published(cluster, as_published)
     most = most_groups(options, cluster)
     given, by = samples_and_labels(frame, by, more)
     groups = groups_of(given, by, items, nan_policy, cluster=cluster, most=most)
     return run_mean_test(K_SAMPLE, groups, theta, options, confidence)
 
 
+def _as_published(cluster: Any, as_published: object) -> Any:
+    """Return the argument ``cluster``. The published tests know no clusters."""
+    return False if as_flag(as_published, "as_published") and cluster is None else cluster
+
+
 def most_groups(options: Options, cluster: Any) -> GroupLimit:
     """Return how many groups a test of means can compare with these options."""
-    if cluster is not None or options.method == "wald":
+    if not (cluster is None or is_independent(cluster)) or options.method == "wald":
         return GroupLimit(MAX_COLUMNS, "method='wald'")
     count = options.draws.count
     return GroupLimit(MAX_RESAMPLED_GROUPS // count, f"A test with n_resamples={count:,}")
@@ -290,9 +300,14 @@ def prepared(
 ) -> tuple[Samples, Options]:
     """Return what the test runs on, once its options suit the groups."""
     method = as_choice(options.method, "method", test.methods)
-    if groups.clusters is not None:
-        as_choice(method, "method, with cluster=,", ("classical", "wald"))
+    if groups.clusters.are_found and method not in ("auto", "wald"):
+        instead = "Leave method out, for a test that allows for them."
+        refuse_clusters(groups.clusters, None, f"method={method!r}", instead)
+    if groups.clusters:
+        as_choice(method, "method, with cluster=,", ("auto", "classical", "wald"))
         method = "wald"
+    elif method == "auto" and options.as_published:
+        method = "classical"
     if method in SCHEMES:
         for title, sample in groups.cuts(f"method={method!r}").items():
             check_method(method, sample, title)
@@ -307,7 +322,7 @@ ONE_SAMPLE = register(
     "one_sample",
     one_sample_test,
     partial(compare_means, one_sample),
-    (*METHODS, "wald"),
+    (*METHODS, "wald", "auto"),
     1,
     takes_more=False,
 )
@@ -315,7 +330,9 @@ TWO_SAMPLE = register(
     "two_sample",
     two_sample_test,
     partial(compare_means, two_sample),
-    TEST_METHODS,
+    (*TEST_METHODS, "signed", "auto"),
     takes_more=False,
 )
-K_SAMPLE = register("k_sample", k_sample_test, partial(compare_means, k_sample), TEST_METHODS, 3)
+K_SAMPLE = register(
+    "k_sample", k_sample_test, partial(compare_means, k_sample), (*TEST_METHODS, "auto"), 3
+)

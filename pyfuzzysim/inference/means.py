@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.batching import length
 from pyfuzzysim.clusters.terms import compare_groups
 from pyfuzzysim.core.coordinates import centred, mean_of, squared_norm
-from pyfuzzysim.core.skewness import first_axis
+from pyfuzzysim.core.skewness import are_skewed_and_unequal, first_axis
 from pyfuzzysim.inference.diagnostics import with_skewness_warning
 from pyfuzzysim.inference.registry import NO_VARIANCE, Options
 from pyfuzzysim.inference.samples import Samples
@@ -72,11 +73,44 @@ def compare_means(statistic: MeanStatistic, samples: Samples, options: Options) 
         if samples.mu0 is not None:
             points = points + samples.vectors(samples.coordinates.origin - samples.mu0)
         return compare_groups(points, samples.sizes, samples.clusters, samples.rounding)
-    if options.method == "permutation":
+    if options.method == "auto":
+        outcome = _automatic(statistic, samples, options)
+    elif options.method == "permutation":
         outcome = _permute(samples, options.draws)
     else:
         outcome = _bootstrap(statistic, samples, options)
     return with_skewness_warning(outcome, samples, options.shifts)
+
+
+def _automatic(statistic: MeanStatistic, samples: Samples, options: Options) -> Outcome:
+    """Run the bootstrap, with a sign where it would reject too often. Permute where many tie."""
+    groups = samples.split(samples.points)
+    needs_sign = np.zeros(len(samples), dtype=bool)
+    if len(groups) == 2:
+        needs_sign = are_skewed_and_unequal(groups, samples.rounding)
+    usual = "signed" if needs_sign.all() else "classical"
+    outcome = _bootstrap(statistic, samples, options._replace(method=usual))
+    outcome = replace(outcome, methods=np.full(len(samples), usual, dtype=object))
+    if usual == "classical" and needs_sign.any():
+        signed = _bootstrap(statistic, samples, options._replace(method="signed"))
+        outcome = outcome.replaced(needs_sign, signed, "signed")
+    faults = [outcome.warnings.get(each) for each in (ties_warning(len(groups)), NO_VARIANCE)]
+    is_tied = np.any([each[:, 0] for each in faults if each is not None], axis=0)
+    if len(groups) > 1 and is_tied.any():
+        outcome = outcome.replaced(is_tied, _permute(samples, options.draws), "permutation")
+    return outcome
+
+
+def changes_of(answers: FloatArray) -> FloatArray:
+    """Return each person's centred answers as orthonormal contrasts, in one dimension fewer.
+
+    `answers` has the shape (replications, conditions, people, coordinates).
+    """
+    from scipy import linalg
+
+    count, conditions, people, _ = answers.shape
+    changes = np.einsum("ca,ranj->rncj", linalg.helmert(conditions), answers - answers[:, :1])
+    return changes.reshape(count, people, -1)
 
 
 def observed_moments(samples: Samples, shifts: Sequence[float] = (0.0,)) -> list[Moments]:
@@ -104,6 +138,8 @@ def moments_of(points: FloatArray) -> Moments:
 def _bootstrap(statistic: MeanStatistic, samples: Samples, options: Options) -> Outcome:
     method, draws, as_published, shifts = options
     groups = samples.split(samples.points)
+    has_sign = method == "signed" or not (groups[1:] or as_published)
+    method = "classical" if method == "signed" else method
     if method == "classical":
         resamplers = list(map(classical, groups))
     else:
@@ -120,7 +156,7 @@ def _bootstrap(statistic: MeanStatistic, samples: Samples, options: Options) -> 
         blocks_for(method, [group.shape for group in groups], draws),
         samples.rounding,
         draws,
-        axis=None if groups[1:] or as_published else first_axis(centred(groups[0])),
+        axis=first_axis(np.hstack(list(map(centred, groups)))) if has_sign else None,
     )
     if np.count_nonzero(outcome.infinite):
         held_up = is_held_up_by_ties(outcome.infinite, outcome.pvalue)
@@ -150,7 +186,7 @@ def bootstrap_test(
     draws: Draws,
     axis: FloatArray | None,
 ) -> Outcome:
-    """Compare a statistic with its resamples. It takes the sign of a mean's score on any `axis`.
+    """Compare a statistic with its resamples. On any `axis`, it has the sign of the effect.
 
     A skewed sample's statistic has one long tail, which both tails together would understate.
     """
@@ -160,20 +196,21 @@ def bootstrap_test(
     negligible = tolerance.share[:, np.newaxis] ** 2 * variance
 
     def ratio(
-        distance: FloatArray, variance: FloatArray, mean: FloatArray, rows: Rows
+        distance: FloatArray, variance: FloatArray, moments: Sequence[Moments], rows: Rows
     ) -> FloatArray:
         # With no variance, any real distance is infinitely far, and none is 0.
         found = np.where(distance > negligible[rows], np.inf, 0.0)
         np.divide(distance, variance, out=found, where=variance > 0)
         if axis is None:
             return found
-        return np.copysign(found, np.einsum("rjb,rj->rb", mean, axis[rows]))
+        effect = reduce(np.subtract, [each.mean for each in moments])
+        return np.copysign(found, np.einsum("rjb,rj->rb", effect, axis[rows]))
 
     def null_of(block: slice, rows: Rows, rng: np.random.Generator) -> FloatArray:
         moments = [draw(length(block), rows, rng) for draw in resamplers]
-        return ratio(*statistic(moments), moments[0].mean, rows)
+        return ratio(*statistic(moments), moments, rows)
 
-    own = ratio(distances, variances, observed[0].mean, ALL)
+    own = ratio(distances, variances, observed, ALL)
     found = compare_with_null(own, null_of, blocks, tolerance, draws, signed=axis is not None)
     if variance.all():
         return found

@@ -8,13 +8,14 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.clusters.terms import compare_groups
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.coordinates import centred, squared_norm
 from pyfuzzysim.core.skewness import SKEWED, first_axis, is_skewed
-from pyfuzzysim.inference.means import bootstrap_test, moments_of, one_sample
+from pyfuzzysim.inference.effects import mean_result
+from pyfuzzysim.inference.means import bootstrap_test, changes_of, moments_of, one_sample
 from pyfuzzysim.inference.pairs import pairs_of
 from pyfuzzysim.inference.registry import Options, register
-from pyfuzzysim.inference.reporting.effects import mean_result
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.bootstrap import blocks_for, classical
@@ -33,6 +34,7 @@ def paired_test(
     id: Any = None,
     items: Any = None,
     nan_policy: NanPolicy = "raise",
+    cluster: Any = None,
     confidence: float = 0.95,
     theta: Theta = 1 / 3,
     n_resamples: int = 9999,
@@ -50,14 +52,17 @@ def paired_test(
     ----------
     x, y, *more : sample
         Samples with the same ids or index. Three or more are repeated measures.
-    by, id : label or Series, optional
-        For one long table `x`: what names the conditions, and what tells who answered. By default
-        that is ``sample_id``, or the index.
+    by : label or Series, optional
+        For one long table `x`, what names the conditions.
+    id : label, Series, or a list of those, optional
+        What tells which answers belong together. By default that is ``sample_id``, or the index.
     items : label or list of labels, optional
         For one wide table `x`, the columns to compare with each other. Otherwise, the fuzzy
         column to test, or several for one joint test.
     nan_policy : {"raise", "omit"}
         Whether a person who lacks an answer is an error, or is left out.
+    $cluster
+        With clusters of pairs, the changes get the F test of `lm`.
     $confidence
     $theta_tested
     $n_permutations
@@ -85,26 +90,26 @@ def paired_test(
     TestResult(paired, n=8+8, permutation, exact over all 256: statistic=1, pvalue=0.007812)
     """
     given = {"x": x, "y": y} | {f"more[{place}]": each for place, each in enumerate(more)}
-    groups = pairs_of(given, by, id, items, nan_policy)
+    groups = pairs_of(given, by, id, items, nan_policy, cluster)
     draws = Draws.checked(n_resamples, rng)
     samples = groups.samples(theta)
     outcome = PAIRED.run(samples, Options("permutation", draws))
     title = "paired" if len(samples.sizes) == 2 else "repeated-measures"
-    return mean_result(outcome, title, "permutation", samples, groups, confidence)
+    return mean_result(
+        outcome, title, "wald" if groups.clusters else "permutation", samples, groups, confidence
+    )
 
 
 def _compare_answers(samples: Samples, options: Options) -> Outcome:
-    from scipy import linalg
-
     if not samples.is_paired:
         samples = replace(samples, is_paired=True)
     people = samples.sizes[0]
     answers = len(samples.sizes)
     draws = options.draws
     points = samples.points.reshape(len(samples), answers, people, -1)
-    # Orthonormal contrasts hold each person's centred answers, in one dimension fewer.
-    changes = np.einsum("ca,ranj->rncj", linalg.helmert(answers), points - points[:, :1])
-    changes = changes.reshape(len(samples), people, -1)
+    changes = changes_of(points)
+    if samples.clusters is not None:
+        return compare_groups(changes, [people], samples.clusters, samples.rounding)
     summands = Summands(changes)
     unit = np.sqrt(squared_norm(changes).mean(axis=1))
     bootstrap_draws = replace(draws, rng=np.random.default_rng(draws.rng.integers(2**63)))

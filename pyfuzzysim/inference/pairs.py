@@ -1,23 +1,34 @@
 """Match the answers that the same people gave, in a long table, a wide one, or several."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from pandas.api.types import is_list_like
 
-from pyfuzzysim._utils.aliases import By
+from pyfuzzysim._utils.aliases import By, FloatArray
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.clusters.groups import clusters_of_rows
+from pyfuzzysim.clusters.labels import Clusters
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.items import Items
-from pyfuzzysim.frames.metadata import values_of
-from pyfuzzysim.frames.pairing import has_partner, partners
-from pyfuzzysim.frames.validation import check_size, column_for
-from pyfuzzysim.inference.arguments import Groups, Table, items_to_test, samples_or_labels
-from pyfuzzysim.inference.diagnostics import check_independent
+from pyfuzzysim.frames.metadata import same_values, values_of
+from pyfuzzysim.frames.pairing import has_partner, partners, with_ids
+from pyfuzzysim.frames.validation import check_size
+from pyfuzzysim.inference.arguments import (
+    Groups,
+    Table,
+    items_to_test,
+    mean_over_items,
+    samples_or_labels,
+)
 
 
-def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy: object) -> Groups:
+def pairs_of(
+    samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy: object, cluster: Any
+) -> Groups:
     """Return answers of the same people, in one order: samples, groups `by` labels, or `items`."""
     given, by = samples_or_labels(samples, by)
     name = next(iter(given))
@@ -30,7 +41,7 @@ def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy
             f"items of a wide one; got items={shown(items)}."
         )
     tables = [
-        _with_ids(each, n, items_to_test(each, n, items), by, id, nan_policy)
+        _with_ids(each, n, items_to_test(each, n, items), by, id, nan_policy, cluster)
         for n, each in given.items()
     ]
     names: tuple[Hashable, ...] = tuple(given)
@@ -61,32 +72,68 @@ def pairs_of(samples: Mapping[str, Any], by: By, id: Any, items: Any, nan_policy
         parts[1:] = [p.take(np.flatnonzero(has_partner(p.meta, parts[0].meta))) for p in parts[1:]]
     if not is_wide:
         others = zip(parts[1:], titles[1:], strict=True)
-        parts[1:] = [partners(parts[0], part, titles[0], title, remedy) for part, title in others]
+        parts[1:] = [
+            partners(parts[0], part, titles[0], title, remedy, checks_labels=id is None)
+            for part, title in others
+        ]
     rows = np.flatnonzero(~np.vstack([part.missing for part in parts]).any(axis=0))
     parts = [part.take(rows) for part in parts]
     check_size(parts[0].answers(), name, 2, "a paired test")
-    if len(parts) == 2:
-        check_independent(parts[0].numbers, parts[0].meta, partners=parts[1].numbers)
-    return Groups(parts, names, titles, is_paired=True)
+    return Groups(parts, names, titles, _clusters_of_pairs(parts, cluster), is_paired=True)
 
 
-def _with_ids(sample: Any, name: str, items: Any, by: By, id: Any, nan_policy: object) -> Items:
-    table, _, ids = Table.checked(
-        sample,
-        name,
-        items,
-        by,
-        nan_policy,
-        None if id is None else column_for(sample, id, "id", name),
-    )
+def _clusters_of_pairs(parts: list[Items], cluster: Any) -> Clusters:
+    """Return the clusters that the changes from the first answer to the others need."""
+    first = parts[0].meta
+    # Only a label that is the same in all of someone's answers belongs to them.
+    shared = {
+        name: values
+        for name, values in first.labels.items()
+        if all(same_values(values, part.meta.labels.get(name, values)) for part in parts[1:])
+    }
+    named = [name for name in first.labels if isinstance(name, _Given)]
+    if mixed := [name.name for name in named if name not in shared]:
+        raise ValueError(f"cluster must be the same in paired answers; got {shown(mixed[0])}.")
+    given = None
+    if named:
+        columns = [pd.Series(shared.pop(name), name=name.name) for name in named]
+        given = pd.concat(columns, axis=1)
+
+    def changes_in(characteristic: Callable[[Polygons], FloatArray]) -> FloatArray:
+        before, *after = (mean_over_items(characteristic, part) for part in parts)
+        return before - np.mean(after, axis=0)
+
+    meta = replace(first, labels=shared)
+    return clusters_of_rows([meta], changes_in, cluster, given, rounding=_rounding_of(parts))
+
+
+def _rounding_of(parts: list[Items]) -> float:
+    return float(np.spacing(max(np.abs(each.ends).max() for p in parts for each in p.numbers)))
+
+
+class _Given(NamedTuple):
+    """The name under which a label of ``cluster=`` goes along with the rows."""
+
+    name: Hashable
+    place: int
+
+
+def _with_ids(
+    sample: Any, name: str, items: Any, by: By, id: Any, nan_policy: object, cluster: Any
+) -> Items:
+    table, _, clusters, ids = Table.checked(sample, name, items, by, nan_policy, cluster, id=id)
+    if clusters is not None:
+        columns = enumerate(clusters.items())
+        given = {_Given(key, place): values_of(column) for place, (key, column) in columns}
+        table = replace(table, meta=replace(table.meta, labels={**table.meta.labels, **given}))
     if ids is None:
         return table
-    meta = replace(table.meta, ids=values_of(ids.iloc[:, 0]), has_own_ids=True)
+    meta = with_ids(table.meta, ids)
     if (repeats := meta.index().duplicated()).any():
         at = int(repeats.argmax())
         where = meta.describe_group(slice(at, at + 1), name)
         raise ValueError(
             f"id must not repeat within a condition; got {shown(meta.ids[at])} twice in {where}. "
-            "For several answers each, pass it as cluster= to k_sample_test."
+            "Name more columns in id; or for several answers each, use k_sample_test."
         )
     return replace(table, meta=meta)

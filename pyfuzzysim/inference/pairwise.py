@@ -11,18 +11,19 @@ from pyfuzzysim._utils.aliases import NanPolicy, Sample, Seed
 from pyfuzzysim._utils.arguments import as_flag, as_share, shown
 from pyfuzzysim._utils.limits import MAX_PAIRWISE_GROUPS, check_groups
 from pyfuzzysim._utils.progress import counted, with_bar
+from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.inference.arguments import (
     groups_of,
     samples_and_labels,
 )
+from pyfuzzysim.inference.differences import difference_of
 from pyfuzzysim.inference.families import OF_WIDTH, with_holm
 from pyfuzzysim.inference.mean_tests import TWO_SAMPLE
 from pyfuzzysim.inference.paired import PAIRED
 from pyfuzzysim.inference.pairs import pairs_of
-from pyfuzzysim.inference.registry import Options, register
-from pyfuzzysim.inference.reporting.differences import difference_of
+from pyfuzzysim.inference.registry import NO_VARIANCE, Options, register
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
@@ -37,6 +38,7 @@ def pairwise_tests(
     id: Any = None,
     items: Any = None,
     nan_policy: NanPolicy = "raise",
+    cluster: Any = None,
     confidence: float = 0.95,
     theta: Theta = 1 / 3,
     n_resamples: int = 9999,
@@ -56,6 +58,8 @@ def pairwise_tests(
     $id
     $items_tested
     $nan_policy
+    $cluster
+        With clusters, which a column then names, each pair gets the F test of `lm`.
     confidence : float
         The chance that all the intervals hold at once.
     $theta_tested
@@ -102,9 +106,9 @@ def pairwise_tests(
     given, by = samples_and_labels(frame, by, more)
     draws = Draws.checked(n_resamples, rng)
     groups = (
-        pairs_of(given, by, id, items, nan_policy)
+        pairs_of(given, by, id, items, nan_policy, cluster)
         if paired
-        else groups_of(given, by, items, nan_policy)
+        else groups_of(given, by, items, nan_policy, cluster=cluster)
     )
     every = groups.samples(theta)
     pairs = _pairs(len(groups.parts))
@@ -114,7 +118,7 @@ def pairwise_tests(
     outcomes = []
     for first, second in counted(pairs):
         samples = every.select(first, second)
-        outcome = test.run(samples, Options("permutation", draws))
+        outcome = test.run(samples, Options("wald" if groups.clusters else "permutation", draws))
         outcomes.append(outcome.without_needless_warnings(len(pairs)))
         one, other = (each.mean(axis=1) for each in samples.split(samples.points))
         location, width = np.full((2, 4), np.nan)
@@ -127,10 +131,18 @@ def pairwise_tests(
         )
     columns = ["first", "second", "distance", "difference", "ci_low", "ci_high", "pvalue"]
     table = pd.DataFrame(rows, columns=[*columns, *OF_WIDTH])
-    said = [[m for m in each.warnings if m in (SKEWED, SKEWED_AND_UNEQUAL)] for each in outcomes]
+    # `with_holm` says for the whole family where permutations are too few to reject.
+    kept = (SKEWED, SKEWED_AND_UNEQUAL)
+    said = [
+        [m for m in each.warnings if m in kept or (groups.clusters and m != NO_VARIANCE)]
+        for each in outcomes
+    ]
     titles = [f"{first!r} and {second!r}" for first, second, *_ in rows]
     least = min(each.least_pvalue for each in outcomes)
-    return with_holm(table, titles, said, least, 1 - confidence)
+    table = with_holm(table, titles, said, least, 1 - confidence)
+    for doubt in groups.clusters.doubts():
+        warn_unreliable(doubt)
+    return table.assign(clusters=str(groups.clusters)) if groups.clusters else table
 
 
 def _pairs(groups: int) -> list[tuple[int, int]]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
@@ -59,15 +60,34 @@ def _registered(name: str) -> RegisteredTest:
 
 
 def as_result(
-    outcome: Outcome, title: str, method: str, sizes: tuple[int, ...], **fields: Any
+    outcome: Outcome,
+    title: str,
+    method: str,
+    sizes: tuple[int, ...],
+    clusters: Clusters,
+    *,
+    doubt: str | None = None,
+    **fields: Any,
 ) -> TestResult:
-    """Return the result of a single replication, and give its warnings."""
-    for message in outcome.warnings:
+    """Return the result of a single replication, and give its warnings.
+
+    A `doubt` about its intervals is carried, but not warned of, as many callers read none.
+    """
+    doubts = [*outcome.warnings, *clusters.doubts()]
+    for message in doubts:
         warn_unreliable(message)
-    statistic = outcome.statistic.item()
-    pvalue = outcome.pvalue.item()
-    count = outcome.n_resamples
-    df = None if outcome.df is None else tuple(outcome.df[:, 0].tolist())
     return TestResult(
-        statistic, pvalue, outcome.null, title, method, count, sizes, outcome.exact, df=df, **fields
+        statistic=outcome.statistic.item(),
+        pvalue=outcome.pvalue.item(),
+        null_distribution=outcome.null,
+        test=title,
+        method=method,
+        n_resamples=outcome.n_resamples,
+        sizes=sizes,
+        exact=outcome.exact,
+        df=None if outcome.df is None else tuple(outcome.df[:, 0].tolist()),
+        clusters=str(clusters) or None,
+        clusters_found=bool(clusters) and clusters.are_found,
+        doubts=tuple(map(str, filter(None, [*doubts, doubt]))),
+        **fields,
     )

@@ -11,6 +11,8 @@ from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, as_po
 from pyfuzzysim._utils.batching import length
 from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim._utils.progress import tracked, with_bar
+from pyfuzzysim.clusters.finding import refuse_clusters
+from pyfuzzysim.clusters.groups import clustered_error, clusters_of_means
 from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.description.approximations import check_trapezoidal
 from pyfuzzysim.description.summaries import per_group
@@ -135,6 +137,7 @@ def standard_error(
     n_resamples: int = 9999,
     by: By = None,
     items: Any = None,
+    cluster: Any = None,
     progress: bool = True,
     rng: Seed = None,
 ) -> "float | pd.Series[float]":
@@ -155,6 +158,8 @@ def standard_error(
     by : label or list of labels, optional
         The columns that name groups.
     $items_summarised
+    $cluster
+        With clusters the error is the robust one of `lm`, and nothing is drawn.
 
     Returns
     -------
@@ -184,10 +189,17 @@ def standard_error(
     check_size(cuts, "frame", 2, "a standard error")
     theta = as_positive(theta, "theta")
     draws = Draws.checked(n_resamples, rng, fewest=2)
-    errors = [
-        _standard_error(Samples.of([cuts.bare().take(group)], theta), method, draws)
-        for group in tracked(cuts.meta.groups())
-    ]
+    errors = []
+    clusters = clusters_of_means(cuts, frame, cluster, "frame")
+    for group, own in zip(tracked(cuts.meta.groups()), clusters, strict=True):
+        sample = Samples.of([cuts.bare().take(group)], theta)
+        if method != "classical":
+            refuse_clusters(own, cluster, f"method={method!r}", "Leave method out.")
+        errors.append(
+            clustered_error(sample.points[0], own)
+            if own
+            else _standard_error(sample, method, draws)
+        )
     return per_group(errors, cuts.meta, "standard_error")
 
 

@@ -1,62 +1,21 @@
 """What every test returns."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, cast
+from itertools import combinations, product
+from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.inference.reporting import wording
+from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.core.integrals import expected_values, widths
+from pyfuzzysim.core.intervals import Interval
+from pyfuzzysim.core.polygons import Polygons, straightened
+from pyfuzzysim.inference import wording
 
-_INTERVAL = ("ci_low", "ci_high")
-
-
-class Tables(NamedTuple):
-    """The means and the differences of a test of means."""
-
-    means: pd.DataFrame
-    differences: pd.DataFrame | None
-    doubtful: list[Any]  # the differences that skewness could overturn
-
-
-class Figures(NamedTuple):
-    """The fields of a result that are worked out together, and any doubt about its interval."""
-
-    values: dict[str, float]
-    doubt: str | None = None
-
-
-class _WhenAsked:
-    """A field that is worked out when it is first read, as most studies read only the p-value.
-
-    It is None in a result that has no way to work it out.
-    """
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, result: Any, owner: type) -> Any:
-        if result is None:
-            return None
-        held = vars(result)
-        _work_out(held, self._name)
-        if self._name in _INTERVAL:
-            warn_unreliable(held.pop("_doubt", None))
-        return held.get(self._name)
-
-    def __set__(self, result: Any, value: Any) -> None:
-        vars(result)[self._name] = value
-
-
-def _work_out(held: dict[str, Any], name: str) -> None:
-    """Replace a function that stands for this field by the values of all its fields."""
-    if callable(make := held.get(name)):
-        values, doubt = make()
-        held.update({key: values.get(key) for key, each in held.items() if each is make})
-        if doubt is not None:
-            held["_doubt"] = doubt
+_CHARACTERISTICS = ("expected_value", "width")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +35,7 @@ class TestResult:
     test : str
         Which test was run, and where.
     method : str
-        The resampling method, or the epistemic algorithm.
+        The method that ran, or the epistemic algorithm.
     n_resamples : int
         How many resamples were drawn, or how many permutations were listed.
     sizes : tuple of int
@@ -97,14 +56,27 @@ class TestResult:
         The degrees of freedom of the F test, with ``method="wald"``.
     items : tuple
         The names of the fuzzy columns that were tested, where they have names.
-    confidence, theta, clusters
-        The chance that an interval holds, the weight of the spreads, and the clusters in words.
+    confidence, theta
+        The chance that an interval holds, and the weight of the spreads.
+    clusters : str or None
+        The labels of the clusters and their counts; None where the rows were taken as independent.
+    clusters_found : bool
+        Whether the clusters were found in the table, and not given.
+    width_pvalue : float or None
+        For three groups or more, the p-value that their mean widths are equal.
+    doubts : tuple of str
+        Why the result could be wrong on these data. Printing it and `sentence` give them too.
+    kind : {"mean", "distribution", "dispersion", "epistemic"}
+        What was tested.
+    package : str or None
+        The R package that ran the test.
     means : DataFrame or None
         For a test of means, each group's ``n``, fuzzy ``mean``, ``expected_value`` and ``width``.
     differences : DataFrame or None
         For one sample, two, or pairs: the first mean less the second, or less ``mu0``. The rows
         are ``expected_value`` and ``width``. Each has its ``estimate``, ``ci_low``, ``ci_high``,
-        and the ``pvalue`` that goes with that interval.
+        and the ``pvalue`` that goes with that interval. Three to six groups have those rows for
+        every two of them, which hold at once by Bonferroni's rule.
 
     Examples
     --------
@@ -123,65 +95,69 @@ class TestResult:
     sizes: tuple[int, ...] = ()
     exact: bool = False
     groups: tuple[Hashable, ...] | None = None
-    difference: float | None = cast(None, _WhenAsked())
-    ci_low: float | None = cast(None, _WhenAsked())
-    ci_high: float | None = cast(None, _WhenAsked())
-    effect_size: float | None = cast(None, _WhenAsked())
-    r_squared: float | None = cast(None, _WhenAsked())
+    difference: float | None = None
+    ci_low: float | None = None
+    ci_high: float | None = None
+    effect_size: float | None = None
+    r_squared: float | None = None
     df: tuple[float, ...] | None = None
     items: tuple[Hashable, ...] = ()
     confidence: float | None = None
     theta: float | str | None = None
     clusters: str | None = None
+    clusters_found: bool = False
+    width_pvalue: float | None = None
+    doubts: tuple[str, ...] = ()
+    kind: str = "mean"
+    package: str | None = None
+    # The names of the items and of the groups, the levels, the means' outlines, and the intervals.
+    _summaries: tuple[Any, ...] | None = None
 
     # Keeps pytest from collecting this class in users' test files.
     __test__: ClassVar[bool] = False
 
-    def _tables(self) -> Tables | None:
-        """Return the tables, which are worked out when they are first asked for."""
-        held = vars(self).get("_held")
-        if callable(held):
-            held = vars(self)["_held"] = held()
-        return None if held is None else Tables(*held)
-
-    def __getstate__(self) -> dict[str, Any]:
-        # A pickle holds the tables themselves, and so names nothing that is private.
-        tables = self._tables()
-        for name in ("difference", "effect_size", "r_squared"):
-            _work_out(vars(self), name)
-        return vars(self) | {"_held": None if tables is None else tuple(tables)}
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "kind" in state else _from_0_4(state))
 
     @property
     def means(self) -> pd.DataFrame | None:
         """Each group's size, its mean, and that mean's expected value and width."""
-        tables = self._tables()
-        return None if tables is None else tables.means.copy()
+        if self._summaries is None:
+            return None
+        items, groups, alpha, outlines, _ = self._summaries
+        numbers = Polygons.from_outline(alpha, straightened(outlines))
+        columns = {
+            "n": self.sizes * len(items),
+            "mean": as_array(numbers),
+            "expected_value": expected_values(numbers),
+            "width": widths(numbers),
+        }
+        return pd.DataFrame(columns, _index_of(items, [(each,) for each in groups], ["group"]))
 
     @property
     def differences(self) -> pd.DataFrame | None:
         """The differences in expected value and in width, with their intervals."""
-        tables = self._tables()
-        if tables is None or tables.differences is None:
+        if self._summaries is None or not len(self._summaries[-1]):
             return None
-        warn_unreliable(wording.doubt_about(tables.doubtful))
-        return tables.differences.copy()
+        items, groups, _, _, intervals = self._summaries
+        pairs = list(combinations(groups, 2)) if len(groups) > 2 else [()]
+        rows = [(*pair, of) for pair, of in product(pairs, _CHARACTERISTICS)]
+        names = ["first", "second", None] if len(groups) > 2 else [None]
+        return pd.DataFrame(intervals.copy(), _index_of(items, rows, names), Interval._fields)
 
     def sentence(self) -> str:
         """Return what a paper would say: the test, its p-value, and any differences."""
-        tables = self._tables()
-        if tables is not None and len(self.items) <= 1:  # only then has it any interval
-            warn_unreliable(wording.doubt_about(tables.doubtful))
-        return wording.sentence(self, tables)
+        return wording.sentence(self)
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row of a table, without the fields that have no meaning here."""
         return pd.DataFrame([as_row(self)])
 
     def _repr_html_(self) -> str:
-        return wording.as_html(self, self._tables())
+        return wording.as_html(self)
 
     def __str__(self) -> str:
-        return wording.as_text(self, self._tables())
+        return wording.as_text(self)
 
     def __repr__(self) -> str:
         parts = [self.test]
@@ -207,14 +183,40 @@ def as_row(result: TestResult) -> dict[str, Any]:
     for name in ("difference", "ci_low", "ci_high", "effect_size", "r_squared", "statistic"):
         row[name] = getattr(result, name)
     row |= dict(zip(("df_num", "df_den"), result.df or (), strict=False))
-    row["pvalue"] = result.pvalue
+    row |= {"pvalue": result.pvalue, "width_pvalue": result.width_pvalue}
+    row["clusters"] = result.clusters
     return {name: value for name, value in row.items() if value is not None}
 
 
-def with_tables(result: TestResult, make: Callable[[], Tables]) -> TestResult:
-    """Give a result the means to work out its tables."""
-    vars(result)["_held"] = make
-    return result
+def _index_of(items: tuple[Hashable, ...], rows: list[Any], names: list[Any]) -> pd.Index:
+    """Return the index of a table. Several items are an outer level of it."""
+    if len(items) > 1:
+        rows = [(item, *row) for item in items for row in rows]
+        names = ["item", *names]
+    if len(names) > 1:
+        return pd.MultiIndex.from_tuples(rows, names=names)
+    return pd.Index([row[0] for row in rows], name=names[0], tupleize_cols=False)
+
+
+def _from_0_4(state: dict[str, Any]) -> dict[str, Any]:
+    """Return the fields of a result that 0.4.0 or an earlier release pickled."""
+    state = dict(state)
+    test, _, package = state["test"].partition(" in ")
+    kinds = {"energy": "distribution", "dispersion": "dispersion", "epistemic": "epistemic"}
+    state |= {"kind": kinds.get(test, "mean"), "package": package or None}
+    state["doubts"] = tuple(filter(None, [state.pop("_doubt", None)]))
+    if tables := state.pop("_held", None):
+        means, differences, doubtful = tables
+        has_items = means.index.names[0] == "item"
+        items = tuple(means.index.unique(0)) if has_items else (None,)
+        groups = tuple(means.index.droplevel(0) if has_items else means.index)
+        numbers = means["mean"].array._polygons.shared("means")
+        intervals = np.empty((0, 4)) if differences is None else differences.to_numpy()
+        own = groups[: len(groups) // len(items)]
+        state["_summaries"] = items, own, numbers.alpha, numbers.outline, intervals
+        if doubtful:
+            state["doubts"] = (f"The intervals of {doubtful} are too skewed for so few values.",)
+    return state
 
 
 def least_pvalue(result: TestResult) -> float:

@@ -1,7 +1,7 @@
 """The one form in which tests take their data."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any, Self
@@ -21,7 +21,7 @@ class Samples:
 
     `outlines` has the shape (replications, numbers, knots), with several items side by side.
     `mu0` is the outline of the mean under test, for a single sample. `clusters` has a code for each
-    number, or two rows of such codes, if they are not independent.
+    number, or two rows of such codes, if they are not independent. A pair counts as one number.
     """
 
     alpha: FloatArray
@@ -32,8 +32,6 @@ class Samples:
     clusters: IntArray | None = None
     negligible: float = 1e-13  # the share of the variance that `points` may leave out
     is_paired: bool = False  # whether the samples are answers of the same people, in one order
-    # What `difference_of` has found, as several parts of a result ask for the same.
-    differences: dict[tuple[str, float], Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(
@@ -165,7 +163,11 @@ class Samples:
         """Return some of the samples."""
         parts = [self.outlines[:, self._starts[at] : self._starts[at + 1]] for at in places]
         sizes = tuple(self.sizes[at] for at in places)
-        return replace(self, outlines=np.concatenate(parts, axis=1), sizes=sizes)
+        clusters = self.clusters
+        if clusters is not None and not self.is_paired:
+            rows = np.concatenate([np.arange(*self._starts[at : at + 2]) for at in places])
+            clusters = clusters[..., rows]
+        return replace(self, outlines=np.concatenate(parts, axis=1), sizes=sizes, clusters=clusters)
 
     @cached_property
     def _starts(self) -> list[int]:

@@ -3,19 +3,24 @@
 import html
 import math
 import textwrap
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import pandas as pd
 
-from pyfuzzysim._utils.figures import decimals_for, pvalue_text
-
-if TYPE_CHECKING:
-    from pyfuzzysim.inference.result import Tables, TestResult
+from pyfuzzysim._utils.arguments import listed
+from pyfuzzysim._utils.figures import decimals_for, p_equals, pvalue_text
+from pyfuzzysim.resampling.schemes import SCHEMES
 
 _LINE = 88
 _LEVEL = 0.05
-_METHODS = {"classical": "bootstrap test", "permutation": "permutation test", "wald": "Wald test"}
-_SCHEMES = ("va", "ew", "vaf", "vaa", "d", "w")
+_METHODS = {
+    "classical": "bootstrap test",
+    "signed": "signed bootstrap test",
+    "permutation": "permutation test",
+    "wald": "Wald test",
+}
+# A `TestResult`, which imports this module.
+Result: TypeAlias = Any
 
 
 class _Subject(NamedTuple):
@@ -26,51 +31,53 @@ class _Subject(NamedTuple):
     found: str  # what a small p-value shows
 
 
+_OF_ONE_MEAN = _Subject("one-sample {method} of the fuzzy mean", "the mean is mu0", "mean")
+_SAME_DISTRIBUTION = "the distributions are equal"
 _SUBJECTS = {
-    "energy": _Subject("energy {} of distributions", "the distributions are equal", "distribution"),
-    "dispersion": _Subject("{} of dispersion", "the dispersions are equal", "dispersion"),
+    "mean": _Subject("{design} {method} of fuzzy means", "the means are equal", "mean"),
+    "distribution": _Subject(
+        "energy {method} of distributions", _SAME_DISTRIBUTION, "distribution"
+    ),
+    "dispersion": _Subject("{method} of dispersion", "the dispersions are equal", "dispersion"),
     "epistemic": _Subject(
-        "epistemic {} of distributions", "the distributions are equal", "distribution"
+        "epistemic {method} of distributions", _SAME_DISTRIBUTION, "distribution"
     ),
 }
 
 
-def doubt_about(doubtful: list[Any]) -> str | None:
-    """Say which differences skewness could overturn, if any."""
-    if not doubtful:
-        return None
-    return (
-        f"The intervals of {doubtful} leave out 0, but may miss too often, as those values are too "
-        "skewed for so few. Ask for a p-value of 0.005 or less, or collect more."
-    )
-
-
-def _subject_of(result: "TestResult") -> _Subject:
-    for word, subject in _SUBJECTS.items():
-        if word in result.test:
-            return subject
-    design = result.test.partition(" in ")[0]
-    if design == "one-sample":
-        return _Subject("one-sample {} of the fuzzy mean", "the mean is mu0", "mean")
-    return _Subject(f"{design} {{}} of fuzzy means", "the means are equal", "mean")
-
-
-def _name_of(result: "TestResult") -> str:
-    if "epistemic" in result.test:
+def _name_of(result: Result) -> str:
+    if result.kind == "epistemic":
         method = "test"
         detail = f" (algorithm {result.method})"
-    elif result.method in _SCHEMES:
+    elif result.method in SCHEMES:
         method = "bootstrap test"
         detail = f" (scheme {result.method})"
     else:
         method = _METHODS.get(result.method, "test")
         detail = ""
-    package = result.test.partition(" in ")[2]
-    place = f", run in R's {package}" if package else ""
-    return _subject_of(result).name.format(method) + detail + place
+    place = f", run in R's {result.package}" if result.package else ""
+    design = result.test.removesuffix(f" in {result.package}")
+    return _subject_of(result).name.format(design=design, method=method) + detail + place
 
 
-def _groups_of(result: "TestResult") -> list[str]:
+def _subject_of(result: Result) -> _Subject:
+    return (
+        _OF_ONE_MEAN if result.kind == "mean" and not result.sizes[1:] else _SUBJECTS[result.kind]
+    )
+
+
+def _clusters_of(result: Result) -> str:
+    """Say what was taken to be independent."""
+    if result.clusters:
+        return result.clusters + ", found in the table" * result.clusters_found
+    return f"none; the {_units_of(result)} were taken as independent"
+
+
+def _units_of(result: Result) -> str:
+    return {"paired": "pairs", "repeated-measures": "people"}.get(result.test, "rows")
+
+
+def _groups_of(result: Result) -> list[str]:
     if result.groups is None:
         return [f"{sum(result.sizes):,} numbers"] if result.sizes else []
     sizes = result.sizes or (None,) * len(result.groups)
@@ -80,22 +87,13 @@ def _groups_of(result: "TestResult") -> list[str]:
     ]
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
-def _p(pvalue: float) -> str:
-    text = pvalue_text(pvalue)
-    return f"p {text}" if text.startswith("<") else f"p = {text}"
-
-
-def _statistic_of(result: "TestResult") -> str:
+def _statistic_of(result: Result) -> str:
     if result.df is not None:
         return f"F({result.df[0]:.2f}, {result.df[1]:.1f}) = {result.statistic:.2f}"
     return "" if math.isnan(result.statistic) else f"statistic = {result.statistic:.4g}"
 
 
-def _source_of(result: "TestResult") -> str:
+def _source_of(result: Result) -> str:
     """Say what the p-value comes from."""
     if result.exact:
         return f"all {result.n_resamples:,} permutations"
@@ -103,21 +101,21 @@ def _source_of(result: "TestResult") -> str:
     return f"{result.n_resamples:,} {kind}" if result.n_resamples else ""
 
 
-def _subtraction(result: "TestResult") -> str:
+def _subtraction(result: Result) -> str:
     if result.groups is None:
         return "the mean minus mu0"
+    if len(result.groups) > 2:
+        return "first minus second, adjusted for the count of pairs"
     return f"{result.groups[0]} minus {result.groups[1]}"
 
 
-def _percent(result: "TestResult") -> str:
+def _percent(result: Result) -> str:
     return "" if result.confidence is None else f"{100 * result.confidence:g}% "
 
 
-def _differences_of(result: "TestResult", tables: "Tables | None") -> pd.DataFrame | None:
-    if tables is not None:
-        return tables.differences
-    if result.difference is None:
-        return None
+def _differences_of(result: Result) -> pd.DataFrame | None:
+    if result.differences is not None or result.difference is None:
+        return result.differences
     # A result that was saved before 0.4.0 has only this.
     row = {"estimate": result.difference, "ci_low": result.ci_low, "ci_high": result.ci_high}
     return pd.DataFrame(row | {"pvalue": math.nan}, ["expected_value"])
@@ -129,12 +127,10 @@ def _decimals(differences: pd.DataFrame) -> int:
     return decimals_for(lengths / 2 if lengths.any() else differences["estimate"], 2)
 
 
-def _account(
-    result: "TestResult", tables: "Tables | None"
-) -> tuple[str, dict[str, str], dict[str, pd.DataFrame]]:
+def _account(result: Result) -> tuple[str, dict[str, str], dict[str, pd.DataFrame]]:
     """Return the heading, the facts by their names, and the tables as text by their titles."""
     name = _name_of(result)
-    outcome = ", ".join(filter(None, [_statistic_of(result), _p(result.pvalue)]))
+    outcome = ", ".join(filter(None, [_statistic_of(result), p_equals(result.pvalue)]))
     if source := _source_of(result):
         outcome += f", from {source}"
     sizes = []
@@ -143,18 +139,18 @@ def _account(
     if result.r_squared is not None:
         sizes.append(f"r-squared {result.r_squared:.3f}")
     facts = {
-        "Items" if len(result.items) > 1 else "Item": _listed(list(map(str, result.items))),
-        "Data": _listed(_groups_of(result)),
-        "Clusters": result.clusters or "",
+        "Items" if len(result.items) > 1 else "Item": listed(list(map(str, result.items))),
+        "Data": listed(_groups_of(result)),
+        "Clusters": _clusters_of(result),
         "Null hypothesis": _subject_of(result).null,
         "Weights": "widths weigh as much as locations" if result.theta == "balanced" else "",
         "Result": outcome,
+        "Equal widths": p_equals(result.width_pvalue) if _has_width_test(result) else "",
         "Effect size": "; ".join(sizes),
     }
     shown = {}
-    differences = _differences_of(result, tables)
-    if tables is not None:
-        means = tables.means
+    differences = _differences_of(result)
+    if (means := result.means) is not None:
         decimals = decimals_for([means["width"].max() or means["expected_value"].abs().max()])
         if differences is not None:
             decimals = _decimals(differences)
@@ -173,14 +169,17 @@ def _account(
     return name[0].upper() + name[1:], {k: text for k, text in facts.items() if text}, shown
 
 
-def _warning_of(tables: "Tables | None") -> list[str]:
-    doubt = None if tables is None else doubt_about(tables.doubtful)
-    return [] if doubt is None else [f"Warning: {doubt}"]
+def _has_width_test(result: Result) -> bool:
+    return result.width_pvalue is not None and not math.isnan(result.width_pvalue)
 
 
-def as_text(result: "TestResult", tables: "Tables | None") -> str:
+def _warnings_of(result: Result) -> list[str]:
+    return [f"Warning: {doubt}" for doubt in result.doubts]
+
+
+def as_text(result: Result) -> str:
     """Return the full account."""
-    heading, facts, shown = _account(result, tables)
+    heading, facts, shown = _account(result)
     margin = max(map(len, facts)) + 2
     lines = [
         textwrap.fill(f"{name + ':':<{margin}}{text}", _LINE, subsequent_indent=" " * margin)
@@ -189,47 +188,105 @@ def as_text(result: "TestResult", tables: "Tables | None") -> str:
     parts = [heading, "\n".join(lines)]
     for title, table in shown.items():
         parts.append(f"{title}\n{table.to_string(index_names=False)}")
-    return "\n\n".join(parts + [textwrap.fill(each, _LINE) for each in _warning_of(tables)])
+    return "\n\n".join(parts + [textwrap.fill(each, _LINE) for each in _warnings_of(result)])
 
 
-def as_html(result: "TestResult", tables: "Tables | None") -> str:
+def as_html(result: Result) -> str:
     """Return the same account for a notebook."""
-    heading, facts, shown = _account(result, tables)
+    heading, facts, shown = _account(result)
     lines = [f"{name}: {html.escape(text)}" for name, text in facts.items()]
     parts = [f"<p><strong>{html.escape(heading)}</strong><br>{'<br>'.join(lines)}</p>"]
     for title, table in shown.items():
         parts.append(f"<p>{html.escape(title)}</p>{table.to_html(index_names=False)}")
-    return "".join(parts + [f"<p>{html.escape(each)}</p>" for each in _warning_of(tables)])
+    return "".join(parts + [f"<p>{html.escape(each)}</p>" for each in _warnings_of(result)])
 
 
-def sentence(result: "TestResult", tables: "Tables | None") -> str:
+def sentence(result: Result) -> str:
     """Return the short account. A large p-value is no evidence that there is no difference."""
     found = _subject_of(result).found
-    groups = _listed(_groups_of(result))
+    groups = listed(_groups_of(result))
     if result.groups is None:
         claim = f"that the {found} of {groups or 'the sample'} differs from the one under test"
     else:
         claim = f"of a difference in {found} between {groups}"
     if result.items:
-        claim += f" on {_listed(list(map(str, result.items)))}"
+        claim += f" on {listed(list(map(str, result.items)))}"
     verdict = "gave evidence" if result.pvalue <= _LEVEL else "did not give clear evidence"
     if math.isnan(result.pvalue):
         verdict = "could not weigh the evidence"
     name = _name_of(result)
-    if result.clusters:
-        name += f", clustered by {result.clusters},"
-    details = [_statistic_of(result) if result.df else "", _p(result.pvalue), _source_of(result)]
+    details = [
+        _statistic_of(result) if result.df else "",
+        p_equals(result.pvalue),
+        _source_of(result),
+    ]
     if result.theta == "balanced":
         details.append("with widths weighted as much as locations")
     text = f"The {name} {verdict} {claim} ({', '.join(filter(None, details))})"
 
-    differences = _differences_of(result, tables)
+    design = design_sentence(result.clusters, result.clusters_found, _units_of(result))
+    return " ".join([f"{text}.", *_findings(result), design, *result.doubts])
+
+
+def design_sentence(clusters: str | None, are_found: bool, units: str = "rows") -> str:
+    """Say which clusters were used, and whether they were found or given."""
+    if not clusters:
+        return f"The {units} were taken as independent."
+    source = ", as found in the table" if are_found else ""
+    return f"The {units} were clustered by {clusters}{source}."
+
+
+def design_of_items(tests: pd.DataFrame, are_found: bool) -> str:
+    """Say the same of a table from `item_tests`, by item where their clusters differ."""
+    clusters = tests.get("clusters", pd.Series("none", tests.index))
+    sentences = []
+    for used in clusters.unique():
+        text = design_sentence(None if used == "none" else used, are_found)
+        if clusters.nunique() > 1:
+            names = listed([f"“{item}”" for item in tests.index[clusters == used]])
+            text = f"For {names}, {text[0].lower()}{text[1:]}"
+        sentences.append(text)
+    return " ".join(sentences)
+
+
+def _findings(result: Result) -> list[str]:
+    """Return the differences in words. Of several pairs, only the clear ones are told."""
+    differences = _differences_of(result)
     if differences is None or len(result.items) > 1:
-        return f"{text}."
-    figures = differences.map(f"{{:.{_decimals(differences)}f}}".format)
-    clauses = [
-        f"{row['estimate']} in {str(of).replace('_', ' ')} ({_percent(result)}CI {row['ci_low']} "
-        f"to {row['ci_high']})"
-        for of, row in figures.iterrows()
-    ]
-    return f"{text}; {_subtraction(result)} was {_listed(clauses)}."
+        return []
+    decimals = _decimals(differences)
+    groups = result.groups or ("the sample", "the mean under test")
+    has_pairs = len(groups) > 2
+    sentences = []
+    if _has_width_test(result):
+        sentences.append(f"For equal widths, {p_equals(result.width_pvalue)}.")
+    for key, row in differences.iterrows():
+        first, second, of = cast(Any, key) if has_pairs else (*groups, key)
+        if not has_pairs or row["pvalue"] <= _LEVEL:
+            interval = row["estimate"], row["ci_low"], row["ci_high"]
+            sentences.append(comparison(of, first, second, interval, decimals, _percent(result)))
+    return sentences
+
+
+def comparison(
+    of: str,
+    first: object,
+    second: object,
+    interval: tuple[float, ...],
+    decimals: int,
+    level: str,
+    is_clear: bool = True,
+) -> str:
+    """Return one difference as a sentence, with its direction where that is clear."""
+    estimate, low, high = interval
+    words = ("higher", "lower") if of == "expected_value" else ("wider", "narrower")
+    if not (is_clear and (low > 0 or high < 0)):
+        figures = (
+            f"{estimate:z.{decimals}f} ({level}CI {low:z.{decimals}f} to {high:z.{decimals}f})"
+        )
+        return f"The {of.replace('_', ' ')} of {first} minus that of {second} was {figures}."
+    low, high = sorted([abs(low), abs(high)])
+    return (
+        f"Answers were {words[int(estimate < 0)]} for {first} than for {second}, by "
+        f"{abs(estimate):.{decimals}f} ({level}CI {low:.{decimals}f} to {high:.{decimals}f})."
+    )

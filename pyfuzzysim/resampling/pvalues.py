@@ -37,6 +37,7 @@ class Outcome:
     df: FloatArray | None = None  # the two degrees of freedom of an F test, a row each
     warnings: Mapping[str, BoolArray] = field(default_factory=dict)
     has_many_groups: bool = False  # more than two, whose skewness was checked
+    methods: Any = None  # what ran in each replication, where the data decided that
 
     def warn(self, message: str, where: Any) -> Self:
         """Return the outcome with a warning on these p-values."""
@@ -49,9 +50,23 @@ class Outcome:
         """Return the outcome of one replication of a resampling test."""
         rows = slice(place, place + 1)
         warnings = {text: due[rows] for text, due in self.warnings.items() if due[rows].any()}
-        return replace(
-            self, statistic=self.statistic[rows], pvalue=self.pvalue[rows], warnings=warnings
-        )
+        own = replace(self, statistic=self.statistic[rows], pvalue=self.pvalue[rows])
+        methods = None if self.methods is None else self.methods[rows]
+        return replace(own, warnings=warnings, methods=methods)
+
+    def replaced(self, rows: BoolArray, other: Self, method: str) -> Self:
+        """Return the outcome with another method's in some replications."""
+        methods = np.where(rows, method, self.methods)
+        if rows.all():
+            return replace(other, methods=methods)
+        where = rows[:, np.newaxis]
+        statistic = np.where(where, other.statistic, self.statistic)
+        pvalue = np.where(where, other.pvalue, self.pvalue)
+        mixed = replace(self, statistic=statistic, pvalue=pvalue, warnings={}, methods=methods)
+        for outcome, is_own in ((self, ~where), (other, where)):
+            for message, due in outcome.warnings.items():
+                mixed = mixed.warn(message, due & is_own)
+        return mixed
 
     def without_needless_warnings(self, tests: int = 1) -> Self:
         """Drop each warning of skewness whose p-value is too small for that to overturn it."""

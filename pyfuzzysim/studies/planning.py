@@ -14,7 +14,6 @@ from pyfuzzysim._utils.arguments import (
     shown,
 )
 from pyfuzzysim._utils.limits import MAX_GROUPS, MAX_PAIRWISE_GROUPS, check_groups
-from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.balance import as_theta
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.items import has_several_items, read_items
@@ -141,9 +140,9 @@ def plan_trials(
     )
     share = max(first.share_at_end(each, shifted_items) for each in shifts)
     if share >= _MANY_AT_AN_END:
-        warn_unreliable(
-            f"{share:.0%} of the answers in {name} reach the same end, and the shift takes them "
-            "past it. If that is the end of their scale, the power is overstated. Pass "
+        raise ValueError(
+            f"bounds must be given, as {share:.0%} of the answers in {name} reach the same end, "
+            "and the shift takes them past it; got None. Pass the ends of their scale as "
             "bounds=(low, high), or for no scale bounds=(-np.inf, np.inf)."
         )
     return trials
@@ -193,7 +192,9 @@ def _test_and_methods(
     test = next((name for name, each in TESTS.items() if each.function is test), test)
     method = settings.get("method", "classical")
     if callable(test):
-        methods = each_of(method, "method", lambda each, name: as_choice(each, name, TEST_METHODS))
+        methods = each_of(
+            method, "method", lambda each, name: as_choice(each, name, (*TEST_METHODS, "auto"))
+        )
         if "method" in settings:
             settings = settings | {"method": methods[0] if len(methods) == 1 else methods}
         return OwnTest.inspect(test, design, settings, has_correlation), methods

@@ -8,9 +8,7 @@ from typing import Self
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.clusters.evidence import SERIAL, STACKED
-from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
+from pyfuzzysim._utils.warning import ByChance, warn_unreliable
 
 _MOST_SHOWN = 5
 _BY_CHANCE = 0.25
@@ -45,9 +43,7 @@ class Tally:
         kinds = [
             (message, count)
             for message, count in _by_kind(self.warned).most_common()
-            # Now and then a sample of any population looks skewed, or stacked.
-            if count > _BY_CHANCE * self.calls
-            or not message.endswith((SKEWED, SKEWED_AND_UNEQUAL, STACKED, SERIAL))
+            if count > _BY_CHANCE * self.calls or not isinstance(message, ByChance)
         ]
         lines = [
             f"In {count:,} of the study's {self.calls:,} calls: {message}"

@@ -13,7 +13,8 @@ import numpy as np
 
 from pyfuzzysim._utils.arguments import as_flag
 from pyfuzzysim._utils.batching import batches, length
-from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim._utils.warning import ByChance, warn_caller
+from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.studies.calling import ExitError
 from pyfuzzysim.studies.checkpoint import Checkpoint
 from pyfuzzysim.studies.engine import Engine, entropy_of
@@ -195,6 +196,7 @@ def _as_record(tally: Tally) -> dict[str, Any]:
         "sums": tally.sums.tolist(),
         "calls": tally.calls,
         "warned": tally.warned,
+        "by_chance": [message for message in tally.warned if isinstance(message, ByChance)],
         "ran": sorted(tally.ran),
         "returned": sorted(tally.returned),
     }
@@ -202,12 +204,14 @@ def _as_record(tally: Tally) -> dict[str, Any]:
 
 def _as_tally(saved: dict[str, Any]) -> Tally | None:
     """Return a saved batch; None if it is absent or damaged, and so must be run."""
-    if saved.keys() != {"sums", "calls", "warned", "ran", "returned"}:
+    if not saved.keys() >= {"sums", "calls", "warned", "ran", "returned"}:
         return None
+    by_chance = saved.get("by_chance", [SKEWED, SKEWED_AND_UNEQUAL])  # as before format 4
+    warned = {ByChance(k) if k in by_chance else k: count for k, count in saved["warned"].items()}
     return Tally(
         sums=np.array(saved["sums"]),
         calls=saved["calls"],
-        warned=Counter(saved["warned"]),
+        warned=Counter(warned),
         ran={(asked, done) for asked, done in saved["ran"]},
         returned=set(saved["returned"]),
     )

@@ -32,6 +32,7 @@ def epistemic_test(
     y: Any = None,
     *,
     by: By = None,
+    cluster: Any = None,
     algorithm: PublishedAlgorithm = "ms",
     combine: Combine = "simes",
     n_resamples: int = 100,
@@ -52,6 +53,7 @@ def epistemic_test(
         1)"``.
     by : label or Series, optional
         What splits `x` into two groups, in the place of `y`.
+    $no_cluster
     algorithm : {"ms", "avs", "res"}
         Whether to combine the replicates' p-values, to take the p-value of their mean
         statistic, or to combine the p-values of randomly paired replicates.
@@ -79,7 +81,7 @@ def epistemic_test(
     True
     """
     as_choice(algorithm, "algorithm, in R,", PUBLISHED_ALGORITHMS)
-    first, second = epistemic_problem(x, y, combine, by)
+    first, second = epistemic_problem(x, y, combine, by, cluster=cluster)
     n_resamples = as_repeats(n_resamples)
     if not isinstance(second, Cuts | NamedDistribution):
         raise ValueError(
@@ -112,6 +114,5 @@ def epistemic_test(
     else:
         warn_of_blur(first, second, pvalue)
     warn_of_fisher(algorithm, combine, n_resamples)
-    return TestResult(
-        math.nan, float(pvalue), None, "epistemic in FuzzySimRes", algorithm, n_resamples, sizes
-    )
+    fields = math.nan, float(pvalue), None, "epistemic in FuzzySimRes", algorithm, n_resamples
+    return TestResult(*fields, sizes, kind="epistemic", package="FuzzySimRes")

@@ -1,7 +1,8 @@
 """The bootstrap tests for the mean of FuzzyResampling and SAFD."""
 
 import math
-from typing import Literal, TypeAlias
+from dataclasses import replace
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from pyfuzzysim.inference.arguments import (
     title_of,
 )
 from pyfuzzysim.inference.diagnostics import with_skewness_warning
+from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import (
     MeanStatistic,
     is_held_up_by_ties,
@@ -29,7 +31,6 @@ from pyfuzzysim.inference.means import (
     ties_warning,
     two_sample,
 )
-from pyfuzzysim.inference.reporting.effects import mean_result
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.pvalues import Outcome
@@ -50,6 +51,7 @@ def one_sample_test(
     *,
     package: Package = "FuzzyResampling",
     approximation: Approximation | None = None,
+    cluster: Any = None,
     method: Method = "classical",
     theta: Theta = 1 / 3,
     n_resamples: int = 999,
@@ -72,6 +74,7 @@ def one_sample_test(
     $n_resamples
     $package
     $approximation
+    $no_cluster
     $seed_in_r
     $progress
 
@@ -90,7 +93,12 @@ def one_sample_test(
     0.0
     """
     options = package, approximation, method, theta, n_resamples, seed
-    return _run(one_sample, groups_of({"x": x}, None, count=1), one_number(mu0, "mu0"), *options)
+    return _run(
+        one_sample,
+        groups_of({"x": x}, None, count=1, cluster=cluster),
+        one_number(mu0, "mu0"),
+        *options,
+    )
 
 
 @with_bar
@@ -101,6 +109,7 @@ def two_sample_test(
     by: By = None,
     package: Package = "FuzzyResampling",
     approximation: Approximation | None = None,
+    cluster: Any = None,
     method: Method = "classical",
     theta: Theta = 1 / 3,
     n_resamples: int = 999,
@@ -117,6 +126,7 @@ def two_sample_test(
         What splits `x` into two groups, in the place of `y`.
     $package
     $approximation
+    $no_cluster
     $method_resampling
     $theta
     $n_resamples
@@ -139,7 +149,9 @@ def two_sample_test(
     0.0
     """
     options = package, approximation, method, theta, n_resamples, seed
-    return _run(two_sample, groups_of({"x": x, "y": y}, by, count=2), None, *options)
+    return _run(
+        two_sample, groups_of({"x": x, "y": y}, by, count=2, cluster=cluster), None, *options
+    )
 
 
 @with_bar
@@ -149,6 +161,7 @@ def k_sample_test(
     *,
     package: Literal["SAFD"] = "SAFD",
     approximation: Approximation | None = None,
+    cluster: Any = None,
     method: Literal["classical"] = "classical",
     theta: Theta = 1 / 3,
     n_resamples: int = 999,
@@ -164,6 +177,7 @@ def k_sample_test(
         What names the groups.
     $package
     $approximation
+    $no_cluster
     $method_resampling
     $theta
     $n_resamples
@@ -187,7 +201,9 @@ def k_sample_test(
     """
     as_choice(package, "package, for k samples,", ["SAFD"])
     options = package, approximation, method, theta, n_resamples, seed
-    return _run(k_sample, groups_of(*samples_and_labels(frame, by, ())), None, *options)
+    return _run(
+        k_sample, groups_of(*samples_and_labels(frame, by, ()), cluster=cluster), None, *options
+    )
 
 
 def _run(
@@ -204,6 +220,7 @@ def _run(
     in_safd = as_choice(package, "package", ("FuzzyResampling", "SAFD")) == "SAFD"
     n_resamples = as_repeats(n_resamples, minimum=2)
     seed = as_seed(seed)
+    groups.check_independent(None, "a test in R")
     named = groups.cuts("a test in R")
     if mu0 is not None:
         named["x"], mu0 = on_common_levels(named["x"], mu0)
@@ -240,7 +257,7 @@ def _run(
     outcome = Outcome(statistic, np.array([[pvalue]]), n_resamples)
     outcome = with_skewness_warning(outcome, samples)
     title = f"{title_of(test.__name__, len(named))} in {package}"
-    return mean_result(outcome, title, method, samples, groups, 0.95)
+    return replace(mean_result(outcome, title, method, samples, groups, 0.95), package=package)
 
 
 def _warn_where_wrong(named: dict[str, Cuts], method: str, pvalue: float) -> None:

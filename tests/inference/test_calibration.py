@@ -12,7 +12,13 @@ from tests.helpers import LOPSIDED, METHODS, MODEL, TIED, ends, grouped, rate_to
 
 
 def test_vaa_keeps_its_size_and_power_on_a_large_sample():
-    options = {"n": 1000, "shift": [0, 0.11], "knots": 0, "method": ["classical", "vaa"]}
+    options = {
+        "test": "one_sample",
+        "n": 1000,
+        "shift": [0, 0.11],
+        "knots": 0,
+        "method": ["classical", "vaa"],
+    }
     options |= {"replications": 600, "n_resamples": 39, "progress": False, "rng": 1}
     _, size, classical_power, power = fs.power_study(MODEL, **options)["rejection_rate"]
     assert size == pytest.approx(0.05, abs=rate_tolerance(0.05, 600))
@@ -89,12 +95,13 @@ def test_a_study_of_such_shapes_warns_truly_and_the_advice_works():
 
 def test_ties_that_hold_a_pvalue_up_warn_and_the_advice_works():
     with pytest.warns(fs.ReliabilityWarning, match="method='permutation'"):
-        result = fs.two_sample_test(*TIED, rng=6)
+        result = fs.two_sample_test(*TIED, method="classical", rng=6)
     floor = (0.95**20) ** 2  # both resamples miss the one number that differs
     assert result.pvalue == pytest.approx(floor, abs=rate_tolerance(floor, 9999))
-    assert fs.two_sample_test(*TIED, method="permutation", rng=6).pvalue == 1e-4
+    default = fs.two_sample_test(*TIED, rng=6)
+    assert (default.method, default.pvalue) == ("permutation", 1e-4)
     with pytest.warns(fs.ReliabilityWarning, match="method='permutation'"):
-        fs.k_sample_test(grouped(*TIED), "group", rng=6)
+        fs.k_sample_test(grouped(*TIED), "group", method="classical", cluster=False, rng=6)
     with pytest.warns(match="No test of one sample"):
         fs.one_sample_test(TIED[0], (1, 1, 2), rng=6)
 
@@ -126,5 +133,5 @@ def test_no_test_rejects_a_sample_against_itself(x, seed):
 @settings(max_examples=40, derandomize=True, deadline=None, database=None)
 @given(awkward, st.booleans())
 def test_no_variance_is_negative(x, antithetic):
-    assert fs.epistemic_variance(x, antithetic=antithetic) >= 0
+    assert fs.epistemic_variance(x, method="centres", antithetic=antithetic) >= 0
     assert fs.var(x) >= 0

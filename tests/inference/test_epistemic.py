@@ -102,7 +102,9 @@ def test_large_samples_use_scipys_asymptotic_distribution():
     a, b = np.random.default_rng(9).normal(size=(2, 1100))
     x, y = (fs.from_trapezoids(np.c_[values, values]) for values in (a, b))
     expected = stats.ks_2samp(a, b, method="asymp").pvalue
-    assert fs.epistemic_test(x, y, n_resamples=2, rng=1).pvalue == pytest.approx(expected)
+    assert fs.epistemic_test(x, y, algorithm="ms", n_resamples=2, rng=1).pvalue == pytest.approx(
+        expected
+    )
 
 
 def test_avs_takes_the_null_distribution_of_ones_own_test():
@@ -115,7 +117,7 @@ def test_avs_takes_the_null_distribution_of_ones_own_test():
 @pytest.mark.parametrize("antithetic", [False, True])
 def test_blur_that_all_numbers_share_leaves_the_true_variance(antithetic):
     x = fs.from_trapezoids([[i, i, i + 12] for i in range(5)])
-    assert fs.epistemic_variance(x, antithetic=antithetic) == pytest.approx(2.5)
+    assert fs.epistemic_variance(x, method="centres", antithetic=antithetic) == pytest.approx(2.5)
 
 
 @pytest.mark.parametrize("antithetic", [False, True])
@@ -128,7 +130,7 @@ def test_the_variance_is_that_of_replicates_less_the_noise_at_their_level(antith
         for at in (levels, 1 - levels)
     ]
     left = drawn.groupby("replicate")["value"].var() - (sum(noise) / 4 if antithetic else noise[0])
-    assert_mean_near(left, fs.epistemic_variance(x, antithetic=antithetic))
+    assert_mean_near(left, fs.epistemic_variance(x, method="centres", antithetic=antithetic))
 
 
 def test_lopsided_numbers_differ_from_themselves_only_as_published():
@@ -144,15 +146,19 @@ def test_a_rejection_that_blur_explains_warns_and_the_advice_works():
     sharp = crisp(np.random.default_rng(16).normal(size=300))
     for first, second in [(x, "N(0, 1)"), (LOPSIDED.sample(300, 3, rng=15), sharp)]:
         with pytest.warns(fs.ReliabilityWarning, match="algorithm='conservative'"):
-            assert fs.epistemic_test(first, second, rng=17).pvalue < 0.05
+            assert fs.epistemic_test(first, second, algorithm="ms", rng=17).pvalue < 0.05
+        with pytest.raises(ValueError, match=r"^algorithm must"):
+            fs.epistemic_test(first, second, rng=17)
         assert fs.epistemic_test(first, second, algorithm="conservative").pvalue > 0.05
-    assert fs.epistemic_test(x, "N(5, 1)", rng=17).pvalue < 0.05
-    assert fs.epistemic_test(x, moved(x, 1), rng=17).pvalue < 0.05
+    assert fs.epistemic_test(x, "N(5, 1)", algorithm="ms", rng=17).pvalue < 0.05
+    default = fs.epistemic_test(x, moved(x, 1), rng=17)
+    assert default.method == "permutation"
+    assert default.pvalue < 0.05
 
 
 def test_fishers_combination_warns():
     with pytest.warns(fs.ReliabilityWarning, match="combine='simes'"):
-        fs.epistemic_test(X, Y, combine="fisher", rng=1)
+        fs.epistemic_test(X, Y, algorithm="ms", combine="fisher", rng=1)
 
 
 def test_on_crisp_data_the_new_algorithms_are_the_crisp_test():

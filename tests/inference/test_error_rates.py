@@ -139,15 +139,14 @@ def test_a_scheme_that_copies_triangles_measures_them_by_the_metric(method):
     assert error == pytest.approx(np.sqrt(fs.var(x, theta=1, ddof=0) / 12), rel=Z / 400_000**0.5)
 
 
-def test_cronbachs_alpha_warns_of_dropped_rows_and_its_advice_works():
+def test_cronbachs_alpha_uses_every_answer():
     rng = np.random.default_rng(1)
     values = rng.normal(size=(2000, 1)) + rng.normal(size=(2000, 6))
     table = pd.DataFrame(np.where(rng.random(values.shape) < 0.15, np.nan, values)).apply(
         fs.to_fuzzy
     )
-    with pytest.warns(fs.ReliabilityWarning, match=r"of 2000 rows.*fs.agreement"):
-        fs.cronbach_alpha(table)
-    alpha = fs.agreement(table).loc["cronbach_alpha", "estimate"]
+    alpha = fs.cronbach_alpha(table)
+    assert alpha == pytest.approx(fs.agreement(table).loc["cronbach_alpha", "estimate"])
     # Items that correlate 0.5 have alpha 6/7, with a standard error of 0.006 here.
     assert alpha == pytest.approx(6 / 7, abs=Z * 0.006)
 

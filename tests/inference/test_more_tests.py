@@ -1,7 +1,5 @@
 """Paired, distribution and pairwise tests, and the band."""
 
-import warnings
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -158,13 +156,12 @@ def test_an_end_that_does_not_vary_gets_a_width_and_ties_warn():
 
 @pytest.mark.parametrize("test", [fs.two_sample_test, fs.paired_test, fs.energy_test])
 @pytest.mark.parametrize("unit", [1e-200, 1e160])
-def test_ends_whose_squares_are_no_floats_get_a_warning(test, unit):
+def test_ends_whose_squares_are_no_floats_are_refused(test, unit):
     x, y = (np.add.outer(each, [0, 1, 3]) for each in (A, B))
 
     def pvalue(factor):
         return test(fs.from_trapezoids(factor * x), fs.from_trapezoids(factor * y), rng=1).pvalue
 
-    with warnings.catch_warnings(record=True, action="always") as caught:  # NumPy's come too
+    with pytest.raises(ValueError, match="Change the unit of the data"):
         pvalue(unit)
-    assert "Change the unit of the data" in str(caught[0].message)
     assert pvalue(1e-149) == pvalue(1e149) == pvalue(1)

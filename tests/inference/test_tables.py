@@ -166,5 +166,5 @@ def test_a_warning_that_items_share_names_five_of_them(count, named):
     for place in range(count):
         table[f"t{place}"] = fs.nest(tied)["number"]
     with pytest.warns(fs.ReliabilityWarning) as said:
-        fs.item_tests(table, "arm", n_resamples=999, rng=1)
+        fs.item_tests(table, "arm", method="classical", n_resamples=999, rng=1)
     assert sum(named in str(each.message) for each in said) == 1

@@ -64,7 +64,9 @@ def test_a_widened_interval_reaches_0_at_its_pvalue(sign, shift):
 
 
 def test_several_groups_several_items_and_families():
-    assert fs.k_sample_test(X, Y, X + 1, **QUICK).differences is None
+    three = fs.k_sample_test(X, Y, X + 1, **QUICK).differences
+    every_two = fs.pairwise_tests(X, Y, X + 1, n_resamples=999, rng=1)
+    assert_allclose(three["ci_low"], every_two[["ci_low", "width_ci_low"]].to_numpy().ravel())
     assert fs.energy_test(X, Y, **QUICK).means is None
     joint = fs.two_sample_test(PLAIN, by="arm", items=["pain", "mood"], **QUICK)
     each = fs.item_tests(PLAIN, "arm", **QUICK)
@@ -185,8 +187,8 @@ def test_a_sentence_claims_no_more_than_the_test_shows():
     )
     assert "no difference" not in same.sentence()
     moved = fs.two_sample_test(X, X + 3, method="wald")
-    interval = f"(95% CI {moved.ci_low:.2f} to {moved.ci_high:.2f})"
-    assert f"x minus y was -3.00 in expected value {interval}" in moved.sentence()
+    interval = f"(95% CI {-moved.ci_high:.2f} to {-moved.ci_low:.2f})"
+    assert f"lower for x than for y, by 3.00 {interval}" in moved.sentence()
     assert (
         "gave evidence of a difference in distribution"
         in fs.energy_test(X, X + 9, **QUICK).sentence()
@@ -195,7 +197,7 @@ def test_a_sentence_claims_no_more_than_the_test_shows():
         "(p < 0.001, all 16,384 permutations)"
         in fs.paired_test(X, X + 9, n_resamples=20_000).sentence()
     )
-    older = fs.TestResult(1.0, 0.5, None, "two-sample", "classical", 9)
+    older = fs.TestResult(1.0, 0.5, None, "two-sample", "classical", 9, (5, 5))
     assert "p = 0.500" in older.sentence()
     assert "Two-sample bootstrap" in str(older)
 
@@ -217,7 +219,7 @@ def test_a_printed_result_says_that_it_is_balanced():
 
 
 def test_a_result_of_r_names_its_package_and_an_old_one_claims_no_confidence():
-    of_r = fs.TestResult(1.0, 0.5, None, "two-sample in SAFD", "classical", 99)
+    of_r = fs.TestResult(1.0, 0.5, None, "two-sample in SAFD", "classical", 99, package="SAFD")
     assert "run in R's SAFD" in of_r.sentence()
     figures = {"difference": 1.0, "ci_low": 0.5, "ci_high": 1.5}
     old = fs.TestResult(1.0, 0.5, None, "two-sample", "classical", 99, **figures)

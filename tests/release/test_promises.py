@@ -237,6 +237,7 @@ def test_pickled_columns_open_in_each_form_of_storage():
 @recorded("whole_results.json", [V4])
 def test_a_pickled_result_keeps_its_tables(release, name, released):
     told = cases_v4.told_by(unpickled(release / "whole_results.pickle")[name])
+    told["row"].pop("clusters", None)  # a column that has been added since
     assert told == released
 
 

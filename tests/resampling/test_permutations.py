@@ -71,8 +71,8 @@ def test_two_answers_give_fishers_exact_test(offset):
 def test_the_error_for_constant_groups_gives_true_advice():
     x, y = crisp([1] * 5), crisp([2] * 5)
     with pytest.raises(ValueError, match=r"no variance.*method='permutation'"):
-        fs.two_sample_test(x, y)
-    assert fs.two_sample_test(x, y, method="permutation").pvalue == pytest.approx(2 / 252)
+        fs.two_sample_test(x, y, method="classical")
+    assert fs.two_sample_test(x, y).pvalue == pytest.approx(2 / 252)
 
 
 def test_samples_too_small_ever_to_reject_warn():

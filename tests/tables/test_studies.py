@@ -146,12 +146,12 @@ def test_the_table_says_what_ran_and_how_far_the_shifted_items_move():
     assert table["realised_shift"].item() == pytest.approx(0.5, abs=4 * 0.29 / 50_000**0.5)
 
 
-def test_a_table_at_the_end_of_its_scale_warns_only_for_a_shifted_item():
+def test_a_table_at_the_end_of_its_scale_needs_bounds_only_for_a_shifted_item():
     table = normal_table(0, "pq").sample(100, knots=0, rng=1)
     table["q"] = fs.minimum(table["q"], 1)
     options = {"n": 30, "shift": 1, "test": "two_sample", "replications": 5}
     rates(table, items="p", **options)
-    with pytest.warns(fs.ReliabilityWarning, match="reach the same end"):
+    with pytest.raises(ValueError, match="reach the same end"):
         rates(table, **options)
 
 

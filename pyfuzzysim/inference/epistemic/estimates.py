@@ -169,7 +169,7 @@ def _along_rows(statistic: Callable[..., Any], values: FloatArray, takes_axis: b
 def epistemic_variance(
     frame: Sample,
     *,
-    method: Literal["centres", "core"] = "centres",
+    method: Literal["centres", "core"] | None = None,
     n_resamples: int = 100,
     antithetic: bool = False,
     as_published: bool = False,
@@ -179,7 +179,9 @@ def epistemic_variance(
 ) -> "float | pd.Series[float]":
     """Estimate the variance of the crisp values behind a fuzzy sample.
 
-    The default is the replicates' mean variance, less the noise that drawing inside the cuts adds
+    The right estimate depends on how the blur came about, so `method` has no default.
+
+    ``"centres"`` is the replicates' mean variance, less the noise that drawing inside the cuts adds
     at each level. What is left is the variance of the cuts' centres, integrated over the levels. It
     is never negative, but too large where the blur is lopsided by varying amounts. On the paper's
     trapezoids it adds a quarter of the two core parts' variances and a twelfth of the two spreads',
@@ -215,7 +217,7 @@ def epistemic_variance(
 
     Notes
     -----
-    ``as_published=True`` gives the published correction. The default and ``"core"`` are this
+    ``as_published=True`` gives the published correction. ``"centres"`` and ``"core"`` are this
     package's own, and the manual's page *The true values* has their bias.
 
     References
@@ -227,14 +229,20 @@ def epistemic_variance(
     Examples
     --------
     >>> x = fs.from_trapezoids([[-3, 0, 3], [-1, 2, 5], [1, 4, 7]])
-    >>> round(fs.epistemic_variance(x), 9)
+    >>> round(fs.epistemic_variance(x, method="centres"), 9)
     4.0
     """
     cuts = to_cuts(frame, by=by)
     check_size(cuts, "frame", 2, "a variance")
     draws = Draws.checked(n_resamples, rng, fewest=2)
     antithetic = as_flag(antithetic, "antithetic")
-    if as_choice(method, "method", ("centres", "core")) == "core":
+    if method is None and not as_flag(as_published, "as_published"):
+        raise ValueError(
+            "method must say how the blur came about; got None. 'centres' holds where each number "
+            "is symmetric about its true value, and is otherwise too large. 'core' holds where the "
+            "core's two reaches from that value are independent."
+        )
+    if as_choice(method or "centres", "method", ("centres", "core")) == "core":
         check_unpublished(as_flag(as_published, "as_published"), "method='core'")
         if antithetic:
             raise ValueError(
@@ -257,7 +265,7 @@ def _core_covariances(cuts: Cuts) -> FloatArray:
         where = cuts.meta.describe_group(cuts.meta.groups()[int(found.argmin())], "frame")
         warn_unreliable(
             f"The variance is negative for {where}: the cores vary too much for a sample of this "
-            "size. Collect more. The default method gives an upper bound."
+            "size. Collect more. method='centres' gives an upper bound."
         )
     return found
 

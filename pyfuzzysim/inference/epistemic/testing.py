@@ -13,11 +13,13 @@ from pyfuzzysim._utils.aliases import By, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.arguments import (
     as_choice,
     as_flag,
+    as_generator,
     check_unpublished,
     shown,
 )
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
+from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.core.levels import as_level
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.metadata import Cuts
@@ -25,7 +27,12 @@ from pyfuzzysim.frames.validation import is_sample
 from pyfuzzysim.inference.arguments import groups_of
 from pyfuzzysim.inference.epistemic import combining
 from pyfuzzysim.inference.epistemic.conservative import conservative_test
-from pyfuzzysim.inference.epistemic.diagnostics import is_blurred, warn_of_blur, warn_of_fisher
+from pyfuzzysim.inference.epistemic.diagnostics import (
+    check_blurred_alike,
+    is_blurred,
+    warn_of_blur,
+    warn_of_fisher,
+)
 from pyfuzzysim.inference.epistemic.replicates import Pool, permute_pool
 from pyfuzzysim.inference.registry import Options, as_result, register
 from pyfuzzysim.inference.result import TestResult, least_pvalue
@@ -51,9 +58,10 @@ def epistemic_test(
     by: By = None,
     items: Any = None,
     nan_policy: NanPolicy = "raise",
-    algorithm: Algorithm = "ms",
+    cluster: Any = None,
+    algorithm: Algorithm | None = None,
     combine: Combine = "simes",
-    n_resamples: int = 100,
+    n_resamples: int | None = None,
     antithetic: bool = False,
     level: float = 0,
     as_published: bool = False,
@@ -80,7 +88,11 @@ def epistemic_test(
     items : label, optional
         The fuzzy column to test, where a table has several.
     $nan_policy
-    algorithm : {"ms", "avs", "res", "permutation", "conservative"}
+    $no_cluster
+    algorithm : {"ms", "avs", "res", "permutation", "conservative"}, optional
+        By default, two samples get ``"permutation"`` if they are blurred alike. Where they are
+        not, and against a distribution, it must be given.
+
         - ``"ms"`` combines the replicates' p-values, and ``"avs"`` takes the p-value of their
           mean statistic. Two samples share each replicate's level. Both reject less often
           than they may.
@@ -92,9 +104,9 @@ def epistemic_test(
     combine : {"simes", "mean", "fisher", "bonferroni", "sidak"}
         How p-values are combined. ``"fisher"`` assumes independence, which replicates of one
         sample lack, and so rejects far too often, and warns.
-    n_resamples : int
-        How many replicates to draw, or with ``"permutation"`` how many permutations. That
-        p-value is never below ``1 / (n_resamples + 1)``; pass 9999 for a report.
+    n_resamples : int, optional
+        How many replicates to draw, by default 100; or with ``"permutation"`` how many
+        permutations, by default 999.
     $antithetic
     $progress
     $rng
@@ -138,14 +150,33 @@ def epistemic_test(
     >>> fs.epistemic_test(x, "N(2, 1)", algorithm="conservative").pvalue < 0.001
     True
     """
-    as_choice(algorithm, "algorithm", ALGORITHMS)
-    first, second = epistemic_problem(x, y, combine, by, items, nan_policy)
-    draws = Draws.checked(n_resamples, rng)
     antithetic = as_flag(antithetic, "antithetic")
     as_published = as_flag(as_published, "as_published")
+    if as_published and cluster is None:
+        cluster = False
+    first, second = epistemic_problem(x, y, combine, by, items, nan_policy, cluster)
+    rng = as_generator(rng)
+    if algorithm is None and as_published:
+        algorithm = "ms"
+    elif algorithm is None and (test is not None or combine != "simes"):
+        raise ValueError(
+            "algorithm must be given with test or combine; got None. Pass algorithm='ms', which "
+            "combines a crisp test's p-values. It tests the blurred values, and not the true ones."
+        )
+    elif algorithm is None:
+        check_blurred_alike(first, second, rng)
+        algorithm = "permutation"
+    as_choice(algorithm, "algorithm", ALGORITHMS)
+    usual = 999 if algorithm == "permutation" else 100
+    draws = Draws.checked(usual if n_resamples is None else n_resamples, rng)
     _check_options(algorithm, combine, antithetic, level, as_published, test, null_sf)
     options = Options(algorithm, draws, as_published)
-    return _result(first, second, options, combine, antithetic, level, test, null_sf)
+    with gathered_warnings() as said:
+        result = _result(first, second, options, combine, antithetic, level, test, null_sf)
+        doubts = said()
+    for doubt in dict.fromkeys(doubts):
+        warn_unreliable(doubt)
+    return replace(result, kind="epistemic", doubts=tuple(dict.fromkeys(map(str, doubts))))
 
 
 def _result(
@@ -171,7 +202,7 @@ def _result(
                 f"{second}. Against a distribution, use algorithm='conservative'."
             )
         outcome = permute_pool(Pool(first, second), antithetic, replace(draws, level=None))
-        result = as_result(outcome, "epistemic", algorithm, sizes)
+        result = as_result(outcome, "epistemic", algorithm, sizes, Clusters())
         warn_of_blur(first, second, result.pvalue)
         return result
 
@@ -240,12 +271,15 @@ def epistemic_problem(
     by: By = None,
     items: Any = None,
     nan_policy: object = "raise",
+    cluster: Any = None,
 ) -> tuple[Cuts, Cuts | Distribution]:
     """Check the input of an epistemic test, whether it then runs in Python or in R."""
     as_choice(combine, "combine", combining.COMBINERS)
     has_two = y is None or is_sample(y) or by is not None
     given = {"x": x, "y": y if has_two else None}
-    groups = groups_of(given, by, items, nan_policy, fewest=1, count=1 + has_two)
+    groups = groups_of(given, by, items, nan_policy, fewest=1, count=1 + has_two, cluster=cluster)
+    groups.check_independent(cluster, "an epistemic test")
+    warn_unreliable(groups.clusters.doubt)
     first, *second = groups.cuts("an epistemic test").values()
     if has_two:
         return first, second[0]
