@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.clusters.labels import clusters_in_use, warning_about_clusters
+from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.clusters.terms import Term
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.coordinates import squared_norm
@@ -21,7 +21,7 @@ class Analysis(NamedTuple):
 
     data: pd.DataFrame
     clusters: pd.DataFrame | None
-    cluster_counts: dict[Any, int]
+    in_use: Clusters
     fit: Fit
     terms: dict[str, Term]
     anova: pd.DataFrame
@@ -59,14 +59,12 @@ def analyse(
         for name, part in formula.parts.items()
         if part.is_column and part.columns == [name]
     ]
-    cluster_counts = {}
-    if clusters is not None:
-        cluster_counts = clusters_in_use(clusters.iloc[fit.rows])
-        doubts.append(warning_about_clusters(cluster_counts))
+    in_use = Clusters() if clusters is None else Clusters.of_table(clusters.iloc[fit.rows])
+    doubts += in_use.doubts()
     return Analysis(
         data=used,
         clusters=clusters,
-        cluster_counts=cluster_counts,
+        in_use=in_use,
         fit=fit,
         terms=terms,
         anova=anova,

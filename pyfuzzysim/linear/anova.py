@@ -61,7 +61,10 @@ def anova_table(fit: Fit, terms: Mapping[str, Term]) -> tuple[pd.DataFrame, list
         row[:] = [sum_sq, sum_sq / total, outcome.statistic.item(), *df, outcome.pvalue.item()]
         for message in outcome.warnings:
             warned[message].append(name)
-    notes = [f"For {', '.join(map(repr, names))}: {message}" for message, names in warned.items()]
+    notes = [
+        type(message)(f"For {', '.join(map(repr, names))}: {message}")
+        for message, names in warned.items()
+    ]
     return pd.DataFrame(rows, pd.Index(list(terms), name="term"), _COLUMNS), notes
 
 

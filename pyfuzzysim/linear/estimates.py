@@ -1,6 +1,6 @@
 """What a fitted model says of any contrast of its coefficients: a fuzzy number, or an interval."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_share, shown
 from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
 from pyfuzzysim.clusters.terms import Term, infer_contrast
+from pyfuzzysim.clusters.wald import Design
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.storage.masked import with_gaps
 from pyfuzzysim.core.coordinates import nearest_numbers
@@ -17,7 +18,7 @@ from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.linear.fitting import Fit, zeros_if_exact
 
-_LINEAR = (
+LINEAR = (
     *("expected_value", "width", *END_NAMES, "expected_lower", "expected_upper", "value"),
     *("ambiguity", "ambiguity_left", "ambiguity_right", "fuzziness"),
 )
@@ -39,23 +40,27 @@ def fitted_numbers(fit: Fit, contrasts: FloatArray) -> FuzzyArray:
 
 def interval_table(
     fit: Fit,
+    designs: Sequence[Design],
     terms: Mapping[str, Term],
     contrasts: FloatArray,
     index: pd.Index,
     of: object,
     confidence: object,
 ) -> pd.DataFrame:
-    """Return the t interval and p-value of each row of contrasts, for one characteristic."""
-    weights = _weights_on_knots(fit.numbers.alpha, as_choice(of, "of", _LINEAR))
+    """Return the t interval and p-value of each row of contrasts, for one characteristic.
+
+    Each row has its own of the `designs`, which differ only in their clusters.
+    """
+    weights = _weights_on_knots(fit.numbers.alpha, as_choice(of, "of", LINEAR))
     confidence = as_share(confidence, "confidence")
     residuals = _residuals(fit, weights)[np.newaxis]
     estimates = (fit.outlines(contrasts) @ weights)[:, np.newaxis]
     rows = []
     is_doubtful = []
-    for contrast, estimate in zip(contrasts, estimates, strict=True):
+    for design, contrast, estimate in zip(designs, contrasts, estimates, strict=True):
         term = term_of(fit, terms, contrast)
         found = infer_contrast(
-            fit.design, contrast, term, estimate, residuals, confidence, fit.rounding
+            design, contrast, term, estimate, residuals, confidence, fit.rounding
         )
         rows.append([estimate.item(), found.se.item(), found.df, *np.ravel(found.interval[1:])])
         is_doubtful.append(found.is_doubtful.item())

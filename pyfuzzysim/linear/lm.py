@@ -1,6 +1,7 @@
 """Check the arguments of a linear model, and fit it."""
 
 import inspect
+from functools import partial
 from typing import Any, cast
 
 import pandas as pd
@@ -8,12 +9,12 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.clusters.labels import cluster_table
+from pyfuzzysim.clusters.labels import cluster_table, is_independent
 from pyfuzzysim.column.tables import nest
 from pyfuzzysim.core.balance import Theta, as_theta
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of
 from pyfuzzysim.frames.identity import separating_columns
-from pyfuzzysim.linear.model import LinearModel, check_independence
+from pyfuzzysim.linear.model import LinearModel, with_clusters
 
 
 @with_bar
@@ -38,9 +39,7 @@ def lm(
         ``width(q1)``.
     data : DataFrame
         A row an answer. In a tidy frame, the response is called ``number``.
-    cluster : label, Series, or a list of two, optional
-        The column that groups dependent rows, such as a person's id. Two are for a crossed
-        design, such as raters who each judge the same stimuli.
+    $cluster
     theta : float or "balanced"
         The weight of the spreads in `distance`. With ``"balanced"``, widths weigh as much as
         locations in each term's test.
@@ -81,9 +80,14 @@ def lm(
     check_unique_columns(data, "data")
     if layout := layout_of(data.columns):
         data = nest(data, by=separating_columns(data, layout))
-    clusters = None if cluster is None else cluster_table(data, cluster, "data")
-    model = LinearModel(formula, data, clusters, as_theta(theta), _callers_scope(), is_stored=False)
-    check_independence(model, data, clusters)
+    clusters = cluster_table(data, cluster, "data")
+    options: dict[str, Any] = {
+        "theta": as_theta(theta),
+        "scope": _callers_scope(),
+        "is_stored": False,
+    }
+    fit_with = partial(LinearModel, formula, data, **options)
+    model = fit_with(None) if is_independent(cluster) else with_clusters(fit_with, data, clusters)
     for note in model.notes:
         warn_unreliable(note)
     return model

@@ -1,7 +1,7 @@
 """The linear model for a fuzzy response."""
 
 import inspect
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -11,19 +11,16 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
-from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
-from pyfuzzysim.clusters.labels import clusters_in_words
+from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.clusters.finding import Unit
+from pyfuzzysim.clusters.labels import Clusters
+from pyfuzzysim.clusters.wald import Design
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.linear.analysis import analyse
-from pyfuzzysim.linear.estimates import effect_table, fitted_numbers, interval_table
+from pyfuzzysim.linear.estimates import LINEAR, effect_table, fitted_numbers, interval_table
 from pyfuzzysim.linear.formulas.formula import formula_name
-from pyfuzzysim.linear.independence import (
-    UnusedLabels,
-    unused_labels,
-    warning_about_contrasts,
-    warning_about_terms,
-)
+from pyfuzzysim.linear.independence import clusters_of_contrast, clusters_of_terms
 from pyfuzzysim.linear.summary import Summary
 
 
@@ -37,6 +34,8 @@ class LinearModel:
     n, n_dropped, n_clusters : int
         How many rows were fitted, how many lacked a value, and how many clusters there are. Of
         two crossed labels, that is the count of the one with fewer.
+    clusters : str or None
+        The labels of the clusters and their counts; None where the rows were taken as independent.
     r_squared : float
         The share of the sum of squared distances to the mean that the model explains.
     residual_distances : Series
@@ -49,8 +48,9 @@ class LinearModel:
     120
     """
 
-    # Set by `lm` where the terms' tests need no further cluster. A pickle holds no unused column.
-    _unused: UnusedLabels | None = None
+    # `lm` sets these, and older pickles lack them. Each unit is a label that an interval may need.
+    _are_clusters_found = False
+    _units: Sequence[tuple[Any, ...]] = ()
 
     def __init__(
         self,
@@ -72,6 +72,7 @@ class LinearModel:
         self.n = len(self.arrays.rows)
         self.n_dropped = len(data) - self.n
         self.n_clusters = self.arrays.design.n_clusters
+        self.clusters = str(self._found.in_use) or None
         self.r_squared = self._found.r_squared
         self.residual_distances = self._found.residual_distances
 
@@ -82,7 +83,12 @@ class LinearModel:
             for name, value in self.arrays.formula.scope.items()
         }
         found = self._found
-        return LinearModel, (self.formula, found.data, found.clusters, self.theta, scope)
+        state: dict[str, Any] = {
+            "_are_clusters_found": self._are_clusters_found,
+            "_units": self._units,
+        }
+        state["notes"] = list(map(str, self.notes))
+        return LinearModel, (self.formula, found.data, found.clusters, self.theta, scope), state
 
     def anova(self) -> pd.DataFrame:
         """Return the F test of each term, after all terms that do not contain it (type II)."""
@@ -99,10 +105,22 @@ class LinearModel:
     def _intervals(
         self, contrasts: FloatArray, index: pd.Index, of: str, confidence: float
     ) -> pd.DataFrame:
-        table = interval_table(self.arrays, self.terms, contrasts, index, of, confidence)
-        if self._unused is not None:
-            warn_unreliable(warning_about_contrasts(self.arrays, contrasts, of, self._unused))
-        return table
+        return self._intervals_and_clusters(contrasts, index, of, confidence)[0]
+
+    def _intervals_and_clusters(
+        self, contrasts: FloatArray, index: pd.Index, of: str, confidence: float
+    ) -> tuple[pd.DataFrame, list[Clusters]]:
+        fit = self.arrays
+        usual = self._found.in_use
+        units = [Unit(*each) for each in self._units]
+        clusters = [usual] * len(contrasts)
+        if units and of in LINEAR:
+            clusters = [clusters_of_contrast(fit, each, of, units, usual) for each in contrasts]
+        designs = {str(each): each for each in clusters if each is not usual}
+        made = {text: Design(fit.matrix, each.array) for text, each in designs.items()}
+        each_design = [made.get(str(each), fit.design) for each in clusters]
+        table = interval_table(fit, each_design, self.terms, contrasts, index, of, confidence)
+        return table, clusters
 
     def effects(self) -> pd.DataFrame:
         """Return each coefficient's effect on both ends at each level, with standard errors."""
@@ -160,19 +178,25 @@ class LinearModel:
     def summary(self) -> Summary:
         """Return what printing the model shows: its terms, its coefficients and any warnings."""
         with gathered_warnings() as said:
+            index = pd.Index(self.arrays.names, name="coefficient")
+            coefficients, clusters = self._intervals_and_clusters(
+                np.eye(len(index)), index, "expected_value", 0.95
+            )
             tables = {
                 "Terms (type II)": self._found.anova,
-                "Coefficients, for the expected value, with 95% intervals": self.coefficients(),
+                "Coefficients, for the expected value, with 95% intervals": coefficients,
             }
             notes = self.notes + said()
-        rows = f"{self.n:,} rows"
-        if len(self._found.cluster_counts) == 1:
-            rows += f" in {self.n_clusters:,} clusters"
-        elif self._found.cluster_counts:
-            rows += f", clustered by {clusters_in_words(self._found.cluster_counts)}"
+        rows = f"{self.n:,} rows, taken as independent"
+        if self.clusters:
+            rows = f"{self.n:,} rows, clustered by {self.clusters}"
+            rows += ", as found in the table" * self._are_clusters_found
         if self.n_dropped:
             rows += f", {self.n_dropped:,} dropped for a missing value"
         head = [self.formula, rows, f"R-squared {self.r_squared:.3f}; robust (CR2) standard errors"]
+        for name, own in zip(index, clusters, strict=True):
+            if own is not self._found.in_use:
+                head.append(f"The interval of {name} is clustered by {own}.")
         if self.arrays.is_balanced:
             head.append("Widths weigh as much as locations in the tests of the terms.")
         return Summary(head, {title: each for title, each in tables.items() if len(each)}, notes)
@@ -184,15 +208,24 @@ class LinearModel:
         return self.summary()._repr_html_()
 
 
-def check_independence(
-    model: LinearModel, data: pd.DataFrame, clusters: pd.DataFrame | None
-) -> None:
-    """Add a note where rows depend on each other. Otherwise, let intervals check for themselves."""
-    unused = unused_labels(model.arrays, data, clusters)
-    if doubt := warning_about_terms(model.arrays, model.terms, unused):
-        model.notes.append(doubt)
-    else:
-        model._unused = unused
+def with_clusters(
+    fit_with: Callable[[pd.DataFrame | None], LinearModel],
+    data: pd.DataFrame,
+    given: pd.DataFrame | None,
+) -> LinearModel:
+    """Return the model with the clusters that were given, or else with those that `data` shows."""
+    model = fit_with(given)
+    fit = model.arrays
+    clusters, units = clusters_of_terms(fit, model.terms, data, model._found.in_use)
+    if clusters and given is None:
+        codes = np.full((len(data), len(clusters.codes)), np.nan)
+        codes[fit.rows] = np.transpose(list(clusters.codes.values()))
+        names = pd.Index(list(clusters.codes), tupleize_cols=False)
+        model = fit_with(pd.DataFrame(codes, data.index, names))
+        model._are_clusters_found = True
+    model._units = list(map(tuple, units))
+    model.notes += filter(None, [clusters.doubt])
+    return model
 
 
 class _Module(NamedTuple):

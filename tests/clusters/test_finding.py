@@ -1,7 +1,6 @@
-"""Crossed and nested rows: allowing for them, and noticing them where they change a test."""
+"""The clusters that a table shows: which are found, and that every call uses them."""
 
 import re
-import warnings
 from functools import partial
 
 import numpy as np
@@ -12,10 +11,11 @@ from pandas.testing import assert_frame_equal
 from scipy import signal, stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.clusters import evidence as dependence
+from pyfuzzysim.clusters import evidence
 from pyfuzzysim.clusters.wald import Design
 from tests.helpers import rate_tolerance
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*skewed")
 SPREAD = fs.FuzzyNumber(-1, 0, 2)
 
 
@@ -33,14 +33,11 @@ def crossed(seed, raters=12, stimuli=12):
     return with_answers(table, effects + rng.normal(size=len(table)))
 
 
-def advice_of(call, *arguments, **options):
-    """Return the result, and what a warning says to pass as cluster=."""
-    with warnings.catch_warnings(record=True, action="always") as said:
-        result = call(*arguments, **options)
-    found = re.search(
-        r"ass cluster=(.*?)(\. |, and put)", " ".join(str(each.message) for each in said)
-    )
-    return result, found and found[1]
+def found_by(call, *arguments, **options):
+    """Return the names of the clusters that a call has used."""
+    result = call(*arguments, **options)
+    text = result.get("clusters", [""])[0] if isinstance(result, pd.DataFrame) else result.clusters
+    return set(re.findall(r"(\w+) \(", text or ""))
 
 
 def test_two_labels_keep_the_size_where_cells_hold_several_rows():
@@ -57,7 +54,7 @@ def test_two_labels_keep_the_size_where_cells_hold_several_rows():
     assert rate == pytest.approx(0.05, abs=rate_tolerance(0.05, count))
 
 
-@pytest.mark.filterwarnings("ignore:.*(skewed|so alike|fewer than five clusters)")
+@pytest.mark.filterwarnings("ignore:.*(are alike|fewer than five clusters)")
 def test_the_tests_and_the_model_take_two_labels_alike():
     table, both = crossed(1), ["rater", "stimulus"]
     fit = fs.lm("y ~ kind", table, cluster=both)
@@ -73,6 +70,7 @@ def test_the_tests_and_the_model_take_two_labels_alike():
         assert_frame_equal(*(fs.lm("y ~ kind", table, cluster=c).anova() for c in (nested, "team")))
 
 
+@pytest.mark.filterwarnings("ignore:.*are alike")
 def test_bad_labels_are_named():
     table = crossed(1)
     for call in (partial(fs.lm, "y ~ kind"), partial(fs.two_sample_test, by="kind")):
@@ -85,28 +83,25 @@ def test_bad_labels_are_named():
     table.loc[3, "stimulus"] = np.nan
     with pytest.raises(ValueError, match="stimulus must not be missing; got 1"):
         fs.two_sample_test(table, by="kind", cluster=["rater", "stimulus"])
-    assert advice_of(fs.lm, "y ~ kind", table, cluster=["rater", "stimulus"])[0].n_dropped == 1
+    assert fs.lm("y ~ kind", table, cluster=["rater", "stimulus"]).n_dropped == 1
 
 
-@pytest.mark.parametrize(
-    ("formula", "cluster", "advice"),
-    [
-        ("y ~ kind", "rater", {"rater", "stimulus"}),
-        ("y ~ kind", None, {"stimulus"}),
-        ("y ~ arm + kind", None, {"rater", "stimulus"}),
-        ("y ~ 1", None, {"rater", "stimulus"}),
-        ("y ~ arm + kind", ["rater", "stimulus"], None),
-    ],
-)
-def test_the_advice_names_every_label_that_is_needed(formula, cluster, advice):
-    table = crossed(2).drop(columns="team")
-    # Fixed effects, as twelve random ones can come out too small to matter.
-    effects = np.sin(table["rater"] ** 2) + np.cos(table["stimulus"] ** 2)
-    table = with_answers(table, 1.5 * effects + np.random.default_rng(1).normal(size=144))
-    _, written = advice_of(fs.lm, formula, table, cluster=cluster)
-    assert (written and set(re.findall(r"\w+", written))) == advice
-    if written:
-        assert advice_of(fs.lm, formula, table, cluster=eval(written))[1] is None
+@pytest.mark.parametrize("formula", ["y ~ kind", "y ~ arm + kind", "y ~ 1"])
+@pytest.mark.parametrize("names", [("rater", "stimulus"), ("a", "b")])
+def test_crossed_labels_are_found_whatever_they_are_called(formula, names):
+    table = (
+        crossed(2).drop(columns="team").rename(columns={"rater": names[0], "stimulus": names[1]})
+    )
+    assert found_by(fs.lm, formula, table) == set(names)
+    assert_frame_equal(*(fs.lm(formula, table, cluster=c).anova() for c in (None, list(names))))
+    assert found_by(fs.lm, formula, table, cluster=False) == set()
+
+
+def test_given_clusters_stay_and_the_result_doubts_them():
+    with pytest.warns(fs.ReliabilityWarning, match="share a value of 'stimulus' are alike"):
+        result = fs.two_sample_test(crossed(2), by="kind", cluster="rater")
+    assert (result.clusters, result.clusters_found) == ("rater (12 clusters)", False)
+    assert "'stimulus' are alike" in result.sentence()
 
 
 def schools(seed, scatter=1):
@@ -137,28 +132,20 @@ def series(seed, correlation=0.6, name="day"):
 
 
 @pytest.mark.parametrize(
-    ("draw", "options", "rate"),
+    ("draw", "names"),
     [
-        (
-            lambda seed: crossed(seed).drop(columns="arm").rename(columns={"kind": "arm"}),
-            {"cluster": "rater"},
-            1,
-        ),
-        (schools, {"cluster": "person"}, 1),
-        (raters, {}, 1),
-        (series, {}, 1),
-        # The F test of a label that has no effect has a size of 0.1.
-        (partial(schools, scatter=0), {"cluster": "person"}, 0.1),
-        (partial(raters, scatter=0), {}, 0.1),
-        (trial, {}, 0.01),
-        (partial(series, correlation=0), {}, 0.01),
+        (schools, {"school"}),
+        (partial(schools, scatter=0), {"school"}),
+        (partial(raters, scatter=0), {"rater"}),
+        (lambda seed: raters(seed, 0).rename(columns={"rater": "q"}), {"q"}),
+        (trial, set()),
+        (partial(series, correlation=0), set()),
     ],
 )
-def test_how_often_the_check_warns(draw, options, rate):
-    count = 60
-    test = partial(fs.two_sample_test, by="arm", method="wald", **options)
-    share = np.mean([advice_of(test, draw(seed))[1] is not None for seed in range(count)])
-    assert share == pytest.approx(rate, abs=rate_tolerance(min(rate, 0.99), count))
+@pytest.mark.filterwarnings("ignore:.*fewer than five clusters")
+def test_a_label_within_the_groups_is_always_a_cluster_and_an_age_never(draw, names):
+    for seed in range(5):
+        assert found_by(fs.two_sample_test, draw(seed), by="arm", method="wald") == names
 
 
 @pytest.mark.parametrize("ratio", [0.299, 0.301])
@@ -172,53 +159,57 @@ def test_a_label_counts_where_it_hides_three_tenths_of_the_variance(ratio):
     label = np.arange(values).repeat(rows)
     within = np.tile([1.0, -1], count // 2) * np.sqrt((count - values) / count)
     residuals = within + np.where(label % 2, 1, -1) * np.sqrt(f * (values - 1) / count)
-    estimates = dependence.Estimates.of_groups(residuals, np.zeros(count, int))
-    own = dependence.Label.of_column("label", label.astype(str).astype(object))
-    found = dependence._evidence(estimates, own, label, [])
+    estimates = evidence.Estimates.of_groups(residuals, np.zeros(count, int), compared=True)
+    found = evidence.pvalue_of_levels(estimates, label, [])
     assert found == pytest.approx(1 if ratio < 0.3 else stats.f.sf(f, values - 1, count - values))
 
 
 def test_what_cannot_be_a_cluster_is_passed_over():
     table = raters(1)
     one_sample = partial(fs.one_sample_test, mu0=0, method="wald")
-    assert advice_of(one_sample, table)[1] == "'rater'"
-    assert advice_of(one_sample, table.set_index("rater").rename_axis(None))[1] == "table.index"
+    assert found_by(one_sample, table) == {"rater"}
+    assert found_by(one_sample, table.set_index("rater")) == {"rater"}
     for rater in (table["rater"] // 2, table["rater"] + 0.5, None):
-        assert advice_of(one_sample, table.assign(rater=rater))[1] is None
-    assert advice_of(one_sample, table[::7])[1] is None
-    assert advice_of(one_sample, table.assign(rater=table["rater"].where(table["rater"] < 5)))[1]
+        assert found_by(one_sample, table.assign(rater=rater)) == set()
+    assert found_by(one_sample, table[::15]) == set()
+    assert found_by(one_sample, table.rename(columns={"rater": "component"})) == set()
 
 
-def test_three_labels_and_paired_changes():
-    rng = np.random.default_rng(1)
+def test_a_town_is_no_cluster_but_the_result_says_that_its_rows_are_alike():
+    table = raters(1, scatter=3).rename(columns={"rater": "town"})
+    with pytest.warns(fs.ReliabilityWarning, match="share a value of 'town' are alike"):
+        result = fs.one_sample_test(table, 0, rng=1)
+    assert result.pvalue == fs.one_sample_test(table, 0, cluster=False, rng=1).pvalue
+    assert "'town'" in str(result)
+
+
+def test_three_labels_are_refused():
     labels = np.indices((6, 6, 6)).reshape(3, -1)
     table = pd.DataFrame(labels.T, columns=["a", "b", "c"])
-    table = with_answers(table, np.sin(2.0 * labels).sum(axis=0) + 0.3 * rng.normal(size=216))
-    with pytest.warns(
-        fs.ReliabilityWarning, match=r"cluster=\['.', '.'\], and put '.' in the form"
-    ):
+    noise = np.random.default_rng(1).normal(size=216)
+    table = with_answers(table, np.sin(2.0 * labels).sum(axis=0) + 0.3 * noise)
+    with pytest.raises(ValueError, match=r"^cluster must be given, as the rows are alike by 'a'"):
         fs.lm("y ~ 1", table)
-    wide = raters(1).assign(before=SPREAD)
-    assert advice_of(fs.paired_test, wide, items=["y", "before"], n_resamples=9)[1] == "'rater'"
 
 
 @pytest.mark.parametrize("as_index", [False, True])
-def test_the_advice_on_a_series_in_time_works(as_index):
+def test_a_series_in_time_is_refused_with_advice_that_works(as_index):
     table = series(1)
     if as_index:
         table = table.set_axis(pd.to_datetime(table.pop("day").to_numpy(), unit="D"))
-    with pytest.warns(fs.ReliabilityWarning, match="each row is like the one before") as said:
+    with pytest.raises(ValueError, match="each row is like the one before") as said:
         fs.lm("y ~ arm", table)
-    exec(re.search(r"as by (.*), and pass", str(said[0].message))[1], {"table": table, "pd": pd})
-    fit, advice = advice_of(fs.lm, "y ~ arm", table, cluster="block")
-    assert (fit.n_clusters, advice) == (6, None)
+    assert fs.lm("y ~ arm", table, cluster=False).clusters is None
+    exec(re.search(r"as by (.*), and pass", str(said.value))[1], {"table": table, "pd": pd})
+    with pytest.warns(fs.ReliabilityWarning, match="fewer than five clusters"):
+        assert fs.lm("y ~ arm", table, cluster="block").n_clusters == 6
 
 
 def test_serial_correlation_counts_only_in_time_and_where_it_changes_the_test():
-    assert advice_of(fs.lm, "y ~ day", series(1))[1] == "'block'"
-    assert advice_of(fs.lm, "y ~ arm", series(1, name="height"))[1] is None
-    assert advice_of(fs.lm, "y ~ arm", series(1).eval("arm = day % 2"))[1] is None
-    assert advice_of(fs.lm, "y ~ arm", series(1, -0.6))[1] is None
+    with pytest.raises(ValueError, match="series in time"):
+        fs.lm("y ~ day", series(1))
+    for table in (series(1, name="height"), series(1).eval("arm = day % 2"), series(1, -0.6)):
+        assert fs.lm("y ~ arm", table).clusters is None
 
 
 def test_a_crossed_label_is_judged_by_the_two_way_f_test_on_its_cells():
@@ -227,153 +218,152 @@ def test_a_crossed_label_is_judged_by_the_two_way_f_test_on_its_cells():
     cells = values.reshape(8, 6, 2).mean(axis=2)
     left = cells - cells.mean(axis=0) - cells.mean(axis=1, keepdims=True) + cells.mean()
     f = 8 * cells.mean(axis=0).var(ddof=1) / ((left**2).sum() / 35)
-    estimates = dependence.Estimates.of_groups(values, np.zeros(96, int))
-    label = dependence.Label.of_column("stimulus", stimulus)
-    found = dependence._evidence(estimates, label, stimulus, [rater])
+    estimates = evidence.Estimates.of_groups(values, np.zeros(96, int), compared=True)
+    found = evidence.pvalue_of_levels(estimates, stimulus, [rater])
     assert found == pytest.approx(stats.f.sf(f, 5, 35))
 
 
-def test_a_trend_in_an_unused_age_is_no_dependence_and_a_small_table_shows_none():
-    age = np.arange(12).repeat(6) + 20
-    table = with_answers(pd.DataFrame({"age": age}), age + np.tile([-1, 1], 36))
-    assert advice_of(fs.lm, "y ~ 1", table)[1] is None
-    small = with_answers(pd.DataFrame({"rater": np.arange(20) // 4}), np.arange(20) // 4 * 9.0)
-    assert advice_of(fs.lm, "y ~ 1", small)[1] == "'rater'"
-    assert advice_of(fs.lm, "y ~ 1", small[1:])[1] is None
-
-
 @pytest.mark.parametrize("unit", [1, 1e-120, 1e120])
-def test_a_label_with_gaps_is_still_noticed_in_any_unit(unit):
+def test_a_label_with_gaps_is_found_in_any_unit(unit):
     table = raters(1, scatter=3).astype({"rater": "Int64"})
     table.loc[::10, "rater"] = pd.NA
     table["y"] *= unit
-    assert advice_of(fs.two_sample_test, table, by="arm", method="wald")[1] == "'rater'"
+    assert found_by(fs.one_sample_test, table, 0) == {"rater"}
 
 
-def test_a_label_is_noticed_beside_clusters_that_it_hardly_crosses():
-    # Each person answers in one school, but a few have moved, so the labels are not nested.
-    table = schools(1, scatter=3)
-    table.loc[::60, "school"] = (table["school"][::60] + 2) % 12
-    assert "school" in advice_of(fs.lm, "y ~ arm", table, cluster="person")[1]
-
-
-@pytest.mark.parametrize(("sign", "advice"), [(1, None), (-1, "'site'")])
-def test_a_paired_test_looks_for_dependence_in_the_changes(sign, advice):
-    site = np.arange(10).repeat(6)
+@pytest.mark.parametrize(("sign", "names"), [(1, set()), (-1, {"site"})])
+def test_a_paired_test_looks_for_dependence_in_the_changes(sign, names):
+    site = np.arange(8).repeat(6)
     effects = 3 * np.sin(site**2)
-    noise = np.random.default_rng(1).normal(size=(2, 10, 6))
+    noise = np.random.default_rng(1).normal(size=(2, 8, 6))
     before, after = (noise - noise.mean(axis=2, keepdims=True)).reshape(2, -1)
     table = pd.DataFrame({"site": site, "before": fs.to_fuzzy(effects + before) + SPREAD})
     table["after"] = fs.to_fuzzy(sign * effects + after) + SPREAD
-    assert advice_of(fs.paired_test, table, items=["before", "after"], rng=1)[1] == advice
+    assert found_by(fs.paired_test, table, items=["before", "after"], rng=1) == names
 
 
-def own_widths(seed, share):
-    """Twenty people give ten triangles each. Only the widths have this `share` by the person."""
-    rng = np.random.default_rng(seed)
-    person = np.arange(20).repeat(10)
-    centres = rng.normal(size=(20, 10))
+def own_widths(share):
+    """Eight people give ten triangles each. Only the widths have this `share` by the person."""
+    rng = np.random.default_rng(1)
+    person = np.arange(8).repeat(10)
+    centres = rng.normal(size=(8, 10))
     centres = (centres - centres.mean(axis=1, keepdims=True)).ravel()
-    scores = share**0.5 * rng.normal(size=20)[person] + (1 - share) ** 0.5 * rng.normal(size=200)
+    scores = share**0.5 * rng.normal(size=8)[person] + (1 - share) ** 0.5 * rng.normal(size=80)
     ends = centres[:, np.newaxis] + np.outer(np.exp(0.3 * scores), [-1, 0, 1])
-    return pd.DataFrame({"y": fs.to_fuzzy(ends), "arm": person % 2, "person": person})
+    return pd.DataFrame({"y": fs.to_fuzzy(ends), "person": person})
 
 
-def paired_with_even_widths(table):
-    before = fs.to_fuzzy(np.zeros(len(table))) + SPREAD
-    return fs.paired_test(table.assign(before=before), items=["y", "before"], n_resamples=9)
-
-
-@pytest.mark.parametrize(
-    "call",
-    [
-        partial(fs.two_sample_test, by="arm", method="wald"),
-        partial(fs.item_tests, by="arm", method="wald"),
-        paired_with_even_widths,
-        lambda table: fs.lm("y ~ arm", table).coefficients("width"),
-        partial(fs.lm, "y ~ arm", theta="balanced"),
-    ],
-)
-def test_people_with_widths_of_their_own_are_noticed_wherever_their_answers_lie(call):
-    assert advice_of(call, own_widths(1, share=0.5))[1] == "'person'"
-    assert advice_of(call, own_widths(1, share=0))[1] is None
-
-
-def test_widths_of_their_own_need_no_warning_with_clusters_or_where_they_hardly_count():
-    table = own_widths(1, share=0.5)
-    with pytest.warns(fs.ReliabilityWarning, match="^The widths seem to be dependent"):
-        fs.two_sample_test(table, by="arm", method="wald")
-    assert advice_of(fs.two_sample_test, table, by="arm", cluster="person")[1] is None
-    assert advice_of(lambda: fs.lm("y ~ arm", table).coefficients())[1] is None
+@pytest.mark.parametrize("call", [partial(fs.one_sample_test, mu0=0), partial(fs.lm, "y ~ 1")])
+def test_people_with_widths_of_their_own_are_clusters_wherever_their_answers_lie(call):
+    assert found_by(call, own_widths(share=0.7)) == {"person"}
+    assert found_by(call, own_widths(share=0)) == set()
 
 
 def test_widths_that_differ_only_by_rounding_show_no_dependence():
-    table = own_widths(1, share=0)
+    table = own_widths(share=0)
     centres = fs.characteristics(table["y"])["expected_value"].to_numpy()
     reach = 1 + 2.0**-50 * (table["person"].to_numpy() % 3)
     table["y"] = fs.to_fuzzy(np.c_[centres - reach, centres, centres + reach])
-    assert advice_of(fs.two_sample_test, table, by="arm", method="wald")[1] is None
+    assert found_by(fs.one_sample_test, table, 0, method="wald") == set()
 
 
-def test_widths_add_few_false_alarms_and_leave_few_silent_errors():
-    count = 300
-    test = partial(fs.two_sample_test, by="arm", method="wald")
-    alarms = [advice_of(test, own_widths(seed, share=0))[1] is not None for seed in range(count)]
-    assert np.mean(alarms) <= 0.01 + rate_tolerance(0.01, count)
-
-    def width_pvalue(table):
-        return test(table).differences.loc["width", "pvalue"]
-
-    found = [advice_of(width_pvalue, own_widths(seed, share=0.2)) for seed in range(count)]
-    silent = [pvalue <= 0.05 and advice is None for pvalue, advice in found]
-    assert np.mean(silent) <= 0.05 + rate_tolerance(0.05, count)
-
-
-def own_effects(seed, scatter):
-    """Twenty people answer ten times under each of two conditions, whose mean effect is 0."""
-    rng = np.random.default_rng(seed)
-    person, trial = np.indices((20, 20)).reshape(2, -1)
+def own_effects(scatter):
+    """Eight people answer ten times under each of two conditions, whose mean effect is 0."""
+    rng = np.random.default_rng(1)
+    person, trial = np.indices((8, 20)).reshape(2, -1)
     table = pd.DataFrame({"person": person, "condition": trial % 2})
-    effects = scatter * rng.normal(size=20)[person] * (table["condition"] - 0.5)
-    return with_answers(table, 0.3 * rng.normal(size=20)[person] + effects + rng.normal(size=400))
+    effects = scatter * rng.normal(size=8)[person] * (table["condition"] - 0.5)
+    return with_answers(table, 0.3 * rng.normal(size=8)[person] + effects + rng.normal(size=160))
 
 
 @pytest.mark.parametrize(
     "call", [partial(fs.two_sample_test, by="condition"), partial(fs.lm, "y ~ condition")]
 )
-def test_people_with_effects_of_their_own_are_noticed_in_a_comparison_within_them(call):
-    assert advice_of(call, own_effects(1, scatter=1.5))[1] == "'person'"
-    assert advice_of(call, own_effects(1, scatter=1.5), cluster="person")[1] is None
-    assert advice_of(call, own_effects(1, scatter=0))[1] is None
+def test_people_with_effects_of_their_own_are_clusters_in_a_comparison_within_them(call):
+    assert found_by(call, own_effects(scatter=3)) == {"person"}
+    assert found_by(call, own_effects(scatter=0)) == set()
 
 
-def test_effects_of_their_own_are_noticed_beside_a_cluster_that_crosses_them():
-    table = own_effects(1, scatter=1.5).assign(stimulus=np.tile(np.arange(20) // 2, 20))
-    advice = advice_of(fs.lm, "y ~ condition", table, cluster="stimulus")[1]
-    assert advice == "['stimulus', 'person']"
+def test_two_samples_that_are_each_numbered_from_one_stay_independent():
+    table = pd.DataFrame({"id": np.tile(np.arange(30), 2), "arm": np.arange(2).repeat(30)})
+    noise = np.random.default_rng(1).normal(size=(2, 60))
+    result = fs.two_sample_test(with_answers(table, noise[0]), by="arm", rng=1)
+    assert result.sentence().endswith("The rows were taken as independent.")
+    paired = with_answers(table, noise[0] + 2 * noise[1][table["id"]])
+    assert found_by(fs.two_sample_test, paired, by="arm") == {"id"}
 
 
-@pytest.mark.parametrize("scatter", [0, 1])
-def test_the_check_of_effects_keeps_the_silent_errors_and_the_false_alarms_low(scatter):
-    count = 300
-    test = partial(fs.two_sample_test, by="condition", method="wald")
-    found = [advice_of(test, own_effects(seed, scatter)) for seed in range(count)]
-    silent = [result.pvalue <= 0.05 and advice is None for result, advice in found]
-    assert np.mean(silent) <= 0.05 + rate_tolerance(0.05, count)
-    if not scatter:
-        alarms = [advice is not None for _, advice in found]
-        assert np.mean(alarms) <= 0.01 + rate_tolerance(0.01, count)
+def test_a_few_schools_replace_their_pupils_in_a_mean():
+    table = schools(1).query("school < 6").drop(columns="arm")
+    assert found_by(fs.one_sample_test, table, 0) == {"school"}
 
 
-def test_effects_of_their_own_are_judged_against_the_variance_of_the_cluster_in_use():
-    # The people's effects add about 20 / 20 to the variance, and the stimuli's 38 / 10.
-    table = own_effects(1, scatter=0).assign(stimulus=np.tile(np.arange(20) // 2, 20))
-    effects = 9 * (table["person"] % 2 - 0.5) + 2.15 * (table["stimulus"] - 4.5)
-    table["y"] += effects * (table["condition"] - 0.5)
-    assert advice_of(fs.lm, "y ~ condition", table, cluster="stimulus")[1] is None
+@pytest.fixture(scope="module")
+def replicats():
+    return fs.load_dataset("replicats")
 
 
-def test_a_series_that_is_nearly_a_random_walk_is_noticed():
-    values = signal.lfilter([1], [1, -0.97], np.random.default_rng(1).normal(size=1000))
-    table = with_answers(pd.DataFrame({"time": np.arange(1000)}), values)
-    assert advice_of(fs.one_sample_test, table, SPREAD, method="wald")[1] == "'block'"
+def test_replicats_is_clustered_by_expert_and_claim(replicats):
+    result = fs.two_sample_test(replicats, by="replicated")
+    named = fs.two_sample_test(replicats, by="replicated", cluster=["expert", "claim"])
+    assert (result.ci_low, result.ci_high) == (named.ci_low, named.ci_high)
+    assert "expert (25 clusters) and claim (25 clusters), found in the table" in str(result)
+    assert "were lower for no than for yes" in result.sentence()
+    assert "as found in the table" in result.sentence()
+    assert "found" not in named.sentence()
+
+
+def test_one_claim_is_compared_in_pairs(replicats):
+    # R: t.test(before, after, paired = TRUE) of the expected values gives 4.15 to 12.73, p = .0004.
+    result = fs.two_sample_test(replicats.query("claim == 104"), by="round")
+    assert result.clusters == "expert (25 clusters)"
+    assert_allclose([result.ci_low, result.ci_high], [4.15, 12.73], atol=0.005)
+    assert result.differences["pvalue"].iloc[0] == pytest.approx(0.0004, abs=5e-5)
+
+
+def test_standard_errors_allow_for_the_clusters(replicats):
+    # lme4, crossed by expert and claim, gives 3.56; independent rows give 0.88.
+    after = replicats.query("round == 'after'")
+    assert fs.describe(after)["se"].item() == pytest.approx(3.56, rel=0.05)
+    assert fs.describe(after, cluster=False)["se"].item() == pytest.approx(0.88, abs=0.005)
+    ratio = fs.standard_error(after) / fs.standard_error(after, cluster=False, rng=1)
+    assert ratio == pytest.approx(3.56 / 0.88, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        partial(fs.two_sample_test, by="arm", method="permutation"),
+        partial(fs.energy_test, by="arm"),
+        partial(fs.dispersion_test, by="arm"),
+        partial(fs.epistemic_test, by="arm"),
+        fs.confidence_band,
+        partial(fs.fit_originals, assume="core"),
+    ],
+)
+def test_a_procedure_that_needs_independent_rows_refuses_clusters(call):
+    with pytest.raises(ValueError, match=r"rater \(8 clusters\).*cluster=False"):
+        call(raters(1, scatter=3))
+    assert call(raters(1, scatter=0), cluster=False) is not None
+
+
+def test_shuffled_people_are_paired_only_by_their_id():
+    rng = np.random.default_rng(1)
+    levels = 3 * rng.normal(size=30)
+    people = pd.DataFrame({"person": np.arange(30)})
+    a, b = (with_answers(people, levels + rng.normal(size=30) + shift) for shift in (0, 1))
+    shuffled = b.sample(frac=1, random_state=1).reset_index(drop=True)
+    for call in (fs.paired_test, fs.add, fs.distance):
+        with pytest.raises(ValueError, match="id="):
+            call(a, shuffled)
+    assert fs.paired_test(a, shuffled, id="person", rng=1).difference == pytest.approx(
+        fs.paired_test(a, b, rng=1).difference
+    )
+    assert_allclose(fs.distance(a, shuffled, id="person"), fs.distance(a, b))
+
+
+def test_pairs_may_have_an_id_of_two_columns_and_clusters(replicats):
+    result = fs.paired_test(replicats, by="round", id=["expert", "claim"])
+    as_groups = fs.two_sample_test(replicats, by="round")
+    assert result.clusters == as_groups.clusters
+    assert result.pvalue == pytest.approx(as_groups.pvalue, rel=0.05)

@@ -34,19 +34,18 @@ def test_a_shift_comes_before_the_bounds():
 @pytest.mark.parametrize(
     "test",
     [
-        *(partial(f, by="arm") for f in (fs.two_sample_test, fs.k_sample_test, fs.energy_test)),
-        *(partial(f, by="arm") for f in (fs.dispersion_test, fs.pairwise_tests, fs.item_tests)),
-        partial(fs.epistemic_test, by="arm"),
+        *(partial(f, by="arm") for f in (fs.two_sample_test, fs.k_sample_test)),
+        *(partial(f, by="arm") for f in (fs.pairwise_tests, fs.item_tests)),
         partial(fs.one_sample_test, mu0=0),
         partial(fs.lm, "answer ~ arm"),
-        fs.confidence_band,
+        fs.describe,
     ],
 )
 @pytest.mark.parametrize("as_index", [False, True])
-def test_stacked_answers_warn(test, as_index):
+def test_stacked_answers_are_clustered(test, as_index):
     table = stacked(24, 1)
-    with pytest.warns(fs.ReliabilityWarning, match=r"person|the index.*cluster="):
-        test(table.set_index("person") if as_index else table)
+    result = test(table.set_index("person") if as_index else table)
+    assert np.all(result.clusters == "person (24 clusters)")
 
 
 @pytest.mark.filterwarnings("ignore:.*skewed")
@@ -75,14 +74,11 @@ def test_walds_test_has_the_t_tests_power_in_a_study():
     assert table["rejection_rate"].item() == pytest.approx(0.807, abs=rate_tolerance(0.807, 2000))
 
 
-def test_means_warn_of_repeated_answers_that_change_no_term():
+def test_means_allow_for_repeated_answers_that_change_no_term():
     table = stacked(30, 1).assign(item=["a", "b"] * 120)
-    fit = fs.lm("answer ~ item", table)  # items are compared within people, so this is quiet
-    with pytest.warns(fs.ReliabilityWarning, match="Pass cluster='person'"):
-        short = fit.means("item")
-    with pytest.warns(fs.ReliabilityWarning, match="Pass cluster='person'"):
-        fit.coefficients()
+    short = fs.lm("answer ~ item", table, cluster=False).means("item")
     right = fs.lm("answer ~ item", table, cluster="person").means("item")
+    assert right["se"].equals(fs.lm("answer ~ item", table).means("item")["se"])
     assert (right["se"] > short["se"]).all()
 
 

@@ -1,5 +1,6 @@
 """When the linear model warns, and which rows its checks take together."""
 
+import re
 import warnings
 
 import numpy as np
@@ -68,11 +69,11 @@ def test_what_can_be_estimated_does_not_rest_on_a_predictors_unit(unit):
 @pytest.mark.parametrize("by", ["x", [], ["a", "x"]])
 def test_adjusted_means_need_predictors(by):
     with pytest.raises(ValueError, match=r"by must name predictors, of \['a'\]"):
-        fs.lm("y ~ a", DATA).means(by)
+        fs.lm("y ~ a", DATA, cluster=False).means(by)
 
 
 def test_other_bad_arguments_of_a_fit():
-    fit = fs.lm("y ~ x + a", DATA)
+    fit = fs.lm("y ~ x + a", DATA, cluster=False)
     with pytest.raises(ValueError, match="216 groups, over the limit of 200"):
         fit.means(["x", "a"])
     with pytest.raises(TypeError, match="new must be a DataFrame"):
@@ -138,8 +139,10 @@ def test_an_exact_fit_has_no_error_and_no_pvalue():
 
 def test_the_printed_model_counts_its_rows_and_clusters():
     data = DATA.assign(x=DATA["x"].where(ROW > 1), person=np.where(ROW == 5, np.nan, ROW // 2))
-    assert "69 rows in 35 clusters, 3 dropped" in str(fs.lm("y ~ x", data, cluster="person"))
-    assert "\n72 rows\nR-squared" in str(fs.lm("y ~ x", DATA))
+    assert "69 rows, clustered by person (35 clusters), 3 dropped" in str(
+        fs.lm("y ~ x", data, cluster="person")
+    )
+    assert "\n72 rows, taken as independent\nR-squared" in str(fs.lm("y ~ x", DATA))
 
 
 def test_a_term_that_would_take_hours_is_refused_at_once():
@@ -168,19 +171,12 @@ def test_the_summary_shows_each_figure_to_its_own_decimals():
     assert "Widths weigh" in str(fs.lm("y ~ x", DATA[["y", "x"]], theta="balanced"))
 
 
-@pytest.mark.parametrize(
-    ("index", "advice"),
-    [
-        (pd.Index(ROW // 6, name="rater"), "cluster='rater'."),
-        (pd.Index(ROW // 6), "cluster=table.index."),
-        (pd.MultiIndex.from_arrays([ROW, ROW // 6]), "cluster=table.index.get_level_values(1)."),
-    ],
-)
-def test_advice_on_an_index_can_be_followed(index, advice):
-    data = pd.DataFrame({"y": fs.to_fuzzy(NORMAL + 2 * np.sin((ROW // 6) ** 2))}).set_axis(index)
-    assert advice in said_by(fs.lm, "y ~ 1", data)[1]
-    cluster = eval(advice[len("cluster=") : -1], {"table": data})
-    assert "so alike" not in said_by(fs.lm, "y ~ 1", data, cluster=cluster)[1]
+@pytest.mark.parametrize("index", [ROW // 6, [ROW, ROW // 6]])
+def test_an_index_with_no_name_gets_a_doubt_and_one_of_raters_is_a_cluster(index):
+    data = pd.DataFrame({"y": fs.to_fuzzy(NORMAL + 2 * np.sin((ROW // 6) ** 2)).array}, index)
+    assert re.search("the index'? are alike", said_by(fs.lm, "y ~ 1", data)[1])
+    data.index.names = [*data.index.names[:-1], "rater"]
+    assert fs.lm("y ~ 1", data).clusters == "rater (12 clusters)"
 
 
 def test_a_skewed_mean_is_doubted_only_where_it_falls_just_short():

@@ -12,7 +12,7 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
-from pyfuzzysim.linear import clustering
+from pyfuzzysim.clusters import clustering
 from tests.helpers import MODEL, widened_interval
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skewed|fewer than five|leverage)")
