@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from pyfuzzysim._docs.filling import fill_docstrings
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
+from pyfuzzysim._utils.warning import warn_of_nearest
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.conversion import to_fuzzy
 from pyfuzzysim.column.storage.masked import with_gaps
@@ -94,9 +94,10 @@ class FuzzyEmbedding(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 if (
                     moved := np.abs(given.outline - cut.outline).max(initial=0)
                 ) > _NOTICEABLE * scatter + given.tolerance.max(initial=0):
-                    warn_unreliable(
-                        f"X bends between the {len(own.alpha)} fitted levels, so cutting it there "
-                        f"moves an end by {moved:.3g}. Fit with more levels, as by alphas=21."
+                    raise ValueError(
+                        f"alphas must be given, as X bends between the {len(own.alpha)} fitted "
+                        f"levels, and cutting it there moves an end by {moved:.3g}; got None. Fit "
+                        "with more levels, as by alphas=21."
                     )
         points = np.hstack(parts)
         # scikit-learn 1.6 takes the index of its pandas output only from a DataFrame.

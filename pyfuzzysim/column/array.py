@@ -19,7 +19,6 @@ from pandas.api.types import is_integer, is_list_like, pandas_dtype
 
 from pyfuzzysim._utils.aliases import BoolArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
-from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column import reductions
 from pyfuzzysim.column.cells import from_cells, is_na
 from pyfuzzysim.column.neighbours import refuse_seaborn, register_with_dask
@@ -233,10 +232,9 @@ class FuzzyArray(Operators, ExtensionArray):
             return NotImplemented
         for each in operands:
             if isinstance(each, tuple) and 2 <= len(each) <= 4 and all(map(is_number, each)):
-                warn_caller(
-                    f"The tuple {shown(each)} has two readings. It was taken as a plain number for "
-                    f"each row. To mean that, pass a list. For one fuzzy number, as "
-                    f"fs.add reads it, pass fs.FuzzyNumber{shown(each)}."
+                raise TypeError(
+                    f"The tuple {shown(each)} has two readings. For a plain number for each row, "
+                    f"pass a list. For one fuzzy number, pass fs.FuzzyNumber{shown(each)}."
                 )
         return type(self)(found.results(operation))
 

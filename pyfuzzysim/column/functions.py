@@ -167,7 +167,9 @@ def transform(
 
 @with_bar
 @keeps_gaps
-def add(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> pd.DataFrame:
+def add(
+    x: OneNumber, y: OneNumber, *, by: By = None, id: Any = None, progress: bool = True
+) -> pd.DataFrame:
     """Return the sums of paired numbers.
 
     ``add(x, scale(y, -1))`` is no paired difference: a number less itself is not 0, so a test on
@@ -181,6 +183,7 @@ def add(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> 
         Samples with the same ids or index, which pair them. A single number, which may be three
         or four ends, is added to every number of the other, whose ids and labels are kept.
     $by_identity
+    $id_of_pairs
     $progress
 
     Returns
@@ -199,7 +202,7 @@ def add(x: OneNumber, y: OneNumber, *, by: By = None, progress: bool = True) -> 
        sample_id    a1    a2    a3    a4
     0          0  11.0  22.0  23.0  44.0
     """
-    return to_frame(combined(operations.add, np.add, x, y, by))
+    return to_frame(combined(operations.add, np.add, x, y, by, id=id))
 
 
 def combined(
@@ -209,9 +212,10 @@ def combined(
     y: OneNumber,
     by: By,
     own_levels: bool = False,
+    id: Any = None,
 ) -> Cuts:
     """Pair two samples, and apply an operation to the numbers and another to their originals."""
-    first, second, meta = paired(x, y, by, own_levels=own_levels)
+    first, second, meta = paired(x, y, by, own_levels=own_levels, id=id)
     original = None
     if first.meta.original is not None and second.meta.original is not None:
         original = on_originals(first.meta.original, second.meta.original)

@@ -9,6 +9,8 @@ from pyfuzzysim._utils.aliases import BoolArray, By, IntArray, Sample
 from pyfuzzysim._utils.arguments import as_positive
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.clusters.groups import clustered_error, clusters_of_means
+from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.storage.masked import Masked
 from pyfuzzysim.core.integrals import expected_values
@@ -22,7 +24,13 @@ from pyfuzzysim.frames.validation import check_size
 
 @with_bar
 def describe(
-    x: Sample, *, theta: float = 1 / 3, by: By = None, items: Any = None, progress: bool = True
+    x: Sample,
+    *,
+    theta: float = 1 / 3,
+    by: By = None,
+    items: Any = None,
+    cluster: Any = None,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Return a row of summaries for each item and group.
 
@@ -36,6 +44,7 @@ def describe(
         several.
     items : label or list of labels, optional
         The fuzzy columns; by default all.
+    $cluster
     $progress
 
     Returns
@@ -43,7 +52,8 @@ def describe(
     DataFrame
         ``n``; the fuzzy ``mean`` and ``median``; ``sd``, the root of `var`; the mean's
         ``expected_value`` and its standard error ``se``; the mean's ``width``; and how many
-        answers are ``missing``, which the rest leave out.
+        answers are ``missing``, which the rest leave out. Where ``se`` allows for ``clusters``,
+        that column names them.
 
     See Also
     --------
@@ -65,6 +75,9 @@ def describe(
     rows = [
         _summaries(*each, groups, theta) for each in zip(table.numbers, table.missing, strict=True)
     ]
+    for place, own in enumerate(rows):
+        answers = table.answers(place)
+        _allow_for_clusters(own, answers, clusters_of_means(answers, x, cluster, "x"))
     for name, own in zip(table.names, rows, strict=True):
         if own["n"].min() < 2:
             where = meta.describe_group(meta.groups()[int(own["n"].argmin())], "x")
@@ -104,3 +117,17 @@ def _summaries(
         "width": np.where(sizes, of_means["width"], np.nan),
         "missing": gaps,
     }
+
+
+def _allow_for_clusters(summaries: dict[str, Any], answers: Cuts, clusters: list[Clusters]) -> None:
+    """Replace the standard errors of the groups that have clusters, and name those."""
+    if not any(clusters):
+        return
+    values = expected_values(answers)[:, np.newaxis]
+    summaries["se"] = summaries["se"].copy()
+    summaries["clusters"] = np.full(len(summaries["n"]), "none", dtype=object)
+    answered = np.flatnonzero(summaries["n"])
+    for place, group, own in zip(answered, answers.meta.groups(), clusters, strict=True):
+        if own:
+            summaries["se"][place] = clustered_error(values[group], own)
+            summaries["clusters"][place] = str(own)

@@ -12,6 +12,7 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.coordinates import Coordinates, centred
 from pyfuzzysim.core.polygons import on_common_levels
+from pyfuzzysim.description.intraclass import intraclass_correlations
 from pyfuzzysim.frames.columns import check_unique_columns, names_in
 from pyfuzzysim.frames.items import read_items
 from pyfuzzysim.frames.rows import fuzzy_columns
@@ -60,6 +61,11 @@ class Covariances:
         self.products = flat.T @ flat - self.counts * (self.means * self.means.swapaxes(1, 2)).sum(
             axis=0
         )
+
+    @property
+    def answers(self) -> FloatArray:
+        """The points from one origin for all items, with 0 for a gap."""
+        return (self.points + self.offsets[:, np.newaxis]) * self.answered
 
     @property
     def matrix(self) -> FloatArray:
@@ -185,10 +191,10 @@ def corr(
 def cronbach_alpha(
     table: pd.DataFrame, *, items: Any = None, theta: float = 1 / 3, progress: bool = True
 ) -> float:
-    """Return ``k / (k - 1) * (1 - sum of the items' var / var of their sum)``, on complete rows.
+    """Return ``k / (k - 1) * (1 - sum of the items' var / var of their sum)``.
 
-    First reverse any item that runs the other way, by ``low + high - column``. Where over a
-    fifth of the rows are incomplete, this warns.
+    First reverse any item that runs the other way, by ``low + high - column``. With gaps, every
+    answer counts, by the least squares of `agreement`.
 
     Parameters
     ----------
@@ -222,18 +228,15 @@ def cronbach_alpha(
     0.889
     """
     found = Covariances(table, items, theta, 2)
-    rows = np.asarray(found.answered.all(axis=1))
     count = len(found.names)
-    if rows.sum() < 2:
-        raise ValueError(
-            f"table must have at least 2 rows that answer every item; got {rows.sum()}."
-        )
-    if rows.mean() < 0.8:
-        warn_unreliable(
-            f"Only {rows.sum()} of {len(rows)} rows answer every item, and the rest are left out, "
-            "so the result may be far off. fs.agreement uses every answer."
-        )
-    points = centred(found.points[:, rows].T)
+    if (rows := np.sum(found.answered.sum(axis=1) > 1)) < 2:
+        raise ValueError(f"table must have at least 2 rows with two answers; got {rows}.")
+    if not found.answered.all():
+        found.table.check_answered("table")
+        with np.errstate(all="ignore"):
+            single = intraclass_correlations(found.answers, found.answered)[2][0]
+            return float(count * single / (1 + (count - 1) * single))  # by Spearman and Brown
+    points = centred(found.points.T)
     own = np.sum(points**2)
     of_sum = np.sum(points.sum(axis=0) ** 2)
     if of_sum <= 1e-24 * own:

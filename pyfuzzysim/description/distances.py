@@ -31,6 +31,7 @@ def distance(
     theta: float = 1 / 3,
     phi: tuple[float, float] = (1, 1),
     by: By = None,
+    id: Any = None,
     progress: bool = True,
 ) -> "pd.Series[float]":
     """Return the distance between paired numbers.
@@ -50,6 +51,7 @@ def distance(
     phi : pair of float
         The shapes of the Beta distribution whose density weights the levels.
     $by_identity
+    $id_of_pairs
     $progress
 
     Returns
@@ -82,7 +84,7 @@ def distance(
     Name: distance, dtype: float64
     """
     measure = as_metric(metric, theta, phi)
-    first, second, meta = paired(x, y, by)
+    first, second, meta = paired(x, y, by, id=id)
     return meta.series(measure.lengths(first.alpha, first.outline - second.outline), "distance")
 
 

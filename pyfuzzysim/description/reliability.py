@@ -1,5 +1,6 @@
 """How well the items of a scale, or several raters, agree."""
 
+from collections.abc import Callable
 from itertools import compress
 from typing import Any
 
@@ -11,6 +12,10 @@ from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.arguments import as_share
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.clusters.finding import refuse_clusters
+from pyfuzzysim.clusters.groups import clusters_of_rows
+from pyfuzzysim.clusters.labels import cluster_table
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.core.skewness import is_skewed
 from pyfuzzysim.description.covariances import Covariances
 from pyfuzzysim.description.intraclass import intraclass_correlations, without_each
@@ -103,6 +108,7 @@ def agreement(
     table: pd.DataFrame,
     *,
     items: Any = None,
+    cluster: Any = None,
     confidence: float = 0.95,
     theta: float = 1 / 3,
     progress: bool = True,
@@ -118,6 +124,7 @@ def agreement(
     table : DataFrame
         A row for each thing that is rated, and a fuzzy column for each rater or item.
     $items
+    $no_cluster
     $theta
     $confidence
     $progress
@@ -159,7 +166,8 @@ def agreement(
         raise ValueError(
             f"table must have at least 3 rows with two answers; got {(counts > 1).sum()}."
         )
-    answers = (found.points + found.offsets[:, np.newaxis]) * found.answered
+    _check_rows_are_independent(found, table, cluster)
+    answers = found.answers
     # Krippendorff's alpha has no use for a row with one answer.
     counted = np.array([counts > 0] * 4 + [counts > 1])
     with np.errstate(all="ignore"):
@@ -172,6 +180,20 @@ def agreement(
     result["n"] = counted.sum(axis=1)
     _warn_of_intervals(result, concentration, found)
     return result
+
+
+def _check_rows_are_independent(found: Covariances, table: pd.DataFrame, cluster: Any) -> None:
+    items = found.table.take(np.flatnonzero(found.answered.any(axis=1)))
+
+    def means_of_rows(characteristic: Callable[[Polygons], FloatArray]) -> FloatArray:
+        return np.mean(list(map(characteristic, items.numbers)), axis=0, where=~items.missing)
+
+    given = cluster_table(table, cluster, "table")
+    given = None if given is None else given.iloc[items.meta.rows]
+    clusters = clusters_of_rows([items.meta], means_of_rows, cluster, given)
+    instead = "The estimates hold all the same, but their intervals would be too short."
+    refuse_clusters(clusters, cluster, "agreement", instead)
+    warn_unreliable(clusters.doubt)
 
 
 def _with_intervals(

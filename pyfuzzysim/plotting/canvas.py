@@ -68,9 +68,13 @@ def panels(
     share_x: bool = True,
     share_y: bool = True,
     height: float = 0,
+    margin: float = 0,
     figsize: Any = None,
 ) -> "list[Axes]":
-    """Return `count` axes: the user's, or those of a new figure, each `height` inches or more."""
+    """Return `count` axes: the user's, or those of a new figure, each `height` inches or more.
+
+    The names of rows get a further `margin`, once for shared rows and otherwise beside each panel.
+    """
     from matplotlib import axes, pyplot
 
     if ax is not None:
@@ -84,6 +88,7 @@ def panels(
     wide, high = (
         (2 + 2.8 * columns, 0.8 + 2.4 * rows) if count > 1 else pyplot.rcParams["figure.figsize"]
     )
+    wide += margin if share_y else margin * columns
     size = (wide + 1.5 * bool(height), max(high * (not height or count > 1), 1 + rows * height))
     _, grid = pyplot.subplots(
         rows,

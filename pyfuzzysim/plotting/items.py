@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim.clusters.groups import interval_of_group
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.integrals import expected_values
-from pyfuzzysim.core.intervals import interval_of_mean
 from pyfuzzysim.description.summaries import summary_of
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.plotting.canvas import MARKERS, name_rows, wrapped
@@ -39,7 +39,7 @@ def _heights(panel: Panel) -> tuple[FloatArray, float]:
 
 
 def draw_summaries(panel: Panel) -> None:
-    """Draw each mean's support and core, and its expected value with a t interval."""
+    """Draw each mean's support and core, and its expected value with its interval."""
     heights, room = _heights(panel)
     cuts = panel.cuts
     ax = panel.ax
@@ -49,15 +49,16 @@ def draw_summaries(panel: Panel) -> None:
     above = heights + apart
     panel.lines(segments(ends[:, [0, 3]], above), panel.colours, linewidth=1.2)
     cores = ends[:, 2] - ends[:, 1]
-    ax.barh(above, cores, 1.8 * apart, ends[:, 1], color=panel.colours, alpha=0.5, linewidth=0)
+    # The edge shows a triangle's core, which has no width.
+    bar = {"color": panel.colours * [1, 1, 1, 0.5], "edgecolor": panel.colours, "linewidth": 1.2}
+    ax.barh(above, cores, 1.8 * apart, ends[:, 1], **bar)
     ax.use_sticky_edges = False
 
     values = expected_values(cuts)
-    rounding = np.spacing(np.abs(values).max())
-    for group, height, colour, look in zip(
-        cuts.meta.groups(), heights - apart, panel.colours, panel.looks, strict=True
+    for group, clusters, height, colour, look in zip(
+        cuts.meta.groups(), panel.clusters, heights - apart, panel.colours, panel.looks, strict=True
     ):
-        centre, low, high, _ = interval_of_mean(values[group], _CONFIDENCE, rounding)
+        centre, low, high, _ = interval_of_group(values[group], clusters, _CONFIDENCE)
         marker = MARKERS[look % len(MARKERS)]
         ax.errorbar(
             centre,

@@ -1,11 +1,13 @@
 """The pictures of membership functions: curves, intervals, means and boxes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.description.outliers import for_a_median, outlier_scores
 from pyfuzzysim.description.summaries import summary_of
@@ -41,6 +43,7 @@ class Panel:
     is_filled: bool
     may_mark_knots: bool
     expectation: Cuts | None = None  # of a model, which is drawn in the place of the means
+    clusters: Sequence[Clusters] = ()  # of each group, where intervals are drawn
 
     def lines(self, points: FloatArray, colours: FloatArray, **defaults: Any) -> None:
         """Draw lines as one collection. The user's style overrides the defaults."""
@@ -175,7 +178,7 @@ def draw_means(panel: Panel) -> None:
     knots = np.vstack([reach.knots for reach in reaches])
     bounded = np.isfinite(knots).all(axis=1)
     low, high = (_points(means.alpha, (means.outline + sign * knots)[bounded]) for sign in (-1, 1))
-    _shade_arms(panel, low, high, panel.colours[bounded])
+    _shade_arms(panel, low, high, panel.colours[bounded], 0.25)
     if panel.is_filled:
         panel.shade(_points(means.alpha, means.outline), panel.colours, 0.1)
     panel.bold(_points(means.alpha, means.outline))
@@ -198,7 +201,9 @@ def draw_boxes(panel: Panel) -> None:
             points[..., 1] = BOX_HEIGHT * points[..., 1] - panel.looks[own, np.newaxis]
         return points
 
-    _shade_arms(panel, placed(box.low), placed(box.high), panel.colours)
+    # An opaque tint, so that the two arms' envelopes make no darker shade where they overlap.
+    pale = 1 - 0.25 * (1 - panel.colours)
+    _shade_arms(panel, placed(box.low), placed(box.high), pale, 1)
     own = groups[is_outlier]
     look = _look_of_crowd(4 * int(is_outlier.sum()))
     panel.lines(placed(cuts.outline[is_outlier], own), panel.colours[own], linestyle="--", **look)
@@ -207,11 +212,13 @@ def draw_boxes(panel: Panel) -> None:
     replace(panel, looks=0 * panel.looks).bold(placed(box.median))
 
 
-def _shade_arms(panel: Panel, start: FloatArray, stop: FloatArray, colours: FloatArray) -> None:
+def _shade_arms(
+    panel: Panel, start: FloatArray, stop: FloatArray, colours: FloatArray, alpha: float
+) -> None:
     """Shade between two outlines of each group, on the left arm and on the right."""
     arms = (slice(start.shape[1] // 2), slice(start.shape[1] // 2, None))
     strips = np.vstack([np.hstack([start[:, arm], stop[:, arm][:, ::-1]]) for arm in arms])
-    panel.shade(strips, np.vstack([colours, colours]), 0.25)
+    panel.shade(strips, np.vstack([colours, colours]), alpha)
 
 
 def _points(alpha: FloatArray, outline: FloatArray) -> FloatArray:

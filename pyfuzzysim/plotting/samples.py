@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, FloatArray, Sample
-from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
+from pyfuzzysim._utils.arguments import as_choice, as_flag, listed, shown
 from pyfuzzysim._utils.limits import MAX_PLOTTED_GROUPS, check_groups
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.clusters.groups import check_independent, clusters_of_means
+from pyfuzzysim.clusters.labels import Clusters, is_independent
 from pyfuzzysim.core.levels import check_grid
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.curves import HasSpreads, curves_of
 from pyfuzzysim.frames.items import has_several_items, read_items, stacked
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size
+from pyfuzzysim.inference.bands import FOR_CLUSTERS
 from pyfuzzysim.plotting.canvas import (
     DASHES,
     MARKERS,
@@ -85,6 +88,7 @@ def plot(
     facet: Hashable = None,
     fill: bool = False,
     model: HasSpreads | None = None,
+    cluster: Any = None,
     ax: Any = None,
     label: str | None = None,
     progress: bool = True,
@@ -111,7 +115,7 @@ def plot(
         - ``"mean"``: each group's mean in its 95% `confidence_band`.
         - ``"box"``: the median, the envelope of the half nearest to it, and `outliers` dashed.
         - ``"summary"``: a row for each item, or for each value of the first label. The line is a
-          mean's support, the bar its core, and the point its expected value with a 95% t interval.
+          mean's support, the bar its core, and the point its expected value with a 95% interval.
         - ``"counts"``: the same rows, with how many gave each of up to 15 different answers.
     mean : bool
         Whether to lay each group's mean over the curves, or its expected value over the intervals.
@@ -121,6 +125,8 @@ def plot(
         Whether to shade under the curves, or under the means or medians where they are drawn.
     model : RandomLRFI, optional
         The model whose `sample` made `frame`. The arms are then its exact curves.
+    $cluster
+        The intervals of ``"summary"`` allow for them, and ``"mean"`` refuses them.
     ax : matplotlib.axes.Axes, optional
         Where to draw, with `facet` one for each panel; by default, on a new figure.
     label : str, optional
@@ -189,6 +195,15 @@ def plot(
                 *((2, "an interval") if kind in ("mean", "summary") else (1, "a centre")),
             )
 
+    clusters: list[list[Clusters]] = [[]] * len(parts)
+    if kind == "summary":
+        clusters = [clusters_of_means(part, frame, cluster, "frame") for part in parts]
+    elif kind == "mean":
+        for part in parts:
+            check_independent(part, frame, cluster, "frame", "kind='mean'", FOR_CLUSTERS)
+    elif cluster is not None and not is_independent(cluster):
+        raise ValueError(f"cluster must be left out for kind={kind!r}; got {shown(cluster)}.")
+
     # The first label names the rows, and the others the groups within a row.
     keys = whole.meta.by[kind in _IN_ROWS :]
     names = [_group_names(part, keys, label) for part in parts]
@@ -206,13 +221,20 @@ def plot(
     height = (
         max(1.25 * _height(rows, len(distinct)), 1.7) if kind in _IN_ROWS else _height(rows, 2, 3)
     )
-    axes = panels(ax, len(parts), share_y=kind != "intervals", height=height, figsize=figsize)
+    # Long names get room of their own, at about this many inches a letter.
+    letters = max((len(line) for row in rows for line in wrapped(row, 36).splitlines()), default=0)
+    shares_rows = kind != "intervals"
+    size = {"height": height, "margin": 0.08 * max(letters - 10, 0), "figsize": figsize}
+    axes = panels(ax, len(parts), share_y=shares_rows, **size)
 
     colour_of = dict(zip(distinct, colours_for(axes[0], distinct, color), strict=True))
-    for each, part, own, exact in zip(axes, parts, names, expectations, strict=True):
+    for each, part, own, exact, dependent in zip(
+        axes, parts, names, expectations, clusters, strict=True
+    ):
         colours = colors.to_rgba_array([colour_of[name] for name in own])
         looks = np.array([distinct.index(name) for name in own], dtype=np.intp)
-        draw(Panel(each, part, whole, colours, looks, own, style, mean, fill, model is None, exact))
+        options = style, mean, fill, model is None, exact, dependent
+        draw(Panel(each, part, whole, colours, looks, own, *options))
         each.autoscale_view()
         if facet is not None:
             title = str(part.meta.labels[facet][0])
@@ -238,8 +260,14 @@ def plot(
     is_beside = ax is None and (len(axes) > 1 or bool(answers))
     show_legend(axes[-1], entries, title, beside_figure=is_beside)
     if kind in _KEYS:
-        show_key(axes, _KEYS[kind], is_ours=ax is None)
+        show_key(axes, _key_to(kind, clusters), is_ours=ax is None)
     return axes[0] if facet is None else np.array(axes, dtype=object)
+
+
+def _key_to(kind: str, clusters: list[list[Clusters]]) -> dict[str, dict[str, Any]]:
+    names = dict.fromkeys(name for panel in clusters for each in panel for name in each.codes)
+    note = f",\nclustered by {listed(names)}".replace("$", r"\$") if names else ""
+    return {name + note * name.endswith("CI"): style for name, style in _KEYS[kind].items()}
 
 
 def _check_options_for_model(kind: str, **unused: object) -> None:

@@ -82,7 +82,7 @@ def test_later_data_is_cut_at_the_fitted_levels():
     embedding = FuzzyEmbedding().fit(train)
     with warnings.catch_warnings(action="ignore", category=fs.ReliabilityWarning):
         assert_allclose(embedding.transform(test), fs.embed(train))
-    with pytest.warns(fs.ReliabilityWarning, match="alphas=21"):
+    with pytest.raises(ValueError, match="alphas=21"):
         FuzzyEmbedding().fit(fs.to_fuzzy([(0, 1, 2), (0, 1, 3)]).to_frame("number")).transform(test)
 
 

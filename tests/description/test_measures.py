@@ -148,7 +148,7 @@ def test_items_on_crisp_numbers_are_pandas_with_its_gaps():
     assert_allclose(fs.cov(table), plain.cov())
     assert_allclose(fs.corr(table), plain.corr())
     whole = plain.dropna()
-    assert fs.cronbach_alpha(table) == pytest.approx(
+    assert fs.cronbach_alpha(table.dropna()) == pytest.approx(
         1.5 * (1 - whole.var().sum() / whole.sum(axis=1).var())
     )
 

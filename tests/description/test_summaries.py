@@ -89,13 +89,13 @@ def test_the_median_of_trapezoids_bends_where_arms_cross():
 
 
 @pytest.mark.parametrize("function", [fs.add, fs.distance])
-def test_a_label_that_would_pair_otherwise_warns_and_the_advice_works(function):
+def test_a_label_that_would_pair_otherwise_is_refused_and_the_advice_works(function):
     x = fs.from_trapezoids(pd.DataFrame({"who": ["A", "B"], "a1": [0, 5], "a2": [1, 6]}))
     y = fs.from_trapezoids(pd.DataFrame({"who": ["B", "A"], "a1": [5, 0], "a2": [6, 1]}))
-    with pytest.warns(fs.ReliabilityWarning, match=r"'who' disagrees.*'A' in x and 'B' in y"):
+    with pytest.raises(ValueError, match="id='who'"):
         function(x, y)
-    assert fs.distance(*(each.assign(sample_id=each["who"]) for each in (x, y))).tolist() == [0, 0]
-    for harmless in (["C", "D"], ["A", "A"], ["A", "B"]):
+    assert fs.distance(x, y, id="who").tolist() == [0, 0]
+    for harmless in (["A", "A"], ["A", "B"]):
         function(x, y.assign(who=np.repeat(harmless, 2)))
 
 

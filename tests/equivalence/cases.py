@@ -86,7 +86,9 @@ def through_parquet(table, read):
 
 for each in (fs.cov, fs.corr, fs.cronbach_alpha, fs.item_analysis):
     case(each.__name__, each, lambda t, _, f=each: f(t, items=["q3", "q1", "q2"], theta=2))
-case("agreement", fs.agreement, lambda t, _: fs.agreement(t, confidence=0.8, theta=2))
+case(
+    "agreement", fs.agreement, lambda t, _: fs.agreement(t, confidence=0.8, theta=2, cluster=False)
+)
 case("describe", fs.describe, lambda t, _: fs.describe(t, by=["group", "site"], theta=2))
 case("describe by a Series", fs.describe, lambda t, _: fs.describe(t["q3"], by=t["person"]))
 case("mean", fs.mean, lambda t, _: fs.mean(t, weights="w", by="site"))
@@ -144,7 +146,7 @@ case(
     "one_sample_test",
     fs.one_sample_test,
     lambda t, to: fs.one_sample_test(
-        t, to(MU0), items="q3", nan_policy="omit", method="va", **TEST
+        t, to(MU0), items="q3", nan_policy="omit", method="va", cluster=False, **TEST
     ),
 )
 case(
@@ -160,7 +162,9 @@ case(
 case(
     "k_sample_test",
     fs.k_sample_test,
-    lambda t, _: fs.k_sample_test(t, "site", items=["q1", "q2"], method="permutation", **TEST),
+    lambda t, _: fs.k_sample_test(
+        t, "site", items=["q1", "q2"], method="permutation", cluster=False, **TEST
+    ),
 )
 case(
     "paired_test of a long table",
@@ -179,25 +183,34 @@ case(
     lambda t, _: fs.item_tests(t, "group", nan_policy="omit", cluster="person", theta=2),
 )
 for each in (fs.energy_test, fs.dispersion_test):
-    case(each.__name__, each, lambda t, _, f=each: f(t, by="site", items="q2", **TEST))
+    case(
+        each.__name__, each, lambda t, _, f=each: f(t, by="site", items="q2", cluster=False, **TEST)
+    )
 case(
     "epistemic_test",
     fs.epistemic_test,
-    lambda t, _: fs.epistemic_test(t, by="group", items="q1", n_resamples=9, rng=1),
+    lambda t, _: fs.epistemic_test(
+        t, by="group", items="q1", algorithm="ms", cluster=False, n_resamples=9, rng=1
+    ),
     is_random=True,
 )
 case(
     "confidence_band",
     fs.confidence_band,
-    lambda t, _: fs.confidence_band(t, by="group", **TEST),
+    lambda t, _: fs.confidence_band(t, by="group", cluster=False, **TEST),
     True,
 )
 case(
     "standard_error", fs.standard_error, lambda t, _: fs.standard_error(t, by="site", **TEST), True
 )
 case("resample", fs.resample, lambda t, _: fs.resample(one(t), "ew", by="group", rng=1), True)
-for each in (fs.epistemic_bootstrap, fs.epistemic_estimate, fs.epistemic_variance):
+for each in (fs.epistemic_bootstrap, fs.epistemic_estimate):
     case(each.__name__, each, lambda t, _, f=each: f(one(t), n_resamples=4, by="site", rng=1), True)
+case(
+    "epistemic_variance of centres",
+    fs.epistemic_variance,
+    lambda t, _: fs.epistemic_variance(one(t), method="centres", by="site"),
+)
 case(
     "epistemic_variance of cores",
     fs.epistemic_variance,
@@ -240,7 +253,9 @@ case(
 case(
     "fit_originals",
     fs.fit_originals,
-    lambda t, _: reloaded(fs.fit_originals(one(t), assume="core", confidence=0.8)).parameters,
+    lambda t, _: (
+        reloaded(fs.fit_originals(one(t), assume="core", cluster=False, confidence=0.8)).parameters
+    ),
     tolerance=1e-5,
 )
 case(
@@ -321,18 +336,23 @@ R_CASES |= {
     "resample": Case((rb.resample,), lambda t, _: rb.resample(one(t), "d", seed=1), True),
     "one_sample_test": Case(
         (rb.one_sample_test,),
-        lambda t, to: rb.one_sample_test(one(t), to(MU0), theta=2, n_resamples=9, seed=1),
+        lambda t, to: rb.one_sample_test(
+            one(t), to(MU0), theta=2, n_resamples=9, cluster=False, seed=1
+        ),
     ),
     "two_sample_test": Case(
         (rb.two_sample_test,),
-        lambda t, _: rb.two_sample_test(one(t), by="group", theta=2, n_resamples=9, seed=1),
+        lambda t, _: rb.two_sample_test(
+            one(t), by="group", theta=2, n_resamples=9, cluster=False, seed=1
+        ),
     ),
     "k_sample_test": Case(
-        (rb.k_sample_test,), lambda t, _: rb.k_sample_test(one(t), "group", n_resamples=2, seed=1)
+        (rb.k_sample_test,),
+        lambda t, _: rb.k_sample_test(one(t), "group", n_resamples=2, cluster=False, seed=1),
     ),
     "epistemic_test": Case(
         (rb.epistemic_test,),
-        lambda t, _: rb.epistemic_test(one(t), by="group", n_resamples=3, seed=1),
+        lambda t, _: rb.epistemic_test(one(t), by="group", n_resamples=3, cluster=False, seed=1),
         True,
     ),
 }

@@ -98,7 +98,7 @@ FORMS = {
     "repeated index": Form(lambda t: t.set_axis(ROW % 5)),
     "shuffled, with a repeated index": Form(lambda t: t.iloc[SHUFFLE].set_axis(ROW % 5), True),
     "text index": Form(lambda t: t.set_axis([f"r{row}" for row in ROW]).iloc[SHUFFLE]),
-    "two-level index": Form(lambda t: t.set_axis(pd.MultiIndex.from_arrays([ROW % 5, ROW // 5]))),
+    "two-level index": Form(lambda t: t.set_axis(pd.MultiIndex.from_arrays([ROW % 4, -ROW]))),
     "index of its labels": Form(lambda t: t.set_index(["person", "visit"], drop=False)),
     "sample_id": Form(lambda t: t.assign(sample_id=ROW + 100).iloc[SHUFFLE]),
     "shuffled sample_id": Form(lambda t: t.assign(sample_id=SHUFFLE), True),

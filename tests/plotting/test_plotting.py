@@ -115,7 +115,14 @@ def test_facets_share_colours_and_show_titles_as_typed():
 
 def test_a_study_is_drawn_against_what_varies_most():
     table = fs.power_study(
-        MODEL, n=[8, 9], shift=[0, 1, 2], replications=20, n_resamples=39, progress=False, rng=7
+        MODEL,
+        test="one_sample",
+        n=[8, 9],
+        shift=[0, 1, 2],
+        replications=20,
+        n_resamples=39,
+        progress=False,
+        rng=7,
     )
     ax = fs.plot_study(table)
     assert (ax.get_xlabel(), legend_texts(ax)) == ("shift", ["8", "9"])

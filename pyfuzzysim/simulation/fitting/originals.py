@@ -12,6 +12,7 @@ from pyfuzzysim._utils.aliases import FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_share
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.clusters.groups import check_independent
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, to_cuts
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Summary
@@ -76,7 +77,13 @@ class OriginalsFit:
 
 @with_bar
 def fit_originals(
-    x: Sample, family: str = "N", *, assume: Any, confidence: float = 0.95, progress: bool = True
+    x: Sample,
+    family: str = "N",
+    *,
+    assume: Any,
+    cluster: Any = None,
+    confidence: float = 0.95,
+    progress: bool = True,
 ) -> OriginalsFit:
     """Estimate the distribution of the crisp values that a sample is a blurred view of.
 
@@ -94,6 +101,7 @@ def fit_originals(
         number was placed so that the value is likelier where its membership is higher (Zadeh's
         likelihood). A model: the core was drawn around the value by its ``core_left`` and
         ``core_right``.
+    $no_cluster
     $confidence
     $progress
 
@@ -130,6 +138,8 @@ def fit_originals(
     cuts = to_cuts(x, "x").in_given_order()
     confidence = as_share(confidence, "confidence")
     check_size(cuts, "x", 3, "a fit")
+    instead = "The estimates hold all the same, but their intervals would be too short."
+    check_independent(cuts, x, cluster, "x", "fit_originals", instead)
     evidence = evidence_of(cuts, assume)
     likelihood = _Likelihood(own, evidence, cuts)
     best = likelihood.maximum()
