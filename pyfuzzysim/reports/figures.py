@@ -22,7 +22,7 @@ _MOST_INTERVALS = 300
 _CAPTIONS = {
     "summary": (
         "Mean answers. The line is a mean's support and the bar its core. The point is its "
-        "expected value, with a 95% confidence interval."
+        "expected value, with a 95% confidence interval that allows for any clusters."
     ),
     "counts": "How many gave each answer.",
     "intervals": "Every answer as an interval, in the order of the midpoints.",
@@ -56,8 +56,8 @@ def _kinds_for(survey: Survey) -> list[Any]:
         of_answers = "intervals"
     else:
         of_answers = "box"
-    # The summary's confidence intervals need independent rows, and two answers in each group.
-    if survey.cluster or _fewest_answers(survey) < 2:
+    # The summary's confidence intervals need two answers in each group.
+    if _fewest_answers(survey) < 2:
         return [of_answers]
     if len(survey.items) > 2 * _MOST_PANELS:
         return ["summary"]
@@ -92,7 +92,9 @@ def _figure(survey: Survey, items: list[Hashable], kind: Any, facet: str | None)
     from matplotlib import pyplot
 
     with pyplot.ioff():
-        axes = plot(survey.table, by=survey.by or None, items=items, kind=kind, facet=facet)
+        options = {"cluster": survey.cluster} if kind == "summary" else {}
+        by = survey.by or None
+        axes = plot(survey.table, by=by, items=items, kind=kind, facet=facet, **options)
     figure = np.ravel(axes)[0].figure
     try:
         figure.savefig(png := io.BytesIO(), format="png", dpi=_DOTS_AN_INCH)

@@ -18,11 +18,13 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.randomness import seed_from
 from pyfuzzysim._utils.saving import as_output_path, replacing
 from pyfuzzysim._utils.warning import warn_unreliable
+from pyfuzzysim.clusters.labels import is_independent
 from pyfuzzysim.column.tables import nest
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of, names_in
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.reports import sections
+from pyfuzzysim.reports.comparisons import compare_groups
 from pyfuzzysim.reports.content import Caution, Document, Figure, Section, Table
 from pyfuzzysim.reports.figures import draw_figures
 from pyfuzzysim.reports.formats import excel, latex, web, word
@@ -46,7 +48,7 @@ def report(
     items: Any = None,
     formula: str | None = None,
     cluster: Any = None,
-    method: str = "classical",
+    method: str = "auto",
     title: str = "Analysis of fuzzy answers",
     progress: bool = True,
     rng: Seed = None,
@@ -65,14 +67,13 @@ def report(
         a ``.tex`` file are saved beside it.
     by : label or list of labels, optional
         The columns that name the groups to compare. Rows of no group are counted and left out.
+        In `formula`, these columns are factors.
     items : label or list of labels, optional
         The fuzzy columns to report; by default all.
     formula : str, optional
         A model for `lm` to fit. A formula is run as code, so never build one from other people's
         text.
-    cluster : label or list of two labels, optional
-        The column that groups dependent rows, such as a person's id. Two columns are for a crossed
-        design.
+    $cluster
     method : str
         The method of `item_tests`, such as ``"permutation"``.
     title : str
@@ -110,7 +111,7 @@ def report(
         table=whole.dropna(subset=groups),
         items=fuzzy_columns(whole) if items is None else list(names_in(items)),
         by=groups,
-        cluster=_labels_in(whole, cluster, "cluster"),
+        cluster=False if is_independent(cluster) else _labels_in(whole, cluster, "cluster") or None,
         method=method,
         seed=seed,
     )
@@ -163,18 +164,20 @@ def _labels_in(table: pd.DataFrame, labels: Any, name: str) -> list[Hashable]:
 def _sections_of(survey: sections.Survey, formula: str | None, n_ungrouped: int) -> list[Section]:
     data, decimals = sections.describe_answers(survey, n_ungrouped)
     found = [data]
-    method = None
+    comparisons = None
+    model = None
     if survey.by:
-        tests, method = sections.compare_groups(survey, decimals)
-        found.append(tests)
-    elif survey.method != "classical":
+        comparisons = compare_groups(survey, decimals)
+        found.append(comparisons.section)
+    elif survey.method not in ("auto", "classical"):
         raise ValueError(f"method must be left out where by is; got {shown(survey.method)}.")
     if len(survey.items) > 1:
         found.append(sections.assess_reliability(survey))
     if formula is not None:
-        found.append(sections.fit_model(survey, formula))
+        section, model = sections.fit_model(survey, formula)
+        found.append(section)
     found.append(draw_figures(survey))
-    return found + describe_methods(survey, method, has_model=formula is not None)
+    return found + describe_methods(survey, comparisons, model)
 
 
 def _numbered(found: list[Section]) -> list[Section]:

@@ -14,7 +14,6 @@ import pandas as pd
 import pytest
 from matplotlib import pyplot
 from PIL import Image
-from scipy import stats
 
 import pyfuzzysim as fs
 from pyfuzzysim.reports import figures
@@ -102,10 +101,15 @@ def test_the_page_has_each_result_in_a_sentence(awkward):
     assert "<b>" not in awkward(".html").read_text("utf-8")
     assert "Differences are control minus treated." in page
     for name, test in fs.item_tests(AWKWARD, "arm", nan_policy="omit", rng=3).iterrows():
-        sentence = re.search(rf"On the item “{re.escape(name)}”, (.*?\)\.) (.*?\)\.)", page)
-        for said, prefix in zip(sentence.groups(), ["", "width_"], strict=True):
-            assert ("no clear evidence" in said) == (test[f"{prefix}adjusted_pvalue"] > 0.05)
-            assert f"CI {test[f'{prefix}ci_low']:z.2f} to {test[f'{prefix}ci_high']:z.2f}" in said
+        said = page.split(f"On the item “{name}”, ")[1].split("). ")
+        for place, prefix in enumerate(["", "width_"]):
+            is_clear = test[f"{prefix}adjusted_pvalue"] <= 0.05
+            assert ("no clear evidence" not in said[place]) == is_clear
+            ends = test[[f"{prefix}ci_low", f"{prefix}ci_high"]]
+            ends = sorted(ends.abs()) if is_clear else ends
+            assert "CI {:z.2f} to {:z.2f}".format(*ends) in said[2 + place]
+    assert "Answers were lower for control than for treated, by 1.39 " in page
+    assert "tilde" not in page
     alpha = fs.agreement(AWKWARD).loc["cronbach_alpha"]
     assert "alpha of {:.2f} (95% CI {:.2f} to {:.2f})".format(*alpha) in page
     answers = AWKWARD[[*TEXTS, LONG]].count().sum()
@@ -170,17 +174,20 @@ def test_the_page_fits_a_phone_and_loads_whole(awkward, tmp_path):
 
 def test_a_crossed_design_is_clustered_throughout(tmp_path, drawn):
     table = fs.load_dataset("replicats")
-    options = {"cluster": ["expert", "claim"], "formula": "chance ~ replicated + round"}
+    options = {"formula": "chance ~ replicated + round"}
     page = text_of(fs.report(table, tmp_path / "r.html", by="replicated", **options))
-    model = fs.lm(options["formula"], table, cluster=options["cluster"])
+    model = fs.lm(options["formula"], table, cluster=["expert", "claim"])
     assert "evidence of an effect of replicated on the fuzzy mean (F(1.01, 23.1) = 24.72" in page
     assert "no clear evidence of an effect of round" in page
     width = model.coefficients("width").loc["round[T.after]"]
-    assert f"round[T.after] {width['estimate']:.2f} {width['se']:.2f}" in page
+    assert f"round = after {width['estimate']:.2f} {width['se']:.2f}" in page
     assert "compared by an F test. Differences" in page
-    assert "Rows are clustered by expert and claim." in page
+    assert page.count("by expert (25 clusters) and claim (25 clusters), as found") == 4
+    assert "Holm" not in page
     assert "Reliability" not in page
-    assert drawn == [("box", 1, None)]  # the summary's intervals would be too short
+    assert drawn == [("summary", 1, None), ("box", 1, None)]
+    page = text_of(fs.report(table, tmp_path / "r.html", by="round", cluster=False, rng=1))
+    assert "The rows were taken as independent." in page
 
 
 def test_more_groups_are_compared_in_width_too(tmp_path, drawn):
@@ -192,20 +199,31 @@ def test_more_groups_are_compared_in_width_too(tmp_path, drawn):
     table["equal"] = fs.to_fuzzy(np.c_[centres - 0.1, centres + 0.1])
     path = fs.report(table, tmp_path / "r.xlsx", by="g", rng=1)
     widths = table_in(path, "equal widths")
-    # The R squared of a one-way analysis of variance follows from its F.
-    ratio = stats.f_oneway(*reach.reshape(3, 40)).statistic * 2 / 117
-    assert widths.loc["q", "R²"] == pytest.approx(ratio / (1 + ratio))
+    expected = fs.k_sample_test(table, "g", items="q", rng=1).width_pvalue
+    assert widths.loc["q", "p"] == pytest.approx(expected)
     assert widths.loc["q", "Holm's p"] == widths.loc["q", "p"] < 0.05
     assert pd.isna(widths.loc["equal", "p"])
     assert drawn == [("summary", 2, None), ("intervals", 2, "item")]
 
 
+def test_codes_of_groups_are_a_factor_and_the_report_says_who_differs(tmp_path, drawn):
+    table = pd.DataFrame({"expert": np.repeat([1, 2, 3], 30)})
+    table["q"] = MODEL.sample_for(table, shift=-3.0 * (table["expert"] == 2), knots=0, rng=1)
+    page = text_of(fs.report(table, tmp_path / "r.html", by="expert", formula="q ~ expert", rng=1))
+    assert "There was evidence of an effect of expert" in page
+    assert "Answers were higher for expert 1 than for expert 2" in page
+    assert "Answers were lower for expert 2 than for expert 3" in page
+    assert "expert 1 than for expert 3" not in page
+
+
 def test_a_warning_stands_beside_its_result_and_its_advice_works(tmp_path, drawn):
-    frame = pd.concat([TIED[0].assign(g="a"), TIED[1].assign(g="b")])
+    frame = pd.concat(
+        [TIED[0].assign(g="a"), TIED[1].assign(g="b", sample_id=lambda t: t.sample_id + 20)]
+    )
     with pytest.warns(fs.ReliabilityWarning, match="method='permutation'"):
-        page = text_of(fs.report(frame, tmp_path / "r.html", by="g", rng=1))
-    assert page.index("Table 3") < page.index("Warning.") < page.index("Table 4")
-    page = text_of(fs.report(frame, tmp_path / "r.html", by="g", method="permutation", rng=1))
+        page = text_of(fs.report(frame, tmp_path / "r.html", by="g", method="classical", rng=1))
+    assert page.index("Table 4") < page.index("Warning.") < page.index("Figure 1")
+    page = text_of(fs.report(frame, tmp_path / "r.html", by="g", rng=1))
     assert "Warning." not in page
     assert "by a permutation test" in page
     assert drawn[-1][0] == "counts"
@@ -266,9 +284,9 @@ def test_a_figure_has_a_key_to_its_marks(kind, mark):
         ({}, "60 rows and one item, in 2 groups"),
         ({"method": "va"}, "with 9,999 resamples by the scheme va."),
         ({"by": "site"}, "after Gil et al. (2006), with 9,999 resamples. Widths are compared by"),
-        ({"by": "site"}, "The F tests use robust CR2 variances"),
+        ({"by": "site"}, "Widths are compared by Welch's analysis of variance"),
         ({"cluster": "school"}, "have cluster-robust t intervals"),
-        ({"formula": "q1 ~ arm"}, "in the same metric. The F tests use robust CR2 variances"),
+        ({"formula": "q1 ~ arm"}, "taken as independent. The F tests use robust CR2 variances"),
         ({"method": "wald"}, "The F tests use robust CR2 variances"),
     ],
 )

@@ -7,6 +7,8 @@ from typing import Any
 from pyfuzzysim.reports.content import Caution, Document, Figure, Table, printable
 from pyfuzzysim.reports.formats.sizes import PAGE_WIDTH, column_widths, figure_width
 
+_MOST_ROWS_TOGETHER = 30  # a longer table may go on over a page's end
+
 
 def write(document: Document, path: Path) -> None:
     """Write the document."""
@@ -58,7 +60,8 @@ def _add_table(file: Any, table: Table, cell_style: Any) -> None:
     for width in column_widths(table):
         grid.add_column(Inches(width))
     headers = tuple(column.header for column in table.columns)
-    for texts in [headers, *table.rows()]:
+    rows = [headers, *table.rows()]
+    for texts in rows:
         row = grid.add_row()
         # python-docx has no method for these two properties of a row.
         properties = row._tr.get_or_add_trPr()
@@ -69,7 +72,7 @@ def _add_table(file: Any, table: Table, cell_style: Any) -> None:
             paragraph = cell.paragraphs[0]
             paragraph.style = cell_style
             paragraph.add_run(printable(text)).bold = texts is headers
-            if texts is headers:
+            if texts is headers or (len(rows) <= _MOST_ROWS_TOGETHER and texts is not rows[-1]):
                 paragraph.paragraph_format.keep_with_next = True
             if not column.is_label:
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
