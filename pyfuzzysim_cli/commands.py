@@ -12,10 +12,11 @@ import pandas as pd
 
 import pyfuzzysim as fs
 from pyfuzzysim._utils.saving import as_output_path
+from pyfuzzysim.inference.wording import design_of_items
+from pyfuzzysim.reports.comparisons import MOST_GROUPS_IN_PAIRS
 from pyfuzzysim.reports.report import REPORT_FORMATS
 from pyfuzzysim_cli.saving import R_SCRIPT, checked_output, save_sample
 
-_SAME_IN_EACH_ROW = ["test", "method", "groups"]
 _COMPARED = ["difference", "ci_low", "ci_high", "pvalue", "adjusted_pvalue"]
 
 
@@ -56,7 +57,7 @@ def _simulate(options: Namespace) -> None:
 
 def _describe(options: Namespace) -> None:
     table = _read(options)
-    summary = fs.describe(table, **_columns(table, options, "by", "items"))
+    summary = fs.describe(table, **_columns(table, options, "by", "items", "cluster"))
     has_labels = any(summary.index.names)
     if options.csv:
         summary.to_csv(sys.stdout, index=has_labels, lineterminator="\n")
@@ -85,20 +86,55 @@ def _test(options: Namespace) -> None:
     if options.csv:
         tests.to_csv(sys.stdout, lineterminator="\n")
     else:
-        _print_tests(tests, options.decimals)
+        _print_tests(tests, options)
+        _print_pairs(table, tests, options)
 
 
-def _print_tests(tests: pd.DataFrame, decimals: int) -> None:
+def _print_tests(tests: pd.DataFrame, options: Namespace) -> None:
     """Print the tests of the means, and below them those of the widths, so that both fit a line."""
-    first = tests.dropna(subset="pvalue").iloc[0]
-    widths = tests.filter(regex="^width_")
-    means = tests.drop(columns=[*_SAME_IN_EACH_ROW, *widths.columns])
-    texts = fs.format_table(means, decimals).to_string()
-    print(f"Means of {first['groups']} ({first['test']} test, {first['method']})\n{texts}")
-    if not widths.empty:
-        widths.columns = widths.columns.str.removeprefix("width_")
-        print(f"\nWidths\n{fs.format_table(widths[_COMPARED], decimals).to_string()}")
+    tested = tests.dropna(subset="pvalue")
+    first = tested.iloc[0]
+    heading = f"Means of {first['groups']} ({first['test']} test"
+    hidden = ["test", "groups", *tests.filter(regex="^width_|^clusters$")]
+    if tested["method"].nunique() == 1:
+        heading += f", {first['method']}"
+        hidden.append("method")
+    _print_table(f"{heading})", tests.drop(columns=hidden), options)
+    _print_table("\nWidths", _widths_of(tests), options)
+    if "difference" in tests:
         print("\nA difference is the first group's expected value, or width, minus the second's.")
+    print(design_of_items(tested, are_found=options.cluster is None))
+
+
+def _print_pairs(table: pd.DataFrame, tests: pd.DataFrame, options: Namespace) -> None:
+    """Print who differs from whom, for each item on which three groups or more differ."""
+    columns = _columns(table, options, "by", "cluster")
+    if not 2 < table.groupby(columns["by"], observed=True).ngroups <= MOST_GROUPS_IN_PAIRS:
+        return
+    differs = (tests.filter(regex="adjusted_pvalue$") <= 1 - options.confidence).any(axis=1)
+    for item in tests.index[differs]:
+        pairs = fs.pairwise_tests(
+            table,
+            **columns,
+            items=[item],
+            nan_policy="omit",
+            theta=options.theta,
+            confidence=options.confidence,
+            n_resamples=options.resamples,
+            rng=options.seed,
+        ).set_index(["first", "second"])
+        _print_table(f"\nEvery two groups on {item}: means", pairs[_COMPARED], options)
+        _print_table(f"\nEvery two groups on {item}: widths", _widths_of(pairs), options)
+
+
+def _widths_of(tests: pd.DataFrame) -> pd.DataFrame:
+    widths = tests.filter(regex="^width_")
+    widths.columns = widths.columns.str.removeprefix("width_")
+    return widths
+
+
+def _print_table(heading: str, table: pd.DataFrame, options: Namespace) -> None:
+    print(f"{heading}\n{fs.format_table(table, options.decimals).to_string()}")
 
 
 def _report(options: Namespace) -> None:
@@ -149,8 +185,11 @@ def _read(options: Namespace) -> pd.DataFrame:
 def _columns(table: pd.DataFrame, options: Namespace, *flags: str) -> dict[str, Any]:
     """Return the columns that these flags name. A column's name may be a number, typed as text."""
     by_text: dict[str, Hashable] = {str(name): name for name in table.columns}
-    return {
+    columns: dict[str, Any] = {
         flag: [by_text.get(text, text) for text in texts]
         for flag in flags
         if (texts := getattr(options, flag)) is not None
     }
+    if options.no_cluster:
+        columns["cluster"] = False
+    return columns

@@ -73,6 +73,8 @@ def _with_value(name: str, value: Any) -> str:
     """Return a flag with its value, as it is typed in a shell."""
     if name == "header":
         return "--header" if value else "--no-header"
+    if name in ("cluster", "na_values") and value is False:
+        return _flag(f"no_{name}")
     if name in _LISTS and isinstance(value, list | tuple):
         return f"{_flag(name)} {shlex.join(map(str, value))}"
     text = str(value).replace("\t", r"\t")

@@ -70,6 +70,7 @@ def _parser() -> _Parser:
 
     describe = command("describe", "summarise each item of a file, by group")
     _add_table(describe, needs_groups=False)
+    _add_clusters(describe)
     _add_printing(describe)
 
     test = command("test", "compare the groups on each item, with Holm's correction")
@@ -137,11 +138,17 @@ def _add_table(parser: argparse.ArgumentParser, needs_groups: bool) -> None:
     add("--encoding", help="the text encoding")
 
 
+def _add_clusters(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    cluster = "one or two columns that group dependent rows; by default those that the file shows"
+    add("--cluster", nargs="+", action="extend", metavar="COLUMN", help=cluster)
+    add("--no-cluster", action="store_true", help="take the rows as independent")
+
+
 def _add_testing(parser: argparse.ArgumentParser) -> None:
-    cluster = "what groups dependent rows, such as a person's id; two for a crossed design"
-    parser.add_argument("--cluster", nargs="+", action="extend", metavar="COLUMN", help=cluster)
-    method = "classical (the default bootstrap), permutation, wald, va, ew, vaf, vaa, d or w"
-    parser.add_argument("--method", default="classical", help=method)
+    _add_clusters(parser)
+    method = "auto (the default), classical, signed, permutation, wald, va, ew, vaf, vaa, d or w"
+    parser.add_argument("--method", default="auto", help=method)
     parser.add_argument("--seed", type=int, help="the same seed gives the same p-values")
 
 

@@ -147,12 +147,25 @@ def test_report_writes_the_librarys_report(shell):
     assert Path("a.html").read_bytes() == expected.read_bytes()
 
 
-def test_the_advice_of_a_warning_can_be_typed(shell):
+def test_clusters_are_found_or_named_or_declined(shell):
     fs.load_dataset("replicats").to_csv("replicats.csv", index=False)
     line = "test replicats.csv --by replicated --resamples 99"
-    assert "--cluster claim" in shell(line)[2]
-    status, _, said = shell(f"{line} --cluster claim expert")
-    assert (status, said) == (0, "")
+    assert "claim (25 clusters), as found in the table." in shell(line)[1]
+    assert "expert (25 clusters)." in shell(f"{line} --cluster claim expert")[1]
+    assert "taken as independent" in shell(f"{line} --no-cluster")[1]
+    assert "--no-cluster" in shell(f"{line} --method permutation")[2]
+    assert "clusters" in shell("describe replicats.csv")[1]
+    assert "clusters" not in shell("describe replicats.csv --no-cluster")[1]
+
+
+def test_three_groups_that_differ_are_compared_in_pairs(shell):
+    table = pd.DataFrame({"g": np.repeat(["a", "b", "c"], 20)})
+    table["q"] = MODEL.sample_for(table, shift=3.0 * (table["g"] == "b"), knots=0, rng=1)
+    table.to_csv("three.csv", index=False)
+    printed = shell("test three.csv --by g --seed 1")[1]
+    difference = fs.pairwise_tests(table, "g", rng=1)["difference"][0]
+    assert f"{difference:.2f}" in printed.split("Every two groups on q: means")[1]
+    assert "Widths" in printed
 
 
 @pytest.mark.parametrize(
