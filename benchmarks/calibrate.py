@@ -16,6 +16,7 @@ import joblib
 import numpy as np
 import pandas as pd
 from calibration.figure import draw
+from calibration.found import holds_on_found_clusters
 from calibration.populations import populations
 from calibration.procedures import Procedure, procedures
 from calibration.real import MOST_WARNED as MOST_ON_REAL_DATA
@@ -85,7 +86,11 @@ def main() -> int:
     parser.add_argument("--csv", help="a file for the table")
     parser.add_argument("--figure", help="a file for a picture of it")
     parser.add_argument("--ratings", nargs="*", default=[], help="more files of real ratings")
+    parser.add_argument("--found", action="store_true", help="run only the tables with clusters")
     options = parser.parse_args()
+    misses_clusters = not options.words and not holds_on_found_clusters(options.replications)
+    if options.found:
+        return int(misses_clusters)
     warns_too_often = not options.words and share_warned(options.ratings) > MOST_ON_REAL_DATA
     chosen = [
         c
@@ -108,7 +113,7 @@ def main() -> int:
         table.to_csv(options.csv, index=False)
     if options.figure:
         draw(table, MOST, options.figure)
-    return int(bool(failed) or warns_too_often)
+    return int(bool(failed) or warns_too_often or misses_clusters)
 
 
 if __name__ == "__main__":

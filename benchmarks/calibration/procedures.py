@@ -22,8 +22,8 @@ from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.bands import half_widths_of
+from pyfuzzysim.inference.differences import difference_of
 from pyfuzzysim.inference.registry import TESTS, Options
-from pyfuzzysim.inference.reporting.differences import difference_of
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import SCHEMES
 
