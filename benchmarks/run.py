@@ -118,7 +118,14 @@ def against_r() -> Iterator[Row]:
             yield slower(work, ours, "ten of `TwoSampleCTest`", 10 * theirs)
 
     uniform = fs.RandomLRFI("N(0,1)", "U(0,0.2)", "U(0,0.2)", "U(0,0.6)", "U(0,0.6)")
-    options = {"n": 20, "shift": [0, 0.5], "knots": 0, "method": METHODS, "n_resamples": 199}
+    options = {
+        "test": "one_sample",
+        "n": 20,
+        "shift": [0, 0.5],
+        "knots": 0,
+        "method": METHODS,
+        "n_resamples": 199,
+    }
     study = partial(fs.power_study, uniform, replications=300, progress=False, rng=1, **options)
     (ours,), theirs = seconds(study, rounds=3), 100 * r_seconds(COMPARE_POWER)
     work = "`power_study`, 20 trapezoids, seven methods, two shifts, 300 replications"

@@ -33,7 +33,7 @@ model = fs.RandomLRFI(
     spread_right="Exp(1)",
 )
 
-mean = model.expectation(alphas=101)
+mean = model.expectation()
 lower, upper = fs.alpha_cuts(mean, [0.4]).loc[0, ["lower", "upper"]]
 ax = fs.plot(mean)
 ax.hlines([0, 0.4], [mean["lower"].min(), lower], [mean["upper"].max(), upper], "grey", "dashed")
@@ -79,9 +79,9 @@ print(on_curves)
 # %% [markdown]
 # Hand the samples to R
 # ---------------------
-# R's FuzzyResampling has the same test, but only for trapezoids, whose arms are straight. Shape is
-# never dropped silently, so we say how to flatten the curves. For a fair comparison, we run our own
-# test on the same trapezoids too.
+# R's FuzzyNumbers holds the curves as they are. FuzzyResampling has the same test, but only for
+# trapezoids, whose arms are straight. Shape is never dropped silently, so we say how to flatten the
+# curves. For a fair comparison, we run our own test on the same trapezoids too.
 
 # %%
 x, y = (fs.from_trapezoids(fs.to_trapezoids(sample, "nearest")) for sample in (control, treated))
@@ -90,6 +90,8 @@ print(f"p-value in Python, nearest trapezoids: {fs.two_sample_test(x, y, rng=3).
 try:
     in_r = r_bridge.two_sample_test(x, y, n_resamples=2000, seed=3)
     print(f"p-value in R, nearest trapezoids:      {in_r.pvalue:.4f}")
+    numbers = r_bridge.to_fuzzy_numbers(control)
+    print(f"\nThe first curved number, as R's FuzzyNumbers prints it:\n{numbers[0]}")
 except r_bridge.RUnavailableError as error:
     print(f"SKIPPED the test in R. {error}")
 

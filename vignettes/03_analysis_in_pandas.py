@@ -135,7 +135,7 @@ options = {"by": "coffee", "n_resamples": 2000, "rng": 7}
 estimates = {
     "median": fs.epistemic_estimate(ratings, np.median, **options),
     "plain variance": fs.epistemic_estimate(ratings, lambda x: np.var(x, ddof=1), **options),
-    "corrected variance": fs.epistemic_variance(ratings, **options),
+    "corrected variance": fs.epistemic_variance(ratings, method="centres", by="coffee"),
 }
 print(pd.DataFrame(estimates).round(1), end="\n\n")
 

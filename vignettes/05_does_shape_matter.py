@@ -32,8 +32,9 @@ fs.plot(model.expectation(101), ax=ax, label="curves").set_title("The two popula
 
 # %%
 SHIFTS = {"n": 30, "shift": [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6], "replications": 2000}
+SHIFTS["progress"] = False
 shift_study = pd.concat(
-    fs.power_study(model, **SHIFTS, knots=knots, progress=False, rng=1).assign(method=arms)
+    fs.power_study(model, **SHIFTS, test="one_sample", knots=knots, rng=1).assign(method=arms)
     for arms, knots in {"trapezoids": 0, "curves": None}.items()
 )
 print(shift_study.pivot(index="shift", columns="method", values="rejection_rate"))

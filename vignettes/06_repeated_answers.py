@@ -14,8 +14,6 @@ treated. Does their pain fall faster? The study is made-up, so we know the answe
 # answers are alike, and some visits are missed.
 
 # %%
-import textwrap
-import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -49,15 +47,14 @@ fs.plot(study, by=["visit", "arm"], kind="summary")
 # The rows are not independent
 # ----------------------------
 # A test that takes each row for a person counts a patient three times, and its interval is too
-# narrow. It notices the column of patients, and warns. ``cluster=`` is the remedy.
+# narrow. So by default the test finds the column of patients, and clusters the rows by it.
 
 # %%
-options = {"by": "arm", "nan_policy": "omit", "method": "wald"}
-with warnings.catch_warnings(record=True, action="always") as said:
-    naive = fs.two_sample_test(study, **options)
-print(textwrap.fill(str(said[0].message), 90), end="\n\n")
+options = {"by": "arm", "nan_policy": "omit"}
+clustered = fs.two_sample_test(study, **options)
+print("Clusters:", clustered.clusters, end="\n\n")
 
-clustered = fs.two_sample_test(study, cluster="patient", **options)
+naive = fs.two_sample_test(study, cluster=False, method="wald", **options)
 results = pd.concat([naive.to_frame(), clustered.to_frame()]).set_axis(["naive", "clustered"])
 print(results[["difference", "ci_low", "ci_high", "pvalue"]].round(4))
 

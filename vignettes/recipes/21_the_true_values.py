@@ -14,7 +14,7 @@ import pyfuzzysim as fs
 
 model = fs.RandomLRFI("N(5, 1)", "U(0, 2)", "U(0, 2)", "U(0, 2)", "U(0, 2)")
 x = model.sample_piecewise(1000, 0, layout="numbers", rng=1)
-print(f"sd from the cuts' centres: {fs.epistemic_variance(x) ** 0.5:.2f}")
+print(f"sd from the cuts' centres: {fs.epistemic_variance(x, method='centres') ** 0.5:.2f}")
 print(f"sd from the cores' ends:   {fs.epistemic_variance(x, method='core') ** 0.5:.2f}")
 
 _, ax = plt.subplots(figsize=(6.4, 3.4), layout="constrained")
