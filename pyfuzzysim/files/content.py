@@ -1,14 +1,8 @@
 """Get a file's content, and tell its format and encoding."""
 
-import bz2
-import codecs
-import gzip
 import io
-import lzma
 import os
 import re
-import zlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,19 +11,8 @@ from pyfuzzysim._utils.limits import MAX_FILE_BYTES
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.files.formats import FORMATS, OTHER_FORMATS
 
-# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
-    b"\xfd7zXZ\0": lzma.open,
-}
+# Left free to choose, the detector reads Western accents in other code pages.
+_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be", "cp1252"]
 _R_FILE = re.compile(rb"(RD[ABX][23]\n)?([XB]\n\0{0,3}[\2\3]|A\r?\n[23]\r?\n[0-9]{6}\r?\n)")
 _FORMATS = f"CSV, TSV, a workbook, {', '.join(FORMATS)} or one of R's files"
 
@@ -65,19 +48,23 @@ def _read(file: Any) -> Any:
 def _unpacked(content: bytes | str, name: str) -> bytes | str:
     if isinstance(content, str):
         return content
-    start = re.sub(rb"^BZh[1-9]", b"BZh9", content[:8])
-    opener = next((f for mark, f in _COMPRESSIONS.items() if start.startswith(mark)), None)
-    if opener is None:
-        return content
+    from xopen import xopen
+
+    stream = io.BytesIO(content)
+    size = 0  # measured before any of it is kept
     try:
-        with opener(io.BytesIO(content)) as file:
-            size = 0  # measured before any of it is kept
-            while part := file.read(2**20):
-                check_file_size(size := size + len(part), f"{name}, unpacked,")
-            file.seek(0)
-            return file.read()
-    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        with xopen(stream, "rb", threads=0) as file:
+            if file is stream:
+                return content
+            while size <= MAX_FILE_BYTES and (part := file.read(2**20)):
+                size += len(part)
+        if size <= MAX_FILE_BYTES:
+            with xopen(io.BytesIO(content), "rb", threads=0) as file:
+                content = file.read()
+    except Exception as error:  # each library of compression has errors of its own
         raise ValueError(f"{name} is a damaged compressed file ({error}).") from error
+    check_file_size(size, f"{name}, unpacked,")
+    return content
 
 
 def check_file_size(size: int, name: str) -> None:
@@ -122,37 +109,27 @@ def as_utf8(content: bytes | str, encoding: str | None, name: str) -> bytes:
 
 
 def _decode_bytes(content: bytes, encoding: str | None, name: str) -> str:
-    known = encoding or _marked_encoding(content)
+    from charset_normalizer import from_bytes
+
+    # UTF-8 comes first, as the detector takes valid text such as "≥ 65" for cp1252.
     try:
-        return content.decode(known or "utf-8")
+        text = content.decode(encoding or "utf-8")
+        if encoding or "\0" not in text[:4]:  # in UTF-16, every other byte of plain text is 0
+            return text
+        line = 1
     except (LookupError, TypeError):
         raise ValueError(f"encoding must name a text encoding; got {shown(encoding)}.") from None
     except UnicodeDecodeError as error:
         line = len((content[: error.start] + b".").splitlines())
+    found = None if encoding else from_bytes(content, threshold=10, cp_isolation=_ENCODINGS).best()
+    is_western = found is not None and found.encoding == "cp1252"
     remedy = "Name its encoding=, such as 'cp1250', 'cp1252' or 'mac_roman'"
     # Accents that are valid UTF-8 elsewhere in the file would be garbled by a code page.
-    is_mixed = not content.decode("utf-8", errors="ignore").isascii()
-    try:
-        text = None if known or is_mixed else content.decode("cp1252")
-    except UnicodeDecodeError:
-        text = None
-    if text is None:
-        raise ValueError(f"{name}, line {line}: the text is not {known or 'UTF-8'}. {remedy}.")
-    warn_caller(
-        f"{name}, line {line}: the text is not UTF-8, and was read as cp1252 (Western Windows). "
-        f"The numbers are safe, but accents in labels may be wrong. {remedy}."
-    )
-    return text
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    # Digits and separators have a zero byte in UTF-16, which gives it away even with no mark.
-    start = content[:4096]
-    zeros_first = start[::2].count(0)
-    zeros_second = start[1::2].count(0)
-    if max(zeros_first, zeros_second) > len(start) / 4 > 4 * min(zeros_first, zeros_second):
-        return "utf-16-be" if zeros_first > zeros_second else "utf-16-le"
-    return None
+    if found is None or (is_western and not content.decode(errors="ignore").isascii()):
+        raise ValueError(f"{name}, line {line}: the text is not {encoding or 'UTF-8'}. {remedy}.")
+    if is_western and not content.isascii():
+        warn_caller(
+            f"{name}, line {line}: the text is not UTF-8, and was read as cp1252 (Western "
+            f"Windows). The numbers are safe, but accents in labels may be wrong. {remedy}."
+        )
+    return str(found)

@@ -106,7 +106,7 @@ OTHER_FORMATS = {
     "a NumPy file": rb"\x93NUMPY",
     "a pickle": rb"\x80[\x02-\x05]",
     "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8",
-    "an archive": rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd",
+    "an archive": rb"7z\xbc\xaf|Rar!",
     "an RTF document": rb"\{\\rtf",
     "an HTML or XML file": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)",
 }

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import advising_invalid, from_cells
 from pyfuzzysim.column.conversion import code_of, column_of_ends, decoded
 from pyfuzzysim.column.text import count_of_ends, is_bracketed, may_be_a_label
+from pyfuzzysim.files.codes import check_no_far_codes
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.frames.columns import Source, holds_numbers, layout_of
-from pyfuzzysim.frames.ends import DisorderError, Ends
+from pyfuzzysim.frames.ends import DisorderError, Ends, outline_by
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.headers.detection import (
     ends_by_position,
+    find_ends,
     find_items,
     has_ends_by_position,
     is_id_name,
@@ -144,7 +147,31 @@ def found_items(table: pd.DataFrame, key: Any, source: Source) -> dict[Hashable,
             items[name] = Ends((name,))
     if not (items or key):
         items = {name: Ends((name,)) for name in items_in_cells(table)}
+    _check_no_flags(table, items, codes, source)
     return items if items or key else {"number": ends_by_position(table, source)}
+
+
+def _check_no_flags(
+    table: pd.DataFrame, items: ItemEnds, codes: set[Hashable], source: Source
+) -> None:
+    """Refuse a column of 0 and 1 that a key with no 0 has claimed, and name the other items."""
+    if not codes or code_of(0) in codes:
+        return
+    flags = [
+        name
+        for name, ends in items.items()
+        if len(ends.columns) == 1
+        and holds_numbers(table[name])
+        and set(table[name].dropna()) == {0, 1}
+    ]
+    others = {name: list(ends.columns) for name, ends in items.items() if name not in flags}
+    if flags and others:
+        numbers = list(others) if all(len(each) == 1 for each in others.values()) else others
+        raise ValueError(
+            f"{source.name}: cannot tell whether {shown(flags)} is an item, as it holds only 0 and "
+            f"1, and key has no 0. If it is not, pass numbers={numbers}. If it is, give key an "
+            "entry for 0."
+        )
 
 
 def check_listed(table: pd.DataFrame, numbers: Any, items: ItemEnds, source: Source) -> None:
@@ -167,7 +194,7 @@ def check_listed(table: pd.DataFrame, numbers: Any, items: ItemEnds, source: Sou
 
 
 def one_item(
-    table: pd.DataFrame, ends: Ends | None, decimal: str | None, source: Source
+    table: pd.DataFrame, ends: Ends | None, decimal: str | None, increases: bool, source: Source
 ) -> tuple[pd.DataFrame, Source, Ends | None]:
     """Prepare a table for `table_to_frame`, where its item is in cells or has a row an end."""
     if ends is None and not layout_of(table.columns):
@@ -186,6 +213,9 @@ def one_item(
     if ends is not None and len(ends.columns) == 1:
         table = table.copy()
         table[ends.columns[0]] = fuzzy_column(table, ends, None, decimal, source)
+    elif ends is not None or not layout_of(table.columns):
+        ends = ends or find_ends(table, None, replace(source, increases=increases))
+        _check_codes_in_ends(table, ends, source)
     return table, source, ends
 
 
@@ -194,6 +224,7 @@ def fuzzy_column(
 ) -> FuzzyArray:
     """Return the numbers of one item."""
     if len(ends.columns) > 1:
+        _check_codes_in_ends(table, ends, source)
         return column_of_ends(table, ends, source)
     cells: Any = table[ends.columns[0]]
     if is_fuzzy(cells):
@@ -205,7 +236,19 @@ def fuzzy_column(
     if key is not None and not holds_fuzzy_numbers(cells):
         return decoded(cells, key, where, source)
     with advising_invalid(source):
-        return FuzzyArray(from_cells(cells, where, decimal, source))
+        numbers = FuzzyArray(from_cells(cells, where, decimal, source))
+    # A bare number among fuzzy ones is often a code.
+    if source.refuses_codes:
+        supports = pd.Series(numbers).fs.cut(0).to_numpy(float, na_value=np.nan)
+        is_crisp = supports[:, :1] == supports[:, 1:]
+        check_no_far_codes(supports, [cells.name], source, among=is_crisp)
+    return numbers
+
+
+def _check_codes_in_ends(table: pd.DataFrame, ends: Ends, source: Source) -> None:
+    if source.refuses_codes:
+        cells = outline_by(table, Ends(tuple(ends.distinct)), source)
+        check_no_far_codes(cells, ends.distinct, source)
 
 
 def with_fuzzy_columns(

@@ -22,10 +22,13 @@ class NaValues:
 
     everywhere: _Codes = frozenset()
     by_column: Mapping[Hashable, _Codes] | None = None
+    finds_codes: bool = True  # whether codes that the file shows to be no answer are gaps too
 
     @classmethod
     def checked(cls, given: Any) -> Self:
         """Read one value, a list of them, or a dict of either by column."""
+        if given is False:
+            return cls(finds_codes=False)
         if isinstance(given, Mapping):
             return cls(by_column={name: _as_codes(each) for name, each in given.items()})
         return cls(_as_codes(() if given is None else given))
@@ -35,6 +38,12 @@ class NaValues:
         """The codes that are no numbers, of any column."""
         codes = self.everywhere.union(*(self.by_column or {}).values())
         return {code for code in codes if isinstance(code, str)}
+
+    @property
+    def refuses_codes(self) -> bool:
+        """Whether a number that may be a code is refused. To name any number settles that."""
+        codes = self.everywhere.union(*(self.by_column or {}).values())
+        return self.finds_codes and codes == self.words
 
     def __bool__(self) -> bool:
         return bool(self.everywhere or self.by_column)
@@ -71,8 +80,8 @@ def _as_codes(given: Any) -> _Codes:
     values = list(values)
     if not all(isinstance(value, str) or is_number(value) for value in values):
         raise TypeError(
-            "na_values must be a number or a text, a list of those, or a dict of such lists by "
-            f"column; got {shown(given)}."
+            "na_values must be a number or a text, a list of those, a dict of such lists by "
+            f"column, or False; got {shown(given)}."
         )
     return frozenset(map(_as_code, values))
 

@@ -27,9 +27,11 @@ from pyfuzzysim.files.items import (
 from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.files.sources import ReadOptions, open_table
+from pyfuzzysim.files.spellings import with_one_spelling
 from pyfuzzysim.files.typed import with_numeric_ends
 from pyfuzzysim.frames.columns import layout_of
 from pyfuzzysim.frames.identity import separating_columns
+from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.headers.detection import items_by_name
 from pyfuzzysim.headers.long import names_wide_columns, widened
 from pyfuzzysim.headers.tables import MISSING_CHOICES, table_to_frame
@@ -55,7 +57,7 @@ def read_sample(
 
     The file holds a table with one fuzzy item, or a frame in either layout. The header's words
     tell which columns are the item's, and the others become labels. Encoding, separator, decimal
-    mark and titles are detected. A guess warns, and an error names the option that settles it.
+    mark and titles are detected. An error names the option that settles any doubt.
     All but text and JSON need the ``files`` extra.
 
     Parameters
@@ -68,9 +70,11 @@ def read_sample(
     $missing
     increases : bool
         Whether the outer columns hold the arms' lengths.
-    na_values : scalar, list or dict, optional
+    na_values : scalar, list, dict or False, optional
         Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
-        holds for every column, ids too, and a dict has a list for each of some columns.
+        holds for every column, ids too, and a dict has a list for each of some columns. Codes that
+        the file shows to be no answer are gaps too, and a code such as 999 that lies far from the
+        other ends is refused. ``False`` reads all of those as numbers.
     $file_options
     $progress
 
@@ -108,7 +112,9 @@ def read_sample(
     if columns is not None and items is None:
         table, source = widened(table, source)
         items = pick(table, source.name)
-    table, source, ends = one_item(table, items[""] if items else None, decimal, source)
+    table, source, ends = one_item(table, items[""] if items else None, decimal, increases, source)
+    if ends is not None:
+        table = with_one_spelling(table, source.name)
     return table_to_frame(table, ends, increases, missing, source)
 
 
@@ -147,9 +153,11 @@ def read_table(
         `numbers`, the key applies to every column of such codes that is not named like an id.
     invalid : {"raise", "na"}
         Whether an answer that is no fuzzy number is an error, or becomes NA with a count.
-    na_values : scalar, list or dict, optional
+    na_values : scalar, list, dict or False, optional
         Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
-        holds for every column, ids too, and a dict has a list for each of some columns.
+        holds for every column, ids too, and a dict has a list for each of some columns. Codes that
+        the file shows to be no answer are gaps too, and a code such as 999 that lies far from the
+        other ends is refused. ``False`` reads all of those as numbers.
     $file_options
     $progress
 
@@ -204,8 +212,10 @@ def read_table(
         or any(holds_fuzzy_numbers(c) for _, c in table.items())
     ):
         table, source = widened(table, source)
-    table = with_fuzzy_columns(
-        table, items or found_items(table, key, source), key, decimal, source
-    )
+    is_saved = bool(fuzzy_columns(table))  # a frame or a column of ours comes back exactly
+    items = items or found_items(table, key, source)
+    table = with_fuzzy_columns(table, items, key, decimal, source)
+    if not is_saved:
+        table = with_one_spelling(table, source.name)
     source.warn_of_invalid()
     return table[sorted(table.columns, key=lambda column: column != "sample_id")]

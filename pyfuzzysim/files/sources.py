@@ -7,10 +7,11 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim.column.conversion import code_of
+from pyfuzzysim.files.codes import without_unanswered
 from pyfuzzysim.files.content import as_utf8, format_of, load
 from pyfuzzysim.files.formats import FORMATS
 from pyfuzzysim.files.items import ItemEnds, Pick
-from pyfuzzysim.files.labels import LABELS, warn_of_codes, with_categories
+from pyfuzzysim.files.labels import LABELS, with_categories, without_codes
 from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.r.contents import take_apart
 from pyfuzzysim.files.text.body import find_table
@@ -46,7 +47,7 @@ class ReadOptions:
 
     def source(self, name: str, unit: str = "row", places: Any = None) -> Source:
         """Return the source of a table that is read with these options."""
-        found = Source(name, unit, places)
+        found = Source(name, unit, places, refuses_codes=self.na_values.refuses_codes)
         return (
             found
             if self.invalid is None
@@ -100,6 +101,8 @@ def open_table(
     del content  # a large file is not kept while its cells are typed
     cells = find_table(sheet, wanted, options.header, values)
     table = options.na_values.applied(without_dashes(cells.table, key), name, blank="")
+    if cells.is_from_qualtrics and options.na_values.finds_codes:
+        table = without_unanswered(table, name)
     cells = cells._replace(table=table)
     source = options.source(sheet.name, "line", table.index.to_numpy())
     separator = sheet.separator
@@ -118,5 +121,5 @@ def _typed(
     items = pick(table, source.name)
     if labels:
         table = with_categories(table, labels, items, key)
-        warn_of_codes(table, labels, source.name, key)
+        table = without_codes(table, labels, items, options.na_values, source.name, key)
     return Opened(with_numeric_ends(table, items, options.decimal, source), items, source)

@@ -38,6 +38,7 @@ class Source:
     takes_invalid: bool = False  # whether the caller has the argument ``invalid``
     # With invalid="na", the rows of the answers that were no fuzzy numbers.
     invalid: list[Any] | None = None
+    refuses_codes: bool = False  # such as 999 far from the other ends, until ``na_values`` is given
 
     def with_invalid(self, invalid: object) -> Self:
         """Return the source of a caller that has this value of ``invalid``."""

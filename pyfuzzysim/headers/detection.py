@@ -13,7 +13,7 @@ from pyfuzzysim._utils.cell_text import bare, is_missing
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.frames.columns import DTYPE_NAME, REQUIRED, Source, holds_numbers
 from pyfuzzysim.frames.ends import Ends, falls, outline_by
-from pyfuzzysim.headers.readings import decided, fits, option_text, options_text
+from pyfuzzysim.headers.readings import decided, fits, option_text, options_text, other_readings
 from pyfuzzysim.headers.roles import given_ends
 from pyfuzzysim.headers.vocabulary import ASSUMED, NamedItem, named_items, simplified
 
@@ -68,6 +68,8 @@ def items_by_name(table: pd.DataFrame, only_one: bool) -> list[NamedItem]:
     if words:  # such as a mode of transport beside its low and high fare
         items = named_items(names, words)
     items = [item for item in items if item.series or not words.issuperset(item.columns)]
+    if any(item.may_be_times for item in items):
+        items = _without_times(table, items)
     ours = [
         item
         for item in items
@@ -78,6 +80,14 @@ def items_by_name(table: pd.DataFrame, only_one: bool) -> list[NamedItem]:
     # A bare series is often R's default names, or predictors: it counts where nothing else does.
     sure = [item for item in items if item.series in ("", "a")]
     return sure or items[:1]
+
+
+def _without_times(table: pd.DataFrame, items: list[NamedItem]) -> list[NamedItem]:
+    """Drop a start and an end that stand beside another item, in columns or in cells."""
+    others = [item for item in items if not item.may_be_times]
+    cells = table.head(_ROWS_JUDGED).select_dtypes(exclude="number").to_numpy(object).ravel()
+    has_whole_numbers = any(re.match(r"\s*~?[(\[{]\s*[-+.0-9]", str(cell)) for cell in cells)
+    return others if others or has_whole_numbers else items
 
 
 def _numeric(table: pd.DataFrame) -> list[Hashable]:
@@ -95,6 +105,9 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
     others = _numeric(table.drop(columns=list(used)))
     found: dict[str, Ends] = {}
     for item in items:
+        if interval := _around_an_empty_core(table, item):
+            found[item.name] = interval
+            continue
         if item.series not in ("", "a") and others:
             return {"": guessed(table, item.readings[0], source)}
         if assumed := _with_a_warning(table, item, source):
@@ -114,6 +127,14 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
             _warn_of_a_centre(table, item.readings[0], source)
         found[item.name] = decided(table, item.readings, source)
     return found
+
+
+def _around_an_empty_core(table: pd.DataFrame, item: NamedItem) -> Ends | None:
+    """Return the interval between an item's outer ends, if nobody filled in those between."""
+    first, *core, last = item.readings[0].columns
+    is_plain = len(item.readings) == 1 and not item.readings[0].has_arms and not item.series
+    is_empty = bool(core) and all(_is_blank(table[name]) for name in core)
+    return Ends((first, last)) if is_plain and is_empty and not _is_blank(table[first]) else None
 
 
 def _with_a_warning(table: pd.DataFrame, item: NamedItem, source: Source) -> Ends | None:
@@ -193,12 +214,19 @@ def several_items(arguments: dict[Any, str], source: Source) -> ValueError:
 
 
 def ends_by_position(table: pd.DataFrame, source: Source) -> Ends:
-    """Return the columns of numbers as the ends, with a warning, where that is not in doubt."""
+    """Return the columns of numbers as the ends, with a warning, if they have no names."""
     numeric = _numeric(table)
     if fault := _ambiguity_of(table, numeric):
         raise ValueError(
             f"{source.name}: cannot tell which columns hold the ends, as {fault}. The columns are "
             f"{shown(list(table.columns))}. {advice_on_columns(table, source)}"
+        )
+    if not all(str(name).isdecimal() for name in numeric):
+        options = options_text(table, other_readings(table, numeric, source), source)
+        raise ValueError(
+            f"{source.name}: cannot tell which columns hold the ends, as the names "
+            f"{shown(numeric)} do not say so. If they are ends, pass "
+            f"{options or option_text(Ends(tuple(numeric)), source)}."
         )
     return guessed(table, Ends(tuple(numeric)), source)
 

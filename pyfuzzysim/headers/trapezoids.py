@@ -39,8 +39,9 @@ def from_trapezoids(
     ----------
     table : DataFrame or array_like
         A row a number, with 4, 3 or 2 ends from left to right. In a DataFrame the header's
-        words tell the ends, as ``a1..a4`` or ``low, mid, high`` do; else their position does,
-        with a warning. Its ``sample_id`` and ``original`` are kept. Other columns become labels,
+        words tell the ends, as ``a1..a4`` or ``low, mid, high`` do. Position tells them only
+        where the columns have no names.
+        Its ``sample_id`` and ``original`` are kept. Other columns become labels,
         and so does an index that is more than a count of rows.
     $columns
     increases : bool

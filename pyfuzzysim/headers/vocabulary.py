@@ -27,6 +27,8 @@ WORDS = {
     "both arms": "spread, spr",
     "half an interval": "radius, rad, half width, half range",
     "a whole interval": "range, width, w, length",
+    "the lower end, where there is no other item": "from, start",
+    "the upper end, with one of those": "to, end",
     "the support's lower end": "inf0",
     "the core's lower end": "inf1, m1",
     "the core's upper end": "sup1, m2",
@@ -49,6 +51,8 @@ WORDS = {
     _SPREAD,
     _RADIUS,
     _RANGE,
+    _FROM,
+    _TO,
     *_REST,
 ) = ([word.replace(" ", "") for word in words.split(", ")] for words in WORDS.values())
 *_FOUR_ENDS, _ARM, _CORE, _SUPPORT, _FILLERS = _REST
@@ -62,7 +66,7 @@ def _joined(first: list[str], second: list[str]) -> list[str]:
 _ROLE_WORDS = {
     **{"low": _LOW, "least": _LEAST, "high": _HIGH, "most": _MOST, "centre": _CENTRE},
     **{"one": _ONE, "other": _OTHER, "l": _LEFT, "r": _RIGHT, "spread": _SPREAD},
-    **{"radius": _RADIUS, "range": _RANGE},
+    **{"radius": _RADIUS, "range": _RANGE, "from": _FROM, "to": _TO},
     **{"left": _joined(_SIDES[0], _ARM), "right": _joined(_SIDES[1], _ARM)},
     "a1": _FOUR_ENDS[0] + _joined(_SIDES[0], _SUPPORT),
     "a2": ["a2", *_FOUR_ENDS[1], *_joined(_SIDES[0], _CORE)],
@@ -79,7 +83,6 @@ _PERCENTILE = re.compile(
 ASSUMED = {
     "position": "were taken as ends by their position alone",
     "percentiles": "are percentiles, and were taken as ends, though values can lie beyond them",
-    "width": "were taken as the centre and the width of an interval",
     "midpoint": "were taken as an interval, as its midpoint and its width stand beside them",
 }
 _TOKEN = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Z]?[^\W\d_A-Z]+|[A-Z]|\d+")
@@ -94,6 +97,7 @@ class NamedItem(NamedTuple):
     series: str = ""  # the letter, where they are numbered
     assumed: str = ""  # a key of `ASSUMED`, if the first reading is taken with a warning
     width: Hashable = None  # a column beside a triangle that may be its width
+    may_be_times: bool = False  # as a start and an end beside another item are
 
     @property
     def columns(self) -> list[Hashable]:
@@ -159,6 +163,7 @@ def _items_in(texts: tuple[str, ...], not_centres: frozenset[Hashable]) -> list[
             found += [
                 *_series(titles.get(stem, ""), of_stem),
                 *_by_words(titles.get(stem, ""), of_stem),
+                *_from_and_to(titles.get(stem, ""), of_stem),
             ]
     place: dict[Hashable, int] = {name: at for at, name in enumerate(texts)}
 
@@ -174,7 +179,9 @@ def _items_in(texts: tuple[str, ...], not_centres: frozenset[Hashable]) -> list[
     ]
     chosen: list[NamedItem] = []
     taken: set[Hashable] = set()
-    for item in sorted(found, key=lambda item: (-len(item.columns), len(item.name))):
+    for item in sorted(
+        found, key=lambda item: (item.may_be_times, -len(item.columns), len(item.name))
+    ):
         if taken.isdisjoint(item.columns):
             chosen.append(item)
             taken.update(item.columns)
@@ -218,6 +225,15 @@ def _series(title: str, roles: dict[str, list[str]]) -> Iterator[NamedItem]:
             yield NamedItem(title, (Ends(tuple(roles[role][0] for role in wanted)),), letter)
 
 
+def _from_and_to(title: str, roles: dict[str, list[str]]) -> Iterator[NamedItem]:
+    """Yield an item whose ends are a from and a to. Those two words go only with each other."""
+    first, centre, last = (roles.get(role, []) for role in ("from", "centre", "to"))
+    if len(first) == len(last) == 1:
+        columns = first + centre + last if len(centre) == 1 else first + last
+        if len(set(columns)) == len(columns):
+            yield NamedItem(title, (Ends(tuple(columns)),), may_be_times=True)
+
+
 def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[NamedItem]:
     roles = {role: list(columns) for role, columns in found.items() if columns}
     if "other" in roles and "one" not in roles:  # beside worst, best is an end
@@ -253,13 +269,13 @@ def _by_words(title: str, found: dict[str, list[str]]) -> Iterator[NamedItem]:
     elif widths and "centre" in single and ("centre" in roles or widths[0] == "radius"):
         centre = single["centre"]
         other = single[widths[0]]
+        if widths[0] == "radius":
+            yield NamedItem(title, (Ends((centre, other), half_width=1),))
+            return
+        # A range is the whole interval to some and a half to others, so that is asked about.
         halves = (0.5, 1) if widths[0] == "range" else (1, 0.5)
         intervals = (Ends((centre, other), half_width=half) for half in halves)
-        # R is a radius to some and a range to others, so that is asked about.
-        assumed = ""
-        if widths[0] != "r":
-            assumed = "width"
-        yield NamedItem(title, (*intervals, Ends((other, centre, other), True)), assumed=assumed)
+        yield NamedItem(title, (*intervals, Ends((other, centre, other), True)))
 
 
 def _fullest(roles: dict[str, str | None]) -> Ends | None:

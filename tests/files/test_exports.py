@@ -84,8 +84,6 @@ def test_dates_and_negative_numbers_are_no_ranges(cells):
         ("who,pct5,pct50,pct95\n7,1,4,9", [(1, 4, 9)]),
         ("cost 10%,cost 90%\n1,9", [(1, 9)]),
         ("x_q0.05,x_q0.95\n1,9", [(1, 9)]),
-        ("x_center,x_radius\n70,4", [(66, 74), (68, 72), (66, 70, 74)]),
-        ("center,range\n70,8", [(66, 74), (62, 78), (62, 70, 78)]),
         ("x_L,x_U,x_M,x_W\n6,22,14,16", [(6, 22), (6, 14, 22)]),
     ],
 )
@@ -103,6 +101,9 @@ def test_an_assumed_reading_warns_and_each_option_gives_what_it_shows(text, read
     [
         ("cost,cost.mR,cost.dL,cost.dR\n15,19,3,1", {}, (12, 15, 19, 20)),
         ("u1,v1,w1\n1,2,5", {"numbers": ["u1", "v1", "w1"]}, (1, 2, 5)),
+        ("center,range\n70,8", {}, (66, 74)),
+        ("center,range\n70,8", {}, (62, 78)),
+        ("age,height,income\n25,170,30000", {}, (25, 170, 30000)),
         ("pulseC,pulseR\n56,24", {}, (44, 68)),
         ("e1,e2,f,g,k\n9,8,1,2,5", {}, (1, 2, 5)),
     ],

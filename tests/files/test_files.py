@@ -85,8 +85,6 @@ def test_a_file_as_saved_reads_as_the_clean_one(content):
         BARE.replace(",", " ").replace(".", ","),
         "Ratings\n\n" + BARE,
         pd.DataFrame(ENDS).to_csv(),
-        "least,from,to,most\n" + BARE,
-        pd.DataFrame(ENDS, columns=list("pqrs")).to_csv(),
         pd.DataFrame(ENDS).to_csv(header=False),
     ],
 )
@@ -109,7 +107,7 @@ def test_paths_and_open_files(tmp_path):
         ("a1,a2,a3\n1,2,4", {}, [1, 2, 2, 4]),
         ("lower,upper\n1,4", {}, [1, 1, 4, 4]),
         ("expert,low,top,high\n1,5,6,7", {}, [5, 6, 6, 7]),
-        ("p,q,r,s,remarks\n2,3,4,5,", {}, [2, 3, 4, 5]),
+        ("a,b,c,d,remarks\n2,3,4,5,", {}, [2, 3, 4, 5]),
         ("p,q,r,s,t\n9,1,2,4,0", {"columns": ["q", "r", "s"]}, [1, 2, 2, 4]),
         (",p,q,r,s\n,9,1,2,4", {"columns": [2, 3, 4]}, [1, 2, 2, 4]),
         ("a1,a2\n\N{MINUS SIGN}1.5,2e1", {}, [-1.5, -1.5, 20, 20]),

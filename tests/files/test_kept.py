@@ -75,7 +75,6 @@ def advice_in(message):
 @pytest.mark.parametrize(
     ("text", "number"),
     {
-        "who,score,place\nP,0.5,2": N(0.5, 2),
         "low,usual,high\n1,4,9": N(1, 4, 9),
         "wide_low,tight_low,tight_high,wide_high\n1,2,3,9": N(1, 2, 3, 9),
         "x1,x2,x3,y\n1,4,9,0": N(1, 4, 9),
@@ -95,7 +94,12 @@ def test_a_guess_warns_and_its_advice_silences_it(text, number):
         "left,centre,right\n1,4,9": {N(1, 4, 9), N(3, 4, 13)},
         "left,centre,right\n1,4,9\n2,3,4\n1,5,4": {N(3, 4, 13)},
         "x,y,yl\n21,4,0.5": {N(3.5, 4, 4.5), N(0.5, 4)},
-        "p,q,r\n12,1.5,2\n15,2,2.5": {N(10.5, 12, 14), N(1.5, 2, 12), N(-10, 2, 3.5)},
+        "p,q,r\n12,1.5,2\n15,2,2.5": {
+            N(10.5, 12, 14),
+            N(1.5, 2, 12),
+            N(-10, 2, 3.5),
+            N(-10.5, 1.5, 3.5),
+        },
     }.items(),
 )
 def test_an_error_shows_only_readings_that_it_has_tried(text, numbers):

@@ -43,7 +43,9 @@ WRITERS = {
 
 def check_reads_as_the_plain_table(path):
     expected = PLAIN.iloc[:, :3].assign(t=fs.to_fuzzy([(2.1, 4.3), (98, 98), None, (1, 2)]))
-    assert_frame_equal(fs.read_table(path), expected, check_exact=True)
+    with pytest.raises(ValueError, match="98 may be a code"):
+        fs.read_table(path)
+    assert_frame_equal(fs.read_table(path, na_values=False), expected, check_exact=True)
     expected.loc[1, "t"] = pd.NA
     coded = fs.read_table(path, na_values={"t_min": 98, "t_max": ["98.0"]})
     assert_frame_equal(coded, expected, check_exact=True)
@@ -71,13 +73,13 @@ def test_nor_does_it_for_a_file_of_r(r, tmp_path):
 
 def test_a_portable_file_of_spss(tmp_path):
     pyreadstat.write_por(PLAIN.drop(columns="town"), str(tmp_path / "t.por"))
-    assert fs.read_table(tmp_path / "t.por")["T"][3] == N(1, 2)
+    assert fs.read_table(tmp_path / "t.por", na_values=False)["T"][3] == N(1, 2)
     with pytest.raises(ValueError, match="encoding must be None"):
         fs.read_table(tmp_path / "t.por", encoding="cp1250")
 
 
 def test_old_stata_takes_an_encoding_and_warns_without_one(tmp_path):
-    mangled = PLAIN.assign(town="Łód".encode("cp1250").decode("latin-1"))
+    mangled = PLAIN.replace(98, 3).assign(town="Łód".encode("cp1250").decode("latin-1"))
     mangled.to_stata(tmp_path / "t.dta", write_index=False, version=114)
     for encoding in ("cp1250", "windows-1250"):
         assert fs.read_table(tmp_path / "t.dta", encoding=encoding)["town"][0] == "Łód"
@@ -110,7 +112,7 @@ def labelled(tmp_path, values, labels, **more):
 
 
 def advice_in(message, option):
-    return ast.literal_eval(re.search(rf"{option}=(\{{.*\}}|\[.*?\])", str(message))[1])
+    return ast.literal_eval(re.search(rf"{option}=(\{{.*?\}}|\[.*?\])", str(message))[1])
 
 
 @pytest.mark.parametrize(
@@ -122,24 +124,24 @@ def advice_in(message, option):
         ([2, 4, 9], {1: "never", 9: "Refused"}, 9),
         ([20, 98, 99.5], {0: "nie", 100: "immer", 98: "Weiß nicht"}, 98),
         ([1, 2, 99], {1: "nie", 2: "oft", 99: "Weiß nicht"}, 99),
-        ([1, 2, -1], {-1: "nicht gefragt"}, -1),
+        ([1, 2, -1], {-1: "Not asked"}, -1),
     ],
 )
-def test_a_labelled_code_among_answers_warns_and_the_advice_works(tmp_path, values, labels, code):
+def test_a_labelled_code_among_answers_is_a_gap(tmp_path, values, labels, code):
     path = labelled(tmp_path, values, labels)
-    with pytest.warns(UserWarning, match=re.escape(labels[code])) as said:
-        assert N(code) in fs.read_table(path)["t"].tolist()
-    assert advice_in(said[0].message, "na_values") == [code]
+    with pytest.warns(UserWarning, match=rf"2 value.*{re.escape(labels[code])}.*became gaps"):
+        assert fs.read_table(path)["t"].isna().tolist() == [value == code for value in values]
+    assert N(code) in fs.read_table(path, na_values=False)["t"].tolist()
     for na_values in ([code], labels[code]):
         missing = fs.read_table(path, na_values=na_values)["t"].isna()
         assert missing.tolist() == [value == code for value in values]
 
 
-def test_the_advice_spares_an_id_that_equals_the_code(tmp_path):
-    path = labelled(tmp_path, [1, 98], {98: "Don't know"}, id=[98, 99])
-    with pytest.warns(UserWarning, match="Don't know") as said:
+def test_a_code_off_the_scale_is_refused_and_the_advice_spares_an_id_that_equals_the_code(tmp_path):
+    path = labelled(tmp_path, [1, 98], {98: "Other"}, id=[98, 99])
+    with pytest.raises(ValueError, match="98 in 't_min' has the label 'Other'") as said:
         fs.read_table(path)
-    table = fs.read_table(path, na_values=advice_in(said[0].message, "na_values"))
+    table = fs.read_table(path, na_values=advice_in(said.value, "na_values"))
     assert table.isna().sum().to_dict() == {"t": 1, "id": 0}
 
 
@@ -187,11 +189,11 @@ def test_havens_declared_codes_are_missing(r, tmp_path, read, values, declared):
 
 @pytest.mark.r
 @R_READERS
-def test_havens_labelled_codes_warn(r, tmp_path, read):
+def test_havens_labelled_codes_are_gaps(r, tmp_path, read):
     table = of_haven("c(1, 99, 2)", "labels = c(Refused = 99)")
     r(f"saveRDS({table}, path)", path=str(tmp_path / "t.rds"))
-    with pytest.warns(UserWarning, match=r"'Refused'.*na_values=\[99\]"):
-        assert not read(tmp_path / "t.rds").attrs
+    with pytest.warns(UserWarning, match=r"'Refused', and became gaps|dropped 1"):
+        assert not read(tmp_path / "t.rds", missing="drop").attrs
     assert fs.read_table(tmp_path / "t.rds", na_values="Refused")["number"].count() == 2
 
 

@@ -10,7 +10,7 @@ from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.files.items import columns_named, given_item, holds_fuzzy_numbers, one_item
-from pyfuzzysim.files.labels import LABELS, warn_of_codes
+from pyfuzzysim.files.labels import LABELS, without_codes
 from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.r.arrays import array_as_table, can_be_ids, identities, with_row_names
 from pyfuzzysim.files.typed import with_numeric_ends
@@ -43,7 +43,9 @@ class Reading:
         self.columns = columns
         self.increases = as_flag(increases, "increases")
         self.missing = as_choice(missing, "missing", MISSING_CHOICES)
-        self.na_values = na_values or NaValues()
+        # Only the readers of files have that argument.
+        self.refuses_codes = na_values is not None and na_values.refuses_codes
+        self.na_values = NaValues() if na_values is None else na_values
 
     def frame(self, parts: dict[str, Any]) -> pd.DataFrame:
         """Return the frame."""
@@ -91,7 +93,7 @@ class Reading:
             labels = {k: own for each in tables for k, own in each.attrs.get(LABELS, {}).items()}
             table = self.na_values.applied(table, name, labels=labels)
             table.attrs.pop(LABELS, None)
-            warn_of_codes(table, labels, name)
+            table = without_codes(table, labels, None, self.na_values, name)
         return table, ends, source
 
     def _from_table(self, table: pd.DataFrame, ends: Ends | None, source: Source) -> pd.DataFrame:
@@ -102,7 +104,8 @@ class Reading:
             if len(ends.columns) == 1 and holds_numbers(table[ends.columns[0]]):
                 ends = given_ends(self.columns, list(table.columns), source.name)
         table = with_numeric_ends(table, ends and {"": ends}, None, source)
-        table, source, ends = one_item(table, ends, None, source)
+        source = replace(source, refuses_codes=self.refuses_codes)
+        table, source, ends = one_item(table, ends, None, self.increases, source)
         return table_to_frame(table, ends, self.increases, self.missing, source)
 
     def _from_tables(self, elements: list[dict[str, Any]], names: Any) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from pyfuzzysim.files.text.header import first_row
 from pyfuzzysim.files.text.names import column_names
 from pyfuzzysim.files.text.qualtrics import with_one_header
-from pyfuzzysim.files.text.rows import REMARKS, Row, Sheet, Values, is_remark
+from pyfuzzysim.files.text.rows import Row, Sheet, Values, is_remark
 
 
 class Cells(NamedTuple):
@@ -20,13 +20,15 @@ class Cells(NamedTuple):
     has_header: bool
     is_padded: bool
     repeated: dict[Hashable, str]  # the error, if a name that came twice turns out to matter
+    is_from_qualtrics: bool
 
 
 def find_table(sheet: Sheet, wanted: list[Any], header: bool | None, values: Values) -> Cells:
     """Return the table in a sheet. `wanted` has the columns that the caller named."""
     rows = [row for row in sheet.head if not is_remark(row.cells)]
     values = values.suited_to(row.cells for row in rows)
-    if header is not False and (export := with_one_header(rows, wanted)):
+    export = None if header is False else with_one_header(rows, wanted)
+    if export:
         rows = export
         start = 1
         has_header = True
@@ -57,7 +59,7 @@ def find_table(sheet: Sheet, wanted: list[Any], header: bool | None, values: Val
         raise ValueError(_uneven(row, len(labels), reference, sheet))
     table = table.iloc[:, : len(labels)].set_axis(pd.Index(labels, dtype=object), axis=1)
     is_padded = names is None or any(cell != cell.strip() for cell in names.cells)
-    return Cells(table, sheet.parsed_with, has_header, is_padded, repeated)
+    return Cells(table, sheet.parsed_with, has_header, is_padded, repeated, bool(export))
 
 
 def _blanks(column: "pd.Series[Any]") -> "pd.Series[bool]":
@@ -69,7 +71,7 @@ def _without_remarks(table: pd.DataFrame, header: Row | None) -> pd.DataFrame:
     is_odd = np.zeros(len(table), dtype=bool)
     if table[0].dtype == object and header is not None:
         is_odd |= table[0].to_numpy() == header.cells[0]
-    marks = (*REMARKS, "---", "===")
+    marks = ("#", "```", "---", "===")
     # In Markdown, each row starts with a separator.
     for _, column in table.iloc[:, :2].items():
         if column.dtype == object and any(map("".join(column.tolist()).__contains__, marks)):

@@ -9,6 +9,10 @@ from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, names_a_table
 from pyfuzzysim.headers.vocabulary import named_items
 
+_WITH_A_UNIT = re.compile(
+    r"\s*([^\w\s-]{1,2} ?-?[0-9][0-9.,]*|-?[0-9][0-9.,]* ?[^0-9.,\s]{1,8})\s*"
+)
+
 
 def first_row(
     rows: list[Row], wanted: list[Any], header: bool | None, values: Values, name: str
@@ -27,6 +31,7 @@ def first_row(
         _check_only_titles(rows[:at], rows[at + 1 : at + 2], name)
         return at + 1, True
     if start is None:
+        _check_no_units(rows, name)
         found = f"line {rows[0].line} reads {shown(rows[0].cells)}" if rows else "it is empty"
         raise ValueError(
             f"{name} must hold a table with at least two columns of numbers, but {found}. "
@@ -71,6 +76,16 @@ def _named_header(rows: list[Row], wanted: list[Any], stop: int) -> int | None:
         ):
             return at
     return None
+
+
+def _check_no_units(rows: list[Row], name: str) -> None:
+    """Refuse a table whose cells are numbers with a unit or a sign, so that none could be read."""
+    for row in rows[:LOOKAHEAD]:
+        for cell in filter(_WITH_A_UNIT.fullmatch, row.cells):
+            raise ValueError(
+                f"{name}, line {row.line}: an end must be a plain number, with no unit or sign; "
+                f"got {shown(cell)}."
+            )
 
 
 def _check_only_titles(above: list[Row], first_data: list[Row], name: str) -> None:

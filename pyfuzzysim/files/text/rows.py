@@ -22,7 +22,7 @@ LOOKAHEAD = 200
 # Every header that `names_a_table` has one of these, and most rows have none.
 _HINT = re.compile(r"(?:l[\W_]*p[\W_]*h|[avx][\W_]*2|f[\W_]*0)", re.IGNORECASE)
 # What starts a comment, or the fence around text that was pasted.
-REMARKS = ("# ", "```")
+_REMARKS = ("# ", "```")
 # One dash or two stand for a missing answer, and three for a line.
 _RULE = re.compile(r"[-=:+| ]+")
 _LINE = re.compile(r"---|===")
@@ -104,10 +104,12 @@ class Values:
 def is_remark(cells: Sequence[Any]) -> bool:
     """Tell whether a row is a comment, the fence around pasted text, or a line drawn across."""
     filled = [str(cell) for cell in cells if pd.notna(cell)]
+    if set("".join(filled).strip()) == {"#"} and str(cells[0]).strip().startswith("#"):
+        return True
     if _RULE.fullmatch("".join(filled)):
         return any(map(_LINE.search, filled))
     numbers = (is_numeral(cell) if isinstance(cell, str) else pd.notna(cell) for cell in cells)
-    return isinstance(cells[0], str) and cells[0].startswith(REMARKS) and sum(numbers) < 2
+    return isinstance(cells[0], str) and cells[0].startswith(_REMARKS) and sum(numbers) < 2
 
 
 def names_a_table(cells: list[str]) -> bool:

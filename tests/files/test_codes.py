@@ -1,0 +1,130 @@
+"""No code is read as an answer, and no comment or misspelling as a respondent or a group."""
+
+import ast
+import io
+import re
+
+import pandas as pd
+import pytest
+
+import pyfuzzysim as fs
+
+N = fs.FuzzyNumber
+QUALTRICS = (
+    "ResponseId,Q1_1,Q1_2,Q2\nResponse ID,Wait - Minimum,Wait - Maximum,Age\n"
+    "R_a,1,4,30\nR_b,-99,-99,-99\nR_c,{},6,41\n"
+)
+
+
+def read(text, **options):
+    return fs.read_table(io.BytesIO(text.encode()), **options)
+
+
+def advised(error, argument):
+    return ast.literal_eval(re.search(rf"{argument}=([\[{{].*?[\]}}])\. ", str(error.value))[1])
+
+
+def test_qualtrics_code_for_no_answer_is_a_gap():
+    with pytest.warns(UserWarning, match=r"3 value\(s\).*-99"):
+        table = read(QUALTRICS.format(2))
+    assert table["Wait"].tolist() == [N(1, 4), pd.NA, N(2, 6)]
+    assert table["Age"].mean() == 35.5
+    assert read(QUALTRICS.format(2), na_values=False)["Wait"][1] == N(-99)
+
+
+@pytest.mark.parametrize("code", [999, 99, 98, 777, -99, -9, -1])
+@pytest.mark.parametrize("reader", [fs.read_table, fs.read_sample])
+def test_a_code_far_from_the_rest_is_refused_and_the_advice_works(code, reader):
+    text = f"id,low,high\n999,1,4\n2,{code},{code}\n3,2,10\n4,0,3\n"
+    with pytest.raises(ValueError, match=rf"line 3: {code} may be a code.* from 0 to 10") as error:
+        reader(io.StringIO(text))
+    table = read(text, na_values=advised(error, "na_values"))
+    assert table.isna().sum().to_dict() == {"id": 0, "number": 1}
+    assert read(text, na_values=False)["number"][1] == N(code)
+    with pytest.raises(ValueError, match="may be a code"):
+        read(text, na_values="refused")
+
+
+@pytest.mark.parametrize("text", ['q\n"(1, 2, 4)"\n999\n"(2, 3, 4)"', "low,high\n1,4\n2,999\n3,5"])
+def test_a_code_is_also_refused_in_one_end_and_among_whole_numbers(text):
+    with pytest.raises(ValueError, match="999 may be a code"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["20,40\n99,99\n35,60", "120,300\n999,999\n450,700", "-1,3\n0,2\n1,4", "-5,2\n-1,-1\n0,4"],
+)
+def test_real_answers_that_look_like_codes_are_read(rows):
+    assert read(f"low,high\n{rows}")["number"].count() == 3
+
+
+@pytest.mark.parametrize("line", ["#", "##", "# ", "#,,"])
+@pytest.mark.parametrize("first", ["A", "1"])
+def test_a_bare_comment_is_no_respondent(line, first):
+    assert len(read(f"who,low,high\n{first},2,5\n{line}\n{first},6,9\n")) == 2
+
+
+def test_a_column_that_is_called_hash_stays():
+    assert read("#,low,high\n1,2,5\n2,6,9\n")["#"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ("lower,median,upper\n2,,6", N(2, 6)),
+        ("from,to\n2,6", N(2, 6)),
+        ("sleep start,sleep end\n2,6", N(2, 6)),
+        ("start,peak,end\n2,3,6", N(2, 3, 6)),
+        ("start,end,low,high\n100,160,2,6", N(2, 6)),
+        ('start,end,q\n100,160,"[2, 6]"', N(2, 6)),
+        ("centre,radius\n4,2", N(2, 6)),
+    ],
+)
+def test_the_header_tells_the_one_item(text, number):
+    assert read(text).select_dtypes("fuzzy_number").squeeze(axis=1).tolist() == [number]
+
+
+@pytest.mark.parametrize("other", ["Zu\u0308rich Nord", "Zürich\u00a0Nord", "Zürich  Nord\u200b"])
+def test_labels_that_print_alike_are_one_group(other):
+    text = f"town,low,high\nZürich Nord,1,2\n{other},2,3\nZürich Nord,3,4\n"
+    assert set(read(text)["town"]) == {"Zürich Nord"}
+    assert set(fs.read_sample(io.StringIO(text))["town"]) == {"Zürich Nord"}
+    categories = pd.read_csv(io.StringIO(text)).astype({"town": "category"})
+    assert fs.read_table(categories)["town"].cat.categories.tolist() == ["Zürich Nord"]
+
+
+@pytest.mark.parametrize("other", ["zürich nord", "Zurich Nord", "Zürich-Nord"])
+def test_labels_that_nearly_do_are_both_shown(other):
+    with pytest.warns(UserWarning, match=f"'Zürich Nord' and '{other}' of 'town'"):
+        table = read(f"town,low,high\nZürich Nord,1,2\n{other},2,3\nZürich Nord,3,4\n")
+    assert table["town"].nunique() == 2
+
+
+def test_labels_whose_marks_have_a_meaning_stay_apart():
+    assert read("g,low,high\nA,1,2\nA-,2,3\nA+,3,4\nA,1,5\n")["g"].nunique() == 3
+
+
+@pytest.mark.parametrize("form", ["{} kg", "${}", "{}%", "€ {}", "{}°C", "~{}", "<{}"])
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize("has_header", [True, False])
+def test_an_end_with_a_unit_is_shown(form, separator, has_header):
+    rows = [["low", "high"]] * has_header + [[form.format(a), form.format(a + 2)] for a in range(5)]
+    with pytest.raises(ValueError, match=f"got '{re.escape(form.format(0))}'"):
+        read("\n".join(map(separator.join, rows)))
+
+
+def test_the_advice_on_a_column_of_flags_keeps_it_a_label():
+    text = "treated,q1,q2\n1,1,3\n1,2,2\n0,3,1\n1,3,3\n"
+    key = {1: (0, 0, 5), 2: (0, 5, 10), 3: (5, 10, 10)}
+    with pytest.raises(ValueError, match="holds only 0 and 1") as error:
+        read(text, key=key)
+    table = read(text, key=key, numbers=advised(error, "numbers"))
+    assert table["treated"].tolist() == [1, 1, 0, 1]
+
+
+@pytest.mark.parametrize("label", ["≥ 65;±", "Ünal ÖÄÜ", "µ€°²"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16", "utf-32"])
+def test_short_text_with_signs_keeps_them(label, encoding):
+    content = f"g,low,high\n{label},1,2\n{label},3,4\n".encode(encoding)
+    assert fs.read_table(io.BytesIO(content))["g"][0] == label
