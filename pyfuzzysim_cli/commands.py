@@ -1,6 +1,8 @@
 """What each command does. Every number comes from a public function."""
 
 import io
+import os
+import re
 import sys
 import warnings
 from argparse import Namespace
@@ -11,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 import pyfuzzysim as fs
+from pyfuzzysim._utils.cell_text import DECIMAL
 from pyfuzzysim._utils.saving import as_output_path
 from pyfuzzysim.inference.wording import design_of_items
 from pyfuzzysim.reports.comparisons import MOST_GROUPS_IN_PAIRS
@@ -22,6 +25,8 @@ _COMPARED = ["difference", "ci_low", "ci_high", "pvalue", "adjusted_pvalue"]
 
 def run(options: Namespace) -> None:
     """Do what the options ask."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a label's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     if options.version:
         print(f"pyfuzzysim {fs.__version__}")
     elif options.r_script:
@@ -57,10 +62,14 @@ def _simulate(options: Namespace) -> None:
 
 def _describe(options: Namespace) -> None:
     table = _read(options)
-    summary = fs.describe(table, **_columns(table, options, "by", "items", "cluster"))
+    columns = _columns(table, options, "by", "items", "cluster")
+    grouped = table.dropna(subset=[name for name in columns.get("by", ()) if name in table])
+    if blank := len(table) - len(grouped):
+        warnings.warn(f"{blank:,} row(s) belong to no group, and are left out.", stacklevel=1)
+    summary = fs.describe(grouped, **columns)
     has_labels = any(summary.index.names)
     if options.csv:
-        summary.to_csv(sys.stdout, index=has_labels, lineterminator="\n")
+        _print_csv(summary, has_labels)
     else:
         print(fs.format_table(summary, options.decimals).to_string(index=has_labels))
 
@@ -84,10 +93,25 @@ def _test(options: Namespace) -> None:
             stacklevel=1,
         )
     if options.csv:
-        tests.to_csv(sys.stdout, lineterminator="\n")
+        _print_csv(tests, has_labels=True)
     else:
         _print_tests(tests, options)
         _print_pairs(table, tests, options)
+
+
+def _print_csv(table: pd.DataFrame, has_labels: bool) -> None:
+    """Print UTF-8, whatever the console's encoding is."""
+    table = table.map(_as_text).rename(index=_as_text, columns=_as_text)
+    table.index = table.index.set_names(list(map(_as_text, table.index.names)))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    table.to_csv(sys.stdout, index=has_labels, lineterminator="\n")
+
+
+def _as_text(cell: Any) -> Any:
+    """Mark text that a spreadsheet would run as a formula."""
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
+    return f"'{cell}" if is_formula and not re.fullmatch(DECIMAL, cell) else cell
 
 
 def _print_tests(tests: pd.DataFrame, options: Namespace) -> None:
@@ -139,8 +163,7 @@ def _print_table(heading: str, table: pd.DataFrame, options: Namespace) -> None:
 
 def _report(options: Namespace) -> None:
     output = as_output_path(options.output, "output", REPORT_FORMATS)
-    source = Path(options.file).expanduser()
-    if output.exists() and source.exists() and output.samefile(source):
+    if output.exists() and _is_read(output, options.file):
         raise ValueError(f"output must not be the file that is read; got {options.output!r}.")
     table = _read(options)
     title = {} if options.title is None else {"title": options.title}
@@ -155,11 +178,21 @@ def _report(options: Namespace) -> None:
     )
 
 
+def _is_read(path: Path, file: str) -> bool:
+    try:
+        source = os.fstat(sys.stdin.fileno()) if file == "-" else Path(file).expanduser().stat()
+    except OSError:  # reading it will say what is wrong
+        return False
+    return os.path.samestat(path.stat(), source)
+
+
 def _read(options: Namespace) -> pd.DataFrame:
     source = io.BytesIO(sys.stdin.buffer.read()) if options.file == "-" else options.file
     codes = options.na_values
     if codes is not None and len(codes) == 1:
         codes = codes[0]  # which may be a whole list or mapping
+    if options.no_na_values:
+        codes = False
     arguments = {
         "numbers": options.numbers,
         "key": options.key,

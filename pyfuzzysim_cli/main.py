@@ -1,5 +1,6 @@
 """Run a command, and turn its outcome into messages and an exit status."""
 
+import errno
 import os
 import signal
 import sys
@@ -39,5 +40,7 @@ def main(words: list[str] | None = None) -> int:
         return 1
     except (ValueError, TypeError, OSError, ImportError) as error:
         say("error", error)
+        if getattr(error, "errno", None) == errno.ENOSPC:
+            sys.unraisablehook = lambda _: None  # openpyxl's writers fail again as they are freed
         return 1
     return 0

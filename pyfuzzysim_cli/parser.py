@@ -129,6 +129,7 @@ def _add_table(parser: argparse.ArgumentParser, needs_groups: bool) -> None:
     add("--invalid", choices=["raise", "na"], default="raise", help=invalid)
     codes = """codes for a missing answer, such as 98; or for some columns, as "{'q1': [98]}" """
     add("--na-values", type=_code, nargs="+", action="extend", metavar="CODE", help=codes)
+    add("--no-na-values", action="store_true", help="read codes such as 999 as numbers")
     add("--sheet", help="the worksheet's name, or its position from 0")
     add("--name", help="the object in an .RData file")
     header = "whether the first row names the columns"

@@ -1,14 +1,16 @@
 """Save a drawn sample in the format that a file's suffix names."""
 
 import importlib.util
+import io
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import pyfuzzysim as fs
-from pyfuzzysim._utils.saving import as_output_path, replacing
+from pyfuzzysim._utils.saving import as_output_path, replacing, workbook_content
 from r_bridge.runtime.discovery import rscript, run
 from r_bridge.runtime.environment import R_SCRIPTS
 
@@ -22,7 +24,8 @@ _ROWS_OF_A_SHEET = 2**20 - 1
 # The paths are arguments of this code, and never part of it.
 _SAVE_IN_R = (
     "paths <- commandArgs(TRUE); source(paths[1]); "
-    "saveRDS(as_fuzzy_numbers(.read_drawn(paths[2])), paths[3])"
+    "saveRDS(as_fuzzy_numbers(.read_drawn(paths[2])), paths[3]); "
+    "invisible(readRDS(paths[3]))"  # R does not report a full disk
 )
 
 
@@ -71,14 +74,14 @@ def _save_workbook(sample: pd.DataFrame, path: Path) -> None:
             f"A worksheet holds {_ROWS_OF_A_SHEET:,} rows, and this sample has {len(sample):,}. "
             "Write a .csv or .parquet file."
         )
-    with path.open("wb") as file:  # pandas refuses a path that ends in capitals
-        sample.to_excel(file, index=False, engine="openpyxl")
+    path.write_bytes(workbook_content(partial(sample.to_excel, index=False, engine="openpyxl")))
 
 
 def _save_array(sample: pd.DataFrame, path: Path) -> None:
     """Save the frame as a matrix, row after row. R reads this exactly, and faster than text."""
-    with path.open("wb") as file:
-        np.save(file, np.ascontiguousarray(sample.to_numpy(), dtype="<f8"))
+    # Writing to a file itself, NumPy misses a disk that fills in the last buffer.
+    np.save(content := io.BytesIO(), np.ascontiguousarray(sample.to_numpy(), dtype="<f8"))
+    path.write_bytes(content.getbuffer())
 
 
 def _save_for_r(sample: pd.DataFrame, path: Path) -> None:
@@ -99,5 +102,6 @@ def _save_picture(sample: pd.DataFrame, path: Path) -> None:
 
     matplotlib.use("Agg")  # which needs no display
     figure = fs.plot(sample).figure
-    figure.savefig(path, dpi=200)
+    figure.savefig(content := io.BytesIO(), format=path.suffix[1:].casefold(), dpi=200)
     pyplot.close(figure)
+    path.write_bytes(content.getbuffer())

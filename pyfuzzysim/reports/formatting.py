@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,39 @@ from pyfuzzysim.column.number import FuzzyNumber
 
 _MOST_DECIMALS = 17
 _PVALUE_NAME = re.compile(r"(.*[ _])?(p|p[ _-]?value)", re.IGNORECASE)
+_SIGNS = {
+    **{"≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "≈": r"\approx", "∞": r"\infty"},
+    **{"⩾": r"\geq", "⩽": r"\leq", "≧": r"\geq", "≦": r"\leq", "√": r"\surd"},
+    **{"\N{MINUS SIGN}": "-", "\N{TILDE OPERATOR}": r"\sim", "\N{PRIME}": "'"},
+}
+# Signs that LaTeX's text fonts lack.
+LATEX_SIGNS = {sign: f"${command}$" for sign, command in _SIGNS.items()} | {
+    "\N{THIN SPACE}": r"\,",
+    "\N{NARROW NO-BREAK SPACE}": r"\,",
+    "\N{ZERO WIDTH SPACE}": "",
+}
+
+
+class TextTable(pd.DataFrame):
+    """A DataFrame of text, whose LaTeX prints as that text does."""
+
+    @property
+    def _constructor(self) -> type["TextTable"]:
+        return TextTable
+
+    def to_latex(self, buf: Any = None, **options: Any) -> Any:  # type: ignore[override]
+        """Write the table as pandas does, but escaped unless ``escape=False`` is passed."""
+        text = super().to_latex(None, **{"escape": True} | options)
+        # In LaTeX's default font, a bare < prints as an inverted exclamation mark.
+        text = re.sub(r"(?<![$\w])[<>](?= ?[.=\d])", r"$\g<0>$", text)
+        text = text.translate(str.maketrans(LATEX_SIGNS))
+        if buf is None:
+            return text
+        if hasattr(buf, "write"):
+            buf.write(text)
+        else:
+            Path(buf).expanduser().write_text(text, options.get("encoding") or "utf-8")
+        return None
 
 
 def format_table(frame: pd.DataFrame, decimals: int = 2) -> pd.DataFrame:
@@ -32,7 +66,7 @@ def format_table(frame: pd.DataFrame, decimals: int = 2) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        The same rows and columns, with text in every cell.
+        The same rows and columns, with text in every cell. Its ``to_latex`` escapes that text.
 
     See Also
     --------
@@ -53,7 +87,7 @@ def format_table(frame: pd.DataFrame, decimals: int = 2) -> pd.DataFrame:
     texts = np.empty(frame.shape, dtype=object)
     for place, (_, column) in enumerate(frame.items()):
         texts[:, place] = column_texts(column, decimals)
-    return pd.DataFrame(texts, frame.index, frame.columns)
+    return TextTable(texts, frame.index, frame.columns)
 
 
 def column_texts(column: "pd.Series[Any]", decimals: int) -> list[str]:

@@ -16,7 +16,7 @@ from pyfuzzysim._utils.aliases import Seed
 from pyfuzzysim._utils.arguments import as_generator, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.randomness import seed_from
-from pyfuzzysim._utils.saving import as_output_path, replacing
+from pyfuzzysim._utils.saving import as_output_path, save_files
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.clusters.labels import is_independent
 from pyfuzzysim.column.tables import nest
@@ -32,10 +32,10 @@ from pyfuzzysim.reports.methods import describe_methods
 
 # Each format's writer, and the library that it needs besides matplotlib.
 REPORT_FORMATS = {
-    ".html": (web.write, {}),
-    ".docx": (word.write, {"docx": "python-docx"}),
-    ".xlsx": (excel.write, {"openpyxl": "openpyxl"}),
-    ".tex": (latex.write, {}),
+    ".html": (web.files_of, {}),
+    ".docx": (word.files_of, {"docx": "python-docx"}),
+    ".xlsx": (excel.files_of, {"openpyxl": "openpyxl"}),
+    ".tex": (latex.files_of, {}),
 }
 
 
@@ -98,7 +98,7 @@ def report(
     'report.html'
     """
     file = as_output_path(path, "path", REPORT_FORMATS)
-    write, libraries = REPORT_FORMATS[file.suffix.casefold()]
+    files_of, libraries = REPORT_FORMATS[file.suffix.casefold()]
     _require({"matplotlib": "matplotlib"} | libraries)
     if not isinstance(title, str):
         raise TypeError(f"title must be text; got {shown(title)}.")
@@ -116,8 +116,7 @@ def report(
         seed=seed,
     )
     found = _sections_of(survey, formula, n_ungrouped=len(whole) - len(survey.table))
-    with replacing(file) as draft:
-        write(Document(title, _numbered(found)), draft)
+    save_files(files_of(Document(title, _numbered(found)), file))
     cautions = [
         block for section in found for block in section.blocks if isinstance(block, Caution)
     ]

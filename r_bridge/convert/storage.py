@@ -1,5 +1,6 @@
 """R's files and data sets."""
 
+import gzip
 import os
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from pyfuzzysim._utils.aliases import Columns, Missing
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.saving import as_output_path, replacing
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.frames import to_cuts
 from r_bridge.convert.converted import is_r_object
@@ -46,9 +48,7 @@ def save_rds(
     >>> (folder / "x.rds").exists()
     True
     """
-    file = _as_path(path)
-    if not file.parent.is_dir():
-        raise FileNotFoundError(f"path must be in a folder that exists; got {str(file)!r}.")
+    file = as_output_path(path, "path")
     _check_name(name)
     if file.suffix.casefold() in (".rda", ".rdata"):
         name = name or file.stem
@@ -58,7 +58,9 @@ def save_rds(
         )
     if not is_r_object(obj):
         obj = as_r_numbers(to_cuts(obj, "obj"), None)
-    call("save_as", obj, str(file), name)
+    with replacing(file) as draft:
+        call("save_as", obj, str(draft), name)
+        gzip.decompress(draft.read_bytes())  # R does not report a disk that fills at the end
 
 
 def _check_name(name: object) -> None:

@@ -147,7 +147,10 @@ def test_latex_prints_the_text_as_typed(awkward):
 
 def test_a_tex_file_has_its_figures_beside_it(awkward):
     names = re.findall(r"includegraphics\[.*?\]\{(.*?)\}", awkward(".tex").read_text("utf-8"))
-    assert names == ["my-100--report-figure-1.png", "my-100--report-figure-2.png"]
+    assert [re.fullmatch(r"my-100--report-\w{8}-figure-(.)\.png", n)[1] for n in names] == [
+        "1",
+        "2",
+    ]
     assert all(awkward(".tex").with_name(name).stat().st_size for name in names)
 
 

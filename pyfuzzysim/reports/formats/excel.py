@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from pyfuzzysim._utils.saving import workbook_content
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.reports.content import Caution, Column, Document, Figure, Table, ends_of, printable
 from pyfuzzysim.reports.formats.sizes import figure_width
@@ -26,8 +27,8 @@ _ENDS = ("support from", "core from", "core to", "support to")
 _PVALUE_FORMAT = '[<0.001]"< .001";#.000'
 
 
-def write(document: Document, path: Path) -> None:
-    """Write the workbook."""
+def files_of(document: Document, path: Path) -> dict[Path, bytes]:
+    """Return the content of the workbook."""
     from openpyxl import Workbook
 
     book = Workbook()
@@ -47,7 +48,7 @@ def write(document: Document, path: Path) -> None:
             else:
                 row = _add_text(sheet, row, block.text)
             row += 1
-    book.save(path)
+    return {path: workbook_content(book.save)}
 
 
 def _new_sheet(book: Any, name: str) -> Any:

@@ -1,17 +1,22 @@
 """A report as a LaTeX document, with its figures beside it."""
 
+import os
 import re
+import unicodedata
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from pyfuzzysim.reports.content import Caution, Document, Figure, Table, printable
 from pyfuzzysim.reports.formats.sizes import PAGE_WIDTH, column_widths, figure_width
+from pyfuzzysim.reports.formatting import LATEX_SIGNS
 
 _PREAMBLE = rf"""\documentclass[10pt]{{article}}
 \usepackage{{iftex}}
 \ifPDFTeX
   \usepackage[T1]{{fontenc}}
   \usepackage{{lmodern}}
-\else
+GREEK\else
   \usepackage{{fontspec}}
 \fi
 \usepackage[a4paper, textwidth={PAGE_WIDTH}in, textheight=9.5in]{{geometry}}
@@ -21,9 +26,20 @@ _PREAMBLE = rf"""\documentclass[10pt]{{article}}
 \setlength{{\emergencystretch}}{{3em}}
 \begin{{document}}
 """
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_GREEK = {
+    unicodedata.lookup(
+        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.replace('mbd', 'md')}"
+    ): f"\\{name}"
+    for name in _GREEK_NAMES.split()
+}
 _BETWEEN_COLUMNS = 0.1  # inches: twice \tabcolsep
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
+    | LATEX_SIGNS
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -41,9 +57,12 @@ _ESCAPES = str.maketrans(
 )
 
 
-def write(document: Document, path: Path) -> None:
-    """Write the document, and a PNG file for each figure."""
+def files_of(document: Document, path: Path) -> dict[Path, bytes]:
+    """Return the content of the document, and of a PNG file for each figure."""
     stem = re.sub(r"[^\w-]", "-", path.stem)  # LaTeX cannot open files of every name
+    if stem != path.stem:  # so that "wave 1" and "wave.1" do not share their figures
+        stem += f"-{zlib.crc32(os.fsencode(path.stem)):08x}"
+    pictures = {}
     parts = [rf"{{\LARGE {_escaped(document.title)}\par}}"]
     n_figures = 0
     for heading, blocks in document.sections:
@@ -54,13 +73,22 @@ def write(document: Document, path: Path) -> None:
             elif isinstance(block, Figure):
                 n_figures += 1
                 picture = path.with_name(f"{stem}-figure-{n_figures}.png")
-                picture.write_bytes(block.png)
+                pictures[picture] = block.png
                 parts.append(_figure(block, picture.name))
             elif isinstance(block, Caution):
                 parts.append(rf"\textbf{{Warning.}} {_escaped(block.text)}")
             else:
                 parts.append(_escaped(block.text))
-    path.write_text(_PREAMBLE + "\n\n".join(parts) + "\n\n\\end{document}\n", "utf-8")
+    body = "\n\n".join(parts)
+    preamble = _PREAMBLE.replace("GREEK", "".join(_declarations(body)))
+    return {path: f"{preamble}{body}\n\n\\end{{document}}\n".encode()} | pictures
+
+
+def _declarations(body: str) -> Iterator[str]:
+    """Yield what pdfLaTeX needs for each Greek letter in a text. Other engines have their own."""
+    for letter, command in _GREEK.items():
+        if letter in body:
+            yield f"  \\DeclareUnicodeCharacter{{{ord(letter):04X}}}{{\\ensuremath{{{command}}}}}\n"
 
 
 def _escaped(text: str) -> str:

@@ -38,8 +38,8 @@ _PIXELS_AN_INCH = 96
 _LONG_LABEL = 20
 
 
-def write(document: Document, path: Path) -> None:
-    """Write the page."""
+def files_of(document: Document, path: Path) -> dict[Path, bytes]:
+    """Return the content of the page."""
     title = _escaped(document.title)
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -51,7 +51,7 @@ def write(document: Document, path: Path) -> None:
         lines.append(f"<h2>{heading}</h2>")
         lines.extend(map(_block, blocks))
     lines.append("</body>\n</html>\n")
-    path.write_text("\n".join(lines), "utf-8")
+    return {path: "\n".join(lines).encode()}
 
 
 def _escaped(text: str) -> str:

@@ -10,8 +10,8 @@ from pyfuzzysim.reports.formats.sizes import PAGE_WIDTH, column_widths, figure_w
 _MOST_ROWS_TOGETHER = 30  # a longer table may go on over a page's end
 
 
-def write(document: Document, path: Path) -> None:
-    """Write the document."""
+def files_of(document: Document, path: Path) -> dict[Path, bytes]:
+    """Return the content of the document."""
     import docx
     from docx.shared import Inches, Pt
 
@@ -45,7 +45,8 @@ def write(document: Document, path: Path) -> None:
                 if isinstance(block, Caution):
                     paragraph.add_run("Warning. ").bold = True
                 paragraph.add_run(printable(block.text))
-    file.save(str(path))
+    file.save(content := io.BytesIO())
+    return {path: content.getvalue()}
 
 
 def _add_table(file: Any, table: Table, cell_style: Any) -> None:
