@@ -63,10 +63,7 @@ def characteristics(frame: Sample, *, by: By = None, progress: bool = True) -> p
     0            2.75    4.5  2.333       1.75
     """
     cuts = to_cuts(frame, by=by, own_levels=True)
-    columns = characteristics_of(cuts)
-    if "centroid" in cuts.meta.labels:  # 0.1.0 had no such column, and so took it as a label
-        del columns["centroid"]
-    return cuts.meta.per_number(columns)
+    return cuts.meta.per_number(characteristics_of(cuts))
 
 
 def characteristics_of(polygons: Polygons) -> dict[str, FloatArray]:

@@ -1,8 +1,6 @@
 """The worksheets of xlsx, xls and ods files."""
 
-import datetime
 import io
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -43,7 +41,7 @@ def open_worksheet(
     """Return the worksheet `sheet`, or else the only one with a table in it."""
     with _refusing_damage(name):
         scans = scan(content, name)
-        readers = _readers(content, scans)
+        readers = _readers(content)
     titles = list(readers)
     sheet = as_int_if_whole(sheet)
     if type(sheet) is int and 0 <= sheet < len(titles):
@@ -84,12 +82,15 @@ def _refusing_damage(name: str) -> Iterator[None]:
         ) from error
 
 
-def _readers(content: bytes, scans: dict[str, Scan]) -> dict[str, Callable[[], Any]]:
+def _readers(content: bytes) -> dict[str, Callable[[], Any]]:
     """Return, by title, a function that gives a sheet's values and its merged ranges."""
     try:
         import python_calamine
     except ImportError as error:
-        return _readers_without_calamine(content, scans, error)
+        raise ImportError(
+            "Reading a workbook needs python-calamine, from the 'files' extra: pip install "
+            "python-calamine"
+        ) from error
     book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def read(title: str) -> Any:
@@ -102,61 +103,3 @@ def _readers(content: bytes, scans: dict[str, Scan]) -> dict[str, Callable[[], A
         for title, kind in kinds
         if kind == python_calamine.SheetTypeEnum.WorkSheet
     }
-
-
-def _readers_without_calamine(
-    content: bytes, scans: dict[str, Scan], absence: ImportError
-) -> dict[str, Callable[[], Any]]:
-    """Read xlsx with openpyxl, which is all that the 'files' extra of 0.1.0 installed."""
-    needed = ImportError(
-        "Reading this workbook needs python-calamine, from the 'files' extra: "
-        "pip install python-calamine"
-    )
-    try:
-        import openpyxl
-    except ImportError:
-        raise needed from absence
-    if b"xl/" not in content:
-        raise needed from absence
-    # openpyxl warns of styles and extensions that it drops, none of which is data.
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-
-    def read(title: str) -> Any:
-        found = scans.get(title, Scan())
-        sheet = book[title]
-        sheet.reset_dimensions()
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            rows = sheet.iter_rows(
-                1, found.rows or None, 1, found.columns or None, values_only=True
-            )
-            return list(rows), found.merged
-
-    return {sheet.title: partial(read, sheet.title) for sheet in book.worksheets}
-
-
-def _text(value: object, decimal: str) -> str:
-    if isinstance(value, float):
-        return repr(value).replace(".", decimal) if value % 1 else f"{value:.0f}"
-    if type(value) is datetime.date:
-        value = datetime.datetime.combine(value, datetime.time())
-    return "" if value is None else str(value)
-
-
-def _rows(grid: Any, merged: Any, found: Scan, decimal: str, values: Values) -> list[Row]:
-    width = max(found.columns, max(map(len, grid), default=0))
-    rows = {
-        at: [_text(value, decimal) for value in cells] + [""] * (width - len(cells))
-        for at, cells in enumerate(grid)
-        if cells.count("") + cells.count(None) < len(cells)
-    }
-    for (row, column), error in found.errors.items():
-        rows.setdefault(row, [""] * width)[column] = error
-    # A label in cells merged down a column belongs to each of their rows.
-    for (top, left), (bottom, _) in merged:
-        for row in (
-            range(top + 1, min(bottom + 1, len(grid))) if top in rows and left < width else ()
-        ):
-            if row in rows and values.is_data(rows[row]):
-                rows[row][left] = rows[top][left]
-    return [Row(at + 1, cells) for at, cells in sorted(rows.items()) if any(map(str.strip, cells))]
