@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
@@ -55,34 +55,22 @@ def run_threaded(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
 
 
 def _share(work: Callable[[slice], None], parts: Sequence[slice], threads: int) -> None:
-    """Let each thread take the next free part. The caller is one, so none is woken for a result."""
-    owners: dict[int, int] = {}
-    failures: dict[int, Exception] = {}
     # A new thread would forget how the caller wants floating-point errors handled.
     handling: dict[str, Any] = {**np.geterr(), "call": np.geterrcall()}
-    abandoned = threading.Event()
 
-    def take(offered: Iterable[slice], thread: int) -> None:
+    def run(own: Sequence[slice]) -> None:
         with np.errstate(**handling):
-            for place, part in enumerate(offered):
-                if failures or abandoned.is_set():
-                    return
-                if owners.setdefault(place, thread) == thread:
-                    try:
-                        work(part)
-                    except Exception as error:
-                        failures[place] = error
+            for part in own:
+                work(part)
 
-    with ThreadPoolExecutor(threads - 1) as pool:
-        try:
-            helpers = [pool.submit(take, parts, thread) for thread in range(1, threads)]
-            take(tracked(parts), 0)
-            for helper in helpers:
-                helper.result()
-        finally:
-            abandoned.set()  # on Ctrl-C, the helpers end with the part in hand
-    if failures:
-        raise failures[min(failures)]  # the one that a single thread would have met
+    # A few parts a task, so that the threads are seldom handed work.
+    tasks = [parts[each] for each in batches(len(parts), 1, _BATCHES_PER_THREAD)]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for future in tracked([pool.submit(run, task) for task in tasks]):
+            future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _available_threads() -> int:

@@ -2,11 +2,9 @@
 
 import contextvars
 import inspect
-import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from contextlib import contextmanager
 
 _PACKAGES = ("pyfuzzysim", "r_bridge")
 
@@ -56,65 +54,20 @@ def warn_unreliable(message: str | None) -> None:
         warn_caller(message, ReliabilityWarning)
 
 
-class _Diversion:
-    """Sends each warning to the list of the thread that gave it, where that thread has one.
-
-    Python's warning state belongs to the process, so threads that each changed it would undo each
-    other. The first to come changes it, and the last to leave restores it.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._state = ExitStack()
-        self._users = 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            self._users += 1
-            if self._users == 1:
-                self._start()
-
-    def _start(self) -> None:
-        # This is the name that `catch_warnings` itself replaces to record warnings, and restores.
-        module: Any = warnings
-        hook = module.showwarning
-        write = module._showwarnmsg_impl
-        self._state.enter_context(warnings.catch_warnings(record=True))
-        for category in (UserWarning, RuntimeWarning):  # last, so the user's filters decide
-            warnings.simplefilter("always", category, append=True)
-        has_own_hook = hook is not module.showwarning
-
-        def divert(said: warnings.WarningMessage) -> None:
-            if (gathered := _own.get()) is not None:
-                gathered.append(str(said.message))
-            elif has_own_hook:
-                hook(said.message, said.category, said.filename, said.lineno, said.file, said.line)
-            else:
-                write(said)
-
-        module._showwarnmsg_impl = divert
-
-    def __exit__(self, *error: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._state.close()
-
-
-_diversion = _Diversion()
-
-
 @contextmanager
 def gathered_warnings() -> Iterator[Callable[[], list[str]]]:
-    """Keep this thread's warnings back. Yield a function that takes those since its last call."""
+    """Keep warnings back. Yield a function that takes those since its last call."""
     own: list[str] = []
 
     def take() -> list[str]:
-        taken = own.copy()
+        taken = [*own, *(str(each.message) for each in others)]
         own.clear()
+        others.clear()
         return taken
 
-    with _diversion:
+    with warnings.catch_warnings(record=True) as others:
+        for category in (UserWarning, RuntimeWarning):  # last, so the user's filters decide
+            warnings.simplefilter("always", category, append=True)
         token = _own.set(own)
         try:
             yield take

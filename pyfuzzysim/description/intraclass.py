@@ -10,7 +10,7 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.batching import batches
-from pyfuzzysim._utils.progress import counted
+from pyfuzzysim._utils.progress import tracked
 
 # Added to a matrix whose eigenvalues lie in [0, 1], so that it can be inverted.
 _RIDGE = 1e-10
@@ -83,7 +83,7 @@ def _fit_things_and_raters(deviations: FloatArray, answered: FloatArray) -> _Two
 
     lost_squares = np.zeros(len(counts) + 1)
     lost_df = np.zeros(len(counts) + 1)
-    for size in counted(np.unique(counts[counts > 1]).astype(int).tolist()):
+    for size in tracked(np.unique(counts[counts > 1]).astype(int).tolist()):
         things = np.flatnonzero(counts == size)
         for part in batches(len(things), size * max(size, len(residuals)), 2**21):
             own = things[part]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, NanPolicy, Seed
 from pyfuzzysim._utils.batching import batches
-from pyfuzzysim._utils.progress import counted, with_bar
+from pyfuzzysim._utils.progress import tracked, with_bar
 from pyfuzzysim._utils.warning import ByChance, gathered_warnings, warn_unreliable
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.inference.arguments import (
@@ -165,7 +165,7 @@ def _outcomes(test: RegisteredTest, items: Mapping[int, _Item]) -> Iterator[tupl
         for places in alike.values()
         for part in batches(len(places), items[places[0]].samples.outlines.size, _MOST_VALUES)
     ]
-    for places in counted(chunks):
+    for places in tracked(chunks):
         _, samples, options = items[places[0]]
         if len(places) == 1:
             yield places[0], test.run(samples, options)

@@ -10,7 +10,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import NanPolicy, Sample, Seed
 from pyfuzzysim._utils.arguments import as_flag, as_share, shown
 from pyfuzzysim._utils.limits import MAX_PAIRWISE_GROUPS, check_groups
-from pyfuzzysim._utils.progress import counted, with_bar
+from pyfuzzysim._utils.progress import tracked, with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.balance import Theta
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
@@ -116,7 +116,7 @@ def pairwise_tests(
     each_confidence = 1 - (1 - confidence) / len(pairs)
     rows = []
     outcomes = []
-    for first, second in counted(pairs):
+    for first, second in tracked(pairs):
         samples = every.select(first, second)
         outcome = test.run(samples, Options("wald" if groups.clusters else "permutation", draws))
         outcomes.append(outcome.without_needless_warnings(len(pairs)))

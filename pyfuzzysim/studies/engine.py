@@ -15,10 +15,11 @@ import numpy as np
 
 from pyfuzzysim._utils.arguments import as_flag, as_generator, as_int_if_whole, shown
 from pyfuzzysim._utils.batching import batches
-from pyfuzzysim._utils.progress import start_method_kept, without_bars
+from pyfuzzysim._utils.progress import is_watched, start_method_kept, without_bars
 from pyfuzzysim.studies.replay import differing_values
 
 _BATCHES_AT_ONCE = 64
+_SECONDS_BETWEEN_LINES = 60
 _Batch = TypeVar("_Batch", bound=Sized)
 _Result = TypeVar("_Result")
 
@@ -44,7 +45,7 @@ def _process() -> str:
     return f"{platform.node()} {os.getpid()}"
 
 
-@without_bars  # also in a worker
+@without_bars()  # also in a worker
 def _run(settings: _Settings, work: Callable[..., _Result], *arguments: Any) -> _Result:
     with np.errstate(**settings.float_errors), ExitStack() as stack:
         if settings.process != _process():  # a thread has its process's filters already
@@ -75,11 +76,21 @@ class Engine:
         returned = "generator" if backend.supports_return_generator else "list"
         with ExitStack() as stack:
             stack.enter_context(start_method_kept())
+            # Threads that each gather warnings can leave the filters of one behind.
+            stack.enter_context(warnings.catch_warnings())
             stack.enter_context(_normals_kept_whole())
             # A large array would otherwise reach the workers as one that is read-only.
             parallel = joblib.Parallel(self._n_jobs, return_as=returned, max_nbytes=None)
             self._parallel = stack.enter_context(parallel)
-            bar = _bar_class()(total=total, unit="replication", disable=not self._shows_progress)
+            # A log gets a line now and then, where a screen is redrawn.
+            pause = 0.1 if is_watched() else _SECONDS_BETWEEN_LINES
+            bar = _bar_class()(
+                total=total,
+                unit="replication",
+                disable=not self._shows_progress,
+                mininterval=pause,
+                maxinterval=10 * pause,
+            )
             self._bar = stack.enter_context(bar)
             yield
 

@@ -139,7 +139,7 @@ def _as_polygon(value: Any, name: str) -> Polygons:
     return number_from_ends(value, name, 1) if is_number(value) else one_number(value, name).bare()
 
 
-@without_bars
+@without_bars()
 def estimator_study(
     population: Any,
     estimators: Mapping[Any, Callable[..., Any]],

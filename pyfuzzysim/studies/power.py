@@ -23,7 +23,7 @@ Sizes = int | Iterable[int]
 Folder = str | os.PathLike[str]
 
 
-@without_bars
+@without_bars()
 def power_study(
     model: Any,
     *,

@@ -36,7 +36,7 @@ from pyfuzzysim.studies.totals import Totals
 _NEAR = 1.2
 
 
-@without_bars
+@without_bars()
 def sample_size(
     population: Any,
     *,

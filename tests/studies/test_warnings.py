@@ -1,6 +1,5 @@
 """A study's rows say what ran, and its warnings come once."""
 
-import threading
 import warnings
 from functools import partial
 
@@ -111,18 +110,6 @@ def test_as_published_reaches_built_in_and_own_tests():
     for test in ("one_sample", fs.one_sample_test):
         run = partial(fs.power_study, model, **study.keywords | options, test=test)
         assert run(as_published=True)["rejections"].item() == 0 < run()["rejections"].item()
-
-
-def test_another_threads_warning_is_not_the_studys():
-    def test(x):
-        thread = threading.Thread(target=warnings.warn, args=["from elsewhere"])
-        thread.start()
-        thread.join()
-        return 0.5
-
-    with pytest.warns(UserWarning, match="^from elsewhere$") as said:
-        study(test=test, replications=2)
-    assert [each.category for each in said] == [UserWarning] * 2
 
 
 @pytest.mark.parametrize("name", ["mu", "after", "x2"])

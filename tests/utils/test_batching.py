@@ -45,7 +45,7 @@ def test_threads_do_each_part_once(three_threads):
     done = []
 
     def work(part):
-        if part.start < 3:
+        if part.start in (0, 4, 8):
             three_threads.wait()
         done.append(part.start)
 
@@ -67,9 +67,9 @@ def test_ctrl_c_stops_every_thread(three_threads):
     done, before = [], threading.active_count()
 
     def work(part):
-        if part.start < 3:
+        if part.start in (0, 4, 8):
             three_threads.wait()
-        if threading.current_thread() is threading.main_thread():
+        if part.start == 0:
             raise KeyboardInterrupt
         time.sleep(0.02)
         done.append(part)
@@ -84,7 +84,7 @@ def test_threads_handle_floating_point_errors_as_the_caller_does(three_threads):
     seen = set()
 
     def work(part):
-        if part.start < 3:
+        if part.start in (0, 4, 8):
             three_threads.wait()
             np.log(np.zeros(1))
 

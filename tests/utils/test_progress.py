@@ -6,7 +6,6 @@ import re
 import sys
 import time
 
-import numpy as np
 import pytest
 
 import pyfuzzysim as fs
@@ -23,20 +22,11 @@ class Terminal(io.StringIO):
 
 @pytest.fixture(autouse=True)
 def _at_once(monkeypatch):
-    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
-    monkeypatch.setattr(progress, "_FRAME_SECONDS", 0.005)
+    monkeypatch.setattr(progress, "_DELAY", 0)
 
 
-def wait_for(pattern):
-    deadline = time.monotonic() + 60
-    while not re.search(pattern, sys.stderr.getvalue()):
-        assert time.monotonic() < deadline, sys.stderr.getvalue()
-        time.sleep(0.005)
-
-
-def slow_exp(x):
-    time.sleep(0.3)
-    return np.exp(x)
+def long_call(**options):
+    return fs.pairwise_tests(X, X, X, n_resamples=999, rng=1, **options)
 
 
 @pytest.mark.parametrize("function", VALID, ids=name_of)
@@ -53,53 +43,44 @@ def test_whatever_can_run_long_takes_progress(function):
     assert hasattr(function, "__wrapped__") != is_quick
 
 
-def test_the_bar_comes_inside_one_long_step_and_is_erased(monkeypatch):
-    monkeypatch.setattr(sys, "stderr", Terminal())
-
-    class SlowFile(io.StringIO):
-        def read(self, size):
-            wait_for(r"read_sample, \d+ s")
-            return super().read(size)
-
-    assert len(fs.read_sample(SlowFile("a1,a2,a3,a4\n1,2,3,4\n"))) == 2
-    assert re.search(r"\r +\r$", sys.stderr.getvalue())
-
-
-def test_the_share_counts_loops_inside_loops(monkeypatch):
+def test_only_the_outermost_loop_has_a_bar_and_it_is_erased(monkeypatch):
     monkeypatch.setattr(sys, "stderr", Terminal())
 
     @progress.with_bar
     def job():
-        for group in progress.tracked([slice(0, 6), slice(6, 10)]):
-            for step in progress.counted("abcd"):
-                if (group.start, step) == (6, "d"):
-                    wait_for(r"job, \d+ s:  90%")  # 6 of 10, and 3/4 of the other 4
+        for _ in range(2):
+            assert [list(progress.tracked("ab")) for _ in progress.tracked("xy")] == [
+                ["a", "b"]
+            ] * 2
 
     job()
-    assert "100%" not in sys.stderr.getvalue()
+    assert sys.stderr.getvalue().count("job:   0%") == 2
+    assert re.search(r"\r +\r$", sys.stderr.getvalue())
+    long_call()
+    assert "pairwise_tests:" in sys.stderr.getvalue()
 
 
 @pytest.mark.parametrize(("stream", "wanted"), [(Terminal, False), (io.StringIO, True)])
 def test_no_bar_when_turned_off_or_with_no_one_watching(monkeypatch, stream, wanted):
     monkeypatch.setattr(sys, "stderr", stream())
-    fs.transform(X, slow_exp, progress=wanted)
+    long_call(progress=wanted)
     assert sys.stderr.getvalue() == ""
 
 
 def test_calls_inside_a_study_show_no_bar(monkeypatch):
     monkeypatch.setattr(sys, "stderr", Terminal())
-    estimators = {"slow": lambda x: fs.transform(fs.mean(x), slow_exp)}
-    fs.estimator_study(MODEL, estimators, n=2, replications=2, progress=False, rng=1)
+    estimators = {"slow": lambda x: long_call()["pvalue"].mean()}
+    fs.estimator_study(MODEL, estimators, n=2, replications=2, target=0, progress=False, rng=1)
     assert sys.stderr.getvalue() == ""
 
 
-@pytest.mark.r("FuzzyResampling")
-def test_the_bar_moves_while_r_works(monkeypatch):
-    x = MODEL.sample_piecewise(60, 0, rng=1)
-    rb.to_matrix(x)
-    monkeypatch.setattr(sys, "stderr", Terminal())
-    rb.two_sample_test(x, x, n_resamples=600, seed=1)
-    assert sys.stderr.getvalue().count("two_sample_test, ") > 5
+def test_a_study_does_not_flood_a_log(capsys):
+    def slow(x):
+        time.sleep(0.02)
+        return x
+
+    fs.study(lambda rng: rng.random(), {"slow": slow}, replications=40, rng=1)
+    assert capsys.readouterr().err.count("\r") == 2  # the start and the end
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It needs a pseudo-terminal.")
@@ -127,4 +108,4 @@ try:
 except KeyboardInterrupt:
     print("stopped")
 """
-    assert run_python("-c", script, timeout=60).stdout.split() == ["two_sample_test,", "stopped"]
+    assert run_python("-c", script, timeout=60).stdout.split() == ["two_sample_test:", "stopped"]

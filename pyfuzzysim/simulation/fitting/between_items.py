@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.progress import counted
+from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
@@ -39,7 +39,7 @@ def matched_matrix(table: Items, models: Sequence[RandomLRFI]) -> tuple[FloatArr
     items = [model._population(None, 0, 2**_LOG2_TRIAL) for model in models]
     streams = even_streams(_LOG2_TRIAL, len(parts))
     best = None
-    for _ in counted(range(_ROUNDS)):
+    for _ in tracked(range(_ROUNDS)):
         matrix = _nearest_valid(latent, own)
         population = ModelledTable(table.names, items, TableCopula(matrix))
         drawn = population.draw_table(2**_LOG2_TRIAL, 1, streams).at()

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.progress import counted
+from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.simulation.copula import Copula
@@ -99,7 +99,7 @@ def matched(
         round_count = _ROUNDS
     else:
         round_count = _ROUNDS // 4
-    for _ in counted(range(round_count)):
+    for _ in tracked(range(round_count)):
         latent = _nearest_correlation(latent) if dependent else latent
         current = [margins[at].distribution() if at in margins else distributions[at] for at in own]
         copula = Copula.checked(latent[np.ix_(source, source)].round(10))

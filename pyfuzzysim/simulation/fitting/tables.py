@@ -8,7 +8,7 @@ import numpy as np
 from pyfuzzysim._utils.aliases import IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import check_items
-from pyfuzzysim._utils.progress import counted
+from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.core.integrals import expected_values, widths
 from pyfuzzysim.core.polygons import Polygons
@@ -37,7 +37,7 @@ def fit_table(table: Items, options: Options, bounds: Any) -> RandomTable:
     models = {}
     misses = []
     each_bounds = _bounds_of_items(bounds, table.names)
-    for place in counted(range(len(table.names))):
+    for place in tracked(range(len(table.names))):
         name = table.names[place]
         answers = table.answers(place)
         answers = Cuts.of(answers, RowMetadata(answers.meta.ids))  # no original is one item's own

@@ -24,7 +24,7 @@ from pyfuzzysim.studies.own.storing import Store
 from pyfuzzysim.studies.returned import as_cell, failure_of
 
 
-@without_bars
+@without_bars()
 def study(
     generate: Callable[..., Any],
     methods: Mapping[str, Callable[..., Any]] | Callable[..., Any],
