@@ -14,7 +14,7 @@ from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_of_nearest
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.conversion import to_fuzzy
-from pyfuzzysim.column.storage.masked import with_gaps
+from pyfuzzysim.column.storage import with_gaps
 from pyfuzzysim.core.coordinates import Coordinates, nearest_numbers
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.metrics import as_metric

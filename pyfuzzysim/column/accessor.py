@@ -9,7 +9,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_finite
 from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
-from pyfuzzysim.column.storage.masked import Masked
+from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.levels import as_level, interpolate
 from pyfuzzysim.core.polygons import Polygons, degrees, straightened

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -21,13 +22,10 @@ from pyfuzzysim._utils.aliases import BoolArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim.column import reductions
 from pyfuzzysim.column.cells import from_cells, is_na
-from pyfuzzysim.column.neighbours import refuse_seaborn, register_with_dask
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
 from pyfuzzysim.column.ordering import first_equal, sort_keys
-from pyfuzzysim.column.storage.masked import Masked
-from pyfuzzysim.column.storage.operands import Operands
-from pyfuzzysim.column.storage.packed import Packed
+from pyfuzzysim.column.storage import Masked, Operands
 from pyfuzzysim.column.text import short_text
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import DTYPE_NAME
@@ -89,20 +87,20 @@ class FuzzyArray(Operators, ExtensionArray):
     _readonly = False
 
     def __init__(self, values: Any) -> None:
-        if not (isinstance(values, Packed) or is_list_like(values)):
+        if not (isinstance(values, Masked) or is_list_like(values)):
             raise TypeError(f"values must be a sequence; got {shown(values)}.")
-        self._column = _packed(values, copy=True)
+        self._column = _masked(values, copy=True)
         if "dask.dataframe.backends" in sys.modules:
-            register_with_dask(FuzzyDtype, FuzzyArray)
+            _register_with_dask()
 
     @property
     def _polygons(self) -> Polygons:
         """The arrays behind the numbers, in which any number stands for a missing one."""
-        return self._column.padded()
+        return self._column.polygons
 
     @classmethod
     def _from_sequence(cls, scalars: Any, *, dtype: Any = None, copy: bool = False) -> Self:
-        return cls(_packed(scalars, copy))
+        return cls(_masked(scalars, copy))
 
     @classmethod
     def _from_sequence_of_strings(cls, strings: Any, *, dtype: Any, copy: bool = False) -> Self:
@@ -121,7 +119,7 @@ class FuzzyArray(Operators, ExtensionArray):
 
     @classmethod
     def _concat_same_type(cls, to_concat: Sequence[Self]) -> Self:
-        return cls(Packed.joined([each._column for each in to_concat]))
+        return cls(Masked.joined([each._column for each in to_concat]))
 
     def __len__(self) -> int:
         return len(self._column)
@@ -149,7 +147,7 @@ class FuzzyArray(Operators, ExtensionArray):
         if is_integer(rows):
             if self._column.mask[rows]:
                 return pd.NA
-            return FuzzyNumber._wrapping(self._column.number(int(rows)))
+            return FuzzyNumber._wrapping(self._polygons.take(np.array([rows])))
         result = type(self)(self._column.take(rows))
         result._readonly = self._readonly and isinstance(rows, slice)
         return result
@@ -160,7 +158,7 @@ class FuzzyArray(Operators, ExtensionArray):
         rows = self._rows(key)
         is_ends = isinstance(value, tuple) and all(map(is_number, value))
         is_one = is_ends or not is_list_like(value)
-        new = _packed([value] if is_one else value, copy=True)
+        new = _masked([value] if is_one else value, copy=True)
         cells = np.size(self._column.mask[rows])
         if not is_one and (is_integer(rows) or len(new.mask) not in (1, cells)):
             raise ValueError(f"value must fit the {cells} cell(s) to set; got {shown(value)}.")
@@ -170,10 +168,9 @@ class FuzzyArray(Operators, ExtensionArray):
         return self._column.arrays()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._column = Packed.from_arrays(state)
+        self._column = Masked.from_arrays(state)
 
     def __iter__(self) -> Iterator[Any]:
-        refuse_seaborn()
         return map(self.__getitem__, range(len(self)))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
@@ -197,7 +194,7 @@ class FuzzyArray(Operators, ExtensionArray):
     def take(self, indices: Any, *, allow_fill: bool = False, fill_value: Any = None) -> Self:
         """Return the numbers at `indices`; with `allow_fill`, -1 takes `fill_value`."""
         indices = np.asarray(indices, dtype=np.intp)
-        if not len(self) or indices.min(initial=0) < -1:
+        if indices.max(initial=-1) >= len(self) or indices.min(initial=0) < -1 or not len(self):
             take(self._column.mask, indices, allow_fill=allow_fill)  # which raises pandas' errors
         if not allow_fill:
             return type(self)(self._column.take(indices))
@@ -214,7 +211,7 @@ class FuzzyArray(Operators, ExtensionArray):
 
     def round(self, decimals: int = 0, *_: Any, **__: Any) -> Self:
         """Return the numbers with their ends rounded."""
-        return type(self)(self._column.rounded(decimals))
+        return type(self)(Masked(self._polygons.rounded(decimals), self.isna()))
 
     def astype(self, dtype: Any, copy: bool = True) -> Any:
         """Return the cells as objects, or as their exact text."""
@@ -261,7 +258,7 @@ class FuzzyArray(Operators, ExtensionArray):
         mask = self._column.mask
         rows = np.flatnonzero(~mask)
         first = np.full(len(self), -1)
-        first[rows] = rows[first_equal(self._column.take(rows).padded())]
+        first[rows] = rows[first_equal(self._column.take(rows).polygons)]
         if not use_na_sentinel and mask.any():
             first[mask] = mask.argmax()
         distinct = np.flatnonzero(first == np.arange(len(self)))
@@ -338,24 +335,30 @@ class FuzzyArray(Operators, ExtensionArray):
     ) -> Any:
         known = {key: options[key] for key in ("skipna", "min_count", "ddof") if key in options}
         result = reductions.reduced(self._column, how, groups, count, **known)
-        return type(self)(result) if isinstance(result, Masked | Packed) else result
+        return type(self)(result) if isinstance(result, Masked) else result
 
 
-def _packed(values: Any, copy: bool) -> Packed:
+@cache
+def _register_with_dask() -> None:
+    """Give Dask the example column that it needs. Importing it for that would slow every start."""
+    from dask.dataframe.extensions import make_array_nonempty
+
+    make_array_nonempty.register(FuzzyDtype, lambda _: FuzzyArray([1.0, None]))
+
+
+def _masked(values: Any, copy: bool) -> Masked:
     """Return the arrays of any values. It takes over those that the package itself has made."""
-    if isinstance(values, Packed):
-        return values
     if isinstance(values, Masked):
-        return Packed.of(values)
+        return values
     values = values.array if isinstance(values, pd.Series | pd.Index) else values
     if isinstance(values, pd.arrays.ArrowExtensionArray) and is_fuzzy(column := pd.Series(values)):
         values = fuzzy_array(column)
     if not isinstance(values, FuzzyArray):
         return from_cells(values if hasattr(values, "__len__") else list(values))
-    return Packed.joined([values._column]) if copy else values._column
+    return Masked.joined([values._column]) if copy else values._column
 
 
-def _operand(value: Any) -> Packed | None:
+def _operand(value: Any) -> Masked | None:
     """Return fuzzy or plain numbers as a column, and None for anything else."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
@@ -366,7 +369,7 @@ def _operand(value: Any) -> Packed | None:
         hasattr(cells, "dtype") and cells.dtype.kind in "iuf"
     )
     if is_typed or all(isinstance(c, FuzzyNumber) or is_number(c) or is_na(c) for c in cells):
-        return _packed(cells, copy=False)
+        return _masked(cells, copy=False)
     return None
 
 

@@ -11,10 +11,10 @@ import pandas as pd
 import pyarrow as pa
 
 from pyfuzzysim._utils.aliases import BoolArray
-from pyfuzzysim.column.storage.packed import Packed
-from pyfuzzysim.column.storage.parts import checked_parts, parts_of_runs, places_in
-from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.column.storage import Masked, with_gaps
+from pyfuzzysim.core.polygons import Polygons, from_runs
 from pyfuzzysim.frames.columns import DTYPE_NAME
+from pyfuzzysim.frames.tidy import checked_polygons
 
 _FIELDS = ("alpha", "lower", "upper")
 # Parquet's own name for a list's items, so that the type comes back as it was written.
@@ -55,13 +55,9 @@ def holds_fuzzy_numbers(kind: Any) -> bool:
     return bool(pa.types.is_struct(kind)) and tuple(field.name for field in kind) == _FIELDS
 
 
-def to_arrow(column: Packed, kind: Any = None) -> Any:
+def to_arrow(column: Masked, kind: Any = None) -> Any:
     """Return the Arrow array, with the storage of any `kind` that is asked for."""
-    parts = column.parts()
-    arrays = [_as_struct(numbers, column.mask[rows]) for rows, numbers in parts]
-    storage = arrays[0]
-    if len(arrays) > 1:
-        storage = pa.concat_arrays(arrays).take(places_in(parts, len(column)))
+    storage = _as_struct(column.polygons, column.mask)
     kind = kind if kind is not None and holds_fuzzy_numbers(kind) else FuzzyType()
     storage = storage.cast(getattr(kind, "storage_type", kind))
     return kind.wrap_array(storage) if isinstance(kind, pa.ExtensionType) else storage
@@ -75,7 +71,7 @@ def _as_struct(polygons: Polygons, mask: BoolArray) -> Any:
     return pa.StructArray.from_arrays(lists, fields=list(_STORAGE), mask=pa.array(mask))
 
 
-def from_arrow(array: Any) -> Packed:
+def from_arrow(array: Any) -> Masked:
     """Check an Arrow array or chunked array, and return its numbers."""
     array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
     storage = getattr(array, "storage", array)
@@ -94,5 +90,5 @@ def from_arrow(array: Any) -> Packed:
             f"least 2; got {counts[:, uneven.argmax()].tolist()}."
         )
     flat = [each.flatten().to_numpy(zero_copy_only=False).astype(float) for each in lists]
-    parts = [(rows[own], part) for own, part in parts_of_runs(counts[0], flat, "The column")]
-    return Packed.of_parts(checked_parts(parts, "row {}".format), len(mask))
+    numbers = from_runs(counts[0], flat[0], flat[1], flat[2], "The column")
+    return with_gaps(checked_polygons(numbers, lambda at: f"row {rows[at]}"), mask)

@@ -12,10 +12,9 @@ from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.column.storage.packed import Packed
-from pyfuzzysim.column.storage.parts import Part, parts_of_runs, places_in
+from pyfuzzysim.column.storage import Masked, Part, spread_over
 from pyfuzzysim.column.text import AmbiguousCellError, parse
-from pyfuzzysim.core.polygons import Polygons, straightened
+from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs, straightened
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import AS_FOUR, falls
 from pyfuzzysim.frames.rows import is_cuts_record
@@ -36,7 +35,7 @@ def from_cells(
     where: Callable[[int], str] = "position {}".format,
     decimal: str | None = None,
     source: Source | None = None,
-) -> Packed:
+) -> Masked:
     """Read fuzzy numbers, text, tuples of ends, intervals, plain numbers and missing values.
 
     A `source` may let what is none of these become missing.
@@ -57,8 +56,11 @@ def from_cells(
         parts, is_invalid, firsts = _read_objects(cells, where, decimal, skips)
     if source is not None:
         source.skip(is_invalid[firsts])
-    places = np.where(is_invalid, -1, places_in(parts, len(firsts)))
-    return Packed.gathered([numbers for _, numbers in parts], places[firsts])
+    read = np.concatenate([np.asarray(own, np.intp) for own, _ in parts])
+    places = np.full(len(firsts), -1)
+    places[read] = np.arange(len(read))
+    places[is_invalid] = -1
+    return spread_over(concatenated([each for _, each in parts]), places[firsts])
 
 
 @contextmanager
@@ -149,8 +151,8 @@ def _stacked(numbers: dict[int, Polygons]) -> list[Part]:
     """Join single numbers, each of which is given by its row."""
     rows = np.fromiter(numbers, np.intp)
     counts = np.array([number.width for number in numbers.values()], dtype=np.intp)
-    cuts = [
+    alpha, lower, upper = [
         np.concatenate([np.empty(0), *(getattr(each, name).ravel() for each in numbers.values())])
         for name in ("alpha", "lower", "upper")
     ]
-    return [(rows[own], part) for own, part in parts_of_runs(counts, cuts, "The column")]
+    return [(rows, from_runs(counts, alpha, lower, upper, "The column"))] if numbers else []

@@ -15,7 +15,7 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import advising_invalid, from_cells
-from pyfuzzysim.column.storage.masked import with_gaps
+from pyfuzzysim.column.storage import with_gaps
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import AS_FOUR, Ends, falls, outline_by

@@ -17,7 +17,7 @@ from pyfuzzysim._utils.limits import MAX_ARGUMENTS
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.column.storage.masked import Masked, with_gaps
+from pyfuzzysim.column.storage import Masked, with_gaps
 from pyfuzzysim.core.extension import Function, extension_of
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.operations import NoResultError, naming

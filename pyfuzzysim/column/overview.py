@@ -12,7 +12,7 @@ from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.clusters.groups import clustered_error, clusters_of_means
 from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.storage.masked import Masked
+from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.characteristics import characteristics_of

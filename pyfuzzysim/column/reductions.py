@@ -7,13 +7,11 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import IntArray
 from pyfuzzysim.column.ordering import sort_keys
-from pyfuzzysim.column.storage.masked import Masked, with_gaps
-from pyfuzzysim.column.storage.packed import Packed
+from pyfuzzysim.column.storage import Masked, with_gaps
 from pyfuzzysim.core.polygons import Polygons, concatenated, straightened
 from pyfuzzysim.description.summaries import (
     curved_medians,
     level_summaries,
-    summaries_of_parts,
     sums_of_squares,
 )
 
@@ -30,7 +28,7 @@ def unsupported(how: str) -> TypeError:
     )
 
 
-def _present(column: Packed, groups: IntArray | None) -> tuple[Packed, Any, Any]:
+def _present(column: Masked, groups: IntArray | None) -> tuple[Masked, Any, Any]:
     """Return the numbers that count, their groups, and their rows; no groups stand for one."""
     left_out = column.mask if groups is None else column.mask | (groups < 0)
     if not left_out.any():
@@ -39,21 +37,18 @@ def _present(column: Packed, groups: IntArray | None) -> tuple[Packed, Any, Any]
     return column.take(rows), None if groups is None else groups[rows], rows
 
 
-def _sizes(column: Packed, groups: IntArray | None, count: int) -> IntArray:
+def _sizes(column: Masked, groups: IntArray | None, count: int) -> IntArray:
     return np.array([len(column)]) if groups is None else np.bincount(groups, minlength=count)
 
 
-def _summaries(column: Packed, groups: IntArray | None, count: int, how: str) -> Polygons:
+def _summaries(column: Masked, groups: IntArray | None, count: int, how: str) -> Polygons:
     if how == "median":
-        return curved_medians(column.padded().compact(), groups, count)
-    if column.wide is None:
-        return level_summaries(column.padded().compact(), groups, count, how)
-    codes = np.zeros(len(column), dtype=np.intp) if groups is None else groups
-    return summaries_of_parts(column.parts(), codes, count, how)
+        return curved_medians(column.polygons.compact(), groups, count)
+    return level_summaries(column.polygons.compact(), groups, count, how)
 
 
 def reduced(
-    column: Packed,
+    column: Masked,
     how: str,
     groups: IntArray | None = None,
     count: int = 1,
@@ -75,7 +70,7 @@ def reduced(
         return Masked(_summaries(present, own_groups, count, how), is_void)
     codes = np.zeros(len(present), dtype=np.intp) if own_groups is None else own_groups
     if how in SPREADS:
-        numbers = present.padded().compact().for_statistics("The column")
+        numbers = present.polygons.compact().for_statistics("The column")
         squares = sums_of_squares(numbers, codes, count, 1 / 3)
         is_undefined = is_void | (sizes <= ddof)
         variances = np.where(is_undefined, np.nan, squares) / np.maximum(sizes - ddof, 1)
@@ -85,7 +80,7 @@ def reduced(
     if how not in PICKS:
         raise unsupported(how)
     positions = np.arange(len(column.mask))[rows]
-    keys = positions if how in ("first", "last") else sort_keys(present.padded())
+    keys = positions if how in ("first", "last") else sort_keys(present.polygons)
     picked = np.where(is_void, -1, np.append(positions, -1)[_picks(keys, how, codes, count)])
     return picked if how.startswith("idx") else column.reindexed(picked)
 
@@ -99,19 +94,19 @@ def _picks(keys: Any, how: str, groups: IntArray, count: int) -> IntArray:
     return picked
 
 
-def ranks(column: Packed, groups: IntArray | None, **options: Any) -> Any:
+def ranks(column: Masked, groups: IntArray | None, **options: Any) -> Any:
     """Rank by expected value, within any groups."""
-    keys = pd.Series(np.where(column.mask, np.nan, sort_keys(column.padded())))
+    keys = pd.Series(np.where(column.mask, np.nan, sort_keys(column.polygons)))
     ranked = keys if groups is None else keys.groupby(np.where(groups < 0, np.nan, groups))
     return ranked.rank(**options).to_numpy()
 
 
-def running_sums(column: Packed, groups: IntArray | None, skipna: bool) -> Masked:
+def running_sums(column: Masked, groups: IntArray | None, skipna: bool) -> Masked:
     """Return the cumulative sums, within any groups."""
     codes = np.zeros(len(column.mask), dtype=np.intp) if groups is None else groups
     mask = column.mask if skipna else pd.Series(column.mask).groupby(codes).cummax().to_numpy()
     mask = mask | (codes < 0)
-    polygons = column.take(np.flatnonzero(~mask)).padded().compact().shared("The column")
+    polygons = column.take(np.flatnonzero(~mask)).polygons.compact().shared("The column")
     outline = pd.DataFrame(polygons.outline).groupby(codes[~mask]).cumsum().to_numpy()
     return with_gaps(
         concatenated([Polygons.from_outline(polygons.alpha, straightened(outline))]), mask

@@ -10,7 +10,7 @@ from pyfuzzysim._utils.aliases import By, Layout, Sample
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.storage.masked import Masked
+from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.identity import separating_columns

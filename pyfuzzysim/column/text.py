@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.cell_text import DECIMAL, bare
 from pyfuzzysim._utils.compat import EXACT_FLOATS
 from pyfuzzysim._utils.progress import tracked
-from pyfuzzysim.column.storage.parts import Part, checked_parts, parts_of_runs
-from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.column.storage import Part
+from pyfuzzysim.core.polygons import Polygons, from_runs
 from pyfuzzysim.frames.ends import AS_FOUR, falls
+from pyfuzzysim.frames.tidy import checked_polygons
 
 _END = re.compile(rf"\s*({DECIMAL})(?:/({DECIMAL}))?\s*")
 _BRACKETS = (
@@ -187,10 +188,14 @@ def parse(
     parts = [(rows, Polygons.from_ends(ends[rows]))] if len(rows) else []
     if curves:
         rows = np.fromiter(curves, np.intp)
-        cuts = np.concatenate(list(curves.values())).reshape(-1, 3).T
+        alpha, lower, upper = np.concatenate(list(curves.values())).reshape(-1, 3).T
         counts = np.array([len(each) // 3 for each in curves.values()])
-        parts += [(rows[own], part) for own, part in parts_of_runs(counts, cuts, "The text")]
-    return checked_parts(parts, lambda at: f"{where(at)}, {shown(cells[at])}")
+        parts.append((rows, from_runs(counts, alpha, lower, upper, "The text")))
+
+    def checked(own: IntArray, numbers: Polygons) -> Polygons:
+        return checked_polygons(numbers, lambda at: f"{where(own[at])}, {shown(cells[own[at]])}")
+
+    return [(own, checked(own, numbers)) for own, numbers in parts]
 
 
 def _plain_ends(cells: Sequence[str]) -> FloatArray | None:

@@ -3,6 +3,7 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -57,7 +58,7 @@ def _as_read(text: str) -> str:
     return kept.replace("\u2013", "-").removesuffix(".")
 
 
-def _replaced(column: "pd.Series[str]", usual: dict[str, str]) -> "pd.Series[str]":
+def _replaced(column: "pd.Series[Any]", usual: dict[str, str]) -> Any:
     replaced = column.mask(column.isin(list(usual)), column.astype(object).map(usual))
     if isinstance(column.dtype, pd.CategoricalDtype):
         return replaced.cat.remove_categories(list(usual))

@@ -51,17 +51,6 @@ def test_both_spellings_take_a_gap():
         assert fs.add(X, "(0, 1)")["sample_id"].unique().tolist() == ["a", "c", "d"]
 
 
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["histplot", "boxplot", "barplot", "scatterplot"])
-def test_seaborn_is_refused_and_the_advice_works(name):
-    import seaborn
-
-    table = pd.DataFrame({"x": X, "w": [1, 2, 3, 4]})
-    with pytest.raises(TypeError, match=r"seaborn cannot.*expected_value"):
-        getattr(seaborn, name)(table, x="w", y="x")
-    assert getattr(seaborn, name)(table, x="w", y=table.x.fs.expected_value).has_data()
-
-
 def test_a_model_and_a_number_show_themselves():
     assert f"{MODEL}" == "[N(0, 1), U(0, 1), U(0, 1), U(0, 2), Exp(1)]"
     assert "spread_right" in MODEL._repr_html_()

@@ -3,7 +3,6 @@
 import gzip
 import io
 import os
-import sys
 import zipfile
 
 import openpyxl
@@ -20,10 +19,8 @@ ROWS = [["low", "mid", "high", "dose"], [1, 2, 4.5, 0.1], [2, 3, 5, "none"]]
 ENDS = [[1, 2, 2, 4.5], [2, 3, 3, 5]]
 
 
-@pytest.fixture(params=["calamine", "the extra of 0.1.0"])
-def sheet(request, monkeypatch):
-    if request.param != "calamine":
-        monkeypatch.setitem(sys.modules, "python_calamine", None)
+@pytest.fixture
+def sheet():
     worksheet = openpyxl.Workbook().active
     for row in ROWS:
         worksheet.append(row)

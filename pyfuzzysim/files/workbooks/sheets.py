@@ -1,5 +1,6 @@
 """The worksheets of xlsx, xls and ods files."""
 
+import datetime
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -103,3 +104,30 @@ def _readers(content: bytes) -> dict[str, Callable[[], Any]]:
         for title, kind in kinds
         if kind == python_calamine.SheetTypeEnum.WorkSheet
     }
+
+
+def _text(value: object, decimal: str) -> str:
+    if isinstance(value, float):
+        return repr(value).replace(".", decimal) if value % 1 else f"{value:.0f}"
+    if type(value) is datetime.date:
+        value = datetime.datetime.combine(value, datetime.time())
+    return "" if value is None else str(value)
+
+
+def _rows(grid: Any, merged: Any, found: Scan, decimal: str, values: Values) -> list[Row]:
+    width = max(found.columns, max(map(len, grid), default=0))
+    rows = {
+        at: [_text(value, decimal) for value in cells] + [""] * (width - len(cells))
+        for at, cells in enumerate(grid)
+        if cells.count("") + cells.count(None) < len(cells)
+    }
+    for (row, column), error in found.errors.items():
+        rows.setdefault(row, [""] * width)[column] = error
+    # A label in cells merged down a column belongs to each of their rows.
+    for (top, left), (bottom, _) in merged:
+        for row in (
+            range(top + 1, min(bottom + 1, len(grid))) if top in rows and left < width else ()
+        ):
+            if row in rows and values.is_data(rows[row]):
+                rows[row][left] = rows[top][left]
+    return [Row(at + 1, cells) for at, cells in sorted(rows.items()) if any(map(str.strip, cells))]

@@ -1,1 +1,0 @@
-"""How a fuzzy column holds its numbers and its gaps."""
