@@ -149,10 +149,6 @@ FACTORS = MANY[:9].assign(**dict.fromkeys("abcdefghijkl", 1))
     ("call", "message"),
     [
         (lambda: fs.lm("y ~ id.astype(str)", MANY), "24,999 columns.*cluster='id'"),
-        (lambda: fs.lm("y ~ bs(x, df=5000)", MANY), "5,000 columns, over the limit"),
-        (lambda: fs.lm("y ~ poly(x, 5000)", MANY), "5,000 columns, over the limit"),
-        (lambda: fs.lm("y ~ bs(x, knots=range(1, 900))", MANY), "899 columns"),
-        (lambda: fs.lm("y ~ C(a)*b*c*d*e*f*g*h*i*j*k*l - 1", FACTORS), "4,095 terms"),
         (lambda: fs.lm("y ~ (a+b+c+d+e+f+g+h+i+j+k+l)**3", FACTORS), "298 terms"),
         (lambda: fs.k_sample_test(MANY, "id"), "25,000 groups.*cluster="),
         (lambda: fs.k_sample_test(MANY, "id", method="wald"), "25,000 groups, .* of 200"),

@@ -11,7 +11,7 @@ from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
 from pyfuzzysim.clusters.terms import Term, infer_contrast
 from pyfuzzysim.clusters.wald import Design
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.storage.masked import with_gaps
+from pyfuzzysim.column.storage import with_gaps
 from pyfuzzysim.core.coordinates import nearest_numbers
 from pyfuzzysim.core.polygons import Polygons, concatenated
 from pyfuzzysim.description.characteristics import characteristics_of

@@ -1,7 +1,6 @@
 """Check the arguments of a linear model, and fit it."""
 
 import inspect
-from functools import partial
 from typing import Any, cast
 
 import pandas as pd
@@ -86,7 +85,10 @@ def lm(
         "scope": _callers_scope(),
         "is_stored": False,
     }
-    fit_with = partial(LinearModel, formula, data, **options)
+
+    def fit_with(labels: pd.DataFrame | None) -> LinearModel:
+        return LinearModel(formula, data, labels, **options)
+
     model = fit_with(None) if is_independent(cluster) else with_clusters(fit_with, data, clusters)
     for note in model.notes:
         warn_unreliable(note)

@@ -1,15 +1,13 @@
 """One part of a formula, such as ``bs(age, df=3)``, and the functions that it may call."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, partial, wraps
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.arguments import is_number
-from pyfuzzysim._utils.limits import MAX_COLUMNS
 from pyfuzzysim.frames.columns import END_NAMES
 
 _CHARACTERISTICS = (
@@ -30,28 +28,7 @@ def provided_functions() -> dict[str, Any]:
 
     ours: dict[str, Any] = {name: partial(_characteristic, name) for name in _CHARACTERISTICS}
     ours["exp10"] = partial(np.power, 10.0)  # formulaic's gives the tenth power
-    for name in TRANSFORMS.keys() & {"bs", "cr", "cc", "cs", "poly"}:
-        ours[name] = _within_limit(TRANSFORMS[name])
     return {**TRANSFORMS, **ours}
-
-
-def _within_limit(transform: Callable[..., Any]) -> Callable[..., Any]:
-    """Refuse a spline or a polynomial of too many columns, before they are made."""
-
-    @wraps(transform)
-    def checked(x: Any, *arguments: Any, **options: Any) -> Any:
-        sizes: list[Any] = [*arguments[:1], options.get("df"), options.get("degree")]
-        if options.get("knots") is not None:
-            sizes.append(np.size(options["knots"]))
-        largest = max(filter(is_number, sizes), default=0)
-        if largest > MAX_COLUMNS:
-            raise ValueError(
-                f"it would have about {largest:,} columns, over the limit of {MAX_COLUMNS}. Give "
-                "it fewer; a smooth curve seldom needs more than ten."
-            )
-        return transform(x, *arguments, **options)
-
-    return checked
 
 
 class Input(NamedTuple):

@@ -1,7 +1,6 @@
 """Parse a formula by formulaic, and bind its parts to a table."""
 
 import keyword
-import math
 import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -118,7 +117,6 @@ def _parsed(code: str, text: str) -> tuple[Any, list[Any]]:
     """Return formulaic's factor for the response, and its terms of the right side."""
     import formulaic
 
-    _check_terms(_terms_at_least(code))
     try:
         parsed = formulaic.Formula(code)
         ((response,),) = (term.factors for term in parsed.lhs)
@@ -135,24 +133,9 @@ def _parsed(code: str, text: str) -> tuple[Any, list[Any]]:
 def _check_terms(count: int) -> None:
     if count > MAX_COLUMNS:
         raise ValueError(
-            f"formula has {count:,} terms or more, over the limit of {MAX_COLUMNS}. Keep only the "
+            f"formula has {count:,} terms, over the limit of {MAX_COLUMNS}. Keep only the "
             "interactions of two, as (a + b + c) ** 2 does."
         )
-
-
-def _terms_at_least(code: str) -> int:
-    """Count the terms of the longest product or power, which formulaic is slow to expand."""
-    # A call such as C(a) is one factor, whatever it holds.
-    plain = re.sub(r"(\w+)\(([^()]*)\)", lambda call: re.sub(r"\W", "_", call[0]), code)
-    if re.search(r"-\s*[^\s01]", plain):  # terms that are taken away can leave few
-        return 0
-    counts = [0]
-    for product in re.findall(r"\w+(?:\s*\*\s*\w+)+", plain):
-        counts.append(2 ** len(set(re.findall(r"\w+", product))) - 1)
-    for terms, power in re.findall(r"\(([\w\s+]+)\)\s*(?:\*\*|\^)\s*(\d{1,3})\b", plain):
-        factors = len(set(re.findall(r"\w+", terms)))
-        counts.append(sum(math.comb(factors, size) for size in range(1, int(power) + 1)))
-    return max(counts)
 
 
 def _advice_on(code: str) -> str:
