@@ -17,7 +17,7 @@ from calibration.linear import TWO_LABELS, Layout, interval_errs, layouts, term_
 from calibration.populations import Population
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.warning import gathered_warnings
-from pyfuzzysim.column.storage.masked import Masked
+from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.core.polygons import Polygons

@@ -76,7 +76,7 @@ class Model(ABC):
         if isinstance(streams, ClusteredStreams):
             population = population.for_pairs()
         drawn = population.draw(len(design), 1, streams)
-        return pd.Series(as_array(drawn.at(shifts)), design.index)
+        return pd.Series(as_array(drawn.sample(shifts)), design.index)
 
 
 def as_population(given: Any, name: str, alphas: object, knots: object, n: int) -> Population:

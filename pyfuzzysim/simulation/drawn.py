@@ -13,35 +13,17 @@ from pyfuzzysim.simulation.kernel import clipped
 
 
 class Drawn(NamedTuple):
-    """Numbers before any clipping, and each one's bounds in two columns, if any has them."""
-
-    cuts: Cuts
-    bounds: FloatArray | None = None
-
-    def at(self, shift: float | FloatArray = 0.0) -> Cuts:
-        """Return the numbers, moved and only then clipped."""
-        if not np.any(shift) and self.bounds is None:
-            return self.cuts
-        meta = self.cuts.meta
-        if meta.original is not None:
-            meta = replace(meta, original=meta.original + shift)
-        moves = np.reshape(shift, (-1, 1))
-        cuts = Cuts(self.cuts.alpha, self.cuts.lower + moves, self.cuts.upper + moves, meta)
-        return cuts if self.bounds is None else clipped(cuts, *np.hsplit(self.bounds, 2))
-
-    def within(self, bounds: tuple[float, float]) -> Self:
-        """Return the same numbers, which these bounds will clip too."""
-        if self.bounds is None:
-            return self._replace(bounds=np.broadcast_to(bounds, (len(self.cuts), 2)))
-        return self._replace(bounds=self.bounds.clip(*bounds))
-
-
-class DrawnTable(NamedTuple):
     """The same people's answers to each item. A sample that is no table has one, named None."""
 
     names: list[Hashable]
-    items: list[Drawn]
+    items: list[Cuts]  # before any clipping
+    bounds: list[FloatArray | None]  # of each item: two columns, with a row a number
     missing: BoolArray | None = None  # a row an item
+
+    @classmethod
+    def of(cls, cuts: Cuts, bounds: FloatArray | None = None) -> Self:
+        """Return a sample that is no table."""
+        return cls([None], [cuts], [bounds])
 
     @property
     def is_table(self) -> bool:
@@ -51,14 +33,27 @@ class DrawnTable(NamedTuple):
     @property
     def has_bounds(self) -> bool:
         """Whether any item is clipped."""
-        return any(item.bounds is not None for item in self.items)
+        return any(each is not None for each in self.bounds)
+
+    def sample(self, shift: float | FloatArray = 0.0) -> Cuts:
+        """Return the numbers of its one item, moved and only then clipped."""
+        if len(self.items) > 1:
+            raise ValueError(
+                f"The population must have one item here; got {shown(self.names)}. A table serves "
+                "in power_study and sample_size."
+            )
+        return _moved(self.items[0], self.bounds[0], shift)
 
     def at(self, shift: float = 0.0, shifted: Sequence[Hashable] | None = None) -> list[Cuts]:
         """Return each item's numbers. The shift moves the `shifted` items, or by default all."""
-        return [
-            item.at(shift if is_shifted else 0.0)
-            for item, is_shifted in zip(self.items, self.is_among(shifted), strict=True)
-        ]
+        each = zip(self.items, self.bounds, self.is_among(shifted), strict=True)
+        return [_moved(cuts, bounds, shift * is_shifted) for cuts, bounds, is_shifted in each]
+
+    def within(self, bounds: tuple[float, float]) -> Self:
+        """Return the same numbers, which these bounds will clip too."""
+        for_all = np.broadcast_to(bounds, (len(self.items[0]), 2))
+        own = [for_all if each is None else each.clip(*bounds) for each in self.bounds]
+        return self._replace(bounds=list(own))
 
     def is_among(self, shifted: Sequence[Hashable] | None) -> list[bool]:
         """Tell which items the argument ``items`` of a study names."""
@@ -78,19 +73,32 @@ class DrawnTable(NamedTuple):
     def has_gap(self) -> BoolArray:
         """Tell which people lack an answer."""
         if self.missing is None:
-            return np.zeros(len(self.items[0].cuts), dtype=bool)
+            return np.zeros(len(self.items[0]), dtype=bool)
         return np.any(self.missing, axis=0)
 
     def only(self, places: list[int]) -> Self:
         """Return the items at these places."""
         names = [self.names[place] for place in places]
         items = [self.items[place] for place in places]
-        return type(self)(names, items, None if self.missing is None else self.missing[places])
+        bounds = [self.bounds[place] for place in places]
+        missing = None if self.missing is None else self.missing[places]
+        return type(self)(names, items, bounds, missing)
 
     def in_order(self, names: Sequence[Hashable]) -> Self:
         """Return the items in the order of another sample's, which must be the same ones."""
         check_same_items(names, self.names)
         return self.only([self.names.index(name) for name in names])
+
+
+def _moved(cuts: Cuts, bounds: FloatArray | None, shift: float | FloatArray) -> Cuts:
+    if not np.any(shift) and bounds is None:
+        return cuts
+    meta = cuts.meta
+    if meta.original is not None:
+        meta = replace(meta, original=meta.original + shift)
+    moves = np.reshape(shift, (-1, 1))
+    cuts = Cuts(cuts.alpha, cuts.lower + moves, cuts.upper + moves, meta)
+    return cuts if bounds is None else clipped(cuts, *np.hsplit(bounds, 2))
 
 
 def check_same_items(first: Sequence[Hashable], other: Sequence[Hashable]) -> None:

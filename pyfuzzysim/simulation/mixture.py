@@ -94,7 +94,7 @@ class Mixture(Model):
     ) -> pd.DataFrame:
         check_layout_size(n := as_count(n, "n"), 2, layout)
         streams = Streams.from_generator(as_generator(rng))
-        return in_layout(self._population(alphas, knots, n).draw(n, 1, streams).at(), layout)
+        return in_layout(self._population(alphas, knots, n).draw(n, 1, streams).sample(), layout)
 
 
 def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:

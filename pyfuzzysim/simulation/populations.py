@@ -20,7 +20,7 @@ from pyfuzzysim.frames.items import Items, has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, values_of
 from pyfuzzysim.frames.validation import check_as_it_stands
 from pyfuzzysim.simulation.distributions.kinds import PROBES
-from pyfuzzysim.simulation.drawn import Drawn, DrawnTable
+from pyfuzzysim.simulation.drawn import Drawn
 from pyfuzzysim.simulation.expectation import expected_cuts
 from pyfuzzysim.simulation.kernel import ModelSpec, generate
 from pyfuzzysim.simulation.streams import ClusteredStreams, CorrelatedStreams, Streams
@@ -29,13 +29,13 @@ from pyfuzzysim.simulation.streams import ClusteredStreams, CorrelatedStreams, S
 _NUMBERS_FOR_A_MEAN = 200_000
 
 
-class TablePopulation(ABC):
+class Population(ABC):
     """A distribution of one person's answers to one item or several, on fixed levels."""
 
     is_observed = False  # whether it resamples observed answers
 
     @abstractmethod
-    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
         """Draw several samples, one after the other."""
 
     @abstractmethod
@@ -57,27 +57,10 @@ class TablePopulation(ABC):
     def check_within(self, bounds: tuple[float, float], name: str) -> None:  # noqa: B027
         """Refuse observed answers that leave the scale. Most populations have none."""
 
-    def fixed_table(self, count: int) -> DrawnTable:
-        """Draw the same answers at every call."""
-        return self.draw_table(count, 1, Streams(np.random.SeedSequence(0)))
-
-
-class Population(TablePopulation):
-    """A distribution of fuzzy numbers, which is that of a table with one item."""
-
-    @abstractmethod
-    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
-        """Draw several samples, one after the other."""
-
-    @abstractmethod
     def mean(self) -> Polygons:
-        """Return the expectation."""
-
-    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
-        return DrawnTable([None], [self.draw(size, samples, streams)])
-
-    def item_means(self) -> dict[Hashable, Polygons]:
-        return {None: self.mean()}
+        """Return the expectation of its one item."""
+        self.fixed_draw(1).sample()  # which refuses a table
+        return next(iter(self.item_means().values()))
 
     def levels_of_curves(self) -> list[FloatArray]:
         """Return the levels of each model in it that draws the limit."""
@@ -108,10 +91,13 @@ class Modelled(Population):
         count = size * samples
         unbounded = replace(self, spec=self.spec._replace(bounds=None))
         cuts = unbounded.generate(count, streams)
-        return Drawn(cuts, None if bounds is None else np.broadcast_to(bounds, (count, 2)))
+        return Drawn.of(cuts, None if bounds is None else np.broadcast_to(bounds, (count, 2)))
 
     def levels_of_curves(self) -> list[FloatArray]:
         return [] if self.piecewise else [self.alpha]
+
+    def item_means(self) -> dict[Hashable, Polygons]:
+        return {None: self.mean()}
 
     def mean(self) -> Cuts:
         levels = even_levels(2) if self.has_straight_arms else self.alpha
@@ -138,12 +124,12 @@ class Resampled(Population):
     is_observed = True
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
-        return Drawn(
+        return Drawn.of(
             self.cuts.take((_uniforms(size * samples, streams) * len(self.cuts)).astype(np.intp))
         )
 
-    def mean(self) -> Polygons:
-        return level_summaries(self.cuts, None, 1, "mean")
+    def item_means(self) -> dict[Hashable, Polygons]:
+        return {None: level_summaries(self.cuts, None, 1, "mean")}
 
     def definition(self) -> list[Any]:
         labels = {name: pd.Series(values) for name, values in self.cuts.meta.labels.items()}
@@ -166,10 +152,6 @@ class Called(Population):
     name: str
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
-        returned = self._returned(size, samples, streams)
-        return Drawn(_stacked([self._as_cuts(each, size) for each in returned]))
-
-    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
         tables = [self._as_table(each, size) for each in self._returned(size, samples, streams)]
         names = tables[0].names
         if unlike := [table.names for table in tables if table.names != names]:
@@ -178,11 +160,11 @@ class Called(Population):
                 f"then {shown(unlike[0])}."
             )
         items = [
-            Drawn(_stacked([Cuts.of(table.numbers[place], table.meta) for table in tables]))
+            _stacked([Cuts.of(table.numbers[place], table.meta) for table in tables])
             for place in range(len(names))
         ]
         missing = np.hstack([table.missing for table in tables])
-        return DrawnTable(names, items, missing if missing.any() else None)
+        return Drawn(names, items, [None] * len(names), missing if missing.any() else None)
 
     def _returned(self, size: int, samples: int, streams: Streams) -> Iterator[Any]:
         if isinstance(streams, CorrelatedStreams | ClusteredStreams):
@@ -217,9 +199,6 @@ class Called(Population):
     def item_means(self) -> dict[Hashable, Polygons]:
         return _means_of_draws(self)
 
-    def mean(self) -> Polygons:
-        return level_summaries(self.fixed_draw(_NUMBERS_FOR_A_MEAN).cuts, None, 1, "mean")
-
     def definition(self) -> list[Any]:
         return [self.function]
 
@@ -238,21 +217,21 @@ class Mixed(Population):
         drawn = [part.draw(size, samples, streams.child(at)) for at, part in enumerate(self.parts)]
         component = self.weights.cumsum()[:-1].searchsorted(_uniforms(count, streams), side="right")
         rows = component * count + np.arange(count)
-        every = _stacked([each.cuts for each in drawn])
+        every = _stacked([each._replace(bounds=[None]).sample() for each in drawn])
         cuts = every.take(rows)
         labels = {**cuts.meta.labels, "component": self.places[component].astype(np.int64)}
         cuts = replace(cuts, meta=replace(cuts.meta, labels=labels).renumbered())
-        if all(each.bounds is None for each in drawn):
-            return Drawn(cuts)
+        bounds = [each.bounds[0] for each in drawn]
+        if all(each is None for each in bounds):
+            return Drawn.of(cuts)
         unbounded = np.broadcast_to([-np.inf, np.inf], (count, 2))
-        return Drawn(
-            cuts, np.vstack([unbounded if d.bounds is None else d.bounds for d in drawn])[rows]
-        )
+        filled = [unbounded if each is None else each for each in bounds]
+        return Drawn.of(cuts, np.vstack(filled)[rows])
 
-    def mean(self) -> Polygons:
+    def item_means(self) -> dict[Hashable, Polygons]:
         means = on_common_levels(*(part.mean().bare() for part in self.parts))
         outline = np.einsum("i,ikj->kj", self.weights, np.array([each.outline for each in means]))
-        return Polygons.from_outline(means[0].alpha, outline)
+        return {None: Polygons.from_outline(means[0].alpha, outline)}
 
     def definition(self) -> list[Any]:
         return [self.weights, *(part.definition() for part in self.parts)]
@@ -261,7 +240,9 @@ class Mixed(Population):
         return [levels for part in self.parts for levels in part.levels_of_curves()]
 
     def for_pairs(self) -> "Mixed":
-        order = np.argsort([expected_values(p.fixed_draw(2000).at()).mean() for p in self.parts])
+        order = np.argsort(
+            [expected_values(p.fixed_draw(2000).sample()).mean() for p in self.parts]
+        )
         parts = [self.parts[place].for_pairs() for place in order]
         return Mixed(parts, self.weights[order], self.places[order])
 
@@ -270,15 +251,14 @@ class Mixed(Population):
 
 
 @dataclass(frozen=True, eq=False)
-class Bounded(TablePopulation):
+class Bounded(Population):
     """A population on a scale, to which its numbers are clipped once they are shifted."""
 
-    inner: TablePopulation
+    inner: Population
     bounds: tuple[float, float]
 
-    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
-        drawn = self.inner.draw_table(size, samples, streams)
-        return drawn._replace(items=[item.within(self.bounds) for item in drawn.items])
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
+        return self.inner.draw(size, samples, streams).within(self.bounds)
 
     def item_means(self) -> dict[Hashable, Polygons]:
         if self.inner.is_observed:  # and so within the bounds
@@ -294,9 +274,7 @@ class Bounded(TablePopulation):
         return replace(self, inner=self.inner.for_pairs())
 
 
-def within(
-    population: TablePopulation, bounds: tuple[float, float] | None, name: str
-) -> TablePopulation:
+def within(population: Population, bounds: tuple[float, float] | None, name: str) -> Population:
     """Return a population with the `bounds` of a study."""
     if bounds is None:
         return population
@@ -304,11 +282,10 @@ def within(
     return Bounded(population, bounds)
 
 
-def _means_of_draws(population: TablePopulation) -> dict[Hashable, Polygons]:
-    drawn = population.fixed_table(_NUMBERS_FOR_A_MEAN)
+def _means_of_draws(population: Population) -> dict[Hashable, Polygons]:
+    drawn = population.fixed_draw(_NUMBERS_FOR_A_MEAN)
     means: dict[Hashable, Polygons] = {}
-    for place, (name, item) in enumerate(zip(drawn.names, drawn.items, strict=True)):
-        answers = item.at()
+    for place, (name, answers) in enumerate(zip(drawn.names, drawn.at(), strict=True)):
         if drawn.missing is not None:
             answers = answers.take(np.flatnonzero(~drawn.missing[place]))
         means[name] = level_summaries(answers, None, 1, "mean")

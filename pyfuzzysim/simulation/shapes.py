@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,8 @@ def limit_levels(model: HasSpreads, alphas: object, n: int) -> FloatArray:
     check_spreads(model, for_limit=True)
     if alphas is not None:
         return as_levels(alphas, n)
-    levels = _levels_of_spreads(model.spread_left, model.spread_right)
+    spreads: Any = model.spread_left, model.spread_right
+    levels = _levels_of_spreads(*spreads)
     check_grid(n, len(levels))
     return levels
 

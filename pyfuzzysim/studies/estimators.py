@@ -79,7 +79,7 @@ class _Estimates:
 
     def _draw(self, batch: Batch) -> Cuts:
         streams = Streams.from_generator(batch.generator())
-        return self.population.draw(batch.size, len(batch), streams).at()
+        return self.population.draw(batch.size, len(batch), streams).sample()
 
     def identity(self, sizes: list[int], replications: int) -> Identity:
         settings = {
@@ -253,7 +253,7 @@ def _plan(
         name: mean() if each is None else _as_polygon(each, "target")
         for name, each in given.items()
     }
-    own_levels = source.fixed_draw(size).cuts.alpha
+    own_levels = source.fixed_draw(size).items[0].alpha
     levels = union_of(even_levels(101), own_levels, *(each.alpha for each in targets.values()))
     plain = {name for name, each in given.items() if is_number(each)}
     for name in given.keys() - unchecked:
@@ -268,7 +268,7 @@ def _check_target_is_held(
     """Refuse a target that is more curved than the estimates can be, on their levels."""
     call = UserFunction.inspect(estimator, ["rng"], "estimators")
     stream = cache(partial(np.random.default_rng, 0))
-    cuts = source.draw(size, _TRIAL_SAMPLES, Streams(np.random.SeedSequence(0))).at()
+    cuts = source.draw(size, _TRIAL_SAMPLES, Streams(np.random.SeedSequence(0))).sample()
     with gathered_warnings():
         estimates = [call([to_frame(each)], {}, stream) for each in split(cuts, _TRIAL_SAMPLES)]
     levels = [one_number(each, "An estimate").alpha for each in estimates if is_sample(each)]

@@ -24,7 +24,7 @@ from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.simulation.base import Model
 from pyfuzzysim.simulation.distributions.kinds import PROBES, Distribution
-from pyfuzzysim.simulation.populations import TablePopulation
+from pyfuzzysim.simulation.populations import Population
 from pyfuzzysim.simulation.streams import Streams
 
 _LIBRARIES = tuple(
@@ -42,9 +42,9 @@ def digest(text: str | bytes) -> str:
     ).hexdigest()
 
 
-def digest_of_draws(population: TablePopulation, size: int) -> str:
+def digest_of_draws(population: Population, size: int) -> str:
     """Tell populations apart by what they draw from a fixed seed."""
-    drawn = population.draw_table(size, 200 // size + 1, Streams(np.random.SeedSequence(0)))
+    drawn = population.draw(size, 200 // size + 1, Streams(np.random.SeedSequence(0)))
     return digest_of_items(item.bare().take(slice(200)) for item in drawn.at())
 
 

@@ -136,7 +136,7 @@ def _design_by_names(call: UserFunction, needed: list[str], has_correlation: boo
 
 def _pvalue_of(result: Any) -> Any:
     try:
-        pvalue = result if is_number(result) else values_of(result).get("pvalue")
+        pvalue: Any = result if is_number(result) else values_of(result).get("pvalue")
     except TypeError:
         pvalue = None
     if not is_number(pvalue) or not 0 <= pvalue <= 1:

@@ -25,7 +25,7 @@ from pyfuzzysim.inference.registry import TESTS, RegisteredTest
 from pyfuzzysim.resampling.schemes import METHODS, SCHEMES, TEST_METHODS
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.kernel import as_bounds
-from pyfuzzysim.simulation.populations import Modelled, TablePopulation, within
+from pyfuzzysim.simulation.populations import Modelled, Population, within
 from pyfuzzysim.simulation.tables.model import RandomTable
 from pyfuzzysim.simulation.tables.populations import ModelledTable, ResampledTable
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_items
@@ -148,7 +148,7 @@ def plan_trials(
     return trials
 
 
-def _as_population(given: Any, name: str, alphas: Any, knots: Any, n: int) -> TablePopulation:
+def _as_population(given: Any, name: str, alphas: Any, knots: Any, n: int) -> Population:
     """Return the population of one item or of several that an argument stands for."""
     if isinstance(given, RandomTable):
         return given._population(alphas, knots, n)
@@ -160,7 +160,7 @@ def _as_population(given: Any, name: str, alphas: Any, knots: Any, n: int) -> Ta
     return as_population(given, name, alphas, knots, n)
 
 
-def _is_curved(population: TablePopulation) -> bool:
+def _is_curved(population: Population) -> bool:
     """Tell whether a model draws curves. Of any other population, only its draws can tell."""
     items = population.items if isinstance(population, ModelledTable) else [population]
     return any(

@@ -9,11 +9,11 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.storage.masked import Masked
+from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.samples import Samples
-from pyfuzzysim.simulation.drawn import DrawnTable
+from pyfuzzysim.simulation.drawn import Drawn
 
 
 def split(cuts: Cuts, count: int) -> list[Cuts]:
@@ -23,7 +23,7 @@ def split(cuts: Cuts, count: int) -> list[Cuts]:
 
 
 def as_frames(
-    drawn: Sequence[DrawnTable],
+    drawn: Sequence[Drawn],
     shift: float,
     shifted: Sequence[Hashable] | None,
     means: Mapping[Hashable, Cuts] | None,
@@ -40,7 +40,7 @@ def as_frames(
         yield frames
 
 
-def _frames_of(drawn: DrawnTable, items: Sequence[Cuts], count: int) -> Iterator[pd.DataFrame]:
+def _frames_of(drawn: Drawn, items: Sequence[Cuts], count: int) -> Iterator[pd.DataFrame]:
     """Yield each sample as a tidy frame, or as a table where its items have names."""
     if not drawn.is_table:
         yield from map(to_frame, split(items[0], count))

@@ -23,8 +23,8 @@ from pyfuzzysim.inference.resample import check_method
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import METHODS, SCHEMES
-from pyfuzzysim.simulation.drawn import DrawnTable, check_same_items
-from pyfuzzysim.simulation.populations import TablePopulation
+from pyfuzzysim.simulation.drawn import Drawn, check_same_items
+from pyfuzzysim.simulation.populations import Population
 from pyfuzzysim.simulation.streams import CorrelatedStreams, Streams
 from pyfuzzysim.studies.fingerprint import has_function
 from pyfuzzysim.studies.own_tests import OwnTest, check_are_pvalues
@@ -66,7 +66,7 @@ class _Run(NamedTuple):
 class Trials:
     """The `Job` of a power study. Its sums have a row a shift, and a column a method."""
 
-    populations: list[TablePopulation]  # of the first sample, and of each other
+    populations: list[Population]  # of the first sample, and of each other
     other_sizes: Callable[[int], int]
     correlation: float | None
     means: Mapping[Hashable, Cuts] | None  # under test, for each item
@@ -121,24 +121,24 @@ class Trials:
             found["the test"] = [self._own(self.test, drawn, run).tolist() for run in runs]
         return found
 
-    def _draw_batch(self, batch: Batch) -> list[DrawnTable]:
+    def _draw_batch(self, batch: Batch) -> list[Drawn]:
         sizes = [batch.size, *[self.other_sizes(batch.size)] * (len(self.populations) - 1)]
         return self._draw(sizes, len(batch), batch.generator())
 
     @cached_property
-    def _sources(self) -> list[TablePopulation]:
+    def _sources(self) -> list[Population]:
         if self.correlation is None:
             return self.populations
         ordered = {each: each.for_pairs() for each in set(self.populations)}
         return [ordered[each] for each in self.populations]
 
-    def _draw(self, sizes: Sequence[int], count: int, rng: np.random.Generator) -> list[DrawnTable]:
+    def _draw(self, sizes: Sequence[int], count: int, rng: np.random.Generator) -> list[Drawn]:
         """Return `count` samples of each size, with their items in one order."""
         first = Streams.from_generator(rng)
         streams = first
         drawn = []
         for population, size in zip(self._sources, sizes, strict=False):
-            drawn.append(population.draw_table(size, count, streams))
+            drawn.append(population.draw(size, count, streams))
             streams = Streams.from_generator(rng)
             if self.correlation is not None:
                 streams = CorrelatedStreams(streams.seed, first, self.correlation)
@@ -153,7 +153,7 @@ class Trials:
         """
         found = {"realised_shift": self.shifts}
         is_paired = self.correlation is not None
-        is_clipped = any(self.shifts) and self.populations[0].fixed_table(2).has_bounds
+        is_clipped = any(self.shifts) and self.populations[0].fixed_draw(2).has_bounds
         if not is_paired and not is_clipped:
             return found
         start, *moved, partner = self._mean_values_of_many(is_paired)
@@ -167,8 +167,8 @@ class Trials:
 
     def _mean_values_of_many(self, is_paired: bool) -> FloatArray:
         """Return many people's mean values: unshifted, at each shift, and then their partners'."""
-        example = self.populations[0].fixed_table(2)
-        values_each = sum(item.cuts.width for item in example.items)
+        example = self.populations[0].fixed_draw(2)
+        values_each = sum(item.width for item in example.items)
         rng = np.random.default_rng(0)
         parts = []
         for people in batches(_NUMBERS_FOR_A_FIGURE, values_each, _VALUES_AT_ONCE):
@@ -177,7 +177,7 @@ class Trials:
             parts.append([*own, self._mean_values(drawn[1], 0) if is_paired else own[0]])
         return np.hstack(parts)
 
-    def _mean_values(self, drawn: DrawnTable, shift: float) -> FloatArray:
+    def _mean_values(self, drawn: Drawn, shift: float) -> FloatArray:
         """Return each person's mean expected value over the shifted items."""
         places = np.flatnonzero(drawn.is_among(self.shifted_items))
         drawn = drawn.only(places.tolist())
@@ -186,7 +186,7 @@ class Trials:
         with np.errstate(invalid="ignore"):  # someone may have answered none
             return values.sum(axis=0, where=is_given) / is_given.sum(axis=0)
 
-    def _registered(self, test: RegisteredTest, drawn: list[DrawnTable], run: _Run) -> FloatArray:
+    def _registered(self, test: RegisteredTest, drawn: list[Drawn], run: _Run) -> FloatArray:
         """Return the p-values of a built-in test: a row a replication, and a column a shift."""
         names = drawn[0].names
         families = [list(range(len(names)))]
@@ -203,7 +203,7 @@ class Trials:
         return least if run.tests == 1 else (least * run.tests).round(14)
 
     def _of_items(
-        self, test: RegisteredTest, drawn: list[DrawnTable], places: list[int], run: _Run
+        self, test: RegisteredTest, drawn: list[Drawn], places: list[int], run: _Run
     ) -> FloatArray:
         """Return those p-values for one joint test of some items."""
         first, *rest = (each.only(places) for each in drawn)
@@ -289,7 +289,7 @@ class Trials:
             pvalues.append(np.hstack(np.split(outcome.pvalue, copies)))
         return np.vstack(pvalues)
 
-    def _own(self, test: OwnTest, drawn: list[DrawnTable], run: _Run) -> FloatArray:
+    def _own(self, test: OwnTest, drawn: list[Drawn], run: _Run) -> FloatArray:
         """Return the p-values of a user's test, which is called on one replication at a time."""
         count = len(run.batch)
         pvalues = np.empty((count, len(self.shifts)))

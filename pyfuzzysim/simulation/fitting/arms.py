@@ -41,7 +41,11 @@ def arms_of(pilot: Polygons, bounds: tuple[float, float] | None, name: str) -> l
     pilot = pilot.bare().for_statistics(name)
     low, high = bounds or (-np.inf, np.inf)
     return [
-        Arms(pilot.alpha, np.abs(ends - ends[:, -1:]), ((ends <= low) | (ends >= high)).any(axis=1))
+        Arms(
+            pilot.alpha,
+            np.abs(ends - ends[:, -1:]),
+            ((ends <= low) | (ends >= high)).sum(axis=1) > 0,
+        )
         for ends in (pilot.lower, pilot.upper)
     ]
 

@@ -42,7 +42,7 @@ def matched_matrix(table: Items, models: Sequence[RandomLRFI]) -> tuple[FloatArr
     for _ in tracked(range(_ROUNDS)):
         matrix = _nearest_valid(latent, own)
         population = ModelledTable(table.names, items, TableCopula(matrix))
-        drawn = population.draw_table(2**_LOG2_TRIAL, 1, streams).at()
+        drawn = population.draw(2**_LOG2_TRIAL, 1, streams).at()
         # A part that does not vary has no correlation to match.
         misses = np.nan_to_num(wanted - correlations_between(_parts(drawn))) * is_between
         loss = (misses**2).sum()

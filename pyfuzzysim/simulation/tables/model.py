@@ -14,7 +14,7 @@ from pyfuzzysim._utils.arguments import as_count, as_finite, as_generator, shown
 from pyfuzzysim._utils.limits import check_items, check_rows
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.storage.masked import Masked
+from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.distributions.kinds import Constant
@@ -216,15 +216,15 @@ class RandomTable:
             raise ValueError(f"missing must be a chance, from 0 to below 1; got {missing:g}.")
         population = self._population(alphas, knots, n)
         streams = Streams.from_generator(as_generator(rng))
-        drawn = population.draw_table(n, 1, streams)
+        drawn = population.draw(n, 1, streams)
         is_missing = np.zeros((len(self._items), n), dtype=bool)
         if missing:
             is_missing = (
                 streams.fill(np.empty(is_missing.shape), _LANE_OF_GAPS, slice(0, n)) < missing
             )
         columns = [
-            FuzzyArray(Masked(item.at().bare(), mask))
-            for item, mask in zip(drawn.items, is_missing, strict=True)
+            FuzzyArray(Masked(item.bare(), mask))
+            for item, mask in zip(drawn.at(), is_missing, strict=True)
         ]
         return self._table(columns, pd.RangeIndex(n))
 
@@ -280,8 +280,8 @@ class RandomTable:
         shifts = self._shifts(design, shift)
         population = self._population(alphas, knots, len(design))
         streams = streams_for(design, cluster, correlation, rng)
-        drawn = population.draw_table(len(design), 1, streams)
-        columns = [as_array(item.at(own)) for item, own in zip(drawn.items, shifts, strict=True)]
+        drawn = population.draw(len(design), 1, streams)
+        columns = [as_array(drawn.only([place]).sample(own)) for place, own in enumerate(shifts)]
         return self._table(columns, design.index)
 
     def _shifts(self, design: pd.DataFrame, shift: Any) -> list[FloatArray]:

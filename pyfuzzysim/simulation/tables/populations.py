@@ -13,22 +13,22 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.summaries import level_summaries
 from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
-from pyfuzzysim.simulation.drawn import Drawn, DrawnTable
-from pyfuzzysim.simulation.populations import Modelled, Resampled, TablePopulation, check_within
+from pyfuzzysim.simulation.drawn import Drawn
+from pyfuzzysim.simulation.populations import Modelled, Population, Resampled, check_within
 from pyfuzzysim.simulation.streams import GivenStreams, Streams
 from pyfuzzysim.simulation.tables.copula import TableCopula
 from pyfuzzysim.simulation.tables.correlations import block_of
 
 
 @dataclass(frozen=True, eq=False)
-class ModelledTable(TablePopulation):
+class ModelledTable(Population):
     """Each item's model on its levels, and the copula that joins them."""
 
     names: list[Hashable]
     items: Sequence[Modelled]
     copula: TableCopula
 
-    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
         uniforms = self.copula.draw(size * samples, streams)
         drawn = []
         for place, item in enumerate(self.items):
@@ -36,7 +36,7 @@ class ModelledTable(TablePopulation):
             unjoined = replace(item, spec=item.spec._replace(copula=None))
             own = GivenStreams(streams.child(place).seed, uniforms[block_of(place)])
             drawn.append(unjoined.draw(size, samples, own))
-        return DrawnTable(self.names, drawn)
+        return Drawn(self.names, [d.items[0] for d in drawn], [d.bounds[0] for d in drawn])
 
     def item_means(self) -> dict[Hashable, Polygons]:
         return {name: item.mean() for name, item in zip(self.names, self.items, strict=True)}
@@ -46,7 +46,7 @@ class ModelledTable(TablePopulation):
 
 
 @dataclass(frozen=True, eq=False)
-class ResampledTable(TablePopulation):
+class ResampledTable(Population):
     """The rows of a table, gaps included, in the order of their mean expected values."""
 
     table: Items
@@ -60,14 +60,14 @@ class ResampledTable(TablePopulation):
         means = pd.DataFrame(values).mean().to_numpy()
         return cls(table.take(np.lexsort([*values[::-1], means])))
 
-    def draw_table(self, size: int, samples: int, streams: Streams) -> DrawnTable:
+    def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
         count = size * samples
         uniforms = streams.fill(np.empty((1, count)), 0, slice(0, count))[0]
         drawn = self.table.take((uniforms * len(self.table)).astype(np.intp))
         meta = replace(RowMetadata.counting(count), labels=drawn.meta.labels)
-        items = [Drawn(Cuts.of(numbers, meta)) for numbers in drawn.numbers]
+        items = [Cuts.of(numbers, meta) for numbers in drawn.numbers]
         missing: BoolArray | None = drawn.missing if drawn.missing.any() else None
-        return DrawnTable(drawn.names, items, missing)
+        return Drawn(drawn.names, items, [None] * len(items), missing)
 
     def _answers(self) -> dict[Hashable, Cuts]:
         return {name: self.table.answers(place) for place, name in enumerate(self.table.names)}

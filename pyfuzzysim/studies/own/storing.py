@@ -224,7 +224,7 @@ def _keys_of(conditions: Sequence[Condition], kind: type[Fingerprint]) -> list[s
     def key_of(name: str, level: Level) -> Any:
         value = level.value
         if is_number(value):  # exactly, and the same for 1 and 1.0
-            is_too_long = isinstance(value, Integral) and abs(value) > 2**53
+            is_too_long = isinstance(value, Integral) and abs(int(value)) > 2**53
             return repr(int(value) if is_too_long else float(value))
         if id(level) not in fingerprints:
             fingerprints[id(level)] = kind({name: value})

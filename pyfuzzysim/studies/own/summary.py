@@ -62,7 +62,7 @@ class _Columns:
 
     def measures(self, rows: list[IntArray]) -> dict[str, Measure]:
         """Return the measures of the first rows, less those of their partners if there are any."""
-        found = {}
+        found: dict[str, Measure] = {}
         for names, function in MEASURES_FROM.items():
             try:
                 found |= self._measured(names, partial(function, self._options), rows)
@@ -72,7 +72,7 @@ class _Columns:
 
     def means(self, rows: list[IntArray]) -> dict[str, Measure]:
         """Return the mean of each other numeric column, in the same way."""
-        found = {}
+        found: dict[str, Measure] = {}
         for name in self.others:
             found |= self._measured([name], partial(_named_mean, name), rows)
         return found
