@@ -4,8 +4,6 @@ import ast
 import re
 from pathlib import Path
 
-import pytest
-
 from tests.helpers import run_python
 
 ROOT = Path(__file__).parents[1]
@@ -38,9 +36,6 @@ def layer_of(module):
     return LAYERS.index(max((each for each in LAYERS if f"{module}.".startswith(each)), key=len))
 
 
-each_source = pytest.mark.parametrize("path", SOURCES, ids=lambda path: str(path.relative_to(ROOT)))
-
-
 def imports_of(path):
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
@@ -48,8 +43,12 @@ def imports_of(path):
             yield from (prefix + each.name for each in node.names)
 
 
-@each_source
-def test_a_module_keeps_to_its_layer(path):
+def test_each_module_keeps_to_its_layer():
+    for path in SOURCES:
+        check_layer(path)
+
+
+def check_layer(path):
     own = ".".join(path.relative_to(ROOT).with_suffix("").parts)
     for name in imports_of(path):
         if own.startswith(("pyfuzzysim.core", "pyfuzzysim.resampling", "pyfuzzysim.clusters.wald")):
@@ -58,15 +57,14 @@ def test_a_module_keeps_to_its_layer(path):
                 r"\w+.(_utils|core|resampling|clusters)", name
             )
         if name.startswith(("pyfuzzysim", "r_bridge")) and (own, name) not in EXCEPTIONS:
-            assert layer_of(name) <= layer_of(own), name
+            assert layer_of(name) <= layer_of(own), (own, name)
         if own.startswith("r_bridge") and name.startswith(("pyfuzzysim.core", "pyfuzzysim.frames")):
             assert name.count(".") == 2, name
 
 
-@each_source
-def test_a_module_imports_no_underscored_name_of_another(path):
+def test_no_module_imports_an_underscored_name_of_another():
     # An underscored attribute is private to the package, and any of its modules may use it.
-    imported = [name.rpartition(".")[2] for name in imports_of(path)]
+    imported = [name.rpartition(".")[2] for path in SOURCES for name in imports_of(path)]
     assert not [name for name in imported if re.fullmatch("_[a-zA-Z].*", name)]
 
 
@@ -83,6 +81,8 @@ def test_importing_loads_nothing_that_only_some_calls_need():
         "sklearn",
         "docx",
         "openpyxl",
+        "xopen",
+        "charset_normalizer",
     }
     loaded = run_python("-c", "import sys, pyfuzzysim; print(*sys.modules)").stdout.split()
     assert "pyfuzzysim" in loaded

@@ -124,7 +124,7 @@ def _with_ids(
     table, _, clusters, ids = Table.checked(sample, name, items, by, nan_policy, cluster, id=id)
     if clusters is not None:
         columns = enumerate(clusters.items())
-        given = {_Given(key, place): values_of(column) for place, (key, column) in columns}
+        given: Any = {_Given(key, place): values_of(column) for place, (key, column) in columns}
         table = replace(table, meta=replace(table.meta, labels={**table.meta.labels, **given}))
     if ids is None:
         return table

@@ -264,7 +264,9 @@ def _findings(result: Result) -> list[str]:
         first, second, of = cast(Any, key) if has_pairs else (*groups, key)
         if not has_pairs or row["pvalue"] <= _LEVEL:
             interval = row["estimate"], row["ci_low"], row["ci_high"]
-            sentences.append(comparison(of, first, second, interval, decimals, _percent(result)))
+            sentences.append(
+                comparison(str(of), first, second, interval, decimals, _percent(result))
+            )
     return sentences
 
 

@@ -50,7 +50,11 @@ def draw_summaries(panel: Panel) -> None:
     panel.lines(segments(ends[:, [0, 3]], above), panel.colours, linewidth=1.2)
     cores = ends[:, 2] - ends[:, 1]
     # The edge shows a triangle's core, which has no width.
-    bar = {"color": panel.colours * [1, 1, 1, 0.5], "edgecolor": panel.colours, "linewidth": 1.2}
+    bar: Any = {
+        "color": panel.colours * [1, 1, 1, 0.5],
+        "edgecolor": panel.colours,
+        "linewidth": 1.2,
+    }
     ax.barh(above, cores, 1.8 * apart, ends[:, 1], **bar)
     ax.use_sticky_edges = False
 

@@ -9,7 +9,8 @@ from pyfuzzysim.inference.each_item import item_tests
 from pyfuzzysim.inference.pairwise import pairwise_tests
 from pyfuzzysim.inference.wording import comparison, design_of_items
 from pyfuzzysim.reports.content import Block, Paragraph, Section
-from pyfuzzysim.reports.sections import Survey, evidence, noting_warnings, p_text, table_of
+from pyfuzzysim.reports.formatting import p_text
+from pyfuzzysim.reports.sections import Survey, evidence, noting_warnings, table_of
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL
 
 _DIFFERENCE = ["difference", "ci_low", "ci_high"]
@@ -48,7 +49,7 @@ def compare_groups(survey: Survey, decimals: int) -> Comparisons:
         differs = (test.filter(regex="adjusted_pvalue$") <= USUAL_LEVEL).any()
         needs_pairs = differs and len(groups) > 2
         if len(groups) == 2:
-            sentences += _differences(test, *groups, decimals)
+            sentences += _differences(test, groups[0], groups[1], decimals)
         elif needs_pairs and len(groups) > MOST_GROUPS_IN_PAIRS:
             sentences.append(f"The {len(groups)} groups are too many to compare two at a time.")
         blocks.append(Paragraph(" ".join(sentences)))
@@ -127,6 +128,6 @@ def _pairs_of(survey: Survey, item: Hashable, decimals: int) -> Iterator[Block]:
         yield table_of(caption, own, decimals)
         is_clear = (own["ci_low"] > 0) | (own["ci_high"] < 0)
         for (first, second), *interval in own.loc[is_clear, _DIFFERENCE].itertuples():
-            subjects = (f"{_name_of(tuple(survey.by))} {group}" for group in (first, second))
-            sentences.append(comparison(of, *subjects, tuple(interval), decimals, "95% "))
+            one, other = (f"{_name_of(tuple(survey.by))} {group}" for group in (first, second))
+            sentences.append(comparison(of, one, other, tuple(interval), decimals, "95% "))
     yield Paragraph(" ".join(sentences) or "No interval shows a difference between two groups.")

@@ -92,7 +92,7 @@ def _figure(survey: Survey, items: list[Hashable], kind: Any, facet: str | None)
     from matplotlib import pyplot
 
     with pyplot.ioff():
-        options = {"cluster": survey.cluster} if kind == "summary" else {}
+        options: dict[str, Any] = {"cluster": survey.cluster} if kind == "summary" else {}
         by = survey.by or None
         axes = plot(survey.table, by=by, items=items, kind=kind, facet=facet, **options)
     figure = np.ravel(axes)[0].figure

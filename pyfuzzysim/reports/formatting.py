@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.arguments import as_count, shown
+from pyfuzzysim._utils.figures import p_equals, pvalue_text
 from pyfuzzysim.column.number import FuzzyNumber
 
 _MOST_DECIMALS = 17
@@ -33,9 +34,10 @@ class TextTable(pd.DataFrame):
     def _constructor(self) -> type["TextTable"]:
         return TextTable
 
-    def to_latex(self, buf: Any = None, **options: Any) -> Any:  # type: ignore[override]
+    def to_latex(self, buf: Any = None, **options: Any) -> Any:
         """Write the table as pandas does, but escaped unless ``escape=False`` is passed."""
-        text = super().to_latex(None, **{"escape": True} | options)
+        options.setdefault("escape", True)
+        text = super().to_latex(None, **options)
         # In LaTeX's default font, a bare < prints as an inverted exclamation mark.
         text = re.sub(r"(?<![$\w])[<>](?= ?[.=\d])", r"$\g<0>$", text)
         text = text.translate(str.maketrans(LATEX_SIGNS))
@@ -106,9 +108,12 @@ def holds_pvalues(column: "pd.Series[Any]") -> bool:
 
 def pvalue_for_paper(pvalue: float) -> str:
     """Return a p-value to three decimals, with no leading zero."""
-    if pvalue < 0.001:
-        return "< .001"
-    return f"{pvalue:.3f}".removeprefix("0")
+    return pvalue_text(pvalue).replace("0.", ".")
+
+
+def p_text(pvalue: float) -> str:
+    """Return a p-value as a paper's sentence states it."""
+    return p_equals(pvalue, pvalue_for_paper)
 
 
 def cell_text(cell: Any, decimals: int) -> str:

@@ -20,7 +20,7 @@ from pyfuzzysim.inference.wording import design_sentence
 from pyfuzzysim.linear.lm import lm
 from pyfuzzysim.linear.model import LinearModel
 from pyfuzzysim.reports.content import Block, Caution, Column, Paragraph, Section, Table
-from pyfuzzysim.reports.formatting import pvalue_for_paper
+from pyfuzzysim.reports.formatting import p_text
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL
 
 # The header of each figure, and its decimals. Those with None are in the unit of the answers.
@@ -119,12 +119,6 @@ def _counts_in_words(survey: Survey, counts: pd.DataFrame, n_ungrouped: int) -> 
 def evidence(pvalue: float) -> str:
     """Return what a p-value shows."""
     return "evidence" if pvalue <= USUAL_LEVEL else "no clear evidence"
-
-
-def p_text(pvalue: float) -> str:
-    """Return a p-value with its name and its sign."""
-    text = pvalue_for_paper(pvalue)
-    return f"p {text}" if text.startswith("<") else f"p = {text}"
 
 
 def assess_reliability(survey: Survey) -> Section:
