@@ -48,8 +48,53 @@ def jobs() -> dict[str, Callable[[], Callable[[], object]]]:
         sites = np.random.default_rng(1).integers(50, size=20_000).astype(str)
         return partial(fs.lm, "y ~ site", pd.DataFrame({"y": answers(20_000, 1), "site": sites}))
 
+    def own_study(draw: Callable[..., object], method: Callable[..., object]) -> object:
+        return partial(fs.study, draw, {"test": method}, replications=50, progress=False, rng=1)
+
+    def of_frames(rng: np.random.Generator) -> object:
+        return fs.add(model.sample(30, rng=rng), 0.5), model.sample(30, rng=rng)
+
+    def of_columns(rng: np.random.Generator) -> object:
+        x, y = (model.sample(30, layout="numbers", rng=rng)["number"] for _ in range(2))
+        return x + 0.5, y
+
+    def with_r_method() -> object:
+        import r_bridge
+
+        return own_study(lambda rng: rng.normal(size=20), r_bridge.function("stats::t.test"))
+
+    def tiny_study(population: object, **options: object) -> object:
+        options |= {"n": 10, "shift": 0.5, "replications": 20, "progress": False, "rng": 1}
+        return partial(fs.power_study, population, **options)
+
+    def table(items: int, bounds: tuple[int, int] | None = None) -> object:
+        return fs.RandomTable(dict.fromkeys(range(items), model.replace(bounds=bounds)), 0.3)
+
+    def with_gaps() -> object:
+        drawn = table(20).sample(300, knots=0, missing=0.02, rng=1)
+        return partial(fs.item_tests, drawn.assign(arm=drawn.index % 2), "arm", nan_policy="omit")
+
+    def large_plot() -> object:
+        from matplotlib.figure import Figure
+
+        x = answers(200_000, 1)
+        return lambda: fs.plot(x, ax=Figure().subplots())
+
+    bounded = model.replace(bounds=(-2, 2))
+    test = partial(fs.two_sample_test, n_resamples=199)
     rng = np.random.default_rng(1)
     return {
+        "`study` with R's `t.test` as its method": with_r_method,
+        "`study` of two draws, a shift and a test": partial(own_study, of_frames, test),
+        "the same `study` with columns": partial(own_study, of_columns, test),
+        "a tiny paired `power_study`": partial(tiny_study, model, test="paired", correlation=0.5),
+        "a tiny bounded `power_study`": partial(tiny_study, bounded, test="two_sample"),
+        "the same on 10 bounded items": lambda: tiny_study(table(10, (-2, 2)), test="two_sample"),
+        "`fit` with bounds": lambda: partial(
+            fs.fit, bounded.sample_piecewise(200, 0, rng=1), bounds=(-2, 2)
+        ),
+        "`item_tests` with 2% gaps": with_gaps,
+        "`plot` of 200,000 trapezoids": large_plot,
         "`two_sample_test`, 30 + 30 trapezoids, 999 resamples": partial(small_test, 999),
         "the same with 9 resamples": partial(small_test, 9),
         "`mean` of 30 numbers": lambda: partial(fs.mean, model.sample(30, rng=1)),
@@ -76,7 +121,14 @@ def serve() -> None:
                 title = line.strip()
                 job = known[title]()
             print(_best_time(job), flush=True)
-        except (AttributeError, MemoryError, TypeError, ValueError):  # this version cannot do it
+        except (
+            AttributeError,
+            MemoryError,
+            RuntimeError,
+            ImportError,
+            TypeError,
+            ValueError,
+        ):  # this version cannot do it
             title = None
             print("nan", flush=True)
 
@@ -108,7 +160,7 @@ def beside(commit: str, words: str = "") -> Iterator[tuple[str, float, float]]:
 
     Jobs that the commit cannot do are left out.
     """
-    archive = ["git", "-C", str(ROOT), "archive", commit, "pyfuzzysim"]
+    archive = ["git", "-C", str(ROOT), "archive", commit, "pyfuzzysim", "r_bridge"]
     content = subprocess.run(archive, capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(content)) as files:

@@ -111,6 +111,9 @@ def metadata_of_rows(rest: pd.DataFrame, by: By, source: Source) -> RowMetadata:
     """Take the ids from ``sample_id``, else from the index, else count the rows."""
     index = rest.index
     has_ids = "sample_id" in rest
+    if by is None and not len(rest.columns) and _counts_up(index):  # as a column of a study does
+        rows = np.arange(len(index))
+        return RowMetadata(index.to_numpy(), rows=rows, table_index=index, has_own_ids=False)
     wanted = names_in(by)
     levels = {
         name if name is not None else f"level_{place}": values_of(
@@ -144,3 +147,7 @@ def metadata_of_rows(rest: pd.DataFrame, by: By, source: Source) -> RowMetadata:
         table["sample_id"] = np.arange(len(table), dtype=np.int64)
         _, meta = identify(table, groups, labels, source)
     return replace(meta, table_index=index, has_own_ids=has_ids)
+
+
+def _counts_up(index: "pd.Index[Any]") -> bool:
+    return isinstance(index, pd.RangeIndex) and index.step > 0

@@ -117,11 +117,13 @@ def _draw_density(panel: Panel) -> None:
     levels = np.linspace(0, 1, rows)
     counts = np.zeros((len(panel.colours), rows, columns))
     for place, group in enumerate(cuts.meta.groups()):
-        arms = cuts.bare().take(group).at(levels)
-        ends = np.vstack([arms.lower, arms.upper])
-        heights = np.broadcast_to(levels, ends.shape).ravel()
-        counts[place] = np.histogram2d(heights, ends.ravel(), _PIXELS, [(0, 1), span])[0]
-        deciles = _points(levels, np.quantile(arms.outline, [0.1, 0.5, 0.9], axis=0))
+        numbers = cuts.bare().take(group)
+        lower, upper = np.empty((2, 3, rows))
+        for row, level in enumerate(levels):  # as all rows at once would take gigabytes
+            cut = numbers.at(np.array([level]))
+            counts[place, row] = np.histogram(cut.outline, columns, span)[0]
+            lower[:, row], upper[:, row] = np.quantile(cut.outline, [0.1, 0.5, 0.9], axis=0).T
+        deciles = _points(levels, np.hstack([lower, upper[:, ::-1]]))
         panel.lines(
             deciles,
             panel.colours[[place]],

@@ -75,6 +75,7 @@ with_a_method <- function(f, arguments, singly) {
 }
 
 result_parts <- function(x, alphas, has_ends) {
+  if (is.factor(x)) x <- stats::setNames(as.character(x), names(x))
   if (is_sample(x, alphas, has_ends)) {
     list(kind = "sample", parts = take_apart(x, alphas))
   } else if (is.null(x)) {
@@ -85,10 +86,28 @@ result_parts <- function(x, alphas, has_ends) {
     list(kind = "object")
   } else if (is.list(x)) {
     is_named <- !is.null(names(x)) && all(nzchar(names(x))) && !anyDuplicated(names(x))
-    list(kind = "list", names = if (is_named) names(x))
+    is_flat <- !has_ends && all(vapply(x, is_plain_vector, NA))
+    c(list(kind = "list", names = if (is_named) names(x)), if (is_flat) flattened(x))
   } else {
     c(list(kind = "array", named_by_id = isTRUE(attr(x, "named_by_id"))), array_apart(x))
   }
+}
+
+is_plain_vector <- function(x) {
+  is_bare <- !is.object(x) && is.null(dim(x)) && length(x) > 0
+  is_bare && (is.double(x) || ((is.integer(x) || is.logical(x) || is.character(x)) && !anyNA(x)))
+}
+
+# A list of plain vectors in two vectors, as each R object takes long to cross. The numbers begin
+# with each element's type, length and count of names.
+flattened <- function(x) {
+  is_text <- vapply(x, is.character, NA)
+  types <- match(vapply(x, typeof, ""), c("double", "integer", "logical", "character"))
+  labels <- lapply(x, names)
+  list(
+    numbers = as.numeric(c(types, lengths(x), lengths(labels), unlist(x[!is_text]))),
+    texts = as.character(c(unlist(labels), unlist(x[is_text])))
+  )
 }
 
 is_sample <- function(x, alphas, has_ends) {
@@ -97,7 +116,9 @@ is_sample <- function(x, alphas, has_ends) {
     return(is.data.frame(x) || is_polygon || length(alphas) > 0)
   }
   if (is.numeric(x) && !isS4(x)) {
-    return(has_ends && (length(dim(x)) > 1 || length(x) == 4))
+    has_measures <- any(names(x) %in% c("estimate", "se", "ci_low", "ci_high", "pvalue", "p.value"))
+    is_one <- length(dim(x)) < 2 && length(x) == 4 && !has_measures
+    return(has_ends && (is_one || length(dim(x)) == 3 || (is.matrix(x) && ncol(x) == 4)))
   }
   if (is_simulated(x)) {
     return(is_sample(x$value, alphas, FALSE))

@@ -35,7 +35,7 @@ as_guest <- function(f, arguments, packages, seed, is_in_study) {
   ))
   # Beside a value, what is printed is a progress bar.
   if (is.null(value) && !length(said$error)) said$printed <- printed
-  list(value, said)
+  list(value, if (any(lengths(said))) said)
 }
 
 kind_of <- function(error) {

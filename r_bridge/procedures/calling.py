@@ -1,7 +1,7 @@
 """Run any exported function of the five packages on frames."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,8 @@ from r_bridge.procedures.options import as_seed
 from r_bridge.procedures.sending import Sender
 from r_bridge.runtime import session
 from r_bridge.runtime.environment import PACKAGES
+
+_R_TYPES = (float, np.int64, bool)  # and then text
 
 
 @with_bar
@@ -165,10 +167,28 @@ def brought_back(value: Any, reading: Reading, has_ends: bool) -> Any:
             found["names"][0] = pd.Index(identities(found["names"][0])["sample_id"])
         return _labelled(found["values"], tuple(found["shape"]), found["names"])
     if kind == "list":
-        elements = (session.call("[[", value, at + 1, stays_in_r=True) for at in range(len(value)))
-        values = [brought_back(element, reading, has_ends) for element in elements]
+        if "numbers" in found:
+            values = list(_unflattened(len(value), found["numbers"], found["texts"]))
+        else:
+            places = range(1, len(value) + 1)
+            elements = (session.call("[[", value, at, stays_in_r=True) for at in places)
+            values = [brought_back(element, reading, has_ends) for element in elements]
         return values if names is None else dict(zip(names, values, strict=True))
     return None if kind == "null" else value
+
+
+def _unflattened(count: int, numbers: Any, texts: Any) -> Iterator[Any]:
+    """Invert ``flattened`` in `R/calling.R`."""
+    types, sizes, name_counts = numbers[: 3 * count].astype(int).reshape(3, count)
+    *names, texts = np.split(texts, name_counts.cumsum())
+    numbers = numbers[3 * count :]
+    for kind, size, own_names in zip(types, sizes, names, strict=True):
+        if kind > len(_R_TYPES):
+            values, texts = np.split(texts, [size])
+        else:
+            values, numbers = np.split(numbers, [size])
+            values = values.astype(_R_TYPES[kind - 1])
+        yield _labelled(values, (size,), [own_names if len(own_names) else None])
 
 
 def _labelled(values: Any, shape: tuple[int, ...], names: list[Any]) -> Any:

@@ -62,6 +62,8 @@ def call(
     with rlock, interruptible():
         _dropped.clear()
         value, said = _call(functions, function, arguments, packages, seed, stays_in_r)
+    if said is None:
+        return value
     for message in said["warnings"]:
         warn_caller(message, RWarning)
     for line in said["printed"]:
@@ -84,7 +86,7 @@ def _call(
     packages: Sequence[str],
     seed: int | None,
     stays_in_r: bool,
-) -> tuple[Any, dict[str, Any]]:
+) -> tuple[Any, dict[str, Any] | None]:
     # A function of its own, so that its temporary R objects are freed while the lock is held.
     from r_bridge.runtime.receiving import to_python
     from r_bridge.runtime.sending import to_sexp

@@ -1,7 +1,6 @@
 """Adjust a fitted model until what it draws, once clipped, is like the sample."""
 
 import numpy as np
-import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.progress import tracked
@@ -31,9 +30,20 @@ def parts_of(cuts: Cuts, has_original: bool) -> FloatArray:
 
 
 def _rank_correlations(parts: FloatArray) -> FloatArray:
-    matrix = pd.DataFrame(parts.T).corr("spearman").fillna(0).to_numpy(copy=True)
+    """Return Spearman's correlations, sooner than pandas does. A constant part has none."""
+    ranks = np.array(list(map(_centred_ranks, parts)))
+    ranks /= np.linalg.norm(ranks, axis=1, keepdims=True).clip(1e-300)
+    matrix = np.einsum("in,jn->ij", ranks, ranks)
     np.fill_diagonal(matrix, 1)
     return matrix
+
+
+def _centred_ranks(values: FloatArray) -> FloatArray:
+    order = values.argsort()
+    edges = np.flatnonzero(np.diff(values[order], prepend=-np.inf, append=np.inf))
+    ranks = np.empty(len(values))
+    ranks[order] = (edges[:-1] + edges[1:] - len(values)).repeat(np.diff(edges))
+    return ranks
 
 
 def _nearest_correlation(matrix: FloatArray) -> FloatArray:
