@@ -47,12 +47,14 @@ from pyfuzzysim.linear.model import LinearModel
 from pyfuzzysim.plotting import plot, plot_study
 from pyfuzzysim.reports.formatting import format_table
 from pyfuzzysim.reports.report import report
+from pyfuzzysim.simulation.arm_shapes import with_shape
 from pyfuzzysim.simulation.around import sample_around
 from pyfuzzysim.simulation.fitting.models import fit
 from pyfuzzysim.simulation.fitting.originals import OriginalsFit, fit_originals
 from pyfuzzysim.simulation.from_draws import from_draws
 from pyfuzzysim.simulation.mixture import mixture
 from pyfuzzysim.simulation.model import RandomLRFI
+from pyfuzzysim.simulation.published import published_model
 from pyfuzzysim.simulation.survey import make_survey
 from pyfuzzysim.simulation.tables.model import RandomTable
 from pyfuzzysim.studies.estimators import estimator_study
@@ -125,6 +127,7 @@ __all__ = [
     "plot",
     "plot_study",
     "power_study",
+    "published_model",
     "read_sample",
     "read_table",
     "report",
@@ -141,6 +144,7 @@ __all__ = [
     "two_sample_test",
     "unnest",
     "var",
+    "with_shape",
 ]
 
 

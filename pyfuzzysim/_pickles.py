@@ -23,6 +23,7 @@ from pyfuzzysim.simulation.distributions.kinds import (
 )
 from pyfuzzysim.simulation.kernel import Distributions
 from pyfuzzysim.simulation.mixture import Mixture
+from pyfuzzysim.simulation.published import PublishedModel
 
 _PARTS: dict[str, Any] = {
     "Constant": Constant,
@@ -32,6 +33,7 @@ _PARTS: dict[str, Any] = {
     "NamedLaw": NamedDistribution,
     "Observed": Observed,
     "Placed": Placed,
+    "PublishedModel": PublishedModel,
     "SciPyLaw": SciPyDistribution,
     "_family_named": FAMILIES.__getitem__,
 }

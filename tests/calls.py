@@ -49,6 +49,8 @@ VALID = {
     fs.format_table: {"frame": ITEMS},
     fs.report: {"table": ITEMS, "path": "unwritten.html"},
     fs.epistemic_variance: {"frame": X, "method": "centres"},
+    fs.with_shape: {"x": X, "left": 2},
+    fs.published_model: {"name": "rating_scale"},
     fs.outliers: {"x": X},
     fs.fit_originals: {"x": X, "assume": "core"},
     MODEL.sample_for: {"design": ITEMS},

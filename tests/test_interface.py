@@ -23,12 +23,12 @@ BAD = {
     **{name: [0, 2.5, "many", 10**9] for name in ("n_resamples", "replications")},
     **{name: [-1, np.nan, None] for name in list(DRAWS)[1:]},
     **{name: [[-1], ["a"], [5, 5]] for name in ("left_knots", "right_knots")},
-    **{name: ["N(0.5, 1)", "Exp(2)", None] for name in ("center", "left", "right")},
+    **{name: ["N(0.5, 1)", "Exp(2)", [1, 2]] for name in ("center", "left", "right")},
     **{
         name: ["no"]
         for name in (
             *("increases", "antithetic", "progress", "header", "as_published", "paired"),
-            *("dependent", "fill", "trust_checkpoint"),
+            *("dependent", "fill", "trust_checkpoint", "exact"),
         )
     },
     **{
@@ -81,6 +81,8 @@ BAD = {
     "obj": [None, [1, 2]],
     "name": [[3]],
     "title": [3],
+    **{name: [0, "2"] for name in ("p", "q")},
+    "form": ["unknown"],
     "decimals": [-1, 2.5, 99],
 }
 # These can be judged only against a file's content, and are in the list below.

@@ -34,6 +34,11 @@ REFERENCES = {
         "de la Rosa de Sáa, S., Lubiano, M. A., Sinova, B. and Filzmoser, P. (2015). Robust scale "
         "estimators for fuzzy data. Advances in Data Analysis and Classification, 1-28."
     ),
+    "delarosa2015_scale": (
+        "de la Rosa de Sáa, S., Gil, M. A., González-Rodríguez, G., López, M. T. and Lubiano, "
+        "M. A. (2015). Fuzzy rating scale-based questionnaires and their statistical analysis. "
+        "IEEE Transactions on Fuzzy Systems, 23(1), 111-126."
+    ),
     "delgado1998": (
         "Delgado, M., Vila, M. A. and Voxman, W. (1998). On a canonical representation of a fuzzy "
         "number. Fuzzy Sets and Systems, 93, 125-135."

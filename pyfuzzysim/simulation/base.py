@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import Seed
-from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.aliases import Layout, Seed
+from pyfuzzysim._utils.arguments import as_count, as_generator, shown
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.column.tables import as_array, in_layout
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.metadata import RowMetadata
+from pyfuzzysim.frames.layouts import check_layout_size, to_frame
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample
 from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.populations import Called, Population, Resampled
-from pyfuzzysim.simulation.streams import ClusteredStreams
+from pyfuzzysim.simulation.streams import ClusteredStreams, Streams
 
 
 class Model(ABC):
@@ -77,6 +78,54 @@ class Model(ABC):
             population = population.for_pairs()
         drawn = population.draw(len(design), 1, streams)
         return pd.Series(as_array(drawn.sample(shifts)), design.index)
+
+
+class PlainModel(Model):
+    """A model that draws through its population alone."""
+
+    @with_bar
+    def sample(
+        self,
+        n: int,
+        alphas: int | ArrayLike | None = None,
+        *,
+        layout: Layout = "cuts",
+        progress: bool = True,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Draw as `RandomLRFI.sample` does."""
+        return self._draw(n, alphas, None, layout, rng)
+
+    @with_bar
+    def sample_piecewise(
+        self,
+        n: int,
+        knots: int = 0,
+        *,
+        layout: Layout = "cuts",
+        progress: bool = True,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Draw as `RandomLRFI.sample_piecewise` does."""
+        return self._draw(n, None, as_count(knots, "knots"), layout, rng)
+
+    @with_bar
+    def expectation(
+        self,
+        alphas: int | ArrayLike | None = None,
+        *,
+        knots: int | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Return the mean of the numbers that it draws."""
+        return to_frame(Cuts.of(self._population(alphas, knots, 1).mean(), RowMetadata.counting(1)))
+
+    def _draw(
+        self, n: int, alphas: object, knots: object, layout: Layout, rng: Seed
+    ) -> pd.DataFrame:
+        check_layout_size(n := as_count(n, "n"), 2, layout)
+        streams = Streams.from_generator(as_generator(rng))
+        return in_layout(self._population(alphas, knots, n).draw(n, 1, streams).sample(), layout)
 
 
 def as_population(given: Any, name: str, alphas: object, knots: object, n: int) -> Population:

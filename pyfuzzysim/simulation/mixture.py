@@ -8,29 +8,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import Layout, Seed
-from pyfuzzysim._utils.arguments import as_count, as_finite_floats, as_generator, shown
-from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim._utils.arguments import as_finite_floats, as_flag, shown
 from pyfuzzysim.core.levels import union_of
-from pyfuzzysim.frames.layouts import check_layout_size, to_frame
-from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import is_sample
-from pyfuzzysim.simulation.base import Model, as_population
+from pyfuzzysim.simulation.base import Model, PlainModel, as_population
 from pyfuzzysim.simulation.populations import Mixed
-from pyfuzzysim.simulation.streams import Streams
 
 
 @dataclass(frozen=True, repr=False)
-class Mixture(Model):
+class Mixture(PlainModel):
     """What `mixture` returns. Its methods are those of `RandomLRFI`."""
 
     components: tuple[Any, ...]
     weights: tuple[float, ...]
+    exact: bool = False
 
     def __repr__(self) -> str:
         names = (repr(each) if isinstance(each, Model) else shown(each) for each in self.components)
-        return " + ".join(
+        return "exactly " * self.exact + " + ".join(
             f"{weight:g} * {name}" for weight, name in zip(self.weights, names, strict=True)
         )
 
@@ -45,59 +40,15 @@ class Mixture(Model):
             as_population(component, f"components[{place}]", alphas, knots, n * len(self.weights))
             for place, component in enumerate(self.components)
         ]
-        mixed = Mixed(parts, np.array(self.weights), np.arange(len(parts)))
+        mixed = Mixed(parts, np.array(self.weights), np.arange(len(parts)), self.exact)
         levels = mixed.levels_of_curves()
         if len(set(map(tuple, levels))) > 1:
             # A sample has one set of levels, and each model's cuts are to be exact at all of them.
             return self._population(union_of(*levels), knots, n)
         return mixed
 
-    @with_bar
-    def sample(
-        self,
-        n: int,
-        alphas: int | ArrayLike | None = None,
-        *,
-        layout: Layout = "cuts",
-        progress: bool = True,
-        rng: Seed = None,
-    ) -> pd.DataFrame:
-        """Draw as `RandomLRFI.sample` does. The label ``component`` counts from 0."""
-        return self._draw(n, alphas, None, layout, rng)
 
-    @with_bar
-    def sample_piecewise(
-        self,
-        n: int,
-        knots: int,
-        *,
-        layout: Layout = "cuts",
-        progress: bool = True,
-        rng: Seed = None,
-    ) -> pd.DataFrame:
-        """Draw as `RandomLRFI.sample_piecewise` does, with the same label."""
-        return self._draw(n, None, as_count(knots, "knots"), layout, rng)
-
-    @with_bar
-    def expectation(
-        self,
-        alphas: int | ArrayLike | None = None,
-        *,
-        knots: int | None = None,
-        progress: bool = True,
-    ) -> pd.DataFrame:
-        """Return the weighted mean of the components' expectations."""
-        return to_frame(Cuts.of(self._population(alphas, knots, 1).mean(), RowMetadata.counting(1)))
-
-    def _draw(
-        self, n: int, alphas: object, knots: object, layout: Layout, rng: Seed
-    ) -> pd.DataFrame:
-        check_layout_size(n := as_count(n, "n"), 2, layout)
-        streams = Streams.from_generator(as_generator(rng))
-        return in_layout(self._population(alphas, knots, n).draw(n, 1, streams).sample(), layout)
-
-
-def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:
+def mixture(components: Sequence[Any], weights: ArrayLike, *, exact: bool = False) -> Mixture:
     """Return a population in which each number comes from one of several, picked at random.
 
     Parameters
@@ -107,6 +58,9 @@ def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:
     weights : array_like
         The chance of each. They sum to 1. A Series on the components' places from 0, as from
         ``value_counts``, is matched by those.
+    exact : bool
+        Whether each sample has exactly those shares, rounded to whole numbers that add up to its
+        size. Their places are random.
 
     Returns
     -------
@@ -135,13 +89,18 @@ def mixture(components: Sequence[Any], weights: ArrayLike) -> Mixture:
         raise TypeError(
             f"components must be a list of models, samples or functions; got {shown(components)}."
         )
-    if isinstance(weights, pd.Series) and set(weights.index) == set(range(len(components))):
+    return Mixture(tuple(components), as_weights(weights, len(components)), as_flag(exact, "exact"))
+
+
+def as_weights(weights: Any, count: int) -> tuple[float, ...]:
+    """Return the chances of `count` components."""
+    if isinstance(weights, pd.Series) and set(weights.index) == set(range(count)):
         weights = weights.sort_index()
     chances = as_finite_floats(weights, "weights")
-    if len(chances) != len(components) or chances.min() < 0 or abs(chances.sum() - 1) > 1e-9:
+    if len(chances) != count or chances.min() < 0 or abs(chances.sum() - 1) > 1e-9:
         raise ValueError(
-            f"weights must be {len(components)} chances that sum to 1; "
+            f"weights must be {count} chances that sum to 1; "
             f"got {shown(chances.tolist())}, with the sum {chances.sum():g}. "
             "For counts, divide them by their sum."
         )
-    return Mixture(tuple(components), tuple(chances.tolist()))
+    return tuple(chances.tolist())

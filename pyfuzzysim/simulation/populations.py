@@ -210,12 +210,13 @@ class Mixed(Population):
     parts: Sequence[Population]
     weights: FloatArray
     places: IntArray  # of each part in the user's list
+    is_exact: bool = False  # whether the weights are each sample's shares
 
     def draw(self, size: int, samples: int, streams: Streams) -> Drawn:
         count = size * samples
         # Each part draws for every place, so that a number's uniforms do not depend on the others'.
         drawn = [part.draw(size, samples, streams.child(at)) for at, part in enumerate(self.parts)]
-        component = self.weights.cumsum()[:-1].searchsorted(_uniforms(count, streams), side="right")
+        component = self._components(_uniforms(count, streams).reshape(samples, size)).ravel()
         rows = component * count + np.arange(count)
         every = _stacked([each._replace(bounds=[None]).sample() for each in drawn])
         cuts = every.take(rows)
@@ -228,13 +229,26 @@ class Mixed(Population):
         filled = [unbounded if each is None else each for each in bounds]
         return Drawn.of(cuts, np.vstack(filled)[rows])
 
+    def _components(self, uniforms: FloatArray) -> IntArray:
+        """Return each number's part, from uniforms that have a row for each sample."""
+        if not self.is_exact:
+            return self.weights.cumsum()[:-1].searchsorted(uniforms, side="right")
+        size = uniforms.shape[1]
+        shares = (size * self.weights).round(9)
+        counts = shares.astype(int)
+        # The numbers that are left go to the largest remainders, and at a tie to the later part.
+        order = np.lexsort([-self.places, (counts - shares).round(9)])
+        counts[order[: size - counts.sum()]] += 1
+        return np.arange(len(counts)).repeat(counts)[uniforms.argsort().argsort()]
+
     def item_means(self) -> dict[Hashable, Polygons]:
         means = on_common_levels(*(part.mean().bare() for part in self.parts))
         outline = np.einsum("i,ikj->kj", self.weights, np.array([each.outline for each in means]))
         return {None: Polygons.from_outline(means[0].alpha, outline)}
 
     def definition(self) -> list[Any]:
-        return [self.weights, *(part.definition() for part in self.parts)]
+        parts = [part.definition() for part in self.parts]
+        return [self.weights, *parts, *["exact"] * self.is_exact]
 
     def levels_of_curves(self) -> list[FloatArray]:
         return [levels for part in self.parts for levels in part.levels_of_curves()]
@@ -244,7 +258,7 @@ class Mixed(Population):
             [expected_values(p.fixed_draw(2000).sample()).mean() for p in self.parts]
         )
         parts = [self.parts[place].for_pairs() for place in order]
-        return Mixed(parts, self.weights[order], self.places[order])
+        return Mixed(parts, self.weights[order], self.places[order], self.is_exact)
 
     def share_at_end(self, shift: float, items: Sequence[Hashable] | None = None) -> float:
         return float(self.weights @ [part.share_at_end(shift) for part in self.parts])

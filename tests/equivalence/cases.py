@@ -28,6 +28,7 @@ TEST = {"theta": 2, "n_resamples": 49, "rng": 1}
 STUDY = {"replications": 20, "progress": False, "rng": 1}
 # These take no table of the user's.
 WITHOUT_DATA = {
+    fs.published_model,
     *(fs.FuzzyArray, fs.FuzzyDtype, fs.FuzzyNumber, fs.RandomLRFI, fs.ReliabilityWarning),
     fs.RandomTable,
     *(fs.LinearModel, fs.OriginalsFit, fs.SampleSize, fs.TestResult, fs.make_survey),
@@ -89,6 +90,7 @@ for each in (fs.cov, fs.corr, fs.cronbach_alpha, fs.item_analysis):
 case(
     "agreement", fs.agreement, lambda t, _: fs.agreement(t, confidence=0.8, theta=2, cluster=False)
 )
+case("with_shape", fs.with_shape, lambda t, _: fs.with_shape(t, "pi", 2))
 case("describe", fs.describe, lambda t, _: fs.describe(t, by=["group", "site"], theta=2))
 case("describe by a Series", fs.describe, lambda t, _: fs.describe(t["q3"], by=t["person"]))
 case("mean", fs.mean, lambda t, _: fs.mean(t, weights="w", by="site"))

@@ -31,7 +31,7 @@ def long_call(**options):
 
 @pytest.mark.parametrize("function", VALID, ids=name_of)
 def test_whatever_can_run_long_takes_progress(function):
-    models = (fs.RandomLRFI, fs.RandomTable, fs.mixture, rb.function)
+    models = (fs.RandomLRFI, fs.RandomTable, fs.mixture, fs.published_model, rb.function)
     is_quick = function in (
         *models,
         fs.plot_study,
