@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Hashable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,44 +9,11 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import as_count, shown
 from pyfuzzysim._utils.figures import p_equals, pvalue_text
+from pyfuzzysim._utils.text_table import TextTable
 from pyfuzzysim.column.number import FuzzyNumber
 
 _MOST_DECIMALS = 17
 _PVALUE_NAME = re.compile(r"(.*[ _])?(p|p[ _-]?value)", re.IGNORECASE)
-_SIGNS = {
-    **{"≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "≈": r"\approx", "∞": r"\infty"},
-    **{"⩾": r"\geq", "⩽": r"\leq", "≧": r"\geq", "≦": r"\leq", "√": r"\surd"},
-    **{"\N{MINUS SIGN}": "-", "\N{TILDE OPERATOR}": r"\sim", "\N{PRIME}": "'"},
-}
-# Signs that LaTeX's text fonts lack.
-LATEX_SIGNS = {sign: f"${command}$" for sign, command in _SIGNS.items()} | {
-    "\N{THIN SPACE}": r"\,",
-    "\N{NARROW NO-BREAK SPACE}": r"\,",
-    "\N{ZERO WIDTH SPACE}": "",
-}
-
-
-class TextTable(pd.DataFrame):
-    """A DataFrame of text, whose LaTeX prints as that text does."""
-
-    @property
-    def _constructor(self) -> type["TextTable"]:
-        return TextTable
-
-    def to_latex(self, buf: Any = None, **options: Any) -> Any:
-        """Write the table as pandas does, but escaped unless ``escape=False`` is passed."""
-        options.setdefault("escape", True)
-        text = super().to_latex(None, **options)
-        # In LaTeX's default font, a bare < prints as an inverted exclamation mark.
-        text = re.sub(r"(?<![$\w])[<>](?= ?[.=\d])", r"$\g<0>$", text)
-        text = text.translate(str.maketrans(LATEX_SIGNS))
-        if buf is None:
-            return text
-        if hasattr(buf, "write"):
-            buf.write(text)
-        else:
-            Path(buf).expanduser().write_text(text, options.get("encoding") or "utf-8")
-        return None
 
 
 def format_table(frame: pd.DataFrame, decimals: int = 2) -> pd.DataFrame:
@@ -68,7 +34,8 @@ def format_table(frame: pd.DataFrame, decimals: int = 2) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        The same rows and columns, with text in every cell. Its ``to_latex`` escapes that text.
+        The same rows and columns, with text in every cell. Its ``to_latex`` escapes that text, and
+        its ``to_docx`` writes it for Word.
 
     See Also
     --------

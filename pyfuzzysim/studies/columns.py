@@ -7,7 +7,7 @@ UNDERSTOOD = ("estimate", "se", "ci_low", "ci_high", "pvalue", "truth")
 MAY_BE_FUZZY = ("estimate", "ci_low", "ci_high", "truth")
 COUNTS = ("replications", "failures")
 MEASURES = (
-    *("rejection_rate", "mean", "bias", "mse", "empirical_se", "model_se"),
+    *("rejection_rate", "mean_pvalue", "mean", "bias", "mse", "empirical_se", "model_se"),
     *("coverage", "ci_length"),
 )
 MCSE = "_mcse"

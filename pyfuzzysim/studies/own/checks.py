@@ -86,11 +86,11 @@ def raise_if_it_always_fails(job: Job, name: str, condition: Condition, replicat
 
 
 def check_truth_is_held(
-    job: Job, truth: Polygons, condition: Condition, rows: Mapping[str, list[Rows]]
+    job: Job, truths: Mapping[str, Polygons], condition: Condition, rows: Mapping[str, list[Rows]]
 ) -> None:
     """Refuse a truth that is more curved than a method's estimates can be, on their levels."""
-    for name, own in rows.items():
-        if not _miss_the_curves(truth, own[0]):
+    for name, truth in truths.items():
+        if not _miss_the_curves(truth, rows[name][0]):
             continue
         # One estimate may be straight by chance, as a median can.
         batch = Batch(0, condition, range(_FIRST_REPLICATIONS), (name,))

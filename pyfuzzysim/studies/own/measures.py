@@ -5,21 +5,24 @@ Estimates, truths and the ends of intervals are plain numbers, or `Polygons` whe
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
-from pyfuzzysim.core.coordinates import Coordinates, squared_norm
 from pyfuzzysim.core.integrals import expected_values
+from pyfuzzysim.core.metrics import Metric
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
+
+_STEP = 1e-6
 
 
 class Options(NamedTuple):
     """The arguments of a summary that its measures depend on."""
 
     significance: float
-    theta: float
+    metric: Metric
 
 
 class Measure(NamedTuple):
@@ -62,14 +65,18 @@ def _root_of(squares: FloatArray, value: float) -> Measure:
 
 
 def _of_pvalues(options: Options, pvalues: FloatArray) -> dict[str, Measure]:
-    return {"rejection_rate": _share_of(pvalues <= options.significance)}
+    return {
+        "rejection_rate": _share_of(pvalues <= options.significance),
+        "mean_pvalue": mean_of(pvalues),
+    }
 
 
 def _of_estimates(options: Options, estimates: Any) -> dict[str, Measure]:
-    (points,) = _as_points(options, estimates)
+    (points,), length_of = _as_points(options, estimates)
     count = len(points)
-    scatter = _standard_deviation(points)
-    found = {"empirical_se": _root_of(squared_norm(points - points.mean(axis=0)), scatter)}
+    squares = length_of(points - points.mean(axis=0)) ** 2
+    scatter = _standard_deviation(squares)
+    found = {"empirical_se": _root_of(squares, scatter)}
     if isinstance(estimates, Polygons):  # the mean itself is a fuzzy number, which the caller has
         found["mean"] = Measure(math.nan, scatter / math.sqrt(count), np.full(count, np.nan))
     else:
@@ -79,15 +86,17 @@ def _of_estimates(options: Options, estimates: Any) -> dict[str, Measure]:
 
 def _of_errors(options: Options, estimates: Any, truths: Any) -> dict[str, Measure]:
     _check_comparable(truths, estimates)
-    errors = np.subtract(*_as_points(options, estimates, truths))
-    mse = mean_of(squared_norm(errors))
+    points, length_of = _as_points(options, estimates, truths)
+    errors = np.subtract(*points)
+    mse = mean_of(length_of(errors) ** 2)
     if not isinstance(estimates, Polygons):
         return {"mse": mse, "bias": mean_of(errors[:, 0])}
-    mean_error = errors.mean(axis=0)
-    distance = float(np.linalg.norm(mean_error))
-    along = errors @ mean_error / (distance or 1)
-    mcse = _standard_deviation(errors) / math.sqrt(len(errors))
-    return {"mse": mse, "bias": Measure(distance, mcse, along)}
+    mean_error = errors.mean(axis=0, keepdims=True)
+    deviations = errors - mean_error
+    # How each replication moves the distance of the mean, to first order.
+    moves = length_of(mean_error + _STEP * deviations) - length_of(mean_error - _STEP * deviations)
+    mcse = _standard_deviation(length_of(deviations) ** 2) / math.sqrt(len(errors))
+    return {"mse": mse, "bias": Measure(length_of(mean_error).item(), mcse, moves / (2 * _STEP))}
 
 
 def _of_standard_errors(options: Options, errors: FloatArray) -> dict[str, Measure]:
@@ -135,14 +144,15 @@ def _as_polygons(*columns: Any) -> list[Polygons]:
     return on_common_levels(*numbers)
 
 
-def _as_points(options: Options, estimates: Any, *others: Any) -> list[FloatArray]:
-    """Return a row a replication, so that one formula gives squared errors and distances."""
+def _as_points(
+    options: Options, estimates: Any, *others: Any
+) -> tuple[list[FloatArray], Callable[[FloatArray], FloatArray]]:
+    """Return a row for each replication, and what gives the lengths of their differences."""
     if not isinstance(estimates, Polygons):
-        return [each[:, np.newaxis] for each in (estimates, *others)]
+        return [each[:, np.newaxis] for each in (estimates, *others)], lambda rows: abs(rows[:, 0])
     numbers = _as_polygons(estimates, *others)
-    coordinates = Coordinates.fit(numbers[0].alpha, numbers[0].outline, options.theta)
-    return list(map(coordinates.transform, numbers))
+    return [each.outline for each in numbers], partial(options.metric.lengths, numbers[0].alpha)
 
 
-def _standard_deviation(points: FloatArray) -> float:
-    return math.sqrt(points.var(axis=0, ddof=1).sum()) if len(points) > 1 else math.nan
+def _standard_deviation(squares: FloatArray) -> float:
+    return math.sqrt(squares.sum() / (len(squares) - 1)) if len(squares) > 1 else math.nan

@@ -21,14 +21,16 @@ def replicates_table(
     conditions: Sequence[Condition],
     rows: Sequence[Mapping[str, list[Rows]]],
     replications: int,
-    truths: Sequence[Any],
+    truths: Mapping[str, Sequence[Any]],
 ) -> pd.DataFrame:
-    """Return the table of a finished study. `truths` has one for each condition, or None."""
+    """Return the table of a finished study. A method may have a truth for each condition."""
     methods = list(rows[0])
     shape = (len(conditions), replications, len(methods))
     cells: dict[str, Any] = {name: np.full(shape, None) for name in NOTES}
-    if truths[0] is not None:
-        cells["truth"] = np.broadcast_to(_objects(truths).reshape(-1, 1, 1), shape).copy()
+    if truths:
+        cells["truth"] = np.full(shape, None)
+        for name, own_truths in truths.items():
+            cells["truth"][..., methods.index(name)] = _objects(own_truths)[:, np.newaxis]
     for place, own in enumerate(rows):
         for at, name in enumerate(methods):
             for part in own[name]:

@@ -7,12 +7,15 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from pyfuzzysim._utils.arguments import as_count, as_positive, as_share, shown
+from pyfuzzysim._utils.arguments import as_count, as_share, shown
 from pyfuzzysim.column.conversion import to_fuzzy
+from pyfuzzysim.core.integrals import EVEN
+from pyfuzzysim.core.metrics import as_metric
 from pyfuzzysim.frames.columns import check_unique_columns
 from pyfuzzysim.studies.columns import KEYS, MAY_BE_FUZZY, NOTES
 from pyfuzzysim.studies.own.grid import Condition, find_condition
 from pyfuzzysim.studies.own.measures import Options
+from pyfuzzysim.studies.own.paper_table import paper_table
 from pyfuzzysim.studies.own.replicating import Job
 from pyfuzzysim.studies.own.summary import summary_table
 
@@ -42,7 +45,7 @@ class Study:
     Examples
     --------
     >>> saved = pd.DataFrame({"replication": range(4), "method": "t", "pvalue": [0, 0.2, 0.5, 1]})
-    >>> fs.Study(saved).summary()
+    >>> fs.Study(saved).summary().iloc[:, :5]
       method  replications  failures  rejection_rate  rejection_rate_mcse
     0      t             4         0            0.25             0.216506
     """
@@ -63,7 +66,12 @@ class Study:
         return [name for name in names[: names.index("replication")] if name != "method"]
 
     def summary(
-        self, significance: float = 0.05, baseline: str | None = None, *, theta: float = 1 / 3
+        self,
+        significance: float = 0.05,
+        baseline: str | None = None,
+        *,
+        metric: str = "bertoluzza",
+        theta: float = 1 / 3,
     ) -> pd.DataFrame:
         """Return the performance of each method in each condition.
 
@@ -73,24 +81,66 @@ class Study:
         baseline : str, optional
             A method. Each figure is then a method's less the baseline's, on the replications in
             which both succeeded. As both saw the same data, that is often far more precise.
+        metric : {"bertoluzza", "rho1", "wabl"}
+            The `distance` between fuzzy estimates, which takes the place of an error.
         theta : float
-            The weight of the spreads in the `distance` between fuzzy estimates.
+            The weight of the spreads in that distance.
 
         Returns
         -------
         DataFrame
             The factors, ``method``, the ``replications`` that succeeded, and the ``failures``.
-            Then those of ``rejection_rate``, ``mean``, ``bias``, ``mse``, ``empirical_se``,
-            ``model_se``, ``coverage`` and ``ci_length`` that the replicates allow, and the mean of
-            any other number that was returned. Each has its Monte Carlo standard error beside it,
-            in a column that ends in ``_mcse``. Where a value is not finite in some replications,
-            its measures use the others, which a column that ends in ``_count`` counts.
+            Then those of ``rejection_rate``, ``mean_pvalue``, ``mean``, ``bias``, ``mse``,
+            ``empirical_se``, ``model_se``, ``coverage`` and ``ci_length`` that the replicates
+            allow, and the mean of any other number that was returned.
+            Each has its Monte Carlo standard
+            error beside it, in a column that ends in ``_mcse``. Where a value is not finite in
+            some replications, its measures use the others, which a column that ends in ``_count``
+            counts.
         """
         methods = self.replicates["method"].unique().tolist()
         if baseline is not None and baseline not in methods:
             raise ValueError(f"baseline must be one of {shown(methods)}; got {shown(baseline)}.")
-        options = Options(as_share(significance, "significance"), as_positive(theta, "theta"))
+        options = Options(as_share(significance, "significance"), as_metric(metric, theta, EVEN))
         return summary_table(self.replicates, self.factors, baseline, options)
+
+    def table(
+        self,
+        measure: str | None = None,
+        *,
+        columns: str | Sequence[str] | None = "method",
+        significance: float = 0.05,
+        baseline: str | None = None,
+        metric: str = "bertoluzza",
+        theta: float = 1 / 3,
+    ) -> pd.DataFrame:
+        """Return one measure as a paper prints it, with its Monte Carlo error in brackets.
+
+        Parameters
+        ----------
+        measure : str, optional
+            A measure of `summary`; by default its first.
+        columns : str or list of str, optional
+            What gets a column for each of its levels: ``"method"``, or factors. The rest name the
+            rows.
+        $significance
+        baseline : str, optional
+            A method, from which the paired differences are given.
+        metric : {"bertoluzza", "rho1", "wabl"}
+            The `distance` between fuzzy estimates, which takes the place of an error.
+        theta : float
+            The weight of the spreads in that distance.
+
+        Returns
+        -------
+        DataFrame
+            Text such as ``0.067 (0.008)``, whose decimals follow the error. Write it by
+            ``to_latex``, ``to_html`` or ``to_docx``.
+        """
+        summary = self.summary(significance, baseline, metric=metric, theta=theta)
+        if baseline is not None and summary["method"].nunique() > 1:
+            summary = summary[summary["method"] != baseline]
+        return paper_table(summary, [*self.factors, "method"], measure, columns)
 
     def data(self, replication: int, /, **levels: Any) -> Any:
         """Draw again what the methods were given in one replication.
@@ -127,6 +177,7 @@ class Study:
         significance: float = 0.05,
         confidence: float = 0.95,
         baseline: str | None = None,
+        metric: str = "bertoluzza",
         theta: float = 1 / 3,
         ax: Any = None,
     ) -> Any:
@@ -146,8 +197,10 @@ class Study:
             The nominal levels of the tests and of the intervals, which are drawn for reference.
         baseline : str, optional
             A method, from which the paired differences are drawn.
+        metric : {"bertoluzza", "rho1", "wabl"}
+            The `distance` between fuzzy estimates, which takes the place of an error.
         theta : float
-            The weight of the spreads in the `distance` between fuzzy estimates.
+            The weight of the spreads in that distance.
         ax : Axes or array of Axes, optional
             Where to draw, with one for each panel; by default, on a new figure.
 
@@ -163,7 +216,7 @@ class Study:
             if x is not None or baseline is not None:
                 raise ValueError("x and baseline must be left out of a zip plot.")
             return plot_zip(self.replicates, self.factors, col, row, confidence, ax)
-        summary = self.summary(significance, baseline, theta=theta)
+        summary = self.summary(significance, baseline, metric=metric, theta=theta)
         nominal = {"rejection_rate": significance, "coverage": confidence}
         return plot_measure(summary, self.factors, measure, (x, col, row), nominal, baseline, ax)
 

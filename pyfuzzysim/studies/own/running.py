@@ -57,10 +57,10 @@ def study(
         row for each condition.
     replications : int
         How many data sets to draw in each condition.
-    truth : float, fuzzy number or callable, optional
+    truth : float, fuzzy number, callable or dict, optional
         What the estimates and the intervals aim at, or a function of the factors that gives it.
-        A model's ``expectation`` is such a function, and follows a factor ``knots``. A method may
-        return its own.
+        A model's ``expectation`` is such a function, and follows a factor ``knots``. A dict has one
+        for each method, by its name. A method may also return its own.
     $n_jobs
     checkpoint : path, optional
         A folder in which finished rows are saved. With more replications, conditions or methods,
@@ -110,11 +110,18 @@ def study(
     conditions = conditions_of(grid)
     factors = list(conditions[0].levels)
     source = _with_factors_alone(generate, ["rng", *factors], "generate")
-    target = _with_factors_alone(truth, factors, "truth") if callable(truth) else None
     own = _methods_of(methods, factors)
-    _check_all_taken(factors, [source, *own.values(), *filter(None, [target])])
+    given = _truth_of_each(truth, list(own))
+    targets = {
+        name: _with_factors_alone(each, factors, "truth")
+        for name, each in given.items()
+        if callable(each)
+    }
+    _check_all_taken(factors, [source, *own.values(), *targets.values()])
     _check_size(len(conditions), replications, len(own))
-    truths = _truths_of(truth, target, conditions)
+    distinct = {id(each): name for name, each in given.items()}  # so that each is worked out once
+    found = {key: _truths_of(given[n], targets.get(n), conditions) for key, n in distinct.items()}
+    truths = {name: found[id(each)] for name, each in given.items()}
 
     entropy = entropy_of(rng)
     store = None
@@ -123,8 +130,12 @@ def study(
         entropy = store.entropy
     job = Job(source, own, entropy)
     schedule = Schedule(job, conditions, replications, store)
-    is_given_curve = target is None and isinstance(truths[0], FuzzyNumber)
-    schedule.run(engine, truths[0]._polygons if is_given_curve else None)
+    curves = {
+        name: first._polygons
+        for name, (first, *_) in truths.items()
+        if name not in targets and isinstance(first, FuzzyNumber)
+    }
+    schedule.run(engine, curves)
     table = replicates_table(conditions, schedule.rows, replications, truths)
     warn_of_notes(table, conditions)
     return finished_study(table, job, conditions)
@@ -173,12 +184,22 @@ def _check_size(conditions: int, replications: int, methods: int) -> None:
         )
 
 
+def _truth_of_each(truth: Any, methods: list[str]) -> dict[str, Any]:
+    """Return what was given for each method that has a truth."""
+    if not isinstance(truth, Mapping):
+        truth = dict.fromkeys(methods, truth)
+    elif set(truth) != set(methods):
+        raise ValueError(
+            f"truth must have an entry for each method, {shown(methods)}; got "
+            f"{shown(list(truth))}. For a method that has no truth, give None."
+        )
+    return {name: each for name, each in truth.items() if each is not None}
+
+
 def _truths_of(
     truth: Any, target: UserFunction | None, conditions: Sequence[Condition]
 ) -> list[Any]:
-    """Return each condition's truth, or None for each where there is none."""
-    if truth is None:
-        return [None] * len(conditions)
+    """Return each condition's truth."""
     if target is None:
         return [_as_truth(truth)] * len(conditions)
     # A model's expectation can be slow to find, and many conditions have the same one.

@@ -5,7 +5,7 @@ No row depends on how the work is cut, so the batches can follow the time that i
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -52,8 +52,8 @@ class Schedule:
             for place, name, rows in store.saved_rows(job):
                 self.rows[place][name].append(rows)
 
-    def run(self, engine: Engine, truth: Polygons | None) -> None:
-        """Run all that is missing. A `truth` must be one that the estimates can reach."""
+    def run(self, engine: Engine, truths: Mapping[str, Polygons]) -> None:
+        """Run all that is missing. A method's truth must be one that its estimates can reach."""
         waiting = self._waiting()
         total = len(self._conditions) * self._replications
         try:
@@ -70,9 +70,8 @@ class Schedule:
                 # One replication of each condition shows any mistake, and about how long it takes.
                 self._run(engine, self._first_of_each(waiting, 1))
                 self._check_memory()
-                if truth is not None:
-                    for condition, rows in zip(self._conditions, self.rows, strict=True):
-                        check_truth_is_held(self._job, truth, condition, rows)
+                for condition, rows in zip(self._conditions, self.rows, strict=True):
+                    check_truth_is_held(self._job, truths, condition, rows)
                 share = max(self._replications // 20, 1)
                 self._run(engine, self._cut(self._first_of_each(self._waiting(), share)))
                 self._run(engine, self._cut(self._waiting()))
