@@ -1,5 +1,6 @@
 """Draw a `Study` in panels: any measure of its summary, or its intervals as a zip plot."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -26,6 +27,8 @@ _TITLES = {
     "ci_length": "mean length of the interval",
 }
 _MOST_PANELS = 100
+_PAGE = (10, 10)  # inches
+_MOST_ROWS = 4
 _MOST_INTERVALS = 1000
 
 
@@ -103,7 +106,7 @@ def plot_zip(
     free = [key for key in keys if key not in (col, row) and table[key].nunique(dropna=False) > 1]
     columns = [col] if col else free[:1]
     rows = [key for key in [row, *free] if key and key not in columns]
-    grid, found = _panels_for(table, rows, columns, ax)
+    grid, found = _panels_for(table, rows, columns, ax, may_wrap=row is None)
     covering, missing = colours_for(found[0].ax, ["covers", "misses"])
     styles = {
         "covers": {"color": covering, "alpha": 0.45},
@@ -124,7 +127,7 @@ def plot_zip(
         share = ((panel.rows["ci_low"] <= 0) & (panel.rows["ci_high"] >= 0)).mean()
         panel.ax.text(0.02, 0.02, f"{share:.1%}\ncover", transform=panel.ax.transAxes, size="small")
         panel.ax.set(xlim=(-reach, reach), ylim=(0, 100.5))
-    _name_axes(grid, "interval less the truth", "centile of the distance from the truth")
+    _name_axes(grid, "interval less the truth", "centile of the distance")
     entries = {**styles, f"nominal {confidence:.0%}": REFERENCE}
     show_legend(grid.flat[0], entries, "", beside_figure=ax is None)
     return grid.item() if grid.size == 1 else grid
@@ -192,7 +195,11 @@ def _ranked(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray, 
 
 
 def _panels_for(
-    table: pd.DataFrame, rows: Sequence[str], columns: Sequence[str], ax: Any
+    table: pd.DataFrame,
+    rows: Sequence[str],
+    columns: Sequence[str],
+    ax: Any,
+    may_wrap: bool = False,
 ) -> tuple[Any, list[_Panel]]:
     """Return an array of Axes, and each that has rows of the table with those rows."""
     from matplotlib import pyplot
@@ -205,16 +212,25 @@ def _panels_for(
             f"The plot would have {shape[0] * shape[1]:,} panels, over the limit of "
             f"{_MOST_PANELS}. Pass a part of the replicates to fs.Study, and plot that."
         )
+    # Many rows go on in further columns, so that the figure fits a page.
+    wraps = may_wrap and ax is None and shape[0] > _MOST_ROWS
+    blocks = max(round(math.sqrt(shape[0] / shape[1])), 1) if wraps else 1
+    places = (math.ceil(shape[0] / blocks), blocks * shape[1])
     if ax is None:
-        size = (2.4 + 2.7 * shape[1], 0.9 + 2.4 * shape[0]) if max(shape) > 1 else (7, 4.2)
+        size = (2.4 + 2.7 * places[1], 0.9 + 2.4 * places[0]) if max(places) > 1 else (7, 4.2)
         options: dict[str, Any] = {"sharex": True, "sharey": True, "layout": "constrained"}
-        _, grid = pyplot.subplots(*shape, squeeze=False, figsize=size, **options)
+        figsize = tuple(np.minimum(size, _PAGE))
+        _, grid = pyplot.subplots(*places, squeeze=False, figsize=figsize, **options)
     else:
         grid = np.array(panels(ax, shape[0] * shape[1]), dtype=object).reshape(shape)
+    is_small = max(places) > _MOST_ROWS
     found = []
-    for (i, j), own in np.ndenumerate(grid):
+    for own in grid.flat[shape[0] * shape[1] :]:
+        own.set_axis_off()
+    for own, (i, j) in zip(grid.flat, np.ndindex(shape), strict=False):
         title = ", ".join(filter(None, [row_titles[i], column_titles[j]]))
-        own.set_title(wrapped(title, 32), size="medium", parse_math=False)
+        text = wrapped(title, 24 if is_small else 32)
+        own.set_title(text, size="x-small" if is_small else "medium", parse_math=False)
         if (is_here := (row_of == i) & (column_of == j)).any():
             found.append(_Panel(own, table[is_here]))
     return grid, found
@@ -229,6 +245,10 @@ def _titles(table: pd.DataFrame, keys: Sequence[str]) -> Any:
 
 
 def _name_axes(grid: Any, x: str, y: str) -> None:
+    if max(grid.shape) > _MOST_ROWS:  # small panels have no room for a name each
+        grid[0, 0].figure.supxlabel(x, parse_math=False)
+        grid[0, 0].figure.supylabel(y, parse_math=False)
+        return
     for own in grid[-1]:
         own.set_xlabel(wrapped(x), parse_math=False)
     for own in grid[:, 0]:

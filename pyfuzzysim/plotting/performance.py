@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 REFERENCE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "linestyle": (0, (4, 3))}
 _MOST_TICKS = 8
-# The share of a step between named levels over which their lines are spread, so that all show.
+# The share of a step between levels over which their lines are spread, so that all show.
 _SPREAD = 0.3
 
 
@@ -45,14 +45,15 @@ def draw_lines(
     """Draw the columns ``x``, ``y``, ``low``, ``high`` and ``line``, against all `levels`."""
     is_scale = is_numeric_dtype(levels) and not is_bool_dtype(levels)
     ticks = pd.Index(levels.unique())
+    step = _step_between(ticks) if is_scale else 0.0
     for place, (name, style) in enumerate(styles.items()):
         rows = points[points["line"] == name]
         if rows.empty:
             continue
+        offset = _SPREAD * ((place + 0.5) / len(styles) - 0.5)
         if is_scale:
-            x = rows["x"].to_numpy(float)
+            x = rows["x"].to_numpy(float) + offset * step
         else:
-            offset = _SPREAD * ((place + 0.5) / len(styles) - 0.5)
             x = ticks.get_indexer(pd.Index(rows["x"])) + offset
         order = np.argsort(x)
         y, low, high = rows[["y", "low", "high"]].to_numpy(float)[order].T
@@ -63,6 +64,12 @@ def draw_lines(
         ax.set_xlim(-0.5, len(ticks) - 0.5)
     elif 1 < len(ticks) <= _MOST_TICKS and _are_apart(np.sort(ticks.to_numpy(float))):
         ax.set_xticks(ticks, [f"{each:g}" for each in ticks])
+
+
+def _step_between(ticks: "pd.Index[Any]") -> float:
+    """Return a length along a scale, a part of which parts the lines but misplaces no point."""
+    places = np.sort(ticks.dropna().to_numpy(float))
+    return min(np.diff(places).min(), np.ptp(places) / 6) if len(places) > 1 else 0.0
 
 
 def _are_apart(places: Any) -> bool:

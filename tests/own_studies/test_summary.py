@@ -64,7 +64,7 @@ def closed_forms(n, bias, confidence, significance):
 def test_the_mean_of_a_normal_sample(of_the_mean, baseline):
     summary = of_the_mean.summary(0.1, baseline).set_index("method")
     whole, half = closed_forms(N, 0, 0.95, 0.1), closed_forms(N // 2, 0.5, 0.8, 0.1)
-    assert summary.columns[2::2].tolist() == list(whole)
+    assert summary.columns[2::2].drop("mean_pvalue").tolist() == list(whole)
     for method, expected in {"t": whole, "half": half}.items():
         for name, value in expected.items():
             value -= whole[name] if baseline else 0
@@ -309,7 +309,8 @@ def test_a_measure_in_panels(crossed):
         .sort_values("shift")
     )
     first, second, reference = axes[1, 0].lines
-    assert_allclose(second.get_xydata(), rows[["shift", "coverage"]])
+    assert_allclose(second.get_ydata(), rows["coverage"])
+    assert_allclose(second.get_xdata(), rows["shift"], atol=np.ptp(rows["shift"]) / 40)
     assert first.get_linestyle() != second.get_linestyle()
     assert first.get_marker() != second.get_marker()
     assert list(reference.get_ydata()) == [0.9, 0.9]

@@ -126,7 +126,8 @@ def test_a_study_is_drawn_against_what_varies_most():
     )
     ax = fs.plot_study(table)
     assert (ax.get_xlabel(), legend_texts(ax)) == ("shift", ["8", "9"])
-    assert_allclose(ax.lines[0].get_xydata(), table.loc[:2, ["shift", "rejection_rate"]])
+    assert_allclose(ax.lines[0].get_ydata(), table.loc[:2, "rejection_rate"])
+    assert_allclose(ax.lines[0].get_xdata(), [0, 1, 2], atol=0.05)
 
 
 def test_a_group_keeps_the_colour_that_was_chosen_for_it():
