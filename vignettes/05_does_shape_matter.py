@@ -3,7 +3,7 @@ Does the shape of the arms matter?
 ==================================
 
 Most studies of fuzzy data simulate trapezoids, and many tests see only a number's core and support.
-What do they miss? Two power studies answer that, first for a shift and then for a change of shape.
+What do they miss? Three studies answer that: for a shift, and for two changes of shape.
 """
 
 # %% [markdown]
@@ -66,6 +66,30 @@ table = pd.concat(
 )
 print(table[["method", "n", "rejection_rate", "ci_low", "ci_high"]].round(3).to_string(index=False))
 fs.plot_study(table).set_title("Curves against trapezoids, from one model")
+
+# %% [markdown]
+# One shape for all
+# -----------------
+# A model's arms follow from its spreads, and differ between numbers. A classical LR number has one
+# shape for all, which ``with_shape`` gives to any sample. Here one of two samples gets each shape,
+# and keeps its supports and cores.
+
+# %%
+SHAPES = {"linear": "linear", "pi": "pi", "gaussian": "gaussian", "power 3": 3}
+ax = None
+for name, shape in SHAPES.items():
+    ax = fs.plot(fs.with_shape(fs.FuzzyNumber(0, 3, 4, 7), shape), label=name, ax=ax)
+
+
+def two_shapes(shape, rng):
+    x, y = (model.sample_piecewise(200, knots=0, rng=rng) for _ in range(2))
+    return fs.with_shape(x, shape), y
+
+
+test = {"Wald": lambda x, y: fs.two_sample_test(x, y, method="wald", theta="balanced")}
+print(
+    fs.study(two_shapes, test, {"shape": SHAPES}, replications=100, progress=False, rng=3).table()
+)
 
 plt.show()
 

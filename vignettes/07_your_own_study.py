@@ -69,6 +69,23 @@ gaps = np.abs(table[FIGURES].to_numpy() - PUBLISHED) / errors
 print(f"Of the {gaps.size} cells, the furthest is {gaps.max():.1f} standard errors away.")
 
 # %% [markdown]
+# The article's other rows are for Weibull originals, with a right spread of ``Exp(4)`` beside a
+# left one of ``Exp(5)``. But before version 0.4.8, FuzzySimRes drew the right spread with the left
+# one's parameters. The published mean of samples of 100 is that of the faulty model.
+
+# %%
+stated = fs.RandomLRFI("Weibull(2, 1)", "Exp(5)", "Exp(5)", "Exp(5)", "Exp(4)")
+models = {"as stated": stated, "with the fault": stated.replace(spread_right="Exp(5)")}
+weibull = fs.study(
+    lambda model, rng: model.sample_piecewise(100, 0, rng=rng),
+    {"Value": lambda x, rng: fs.epistemic_bootstrap(x, 100, rng=rng)["value"].mean()},
+    {"model": models},
+    progress=False,
+    rng=1,
+)
+print(weibull.table("mean"), "\nThe article has 0.8864.")
+
+# %% [markdown]
 # A test of our own
 # -----------------
 # Our test reduces each number to its expected value, and runs Welch's t test. Does it lose anything
@@ -138,7 +155,7 @@ try:
     r_test = r_bridge.function(
         "FuzzyResampling::TwoSampleCTest", numberOfSamples=39, approximation="nearest"
     )
-    methods["FuzzyResampling"] = lambda x, y: {"pvalue": r_test(x, y)}
+    methods["FuzzyResampling"] = r_test
     with_r = fs.study(generate, methods, grid | {"shift": 1}, replications=20, **options)
     with_r.plot("rejection_rate", x="n", col="knots", row="model")
 except r_bridge.RUnavailableError as error:
