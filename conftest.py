@@ -25,7 +25,9 @@ def installed():
     r, rinterface = discovery.r_version(), environment.python_version_of("rpy2-rinterface")
     if environment.version_problem(r, rinterface):
         return {}
-    packages = environment.libraries(discovery.rscript()).versions
+    packages = environment.libraries(
+        discovery.rscript(), [*environment.PACKAGES, "reticulate"]
+    ).versions
     return {"R": r, "rpy2-rinterface": rinterface, **packages}
 
 

@@ -36,7 +36,7 @@ pip_install() { $venv -m pip install -q --disable-pip-version-check "$@"; }
 set_up_r() {
   if can_install; then
     # glmnet, which FuzzySimRes needs, is slow to compile, and Debian has it.
-    debian_install r-base-dev libtirpc-dev r-cran-glmnet || echo "R could not be installed."
+    debian_install r-base-dev libtirpc-dev r-cran-glmnet r-cran-reticulate || echo "R could not be installed."
   elif ! command -v Rscript >/dev/null; then
     echo "Going on without R. docs/installing-r.md says how to get it."
   fi

@@ -72,11 +72,8 @@ own_formals <- function(key, package, name) {
 
 call_own <- function(key, package, name, sent, names, state) {
   arguments <- stats::setNames(lapply(sent, in_form, package), names)
-  # Given the data itself, a test would spend most of its time turning that into a title.
-  symbols <- stats::setNames(lapply(sprintf("argument%d", seq_along(arguments)), as.name), names)
-  holder <- list2env(stats::setNames(arguments, as.character(symbols)), parent = globalenv())
   f <- own_function(key, package, name)
-  value <- in_state(state, without_quitting(do.call(f, symbols, envir = holder)))
+  value <- in_state(state, without_quitting(.call_on_symbols(f, arguments)))
   if (inherits(value, "htest")) {
     return(unclass(value))
   }

@@ -72,28 +72,3 @@ with_printed_faults <- function(package, code) {
   if (length(printed)) (if (is.null(value)) stop else warning)(fault, call. = FALSE)
   value
 }
-
-restore_stream <- function(stream) {
-  if (!is.null(stream)) {
-    assign(".Random.seed", stream, envir = globalenv())
-  } else if (exists(".Random.seed", envir = globalenv(), inherits = FALSE)) {
-    rm(".Random.seed", envir = globalenv())
-  }
-}
-
-# An error in the caller's input. `kind` picks the Python exception.
-refuse <- function(kind, ...) stop(errorCondition(paste0(...), kind = kind, class = "refusal"))
-
-need_packages <- function(packages) {
-  for (package in packages) {
-    if (requireNamespace(package, quietly = TRUE)) next
-    # R leaves out a user's library that was not there when it started.
-    own <- path.expand(strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1]])
-    if (length(find.package(package, own, quiet = TRUE))) .libPaths(c(own, .libPaths()))
-    if (!length(find.package(package, quiet = TRUE))) refuse("package", package)
-    tryCatch(
-      loadNamespace(package),
-      error = function(e) refuse("broken", package, " ", conditionMessage(e))
-    )
-  }
-}

@@ -1,4 +1,4 @@
-"""A sample in the form that the functions of `R/pyfuzzysim.R` take."""
+"""A sample in the form that the R package's converters take."""
 
 from collections.abc import Sequence
 from typing import Any

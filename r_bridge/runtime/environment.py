@@ -10,6 +10,7 @@ from typing import NamedTuple
 from r_bridge.runtime.discovery import command_line, run, version_numbers
 
 R_SCRIPTS = Path(__file__).parents[1] / "R"
+R_PACKAGE = Path(__file__).parents[1] / "r_package"
 PACKAGES = ("FuzzyNumbers", "FuzzyResampling", "FuzzySimRes", "SAFD", "FuzzyStatTra")
 
 _RINTERFACE = {"r": "rpy2-rinterface>=3.6.6", "r-legacy": "rpy2-rinterface<3.6.6"}

@@ -18,16 +18,12 @@ from r_bridge.errors import RError, RUnavailableError, RWarning
 from r_bridge.runtime import discovery, environment
 from r_bridge.runtime.interrupts import handler_kept, interruptible
 
-_SCRIPTS = (
-    "guest.R",
-    "pyfuzzysim.R",
-    "curves.R",
-    "from_r.R",
-    "storage.R",
-    "procedures.R",
-    "calling.R",
-    "functions.R",
-)
+_OF_THE_R_PACKAGE = ("session", "converters", "samples", "from_r")
+_OF_THE_BRIDGE = ("guest", "curves", "storage", "procedures", "calling", "functions")
+_SCRIPTS = [
+    *(environment.R_PACKAGE / "R" / f"{name}.R" for name in _OF_THE_R_PACKAGE),
+    *(environment.R_SCRIPTS / f"{name}.R" for name in _OF_THE_BRIDGE),
+]
 _EXCEPTIONS: dict[str, Callable[..., BaseException]] = {
     "r": RError,
     "value": ValueError,
@@ -152,5 +148,5 @@ def _start() -> Any:
         # Under base, not the global environment, so that users' definitions cannot mask R's.
         functions = base["new.env"](parent=base)
         for script in _SCRIPTS:
-            base["sys.source"](str(environment.R_SCRIPTS / script), functions)
+            base["sys.source"](str(script), functions)
     return functions

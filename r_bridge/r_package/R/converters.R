@@ -1,58 +1,10 @@
-# Draw fuzzy numbers, and build the objects of R's fuzzy packages, in plain R:
-#
-#   source("pyfuzzysim.R")
-#   x <- simulate_fuzzy(50, "N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)", knots = 3)
-#
-# That runs the pyfuzzysim command. A sample that was saved as CSV needs no Python at all:
-#
-#   sample <- read_fuzzy_csv("sample.csv")  # by = "group" where ids repeat across groups
-#   as_fuzzy_numbers(sample)  # or as_simres, as_safd, as_trapezoid_matrix, as_levels_array
+# Build the objects of R's fuzzy packages, in plain R. The Python package's bridge uses these too.
 #
 # A sample is a list of `alpha` (the levels), `lower` and `upper` (a row a level, a column a
 # number), `numbers` (a data frame of ids, originals and labels) and `by` (the group columns).
 
-# Draw n random LR fuzzy intervals. Each distribution is text, such as "N(0, 1)", or a number.
-#
-# knots        knots on each arm, where 0 gives trapezoids. Without it, the limit is drawn.
-# alphas       for the limit: a count of even levels, or the levels. By default, what the curves need.
-# bounds       the two ends of a rating scale.
-# correlation  the 5 by 5 matrix of the draws' copula.
-# as           "fuzzy_numbers" for a list of FuzzyNumbers objects, "simres" for FuzzySimRes's
-#              list, or "sample" for the list that the as_* functions take.
-# seed         the command's --seed. By default R draws it, so set.seed() decides the numbers.
-# command      how to start pyfuzzysim, such as c("python3", "-m", "pyfuzzysim").
-simulate_fuzzy <- function(n, original, core_left, core_right, spread_left, spread_right,
-                           knots = NULL, alphas = NULL, bounds = NULL, correlation = NULL,
-                           as = c("fuzzy_numbers", "simres", "sample"),
-                           seed = sample.int(.Machine$integer.max, 1),
-                           command = getOption("pyfuzzysim.command", "pyfuzzysim")) {
-  as <- match.arg(as)
-  distributions <- list(
-    original = original, core_left = core_left, core_right = core_right,
-    spread_left = spread_left, spread_right = spread_right
-  )
-  for (name in names(distributions)) {
-    given <- distributions[[name]]
-    if (length(given) != 1 || !(is.character(given) || is.numeric(given))) {
-      stop(name, ' must be one text such as "N(0, 1)", or one number; got ', deparse(given)[1], ".")
-    }
-  }
-  if (!is.numeric(n) || length(n) != 1 || !isTRUE(n >= 1)) {
-    stop("n must be one number of at least 1; got ", deparse(n)[1], ".")
-  }
-  path <- tempfile(fileext = ".npy")
-  on.exit(unlink(path))
-  .run_command(command, c(
-    "simulate", .flag("-n", n), .flag("--knots", knots), .flag("--alphas", alphas),
-    .flag("--bounds", bounds), .flag("--correlation", .matrix_text(correlation)),
-    .flag("--seed", seed), "--output", path,
-    "--", vapply(distributions, .as_text, "") # after "--", no text is taken for a flag
-  ))
-  sample <- .read_drawn(path)
-  switch(as, fuzzy_numbers = as_fuzzy_numbers(sample), simres = as_simres(sample), sample = sample)
-}
-
 as_fuzzy_numbers <- function(sample) {
+  sample <- .as_sample(sample)
   top <- length(sample$alpha)
   if (top == 2) {
     return(.fill_copies(sample, FuzzyNumbers::TrapezoidalFuzzyNumber(0, 0, 0, 0), function(i) NULL))
@@ -75,11 +27,12 @@ as_fuzzy_numbers <- function(sample) {
 }
 
 as_simres <- function(sample, value = as_fuzzy_numbers(sample)) {
-  original <- sample$numbers[["original"]]
+  original <- .as_sample(sample)$numbers[["original"]]
   list(original = if (is.null(original)) rep(NA_real_, length(value)) else original, value = value)
 }
 
 as_safd <- function(sample) {
+  sample <- .as_sample(sample)
   alpha <- c(sample$alpha, rev(sample$alpha))
   outline <- rbind(sample$lower, sample$upper[rev(seq_along(sample$alpha)), , drop = FALSE])
   table_of <- function(i) list2DF(list(x = outline[, i], alpha = alpha))
@@ -87,6 +40,7 @@ as_safd <- function(sample) {
 }
 
 as_trapezoid_matrix <- function(sample, increases = FALSE) {
+  sample <- .as_sample(sample)
   top <- length(sample$alpha)
   alpha <- sample$alpha
   bend <- function(arm) abs(arm - outer(1 - alpha, arm[1, ]) - outer(alpha, arm[top, ]))
@@ -106,6 +60,7 @@ as_trapezoid_matrix <- function(sample, increases = FALSE) {
 }
 
 as_levels_array <- function(sample) {
+  sample <- .as_sample(sample)
   shape <- dim(sample$lower)
   values <- rbind(matrix(sample$alpha, shape[1], shape[2]), sample$lower, sample$upper)
   names <- list(NULL, c("alpha", "lower", "upper"), .number_names(sample))
@@ -117,17 +72,21 @@ read_fuzzy_csv <- function(path, by = character()) {
     path,
     colClasses = "character", check.names = FALSE, na.strings = "", encoding = "UTF-8"
   )
-  text <- text[nzchar(names(text))] # a saved index
+  .with_class(.of_text(text[nzchar(names(text))], by, "path")) # a saved index has no name
+}
+
+# The sample in a tidy table of text.
+.of_text <- function(text, by, name) {
   is_cuts <- all(c("lower", "upper") %in% names(text))
   layout <- c("alpha", if (is_cuts) c("lower", "upper") else c("side", "x"))
   if (length(absent <- setdiff(c("sample_id", layout, by), names(text)))) {
-    stop("path must hold a tidy frame; it lacks the columns ", toString(absent), ".")
+    stop(name, " must hold a tidy frame; it lacks the columns ", toString(absent), ".")
   }
   keys <- lapply(text[c(by, "sample_id")], .natural_rank)
   rows <- unname(split(seq_len(nrow(text)), rev(keys), drop = TRUE))
   alpha <- as.numeric(text$alpha)
   if (anyNA(text[c("sample_id", layout, by)]) || !isTRUE(all(alpha >= 0 & alpha <= 1))) {
-    stop("path must have no missing values, and levels in [0, 1].")
+    stop(name, " must have no missing values, and levels in [0, 1].")
   }
   levels <- sort(unique(c(0, alpha, 1)))
   arm <- function(column, side) {
@@ -148,72 +107,6 @@ read_fuzzy_csv <- function(path, by = character()) {
     alpha = levels, lower = arm("lower", "left"), upper = arm("upper", "right"),
     numbers = numbers, by = by
   ))
-}
-
-# 17 digits give back the same double.
-.as_text <- function(x) if (is.numeric(x)) sprintf("%.17g", as.numeric(x)) else x
-
-.flag <- function(flag, values) {
-  if (is.null(values)) {
-    return(NULL)
-  }
-  if (is.numeric(values)) c(flag, .as_text(values)) else paste0(flag, "=", toString(values))
-}
-
-.matrix_text <- function(x) {
-  if (is.null(x)) {
-    return(NULL)
-  }
-  x <- as.matrix(x)
-  parts <- c("original", "core_left", "core_right", "spread_left", "spread_right")
-  labels <- Filter(length, dimnames(x))
-  if (length(labels)) {
-    if (!all(vapply(labels, setequal, NA, parts))) {
-      stop("correlation must have the names ", toString(parts), ", or none; got ", toString(labels[[1]]), ".")
-    }
-    x <- x[match(parts, labels[[1]]), match(parts, labels[[length(labels)]])]
-  }
-  rows <- apply(x, 1, function(row) paste0("[", toString(.as_text(row)), "]"))
-  paste0("[", toString(rows), "]")
-}
-
-# Every word is quoted, so the shell runs none of it. The command's messages become R's own.
-.run_command <- function(command, words) {
-  if (!nzchar(Sys.which(command[1]))) {
-    stop(
-      "command must be a program; '", command[1], "' was not found. Install pyfuzzysim with pip, ",
-      "or give its whole path in options(pyfuzzysim.command = ...).",
-      call. = FALSE
-    )
-  }
-  said <- suppressWarnings(
-    system2(command[1], shQuote(c(command[-1], words)), stdout = TRUE, stderr = TRUE)
-  )
-  messages <- sub("^pyfuzzysim: (error|warning): (argument )?-*", "", said)
-  if (!is.null(attr(said, "status"))) stop(paste(messages, collapse = "\n"), call. = FALSE)
-  for (message in messages) warning(message, call. = FALSE)
-}
-
-# Read the .npy file of the command: a header, and then the frame's five columns, row after row.
-.read_drawn <- function(path) {
-  file <- file(path, "rb")
-  on.exit(close(file))
-  readBin(file, "raw", 8) # the format's name and version
-  readBin(file, "raw", readBin(file, "integer", size = 2, signed = FALSE, endian = "little"))
-  values <- readBin(file, "double", file.size(path) / 8, endian = "little")
-  frame <- matrix(values, 5, dimnames = list(c("sample_id", "alpha", "lower", "upper", "original")))
-  starts <- which(frame["alpha", ] == 0)
-  top <- ncol(frame) / length(starts)
-  list(
-    alpha = unname(frame["alpha", seq_len(top)]),
-    lower = matrix(frame["lower", ], top),
-    upper = matrix(frame["upper", ], top),
-    numbers = list2DF(list(
-      sample_id = as.integer(frame["sample_id", starts]),
-      original = unname(frame["original", starts])
-    )),
-    by = character()
-  )
 }
 
 # Numbers rise by value, and in text "X2" comes before "X10", as in pyfuzzysim.
