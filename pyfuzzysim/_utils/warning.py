@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_PACKAGES = ("pyfuzzysim", "r_bridge")
+_PACKAGES = ("pyfuzzysim", "r_bridge", "contextlib")  # the last wraps some of our functions
 
 # Where the warnings of this thread go, while they are gathered.
 _own: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("gathered", default=None)

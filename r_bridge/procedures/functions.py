@@ -5,6 +5,7 @@ import keyword
 import os
 import re
 import time
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from pyfuzzysim.description.approximations import APPROXIMATIONS
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.studies.fingerprint import digest
 from r_bridge.procedures.calling import brought_back, call, matched
+from r_bridge.procedures.forms import Form
 from r_bridge.procedures.options import as_seed
 from r_bridge.procedures.sending import Sender
 from r_bridge.runtime import session
@@ -27,9 +29,16 @@ from r_bridge.runtime.environment import PACKAGES
 
 # These are the options of `call`, and not of the R function.
 _OF_THE_BRIDGE = ("approximation", "by", "alphas")
+_FORMS: dict[str, Form] = {"fuzzy_numbers": "list", "matrix": "matrix", "array": "array"}
 
 
-def function(name: str, *, source: str | os.PathLike[str] | None = None, **fixed: Any) -> Any:
+def function(
+    name: str,
+    *,
+    source: str | os.PathLike[str] | None = None,
+    form: str | None = None,
+    **fixed: Any,
+) -> Any:
     """Return an R function as a Python one, such as a method for `pyfuzzysim.study`.
 
     The result takes the R function's arguments, and ``rng``, from which it seeds R. It holds the
@@ -42,6 +51,10 @@ def function(name: str, *, source: str | os.PathLike[str] | None = None, **fixed
         looked up, never evaluated.
     source : path, optional
         An R script. It is run now, and once on each worker, in an environment of its own.
+    form : {"fuzzy_numbers", "matrix", "array"}, optional
+        How your function takes and returns samples: as lists of FuzzyNumbers objects, which is the
+        default; as matrices with a row of four ends for each trapezoid; or as FuzzyStatTra's arrays
+        of cuts. An R function with an argument called ``form`` needs a wrapper.
     **fixed
         Arguments for every call. ``conf_level=`` stands for R's ``conf.level``. ``approximation``,
         ``by`` and ``alphas`` are those of `call`.
@@ -49,9 +62,9 @@ def function(name: str, *, source: str | os.PathLike[str] | None = None, **fixed
     Returns
     -------
     callable
-        It converts as `call` does. Your own function gets a fuzzy sample as a list of FuzzyNumbers
-        objects, and any other table as a data frame. A vector of length one comes back as a
-        scalar, and a named list as a dict.
+        It converts as `call` does. Your own function gets a table that is no sample as a data
+        frame. A vector of length one comes back as a scalar, a factor as its labels, and a named
+        list as a dict.
 
     See Also
     --------
@@ -72,6 +85,11 @@ def function(name: str, *, source: str | os.PathLike[str] | None = None, **fixed
     if fixed.get("approximation") is not None:
         as_choice(fixed["approximation"], "approximation", APPROXIMATIONS)
     package = parts[1] or ""
+    if form is not None and package in PACKAGES:
+        raise ValueError(
+            f"form must be left out for {name}, whose forms are known; got {shown(form)}."
+        )
+    sent_as = _FORMS[as_choice("fuzzy_numbers" if form is None else form, "form", _FORMS)]
     folder = script = ""
     if source is not None:
         if not isinstance(source, str | os.PathLike) or not Path(source).expanduser().is_file():
@@ -81,7 +99,7 @@ def function(name: str, *, source: str | os.PathLike[str] | None = None, **fixed
         folder = str(path.parent)
     elif not package:
         script = session.call("script_for", name).item()
-    found = RFunction(package, parts[2], script, folder, fixed, time.time())
+    found = RFunction(package, parts[2], script, folder, fixed, time.time(), "", sent_as)
     inspect.signature(found)  # so that a wrong name is refused here, and not in a study
     return found
 
@@ -97,6 +115,7 @@ class RFunction:
     fixed: dict[str, Any]
     made: float = 0.0  # when, so that R runs the script again for a later function
     state: str = ""  # of the R session that it was sent from
+    form: Form = "list"
 
     def __call__(self, /, *arguments: Any, rng: Seed = None, **options: Any) -> Any:
         """Run the function. With no `rng` it draws from R's own stream, or a study's."""
@@ -106,12 +125,13 @@ class RFunction:
             return call(f"{self.package}::{self.name}", *arguments, seed=seed, **options)
         approximation, by, alphas = (options.pop(key, None) for key in _OF_THE_BRIDGE)
         given = matched(arguments, options, list(self._formals))
-        sent, _, _ = Sender(self.package, self.name, approximation, by, False).all(given)
+        sent, _, _ = Sender(self.package, self.name, approximation, by, False, self.form).all(given)
         names = tuple(key for key, _ in given)
         value = session.call(
             "call_own", *self._place, sent, names, self.state, seed=seed, stays_in_r=True
         )
-        return brought_back(value, Reading(self.name, alphas, None, False, "raise"), False)
+        reading = Reading(self.name, alphas, None, False, "raise")
+        return brought_back(value, reading, has_ends=self.form != "list")
 
     @property
     def _place(self) -> tuple[str, str, str]:
@@ -131,24 +151,7 @@ class RFunction:
     def __signature__(self) -> inspect.Signature:
         """R's arguments under Python's names, so that a study can give it factors."""
         fixed = dict(matched([], self.fixed, list(self._formals)))
-        parameters = []
-        kind: Any = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        may_require = True
-        for formal, is_required in self._formals.items():
-            if formal == "...":
-                parameters.append(inspect.Parameter("arguments", inspect.Parameter.VAR_POSITIONAL))
-                kind = inspect.Parameter.KEYWORD_ONLY
-                may_require = False
-            name = formal.replace(".", "_")
-            name += "_" if keyword.iskeyword(name) else ""
-            if formal in ("...", "rng", *fixed) or not name.isidentifier():
-                continue
-            # After one with a default, an argument without one is optional in R by `missing`.
-            may_require = may_require and is_required
-            default = inspect.Parameter.empty if may_require else None
-            parameters.append(inspect.Parameter(name, kind, default=default))
-        parameters.append(inspect.Parameter("rng", inspect.Parameter.KEYWORD_ONLY, default=None))
-        return inspect.Signature(parameters)
+        return signature_of(self._formals, fixed)
 
     @property
     def __name__(self) -> str:
@@ -156,14 +159,36 @@ class RFunction:
 
     def __fingerprint__(self) -> list[Any]:
         """Return what a checkpoint knows it by. Where the script lies is no part of that."""
-        return [self.package, self.name, self.script, self.fixed]
+        return [self.package, self.name, self.script, self.fixed, *{self.form} - {"list"}]
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = self.state
         if not state and session.has_started():
             state = session.call("session_state").item()
         place = self.package, self.name, self.script, self.folder
-        return RFunction, (*place, self.fixed, self.made, state)
+        return RFunction, (*place, self.fixed, self.made, state, self.form)
 
     def __repr__(self) -> str:
         return f"<R function {'::'.join(filter(None, [self.package, self.name]))}>"
+
+
+def signature_of(formals: Mapping[str, bool], fixed: Collection[str] = ()) -> inspect.Signature:
+    """Return the signature of R's arguments, each with whether it is required, and of ``rng``."""
+    parameters = []
+    kind: Any = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    may_require = True
+    for formal, is_required in formals.items():
+        if formal == "...":
+            parameters.append(inspect.Parameter("arguments", inspect.Parameter.VAR_POSITIONAL))
+            kind = inspect.Parameter.KEYWORD_ONLY
+            may_require = False
+        name = formal.replace(".", "_")
+        name += "_" if keyword.iskeyword(name) else ""
+        if formal in ("...", "rng", *fixed) or not name.isidentifier():
+            continue
+        # After one with a default, an argument without one is optional in R by `missing`.
+        may_require = may_require and is_required
+        default = inspect.Parameter.empty if may_require else None
+        parameters.append(inspect.Parameter(name, kind, default=default))
+    parameters.append(inspect.Parameter("rng", inspect.Parameter.KEYWORD_ONLY, default=None))
+    return inspect.Signature(parameters)

@@ -31,6 +31,7 @@ class Sender:
     approximation: str | None
     by: By
     increases: bool
+    form: Form = "list"  # for a function of no package that we know
 
     def all(self, given: list[tuple[str, Any]]) -> tuple[list[Any], Any, Cuts | None]:
         """Return the arguments, any sample for each of whose numbers R runs, and the first one."""
@@ -44,6 +45,9 @@ class Sender:
             names = [name for (name, _), own in zip(given, found, strict=True) if own]
             common = iter(self._on_levels(every, names))
             found = [[next(common) for _ in samples] for samples in found]
+        if every and self.form == "array":
+            common = iter(on_even_levels(on_common_levels(*every), "FuzzyStatTra", refine=True))
+            found = [[next(common) for _ in samples] for samples in found]
         sent = []
         singly = []
         for (name, value), samples in zip(given, found, strict=True):
@@ -51,6 +55,7 @@ class Sender:
                 sent.append({"form": "plain", "value": _plain(value, name or "an argument")})
                 continue
             form = form_of(self.package, self.function, name, bool(samples[0].is_curved().any()))
+            form = form if self.package in PACKAGES else self.form
             sent.append(self._in_form(samples, form, name))
             singly += samples * (form == "each" and len(samples[0]) != 1)
         _check_same_ids(singly)

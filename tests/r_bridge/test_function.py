@@ -198,3 +198,28 @@ def test_what_cannot_reach_a_worker_is_refused(script, r):
     with pytest.raises(ValueError, match=r"'made' was made by another function.*source"):
         r_bridge.function("made")
     r("rm(made, envir = globalenv())")
+
+
+FORMS_SCRIPT = """
+draw <- function(n) FuzzyStatTra::SimulCASE2(n)
+centre <- function(x) FuzzyStatTra::Mean(x)
+of_cuts <- function(x) list(estimate = dim(x)[3], size = factor("large"), ok = TRUE, n = 1:2)
+four <- function(x) c(estimate = nrow(x), se = 1, ci_low = 0, ci_high = 9)
+"""
+
+
+@pytest.mark.r("FuzzyStatTra")
+def test_own_functions_take_and_return_the_form_that_they_name(tmp_path):
+    (source := tmp_path / "forms.R").write_text(FORMS_SCRIPT)
+    draw, centre, four = (
+        r_bridge.function(name, source=source, form="matrix") for name in ("draw", "centre", "four")
+    )
+    methods = {"R": centre, "ours": fs.mean, "four": four}
+    study = fs.study(draw, methods, {"n": 7}, replications=3, progress=False, rng=1)
+    estimates = dict(list(study.replicates.groupby("method")["estimate"]))
+    assert fs.distance(estimates["R"].array, estimates["ours"].array).max() < 1e-12
+    assert estimates["four"].tolist() == [fs.FuzzyNumber(7)] * 3
+    of_cuts = r_bridge.function("of_cuts", source=source, form="array")
+    found = pickle.loads(pickle.dumps(of_cuts))(MODEL.sample(5, rng=1))
+    assert found.pop("n").tolist() == [1, 2]
+    assert found == {"estimate": 5, "size": "large", "ok": True}
