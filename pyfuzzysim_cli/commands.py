@@ -15,10 +15,14 @@ import pandas as pd
 import pyfuzzysim as fs
 from pyfuzzysim._utils.cell_text import DECIMAL
 from pyfuzzysim._utils.saving import as_output_path
+from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim.description.approximations import trapezoid_ends
+from pyfuzzysim.frames import Cuts, to_cuts
 from pyfuzzysim.inference.wording import design_of_items
 from pyfuzzysim.reports.comparisons import MOST_GROUPS_IN_PAIRS
 from pyfuzzysim.reports.report import REPORT_FORMATS
-from pyfuzzysim_cli.saving import R_SCRIPT, checked_output, save_sample
+from pyfuzzysim_cli.saving import checked_output, save_sample
+from r_bridge.runtime.environment import R_PACKAGE
 
 _COMPARED = ["difference", "ci_low", "ci_high", "pvalue", "adjusted_pvalue"]
 
@@ -29,15 +33,15 @@ def run(options: Namespace) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     if options.version:
         print(f"pyfuzzysim {fs.__version__}")
-    elif options.r_script:
-        print(R_SCRIPT)
+    elif options.r_package:
+        print(R_PACKAGE)
     else:
         commands = {"simulate": _simulate, "describe": _describe, "test": _test, "report": _report}
         commands[options.command](options)
 
 
 def _simulate(options: Namespace) -> None:
-    output = checked_output(options.output, options.layout)
+    output = checked_output(options.output, options.layout, options.form)
     model = fs.RandomLRFI(
         options.original,
         options.core_left,
@@ -54,10 +58,14 @@ def _simulate(options: Namespace) -> None:
         sample = model.sample(options.n, options.alphas[0], **shared)
     else:
         sample = model.sample(options.n, options.alphas, **shared)
+    if options.approximation is not None or options.form == "matrix":
+        cuts = to_cuts(sample, "The sample")
+        ends = trapezoid_ends(cuts, options.approximation, "The sample", "leave out --as matrix")
+        sample = in_layout(Cuts.from_ends(ends, cuts.meta), options.layout)
     if output is None:
         sample.to_csv(sys.stdout, index=False, lineterminator="\n")
     else:
-        save_sample(sample, output)
+        save_sample(sample, output, options.form or "fuzzy_numbers")
 
 
 def _describe(options: Namespace) -> None:

@@ -17,6 +17,9 @@ _BROKEN_PIPE = 13  # Windows has no name for it
 def main(words: list[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     options = parse(sys.argv[1:] if words is None else words)
+    if options.python:  # R's package asks this, and should not wait for pandas
+        print(sys.executable)
+        return 0
 
     def say(kind: str, message: object) -> None:
         print(f"pyfuzzysim: {kind}: {in_flags(str(message), vars(options))}", file=sys.stderr)

@@ -9,7 +9,7 @@ from typing import Any
 # Arguments whose flag has another name.
 _RENAMED = {"rng": "seed", "n_resamples": "resamples", "columns": "numbers"}
 _FLAGS = (
-    *("alphas", "bounds", "correlation", "knots", "layout", "n", "output", "seed"),
+    *("alphas", "bounds", "correlation", "knots", "layout", "n", "output", "seed", "approximation"),
     *("decimal", "encoding", "header", "invalid", "key", "na_values", "name", "numbers", "sep"),
     *("sheet", "by", "cluster", "confidence", "decimals", "formula", "items", "method"),
     *("resamples", "theta", "title"),
@@ -25,6 +25,7 @@ _FOR_THE_SHELL = {
     r" For any other, pass a SciPy distribution.*": "",
     r"becomes one by fs\.to_fuzzy": "becomes one by numbers=",
     r"must be a Series, or name": "must name",
+    r"Choose an approximation": "Choose an approximation=",
     r"must be None\b": "must be left out",
     r"^n=(?=[\d,]+ numbers)": "",
     r"^\[Errno \d+\] ": "",

@@ -46,7 +46,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     words = [f" {word}" if re.match(r"-(inf$|[\d.]+e)", word, re.I) else word for word in words]
     parser = _parser()
     options = parser.parse_args(words)
-    if options.command is None and not (options.version or options.r_script):
+    if options.command is None and not (options.version or options.r_package or options.python):
         parser.error("a command is required: simulate, describe, test or report")
     return options
 
@@ -58,7 +58,8 @@ def _parser() -> _Parser:
         epilog="examples:\n  " + "\n  ".join(_EXAMPLES.values()),
     )
     parser.add_argument("--version", action="store_true", help="print the version")
-    parser.add_argument("--r-script", action="store_true", help="print the path of pyfuzzysim.R")
+    parser.add_argument("--r-package", action="store_true", help="print the R package's folder")
+    parser.add_argument("--python", action="store_true", help="print the path of this Python")
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
 
     def command(name: str, summary: str, notes: str = "") -> argparse.ArgumentParser:
@@ -113,6 +114,10 @@ def _add_generator(parser: argparse.ArgumentParser) -> None:
         "a .csv, .xlsx, .parquet, .rds, .npy, .png, .pdf or .svg file; by default CSV is printed"
     )
     add("-o", "--output", metavar="FILE", help=output)
+    form = "what an .rds file holds: a list of FuzzyNumbers, or the matrix of FuzzyResampling"
+    add("--as", dest="form", choices=["fuzzy_numbers", "matrix"], help=form)
+    approximations = ["support_core", "nearest", "expected_interval"]
+    add("--approximation", choices=approximations, help="how to turn curves into trapezoids")
 
 
 def _add_table(parser: argparse.ArgumentParser, needs_groups: bool) -> None:

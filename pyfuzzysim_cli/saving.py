@@ -12,25 +12,21 @@ import pandas as pd
 import pyfuzzysim as fs
 from pyfuzzysim._utils.saving import as_output_path, replacing, workbook_content
 from r_bridge.runtime.discovery import rscript, run
-from r_bridge.runtime.environment import R_SCRIPTS
+from r_bridge.runtime.environment import R_PACKAGE, R_SCRIPTS
 
-R_SCRIPT = R_SCRIPTS / "pyfuzzysim.R"
 _TABLES = (".csv", ".xlsx", ".parquet")
 _PICTURES = (".png", ".pdf", ".svg")
 # The library that a format needs, and the extra that has it.
 _NEEDS = {".xlsx": ("openpyxl", "files"), ".parquet": ("pyarrow", "files")}
 _NEEDS |= dict.fromkeys(_PICTURES, ("matplotlib", "plot"))
+_MOST_COLOURED = 8
 _ROWS_OF_A_SHEET = 2**20 - 1
-# The paths are arguments of this code, and never part of it.
-_SAVE_IN_R = (
-    "paths <- commandArgs(TRUE); source(paths[1]); "
-    "saveRDS(as_fuzzy_numbers(.read_drawn(paths[2])), paths[3]); "
-    "invisible(readRDS(paths[3]))"  # R does not report a full disk
-)
 
 
-def checked_output(output: str | None, layout: str) -> Path | None:
+def checked_output(output: str | None, layout: str, form: str | None) -> Path | None:
     """Check that a sample could be saved there, before it is drawn."""
+    if form is not None and not str(output).casefold().endswith(".rds"):
+        raise ValueError(f"--as must be left out unless --output is an .rds file; got {form}.")
     if output is None:
         return None
     path = as_output_path(output, "output", (*_TABLES, ".rds", ".npy", *_PICTURES))
@@ -50,7 +46,7 @@ def checked_output(output: str | None, layout: str) -> Path | None:
     return path
 
 
-def save_sample(sample: pd.DataFrame, path: Path) -> None:
+def save_sample(sample: pd.DataFrame, path: Path, form: str) -> None:
     """Save the sample. An existing file is replaced only by a finished one."""
     suffix = path.suffix.casefold()
     with replacing(path) as draft:
@@ -63,7 +59,7 @@ def save_sample(sample: pd.DataFrame, path: Path) -> None:
         elif suffix == ".npy":
             _save_array(sample, draft)
         elif suffix == ".rds":
-            _save_for_r(sample, draft)
+            _save_for_r(sample, draft, form)
         else:
             _save_picture(sample, draft)
 
@@ -84,11 +80,12 @@ def _save_array(sample: pd.DataFrame, path: Path) -> None:
     path.write_bytes(content.getbuffer())
 
 
-def _save_for_r(sample: pd.DataFrame, path: Path) -> None:
+def _save_for_r(sample: pd.DataFrame, path: Path, form: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         array = Path(folder, "sample.npy")
         _save_array(sample, array)
-        done = run(str(rscript()), "-e", _SAVE_IN_R, str(R_SCRIPT), str(array), str(path))
+        words = [rscript(), R_SCRIPTS / "saving.R", R_PACKAGE / "R", array, path, form]
+        done = run(*map(str, words))
     if done.returncode:
         said = " ".join(done.stderr.split())
         raise OSError(
@@ -101,7 +98,10 @@ def _save_picture(sample: pd.DataFrame, path: Path) -> None:
     from matplotlib import pyplot
 
     matplotlib.use("Agg")  # which needs no display
-    figure = fs.plot(sample).figure
+    # So few numbers can be told apart by their colours.
+    numbers = fs.nest(sample)
+    is_small = len(numbers) <= _MOST_COLOURED
+    figure = fs.plot(numbers.assign(id=numbers.index + 1), by="id" if is_small else None).figure
     figure.savefig(content := io.BytesIO(), format=path.suffix[1:].casefold(), dpi=200)
     pyplot.close(figure)
     path.write_bytes(content.getbuffer())

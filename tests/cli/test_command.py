@@ -249,4 +249,20 @@ def test_help_has_an_example_and_loads_no_library(shell):
     assert "argparse" in loaded
     assert "numpy" not in loaded
     assert shell("--version")[1] == f"pyfuzzysim {fs.__version__}\n"
-    assert Path(shell("--r-script")[1].strip()).is_file()
+    assert Path(shell("--r-package")[1].strip(), "DESCRIPTION").is_file()
+    assert shell("--python")[1].strip() == sys.executable
+
+
+@pytest.mark.r("FuzzyNumbers", "FuzzyResampling")
+def test_a_saved_matrix_is_what_fuzzyresampling_takes(shell, r):
+    line = f"{SIMULATE} -n 9 -o x.rds --as matrix"
+    assert "--approximation" in shell(line)[2]
+    assert shell(f"{line} --approximation nearest")[0] == 0
+    assert list(
+        r(
+            "dim(FuzzyResampling::ClassicalBootstrap(readRDS(path)))",
+            path=str(Path("x.rds").resolve()),
+        )
+    ) == [9, 4]
+    expected = fs.to_trapezoids(MODEL.sample(9, rng=1), "nearest")["a1"]
+    assert fs.to_trapezoids(fs.read_sample("x.rds"))["a1"].equals(expected)
