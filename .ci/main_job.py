@@ -12,7 +12,7 @@ import r_bridge
 for package, name in [("pyfuzzysim", "py.typed"), ("r_bridge", "py.typed"), ("r_bridge", "R")]:
     path = resources.files(package) / name
     assert str(path).startswith(sys.prefix), path
-    assert path.is_file() or (path / "pyfuzzysim.R").is_file(), path
+    assert path.is_file() or (path / "guest.R").is_file(), path
 
 model = fs.RandomLRFI("N(0, 1)", "U(0, 1)", "U(0, 1)", "U(0, 2)", "Exp(1)")
 x, y = model.sample(30, rng=1), fs.add(model.sample(30, rng=2), (3, 3, 3))
@@ -25,7 +25,7 @@ assert fs.sample_size(fs.fit(ratings, bounds=(0, 10)), shift=2, progress=False, 
 command = Path(sys.executable).with_name("pyfuzzysim")
 words = ["simulate", "N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)", "-n", "30", "--seed", "1"]
 assert subprocess.check_output([command, *words], text=True) == x.to_csv(index=False)
-assert Path(subprocess.check_output([command, "--r-script"], text=True).strip()).is_file()
+assert Path(subprocess.check_output([command, "--r-package"], text=True).strip()).is_dir()
 assert len(fs.load_dataset("replicats")) == 1250
 assert (resources.files("pyfuzzysim.datasets") / "replicats.LICENSE").is_file()
 

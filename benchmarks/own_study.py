@@ -1,14 +1,17 @@
 """Time `study` beside a bare loop, a second worker, and the same loop in R."""
 
+import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measure import MODEL, Row, faster, peak_bytes, r_seconds, seconds, slower
+from measure import MODEL, Row, compared, faster, peak_bytes, r_seconds, seconds, slower
 
 import pyfuzzysim as fs
+import r_bridge
 
 JOURNAL = fs.RandomLRFI("N(0, 1)", "U(0, 0.6)", "U(0, 0.6)", "U(0, 1)", "U(0, 1)")
 R_REPLICATIONS = 5
@@ -19,6 +22,13 @@ IN_R = f"""for (i in seq_len({R_REPLICATIONS})) {{
   values <- apply(FuzzySimRes::EpistemicBootstrap(x$value, 100), 1, median)
   c(mean(values), sd(values), mean(values^2), abs(mean(values) - median(x$original)))
 }}"""
+# A study whose method is written in R, and the same loop with FuzzySimRes's draws.
+WELCH = "welch <- function(x, y) t.test(rowMeans(x), rowMeans(y))"
+WELCH_LOOP = f"""{WELCH}
+draw <- function() t(sapply(FuzzySimRes::SimulateSample(30, "rnorm", list(0, 1), "runif",
+  list(0, 0.6), "runif", list(0, 1), "runif", list(0, 1), type = "trapezoidal")$value,
+  function(a) c(a@a1, a@a2, a@a3, a@a4)))
+for (i in 1:100) welch(draw(), draw())"""
 study = partial(fs.study, progress=False, rng=1)
 
 
@@ -57,9 +67,20 @@ def of_own_studies() -> Iterator[Row]:
 
 
 def of_own_studies_against_r() -> Iterator[Row]:
-    """Yield the row whose peer is FuzzySimRes."""
+    """Yield the rows whose peer is FuzzySimRes."""
     began = time.perf_counter()
     study(JOURNAL.sample_piecewise, epistemic, {"n": 100, "knots": 0})
     ours = time.perf_counter() - began
     work = "`study` of the epistemic bootstrap, n = 100, 1,000 replications"
     yield faster(work, ours, "a loop with FuzzySimRes", r_seconds(IN_R) * 1000 / R_REPLICATIONS)
+
+    with tempfile.TemporaryDirectory() as folder:
+        (script := Path(folder, "welch.R")).write_text(WELCH)
+        welch = r_bridge.function("welch", source=script, form="matrix")
+
+    def two_samples(rng: np.random.Generator) -> tuple[pd.DataFrame, ...]:
+        return tuple(JOURNAL.sample_piecewise(30, 0, rng=rng) for _ in range(2))
+
+    (ours,) = seconds(partial(study, two_samples, welch, replications=100), rounds=3)
+    work = "`study` of a t test in R, 30 + 30 trapezoids, 100 replications"
+    yield compared(work, ours, "a loop with FuzzySimRes", r_seconds(WELCH_LOOP))

@@ -1,13 +1,16 @@
 """Time pyfuzzysim beside the floor and the real R packages, and print a table of ratios."""
 
-import json
+import os
+import re
+import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import chain
+from pathlib import Path
 
 import numpy as np
-from beside_commit import beside
 from columns import against_float_columns
 from measure import MODEL, Row, compared, faster, floor, peak_bytes, r_seconds, seconds, slower
 from own_study import of_own_studies, of_own_studies_against_r
@@ -21,7 +24,8 @@ from r_bridge.runtime import discovery, environment
 SLOW_QUANTILES = fs.RandomLRFI("N(0,1)", "U(0,1)", "U(0,1)", "Gamma(2.5,1)", "Beta(2,5)")
 REAL = MODEL.replace(correlation=0.5 + 0.5 * np.eye(5), bounds=(-3, 3))
 N = 500_000
-RELEASES = {"0.2.0": "6517916", "0.3.0": "3abd838"}
+NEEDED = [*environment.PACKAGES, "reticulate"]
+ROOT = Path(__file__).parents[1]
 
 # R's rejection sampler has an infinite mean cost, so its time is a median over many samples.
 SIMULATE_50 = """FuzzySimRes::SimulateSample(50, "rnorm", list(0, 1), "runif", list(0, 1),
@@ -44,7 +48,7 @@ def large_samples() -> dict[str, float]:
         "copula": partial(REAL.sample_piecewise, N, 10, rng=1),
         "slow quantiles": partial(SLOW_QUANTILES.sample_piecewise, N, 10, rng=1),
         "limit": partial(MODEL.sample, N, rng=1),
-        "floor of the limit": floor(N, 5, 21),
+        "floor of the limit": floor(N, 5, len(MODEL.sample(1))),
     }
     return dict(zip(jobs, seconds(*jobs.values(), rounds=31), strict=True))
 
@@ -67,32 +71,31 @@ def against_the_floor() -> Iterator[Row]:
         yield work, "the frame's own size", f"{peak_bytes(job) / job().memory_usage().sum():.2f}x"
 
 
-def against_releases() -> Iterator[Row]:
-    """Yield the rows that show whether a release has lost speed. They need the git history."""
-    jobs = {
-        "0.2.0": ("resamples", "30 numbers", "(50, 10)", "`sample(500_000)`"),
-        "0.3.0": ("item_tests", "50 levels", "clipped"),
-    }
-    for release, selections in jobs.items():
-        for words in selections:
-            for work, ours, theirs in beside(RELEASES[release], words):
-                # Some of these jobs have their time in another row.
-                _, _, ratio = compared(work, ours, release, theirs)
-                yield work, f"release {release}", ratio
+def from_r_package() -> Iterator[Row]:
+    """Yield the rows of the R vignette, which times a loop in R beside our R package."""
+    command = [discovery.rscript(), ROOT / "vignettes/10_from_a_loop_in_r.R", "40"]
+    with tempfile.TemporaryDirectory() as library:
+        install = ["R", "CMD", "INSTALL", f"--library={library}", environment.R_PACKAGE]
+        subprocess.run(install, check=True, capture_output=True)
+        libraries = os.pathsep.join([library, os.environ.get("R_LIBS", "")])
+        variables = os.environ | {"R_LIBS": libraries, "RETICULATE_PYTHON": sys.executable}
+        printed = subprocess.check_output(command, env=variables, text=True)
+    loop, with_draw, with_both, study, theirs, ours = (
+        float(each) / 1000 for each in re.findall(r"([\d.]+) ms", printed)
+    )
+    yield faster("in R, `simulate_fuzzy` of 20 trapezoids", ours, "`SimulateSample`", theirs)
+    yield faster("in R, a replication of a loop with our draw", with_draw, "all in R", loop)
+    yield faster("the same with our draw and test", with_both, "all in R", loop)
+    yield faster("the same in `fuzzy$power_study`", study, "all in R", loop)
 
 
-def from_plain_r(fifty: float) -> Iterator[Row]:
-    """Yield the rows for `simulate_fuzzy`, given what `SimulateSample` takes for 50 numbers."""
-    script = json.dumps(str(environment.R_SCRIPTS / "pyfuzzysim.R"))
-    command = f'c({json.dumps(sys.executable)}, "-m", "pyfuzzysim")'
-    arguments = f'"N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)", 10, command = {command}'
-    code = "source({}, local = TRUE); simulate_fuzzy({}, {})"
-    start_up, many = (r_seconds(code.format(script, n, arguments)) for n in (1, 20_000))
-    work = "`simulate_fuzzy` in plain R, 20,000 numbers with 10 knots"
-    yield faster(work, many, "`SimulateSample`", fifty * 20_000 / 50)
-    even = start_up / (fifty / 50 - (many - start_up) / 20_000)
-    work = f"the same for one number: {start_up:.2f} s"
-    yield work, "`SimulateSample`", f"faster from n = {round(even, -1):,.0f}"
+def of_published_models() -> Iterator[Row]:
+    """Yield a row for each of FuzzyStatTra's generators."""
+    for case in range(1, 5):
+        model = fs.published_model(f"sinova_{case}")
+        (ours,) = seconds(partial(model.sample, 100_000, rng=1))
+        theirs = r_seconds(f"FuzzyStatTra::SimulCASE{case}(1e5)")
+        yield compared(f"`sinova_{case}`, 100,000 numbers", ours, f"`SimulCASE{case}`", theirs)
 
 
 def against_r() -> Iterator[Row]:
@@ -102,7 +105,6 @@ def against_r() -> Iterator[Row]:
     yield faster("`sample_piecewise(500_000, 10)`, per 50", big * 50 / N, "`SimulateSample`", fifty)
     (small,) = seconds(partial(MODEL.sample_piecewise, 50, 10, rng=1), rounds=5001)
     yield faster("`sample_piecewise(50, 10)`", small, "`SimulateSample`", fifty)
-    yield from from_plain_r(fifty)
 
     x, y = (MODEL.sample_piecewise(100, 0, rng=seed) for seed in (1, 2))
     matrices = {"x": r_bridge.to_matrix(x), "y": r_bridge.to_matrix(y)}
@@ -142,14 +144,15 @@ def main() -> None:
     """Print the table, as Markdown."""
     print("| work | against | ratio |\n|---|---|---|")
     parts = [against_the_floor, against_python, against_float_columns, on_tables, of_own_studies]
-    parts.append(against_releases)
     for row in chain.from_iterable(part() for part in parts):
         print("|", " | ".join(row), "|", flush=True)
     program = discovery.rscript()
     try:
-        if program and (missing := environment.libraries(program).missing):
+        if program and (missing := environment.libraries(program, NEEDED).missing):
             raise r_bridge.RUnavailableError(environment.package_problem(*missing))
-        for row in chain(against_r(), of_own_studies_against_r()):
+        for row in chain(
+            against_r(), of_published_models(), of_own_studies_against_r(), from_r_package()
+        ):
             print("|", " | ".join(row), "|", flush=True)
     except r_bridge.RUnavailableError as error:
         print(f"\nSkipped the comparison with R. {error}")

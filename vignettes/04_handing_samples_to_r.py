@@ -11,6 +11,7 @@ take their data in return, without losing anything on the way?
 # get it; here that only skips the cell. ``python -m r_bridge check`` lists what is installed.
 
 # %%
+import shutil
 import subprocess
 import tempfile
 import textwrap
@@ -112,7 +113,7 @@ with skipped_without_r():
 # Files for the colleague
 # -----------------------
 # An ``.rds`` file holds the exact curves as plain R functions, so it needs only FuzzyNumbers. A CSV
-# file holds the polygons, and one R script from the bridge reads it. Here is what the colleague
+# file holds the polygons, and the code of our R package reads it. Here is what the colleague
 # types, run in a separate R with no Python in it.
 
 # %%
@@ -121,7 +122,7 @@ library(FuzzyNumbers)
 curves <- readRDS("sample.rds")
 cat("From the .rds file:", alphacut(curves[["0"]], 0.5), "\\n")
 
-source("pyfuzzysim.R")
+for (script in list.files("R", full.names = TRUE)) source(script) # or library(pyfuzzysim)
 polygons <- as_fuzzy_numbers(read_fuzzy_csv("sample.csv"))
 cat("From the CSV file: ", alphacut(polygons[["0"]], 0.5), "\\n")
 """
@@ -129,8 +130,7 @@ cat("From the CSV file: ", alphacut(polygons[["0"]], 0.5), "\\n")
 with skipped_without_r(), tempfile.TemporaryDirectory() as folder:
     r_bridge.save_rds(r_bridge.to_fuzzy_numbers(x, model=model), Path(folder, "sample.rds"))
     x.to_csv(Path(folder, "sample.csv"), index=False)
-    script = resources.files("r_bridge") / "R" / "pyfuzzysim.R"
-    Path(folder, script.name).write_bytes(script.read_bytes())
+    shutil.copytree(resources.files("r_bridge") / "r_package" / "R", Path(folder, "R"))
     Path(folder, "theirs.R").write_text(THEIR_CODE)
     print(subprocess.check_output(["Rscript", "theirs.R"], cwd=folder, text=True), end="")
     print("In our frame:      ", *fs.alpha_cuts(x, [0.5]).loc[0, ["lower", "upper"]].round(7))

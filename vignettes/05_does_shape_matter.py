@@ -81,8 +81,11 @@ for name, shape in SHAPES.items():
     ax = fs.plot(fs.with_shape(fs.FuzzyNumber(0, 3, 4, 7), shape), label=name, ax=ax)
 
 
+even = model.replace(spread_left="U(0, 2)", spread_right="U(0, 2)")
+
+
 def two_shapes(shape, rng):
-    x, y = (model.sample_piecewise(200, knots=0, rng=rng) for _ in range(2))
+    x, y = (even.sample_piecewise(200, knots=0, rng=rng) for _ in range(2))
     return fs.with_shape(x, shape), y
 
 

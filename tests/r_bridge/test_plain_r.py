@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 import pyfuzzysim as fs
 import r_bridge
 from r_bridge.runtime.discovery import rscript
-from r_bridge.runtime.environment import R_SCRIPTS
+from r_bridge.runtime.environment import R_PACKAGE
 from tests.helpers import MODEL, polygon, shuffled
 
 pytestmark = pytest.mark.r("FuzzyNumbers")
@@ -17,8 +17,8 @@ pytestmark = pytest.mark.r("FuzzyNumbers")
 
 def run_r(code, frame, folder):
     frame.to_csv(folder / "sample.csv")
-    code = f"source(commandArgs(TRUE)); {code}"
-    command = [rscript(), "-e", code, R_SCRIPTS / "pyfuzzysim.R"]
+    code = f"for (script in commandArgs(TRUE)) source(script); {code}"
+    command = [rscript(), "-e", code, *R_PACKAGE.glob("R/*.R")]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
 
 
