@@ -27,7 +27,7 @@ words = ["simulate", "N(0,1)", "U(0,1)", "U(0,1)", "U(0,2)", "Exp(1)", "-n", "30
 assert subprocess.check_output([command, *words], text=True) == x.to_csv(index=False)
 assert Path(subprocess.check_output([command, "--r-package"], text=True).strip()).is_dir()
 assert len(fs.load_dataset("replicats")) == 1250
-assert (resources.files("pyfuzzysim.datasets") / "replicats.LICENSE").is_file()
+assert (resources.files("pyfuzzysim.files.datasets") / "replicats.LICENSE").is_file()
 
 for job, argument in [(fs.plot, x), (fs.read_table, io.BytesIO(b"PAR1\0\0\0\0PAR1"))]:
     try:

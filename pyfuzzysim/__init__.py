@@ -14,7 +14,6 @@ from pyfuzzysim.column.functions import add, hukuhara, maximum, minimum, scale, 
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.overview import describe
 from pyfuzzysim.column.tables import nest, unnest
-from pyfuzzysim.datasets.loading import load_dataset
 from pyfuzzysim.description.approximations import to_trapezoids
 from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
@@ -25,9 +24,10 @@ from pyfuzzysim.description.reliability import agreement, item_analysis
 from pyfuzzysim.description.robust import m_estimate
 from pyfuzzysim.description.scatter import dispersion
 from pyfuzzysim.description.summaries import mean, median, var
+from pyfuzzysim.files.datasets import load_dataset
+from pyfuzzysim.files.headers.trapezoids import from_trapezoids
 from pyfuzzysim.files.reader import read_sample, read_table
 from pyfuzzysim.frames.views import alpha_cuts, membership, to_knots
-from pyfuzzysim.headers.trapezoids import from_trapezoids
 from pyfuzzysim.inference.bands import confidence_band
 from pyfuzzysim.inference.distribution_tests import dispersion_test, energy_test
 from pyfuzzysim.inference.each_item import item_tests

@@ -11,7 +11,7 @@ import pyfuzzysim as fs
 import r_bridge
 from pyfuzzysim._docs.arguments import SHARED
 from pyfuzzysim._docs.bibliography import REFERENCES
-from pyfuzzysim.headers.vocabulary import ASSUMED, WORDS
+from pyfuzzysim.files.headers.vocabulary import ASSUMED, WORDS
 from pyfuzzysim.sklearn import FuzzyEmbedding
 from pyfuzzysim_cli.main import main
 

@@ -13,7 +13,7 @@ SOURCES = [
     for path in sorted((ROOT / name).rglob("*.py"))
 ]
 # A module belongs to the longest of these that it starts with, and imports from none further on.
-FOLDERS = "_docs _utils core resampling frames clusters headers description column files datasets"
+FOLDERS = "_docs _utils core resampling frames clusters files.headers description column files"
 FOLDERS += " simulation linear inference studies plotting reports"
 LAYERS = [
     *(f"pyfuzzysim.{name}." for name in FOLDERS.split()),

@@ -10,9 +10,9 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_EMPTY_CELLS, check_rows
+from pyfuzzysim.files.headers.trapezoids import with_index_as_label
 from pyfuzzysim.files.statistical import read_labelled
 from pyfuzzysim.frames.rows import is_cuts_record
-from pyfuzzysim.headers.trapezoids import with_index_as_label
 
 
 class Format(NamedTuple):

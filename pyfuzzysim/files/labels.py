@@ -7,9 +7,9 @@ import pandas as pd
 
 from pyfuzzysim.column.conversion import code_of
 from pyfuzzysim.files.codes import Labels, without_labelled_codes
+from pyfuzzysim.files.headers.detection import items_by_name
 from pyfuzzysim.files.items import ItemEnds
 from pyfuzzysim.files.missing import NaValues
-from pyfuzzysim.headers.detection import items_by_name
 
 # The key under which a table's ``attrs`` hold those, until the reader takes them out.
 LABELS = "pyfuzzysim_value_labels"

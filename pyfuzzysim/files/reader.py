@@ -13,6 +13,9 @@ from pyfuzzysim._utils.arguments import as_choice, as_flag
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.conversion import check_key
 from pyfuzzysim.column.tables import nest
+from pyfuzzysim.files.headers.detection import items_by_name
+from pyfuzzysim.files.headers.long import names_wide_columns, widened
+from pyfuzzysim.files.headers.tables import MISSING_CHOICES, table_to_frame
 from pyfuzzysim.files.items import (
     ItemEnds,
     check_listed,
@@ -32,9 +35,6 @@ from pyfuzzysim.files.typed import with_numeric_ends
 from pyfuzzysim.frames.columns import layout_of
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import fuzzy_columns
-from pyfuzzysim.headers.detection import items_by_name
-from pyfuzzysim.headers.long import names_wide_columns, widened
-from pyfuzzysim.headers.tables import MISSING_CHOICES, table_to_frame
 
 
 @with_bar

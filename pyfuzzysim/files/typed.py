@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from pyfuzzysim.files.headers.detection import items_by_name
 from pyfuzzysim.files.items import ItemEnds
 from pyfuzzysim.files.text.columns import as_measure
 from pyfuzzysim.files.text.numerals import Numerals, decimal_mark
 from pyfuzzysim.frames.columns import Source, holds_numbers
-from pyfuzzysim.headers.detection import items_by_name
 
 
 def with_numeric_ends(

@@ -9,11 +9,11 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.files.headers.detection import guessed
+from pyfuzzysim.files.headers.vocabulary import named_items
 from pyfuzzysim.frames.columns import Source, layout_of
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.metadata import as_integers
-from pyfuzzysim.headers.detection import guessed
-from pyfuzzysim.headers.vocabulary import named_items
 
 _SLICE = ["alpha", "lower", "upper"]
 

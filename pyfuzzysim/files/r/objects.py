@@ -9,6 +9,11 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim.core.levels import as_levels
+from pyfuzzysim.files.headers.detection import advice_on_columns, items_by_name
+from pyfuzzysim.files.headers.long import names_wide_columns, widened
+from pyfuzzysim.files.headers.roles import given_ends
+from pyfuzzysim.files.headers.tables import MISSING_CHOICES, complete_numbers, table_to_frame
+from pyfuzzysim.files.headers.trapezoids import metadata_of
 from pyfuzzysim.files.items import columns_named, given_item, holds_fuzzy_numbers, one_item
 from pyfuzzysim.files.labels import LABELS, without_codes
 from pyfuzzysim.files.missing import NaValues
@@ -19,11 +24,6 @@ from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import with_integer_ids
 from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
-from pyfuzzysim.headers.detection import advice_on_columns, items_by_name
-from pyfuzzysim.headers.long import names_wide_columns, widened
-from pyfuzzysim.headers.roles import given_ends
-from pyfuzzysim.headers.tables import MISSING_CHOICES, complete_numbers, table_to_frame
-from pyfuzzysim.headers.trapezoids import metadata_of
 
 
 class Reading:

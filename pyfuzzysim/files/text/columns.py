@@ -10,15 +10,15 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import is_missing
+from pyfuzzysim.files.headers.detection import as_layout_name, is_id_name, items_by_name
+from pyfuzzysim.files.headers.long import column_of_end_names
+from pyfuzzysim.files.headers.vocabulary import simplified
 from pyfuzzysim.files.items import Pick, holds_answers, holds_fuzzy_numbers
 from pyfuzzysim.files.text.body import Cells
 from pyfuzzysim.files.text.numerals import Numerals, Parsed, decimal_mark, is_numeral
 from pyfuzzysim.frames.columns import REQUIRED, Source, layout_of
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.metadata import as_integers, with_integer_ids
-from pyfuzzysim.headers.detection import as_layout_name, is_id_name, items_by_name
-from pyfuzzysim.headers.long import column_of_end_names
-from pyfuzzysim.headers.vocabulary import simplified
 
 _DASHES = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}

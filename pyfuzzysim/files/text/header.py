@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim.files.headers.vocabulary import named_items
 from pyfuzzysim.files.text.names import cleaned, spans_of
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, names_a_table
-from pyfuzzysim.headers.vocabulary import named_items
 
 _WITH_A_UNIT = re.compile(
     r"\s*([^\w\s-]{1,2} ?-?[0-9][0-9.,]*|-?[0-9][0-9.,]* ?[^0-9.,\s]{1,8})\s*"

@@ -7,9 +7,9 @@ import re
 from collections import Counter
 from typing import Any
 
+from pyfuzzysim.files.headers.vocabulary import named_items, simplified
 from pyfuzzysim.files.text.names import cleaned
 from pyfuzzysim.files.text.rows import Row
-from pyfuzzysim.headers.vocabulary import named_items, simplified
 
 # The text over the ids has this word in any language, as in "Response ID" or "Antwort-ID".
 _TEXT_OF_IDS = re.compile(r"(?!R_).*(?<![A-Z_])ID\b.*")

@@ -46,7 +46,7 @@ def load_dataset(name: str) -> pd.DataFrame:
     1       1     2     20        yes   after  (30, 65, 75)
     """
     as_choice(name, "name", _NAMES)
-    with (resources.files("pyfuzzysim.datasets") / f"{name}.csv").open("rb") as file:
+    with (resources.files("pyfuzzysim.files.datasets") / f"{name}.csv").open("rb") as file:
         table = read_table(file)
     table["round"] = pd.Categorical(table["round"], ["before", "after"])
     return table

@@ -10,6 +10,8 @@ from pyfuzzysim._utils.aliases import Columns
 from pyfuzzysim._utils.arguments import as_flag, as_floats
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.files.headers.detection import find_ends
+from pyfuzzysim.files.headers.readings import option_text, options_text, other_readings
 from pyfuzzysim.frames.columns import (
     REQUIRED,
     Source,
@@ -21,8 +23,6 @@ from pyfuzzysim.frames.ends import DisorderError, Ends, falls, outline_by, polyg
 from pyfuzzysim.frames.identity import collision_error
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of, values_of
-from pyfuzzysim.headers.detection import find_ends
-from pyfuzzysim.headers.readings import option_text, options_text, other_readings
 
 
 @with_bar

@@ -9,13 +9,13 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray, Layout
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.files.headers.detection import find_ends
+from pyfuzzysim.files.headers.trapezoids import table_to_cuts
 from pyfuzzysim.frames.columns import REQUIRED, SIDES, Source, check_unique_columns, layout_of
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.validation import check_as_it_stands
-from pyfuzzysim.headers.detection import find_ends
-from pyfuzzysim.headers.trapezoids import table_to_cuts
 
 MISSING_CHOICES = ("raise", "drop")
 

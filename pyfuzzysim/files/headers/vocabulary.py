@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
+from pyfuzzysim.files.headers.roles import ends_of_roles
 from pyfuzzysim.frames.ends import Ends
-from pyfuzzysim.headers.roles import ends_of_roles
 
 # The manual shows this table.
 WORDS = {

@@ -11,11 +11,17 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import bare, is_missing
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.files.headers.readings import (
+    decided,
+    fits,
+    option_text,
+    options_text,
+    other_readings,
+)
+from pyfuzzysim.files.headers.roles import given_ends
+from pyfuzzysim.files.headers.vocabulary import ASSUMED, NamedItem, named_items, simplified
 from pyfuzzysim.frames.columns import DTYPE_NAME, REQUIRED, Source, holds_numbers
 from pyfuzzysim.frames.ends import Ends, falls, outline_by
-from pyfuzzysim.headers.readings import decided, fits, option_text, options_text, other_readings
-from pyfuzzysim.headers.roles import given_ends
-from pyfuzzysim.headers.vocabulary import ASSUMED, NamedItem, named_items, simplified
 
 _NEVER_AN_END = re.compile(
     r"(unnamed\d*|level0|index|idx|(sample|row|case|user|subject|rater)?id|no|nr|num|number|row|obs"

@@ -1,1 +1,0 @@
-"""Real data that ships with the package, each set beside its licence."""
