@@ -25,7 +25,7 @@ from pyfuzzysim.description.robust import m_estimate
 from pyfuzzysim.description.scatter import dispersion
 from pyfuzzysim.description.summaries import mean, median, var
 from pyfuzzysim.files.datasets import load_dataset
-from pyfuzzysim.files.headers.trapezoids import from_trapezoids
+from pyfuzzysim.files.headers.tables import from_trapezoids
 from pyfuzzysim.files.reader import read_sample, read_table
 from pyfuzzysim.frames.views import alpha_cuts, membership, to_knots
 from pyfuzzysim.inference.bands import confidence_band

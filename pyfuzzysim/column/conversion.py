@@ -17,7 +17,7 @@ from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import advising_invalid, from_cells
 from pyfuzzysim.column.storage import with_gaps
 from pyfuzzysim.core.polygons import Polygons, straightened
-from pyfuzzysim.files.headers.trapezoids import table_polygons, table_with_ends
+from pyfuzzysim.files.headers.tables import table_polygons, table_with_ends
 from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.ends import AS_FOUR, Ends, falls, outline_by
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy

@@ -14,19 +14,21 @@ from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.cells import advising_invalid, from_cells
 from pyfuzzysim.column.conversion import code_of, column_of_ends, decoded
 from pyfuzzysim.column.text import count_of_ends, is_bracketed, may_be_a_label
-from pyfuzzysim.files.codes import check_no_far_codes
 from pyfuzzysim.files.headers.detection import (
     ends_by_position,
     find_ends,
     find_items,
+    fits,
     has_ends_by_position,
     is_id_name,
     items_by_name,
+    options_text,
+    other_readings,
     several_items,
 )
 from pyfuzzysim.files.headers.long import widened
-from pyfuzzysim.files.headers.readings import fits, options_text, other_readings
-from pyfuzzysim.files.headers.roles import columns_of, given_ends
+from pyfuzzysim.files.headers.vocabulary import columns_of, given_ends
+from pyfuzzysim.files.missing import check_no_far_codes
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.frames.columns import Source, holds_numbers, layout_of
 from pyfuzzysim.frames.ends import DisorderError, Ends, outline_by

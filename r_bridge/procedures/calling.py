@@ -13,8 +13,7 @@ from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.description.approximations import APPROXIMATIONS, Approximation
-from pyfuzzysim.files.r.arrays import identities
-from pyfuzzysim.files.r.objects import Reading
+from pyfuzzysim.files.r.objects import Reading, identities
 from pyfuzzysim.frames import Cuts, is_tidy
 from pyfuzzysim.studies.returned import PValue
 from r_bridge.procedures.forms import (

@@ -9,7 +9,7 @@ from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.description.approximations import Approximation
-from pyfuzzysim.files.headers.trapezoids import table_to_cuts
+from pyfuzzysim.files.headers.tables import table_to_cuts
 from pyfuzzysim.frames import END_NAMES, Ends, Source, check_size, to_cuts
 from pyfuzzysim.inference.resample import drawn_frame
 from pyfuzzysim.resampling.schemes import Method

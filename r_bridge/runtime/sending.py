@@ -13,8 +13,7 @@ from pandas.api.types import infer_dtype
 from rpy2 import rinterface as ri
 
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.files.r.columns import HELD, NA_INTEGER
-from pyfuzzysim.files.r.zones import r_zone
+from pyfuzzysim.files.r.columns import HELD, NA_INTEGER, r_zone
 
 _NA_REAL = np.array(0x7FF0_0000_0000_07A2, dtype=np.uint64).view(float)
 

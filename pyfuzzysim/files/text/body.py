@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim.files.text.header import first_row
-from pyfuzzysim.files.text.names import column_names
-from pyfuzzysim.files.text.qualtrics import with_one_header
+from pyfuzzysim.files.text.header import column_names, first_row, with_one_header
 from pyfuzzysim.files.text.rows import Row, Sheet, Values, is_remark
 
 

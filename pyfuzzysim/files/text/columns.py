@@ -13,15 +13,20 @@ from pyfuzzysim._utils.cell_text import is_missing
 from pyfuzzysim.files.headers.detection import as_layout_name, is_id_name, items_by_name
 from pyfuzzysim.files.headers.long import column_of_end_names
 from pyfuzzysim.files.headers.vocabulary import simplified
-from pyfuzzysim.files.items import Pick, holds_answers, holds_fuzzy_numbers
+from pyfuzzysim.files.items import ItemEnds, Pick, holds_answers, holds_fuzzy_numbers
 from pyfuzzysim.files.text.body import Cells
 from pyfuzzysim.files.text.numerals import Numerals, Parsed, decimal_mark, is_numeral
-from pyfuzzysim.frames.columns import REQUIRED, Source, layout_of
+from pyfuzzysim.frames.columns import REQUIRED, Source, holds_numbers, layout_of
 from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.metadata import as_integers, with_integer_ids
 
 _DASHES = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}
+
+
+# Codes such as 007 and 1E5 are text, although a number can be read into them.
+_CODE = re.compile(r"[+-]?0[0-9].*|[0-9]+[eE][0-9]+|[0-9]{16,}|\+.*|.*[ '].*")
+_FLAGS = {"True": True, "False": False, "TRUE": True, "FALSE": False}
 
 
 def typed_table(
@@ -166,11 +171,6 @@ def _check_no_summary(table: pd.DataFrame, ends: list[Hashable], source: Source)
         )
 
 
-# Codes such as 007 and 1E5 are text, although a number can be read into them.
-_CODE = re.compile(r"[+-]?0[0-9].*|[0-9]+[eE][0-9]+|[0-9]{16,}|\+.*|.*[ '].*")
-_FLAGS = {"True": True, "False": False, "TRUE": True, "FALSE": False}
-
-
 def as_measure(numerals: Numerals, decimal: str, source: Source) -> FloatArray:
     """Return a column that must hold numbers, with NaN for the missing."""
     unreadable = numerals.first_unreadable(decimal)
@@ -205,3 +205,26 @@ def as_label(cells: "pd.Series[str]", numerals: Numerals, decimal: str, keeps_sp
     if (is_numeric and not bare.str.fullmatch(_CODE).any()) or (bare == "").all():
         return numerals.values(decimal)
     return np.where(kept.to_numpy() == "", np.nan, kept)[codes]
+
+
+def with_numeric_ends(
+    table: pd.DataFrame, given: ItemEnds | None, decimal: str | None, source: Source
+) -> pd.DataFrame:
+    """Turn the ends into numbers, where a typed table has them as text."""
+    if given is None:
+        items = [item.readings[0] for item in items_by_name(table, False)]
+    else:
+        items = list(given.values())
+    texts = {
+        name: Numerals(table[name].astype(object).fillna("").map(str).astype(object))
+        for ends in items
+        for name in ends.distinct
+        if len(ends.columns) > 1 and not holds_numbers(table[name])
+    }
+    if not texts:
+        return table
+    mark = decimal or decimal_mark(list(texts.values()), None, source)
+    table = table.copy()
+    for name, numerals in texts.items():
+        table[name] = as_measure(numerals, mark, source)
+    return table

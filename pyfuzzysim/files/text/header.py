@@ -1,17 +1,115 @@
-"""Find where a table starts among a file's first rows, and whether it has a header."""
+"""Find where a table starts among a file's first rows, and what its columns are called."""
 
+import itertools
 import re
+from collections import Counter
+from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.files.headers.vocabulary import named_items
-from pyfuzzysim.files.text.names import cleaned, spans_of
+from pyfuzzysim.files.headers.vocabulary import named_items, simplified
 from pyfuzzysim.files.text.numerals import is_numeral
-from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Values, names_a_table
+from pyfuzzysim.files.text.rows import LOOKAHEAD, Row, Sheet, Values, names_a_table
+
+_UNNAMED = re.compile(r"|Unnamed: \d+(\.\d+|_level_\d+)?|\.\.\.\d+")
 
 _WITH_A_UNIT = re.compile(
     r"\s*([^\w\s-]{1,2} ?-?[0-9][0-9.,]*|-?[0-9][0-9.,]* ?[^0-9.,\s]{1,8})\s*"
 )
+
+# The text over the ids has this word in any language, as in "Response ID" or "Antwort-ID".
+_TEXT_OF_IDS = re.compile(r"(?!R_).*(?<![A-Z_])ID\b.*")
+_ROWS_SEARCHED = 10
+
+
+def spans_of(header: Row, body: list[Row], values: Values) -> list[range]:
+    """Return the columns under each name that stands over several ends, as a merged cell does.
+
+    One name alone is no such header, as a column may just lack its name.
+    """
+    width = max(len(row.cells) for row in [header, *body])
+    named = [at for at, cell in enumerate(header.cells) if not _UNNAMED.fullmatch(cleaned(cell))]
+    runs = [range(*ends) for ends in itertools.pairwise([*named, width]) if ends[1] - ends[0] > 1]
+    if len(runs) < 2:
+        return []
+    numeric = set(values.columns_of_values(body))
+    filled = {at for row in body for at, cell in enumerate(row.cells) if cell.strip()}
+    spans = []
+    for run in runs:
+        # Empty columns after an item only part it from the next. An unanswered item has no others.
+        last = max(filled.intersection(run), default=run[-1])
+        span = range(run.start, last + 1)
+        if 2 <= len(span) <= 4 and filled.intersection(span) <= numeric:
+            spans.append(span)
+    has_answers = any(filled.intersection(span) for span in spans)
+    return spans if len(spans) > 1 and has_answers else []
+
+
+def cleaned(name: str) -> str:
+    """Return a name with single spaces inside it, and none around it."""
+    return " ".join(name.split())
+
+
+def column_names(
+    above: list[Row], body: list[Row], sheet: Sheet, values: Values
+) -> tuple[list[Hashable], dict[Hashable, str]]:
+    """Return the columns' names, and an error for each that came twice."""
+    header = above[-1]
+    names = ["" if _UNNAMED.fullmatch(name) else name for name in map(cleaned, header.cells)]
+    if spans := spans_of(header, body, values):
+        names += [""] * (spans[-1].stop - len(names))
+        for span in spans:
+            item = names[span.start]
+            names[span.start : span.stop] = [f"{item}_a{end + 1}" for end in range(len(span))]
+    elif len(above) > 1 and len(set(filter(None, names))) < len(list(filter(None, names))):
+        names = _under_items(names, above[-2])
+    if _has_row_names(names, body, sheet.separator):
+        names.insert(0, "")
+    while (
+        len(names) > 1 and not names[-1] and not header.cells[-1].strip() and sheet.separator == ","
+    ):
+        names.pop()  # so that a decimal comma cannot spill into a column with no name
+    labels: list[Hashable] = []
+    repeated: dict[Hashable, str] = {}
+    for place, name in enumerate(names):
+        if name and name in labels:
+            repeated[name] = (
+                f"{sheet.name}, line {header.line}: the header must not repeat a name that an end "
+                f"goes by; got {name!r} twice. Give the columns' places, from 0, in its stead."
+            )
+            copies = (f"{name}.{copy}" for copy in itertools.count(1))
+            name = next(copy for copy in copies if copy not in labels and copy not in names)
+        labels.append(name or place)
+    return labels, repeated
+
+
+def _under_items(names: list[str], items: Row) -> list[str]:
+    """Put each name that comes more than once after the item that stands over it."""
+    cells = pd.Series([*map(cleaned, items.cells), *[""] * len(names)], dtype=object)
+    over = cells[np.maximum.accumulate(np.where(cells != "", cells.index, 0))]
+    joined = [
+        f"{item} {name}" if name and names.count(name) > 1 else name or own
+        for name, item, own in zip(names, over, cells, strict=False)
+    ]
+    return joined if len(set(filter(None, joined))) == len(list(filter(None, joined))) else names
+
+
+def _has_row_names(names: list[str], body: list[Row], separator: str | None) -> bool:
+    """Tell whether R's write.table left the row names out of the header."""
+    if not body or any(len(row.cells) != len(names) + 1 for row in body):
+        return False
+    first = [row.cells[0].strip() for row in body]
+    if separator == ",":  # where a decimal comma in every row would look the same
+        return len(body) > 1 and _counts_rows(first)
+    return len(set(first)) == len(first) and any(row.cells[-1].strip() for row in body)
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    """Tell whether the cells are the numbers from 1 on, in any order."""
+    return set(cells) == {str(place + 1) for place in range(len(cells))}
 
 
 def first_row(
@@ -124,3 +222,49 @@ def _may_be_data(row: Row, first: Row, numeric: list[int], values: Values) -> bo
     if values.is_lenient:  # a date or a mistyped range is no header
         cells = [cell for cell in cells if not re.match(r"\s*-?[0-9]+ ?-", cell)]
     return len(row.cells) == len(first.cells) and all(map(values.is_value_or_gap, cells))
+
+
+def with_one_header(rows: list[Row], wanted: list[Any]) -> list[Row] | None:
+    """Return an export's rows from a single header on; None if they are no such export."""
+    for at in range(min(len(rows) - 1, _ROWS_SEARCHED)):
+        short, texts, *body = rows[at:]
+        has_ids = bool(body) and body[0].cells[0].startswith('{"ImportId"')
+        if has_ids or _is_header(short, texts):
+            names = _names(short.cells, texts.cells, wanted)
+            return [Row(texts.line, names), *(body[1:] if has_ids else body)]
+    return None
+
+
+def _is_header(short: Row, texts: Row) -> bool:
+    for name, text in zip(short.cells, texts.cells, strict=False):
+        # An older form of the export numbers its first columns, from V1.
+        is_column_of_ids = simplified(name) == "responseid" or (name, text) == ("V1", "ResponseID")
+        if is_column_of_ids and _TEXT_OF_IDS.fullmatch(text):
+            return True
+    return False
+
+
+def _names(short: list[str], texts: list[str], wanted: list[Any]) -> list[str]:
+    """Name each column by its text, unless only another name tells its item or tells it apart."""
+    short = list(map(cleaned, short))
+    texts = [*map(cleaned, texts), *[""] * len(short)][: len(short)]
+    counts = Counter(texts)
+    names = [
+        text if text and counts[text] == 1 and name not in wanted else name
+        for name, text in zip(short, texts, strict=True)
+    ]
+    # A long question hides the word for the end, as in "How long ...? - Minimum".
+    with_ends = [
+        f"{name.rpartition('_')[0]}_{text.rpartition(' - ')[2]}" if " - " in text else name
+        for name, text in zip(short, texts, strict=True)
+    ]
+    taken = {name for item in named_items(names) for name in item.columns}
+    settled = {at for at, name in enumerate(names) if name in taken or name in wanted}
+    for others in (short, with_ends):
+        for item in named_items(others):
+            places = [at for at, name in enumerate(others) if name in item.columns]
+            if not item.series and len(places) == len(item.columns) and settled.isdisjoint(places):
+                settled.update(places)
+                for at in places:
+                    names[at] = others[at]
+    return names

@@ -1,1 +1,0 @@
-"""The xlsx, xls and ods formats."""
