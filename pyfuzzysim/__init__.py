@@ -8,20 +8,17 @@ from pyfuzzysim._pickles import install as _install_pickles
 from pyfuzzysim._utils.warning import ReliabilityWarning
 from pyfuzzysim.column import accessor as accessor  # importing it registers Series.fs
 from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
-from pyfuzzysim.column.conversion import to_fuzzy
-from pyfuzzysim.column.extension import extend
-from pyfuzzysim.column.functions import add, hukuhara, maximum, minimum, scale, transform
+from pyfuzzysim.column.conversion import nest, to_fuzzy, unnest
+from pyfuzzysim.column.functions import add, extend, hukuhara, maximum, minimum, scale, transform
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.overview import describe
-from pyfuzzysim.column.tables import nest, unnest
 from pyfuzzysim.description.approximations import to_trapezoids
 from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
 from pyfuzzysim.description.covariances import corr, cov, cronbach_alpha
 from pyfuzzysim.description.distances import distance, distance_matrix, embed
-from pyfuzzysim.description.outliers import outliers
 from pyfuzzysim.description.reliability import agreement, item_analysis
-from pyfuzzysim.description.robust import m_estimate
+from pyfuzzysim.description.robust import m_estimate, outliers
 from pyfuzzysim.description.scatter import dispersion
 from pyfuzzysim.description.summaries import mean, median, var
 from pyfuzzysim.files.datasets import load_dataset

@@ -15,7 +15,7 @@ import pandas as pd
 import pyfuzzysim as fs
 from pyfuzzysim._utils.cell_text import DECIMAL
 from pyfuzzysim._utils.saving import as_output_path
-from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim.column.conversion import in_layout
 from pyfuzzysim.description.approximations import trapezoid_ends
 from pyfuzzysim.frames import Cuts, to_cuts
 from pyfuzzysim.inference.wording import design_of_items

@@ -11,7 +11,7 @@ from calibration.designs import mixed
 from calibration.populations import Population
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.clusters.terms import infer_contrast
-from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.linear.anova import term_outcome, terms_of

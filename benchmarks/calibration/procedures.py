@@ -17,8 +17,8 @@ from calibration.linear import TWO_LABELS, Layout, interval_errs, layouts, term_
 from calibration.populations import Population
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.column.storage import Masked
-from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.bands import half_widths_of

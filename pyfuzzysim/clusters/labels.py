@@ -10,8 +10,8 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import IntArray
 from pyfuzzysim._utils.arguments import listed, shown
 from pyfuzzysim.clusters.crossing import coarsest
+from pyfuzzysim.frames.columns import means_a_measure, means_a_time
 from pyfuzzysim.frames.metadata import RowMetadata, codes_of
-from pyfuzzysim.frames.names import means_a_measure, means_a_time
 from pyfuzzysim.frames.validation import label_table
 
 FEWEST_CLUSTERS = 5

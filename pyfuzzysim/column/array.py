@@ -22,9 +22,14 @@ from pyfuzzysim._utils.aliases import BoolArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim.column import reductions
 from pyfuzzysim.column.cells import from_cells, is_na
-from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
-from pyfuzzysim.column.ordering import first_equal, sort_keys
+from pyfuzzysim.column.number import (
+    FuzzyNumber,
+    Operation,
+    Operators,
+    first_equal,
+    refuse_ordering,
+    sort_keys,
+)
 from pyfuzzysim.column.storage import Masked, Operands
 from pyfuzzysim.column.text import short_text
 from pyfuzzysim.core.polygons import Polygons

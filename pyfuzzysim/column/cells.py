@@ -16,8 +16,7 @@ from pyfuzzysim.column.storage import Masked, Part, spread_over
 from pyfuzzysim.column.text import AmbiguousCellError, parse
 from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs, straightened
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.ends import AS_FOUR, falls
-from pyfuzzysim.frames.rows import is_cuts_record
+from pyfuzzysim.frames.rows import AS_FOUR, falls, is_cuts_record
 from pyfuzzysim.frames.validation import number_from_ends
 
 

@@ -1,24 +1,169 @@
-"""One fuzzy number."""
+"""The fuzzy scalar, with the operators and the order that the array shares."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.arguments import as_finite_floats, is_number, shown
-from pyfuzzysim._utils.labelled import aligned
-from pyfuzzysim.column.operators import Operation, Operators, refuse_ordering
-from pyfuzzysim.column.ordering import sort_keys
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim._utils.arguments import aligned, as_finite_floats, is_number, shown
 from pyfuzzysim.column.text import distinct_ends, exact_text, parse, short_text
-from pyfuzzysim.core.integrals import expected_values
-from pyfuzzysim.core.levels import as_level
+from pyfuzzysim.core import operations
+from pyfuzzysim.core.integrals import expected_values, integral
+from pyfuzzysim.core.levels import as_level, even_levels
 from pyfuzzysim.core.operations import naming
 from pyfuzzysim.core.polygons import Polygons, are_equal, concatenated, degrees
 from pyfuzzysim.frames.columns import DTYPE_NAME
+from pyfuzzysim.frames.rows import PolygonHolder
 from pyfuzzysim.frames.tidy import checked_polygons
 from pyfuzzysim.frames.validation import number_from_ends
+
+# Expected values this close, as a share of the numbers' size, differ by their own rounding.
+_TIED = 4e-15
+
+Operation = Callable[..., Polygons]
+
+_MONOTONE = (np.exp, np.exp2, np.expm1, np.log, np.log2, np.log10, np.log1p, np.cbrt, np.tanh)
+UFUNCS: dict[np.ufunc, Operation] = {
+    np.add: operations.add,
+    np.subtract: operations.subtract,
+    np.multiply: operations.multiply,
+    np.true_divide: operations.divide,
+    np.power: operations.power,
+    np.minimum: operations.minimum,
+    np.maximum: operations.maximum,
+    np.negative: operations.negative,
+    np.absolute: operations.absolute,
+    np.positive: lambda x: x.take(np.arange(len(x))),
+    np.square: lambda x: operations.power(x, Polygons.from_ends(np.full((1, 4), 2.0))),
+    np.sqrt: lambda x: operations.power(x, Polygons.from_ends(np.full((1, 4), 0.5))),
+    **{ufunc: partial(operations.transform, f=ufunc) for ufunc in _MONOTONE},
+}
+_ORDERINGS = (np.less, np.less_equal, np.greater, np.greater_equal)
+
+
+def first_equal(polygons: Polygons) -> IntArray:
+    """Return, for each number, the position of the first that equals it."""
+    keys = pd.DataFrame(polygons.ends + 0.0)
+    if polygons.width > 2:
+        keys["shape"] = _shape_clusters(polygons, _firsts(keys))
+    first = _firsts(keys)
+    # Different curves can still share all that. Each round settles one more of them.
+    unsure = np.flatnonzero(first != np.arange(len(first))) if polygons.width > 2 else first[:0]
+    while len(unsure := unsure[~are_equal(polygons.take(unsure), polygons.take(first[unsure]))]):
+        first[unsure] = unsure[_firsts(pd.DataFrame(first[unsure]))]
+    return first
+
+
+def _firsts(keys: pd.DataFrame) -> IntArray:
+    codes = keys.groupby(list(keys.columns), sort=False).ngroup().to_numpy()
+    first = np.empty(codes.max(initial=-1) + 1, dtype=np.intp)
+    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    return first[codes]
+
+
+def _shape_clusters(polygons: Polygons, same_ends: IntArray) -> IntArray:
+    """Split numbers by an integral of their arms, which equal ones share up to rounding."""
+    mark = integral(polygons.alpha, polygons.lower / np.pi + polygons.upper / np.e, polygons.alpha)
+    order = np.lexsort((mark, same_ends))
+    clusters = np.empty(len(order), dtype=np.intp)
+    clusters[order] = (np.diff(mark[order], prepend=0) > polygons.tolerance[order, 0]).cumsum()
+    return clusters
+
+
+def sort_keys(polygons: Polygons) -> FloatArray:
+    """Return floats that order the numbers by expected value, and then by shape."""
+    values = expected_values(polygons)
+    size = max(-polygons.lower.min(initial=0), polygons.upper.max(initial=0))
+    if (np.diff(np.sort(values)) > _TIED * size).all():
+        return values
+    distinct, which = np.unique(first_equal(polygons), return_inverse=True)
+    kinds = polygons.take(distinct).compact()
+    values = values[distinct]
+    order = values.argsort()
+    sizes = np.abs(kinds.ends[order]).max(axis=1)
+    places = np.empty(len(order))
+    places[order] = (np.diff(values[order], prepend=-np.inf) > _TIED * sizes).cumsum()
+    shape = kinds.ends
+    if kinds.width > 2:
+        shape = np.hstack([shape, kinds.at(even_levels(kinds.width + 2)).outline])
+    ranks = np.empty(len(order))
+    ranks[np.lexsort((*shape.T[::-1], places))] = np.arange(len(order))
+    return ranks[which]
+
+
+def refuse_ordering() -> TypeError:
+    """Return the error for ``<`` and its kin, other than between two single fuzzy numbers."""
+    return TypeError(
+        "< and > have no one meaning for fuzzy numbers. Compare column.fs.expected_value or "
+        "number.expected_value, or call fs.compare for degrees of possibility and necessity. "
+        "To clip a column, call column.fs.clip."
+    )
+
+
+class Operators(PolygonHolder):
+    """Sends every operator to `operate`."""
+
+    __slots__ = ()
+    # Above pandas' own arrays, so that they leave mixed arithmetic to us; below Index and Series.
+    __pandas_priority__ = 1500
+
+    def _operate(self, operation: Operation, *operands: Any) -> Any:
+        """Return the result, or NotImplemented for an operand of another kind."""
+        raise NotImplementedError
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
+        if method != "__call__" or options:
+            return NotImplemented
+        if ufunc in _ORDERINGS:
+            raise refuse_ordering()
+        if ufunc in (np.equal, np.not_equal):
+            other = operands[operands[0] is self]
+            return self == other if ufunc is np.equal else self != other
+        return self._operate(UFUNCS[ufunc], *operands) if ufunc in UFUNCS else NotImplemented
+
+    def __add__(self, other: Any) -> Any:
+        return self._operate(operations.add, self, other)
+
+    def __radd__(self, other: Any) -> Any:
+        return self._operate(operations.add, other, self)
+
+    def __sub__(self, other: Any) -> Any:
+        return self._operate(operations.subtract, self, other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return self._operate(operations.subtract, other, self)
+
+    def __mul__(self, other: Any) -> Any:
+        return self._operate(operations.multiply, self, other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self._operate(operations.multiply, other, self)
+
+    def __truediv__(self, other: Any) -> Any:
+        return self._operate(operations.divide, self, other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self._operate(operations.divide, other, self)
+
+    def __pow__(self, other: Any) -> Any:
+        return self._operate(operations.power, self, other)
+
+    def __rpow__(self, other: Any) -> Any:
+        return self._operate(operations.power, other, self)
+
+    def __neg__(self) -> Any:
+        return self._operate(operations.negative, self)
+
+    def __pos__(self) -> Any:
+        return self._operate(UFUNCS[np.positive], self)
+
+    def __abs__(self) -> Any:
+        return self._operate(operations.absolute, self)
 
 
 class FuzzyNumber(Operators):

@@ -9,7 +9,7 @@ from pyfuzzysim._utils.aliases import BoolArray, By, IntArray, Sample
 from pyfuzzysim._utils.arguments import as_positive
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.clusters.groups import clustered_error, clusters_of_means
+from pyfuzzysim.clusters.finding import clustered_error, clusters_of_means
 from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.storage import Masked

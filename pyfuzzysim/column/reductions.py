@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import IntArray
-from pyfuzzysim.column.ordering import sort_keys
+from pyfuzzysim.column.number import sort_keys
 from pyfuzzysim.column.storage import Masked, with_gaps
 from pyfuzzysim.core.polygons import Polygons, concatenated, straightened
 from pyfuzzysim.description.summaries import (

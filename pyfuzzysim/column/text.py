@@ -18,7 +18,7 @@ from pyfuzzysim._utils.compat import EXACT_FLOATS
 from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim.column.storage import Part
 from pyfuzzysim.core.polygons import Polygons, from_runs
-from pyfuzzysim.frames.ends import AS_FOUR, falls
+from pyfuzzysim.frames.rows import AS_FOUR, falls
 from pyfuzzysim.frames.tidy import checked_polygons
 
 _END = re.compile(rf"\s*({DECIMAL})(?:/({DECIMAL}))?\s*")

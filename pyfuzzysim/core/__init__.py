@@ -1,6 +1,6 @@
 """Arrays only: polygons, levels, interval arithmetic, metrics and coordinates."""
 
-from pyfuzzysim.core.balance import Theta, as_theta
+from pyfuzzysim.core.coordinates import Theta, as_theta
 from pyfuzzysim.core.integrals import expected_values, integral
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.core.metrics import Bertoluzza

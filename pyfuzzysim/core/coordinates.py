@@ -1,11 +1,12 @@
 """The one map from fuzzy numbers to points, under which Bertoluzza's distance is Euclidean."""
 
 from functools import lru_cache
-from typing import Self
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.arguments import as_positive, shown
 from pyfuzzysim._utils.batching import BATCH_VALUES, batches
 from pyfuzzysim.core.integrals import EVEN, gap_moments
 from pyfuzzysim.core.polygons import ROUNDING, Polygons, straightened
@@ -13,6 +14,11 @@ from pyfuzzysim.core.polygons import ROUNDING, Polygons, straightened
 # On a larger matrix `eigh` uses threads, and their number shows in the last digits.
 _FEWEST_COORDINATES = 8
 _MOST_COORDINATES = 62
+
+Theta: TypeAlias = float | Literal["balanced"]
+USUAL_THETA = 1 / 3
+# A part whose root mean square is within this many roundings of 0 does not vary.
+_ROUNDINGS = 1e3
 
 
 def squared_norm(points: FloatArray) -> FloatArray:
@@ -173,3 +179,26 @@ def principal_axes(points: FloatArray, negligible: float) -> FloatArray | None:
     values, vectors = np.linalg.eigh(gram)
     dropped = np.count_nonzero(values.clip(0).cumsum() <= negligible * values.sum())
     return vectors[:, dropped:].copy() if 4 * dropped > len(values) > dropped else None
+
+
+def as_theta(value: object) -> Theta:
+    """Return a positive number, or "balanced"."""
+    if not isinstance(value, str):
+        return as_positive(value, "theta")
+    if value != "balanced":
+        raise ValueError(f"theta must be a positive number or 'balanced'; got {shown(value)}.")
+    return "balanced"
+
+
+def balancing_weights(squares: FloatArray, levels: int, rounding: Any) -> FloatArray:
+    """Return a factor for each coordinate, by which each item's half-widths vary as its centres do.
+
+    `squares` has the mean square of each coordinate along its last axis: for each item, those of
+    the centres and then those of the half-widths. Where either do not vary, the factors are 1.
+    """
+    parts = squares.reshape(*squares.shape[:-1], -1, 2, levels).sum(axis=-1)
+    least = _ROUNDINGS * np.reshape(rounding, (*np.shape(rounding), 1, 1))
+    both_vary = (np.sqrt(parts) > least).all(axis=-1)
+    weights = np.ones(parts.shape)
+    np.divide(parts[..., 0], parts[..., 1], out=weights[..., 1], where=both_vary)
+    return np.sqrt(weights).repeat(levels, axis=-1).reshape(squares.shape)

@@ -11,8 +11,8 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.integrals import integral
 from pyfuzzysim.core.polygons import straightened
 from pyfuzzysim.frames.columns import END_NAMES
-from pyfuzzysim.frames.gaps import keeps_gaps
 from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.pairing import keeps_gaps
 from pyfuzzysim.frames.validation import to_cuts
 
 Approximation: TypeAlias = Literal["support_core", "nearest", "expected_interval"]

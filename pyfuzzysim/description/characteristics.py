@@ -9,7 +9,7 @@ from pyfuzzysim.core.integrals import expected_values, integral
 from pyfuzzysim.core.levels import interpolate
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.columns import END_NAMES
-from pyfuzzysim.frames.gaps import keeps_gaps
+from pyfuzzysim.frames.pairing import keeps_gaps
 from pyfuzzysim.frames.validation import to_cuts
 
 

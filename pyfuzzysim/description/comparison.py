@@ -6,8 +6,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import By, FloatArray, OneNumber
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.levels import highest_level, union_of
-from pyfuzzysim.frames.gaps import keeps_gaps
-from pyfuzzysim.frames.pairing import paired
+from pyfuzzysim.frames.pairing import keeps_gaps, paired
 
 
 @with_bar

@@ -14,11 +14,10 @@ from pyfuzzysim.core.coordinates import Coordinates
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.metrics import as_metric, check_pairs
 from pyfuzzysim.core.polygons import on_common_levels
-from pyfuzzysim.frames.gaps import keeps_gaps
 from pyfuzzysim.frames.items import read_items
-from pyfuzzysim.frames.layouts import to_frame
-from pyfuzzysim.frames.pairing import paired
+from pyfuzzysim.frames.pairing import keeps_gaps, paired
 from pyfuzzysim.frames.validation import is_sample, one_number
+from pyfuzzysim.frames.views import to_frame
 
 
 @with_bar

@@ -12,8 +12,7 @@ from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.arguments import as_share
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.clusters.finding import refuse_clusters
-from pyfuzzysim.clusters.groups import clusters_of_rows
+from pyfuzzysim.clusters.finding import clusters_of_rows, refuse_clusters
 from pyfuzzysim.clusters.labels import cluster_table
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.core.skewness import is_skewed

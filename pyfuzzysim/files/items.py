@@ -31,8 +31,7 @@ from pyfuzzysim.files.headers.vocabulary import columns_of, given_ends
 from pyfuzzysim.files.missing import check_no_far_codes
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.frames.columns import Source, holds_numbers, layout_of
-from pyfuzzysim.frames.ends import DisorderError, Ends, outline_by
-from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
+from pyfuzzysim.frames.rows import DisorderError, Ends, fuzzy_array, is_fuzzy, outline_by
 
 _ROWS_JUDGED = 200
 

@@ -12,8 +12,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import Columns, Missing
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.conversion import check_key, code_of
-from pyfuzzysim.column.tables import nest
+from pyfuzzysim.column.conversion import check_key, code_of, nest
 from pyfuzzysim.files.content import FORMATS, as_utf8, format_of, load
 from pyfuzzysim.files.headers.detection import items_by_name
 from pyfuzzysim.files.headers.long import names_wide_columns, widened

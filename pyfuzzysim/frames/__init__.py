@@ -2,11 +2,9 @@
 
 from pyfuzzysim.frames.columns import END_NAMES, Source
 from pyfuzzysim.frames.curves import Arm, SpreadDistribution, curves_of
-from pyfuzzysim.frames.ends import Ends
-from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.pairing import partners
-from pyfuzzysim.frames.rows import fuzzy_columns
+from pyfuzzysim.frames.rows import Ends, fuzzy_columns
 from pyfuzzysim.frames.validation import (
     check_as_it_stands,
     check_size,
@@ -15,6 +13,7 @@ from pyfuzzysim.frames.validation import (
     one_number,
     to_cuts,
 )
+from pyfuzzysim.frames.views import to_frame
 
 # What the bridge to R uses.
 __all__ = [

@@ -19,11 +19,10 @@ from pyfuzzysim.frames.columns import (
     layout_of,
     names_in,
 )
-from pyfuzzysim.frames.ends import AS_FOUR
 from pyfuzzysim.frames.identity import CollisionError
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.regular import read_regular
-from pyfuzzysim.frames.rows import PolygonHolder, fuzzy_columns, is_fuzzy, read_rows
+from pyfuzzysim.frames.rows import AS_FOUR, PolygonHolder, fuzzy_columns, is_fuzzy, read_rows
 from pyfuzzysim.frames.tidy import read_tidy
 
 

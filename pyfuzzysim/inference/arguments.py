@@ -9,10 +9,9 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import By, FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim._utils.limits import check_groups
-from pyfuzzysim.clusters.finding import refuse_clusters
-from pyfuzzysim.clusters.groups import clusters_of_rows
+from pyfuzzysim.clusters.finding import clusters_of_rows, refuse_clusters
 from pyfuzzysim.clusters.labels import Clusters, cluster_table
-from pyfuzzysim.core.balance import as_theta
+from pyfuzzysim.core.coordinates import as_theta
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.items import Items, has_several_items, read_items

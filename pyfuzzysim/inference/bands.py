@@ -11,14 +11,14 @@ from pyfuzzysim._utils.arguments import as_positive, as_share
 from pyfuzzysim._utils.batching import length
 from pyfuzzysim._utils.progress import tracked, with_bar
 from pyfuzzysim._utils.warning import ByChance, warn_unreliable
-from pyfuzzysim.clusters.groups import check_independent
+from pyfuzzysim.clusters.finding import check_independent
 from pyfuzzysim.core.polygons import ROUNDING, Polygons
 from pyfuzzysim.core.skewness import SKEWED, is_skewed
 from pyfuzzysim.description.summaries import summary_of
 from pyfuzzysim.frames.items import stacked_answers
-from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size
+from pyfuzzysim.frames.views import to_frame
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws, times_picked
 from pyfuzzysim.resampling.sums import ALL, Summands, squared_length

@@ -7,8 +7,7 @@ import numpy as np
 
 from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.core.balance import Theta
-from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.core.coordinates import Theta, squared_norm
 from pyfuzzysim.core.metrics import check_pairs
 from pyfuzzysim.description.robust import spatial_medians
 from pyfuzzysim.inference.arguments import Groups, groups_of

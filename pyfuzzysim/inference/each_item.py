@@ -12,7 +12,7 @@ from pyfuzzysim._utils.aliases import By, NanPolicy, Seed
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.progress import tracked, with_bar
 from pyfuzzysim._utils.warning import ByChance, gathered_warnings, warn_unreliable
-from pyfuzzysim.core.balance import Theta
+from pyfuzzysim.core.coordinates import Theta
 from pyfuzzysim.inference.arguments import (
     Groups,
     Table,

@@ -12,7 +12,7 @@ from pyfuzzysim._utils.limits import MAX_COLUMNS, MAX_RESAMPLED_GROUPS
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.clusters.finding import refuse_clusters
 from pyfuzzysim.clusters.labels import is_independent
-from pyfuzzysim.core.balance import Theta
+from pyfuzzysim.core.coordinates import Theta
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import one_number
 from pyfuzzysim.inference.arguments import (

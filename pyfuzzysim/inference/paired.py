@@ -9,8 +9,7 @@ import numpy as np
 from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.clusters.terms import compare_groups
-from pyfuzzysim.core.balance import Theta
-from pyfuzzysim.core.coordinates import centred, squared_norm
+from pyfuzzysim.core.coordinates import Theta, centred, squared_norm
 from pyfuzzysim.core.skewness import SKEWED, first_axis, is_skewed
 from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import bootstrap_test, changes_of, moments_of, one_sample

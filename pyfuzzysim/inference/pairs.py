@@ -10,7 +10,7 @@ from pandas.api.types import is_list_like
 
 from pyfuzzysim._utils.aliases import By, FloatArray
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.clusters.groups import clusters_of_rows
+from pyfuzzysim.clusters.finding import clusters_of_rows
 from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.items import Items

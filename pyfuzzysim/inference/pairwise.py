@@ -12,7 +12,7 @@ from pyfuzzysim._utils.arguments import as_flag, as_share, shown
 from pyfuzzysim._utils.limits import MAX_PAIRWISE_GROUPS, check_groups
 from pyfuzzysim._utils.progress import tracked, with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.core.balance import Theta
+from pyfuzzysim.core.coordinates import Theta
 from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL
 from pyfuzzysim.inference.arguments import (
     groups_of,

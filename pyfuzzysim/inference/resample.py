@@ -11,15 +11,14 @@ from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, as_po
 from pyfuzzysim._utils.batching import length
 from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim._utils.progress import tracked, with_bar
-from pyfuzzysim.clusters.finding import refuse_clusters
-from pyfuzzysim.clusters.groups import clustered_error, clusters_of_means
+from pyfuzzysim.clusters.finding import clustered_error, clusters_of_means, refuse_clusters
 from pyfuzzysim.core.coordinates import squared_norm
 from pyfuzzysim.description.approximations import check_trapezoidal
 from pyfuzzysim.description.summaries import per_group
 from pyfuzzysim.frames.items import stacked_answers
-from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, to_cuts
+from pyfuzzysim.frames.views import to_frame
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.bootstrap import blocks_for, by_scheme, classical, part_directions
 from pyfuzzysim.resampling.draws import Draws

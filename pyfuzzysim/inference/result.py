@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.core.integrals import expected_values, widths
 from pyfuzzysim.core.intervals import Interval
 from pyfuzzysim.core.polygons import Polygons, straightened

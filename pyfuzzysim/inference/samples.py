@@ -9,8 +9,15 @@ from typing import Any, Self
 import numpy as np
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
-from pyfuzzysim.core.balance import USUAL_THETA, Theta, balancing_weights
-from pyfuzzysim.core.coordinates import Coordinates, middle_of, principal_axes, squared_norm
+from pyfuzzysim.core.coordinates import (
+    USUAL_THETA,
+    Coordinates,
+    Theta,
+    balancing_weights,
+    middle_of,
+    principal_axes,
+    squared_norm,
+)
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.resampling.schemes import Trapezoids
 

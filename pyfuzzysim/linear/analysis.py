@@ -8,8 +8,7 @@ import pandas as pd
 
 from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.clusters.terms import Term
-from pyfuzzysim.core.balance import Theta
-from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.core.coordinates import Theta, squared_norm
 from pyfuzzysim.linear.anova import anova_table, design_warnings, terms_of
 from pyfuzzysim.linear.fitting import Fit, fit_formula
 from pyfuzzysim.linear.formulas.formula import Formula, as_written, formula_name, parse_formula

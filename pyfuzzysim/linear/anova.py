@@ -13,8 +13,7 @@ from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim.clusters.crossing import cells_of
 from pyfuzzysim.clusters.terms import Term, beyond, run_term
-from pyfuzzysim.core.balance import balancing_weights
-from pyfuzzysim.core.coordinates import squared_norm
+from pyfuzzysim.core.coordinates import balancing_weights, squared_norm
 from pyfuzzysim.frames.metadata import codes_of
 from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.fitting import Fit

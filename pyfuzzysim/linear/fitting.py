@@ -8,8 +8,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim.clusters.labels import cluster_codes
 from pyfuzzysim.clusters.wald import Design
-from pyfuzzysim.core.balance import USUAL_THETA, Theta, balancing_weights
-from pyfuzzysim.core.coordinates import Coordinates, centred
+from pyfuzzysim.core.coordinates import USUAL_THETA, Coordinates, Theta, balancing_weights, centred
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.linear.formulas.coding import Coding, learn_coding

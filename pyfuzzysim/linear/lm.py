@@ -9,8 +9,8 @@ from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.clusters.labels import cluster_table, is_independent
-from pyfuzzysim.column.tables import nest
-from pyfuzzysim.core.balance import Theta, as_theta
+from pyfuzzysim.column.conversion import nest
+from pyfuzzysim.core.coordinates import Theta, as_theta
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.linear.model import LinearModel, with_clusters

@@ -15,7 +15,7 @@ from pyfuzzysim._utils.warning import gathered_warnings
 from pyfuzzysim.clusters.finding import Unit
 from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.clusters.wald import Design
-from pyfuzzysim.core.balance import Theta
+from pyfuzzysim.core.coordinates import Theta
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.linear.analysis import analyse
 from pyfuzzysim.linear.estimates import LINEAR, effect_table, fitted_numbers, interval_table

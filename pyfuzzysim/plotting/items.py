@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim.clusters.groups import interval_of_group
-from pyfuzzysim.column.tables import as_array
+from pyfuzzysim.clusters.finding import interval_of_group
+from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.description.summaries import summary_of
 from pyfuzzysim.frames.metadata import Cuts

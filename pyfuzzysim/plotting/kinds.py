@@ -9,7 +9,7 @@ import numpy as np
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.core.integrals import expected_values
-from pyfuzzysim.description.outliers import for_a_median, outlier_scores
+from pyfuzzysim.description.robust import for_a_median, outlier_scores
 from pyfuzzysim.description.summaries import summary_of
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.bands import bands_of

@@ -11,7 +11,7 @@ from pyfuzzysim._utils.aliases import By, FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_flag, listed, shown
 from pyfuzzysim._utils.limits import MAX_PLOTTED_GROUPS, check_groups
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.clusters.groups import check_independent, clusters_of_means
+from pyfuzzysim.clusters.finding import check_independent, clusters_of_means
 from pyfuzzysim.clusters.labels import Clusters, is_independent
 from pyfuzzysim.core.levels import check_grid
 from pyfuzzysim.frames.columns import names_in

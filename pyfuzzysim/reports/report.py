@@ -19,7 +19,7 @@ from pyfuzzysim._utils.randomness import seed_from
 from pyfuzzysim._utils.saving import as_output_path, save_files
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.clusters.labels import is_independent
-from pyfuzzysim.column.tables import nest
+from pyfuzzysim.column.conversion import nest
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of, names_in
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import fuzzy_columns

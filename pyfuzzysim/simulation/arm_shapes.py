@@ -18,10 +18,10 @@ from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.levels import as_levels, check_grid, even_levels
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.frames.columns import Source, layout_of
-from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_array, fuzzy_columns, is_fuzzy
 from pyfuzzysim.frames.validation import check_as_it_stands, is_sample, is_tidy, sample_or_ends
+from pyfuzzysim.frames.views import to_frame
 from pyfuzzysim.simulation.shapes import levels_following
 
 # How far an arm has come from the support to the core, from 0 to 1, at each level.

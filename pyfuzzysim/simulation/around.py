@@ -10,10 +10,10 @@ from pyfuzzysim._utils.aliases import Layout, OneNumber, Seed
 from pyfuzzysim._utils.arguments import as_count, as_generator
 from pyfuzzysim._utils.batching import batches, length, run_threaded
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.tables import in_layout
-from pyfuzzysim.frames.layouts import check_layout_size
+from pyfuzzysim.column.conversion import in_layout
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import one_number
+from pyfuzzysim.frames.views import check_layout_size
 from pyfuzzysim.simulation.distributions.inversion import quantile_for
 from pyfuzzysim.simulation.distributions.kinds import Distribution
 from pyfuzzysim.simulation.distributions.parsing import (

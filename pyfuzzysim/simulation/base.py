@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from pyfuzzysim._utils.aliases import Layout, Seed
 from pyfuzzysim._utils.arguments import as_count, as_generator, shown
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.tables import as_array, in_layout
+from pyfuzzysim.column.conversion import as_array, in_layout
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.layouts import check_layout_size, to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample
+from pyfuzzysim.frames.views import check_layout_size, to_frame
 from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.populations import Called, Population, Resampled
 from pyfuzzysim.simulation.streams import ClusteredStreams, Streams

@@ -7,13 +7,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import FloatArray, Layout
-from pyfuzzysim._utils.arguments import as_finite_floats
-from pyfuzzysim._utils.labelled import aligned
+from pyfuzzysim._utils.arguments import aligned, as_finite_floats
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim.column.conversion import in_layout
 from pyfuzzysim.core.levels import even_levels
-from pyfuzzysim.frames.layouts import check_layout_size
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
+from pyfuzzysim.frames.views import check_layout_size
 
 
 @with_bar

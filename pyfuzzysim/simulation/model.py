@@ -9,14 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
-from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, shown
-from pyfuzzysim._utils.labelled import square_in_order
+from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, shown, square_in_order
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_caller
-from pyfuzzysim.column.tables import in_layout
+from pyfuzzysim.column.conversion import in_layout
 from pyfuzzysim.core.levels import as_levels, even_levels
 from pyfuzzysim.frames.curves import shapes_an_arm
-from pyfuzzysim.frames.layouts import check_layout_size, to_frame
+from pyfuzzysim.frames.views import check_layout_size, to_frame
 from pyfuzzysim.simulation.base import Model
 from pyfuzzysim.simulation.copula import Copula
 from pyfuzzysim.simulation.distributions.kinds import Distribution, Observed

@@ -26,9 +26,9 @@ from pyfuzzysim._utils.warning import gathered_warnings
 from pyfuzzysim.core.levels import even_levels, union_of
 from pyfuzzysim.core.metrics import Bertoluzza, Metric
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
-from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import is_sample, number_from_ends, one_number
+from pyfuzzysim.frames.views import to_frame
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.fitting.originals import OriginalsFit
 from pyfuzzysim.simulation.populations import Population

@@ -14,7 +14,7 @@ from pyfuzzysim._utils.arguments import (
     shown,
 )
 from pyfuzzysim._utils.limits import MAX_GROUPS, MAX_PAIRWISE_GROUPS, check_groups
-from pyfuzzysim.core.balance import as_theta
+from pyfuzzysim.core.coordinates import as_theta
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.items import has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata

@@ -11,10 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import Seed
-from pyfuzzysim._utils.arguments import as_count, as_repeats, each_of, is_several, shown
-from pyfuzzysim._utils.labelled import aligned
+from pyfuzzysim._utils.arguments import aligned, as_count, as_repeats, each_of, is_several, shown
 from pyfuzzysim._utils.progress import without_bars
-from pyfuzzysim.core.balance import Theta
+from pyfuzzysim.core.coordinates import Theta
 from pyfuzzysim.studies.planning import identity_of, plan_trials
 from pyfuzzysim.studies.power_table import power_table
 from pyfuzzysim.studies.totals import Totals

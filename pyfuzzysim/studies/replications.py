@@ -10,8 +10,8 @@ from pyfuzzysim._utils.aliases import BoolArray
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.storage import Masked
-from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts
+from pyfuzzysim.frames.views import to_frame
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.simulation.drawn import Drawn
 

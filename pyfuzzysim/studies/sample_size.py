@@ -22,7 +22,7 @@ from pyfuzzysim._utils.arguments import (
 )
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.core.balance import Theta
+from pyfuzzysim.core.coordinates import Theta
 from pyfuzzysim.inference.registry import RegisteredTest
 from pyfuzzysim.simulation.model import RandomLRFI
 from pyfuzzysim.simulation.tables.model import RandomTable

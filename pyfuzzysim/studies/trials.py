@@ -15,7 +15,7 @@ from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.batching import batches, length
 from pyfuzzysim._utils.randomness import seed_from
 from pyfuzzysim._utils.warning import gathered_warnings
-from pyfuzzysim.core.balance import Theta
+from pyfuzzysim.core.coordinates import Theta
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.registry import Options, RegisteredTest

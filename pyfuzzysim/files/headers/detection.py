@@ -19,7 +19,7 @@ from pyfuzzysim.files.headers.vocabulary import (
     simplified,
 )
 from pyfuzzysim.frames.columns import DTYPE_NAME, REQUIRED, Source, holds_numbers
-from pyfuzzysim.frames.ends import Ends, falls, outline_by
+from pyfuzzysim.frames.rows import Ends, falls, outline_by
 
 _NEVER_AN_END = re.compile(
     r"(unnamed\d*|level0|index|idx|(sample|row|case|user|subject|rater)?id|no|nr|num|number|row|obs"

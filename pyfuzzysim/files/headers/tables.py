@@ -22,11 +22,11 @@ from pyfuzzysim.frames.columns import (
     float_column,
     layout_of,
 )
-from pyfuzzysim.frames.ends import DisorderError, Ends, falls, outline_by, polygons_of_ends
 from pyfuzzysim.frames.identity import collision_error, separating_columns
-from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of, values_of
+from pyfuzzysim.frames.rows import DisorderError, Ends, falls, outline_by, polygons_of_ends
 from pyfuzzysim.frames.validation import check_as_it_stands
+from pyfuzzysim.frames.views import to_frame
 
 MISSING_CHOICES = ("raise", "drop")
 

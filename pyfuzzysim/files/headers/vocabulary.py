@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from pyfuzzysim._utils.arguments import as_int_if_whole, shown
-from pyfuzzysim.frames.ends import Ends
+from pyfuzzysim.frames.rows import Ends
 
 # The roles that together give a number, from left to right. An outer role that is no end is the
 # length of an arm.

@@ -26,10 +26,10 @@ from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.statistical import LABELS, without_codes
 from pyfuzzysim.files.text.columns import with_numeric_ends
 from pyfuzzysim.frames.columns import Source, holds_numbers, layout_of
-from pyfuzzysim.frames.ends import Ends
-from pyfuzzysim.frames.layouts import to_frame
 from pyfuzzysim.frames.metadata import as_integers, with_integer_ids
+from pyfuzzysim.frames.rows import Ends
 from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
+from pyfuzzysim.frames.views import to_frame
 
 _SLICE = ["alpha", "lower", "upper"]
 

@@ -17,8 +17,8 @@ from pyfuzzysim.files.items import ItemEnds, Pick, holds_answers, holds_fuzzy_nu
 from pyfuzzysim.files.text.body import Cells
 from pyfuzzysim.files.text.numerals import Numerals, Parsed, decimal_mark, is_numeral
 from pyfuzzysim.frames.columns import REQUIRED, Source, holds_numbers, layout_of
-from pyfuzzysim.frames.ends import Ends
 from pyfuzzysim.frames.metadata import as_integers, with_integer_ids
+from pyfuzzysim.frames.rows import Ends
 
 _DASHES = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.core.balance import USUAL_THETA
+from pyfuzzysim.core.coordinates import USUAL_THETA
 from pyfuzzysim.core.integrals import integral
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.distribution_tests import ENERGY

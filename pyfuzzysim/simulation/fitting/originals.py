@@ -12,7 +12,7 @@ from pyfuzzysim._utils.aliases import FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_share
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.clusters.groups import check_independent
+from pyfuzzysim.clusters.finding import check_independent
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, to_cuts
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Summary

@@ -11,8 +11,13 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim._utils.arguments import as_finite, as_finite_floats, is_number, shown
-from pyfuzzysim._utils.labelled import square_in_order
+from pyfuzzysim._utils.arguments import (
+    as_finite,
+    as_finite_floats,
+    is_number,
+    shown,
+    square_in_order,
+)
 from pyfuzzysim.simulation.copula import ROUNDING, check_correlations
 from pyfuzzysim.simulation.kernel import Distributions
 

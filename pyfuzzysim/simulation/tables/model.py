@@ -14,8 +14,8 @@ from pyfuzzysim._utils.arguments import as_count, as_finite, as_generator, shown
 from pyfuzzysim._utils.limits import check_items, check_rows
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.column.storage import Masked
-from pyfuzzysim.column.tables import as_array
 from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.distributions.kinds import Constant
 from pyfuzzysim.simulation.model import RandomLRFI
