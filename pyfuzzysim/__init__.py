@@ -27,20 +27,18 @@ from pyfuzzysim.files.reader import read_sample, read_table
 from pyfuzzysim.frames.views import alpha_cuts, membership, to_knots
 from pyfuzzysim.inference.bands import confidence_band
 from pyfuzzysim.inference.distribution_tests import dispersion_test, energy_test
-from pyfuzzysim.inference.each_item import item_tests
 from pyfuzzysim.inference.epistemic.estimates import (
     epistemic_bootstrap,
     epistemic_estimate,
     epistemic_variance,
 )
 from pyfuzzysim.inference.epistemic.testing import epistemic_test
+from pyfuzzysim.inference.families import item_tests, pairwise_tests
 from pyfuzzysim.inference.mean_tests import k_sample_test, one_sample_test, two_sample_test
 from pyfuzzysim.inference.paired import paired_test
-from pyfuzzysim.inference.pairwise import pairwise_tests
 from pyfuzzysim.inference.resample import resample, standard_error
 from pyfuzzysim.inference.result import TestResult
-from pyfuzzysim.linear.lm import lm
-from pyfuzzysim.linear.model import LinearModel
+from pyfuzzysim.linear.model import LinearModel, lm
 from pyfuzzysim.plotting import plot, plot_study
 from pyfuzzysim.reports.formatting import format_table
 from pyfuzzysim.reports.report import report

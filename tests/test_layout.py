@@ -27,8 +27,8 @@ LAYERS = [
 EXCEPTIONS = {
     ("pyfuzzysim.column.accessor", "pyfuzzysim.plot"),
     ("pyfuzzysim.linear.model", "pyfuzzysim.plotting.models.plot_model"),
-    ("pyfuzzysim.studies.own.result", "pyfuzzysim.plotting.own_studies.plot_measure"),
-    ("pyfuzzysim.studies.own.result", "pyfuzzysim.plotting.own_studies.plot_zip"),
+    ("pyfuzzysim.studies.own.result", "pyfuzzysim.plotting.studies.plot_measure"),
+    ("pyfuzzysim.studies.own.result", "pyfuzzysim.plotting.studies.plot_zip"),
 }
 
 

@@ -14,8 +14,7 @@ from pyfuzzysim.clusters.terms import infer_contrast
 from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.linear.anova import term_outcome, terms_of
-from pyfuzzysim.linear.estimates import term_of
+from pyfuzzysim.linear.anova import term_of, term_outcome, terms_of
 from pyfuzzysim.linear.fitting import Fit, fit_formula
 from pyfuzzysim.linear.formulas.formula import parse_formula
 

@@ -22,7 +22,7 @@ from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.inference.bands import half_widths_of
-from pyfuzzysim.inference.differences import difference_of
+from pyfuzzysim.inference.effects import difference_of
 from pyfuzzysim.inference.registry import TESTS, Options
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import SCHEMES

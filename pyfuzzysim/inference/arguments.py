@@ -1,6 +1,7 @@
 """Check the data of a test: one convention for samples, groups, items, gaps and clusters."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -13,15 +14,48 @@ from pyfuzzysim.clusters.finding import clusters_of_rows, refuse_clusters
 from pyfuzzysim.clusters.labels import Clusters, cluster_table
 from pyfuzzysim.core.coordinates import as_theta
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
+from pyfuzzysim.core.skewness import SKEWED, SKEWED_AND_UNEQUAL, are_skewed_and_unequal, is_skewed
 from pyfuzzysim.frames.columns import names_in
 from pyfuzzysim.frames.items import Items, has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import check_size, is_sample, is_tidy, label_table, with_groups
-from pyfuzzysim.inference.diagnostics import check_magnitude
 from pyfuzzysim.inference.samples import Samples
+from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
+
+_LARGEST_END = 1e150
 
 _OMIT = "Pass nan_policy='omit' to leave out the rows with a gap"
+
+
+def with_skewness_warning(
+    outcome: Outcome, samples: Samples, shifts: Sequence[float] = (0.0,)
+) -> Outcome:
+    """Add the warning for one sample or for several, on the significant p-values."""
+    is_due = outcome.pvalue <= USUAL_LEVEL
+    if not np.count_nonzero(is_due):
+        return outcome
+    rows = is_due.any(axis=1)
+    groups = [group[rows] for group in samples.split(samples.points)]
+    rounding = samples.rounding[rows]
+    if samples.mu0 is None:
+        is_due[rows] &= are_skewed_and_unequal(groups, rounding)[:, np.newaxis]
+        return replace(outcome, has_many_groups=len(groups) > 2).warn(SKEWED_AND_UNEQUAL, is_due)
+    for column, shift in zip(is_due.T, shifts, strict=True):
+        start = samples.vectors(samples.coordinates.origin - samples.mu0 + shift)[rows, 0]
+        column[rows] &= is_skewed(groups[0], rounding, groups[0].mean(axis=1) + start)
+    return outcome.warn(SKEWED, is_due)
+
+
+def check_magnitude(samples: Samples) -> None:
+    """Refuse ends whose squares leave the range of floats."""
+    largest = samples.magnitude.item()
+    if largest > _LARGEST_END or 0 < largest < 1 / _LARGEST_END:
+        raise ValueError(
+            "The largest end must lie between 1e-150 and 1e150 in size, as floats cannot hold the "
+            f"squares of others; got {largest:.3g}. Change the unit of the data, by multiplying "
+            "them by a constant that brings them near 1."
+        )
 
 
 class UntestableError(ValueError):

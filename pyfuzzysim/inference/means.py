@@ -13,7 +13,7 @@ from pyfuzzysim._utils.batching import length
 from pyfuzzysim.clusters.terms import compare_groups
 from pyfuzzysim.core.coordinates import centred, mean_of, squared_norm
 from pyfuzzysim.core.skewness import are_skewed_and_unequal, first_axis
-from pyfuzzysim.inference.diagnostics import with_skewness_warning
+from pyfuzzysim.inference.arguments import with_skewness_warning
 from pyfuzzysim.inference.registry import NO_VARIANCE, Options
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.bootstrap import (

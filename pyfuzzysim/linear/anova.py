@@ -1,7 +1,7 @@
-"""The table of a model's terms, each tested after all terms that do not contain it (type II)."""
+"""The tests of a model's terms, and the intervals of its coefficients and means."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial, reduce
 from itertools import compress
 from typing import Any, cast
@@ -10,13 +10,20 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
-from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.arguments import as_choice, as_share, shown
+from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
 from pyfuzzysim.clusters.crossing import cells_of
-from pyfuzzysim.clusters.terms import Term, beyond, run_term
-from pyfuzzysim.core.coordinates import balancing_weights, squared_norm
+from pyfuzzysim.clusters.terms import Term, beyond, infer_contrast, run_term
+from pyfuzzysim.clusters.wald import Design
+from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.storage import with_gaps
+from pyfuzzysim.core.coordinates import balancing_weights, nearest_numbers, squared_norm
+from pyfuzzysim.core.polygons import Polygons, concatenated
+from pyfuzzysim.description.characteristics import characteristics_of
+from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.frames.metadata import codes_of
 from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.linear.fitting import Fit
+from pyfuzzysim.linear.fitting import Fit, zeros_if_exact
 from pyfuzzysim.linear.formulas.parts import as_table, has_levels
 from pyfuzzysim.resampling.pvalues import Outcome
 
@@ -24,6 +31,11 @@ _COLUMNS = ["sum_sq", "r_squared", "F", "df_num", "df_den", "pvalue"]
 _HIGH_LEVERAGE = 0.5
 # For the check of skewness, a covariate is split into this many ranges.
 _RANGES = 3
+
+LINEAR = (
+    *("expected_value", "width", *END_NAMES, "expected_lower", "expected_upper", "value"),
+    *("ambiguity", "ambiguity_left", "ambiguity_right", "fuzziness"),
+)
 
 
 def terms_of(fit: Fit) -> dict[str, Term]:
@@ -162,3 +174,89 @@ def _cells(fit: Fit, name: str) -> tuple[IntArray, bool]:
 def _has_few_values(column: "pd.Series[Any]") -> bool:
     # The first rows nearly always settle it, and spare counting a large table's values.
     return all(part.nunique() <= 2 * _RANGES for part in (column.iloc[:100], column))
+
+
+def fitted_numbers(fit: Fit, contrasts: FloatArray) -> FuzzyArray:
+    """Return the fuzzy number for each row of contrasts; NA where it cannot be estimated."""
+    outlines = fit.outlines(contrasts)
+    missing = np.isnan(outlines[:, 0])
+    if missing.any():
+        warn_unreliable(
+            f"{missing.sum()} result(s) are NA, as they rest on an empty cell or on collinear "
+            "terms."
+        )
+    numbers, moved = nearest_numbers(fit.coordinates, outlines[~missing])
+    warn_of_nearest(moved)
+    return FuzzyArray(with_gaps(concatenated([numbers]), missing))
+
+
+def interval_table(
+    fit: Fit,
+    designs: Sequence[Design],
+    terms: Mapping[str, Term],
+    contrasts: FloatArray,
+    index: pd.Index,
+    of: object,
+    confidence: object,
+) -> pd.DataFrame:
+    """Return the t interval and p-value of each row of contrasts, for one characteristic.
+
+    Each row has its own of the `designs`, which differ only in their clusters.
+    """
+    weights = _weights_on_knots(fit.numbers.alpha, as_choice(of, "of", LINEAR))
+    confidence = as_share(confidence, "confidence")
+    residuals = _residuals(fit, weights)[np.newaxis]
+    estimates = (fit.outlines(contrasts) @ weights)[:, np.newaxis]
+    rows = []
+    is_doubtful = []
+    for design, contrast, estimate in zip(designs, contrasts, estimates, strict=True):
+        term = term_of(fit, terms, contrast)
+        found = infer_contrast(
+            design, contrast, term, estimate, residuals, confidence, fit.rounding
+        )
+        rows.append([estimate.item(), found.se.item(), found.df, *np.ravel(found.interval[1:])])
+        is_doubtful.append(found.is_doubtful.item())
+    if names := index[is_doubtful].tolist():
+        warn_unreliable(
+            f"The intervals of {shown(names)} leave out 0, but may miss too often, as the "
+            "residuals are too skewed for a sample of this size. Ask for a p-value of 0.005 or "
+            "less, or collect more."
+        )
+    return pd.DataFrame(rows, index, ["estimate", "se", "df", "ci_low", "ci_high", "pvalue"])
+
+
+def residuals_of(fit: Fit, of: str) -> FloatArray:
+    """Return each row's residual in one characteristic."""
+    return _residuals(fit, _weights_on_knots(fit.numbers.alpha, of))[:, 0]
+
+
+def _residuals(fit: Fit, weights: FloatArray) -> FloatArray:
+    values = (fit.numbers.outline - fit.coordinates.origin) @ weights[:, np.newaxis]
+    return zeros_if_exact(fit.design.residuals(values), fit.rounding)
+
+
+def effect_table(fit: Fit) -> pd.DataFrame:
+    """Return each coefficient's effect on both ends at each level, with standard errors."""
+    alpha = fit.numbers.alpha
+    contrasts = np.eye(len(fit.names))
+    residuals = fit.coordinates.differences_of(fit.residuals)
+    errors = np.vstack([fit.design.standard_error(each, residuals).se for each in contrasts])
+    ends = Polygons.from_outline(alpha, fit.outlines(contrasts))
+    se = Polygons.from_outline(alpha, errors)
+    columns = {"lower": ends.lower, "upper": ends.upper, "lower_se": se.lower, "upper_se": se.upper}
+    index = pd.MultiIndex.from_product([fit.names, alpha], names=["coefficient", "alpha"])
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+
+
+def _weights_on_knots(alpha: FloatArray, characteristic: str) -> FloatArray:
+    # Any outline is a sum of steps, each of which is a fuzzy number.
+    steps = characteristics_of(Polygons.from_outline(alpha, np.tri(2 * len(alpha)).T))
+    return -np.diff(steps[characteristic], append=0)
+
+
+def term_of(fit: Fit, terms: Mapping[str, Term], contrast: FloatArray) -> Term:
+    """Return the last term that a contrast has a part in."""
+    for term, places in reversed(fit.coding.spec.term_indices.items()):
+        if contrast[places].any() and str(term) in terms:
+            return terms[str(term)]
+    return Term(np.empty(0), np.zeros_like(fit.rows))

@@ -13,7 +13,7 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.linear.formulas.coding import Coding, learn_coding
 from pyfuzzysim.linear.formulas.formula import Formula
-from pyfuzzysim.linear.formulas.predictors import learn_predictor
+from pyfuzzysim.linear.formulas.parts import learn_predictor
 
 # Residuals within this many roundings of 0 are those of an exact fit.
 _ROUNDINGS = 1e3

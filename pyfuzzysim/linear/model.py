@@ -1,27 +1,77 @@
-"""The linear model for a fuzzy response."""
+"""The linear model: its arguments, its methods, and how it prints."""
 
+import html
 import inspect
+import textwrap
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.figures import decimals_for, pvalue_text
 from pyfuzzysim._utils.limits import MAX_COLUMNS, check_groups
-from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
 from pyfuzzysim.clusters.finding import Unit
-from pyfuzzysim.clusters.labels import Clusters
+from pyfuzzysim.clusters.labels import Clusters, cluster_table, is_independent
 from pyfuzzysim.clusters.wald import Design
-from pyfuzzysim.core.coordinates import Theta
-from pyfuzzysim.frames.columns import names_in
-from pyfuzzysim.linear.analysis import analyse
-from pyfuzzysim.linear.estimates import LINEAR, effect_table, fitted_numbers, interval_table
+from pyfuzzysim.column.conversion import nest
+from pyfuzzysim.core.coordinates import Theta, as_theta
+from pyfuzzysim.frames.columns import check_unique_columns, layout_of, names_in
+from pyfuzzysim.frames.identity import separating_columns
+from pyfuzzysim.linear.analysis import analyse, clusters_of_contrast, clusters_of_terms
+from pyfuzzysim.linear.anova import LINEAR, effect_table, fitted_numbers, interval_table
 from pyfuzzysim.linear.formulas.formula import formula_name
-from pyfuzzysim.linear.independence import clusters_of_contrast, clusters_of_terms
-from pyfuzzysim.linear.summary import Summary
+
+_ON_FREEDOM = (
+    "Degrees of freedom are estimated from the design and the scatter (Satterthwaite's method), so "
+    "they need not be whole."
+)
+_DECIMALS = {"r_squared": 3, "F": 2, "df_num": 2, "df_den": 1, "df": 1}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summary:
+    """What `LinearModel.summary` returns. It is for printing."""
+
+    head: list[str]
+    tables: dict[str, pd.DataFrame]
+    warnings: list[str]
+
+    def _notes(self) -> list[str]:
+        return [_ON_FREEDOM, *(f"Warning: {each}" for each in self.warnings)]
+
+    def __repr__(self) -> str:
+        parts = ["\n".join(self.head)]
+        for title, table in self.tables.items():
+            parts.append(f"{title}\n{_as_text(table).rename_axis(None).to_string()}")
+        return "\n\n".join(parts + [textwrap.fill(note, 90) for note in self._notes()])
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p>{'<br>'.join(map(html.escape, self.head))}</p>"]
+        for title, table in self.tables.items():
+            parts.append(f"<p>{title}</p>{_as_text(table).to_html()}")
+        return "".join(parts + [f"<p>{html.escape(note)}</p>" for note in self._notes()])
+
+
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Give each column one count of decimals. Those in the response's unit share theirs."""
+    if "se" in table:
+        in_the_unit = decimals_for(table["se"], 2)
+    else:
+        in_the_unit = decimals_for([table["sum_sq"].max()], 4)
+    texts = {}
+    for name in map(str, table.columns):
+        decimals = _DECIMALS.get(name, in_the_unit)
+        texts[name] = table[name].map(
+            pvalue_text if name == "pvalue" else f"{{:.{decimals}f}}".format
+        )
+    return pd.DataFrame(texts)
 
 
 class LinearModel:
@@ -235,3 +285,90 @@ class _Module(NamedTuple):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return import_module, (self.name,)
+
+
+@with_bar
+def lm(
+    formula: str,
+    data: pd.DataFrame,
+    *,
+    cluster: Any = None,
+    theta: Theta = 1 / 3,
+    progress: bool = True,
+) -> LinearModel:
+    """Fit a linear model to a fuzzy response, by least squares in `distance`.
+
+    The tests allow for unequal scatter, and for any dependence within a cluster. Rows with a
+    missing value are dropped and counted. A formula is code: never build one from others' text.
+
+    Parameters
+    ----------
+    formula : str
+        A formula in the syntax of formulaic, such as ``"answer ~ arm * item + bs(age, df=3)"``.
+        A fuzzy predictor enters by a characteristic, as in ``expected_value(q1)`` or
+        ``width(q1)``.
+    data : DataFrame
+        A row an answer. In a tidy frame, the response is called ``number``.
+    $cluster
+    theta : float or "balanced"
+        The weight of the spreads in `distance`. With ``"balanced"``, widths weigh as much as
+        locations in each term's test.
+    $progress
+
+    Returns
+    -------
+    LinearModel
+        With ``anova``, ``coefficients``, ``effects``, ``predict``, ``means`` and ``plot``.
+
+    See Also
+    --------
+    LinearModel, k_sample_test
+
+    Notes
+    -----
+    Each coordinate of `embed` is fitted by least squares. The robust variance (CR2) and the test
+    for a crisp response are published. The F test for a fuzzy response, its form for two crossed
+    clusters, and the checks that warn are this package's own, so do not credit them to the works
+    below. The manual's page *Error rates* has its measured error rates.
+
+    References
+    ----------
+    $bell2002
+
+    $pustejovsky2018
+
+    $cameron2015
+
+    Examples
+    --------
+    >>> long = fs.make_survey(rng=1).melt(["person", "arm"], ["q1", "q2"], "item", "answer")
+    >>> fs.lm("answer ~ arm * item", long, cluster="person").anova().index.tolist()
+    ['arm', 'item', 'arm:item']
+    """
+    if not isinstance(data, pd.DataFrame):
+        raise TypeError(f"data must be a DataFrame; got {shown(data)}.")
+    check_unique_columns(data, "data")
+    if layout := layout_of(data.columns):
+        data = nest(data, by=separating_columns(data, layout))
+    clusters = cluster_table(data, cluster, "data")
+    options: dict[str, Any] = {
+        "theta": as_theta(theta),
+        "scope": _callers_scope(),
+        "is_stored": False,
+    }
+
+    def fit_with(labels: pd.DataFrame | None) -> LinearModel:
+        return LinearModel(formula, data, labels, **options)
+
+    model = fit_with(None) if is_independent(cluster) else with_clusters(fit_with, data, clusters)
+    for note in model.notes:
+        warn_unreliable(note)
+    return model
+
+
+def _callers_scope() -> dict[str, Any]:
+    """Return the names of the first frame outside this package."""
+    frame = cast(Any, inspect.currentframe())
+    while frame.f_globals.get("__name__", "").startswith("pyfuzzysim.") and frame.f_back:
+        frame = frame.f_back
+    return frame.f_globals | dict(frame.f_locals)

@@ -8,7 +8,7 @@ import pandas as pd
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.linear.estimates import fitted_numbers
+from pyfuzzysim.linear.anova import fitted_numbers
 from pyfuzzysim.linear.fitting import Fit
 from pyfuzzysim.linear.formulas.parts import has_levels
 from pyfuzzysim.plotting.canvas import (

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,12 @@ from pyfuzzysim._utils.aliases import By, FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_flag, listed, shown
 from pyfuzzysim._utils.limits import MAX_PLOTTED_GROUPS, check_groups
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.clusters.finding import check_independent, clusters_of_means
 from pyfuzzysim.clusters.labels import Clusters, is_independent
 from pyfuzzysim.core.levels import check_grid
 from pyfuzzysim.frames.columns import names_in
-from pyfuzzysim.frames.curves import HasSpreads, curves_of
+from pyfuzzysim.frames.curves import HasSpreads, curves_of, shapes_an_arm
 from pyfuzzysim.frames.items import has_several_items, read_items, stacked
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size
@@ -32,16 +33,25 @@ from pyfuzzysim.plotting.canvas import (
     show_legend,
     wrapped,
 )
-from pyfuzzysim.plotting.items import distinct_answers, draw_counts, draw_summaries, row_names
 from pyfuzzysim.plotting.kinds import (
     BOX_HEIGHT,
     Panel,
+    distinct_answers,
     draw_boxes,
+    draw_counts,
     draw_curves,
     draw_intervals,
     draw_means,
+    draw_summaries,
+    row_names,
 )
-from pyfuzzysim.plotting.populations import example_of, is_model
+from pyfuzzysim.simulation.base import Model
+from pyfuzzysim.simulation.distributions.parsing import NoMeanError
+from pyfuzzysim.simulation.mixture import Mixture
+from pyfuzzysim.simulation.model import RandomLRFI
+from pyfuzzysim.simulation.tables.model import RandomTable
+
+_NUMBERS = 15
 
 _MAX_PANELS = 100
 _FEWER = "Plot some of them, or leave by= out and use kind='intervals'."
@@ -75,6 +85,42 @@ _ADVICE = {
     **dict.fromkeys(("palette", "cmap"), "Call seaborn.set_palette first, or pass one color=."),
     **dict.fromkeys(("height", "aspect"), "Pass figsize=."),
 }
+
+
+class Example(NamedTuple):
+    """A few numbers of a model, and its expectation where it has one."""
+
+    sample: pd.DataFrame
+    expectation: pd.DataFrame | None
+
+
+def is_model(value: object) -> bool:
+    """Tell whether `value` is a model of one item or of several."""
+    return isinstance(value, Model | RandomTable)
+
+
+def example_of(model: Any) -> Example:
+    """Draw the same numbers at every call: curves if the model has them, and else trapezoids."""
+    knots = None if _has_curves(model) else 0
+    if isinstance(model, RandomTable):
+        sample = model.sample(_NUMBERS, knots=knots, rng=0)
+    else:
+        sample = model.sample_for(pd.DataFrame(index=range(_NUMBERS)), knots=knots, rng=0)
+    try:
+        return Example(sample, model.expectation(knots=knots))
+    except NoMeanError as error:
+        warn_caller(f"The picture has no expectation. {error}")
+        return Example(sample, None)
+
+
+def _has_curves(model: Any) -> bool:
+    if isinstance(model, RandomTable):
+        return all(map(_has_curves, model.items.values()))
+    if isinstance(model, Mixture):
+        return all(map(_has_curves, model.components))
+    if isinstance(model, RandomLRFI):
+        return shapes_an_arm(model.spread_left, True) and shapes_an_arm(model.spread_right, True)
+    return True  # a sample or a function brings its own levels
 
 
 @with_bar

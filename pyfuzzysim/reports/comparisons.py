@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pyfuzzysim.inference.each_item import item_tests
-from pyfuzzysim.inference.pairwise import pairwise_tests
+from pyfuzzysim.inference.families import item_tests, pairwise_tests
 from pyfuzzysim.inference.wording import comparison, design_of_items
 from pyfuzzysim.reports.content import Block, Paragraph, Section
 from pyfuzzysim.reports.formatting import p_text

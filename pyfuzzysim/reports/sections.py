@@ -17,8 +17,7 @@ from pyfuzzysim.column.overview import describe
 from pyfuzzysim.description.covariances import cronbach_alpha
 from pyfuzzysim.description.reliability import agreement, item_analysis
 from pyfuzzysim.inference.wording import design_sentence
-from pyfuzzysim.linear.lm import lm
-from pyfuzzysim.linear.model import LinearModel
+from pyfuzzysim.linear.model import LinearModel, lm
 from pyfuzzysim.reports.content import Block, Caution, Column, Paragraph, Section, Table
 from pyfuzzysim.reports.formatting import p_text
 from pyfuzzysim.resampling.pvalues import USUAL_LEVEL

@@ -19,8 +19,8 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.items import has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.validation import check_size
-from pyfuzzysim.inference.each_item import item_tests
 from pyfuzzysim.inference.epistemic.testing import PUBLISHED_ALGORITHMS
+from pyfuzzysim.inference.families import item_tests
 from pyfuzzysim.inference.registry import TESTS, RegisteredTest
 from pyfuzzysim.resampling.schemes import METHODS, SCHEMES, TEST_METHODS
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used

@@ -9,13 +9,14 @@ from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.frames import Cuts
-from pyfuzzysim.inference.epistemic.diagnostics import warn_of_blur, warn_of_fisher
 from pyfuzzysim.inference.epistemic.testing import (
     PUBLISHED_ALGORITHMS,
     Combine,
     PublishedAlgorithm,
     epistemic_problem,
     sizes_of,
+    warn_of_blur,
+    warn_of_fisher,
 )
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.simulation.distributions.kinds import NamedDistribution

@@ -19,8 +19,8 @@ from pyfuzzysim.inference.arguments import (
     groups_of,
     samples_and_labels,
     title_of,
+    with_skewness_warning,
 )
-from pyfuzzysim.inference.diagnostics import with_skewness_warning
 from pyfuzzysim.inference.effects import mean_result
 from pyfuzzysim.inference.means import (
     MeanStatistic,

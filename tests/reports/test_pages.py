@@ -9,9 +9,17 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from pyfuzzysim.reports.content import Column, Document, Figure, Paragraph, Section, Table
+from pyfuzzysim.reports.content import (
+    Column,
+    Document,
+    Figure,
+    Paragraph,
+    Section,
+    Table,
+    column_widths,
+    figure_width,
+)
 from pyfuzzysim.reports.formats import excel, latex, web, word
-from pyfuzzysim.reports.formats.sizes import column_widths, figure_width
 
 # Ten words of nine letters. Three fit a line of the first column, and one a line of another.
 LONG = " ".join(["satisfied"] * 10)

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import By, NanPolicy, Sample, Seed
+from pyfuzzysim._utils.aliases import By, FloatArray, NanPolicy, Sample, Seed
 from pyfuzzysim._utils.arguments import (
     as_choice,
     as_flag,
@@ -20,27 +20,31 @@ from pyfuzzysim._utils.arguments import (
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
 from pyfuzzysim.clusters.labels import Clusters
+from pyfuzzysim.core.coordinates import USUAL_THETA
+from pyfuzzysim.core.integrals import integral
 from pyfuzzysim.core.levels import as_level
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import is_sample
 from pyfuzzysim.inference.arguments import groups_of
-from pyfuzzysim.inference.epistemic import combining
-from pyfuzzysim.inference.epistemic.conservative import conservative_test
-from pyfuzzysim.inference.epistemic.diagnostics import (
-    check_blurred_alike,
-    is_blurred,
-    warn_of_blur,
-    warn_of_fisher,
-)
+from pyfuzzysim.inference.distribution_tests import ENERGY
+from pyfuzzysim.inference.epistemic import replicates
 from pyfuzzysim.inference.epistemic.replicates import Pool, permute_pool
 from pyfuzzysim.inference.registry import Options, as_result, register
 from pyfuzzysim.inference.result import TestResult, least_pvalue
 from pyfuzzysim.inference.samples import Samples
 from pyfuzzysim.resampling.draws import Draws
-from pyfuzzysim.resampling.pvalues import Outcome
+from pyfuzzysim.resampling.pvalues import USUAL_LEVEL, Outcome
 from pyfuzzysim.simulation.distributions.kinds import Distribution
 from pyfuzzysim.simulation.distributions.parsing import as_distribution
+
+# Blur is unequal where the mean widths differ by this factor, and by this many standard errors.
+_WIDTH_RATIO = 1.5
+_STANDARD_ERRORS = 4
+_UNLIKE = 0.01
+_PERMUTATIONS = 499
+# The energy test takes quadratic time, so a large sample is judged by this many of its numbers.
+_MOST_COMPARED = 1000
 
 PublishedAlgorithm: TypeAlias = Literal["avs", "ms", "res"]
 Algorithm: TypeAlias = PublishedAlgorithm | Literal["permutation", "conservative"]
@@ -48,6 +52,106 @@ Combine: TypeAlias = Literal["simes", "mean", "fisher", "bonferroni", "sidak"]
 
 PUBLISHED_ALGORITHMS = ("avs", "ms", "res")
 ALGORITHMS = (*PUBLISHED_ALGORITHMS, "permutation", "conservative")
+
+
+_METHODS = ("ms", *(each for each in ALGORITHMS if each != "ms"))
+
+
+def conservative_test(
+    first: Polygons, second: Polygons | Distribution, level: float
+) -> tuple[float, float]:
+    """Return a distance that no choice of points in the cuts falls below, and its p-value.
+
+    The true values' distribution function lies between those of the upper and the lower ends.
+    """
+    lower, upper = _sorted_ends(first, level)
+    if isinstance(second, Distribution):
+        steps = np.arange(len(first) + 1) / len(first)
+        gaps = [steps[1:] - second.cdf(upper), second.cdf(lower) - steps[:-1]]
+    else:
+        other_lower, other_upper = _sorted_ends(second, level)
+        gaps = [_lead(upper, other_lower), _lead(other_upper, lower)]
+    distance = max(0.0, *(float(gap.max()) for gap in gaps))
+    other_size = None if isinstance(second, Distribution) else len(second)
+    return distance, float(replicates.pvalue(np.array([distance]), len(first), other_size)[0])
+
+
+def _sorted_ends(cuts: Polygons, level: float) -> tuple[FloatArray, FloatArray]:
+    cut = cuts.at(np.array([level]))
+    return np.sort(cut.lower[:, 0]), np.sort(cut.upper[:, 0])
+
+
+def _lead(ahead: FloatArray, behind: FloatArray) -> FloatArray:
+    """Return by how much one distribution function exceeds the other, at each of its steps."""
+    passed = np.searchsorted(behind, ahead, side="right")
+    return np.arange(1, len(ahead) + 1) / len(ahead) - passed / len(behind)
+
+
+def is_blurred(*samples: Polygons) -> bool:
+    """Tell whether any number is wider than a point, so that replicates differ."""
+    return any((sample.upper[:, 0] > sample.lower[:, 0]).any() for sample in samples)
+
+
+def check_blurred_alike(
+    first: Polygons, second: Polygons | Distribution, rng: np.random.Generator
+) -> None:
+    """Refuse to choose an algorithm where the blur alone could make a test reject."""
+    if isinstance(second, Distribution):
+        cause = "against a distribution, which blurred values need not follow"
+    elif _pvalue_of_blur(first, second, rng) <= _UNLIKE:
+        cause = "for samples that are not blurred alike"
+    else:
+        return
+    raise ValueError(
+        f"algorithm must be given {cause}; got None. 'conservative' tests the true values, with "
+        "little power. 'ms' and the others test the blurred values."
+    )
+
+
+def _pvalue_of_blur(first: Polygons, second: Polygons, rng: np.random.Generator) -> float:
+    """Return that of the energy test on the numbers less their cores' centres."""
+    blurs = []
+    for sample in (first, second):
+        some = sample.bare().take(rng.permutation(len(sample))[:_MOST_COMPARED])
+        centres = (some.lower[:, -1:] + some.upper[:, -1:]) / 2
+        blurs.append(Polygons(some.alpha, some.lower - centres, some.upper - centres))
+    samples = Samples.of(blurs, USUAL_THETA)
+    if np.ptp(samples.outlines, axis=1).max() <= max(first.tolerance.max(), second.tolerance.max()):
+        return 1.0  # all have one shape, but for rounding
+    return ENERGY.run(samples, Options("permutation", Draws(_PERMUTATIONS, rng))).pvalue.item()
+
+
+def warn_of_fisher(algorithm: str, combine: str, n_resamples: int) -> None:
+    """Warn where dependent p-values are combined as independent ones."""
+    if algorithm != "avs" and combine == "fisher" and n_resamples > 1:
+        warn_unreliable(
+            "combine='fisher' takes the replicates for independent samples, and so rejects far "
+            "too often. Use combine='simes'."
+        )
+
+
+def warn_of_blur(first: Polygons, second: Polygons | Distribution, pvalue: float) -> None:
+    """Warn of a rejection that the blur alone can explain."""
+    if pvalue > USUAL_LEVEL:
+        return
+    if isinstance(second, Distribution):
+        cause = "the blurred values, which need not follow the distribution of the true ones"
+    elif _differ_in_blur(first, second):
+        cause = "the blurred values, and one sample is more blurred than the other"
+    else:
+        return
+    if conservative_test(first, second, 0.0)[1] > USUAL_LEVEL:
+        warn_unreliable(
+            f"The blur alone may explain this rejection: the test is of {cause}. For the true "
+            "values, use pyfuzzysim's algorithm='conservative', which does not reject here."
+        )
+
+
+def _differ_in_blur(*samples: Polygons) -> bool:
+    widths = [integral(sample.alpha, sample.upper - sample.lower) for sample in samples]
+    narrow, wide = sorted(each.mean() for each in widths)
+    error = np.sqrt(sum(each.var() / max(len(each) - 1, 1) for each in widths))
+    return bool(wide > _WIDTH_RATIO * narrow and wide - narrow > _STANDARD_ERRORS * error)
 
 
 @with_bar
@@ -207,14 +311,14 @@ def _result(
         return result
 
     if isinstance(second, Distribution) or algorithm == "res" or as_published:
-        pairs = combining.unrelated_pairs(first, second, algorithm, antithetic, draws)
+        pairs = replicates.unrelated_pairs(first, second, algorithm, antithetic, draws)
     else:
-        pairs = combining.shared_pairs(Pool(first, second), antithetic, draws)
+        pairs = replicates.shared_pairs(Pool(first, second), antithetic, draws)
     if test is None:
-        statistics, pvalues = combining.kolmogorov_tests(pairs, sizes, algorithm == "avs")
+        statistics, pvalues = replicates.kolmogorov_tests(pairs, sizes, algorithm == "avs")
     else:
-        statistics, pvalues = combining.own_tests(pairs, test, null_sf)
-    pvalue = float(pvalues[0] if algorithm == "avs" else combining.COMBINERS[combine](pvalues))
+        statistics, pvalues = replicates.own_tests(pairs, test, null_sf)
+    pvalue = float(pvalues[0] if algorithm == "avs" else replicates.COMBINERS[combine](pvalues))
     if algorithm == "res" and isinstance(second, Polygons) and is_blurred(first, second):
         warn_unreliable(
             "algorithm='res' compares replicates that were drawn apart, at different levels, and "
@@ -274,7 +378,7 @@ def epistemic_problem(
     cluster: Any = None,
 ) -> tuple[Cuts, Cuts | Distribution]:
     """Check the input of an epistemic test, whether it then runs in Python or in R."""
-    as_choice(combine, "combine", combining.COMBINERS)
+    as_choice(combine, "combine", replicates.COMBINERS)
     has_two = y is None or is_sample(y) or by is not None
     given = {"x": x, "y": y if has_two else None}
     groups = groups_of(given, by, items, nan_policy, fewest=1, count=1 + has_two, cluster=cluster)
@@ -308,7 +412,6 @@ def _compare_blurred_values(samples: Samples, options: Options) -> Outcome:
     return Outcome(statistic, pvalue, options.draws.count, least, warnings=warnings)
 
 
-_METHODS = ("ms", *(each for each in ALGORITHMS if each != "ms"))
 EPISTEMIC = register(
     "epistemic", epistemic_test, _compare_blurred_values, _METHODS, takes_more=False
 )

@@ -17,14 +17,15 @@ from pyfuzzysim._utils.limits import MAX_COLUMNS
 from pyfuzzysim.frames.columns import check_unique_columns
 from pyfuzzysim.linear.formulas.formula import Formula
 from pyfuzzysim.linear.formulas.parts import (
+    Predictor,
     are_equal,
     check_levels,
     column_count,
     has_levels,
+    learn_predictor,
     rows_of,
     values_of_part,
 )
-from pyfuzzysim.linear.formulas.predictors import Predictor, learn_predictor
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,7 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS
 from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.linear.formulas.binding import Binder
-from pyfuzzysim.linear.formulas.expressions import Expression
+from pyfuzzysim.linear.formulas.binding import Binder, Expression
 
 _RULE = "formula must read 'response ~ terms', with one fuzzy response"
 # Text in quotes is matched too, so that a backtick inside it is passed over.

@@ -10,8 +10,16 @@ import pandas as pd
 
 from pyfuzzysim._utils.saving import workbook_content
 from pyfuzzysim.frames.rows import is_fuzzy
-from pyfuzzysim.reports.content import Caution, Column, Document, Figure, Table, ends_of, printable
-from pyfuzzysim.reports.formats.sizes import figure_width
+from pyfuzzysim.reports.content import (
+    Caution,
+    Column,
+    Document,
+    Figure,
+    Table,
+    ends_of,
+    figure_width,
+    printable,
+)
 from pyfuzzysim.reports.formatting import holds_pvalues
 
 # Widths are in characters, and heights in points.

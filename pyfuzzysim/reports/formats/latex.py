@@ -8,8 +8,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pyfuzzysim._utils.text_table import LATEX_SIGNS
-from pyfuzzysim.reports.content import Caution, Document, Figure, Table, printable
-from pyfuzzysim.reports.formats.sizes import PAGE_WIDTH, column_widths, figure_width
+from pyfuzzysim.reports.content import (
+    PAGE_WIDTH,
+    Caution,
+    Document,
+    Figure,
+    Table,
+    column_widths,
+    figure_width,
+    printable,
+)
 
 _PREAMBLE = rf"""\documentclass[10pt]{{article}}
 \usepackage{{iftex}}

@@ -4,8 +4,16 @@ import io
 from pathlib import Path
 from typing import Any
 
-from pyfuzzysim.reports.content import Caution, Document, Figure, Table, printable
-from pyfuzzysim.reports.formats.sizes import PAGE_WIDTH, column_widths, figure_width
+from pyfuzzysim.reports.content import (
+    PAGE_WIDTH,
+    Caution,
+    Document,
+    Figure,
+    Table,
+    column_widths,
+    figure_width,
+    printable,
+)
 
 _MOST_ROWS_TOGETHER = 30  # a longer table may go on over a page's end
 

@@ -209,7 +209,7 @@ class Study:
         Axes or array of Axes
             One Axes, or an array of rows by columns where there are several.
         """
-        from pyfuzzysim.plotting.own_studies import plot_measure, plot_zip
+        from pyfuzzysim.plotting.studies import plot_measure, plot_zip
 
         confidence = as_share(confidence, "confidence")
         if measure == "zip":
