@@ -1,4 +1,4 @@
-"""What a model and a mixture share, and what turns any argument into a population."""
+"""What all models share: drawing for a design, and turning any argument into a population."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -8,18 +8,51 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import Layout, Seed
-from pyfuzzysim._utils.arguments import as_count, as_generator, shown
+from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
+from pyfuzzysim._utils.arguments import as_count, as_finite, as_finite_floats, as_generator, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.conversion import as_array, in_layout
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.metadata import Cuts, RowMetadata
-from pyfuzzysim.frames.validation import check_as_it_stands, check_size, is_sample
+from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of
+from pyfuzzysim.frames.validation import check_as_it_stands, check_size, column_for, is_sample
 from pyfuzzysim.frames.views import check_layout_size, to_frame
-from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.populations import Called, Population, Resampled
 from pyfuzzysim.simulation.streams import ClusteredStreams, Streams
+
+
+def check_design(design: object) -> None:
+    """Refuse a design that is no table."""
+    if not isinstance(design, pd.DataFrame):
+        raise TypeError(f"design must be a DataFrame; got {shown(design)}.")
+
+
+def shifts_for(design: pd.DataFrame, shift: Any, name: str) -> FloatArray:
+    """Return one shift for all rows, or one for each."""
+    if isinstance(shift, str | pd.Series):
+        shift = column_for(design, shift, name, "design").to_numpy()
+    shifts = as_finite_floats(shift, name)
+    if np.ndim(shift) and len(shifts) != len(design):
+        raise ValueError(
+            f"{name} must be one number, or one for each of {len(design)} rows; got {len(shifts)}."
+        )
+    return shifts
+
+
+def streams_for(design: pd.DataFrame, cluster: Any, correlation: object, rng: Seed) -> Streams:
+    """Return streams in which the rows of a cluster have this correlation."""
+    correlation = as_finite(correlation, "correlation")
+    if not 0 <= correlation <= 1 or (correlation and cluster is None):
+        raise ValueError(
+            f"correlation must lie in [0, 1], and be 0 with no cluster; got {correlation}."
+        )
+    if cluster is None:
+        return Streams.from_generator(as_generator(rng))
+    codes = codes_of(column_for(design, cluster, "cluster", "design").array)
+    if (codes < 0).any():
+        raise ValueError(f"cluster must not be missing; got {np.sum(codes < 0)} gaps.")
+    streams = Streams.from_generator(as_generator(rng))
+    return ClusteredStreams(streams.seed, codes, correlation) if correlation else streams
 
 
 class Model(ABC):

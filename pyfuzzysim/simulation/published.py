@@ -15,9 +15,8 @@ from pyfuzzysim.core.levels import as_levels, even_levels
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.base import PlainModel
-from pyfuzzysim.simulation.drawn import Drawn
 from pyfuzzysim.simulation.mixture import as_weights
-from pyfuzzysim.simulation.populations import Mixed, Population
+from pyfuzzysim.simulation.populations import Drawn, Mixed, Population
 from pyfuzzysim.simulation.streams import Streams, even_streams
 
 # Turns four rows of uniforms into the four rows of ends.

@@ -37,9 +37,8 @@ from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.studies.calling import UserFunction
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers
 from pyfuzzysim.studies.replay import DATA, sketch_of
-from pyfuzzysim.studies.replications import split
-from pyfuzzysim.studies.tally import Tally
-from pyfuzzysim.studies.totals import Batch, Totals
+from pyfuzzysim.studies.totals import Batch, Tally, Totals
+from pyfuzzysim.studies.trials import split
 
 _TRIAL_SAMPLES = 20
 

@@ -28,7 +28,7 @@ from pyfuzzysim.simulation.model import RandomLRFI
 from pyfuzzysim.simulation.tables.model import RandomTable
 from pyfuzzysim.studies.own_tests import OwnTest
 from pyfuzzysim.studies.planning import identity_of, plan_trials
-from pyfuzzysim.studies.power_table import power_table
+from pyfuzzysim.studies.power import power_table
 from pyfuzzysim.studies.size_search import SMALLEST, PowerCurve, SampleSize, search_curve
 from pyfuzzysim.studies.totals import Totals
 

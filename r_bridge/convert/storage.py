@@ -14,7 +14,7 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.saving import as_output_path, replacing
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.frames import to_cuts
-from r_bridge.convert.converted import is_r_object
+from r_bridge.convert.incoming import is_r_object
 from r_bridge.convert.outgoing import as_r_numbers
 from r_bridge.runtime.session import call
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -9,25 +10,46 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import By
-from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
+from pyfuzzysim._utils.arguments import as_choice, as_flag, as_int_if_whole, shown
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.randomness import replication_generator, seed_from
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.description.approximations import APPROXIMATIONS, Approximation
 from pyfuzzysim.files.r.objects import Reading, identities
 from pyfuzzysim.frames import Cuts, is_tidy
+from pyfuzzysim.resampling.schemes import METHODS
 from pyfuzzysim.studies.returned import PValue
-from r_bridge.procedures.forms import (
+from r_bridge.procedures.sending import (
+    Sender,
     gives_a_pvalue,
     gives_a_value_each,
     gives_ends,
     known_fault,
 )
-from r_bridge.procedures.options import as_seed
-from r_bridge.procedures.sending import Sender
 from r_bridge.runtime import session
 from r_bridge.runtime.environment import PACKAGES
 
 _R_TYPES = (float, np.int64, bool)  # and then text
+
+
+def r_method(method: object) -> str:
+    """Return FuzzyResampling's name for a resampling method."""
+    known = as_choice(method, "method", METHODS)
+    return "ClassicalBootstrap" if known == "classical" else f"{known.upper()}Method"
+
+
+def as_seed(seed: object) -> int | None:
+    """Return a seed that R's ``set.seed`` takes as it is. Inside a study, None draws one."""
+    if seed is None:
+        rng = replication_generator()
+        return None if rng is None else seed_from(rng)
+    seed = as_int_if_whole(seed)
+    rule = "seed must be None or a whole number below 2**31 in size, as R's seeds are"
+    if isinstance(seed, bool) or not isinstance(seed, Integral):
+        raise TypeError(f"{rule}; got {shown(seed)}.")
+    if abs(int(seed)) >= 2**31:
+        raise ValueError(f"{rule}; got {seed}.")
+    return int(seed)
 
 
 @with_bar

@@ -22,8 +22,8 @@ from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.simulation.distributions.kinds import NamedDistribution
 from r_bridge.convert.distributions import r_family
 from r_bridge.convert.samples import r_sample
-from r_bridge.procedures.forms import known_fault
-from r_bridge.procedures.options import as_seed
+from r_bridge.procedures.calling import as_seed
+from r_bridge.procedures.sending import known_fault
 from r_bridge.runtime.session import call
 
 

@@ -20,10 +20,8 @@ from pyfuzzysim._utils.randomness import call_on_stream, seed_from
 from pyfuzzysim.description.approximations import APPROXIMATIONS
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.studies.fingerprint import digest
-from r_bridge.procedures.calling import brought_back, call, matched
-from r_bridge.procedures.forms import Form
-from r_bridge.procedures.options import as_seed
-from r_bridge.procedures.sending import Sender
+from r_bridge.procedures.calling import as_seed, brought_back, call, matched
+from r_bridge.procedures.sending import Form, Sender
 from r_bridge.runtime import session
 from r_bridge.runtime.environment import PACKAGES
 

@@ -37,8 +37,8 @@ from pyfuzzysim.resampling.pvalues import Outcome
 from pyfuzzysim.resampling.schemes import Method
 from r_bridge.convert.samples import as_trapezoids, on_even_levels, r_sample
 from r_bridge.errors import RError
-from r_bridge.procedures.forms import known_fault
-from r_bridge.procedures.options import as_seed, r_method
+from r_bridge.procedures.calling import as_seed, r_method
+from r_bridge.procedures.sending import known_fault
 from r_bridge.runtime.session import call
 
 Package: TypeAlias = Literal["FuzzyResampling", "SAFD"]

@@ -14,8 +14,8 @@ from pyfuzzysim.frames import END_NAMES, Ends, Source, check_size, to_cuts
 from pyfuzzysim.inference.resample import drawn_frame
 from pyfuzzysim.resampling.schemes import Method
 from r_bridge.convert.samples import as_trapezoids, r_sample
-from r_bridge.procedures.forms import known_fault
-from r_bridge.procedures.options import as_seed, r_method
+from r_bridge.procedures.calling import as_seed, r_method
+from r_bridge.procedures.sending import known_fault
 from r_bridge.runtime.session import call
 
 

@@ -4,11 +4,13 @@ import contextvars
 import functools
 import locale
 import os
+import signal
 import sys
 import threading
 import warnings
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from pyfuzzysim._utils.randomness import is_in_study
@@ -16,7 +18,7 @@ from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.studies.calling import ExitError
 from r_bridge.errors import RError, RUnavailableError, RWarning
 from r_bridge.runtime import discovery, environment
-from r_bridge.runtime.interrupts import handler_kept, interruptible
+from r_bridge.runtime.discovery import ON_WINDOWS
 
 _OF_THE_R_PACKAGE = ("session", "converters", "samples", "from_r")
 _OF_THE_BRIDGE = ("guest", "curves", "storage", "procedures", "calling", "functions")
@@ -41,6 +43,60 @@ _starting = threading.Lock()
 # rpy2 frees an R object on whichever thread drops it, even while R is running on another. So
 # the objects that we hand out end up here, and are freed during the next call.
 _dropped: list[object] = []
+
+
+def _users_handler() -> Any:
+    """Return the handler of SIGINT, or None where Python could not put it back."""
+    is_main = threading.current_thread() is threading.main_thread()
+    return signal.getsignal(signal.SIGINT) if is_main else None
+
+
+@contextmanager
+def handler_kept() -> Iterator[None]:
+    """Put the user's handler back afterwards; starting R replaces it."""
+    handler = _users_handler()
+    try:
+        yield
+    finally:
+        if handler is not None:
+            signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Pass Ctrl-C on to R, and once R has stopped, to the user's handler.
+
+    While R runs, Python's handlers run only inside rpy2's callbacks, which swallow what they raise.
+    """
+    handler = _users_handler()
+    if not callable(handler):
+        yield
+        return
+    frames = []
+
+    def stop_r(number: int, frame: object) -> None:
+        frames.append(frame)
+        _ask_r_to_stop(True)
+
+    signal.signal(signal.SIGINT, stop_r)
+    try:
+        yield
+    except Exception:
+        if not frames:  # otherwise it is only how R came to a stop
+            raise
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if frames:
+            _ask_r_to_stop(False)
+    if frames:
+        handler(signal.SIGINT, frames[0])
+        raise KeyboardInterrupt  # R's work is lost, even if that handler raises nothing
+
+
+def _ask_r_to_stop(is_asked: bool) -> None:
+    from rpy2.rinterface_lib.openrlib import rlib
+
+    setattr(rlib, "UserBreak" if ON_WINDOWS else "R_interrupts_pending", int(is_asked))
 
 
 def call(

@@ -8,8 +8,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.simulation.distributions.closed_forms import UNIFORM
-from pyfuzzysim.simulation.distributions.families import FAMILIES, Placed
+from pyfuzzysim.simulation.distributions.families import FAMILIES, UNIFORM, Placed
 from pyfuzzysim.simulation.distributions.kinds import NamedDistribution
 from pyfuzzysim.simulation.streams import Streams, above_zero
 from tests.helpers import MODEL, Z, assert_mean_near, assert_nested, ends, example_1, grid

@@ -18,7 +18,7 @@ from pyfuzzysim.core.skewness import SKEWED
 from pyfuzzysim.studies import size_search
 from pyfuzzysim.studies.fingerprint import Fingerprint, changed_paths
 from pyfuzzysim.studies.own_tests import _least_possible
-from pyfuzzysim.studies.tally import Tally, warning_about_floor
+from pyfuzzysim.studies.totals import Tally, warning_about_floor
 from tests.helpers import MODEL
 
 CRISP = fs.RandomLRFI("N(0, 1)", 0, 0, 0, 0)

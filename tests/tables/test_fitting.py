@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg
 
 import pyfuzzysim as fs
-from pyfuzzysim.simulation.fitting import between_items
+from pyfuzzysim.simulation.fitting import tables
 
 ITEM = fs.RandomLRFI("N(5, 2)", "U(0, 1)", "U(0, 1)", "Exp(1)", [0, 0, 0, 1, 2])
 TRUTH = fs.RandomTable(
@@ -102,9 +102,7 @@ def test_correlations_that_no_table_can_have_are_reported():
     ],
 )
 def test_a_miss_on_average_or_in_one_pair_is_reported(monkeypatch, between, message):
-    monkeypatch.setattr(
-        between_items, "_nearest_valid", lambda latent, own: linalg.block_diag(*own)
-    )
+    monkeypatch.setattr(tables, "_nearest_valid", lambda latent, own: linalg.block_diag(*own))
     location = [[1, 0.5, between], [0.5, 1, max(between, 0)], [between, max(between, 0), 1]]
     truth = fs.RandomTable(dict.fromkeys("pqr", ITEM), {"location": location, "width": 0})
     with pytest.warns(fs.ReliabilityWarning, match=message):

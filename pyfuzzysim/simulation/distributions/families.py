@@ -8,11 +8,59 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim.simulation.distributions import closed_forms
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim.simulation.distributions import families
+
+_MANY = 10_000
+# From this chance on, rounding 1 - p costs an exponential quantile at most 1e-12 of its value.
+_SMALL_CHANCE = 2**-12
 
 _REAL = (-math.inf, math.inf)
 _POSITIVE = (0.0, math.inf)
+
+
+class ClosedForm(NamedTuple):
+    """Quantiles for a scale, in two steps. A caller may join the first to a product of its own.
+
+    They must be right to 1e-12, as a limit's cuts are then not checked for their order.
+    """
+
+    factor: Callable[[float], float]  # what the chances are multiplied by
+    finish: Callable[[FloatArray, float], None]  # turns those products into quantiles
+
+
+def _finish_normal(chances: FloatArray, scale: float) -> None:
+    scipy.special.ndtri(chances, out=chances)
+    if scale != 1:
+        chances *= scale
+
+
+def _finish_exponential(products: FloatArray, scale: float) -> None:
+    """Turn ``-p / 2`` into ``-log(1 - p)``, times the scale."""
+    if products.size < _MANY:
+        np.multiply(np.log1p(products + products), -scale, out=products)
+        return
+    # The logarithm of (1 - p) / 2 takes half the time of log1p, which only small chances need.
+    products = np.atleast_2d(products)
+    small = _places_above(products, -_SMALL_CHANCE / 2)
+    exact = -np.log1p(2 * products[small])
+    products += 0.5
+    np.subtract(math.log(0.5), np.log(products, out=products), out=products)
+    products[small] = exact
+    if scale != 1:
+        products *= scale
+
+
+def _places_above(values: FloatArray, limit: float) -> tuple[IntArray, IntArray]:
+    """Return the rows and columns of values above `limit`. Each column ends in its largest."""
+    columns = np.flatnonzero(values[-1] > limit)
+    rows, places = np.nonzero(values[:, columns] > limit)
+    return rows, columns[places]
+
+
+NORMAL = ClosedForm(lambda scale: 1.0, _finish_normal)
+UNIFORM = ClosedForm(lambda scale: scale, lambda products, scale: None)
+EXPONENTIAL = ClosedForm(lambda scale: -0.5, _finish_exponential)
 
 
 class Placed(NamedTuple):
@@ -62,7 +110,7 @@ class Family:
     r_defaults: tuple[float, ...] = ()  # of the last parameters
     signed: tuple[str, ...] = ()  # the parameters that need not be positive
     has_free_ends: bool = False  # whether its two parameters are the ends of its support
-    closed_form: closed_forms.ClosedForm | None = None  # for draws, where that spares arrays
+    closed_form: families.ClosedForm | None = None  # for draws, where that spares arrays
     is_slow: bool = False  # whether its quantiles are worth interpolating
     # Whether laws="auto" may pick it, and SciPy's own objects are turned into it. A new family
     # leaves this False, as either would change released results and checkpoints.
@@ -133,7 +181,7 @@ FAMILIES = {
             start=lambda data: (data.mean, data.sd),
             r_name="norm",
             r_defaults=(0, 1),
-            closed_form=closed_forms.NORMAL,
+            closed_form=families.NORMAL,
             signed=("mean",),
             is_automatic=True,
         ),
@@ -151,7 +199,7 @@ FAMILIES = {
             start=lambda data: (data.least - data.sd, data.greatest + data.sd),
             r_name="unif",
             r_defaults=(0, 1),
-            closed_form=closed_forms.UNIFORM,
+            closed_form=families.UNIFORM,
             signed=("min", "max"),
             has_free_ends=True,
             is_automatic=True,
@@ -170,7 +218,7 @@ FAMILIES = {
             start=lambda data: (1 / data.mean,),
             r_name="exp",
             r_defaults=(1,),
-            closed_form=closed_forms.EXPONENTIAL,
+            closed_form=families.EXPONENTIAL,
             is_automatic=True,
         ),
         Family(

@@ -3,24 +3,197 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
-from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.arguments import as_choice, shown
+from pyfuzzysim.core.integrals import absolute_integral, integral
 from pyfuzzysim.core.metrics import Bertoluzza
+from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.summaries import group_variances
+from pyfuzzysim.frames.curves import shapes_an_arm
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.distributions.families import FAMILIES
 from pyfuzzysim.simulation.distributions.kinds import Constant, Distribution
-from pyfuzzysim.simulation.fitting.arms import arms_of, fit_spread
-from pyfuzzysim.simulation.fitting.likelihood import fit_distribution
+from pyfuzzysim.simulation.fitting.likelihood import automatic_fits, fit_distribution
 from pyfuzzysim.simulation.fitting.matching import matched, parts_of
 from pyfuzzysim.simulation.kernel import Distributions, ModelSpec
+from pyfuzzysim.simulation.model import RandomLRFI
 from pyfuzzysim.simulation.populations import check_within
+
+# Arms count as straight where lines miss under this share of their area, as after rounding.
+_STRAIGHT = 0.01
+# The lengths alone hardly tell apart families whose AIC differs by less, so the curves decide.
+_AIC_MARGIN = 6
+# A family may miss the arms' levels by the first, and by the second over the root of their count.
+_LEAST_MISS = 0.02
+_MISS_BY_CHANCE = 0.3
+_MOST_VERTICAL = 0.02
+
+_NODES = 32
+_CELLS = 48
 
 WHERE_UNLIKE = (
     "Pass x itself to a study, which resamples it. Of all models, laws='empirical' with "
     "dependent=True comes nearest."
 )
 _FEWEST = 5
+
+
+class Arms(NamedTuple):
+    """One side of a pilot."""
+
+    alpha: FloatArray
+    reach: FloatArray  # past the core, with a row for each number and a column for each level
+    is_clipped: BoolArray
+
+    @property
+    def is_curved(self) -> bool:
+        """Whether the arms bend, other than where a bound has clipped them."""
+        reach = self.reach[~self.is_clipped]
+        bends = absolute_integral(self.alpha, reach - reach[:, :1] * (1 - self.alpha), (1.0, 1.0))
+        return bool(bends.sum() > _STRAIGHT * integral(self.alpha, reach).sum())
+
+
+def arms_of(pilot: Polygons, bounds: tuple[float, float] | None, name: str) -> list[Arms]:
+    """Return the left arms and the right ones."""
+    pilot = pilot.bare().for_statistics(name)
+    low, high = bounds or (-np.inf, np.inf)
+    return [
+        Arms(
+            pilot.alpha,
+            np.abs(ends - ends[:, -1:]),
+            ((ends <= low) | (ends >= high)).sum(axis=1) > 0,
+        )
+        for ends in (pilot.lower, pilot.upper)
+    ]
+
+
+def fit_spread(arms: Arms, part: str, name: str) -> Distribution:
+    """Return the family that has both the lengths and the curves of these arms, or refuse."""
+    if not arms.reach.any():
+        return Constant(0.0)
+    whole = arms.reach[~arms.is_clipped]
+    sloping = whole[whole[:, 0] > 0]
+    vertical = len(whole) - len(sloping)
+    if vertical > max(1, _MOST_VERTICAL * len(whole)):
+        raise _refusal(part, name, f"{vertical} of its {len(whole)} arms are vertical")
+    if len(np.unique(sloping[:, 0])) < 2:
+        raise _refusal(part, name, "its arms do not vary in length")
+    clipped = arms.reach[arms.is_clipped, 0]
+    fits = automatic_fits(sloping[:, 0], False, clipped[clipped > 0])
+    fits = [each for each in fits if shapes_an_arm(each.distribution, True)]
+    best = min(each.aic for each in fits)
+    misses = {
+        each.distribution: _miss(each.distribution, arms.alpha, sloping)
+        for each in fits
+        if each.aic <= best + _AIC_MARGIN
+    }
+    found = min(misses, key=misses.__getitem__)
+    if misses[found] > _LEAST_MISS + _MISS_BY_CHANCE / np.sqrt(len(sloping)):
+        fault = f"{found} has its arms' lengths, but misses their levels by {misses[found]:.2f}"
+        raise _refusal(part, name, fault)
+    return found
+
+
+def _miss(distribution: Distribution, alpha: FloatArray, reach: FloatArray) -> float:
+    """Return how far the levels that a distribution gives the knots lie from their own.
+
+    That is 0 in the limit. Random knots scatter, so it compares the mean over the arms.
+    """
+    chances = distribution.cdf(reach)
+    with np.errstate(invalid="ignore"):
+        levels = np.nanmean(1 - chances / chances[:, :1], axis=0)
+    return float(np.sqrt(integral(alpha, (levels - alpha) ** 2)))
+
+
+def _refusal(part: str, name: str, fault: str) -> ValueError:
+    return ValueError(
+        f"laws must be given, as no family for {part} draws the curves of {name}: {fault}. With "
+        "laws='empirical', the model draws trapezoids of the same supports and cores. To keep the "
+        "curves, pass the sample itself to a study, which resamples it. If a scale has clipped "
+        "them, pass bounds=."
+    )
+
+
+class Evidence(NamedTuple):
+    """Intervals and their weights, with a row a number."""
+
+    lower: FloatArray
+    upper: FloatArray
+    weights: FloatArray
+
+    def log_likelihoods(self, distribution: Any, *parameters: float) -> FloatArray:
+        """Return each number's, under one of SciPy's distributions."""
+        lower = self.lower
+        upper = self.upper
+        below, above = distribution.cdf([lower, upper], *parameters)
+        chances = above - below
+        if (is_high := below > 0.5).any():  # subtracting in the nearer tail keeps the digits
+            chances[is_high] = np.subtract(
+                *distribution.sf([lower[is_high], upper[is_high]], *parameters)
+            )
+        with np.errstate(divide="ignore"):
+            found = np.log((self.weights * chances).sum(axis=1))
+            # A point, or an interval so narrow or so far out that its probability is rounding.
+            widths = (self.weights * (upper - lower)).sum(axis=1)
+            if (
+                rows := chances.max(axis=1) <= 1e-9 * np.minimum(below, 1 - below).max(axis=1)
+            ).any():
+                middles = (lower[rows].min(axis=1) + upper[rows].max(axis=1)) / 2
+                found[rows] = distribution.logpdf(middles, *parameters) + np.log(
+                    np.where(widths[rows] > 0, widths[rows], 1)
+                )
+        return found
+
+
+def evidence_of(cuts: Cuts, assume: object) -> Evidence:
+    """Return what the numbers say, under an assumption of how they came about."""
+    if isinstance(assume, RandomLRFI):
+        return _by_model(cuts, assume)
+    if as_choice(assume, "assume, unless it is a RandomLRFI,", ("core", "membership")) == "core":
+        return Evidence(cuts.lower[:, -1:], cuts.upper[:, -1:], np.ones((len(cuts), 1)))
+    nodes, shares = scipy.special.roots_sh_legendre(max(3, _NODES // (cuts.width - 1)))
+    gaps = np.diff(cuts.alpha)[:, np.newaxis]
+    cut = cuts.bare().at((cuts.alpha[:-1, np.newaxis] + gaps * nodes).ravel())
+    return Evidence(cut.lower, cut.upper, np.broadcast_to((gaps * shares).ravel(), cut.lower.shape))
+
+
+def _by_model(cuts: Cuts, model: RandomLRFI) -> Evidence:
+    """Weight each place in the core by the densities of the two parts that it leaves."""
+    left = model.core_left
+    right = model.core_right
+    is_constant = any(isinstance(part, Constant) for part in (left, right))
+    if (
+        model.bounds
+        or model.correlation is not None
+        or not (is_constant or (left.is_continuous and right.is_continuous))
+    ):
+        raise ValueError(
+            "assume must be a model with independent parts, no bounds, and core parts that are "
+            f"continuous or constant; got {model!r}."
+        )
+    a2 = cuts.lower[:, -1:]
+    a3 = cuts.upper[:, -1:]
+    slack = cuts.tolerance
+    low = np.maximum(a2 + left.support[0], a3 - right.support[1])
+    high = np.minimum(a2 + left.support[1], a3 - right.support[0])
+    if (impossible := low > high + slack).any():
+        at = int(impossible.argmax())
+        raise ValueError(
+            f"x must have cores that the model can draw; got {cuts.ends[at, 1:3].tolist()} for "
+            f"{cuts.meta.describe(at)}."
+        )
+    if is_constant:
+        return Evidence(low, low, np.ones(low.shape))
+    edges = low + np.where(high - low > slack, high - low, 0) * np.linspace(0, 1, _CELLS + 1)
+    steps = np.diff(edges)
+    masses = np.diff(left.cdf(edges - a2)) * -np.diff(right.cdf(a3 - edges))
+    return Evidence(
+        edges[:, :-1],
+        edges[:, 1:],
+        np.divide(masses, steps**2, out=np.ones(steps.shape), where=steps > 0),
+    )
 
 
 class Options(NamedTuple):

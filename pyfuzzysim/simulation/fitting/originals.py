@@ -16,7 +16,7 @@ from pyfuzzysim.clusters.finding import check_independent
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, to_cuts
 from pyfuzzysim.simulation.distributions.families import FAMILIES, Family, Summary
-from pyfuzzysim.simulation.fitting.censoring import Evidence, evidence_of
+from pyfuzzysim.simulation.fitting.one_item import Evidence, evidence_of
 
 # The search stays within this many standard deviations, or powers of e, of its start.
 _FARTHEST = 12

@@ -1,14 +1,12 @@
-"""The correlation matrix over all parts of all items, from any form that a user may give.
-
-Its rows are the five parts of the first item, then those of the second, and so on. Each block on
-its diagonal is that item's own copula.
-"""
+"""The correlations between a table's items, and the copula that gives them."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import (
@@ -18,11 +16,22 @@ from pyfuzzysim._utils.arguments import (
     shown,
     square_in_order,
 )
-from pyfuzzysim.simulation.copula import ROUNDING, check_correlations
+from pyfuzzysim._utils.batching import batches, length, run_threaded
+from pyfuzzysim.simulation.copula import ROUNDING, check_correlations, cholesky
 from pyfuzzysim.simulation.kernel import Distributions
+from pyfuzzysim.simulation.streams import Streams, as_uniforms
 
 PARTS = Distributions._fields
 _ASPECTS = ("location", "width")
+
+# The size of a block decides what a seed draws.
+_BLOCK_VALUES = 2**18
+# The order in which a matrix product adds depends on the number of threads. On these grids every
+# partial sum is exact, so that order cannot show. A sum of normal scores stays below 2**9, and one
+# of their remainders below 2**-13.
+_FACTOR_STEP = 2.0**-26
+_SCORE_STEP = 2.0**-18
+_REMAINDER_STEP = 2.0**-40
 
 
 def part_labels(names: Sequence[Hashable]) -> pd.MultiIndex:
@@ -141,3 +150,40 @@ def matrix_power(matrix: FloatArray, power: float) -> FloatArray:
     is_kept = values > ROUNDING
     kept = vectors[:, is_kept]
     return (kept * values[is_kept] ** power) @ kept.T
+
+
+class TableCopula:
+    """Draws uniforms with the dependence of a correlation matrix, which may be singular."""
+
+    def __init__(self, matrix: FloatArray) -> None:
+        self.matrix = matrix
+
+    @cached_property
+    def _factor(self) -> FloatArray:
+        return _on_grid(cholesky(self.matrix), _FACTOR_STEP)
+
+    def draw(self, count: int, streams: Streams) -> FloatArray:
+        """Return a row of `count` uniforms for each row of the matrix."""
+        factor = self._factor
+        lengths = np.linalg.norm(factor, axis=1, keepdims=True)
+        uniforms = np.empty((len(factor), count))
+
+        def fill(block: slice) -> None:
+            independent = streams.fill(np.empty((len(factor), length(block))), 0, block)
+            scores = scipy.special.ndtri(independent, out=independent)
+            coarse = _on_grid(scores, _SCORE_STEP)
+            remainders = _on_grid(scores - coarse, _REMAINDER_STEP)
+            joined = factor @ coarse
+            joined += factor @ remainders
+            joined /= lengths
+            uniforms[:, block] = as_uniforms(joined)
+
+        run_threaded(fill, batches(count, len(factor), _BLOCK_VALUES))
+        return uniforms
+
+
+def _on_grid(values: FloatArray, step: float) -> FloatArray:
+    rounded = values / step
+    np.rint(rounded, out=rounded)
+    rounded *= step
+    return rounded

@@ -16,12 +16,11 @@ from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
 from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.column.storage import Masked
-from pyfuzzysim.simulation.designs import check_design, shifts_for, streams_for
+from pyfuzzysim.simulation.base import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.distributions.kinds import Constant
 from pyfuzzysim.simulation.model import RandomLRFI
 from pyfuzzysim.simulation.streams import Streams
-from pyfuzzysim.simulation.tables.copula import TableCopula
-from pyfuzzysim.simulation.tables.correlations import PARTS, full_matrix, part_labels
+from pyfuzzysim.simulation.tables.correlations import PARTS, TableCopula, full_matrix, part_labels
 from pyfuzzysim.simulation.tables.populations import ModelledTable
 
 # The table's own lane 0 decides the answers, and this one their gaps.

@@ -13,11 +13,9 @@ from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.summaries import level_summaries
 from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
-from pyfuzzysim.simulation.drawn import Drawn
-from pyfuzzysim.simulation.populations import Modelled, Population, Resampled, check_within
+from pyfuzzysim.simulation.populations import Drawn, Modelled, Population, Resampled, check_within
 from pyfuzzysim.simulation.streams import GivenStreams, Streams
-from pyfuzzysim.simulation.tables.copula import TableCopula
-from pyfuzzysim.simulation.tables.correlations import block_of
+from pyfuzzysim.simulation.tables.correlations import TableCopula, block_of
 
 
 @dataclass(frozen=True, eq=False)
