@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import pyfuzzysim as fs
-from pyfuzzysim.inference.epistemic import replicates
+from pyfuzzysim.inference.epistemic import replicates as kolmogorov
 from pyfuzzysim.inference.epistemic.replicates import COMBINERS
 from tests.helpers import LOPSIDED, MODEL, X_ENDS, Z, assert_mean_near, crisp, moved, rate_tolerance
 
@@ -74,7 +74,7 @@ def test_simes_is_not_bonferroni():
 def test_the_pvalue_of_an_averaged_statistic_agrees_with_r():
     # 1 - psmirnov(c(.2, .31, .47), sizes = c(15, 22))
     expected = [0.777034554418775, 0.264806518181325, 0.023424597362498]
-    assert_allclose(replicates.pvalue(np.array([0.2, 0.31, 0.47]), 15, 22), expected, rtol=1e-11)
+    assert_allclose(kolmogorov.pvalue(np.array([0.2, 0.31, 0.47]), 15, 22), expected, rtol=1e-11)
 
 
 @pytest.mark.filterwarnings("ignore:algorithm='res'")
@@ -208,4 +208,4 @@ def test_the_conservative_test_keeps_its_level_at_the_edge_of_the_cuts():
 
 def test_gaps_beyond_32_bits_are_counted():
     x = np.arange(70_000.0)[np.newaxis]  # the largest gap is 70,000 x 52,500, over 2**31
-    assert replicates.two_sample_statistic(x, x + 52_500).tolist() == [0.75]
+    assert kolmogorov.two_sample_statistic(x, x + 52_500).tolist() == [0.75]

@@ -15,7 +15,6 @@ from pyfuzzysim._utils.limits import check_rows
 from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim.core.levels import between, interpolate
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
-from pyfuzzysim.inference.epistemic import replicates
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.permutations import Relabelling, permutation_test
 from pyfuzzysim.resampling.pvalues import Outcome, Tolerance
@@ -213,10 +212,10 @@ def kolmogorov_tests(
 ) -> tuple[FloatArray, FloatArray]:
     """Return each replicate's statistic, and their p-values or that of their average."""
     other = sizes[1] if len(sizes) == 2 else None
-    gap = replicates.two_sample_statistic if other else replicates.one_sample_statistic
+    gap = replicates.two_sample_statistic if other else one_sample_statistic
     statistics = np.concatenate([gap(*pair) for pair in pairs])
     judged = statistics.mean(keepdims=True) if on_average else statistics
-    return statistics, replicates.pvalue(judged, sizes[0], other)
+    return statistics, pvalue(judged, sizes[0], other)
 
 
 def own_tests(

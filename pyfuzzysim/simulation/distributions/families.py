@@ -9,7 +9,6 @@ import numpy as np
 import scipy
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
-from pyfuzzysim.simulation.distributions import families
 
 _MANY = 10_000
 # From this chance on, rounding 1 - p costs an exponential quantile at most 1e-12 of its value.
@@ -181,7 +180,7 @@ FAMILIES = {
             start=lambda data: (data.mean, data.sd),
             r_name="norm",
             r_defaults=(0, 1),
-            closed_form=families.NORMAL,
+            closed_form=NORMAL,
             signed=("mean",),
             is_automatic=True,
         ),
@@ -199,7 +198,7 @@ FAMILIES = {
             start=lambda data: (data.least - data.sd, data.greatest + data.sd),
             r_name="unif",
             r_defaults=(0, 1),
-            closed_form=families.UNIFORM,
+            closed_form=UNIFORM,
             signed=("min", "max"),
             has_free_ends=True,
             is_automatic=True,
@@ -218,7 +217,7 @@ FAMILIES = {
             start=lambda data: (1 / data.mean,),
             r_name="exp",
             r_defaults=(1,),
-            closed_form=families.EXPONENTIAL,
+            closed_form=EXPONENTIAL,
             is_automatic=True,
         ),
         Family(
