@@ -212,7 +212,7 @@ def kolmogorov_tests(
 ) -> tuple[FloatArray, FloatArray]:
     """Return each replicate's statistic, and their p-values or that of their average."""
     other = sizes[1] if len(sizes) == 2 else None
-    gap = replicates.two_sample_statistic if other else one_sample_statistic
+    gap = two_sample_statistic if other else one_sample_statistic
     statistics = np.concatenate([gap(*pair) for pair in pairs])
     judged = statistics.mean(keepdims=True) if on_average else statistics
     return statistics, pvalue(judged, sizes[0], other)

@@ -109,7 +109,7 @@ class Family:
     r_defaults: tuple[float, ...] = ()  # of the last parameters
     signed: tuple[str, ...] = ()  # the parameters that need not be positive
     has_free_ends: bool = False  # whether its two parameters are the ends of its support
-    closed_form: families.ClosedForm | None = None  # for draws, where that spares arrays
+    closed_form: ClosedForm | None = None  # for draws, where that spares arrays
     is_slow: bool = False  # whether its quantiles are worth interpolating
     # Whether laws="auto" may pick it, and SciPy's own objects are turned into it. A new family
     # leaves this False, as either would change released results and checkpoints.
