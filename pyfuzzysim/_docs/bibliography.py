@@ -39,6 +39,10 @@ REFERENCES = {
         "M. A. (2015). Fuzzy rating scale-based questionnaires and their statistical analysis. "
         "IEEE Transactions on Fuzzy Systems, 23(1), 111-126."
     ),
+    "denoeux2011": (
+        "Denœux, T. (2011). Maximum likelihood estimation from fuzzy data using the EM algorithm. "
+        "Fuzzy Sets and Systems, 183, 72-91."
+    ),
     "delgado1998": (
         "Delgado, M., Vila, M. A. and Voxman, W. (1998). On a canonical representation of a fuzzy "
         "number. Fuzzy Sets and Systems, 93, 125-135."
@@ -159,5 +163,9 @@ REFERENCES = {
         "Trutschnig, W., González-Rodríguez, G., Colubi, A. and Gil, M. A. (2009). A new family of "
         "metrics for compact, convex (fuzzy) sets based on a generalized concept of mid and "
         "spread. Information Sciences, 179(23), 3964-3972."
+    ),
+    "zadeh1968": (
+        "Zadeh, L. A. (1968). Probability measures of fuzzy events. Journal of Mathematical "
+        "Analysis and Applications, 23, 421-427."
     ),
 }

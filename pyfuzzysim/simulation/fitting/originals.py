@@ -117,8 +117,15 @@ def fit_originals(
     Notes
     -----
     The likelihood of each number is integrated numerically, and their product is maximised. The
-    manual's page *The true values* has the three likelihoods, and their bias and coverage as
-    measured for this package.
+    manual's part *The true values* has the three likelihoods, and their bias and coverage as
+    measured for this package. That of ``"membership"`` is Zadeh's probability of a fuzzy event,
+    which Denœux maximises by the EM algorithm. The other two are this package's own.
+
+    References
+    ----------
+    $zadeh1968
+
+    $denoeux2011
 
     Examples
     --------
