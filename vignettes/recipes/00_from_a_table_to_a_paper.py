@@ -10,9 +10,9 @@ import pyfuzzysim as fs
 
 survey = fs.make_survey(rng=1)  # a row a person, and a fuzzy column an item
 means = fs.describe(survey, by="arm")["mean"].unstack()
-tests = fs.item_tests(survey, "arm", method="permutation", nan_policy="omit", rng=2)
+tests = fs.item_tests(survey, "arm", nan_policy="omit", rng=2)
 table = means.join(tests[["difference", "ci_low", "ci_high", "adjusted_pvalue"]])
-print(fs.format_table(table).to_latex(escape=True))
+print(fs.format_table(table).to_string())  # or to_latex(), to_html() or to_docx(path)
 fs.plot(survey, by="arm", kind="summary")
 
 # %%
