@@ -38,7 +38,7 @@ set_up_r() {
     # glmnet, which FuzzySimRes needs, is slow to compile, and Debian has it.
     debian_install r-base-dev libtirpc-dev r-cran-glmnet r-cran-reticulate || echo "R could not be installed."
   elif ! command -v Rscript >/dev/null; then
-    echo "Going on without R. docs/installing-r.md says how to get it."
+    echo "Going on without R. docs/coming-from-r.md says how to get it."
   fi
 }
 

@@ -47,7 +47,7 @@ def test_the_commands_of_a_page_run(page):
 
 
 def test_each_library_of_its_page_returns_the_same_rows():
-    names = run_examples("docs/libraries.md")
+    names = run_examples("docs/frame.md")
     expected = names["survey"].query("age > 40")["q1"].tolist()
     assert all(names[f"by_{n}"]["q1"].tolist() == expected for n in ("polars", "duckdb", "dask"))
     ours = fs.lm("q1 ~ arm + age", names["survey"]).coefficients()["estimate"]
@@ -73,7 +73,7 @@ def assert_same_output(printed, shown):
         assert abs(int(ours.replace(".", "")) - int(theirs.replace(".", ""))) <= 1, printed
 
 
-PAGES = "frame limits column studies own-study tables table-model linear-model reports"
+PAGES = "model frame studies tables linear-model limits"
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES.split())])

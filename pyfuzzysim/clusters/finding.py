@@ -2,7 +2,7 @@
 
 Rows that share a town or a grade are alike too, and yet independent. So the table's structure
 decides which labels may be clusters, and the answers only whether one of those is needed.
-docs/clusters.md has the rule and its error rates.
+docs/which-test.md has the rule and its error rates.
 """
 
 import itertools

@@ -194,7 +194,7 @@ def outliers(x: Sample, *, by: By = None, progress: bool = True) -> pd.DataFrame
 
     Notes
     -----
-    This rule is this package's own. It follows the box plot for crisp data. The manual's page
+    This rule is this package's own. It follows the box plot for crisp data. The manual's part
     *Error rates* has its measured error rates.
 
     Examples

@@ -93,7 +93,7 @@ def confidence_band(
 
     Notes
     -----
-    This band is this package's own. The manual's page *Error rates* has its measured error rates.
+    This band is this package's own. The manual's part *Error rates* has its measured error rates.
 
     Examples
     --------

@@ -78,7 +78,7 @@ def energy_test(
     Notes
     -----
     This is the energy test of Székely and Rizzo, with the distance between fuzzy numbers. The
-    manual's page *Error rates* has its measured error rates.
+    manual's part *Error rates* has its measured error rates.
 
     References
     ----------
@@ -175,7 +175,7 @@ def dispersion_test(
 
     Notes
     -----
-    The form of this test for fuzzy numbers is this package's own. The manual's page *Error rates*
+    The form of this test for fuzzy numbers is this package's own. The manual's part *Error rates*
     has its measured error rates.
 
     Examples

@@ -124,7 +124,7 @@ def item_tests(
     Notes
     -----
     Each item gets `two_sample_test` or `k_sample_test`, and the p-values are adjusted by Holm's
-    method. That holds however the items depend on each other. The manual's page *Error rates* has
+    method. That holds however the items depend on each other. The manual's part *Error rates* has
     its measured error rates.
 
     References
@@ -279,7 +279,7 @@ def pairwise_tests(
     Notes
     -----
     The adjustment is Holm's. The tests and intervals for fuzzy means are this package's own. The
-    manual's page *Error rates* has its measured error rates.
+    manual's part *Error rates* has its measured error rates.
 
     References
     ----------

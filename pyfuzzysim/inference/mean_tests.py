@@ -87,7 +87,7 @@ def one_sample_test(
     -----
     The bootstrap test is published, and ``as_published=True`` follows it. Three things are this
     package's own: the correction for skewness, the centring of the schemes that make new
-    trapezoids, and the F test. The manual's page *Error rates* has its measured error rates.
+    trapezoids, and the F test. The manual's part *Error rates* has its measured error rates.
 
     References
     ----------
@@ -167,7 +167,7 @@ def two_sample_test(
     -----
     The bootstrap test is published, and ``as_published=True`` follows it. By default, each resample
     is instead measured from the mean that such resamples have. That change, the studentised
-    permutation test, the F test and the balanced theta are this package's own. The manual's page
+    permutation test, the F test and the balanced theta are this package's own. The manual's part
     *Error rates* has its measured error rates.
 
     References
@@ -241,7 +241,7 @@ def k_sample_test(
     Notes
     -----
     The bootstrap test is published, and ``as_published=True`` follows it. The weighted permutation
-    test, the F test and the balanced theta are this package's own. The manual's page *Error rates*
+    test, the F test and the balanced theta are this package's own. The manual's part *Error rates*
     has its measured error rates.
 
     References

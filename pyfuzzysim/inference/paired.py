@@ -210,7 +210,7 @@ def paired_test(
     Notes
     -----
     This test is this package's own. For two crisp samples it is the usual test that flips the signs
-    of the changes. The manual's page *Error rates* has its measured error rates.
+    of the changes. The manual's part *Error rates* has its measured error rates.
 
     Examples
     --------

@@ -329,7 +329,7 @@ def lm(
     Each coordinate of `embed` is fitted by least squares. The robust variance (CR2) and the test
     for a crisp response are published. The F test for a fuzzy response, its form for two crossed
     clusters, and the checks that warn are this package's own, so do not credit them to the works
-    below. The manual's page *Error rates* has its measured error rates.
+    below. The manual's part *Error rates* has its measured error rates.
 
     References
     ----------

@@ -19,7 +19,7 @@ from tests.helpers import MODEL
 pytestmark = pytest.mark.r("FuzzyNumbers", "reticulate")
 ROOT = Path(__file__).parents[2]
 INSTALL, *BLOCKS = re.findall(
-    r"```r\n(.*?)```", (ROOT / "docs/calling-from-r.md").read_text("utf-8"), re.DOTALL
+    r"```r\n(.*?)```", (ROOT / "docs/coming-from-r.md").read_text("utf-8"), re.DOTALL
 )
 START = """
 library(pyfuzzysim)
@@ -107,6 +107,12 @@ def test_a_long_call_can_be_interrupted(variables):
 
 
 @pytest.mark.r("FuzzyResampling", "FuzzySimRes")
+def test_the_readmes_way_from_r_runs(run_r):
+    (block,) = re.findall(r"```r\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+    assert block.startswith(INSTALL)
+    assert "One-sample bootstrap test" in run_r(block.removeprefix(INSTALL))
+
+
 def test_the_manual_and_the_vignette_run(run_r):
     vignette = (ROOT / "vignettes/10_from_a_loop_in_r.R").read_text("utf-8")
     checks = "stopifnot(test$pvalue < 0.05, pvalue < 0.05)\n"

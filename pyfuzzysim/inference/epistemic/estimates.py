@@ -218,7 +218,7 @@ def epistemic_variance(
     Notes
     -----
     ``as_published=True`` gives the published correction. ``"centres"`` and ``"core"`` are this
-    package's own, and the manual's page *The true values* has their bias.
+    package's own, and the manual's part *The true values* has their bias.
 
     References
     ----------

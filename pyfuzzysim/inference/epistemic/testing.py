@@ -239,7 +239,7 @@ def epistemic_test(
     Notes
     -----
     ``"ms"``, ``"avs"`` and ``"res"`` are published. Sharing each replicate's level between two
-    samples, ``"permutation"`` and ``"conservative"`` are this package's own. The manual's page
+    samples, ``"permutation"`` and ``"conservative"`` are this package's own. The manual's part
     *Error rates* has its measured error rates.
 
     References
