@@ -6,17 +6,14 @@ The names in ``__all__`` are the public interface. Everything else is private.
 from pyfuzzysim._docs.filling import fill_docstrings as _fill_docstrings
 from pyfuzzysim._pickles import install as _install_pickles
 from pyfuzzysim._utils.warning import ReliabilityWarning
-from pyfuzzysim.column import accessor as accessor  # importing it registers Series.fs
 from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
-from pyfuzzysim.column.conversion import nest, to_fuzzy, unnest
-from pyfuzzysim.column.functions import add, extend, hukuhara, maximum, minimum, scale, transform
 from pyfuzzysim.column.number import FuzzyNumber
-from pyfuzzysim.column.overview import describe
 from pyfuzzysim.description.approximations import to_trapezoids
 from pyfuzzysim.description.characteristics import characteristics
 from pyfuzzysim.description.comparison import compare
 from pyfuzzysim.description.covariances import corr, cov, cronbach_alpha
 from pyfuzzysim.description.distances import distance, distance_matrix, embed
+from pyfuzzysim.description.overview import describe
 from pyfuzzysim.description.reliability import agreement, item_analysis
 from pyfuzzysim.description.robust import m_estimate, outliers
 from pyfuzzysim.description.scatter import dispersion
@@ -58,6 +55,9 @@ from pyfuzzysim.studies.own.running import study
 from pyfuzzysim.studies.power import power_study
 from pyfuzzysim.studies.sample_size import sample_size
 from pyfuzzysim.studies.size_search import SampleSize
+from pyfuzzysim.tables import accessor as accessor  # importing it registers Series.fs
+from pyfuzzysim.tables.arithmetic import add, extend, hukuhara, maximum, minimum, scale, transform
+from pyfuzzysim.tables.conversion import nest, to_fuzzy, unnest
 
 __version__ = "0.4.0"
 

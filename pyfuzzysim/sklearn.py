@@ -12,15 +12,15 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from pyfuzzysim._docs.filling import fill_docstrings
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.warning import warn_of_nearest
-from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.conversion import to_fuzzy
+from pyfuzzysim.column.array import FuzzyArray, is_fuzzy
 from pyfuzzysim.column.storage import with_gaps
 from pyfuzzysim.core.coordinates import Coordinates, nearest_numbers
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.core.metrics import as_metric
 from pyfuzzysim.core.polygons import on_common_levels
 from pyfuzzysim.description.distances import coordinate_names
-from pyfuzzysim.frames.rows import fuzzy_columns, is_fuzzy
+from pyfuzzysim.frames.rows import fuzzy_columns
+from pyfuzzysim.tables.conversion import to_fuzzy
 
 __all__ = ["FuzzyEmbedding"]
 

@@ -15,12 +15,12 @@ import pandas as pd
 import pyfuzzysim as fs
 from pyfuzzysim._utils.cell_text import DECIMAL
 from pyfuzzysim._utils.saving import as_output_path
-from pyfuzzysim.column.conversion import in_layout
 from pyfuzzysim.description.approximations import trapezoid_ends
 from pyfuzzysim.frames import Cuts, to_cuts
 from pyfuzzysim.inference.wording import design_of_items
 from pyfuzzysim.reports.comparisons import MOST_GROUPS_IN_PAIRS
 from pyfuzzysim.reports.report import REPORT_FORMATS
+from pyfuzzysim.tables.conversion import in_layout
 from pyfuzzysim_cli.saving import checked_output, save_sample
 from r_bridge.runtime.environment import R_PACKAGE
 

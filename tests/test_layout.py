@@ -13,8 +13,8 @@ SOURCES = [
     for path in sorted((ROOT / name).rglob("*.py"))
 ]
 # A module belongs to the longest of these that it starts with, and imports from none further on.
-FOLDERS = "_docs _utils core resampling frames clusters files.headers description column files"
-FOLDERS += " simulation linear inference studies plotting reports"
+FOLDERS = "_docs _utils core resampling column frames clusters files.headers description tables"
+FOLDERS += " files simulation linear inference studies plotting reports"
 LAYERS = [
     *(f"pyfuzzysim.{name}." for name in FOLDERS.split()),
     "pyfuzzysim.",
@@ -25,7 +25,7 @@ LAYERS = [
 ]
 # The methods for drawing.
 EXCEPTIONS = {
-    ("pyfuzzysim.column.accessor", "pyfuzzysim.plot"),
+    ("pyfuzzysim.tables.accessor", "pyfuzzysim.plot"),
     ("pyfuzzysim.linear.model", "pyfuzzysim.plotting.models.plot_model"),
     ("pyfuzzysim.studies.own.result", "pyfuzzysim.plotting.studies.plot_measure"),
     ("pyfuzzysim.studies.own.result", "pyfuzzysim.plotting.studies.plot_zip"),

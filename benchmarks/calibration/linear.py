@@ -11,12 +11,12 @@ from calibration.designs import mixed
 from calibration.populations import Population
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim.clusters.terms import infer_contrast
-from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.linear.anova import term_of, term_outcome, terms_of
 from pyfuzzysim.linear.fitting import Fit, fit_formula
 from pyfuzzysim.linear.formulas.formula import parse_formula
+from pyfuzzysim.tables.conversion import as_array
 
 
 class Layout(NamedTuple):

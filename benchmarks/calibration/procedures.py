@@ -17,7 +17,6 @@ from calibration.linear import TWO_LABELS, Layout, interval_errs, layouts, term_
 from calibration.populations import Population
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.warning import gathered_warnings
-from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.metrics import Bertoluzza
 from pyfuzzysim.core.polygons import Polygons
@@ -26,6 +25,7 @@ from pyfuzzysim.inference.effects import difference_of
 from pyfuzzysim.inference.registry import TESTS, Options
 from pyfuzzysim.resampling.draws import Draws
 from pyfuzzysim.resampling.schemes import SCHEMES
+from pyfuzzysim.tables.conversion import as_array
 
 LEVEL = 0.05
 # With one less than a multiple of 20, p <= 0.05 has a chance of 0.05 where resampling is exact.

@@ -1,1 +1,1 @@
-"""A fuzzy number as a pandas cell: the scalar, the dtype, the array and the accessor."""
+"""A fuzzy number as a pandas cell: the scalar, the dtype and the array."""

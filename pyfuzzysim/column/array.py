@@ -21,7 +21,7 @@ from pandas.api.types import is_integer, is_list_like, pandas_dtype
 from pyfuzzysim._utils.aliases import BoolArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim.column import reductions
-from pyfuzzysim.column.cells import from_cells, is_na
+from pyfuzzysim.column.cells import from_cells, is_cuts_record, is_na
 from pyfuzzysim.column.number import (
     FuzzyNumber,
     Operation,
@@ -30,11 +30,9 @@ from pyfuzzysim.column.number import (
     refuse_ordering,
     sort_keys,
 )
-from pyfuzzysim.column.storage import Masked, Operands
+from pyfuzzysim.column.storage import DTYPE_NAME, Masked, Operands
 from pyfuzzysim.column.text import short_text
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.frames.columns import DTYPE_NAME
-from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 
 _BOXES = pd.Series, pd.DataFrame, pd.Index
 
@@ -391,3 +389,32 @@ def _operands(values: Sequence[Any]) -> Operands | None:
             hint = " For one fuzzy number, pass fs.FuzzyNumber(*ends)."
         raise ValueError(f"Lengths must match; got {sorted(lengths)}.{hint}")
     return Operands(columns)
+
+
+def is_fuzzy(value: object) -> bool:
+    """Tell whether `value` is a Series of fuzzy numbers, whatever its dtype.
+
+    ``apply`` and ``map`` give objects, categories hold them too, and so do Arrow's columns.
+    """
+    if not isinstance(value, pd.Series | pd.Index):
+        return False
+    if isinstance(value.dtype, pd.CategoricalDtype):
+        return is_fuzzy(value.dtype.categories)
+    if isinstance(value.dtype, pd.ArrowDtype):
+        kind = getattr(value.dtype.pyarrow_dtype, "storage_type", value.dtype.pyarrow_dtype)
+        return is_cuts_record({kind.field(at).name: None for at in range(kind.num_fields)})
+    if value.dtype != object:
+        return isinstance(value.dtype, FuzzyDtype)
+    if not pd.api.types.infer_dtype(value).startswith(("mixed", "unknown")):
+        return False
+    return any(isinstance(cell, FuzzyNumber) or is_cuts_record(cell) for cell in value.to_numpy())
+
+
+def fuzzy_array(column: "pd.Series[Any]") -> Any:
+    """Return the `FuzzyArray` of a column that `is_fuzzy`."""
+    if isinstance(column.array, FuzzyArray):
+        return column.array
+    dtype: Any = FuzzyDtype()
+    if isinstance(column.dtype, pd.ArrowDtype):
+        return dtype.__from_arrow__(column.array.__arrow_array__())
+    return pd.array(column.to_numpy(dtype=object), dtype)

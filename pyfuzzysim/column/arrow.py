@@ -11,10 +11,9 @@ import pandas as pd
 import pyarrow as pa
 
 from pyfuzzysim._utils.aliases import BoolArray
-from pyfuzzysim.column.storage import Masked, with_gaps
+from pyfuzzysim.column.storage import DTYPE_NAME, Masked, with_gaps
+from pyfuzzysim.core.ends import checked_polygons
 from pyfuzzysim.core.polygons import Polygons, from_runs
-from pyfuzzysim.frames.columns import DTYPE_NAME
-from pyfuzzysim.frames.tidy import checked_polygons
 
 _FIELDS = ("alpha", "lower", "upper")
 # Parquet's own name for a list's items, so that the type comes back as it was written.

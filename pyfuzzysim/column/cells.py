@@ -11,13 +11,17 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.storage import Masked, Part, spread_over
 from pyfuzzysim.column.text import AmbiguousCellError, parse
-from pyfuzzysim.core.polygons import Polygons, concatenated, from_runs, straightened
-from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.rows import AS_FOUR, falls, is_cuts_record
-from pyfuzzysim.frames.validation import number_from_ends
+from pyfuzzysim.core.ends import AS_FOUR, falls, number_from_ends
+from pyfuzzysim.core.polygons import (
+    Polygons,
+    concatenated,
+    from_runs,
+    straightened,
+)
 
 
 def is_na(value: object) -> bool:
@@ -155,3 +159,8 @@ def _stacked(numbers: dict[int, Polygons]) -> list[Part]:
         for name in ("alpha", "lower", "upper")
     ]
     return [(rows, from_runs(counts, alpha, lower, upper, "The column"))] if numbers else []
+
+
+def is_cuts_record(cell: object) -> bool:
+    """Tell whether a cell is a fuzzy number as DuckDB and polars hand it to pandas."""
+    return isinstance(cell, dict) and cell.keys() == {"alpha", "lower", "upper"}

@@ -11,16 +11,14 @@ from numpy.typing import ArrayLike
 
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim._utils.arguments import aligned, as_finite_floats, is_number, shown
+from pyfuzzysim.column.storage import DTYPE_NAME
 from pyfuzzysim.column.text import distinct_ends, exact_text, parse, short_text
 from pyfuzzysim.core import operations
+from pyfuzzysim.core.ends import checked_polygons, number_from_ends
 from pyfuzzysim.core.integrals import expected_values, integral
 from pyfuzzysim.core.levels import as_level, even_levels
 from pyfuzzysim.core.operations import naming
 from pyfuzzysim.core.polygons import Polygons, are_equal, concatenated, degrees
-from pyfuzzysim.frames.columns import DTYPE_NAME
-from pyfuzzysim.frames.rows import PolygonHolder
-from pyfuzzysim.frames.tidy import checked_polygons
-from pyfuzzysim.frames.validation import number_from_ends
 
 # Expected values this close, as a share of the numbers' size, differ by their own rounding.
 _TIED = 4e-15
@@ -105,7 +103,7 @@ def refuse_ordering() -> TypeError:
     )
 
 
-class Operators(PolygonHolder):
+class Operators:
     """Sends every operator to `operate`."""
 
     __slots__ = ()

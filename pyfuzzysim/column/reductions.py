@@ -1,19 +1,24 @@
 """What pandas' reductions and accumulations mean for a fuzzy column, whole or by group."""
 
+from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import IntArray
+from pyfuzzysim._utils.aliases import FloatArray, IntArray
+from pyfuzzysim._utils.batching import batches
+from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim.column.number import sort_keys
 from pyfuzzysim.column.storage import Masked, with_gaps
+from pyfuzzysim.core.coordinates import Coordinates, squared_norm
+from pyfuzzysim.core.levels import between, even_levels, union_of
+from pyfuzzysim.core.operations import add, sums_by_group
 from pyfuzzysim.core.polygons import Polygons, concatenated, straightened
-from pyfuzzysim.description.summaries import (
-    curved_medians,
-    level_summaries,
-    sums_of_squares,
-)
+
+_ROWS_AT_ONCE = 256
+_MEDIAN_LEVELS = even_levels(101)
 
 SUMMARIES = ("sum", "mean", "median")
 SPREADS = ("var", "std", "sem")
@@ -111,3 +116,96 @@ def running_sums(column: Masked, groups: IntArray | None, skipna: bool) -> Maske
     return with_gaps(
         concatenated([Polygons.from_outline(polygons.alpha, straightened(outline))]), mask
     )
+
+
+def curved_medians(polygons: Polygons, groups: IntArray | None, count: int) -> Polygons:
+    """Return each group's median, on the numbers' own levels and on those at which one bends.
+
+    An arm rises between any two of the even levels, so its area is off by at most a 200th of its
+    length.
+    """
+    polygons = polygons.bare().shared("The sample")
+    if not polygons.slopes:
+        return level_summaries(polygons, groups, count, "median")
+    levels = union_of(polygons.alpha, _MEDIAN_LEVELS)
+    lower, upper = np.empty((2, count, len(levels)))
+    for part in tracked(batches(len(levels), len(polygons))):
+        cuts = polygons.at(levels[part])
+        lower[:, part] = _by_group(cuts.lower, groups, count, "median")
+        upper[:, part] = _by_group(cuts.upper, groups, count, "median")
+    medians = _from_arms(levels, lower, upper)
+    return medians.at(union_of(polygons.alpha, _levels_of_bends(medians)))
+
+
+def _levels_of_bends(polygons: Polygons) -> FloatArray:
+    """Return the levels at which some arm leaves the line through its two neighbouring knots."""
+    alpha = polygons.alpha
+    arms = np.array([polygons.lower, polygons.upper])
+    share = (alpha[1:-1] - alpha[:-2]) / (alpha[2:] - alpha[:-2])
+    straight = between(arms[..., :-2], arms[..., 2:], share)
+    bends = np.abs(arms[..., 1:-1] - straight) > polygons.tolerance
+    return alpha[1:-1][bends.any(axis=(0, 1))]
+
+
+def level_summaries(polygons: Polygons, groups: IntArray | None, count: int, how: str) -> Polygons:
+    """Return the sum, mean or median at each level, for each of `count` groups, or of all.
+
+    An empty group gets zeros.
+    """
+    if polygons.has_own_levels:
+        parts = [] if how == "median" else polygons.by_width()
+        if parts[1:] or (parts and len(np.unique(polygons.alpha)) > 4 * polygons.width):
+            codes = np.zeros(len(polygons), dtype=np.intp) if groups is None else groups
+            return summaries_of_parts(parts, codes, count, how)
+        polygons = polygons.shared("The sample")
+    lower = _by_group(polygons.lower, groups, count, how)
+    upper = _by_group(polygons.upper, groups, count, how)
+    return _from_arms(polygons.alpha, lower, upper)
+
+
+def _by_group(arm: FloatArray, groups: IntArray | None, count: int, how: str) -> FloatArray:
+    """Return the summary of each column, with a row for each group."""
+    if groups is None and how != "median":
+        return _column_sums(arm) / (max(len(arm), 1) if how == "mean" else 1)
+    codes = np.zeros(len(arm), dtype=np.intp) if groups is None else groups
+    if count == 1 and len(arm) and how == "median":  # pandas takes several times as long
+        return np.median(arm, axis=0, keepdims=True)
+    keys: Any = pd.Categorical.from_codes(codes, pd.RangeIndex(count), validate=False)
+    return pd.DataFrame(arm, copy=False).groupby(keys, observed=False).agg(how).to_numpy()
+
+
+def _from_arms(alpha: FloatArray, lower: FloatArray, upper: FloatArray) -> Polygons:
+    outline = np.concatenate([lower, upper[:, ::-1]], axis=1)
+    outline[np.isnan(outline)] = 0
+    return Polygons.from_outline(alpha, straightened(outline))
+
+
+def summaries_of_parts(
+    parts: Sequence[tuple[Any, Polygons]], groups: IntArray, count: int, how: str
+) -> Polygons:
+    """Return each group's sum or mean, from some of the rows and their numbers at a time."""
+    totals = (sums_by_group(part.bare(), groups[rows], count) for rows, part in parts)
+    sums = reduce(add, totals).shared("The sample")
+    outline = sums.outline
+    if how == "mean":
+        outline /= np.bincount(groups, minlength=count).clip(1)[:, np.newaxis]
+    return Polygons.from_outline(sums.alpha, straightened(outline))
+
+
+def _column_sums(arm: FloatArray) -> FloatArray:
+    """Add many rows at a time. NumPy is slow on short rows, and one long sum loses digits."""
+    if len(arm) < _ROWS_AT_ONCE:
+        return arm.sum(axis=0, keepdims=True)
+    whole = len(arm) - len(arm) % _ROWS_AT_ONCE
+    sums = arm[:whole].reshape(-1, _ROWS_AT_ONCE * arm.shape[1]).sum(axis=0)
+    return np.vstack([sums.reshape(-1, arm.shape[1]), arm[whole:]]).T.copy().sum(axis=1)[np.newaxis]
+
+
+def sums_of_squares(polygons: Polygons, groups: IntArray, count: int, theta: float) -> FloatArray:
+    """Return, for each of `count` groups, the sum of squared distances to its mean."""
+    outline = pd.DataFrame(polygons.outline)
+    # Subtracting a member is exact far from 0, where subtracting a rounded mean is not.
+    outline -= outline.groupby(groups).transform("first")
+    outline -= outline.groupby(groups).transform("mean")
+    squares = squared_norm(Coordinates(polygons.alpha, theta).of_differences(outline.to_numpy()))
+    return np.bincount(groups, squares, count).astype(float)

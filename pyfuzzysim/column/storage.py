@@ -10,6 +10,8 @@ from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim.core.operations import naming
 from pyfuzzysim.core.polygons import Polygons, are_equal, concatenated, with_rows
 
+DTYPE_NAME = "fuzzy_number"
+
 # Some rows of a column, and their numbers.
 Part: TypeAlias = tuple[Any, Polygons]
 

@@ -17,9 +17,8 @@ from pyfuzzysim._utils.cell_text import DECIMAL, bare
 from pyfuzzysim._utils.compat import EXACT_FLOATS
 from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim.column.storage import Part
+from pyfuzzysim.core.ends import AS_FOUR, checked_polygons, falls
 from pyfuzzysim.core.polygons import Polygons, from_runs
-from pyfuzzysim.frames.rows import AS_FOUR, falls
-from pyfuzzysim.frames.tidy import checked_polygons
 
 _END = re.compile(rf"\s*({DECIMAL})(?:/({DECIMAL}))?\s*")
 _BRACKETS = (

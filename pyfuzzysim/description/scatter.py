@@ -9,9 +9,10 @@ from pyfuzzysim._utils.aliases import By, FloatArray, OneNumber, Sample
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim._utils.batching import batches
 from pyfuzzysim._utils.progress import tracked, with_bar
+from pyfuzzysim.column.reductions import curved_medians, level_summaries
 from pyfuzzysim.core.metrics import Metric, as_metric, check_pairs
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.description.summaries import curved_medians, level_summaries, per_group
+from pyfuzzysim.description.summaries import per_group
 from pyfuzzysim.frames.items import stacked_answers
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size, one_number

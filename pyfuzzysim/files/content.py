@@ -14,9 +14,9 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_EMPTY_CELLS, MAX_FILE_BYTES, check_rows
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.column.cells import is_cuts_record
 from pyfuzzysim.files.headers.tables import with_index_as_label
 from pyfuzzysim.files.statistical import read_labelled
-from pyfuzzysim.frames.rows import is_cuts_record
 
 # Formats that are not read, by how they begin, so that an error can name them.
 OTHER_FORMATS = {

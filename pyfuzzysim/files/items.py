@@ -10,9 +10,9 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import is_number, shown
 from pyfuzzysim._utils.cell_text import is_missing
-from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.column.array import FuzzyArray, fuzzy_array, is_fuzzy
 from pyfuzzysim.column.cells import advising_invalid, from_cells
-from pyfuzzysim.column.conversion import code_of, column_of_ends, decoded
 from pyfuzzysim.column.text import count_of_ends, is_bracketed, may_be_a_label
 from pyfuzzysim.files.headers.detection import (
     ends_by_position,
@@ -30,8 +30,9 @@ from pyfuzzysim.files.headers.long import widened
 from pyfuzzysim.files.headers.vocabulary import columns_of, given_ends
 from pyfuzzysim.files.missing import check_no_far_codes
 from pyfuzzysim.files.text.numerals import is_numeral
-from pyfuzzysim.frames.columns import Source, holds_numbers, layout_of
-from pyfuzzysim.frames.rows import DisorderError, Ends, fuzzy_array, is_fuzzy, outline_by
+from pyfuzzysim.frames.columns import holds_numbers, layout_of
+from pyfuzzysim.frames.rows import DisorderError, Ends, outline_by
+from pyfuzzysim.tables.conversion import code_of, column_of_ends, decoded
 
 _ROWS_JUDGED = 200
 

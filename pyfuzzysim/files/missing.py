@@ -11,11 +11,11 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray
 from pyfuzzysim._utils.arguments import as_int_if_whole, is_number, is_several, listed, shown
 from pyfuzzysim._utils.cell_text import bare
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim._utils.warning import warn_caller
-from pyfuzzysim.column.conversion import code_of
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.files.text.numerals import is_numeral
-from pyfuzzysim.frames.columns import Source
-from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.tables.conversion import code_of
 
 _Codes = frozenset[float | str]
 

@@ -12,7 +12,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import Columns, Missing
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.conversion import check_key, code_of, nest
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim.files.content import FORMATS, as_utf8, format_of, load
 from pyfuzzysim.files.headers.detection import items_by_name
 from pyfuzzysim.files.headers.long import names_wide_columns, widened
@@ -39,9 +39,10 @@ from pyfuzzysim.files.text.columns import typed_table, with_numeric_ends, withou
 from pyfuzzysim.files.text.delimited import DelimitedText
 from pyfuzzysim.files.text.rows import Sheet, Values
 from pyfuzzysim.files.workbooks import open_worksheet
-from pyfuzzysim.frames.columns import Source, check_unique_columns, layout_of
+from pyfuzzysim.frames.columns import check_unique_columns, layout_of
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import fuzzy_columns
+from pyfuzzysim.tables.conversion import check_key, code_of, nest
 
 
 class Opened(NamedTuple):

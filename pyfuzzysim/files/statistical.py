@@ -12,11 +12,11 @@ import pandas as pd
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_FILE_BYTES
 from pyfuzzysim._utils.warning import warn_caller
-from pyfuzzysim.column.conversion import code_of
 from pyfuzzysim.files.headers.detection import items_by_name
 from pyfuzzysim.files.items import ItemEnds
 from pyfuzzysim.files.missing import Labels, NaValues, without_labelled_codes
 from pyfuzzysim.frames.columns import holds_numbers
+from pyfuzzysim.tables.conversion import code_of
 
 # The key under which a table's ``attrs`` hold those, until the reader takes them out.
 LABELS = "pyfuzzysim_value_labels"

@@ -1,6 +1,7 @@
 """Between frames and arrays: validation, ids and labels, and the layouts."""
 
-from pyfuzzysim.frames.columns import END_NAMES, Source
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.frames.curves import Arm, SpreadDistribution, curves_of
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.pairing import partners

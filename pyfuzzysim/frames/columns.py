@@ -2,19 +2,17 @@
 
 import re
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import BoolArray, By, FloatArray, Layout
-from pyfuzzysim._utils.arguments import as_choice, is_number, shown
-from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim._utils.aliases import By, FloatArray, Layout
+from pyfuzzysim._utils.arguments import is_number, shown
+from pyfuzzysim._utils.source import Source
 
-DTYPE_NAME = "fuzzy_number"
 END_NAMES = ("a1", "a2", "a3", "a4")
 SIDES = pd.CategoricalDtype(["left", "right"])
 REQUIRED: dict[Layout, tuple[str, ...]] = {
@@ -31,59 +29,6 @@ _UNITS = (
 _MEASURES = "age grade score rating rank income weight height dose size count total answer"
 _TIMES = "t time timestamp date day week month year trial period step order"
 _AFTER_A_UNIT = ("no", "nr", "number", "code", "name")
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """Where a table came from, so that an error can point at one of its rows.
-
-    `places` holds the number that the user knows each row by, such as its line in a file, or
-    the index of a frame.
-    """
-
-    name: str
-    unit: str = "row"
-    places: Any = None
-    keyword: str = "columns"  # the caller's argument that names the ends, if it has one
-    increases: bool | None = None  # the value of that argument, if the caller has it
-    takes_invalid: bool = False  # whether the caller has the argument ``invalid``
-    # With invalid="na", the rows of the answers that were no fuzzy numbers.
-    invalid: list[Any] | None = None
-    refuses_codes: bool = False  # such as 999 far from the other ends, until ``na_values`` is given
-
-    def with_invalid(self, invalid: object) -> Self:
-        """Return the source of a caller that has this value of ``invalid``."""
-        skips = as_choice(invalid, "invalid", ("raise", "na")) == "na"
-        return replace(self, takes_invalid=True, invalid=[] if skips else None)
-
-    def skip(self, where: BoolArray) -> bool:
-        """Note invalid answers in these rows, and tell whether they may become missing."""
-        if self.invalid is not None:
-            self.invalid.extend(
-                np.flatnonzero(where).tolist()
-                if self.places is None
-                else self.places[where].tolist()
-            )
-        return self.invalid is not None
-
-    def warn_of_invalid(self) -> None:
-        """Count the answers that were skipped."""
-        if self.invalid:
-            first = ", ".join(map(shown, list(dict.fromkeys(self.invalid))[:5]))
-            warn_caller(
-                f"{self.name}: {len(self.invalid):,} answer(s) are no fuzzy numbers, and became "
-                f"NA. The first are in {self.unit} {first}."
-            )
-
-    def at(self, position: int) -> str:
-        """Name the row at `position`."""
-        place = position if self.places is None else self.places[position]
-        return f"{self.name}, {self.unit} {shown(place)}"
-
-    def of_rows(self, kept: BoolArray) -> Self:
-        """Return the source of the rows that are kept, which errors still know by their places."""
-        places = np.flatnonzero(kept) if self.places is None else self.places[kept]
-        return replace(self, places=places)
 
 
 def layout_of(columns: Any) -> Layout | None:

@@ -7,14 +7,9 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import IntArray, Layout
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.frames.columns import (
-    DTYPE_NAME,
-    END_NAMES,
-    REQUIRED,
-    Source,
-    float_column,
-    other_columns,
-)
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.column.storage import DTYPE_NAME
+from pyfuzzysim.frames.columns import END_NAMES, REQUIRED, float_column, other_columns
 from pyfuzzysim.frames.metadata import Column, RowMetadata, codes_of, constant_columns, values_of
 
 

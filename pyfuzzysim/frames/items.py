@@ -10,16 +10,12 @@ from pandas.api.types import is_list_like
 
 from pyfuzzysim._utils.aliases import BoolArray, By, IntArray
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.column.array import FuzzyArray, fuzzy_array, is_fuzzy
 from pyfuzzysim.core.polygons import Polygons, concatenated
-from pyfuzzysim.frames.columns import Source, check_unique_columns
+from pyfuzzysim.frames.columns import check_unique_columns
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
-from pyfuzzysim.frames.rows import (
-    PolygonHolder,
-    fuzzy_array,
-    fuzzy_columns,
-    is_fuzzy,
-    metadata_of_rows,
-)
+from pyfuzzysim.frames.rows import fuzzy_columns, metadata_of_rows
 from pyfuzzysim.frames.validation import is_tidy, to_cuts, with_groups
 
 
@@ -90,7 +86,7 @@ def read_items(
         names = [sample.name]
         arrays = [fuzzy_array(sample)]
         rest = pd.DataFrame(index=sample.index)
-    elif isinstance(sample, PolygonHolder) and hasattr(sample, "isna"):
+    elif isinstance(sample, FuzzyArray):
         return read_items(pd.Series(sample), name, items, by, shared=shared)
     else:
         cuts = to_cuts(sample, source, by, own_levels=True, copy=False)

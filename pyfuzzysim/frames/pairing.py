@@ -12,11 +12,12 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray, By, OneNumber, Sample
 from pyfuzzysim._utils.arguments import in_order_of, shown
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.core.polygons import on_common_levels
 from pyfuzzysim.frames.columns import means_a_unit
 from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import Column, Cuts, RowMetadata, codes_of, same_values, values_of
-from pyfuzzysim.frames.rows import fuzzy_columns, is_fuzzy
+from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import is_sample, is_tidy, label_table, sample_or_ends
 
 _Sample = TypeVar("_Sample", Cuts, Items)

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from pyfuzzysim._utils.aliases import By, FloatArray
 from pyfuzzysim._utils.batching import batches, run_threaded
 from pyfuzzysim._utils.compat import SMALL_FRAME, is_array_of
-from pyfuzzysim.frames.columns import Source, group_columns, other_columns
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.frames.columns import group_columns, other_columns
 from pyfuzzysim.frames.identity import identify
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of, values_of
 

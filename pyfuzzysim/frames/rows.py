@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import BoolArray, By, FloatArray
+from pyfuzzysim._utils.aliases import By, FloatArray
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.core.polygons import ROUNDING, Polygons, first_disorder, straightened
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.column.array import FuzzyArray, fuzzy_array, is_fuzzy
+from pyfuzzysim.core.ends import AS_FOUR
+from pyfuzzysim.core.polygons import Polygons, first_disorder, straightened
 from pyfuzzysim.frames.columns import (
-    DTYPE_NAME,
     END_NAMES,
-    Source,
     finite_column,
     float_column,
     group_columns,
@@ -21,9 +22,6 @@ from pyfuzzysim.frames.columns import (
 )
 from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, values_of
-
-# Which given column stands for a1..a4 in crisp numbers, intervals, triangles or trapezoids.
-AS_FOUR = {1: [0, 0, 0, 0], 2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}
 
 
 class Ends(NamedTuple):
@@ -59,15 +57,6 @@ def outline_by(table: pd.DataFrame, ends: Ends, source: Source) -> FloatArray:
     elif ends.has_arms:
         given[0], given[-1] = given[1] - given[0], given[-2] + given[-1]
     return given.T
-
-
-def falls(outline: FloatArray) -> BoolArray:
-    """Tell in which rows the ends fall from left to right by more than rounding."""
-    return np.asarray(
-        (outline[:, 1:] < outline[:, :-1] - ROUNDING * np.abs(np.nan_to_num(outline[:, 1:]))).any(
-            axis=1
-        )
-    )
 
 
 class DisorderError(ValueError):
@@ -116,51 +105,6 @@ def _end_name(ends: Ends, place: int) -> str:
     return f"a{place + 1} (column {column!r})"
 
 
-class PolygonHolder:
-    """The base of the fuzzy scalar and array, by which validation knows them."""
-
-    __slots__ = ()
-
-    @property
-    def _polygons(self) -> Polygons:
-        """The arrays behind the numbers. They are private, and not to be changed."""
-        raise NotImplementedError
-
-
-def is_cuts_record(cell: object) -> bool:
-    """Tell whether a cell is a fuzzy number as DuckDB and polars hand it to pandas."""
-    return isinstance(cell, dict) and cell.keys() == {"alpha", "lower", "upper"}
-
-
-def is_fuzzy(value: object) -> bool:
-    """Tell whether `value` is a Series of fuzzy numbers, whatever its dtype.
-
-    ``apply`` and ``map`` give objects, categories hold them too, and so do Arrow's columns.
-    """
-    if not isinstance(value, pd.Series | pd.Index):
-        return False
-    if isinstance(value.dtype, pd.CategoricalDtype):
-        return is_fuzzy(value.dtype.categories)
-    if isinstance(value.dtype, pd.ArrowDtype):
-        kind = getattr(value.dtype.pyarrow_dtype, "storage_type", value.dtype.pyarrow_dtype)
-        return is_cuts_record({kind.field(at).name: None for at in range(kind.num_fields)})
-    if value.dtype != object:
-        return isinstance(value.array, PolygonHolder)
-    if not pd.api.types.infer_dtype(value).startswith(("mixed", "unknown")):
-        return False
-    return any(isinstance(cell, PolygonHolder) or is_cuts_record(cell) for cell in value.to_numpy())
-
-
-def fuzzy_array(column: "pd.Series[Any]") -> Any:
-    """Return the `FuzzyArray` of a column that `is_fuzzy`."""
-    if isinstance(column.array, PolygonHolder):
-        return column.array
-    dtype: Any = pd.api.types.pandas_dtype(DTYPE_NAME)
-    if isinstance(column.dtype, pd.ArrowDtype):
-        return dtype.__from_arrow__(column.array.__arrow_array__())
-    return pd.array(column.to_numpy(dtype=object), dtype)
-
-
 def fuzzy_columns(table: pd.DataFrame) -> list[Hashable]:
     """Return the names of a table's fuzzy columns."""
     return [name for name, column in table.items() if is_fuzzy(column)]
@@ -173,7 +117,7 @@ def read_rows(sample: Any, by: By, source: Source, column: Hashable = None) -> C
     elif isinstance(sample, pd.Series):
         polygons = _answers(sample, "x.dropna()", source)
         rest = pd.DataFrame(index=sample.index)
-    elif hasattr(sample, "isna"):
+    elif isinstance(sample, FuzzyArray):
         return read_rows(pd.Series(sample), by, source)
     else:
         return Cuts.of(sample._polygons.take(np.zeros(1, dtype=np.intp)), RowMetadata.counting(1))

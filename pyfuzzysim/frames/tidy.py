@@ -1,6 +1,5 @@
 """Read a tidy frame, which has a row a level or a row a knot."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +7,14 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Layout
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.core.ends import nested
 from pyfuzzysim.core.polygons import (
     Polygons,
-    first_disorder,
     from_runs,
     on_common_levels,
-    straightened,
 )
-from pyfuzzysim.frames.columns import SIDES, Source, finite_column, group_columns, other_columns
+from pyfuzzysim.frames.columns import SIDES, finite_column, group_columns, other_columns
 from pyfuzzysim.frames.identity import collision_error, identify, separating_columns
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 
@@ -64,23 +63,7 @@ def read_tidy(frame: pd.DataFrame, layout: Layout, by: By, source: Source) -> Cu
             f"{meta.describe(position)} do not at level {knots.alpha[at]:g}"
         )
 
-    return Cuts.of(_nested(found, locate), meta)
-
-
-def checked_polygons(polygons: Polygons, where: Callable[[int], str]) -> Polygons:
-    """Check numbers that came a cut at a time from outside a frame. `where` names each."""
-    alpha = np.broadcast_to(polygons.alpha, polygons.lower.shape)
-    rises = (alpha[:, 1:] > alpha[:, :-1]) | (polygons.has_own_levels & (alpha[:, :-1] == 1))
-    is_finite = np.isfinite(polygons.outline).all(axis=1)
-    if (bad := ~(is_finite & rises.all(axis=1) & (alpha[:, 0] == 0) & (alpha[:, -1] == 1))).any():
-        at = int(bad.argmax())
-        raise ValueError(
-            f"{where(at)}: the levels must rise from 0 to 1, and the ends be finite; got the "
-            f"levels {shown(alpha[at].tolist())} and ends {shown(polygons.outline[at].tolist())}."
-        )
-    return _nested(
-        polygons, lambda at, *_: f"{where(at)}: the ends must not fall from left to right"
-    )
+    return Cuts.of(nested(found, locate), meta)
 
 
 def _rows_by_side(frame: pd.DataFrame, layout: Layout, source: Source) -> list[IntArray]:
@@ -150,26 +133,3 @@ def _check_original(
             f"{source.at(row)}: original must be constant within "
             f"{meta.describe(number[row])}; got {first[row]} and {given[row]}."
         )
-
-
-def _nested(polygons: Polygons, locate: Callable[[int, float, bool], str]) -> Polygons:
-    """Level what rounding has put out of order, and refuse any more."""
-    outline = polygons.outline
-    if (outline[:, 1:] >= outline[:, :-1]).all():
-        return polygons
-    if (disorder := first_disorder(outline)) is None:
-        return Polygons.from_outline(polygons.alpha, straightened(outline))
-
-    count = polygons.width
-    position, step = disorder
-    is_left = step < count - 1
-    levels = np.broadcast_to(polygons.alpha, polygons.lower.shape)[position]
-    level = levels[min(step + 1, 2 * count - 1 - step, count - 1)]
-    before, after = outline[position, step : step + 2]
-    if is_left:
-        fault = f"lower falls from {before} to {after}"
-    elif step == count - 1:
-        fault = f"lower is {before}, above upper at {after}"
-    else:
-        fault = f"upper rises from {after} to {before}"
-    raise ValueError(f"{locate(position, level, is_left)}: {fault}.")

@@ -3,26 +3,20 @@
 from collections.abc import Hashable
 from typing import Any, cast
 
-import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import By
-from pyfuzzysim._utils.arguments import as_finite_floats, shown
+from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.compat import column_names
-from pyfuzzysim.core.polygons import Polygons, first_disorder, straightened
-from pyfuzzysim.frames.columns import (
-    DTYPE_NAME,
-    END_NAMES,
-    REQUIRED,
-    Source,
-    check_unique_columns,
-    layout_of,
-    names_in,
-)
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.column.array import FuzzyArray, is_fuzzy
+from pyfuzzysim.column.number import FuzzyNumber
+from pyfuzzysim.core.ends import number_from_ends
+from pyfuzzysim.frames.columns import END_NAMES, REQUIRED, check_unique_columns, layout_of, names_in
 from pyfuzzysim.frames.identity import CollisionError
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.regular import read_regular
-from pyfuzzysim.frames.rows import AS_FOUR, PolygonHolder, fuzzy_columns, is_fuzzy, read_rows
+from pyfuzzysim.frames.rows import fuzzy_columns, read_rows
 from pyfuzzysim.frames.tidy import read_tidy
 
 
@@ -33,7 +27,7 @@ def is_tidy(value: object) -> bool:
 
 def is_sample(value: object) -> bool:
     """Tell whether `value` is meant as a sample, and not as plain numbers or a distribution."""
-    return isinstance(value, pd.DataFrame | PolygonHolder) or is_fuzzy(value)
+    return isinstance(value, pd.DataFrame | FuzzyArray | FuzzyNumber) or is_fuzzy(value)
 
 
 def to_cuts(
@@ -97,22 +91,11 @@ def check_size(cuts: Cuts, name: str, minimum: int, purpose: str) -> None:
             )
 
 
-def number_from_ends(value: object, name: str, fewest: int) -> Polygons:
-    """Return the one number with these plain ends: from `fewest` to four of them."""
-    ends = as_finite_floats(value, name)
-    if not fewest <= len(ends) <= 4 or first_disorder(ends[np.newaxis]) is not None:
-        raise ValueError(
-            f"{name} must be a fuzzy number, or {fewest} to 4 ends that do not fall from left to "
-            f"right; got {shown(ends.tolist())}."
-        )
-    return Polygons.from_ends(straightened(ends)[np.newaxis, AS_FOUR[len(ends)]])
-
-
 def sample_or_ends(value: object, name: str, by: By = None, *, own_levels: bool = False) -> Cuts:
     """Return the numbers of a sample, or one number: crisp, or from its ends or its text."""
     if isinstance(value, str):
         try:
-            value = pd.api.types.pandas_dtype(DTYPE_NAME).type(value)
+            value = FuzzyNumber(value)
         except ValueError as error:
             raise ValueError(f"{name} must be a fuzzy number. {error}") from None
     if is_sample(value):

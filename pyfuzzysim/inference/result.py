@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
-from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.core.integrals import expected_values, widths
 from pyfuzzysim.core.intervals import Interval
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.inference import wording
+from pyfuzzysim.tables.conversion import as_array
 
 _CHARACTERISTICS = ("expected_value", "width")
 

@@ -13,8 +13,8 @@ from pyfuzzysim.clusters.evidence import Estimates
 from pyfuzzysim.clusters.finding import Question, Unit, find_clusters, more_clusters, scaled
 from pyfuzzysim.clusters.labels import INDEX, Clusters, Label
 from pyfuzzysim.clusters.terms import Term
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.core.coordinates import Theta, squared_norm
-from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.anova import anova_table, design_warnings, residuals_of, terms_of
 from pyfuzzysim.linear.fitting import Fit, fit_formula
 from pyfuzzysim.linear.formulas.formula import Formula, as_written, formula_name, parse_formula

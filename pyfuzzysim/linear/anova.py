@@ -15,14 +15,13 @@ from pyfuzzysim._utils.warning import warn_of_nearest, warn_unreliable
 from pyfuzzysim.clusters.crossing import cells_of
 from pyfuzzysim.clusters.terms import Term, beyond, infer_contrast, run_term
 from pyfuzzysim.clusters.wald import Design
-from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.array import FuzzyArray, is_fuzzy
 from pyfuzzysim.column.storage import with_gaps
 from pyfuzzysim.core.coordinates import balancing_weights, nearest_numbers, squared_norm
 from pyfuzzysim.core.polygons import Polygons, concatenated
 from pyfuzzysim.description.characteristics import characteristics_of
 from pyfuzzysim.frames.columns import END_NAMES
 from pyfuzzysim.frames.metadata import codes_of
-from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.fitting import Fit, zeros_if_exact
 from pyfuzzysim.linear.formulas.parts import as_table, has_levels
 from pyfuzzysim.resampling.pvalues import Outcome

@@ -8,9 +8,9 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim.clusters.labels import cluster_codes
 from pyfuzzysim.clusters.wald import Design
+from pyfuzzysim.column.array import fuzzy_array, is_fuzzy
 from pyfuzzysim.core.coordinates import USUAL_THETA, Coordinates, Theta, balancing_weights, centred
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.linear.formulas.coding import Coding, learn_coding
 from pyfuzzysim.linear.formulas.formula import Formula
 from pyfuzzysim.linear.formulas.parts import learn_predictor

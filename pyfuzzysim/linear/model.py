@@ -20,13 +20,13 @@ from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
 from pyfuzzysim.clusters.finding import Unit
 from pyfuzzysim.clusters.labels import Clusters, cluster_table, is_independent
 from pyfuzzysim.clusters.wald import Design
-from pyfuzzysim.column.conversion import nest
 from pyfuzzysim.core.coordinates import Theta, as_theta
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of, names_in
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.linear.analysis import analyse, clusters_of_contrast, clusters_of_terms
 from pyfuzzysim.linear.anova import LINEAR, effect_table, fitted_numbers, interval_table
 from pyfuzzysim.linear.formulas.formula import formula_name
+from pyfuzzysim.tables.conversion import nest
 
 _ON_FREEDOM = (
     "Degrees of freedom are estimated from the design and the scatter (Satterthwaite's method), so "

@@ -10,7 +10,6 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray, IntArray
 from pyfuzzysim.clusters.finding import interval_of_group
 from pyfuzzysim.clusters.labels import Clusters
-from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.description.robust import for_a_median, outlier_scores
 from pyfuzzysim.description.summaries import summary_of
@@ -18,6 +17,7 @@ from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.inference.bands import bands_of
 from pyfuzzysim.plotting.canvas import DASHES, MARKERS, name_rows, wrapped
 from pyfuzzysim.resampling.draws import Draws
+from pyfuzzysim.tables.conversion import as_array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.linear.anova import fitted_numbers
 from pyfuzzysim.linear.fitting import Fit
 from pyfuzzysim.linear.formulas.parts import has_levels

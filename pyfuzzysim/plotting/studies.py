@@ -11,7 +11,7 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, shown
-from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.plotting.canvas import (
     DASHES,
     MARKERS,

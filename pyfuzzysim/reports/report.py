@@ -19,7 +19,6 @@ from pyfuzzysim._utils.randomness import seed_from
 from pyfuzzysim._utils.saving import as_output_path, save_files
 from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.clusters.labels import is_independent
-from pyfuzzysim.column.conversion import nest
 from pyfuzzysim.frames.columns import check_unique_columns, layout_of, names_in
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.rows import fuzzy_columns
@@ -29,6 +28,7 @@ from pyfuzzysim.reports.content import Caution, Document, Figure, Section, Table
 from pyfuzzysim.reports.figures import draw_figures
 from pyfuzzysim.reports.formats import excel, latex, web, word
 from pyfuzzysim.reports.methods import describe_methods
+from pyfuzzysim.tables.conversion import nest
 
 # Each format's writer, and the library that it needs besides matplotlib.
 REPORT_FORMATS = {

@@ -13,8 +13,8 @@ from pyfuzzysim._utils.arguments import listed
 from pyfuzzysim._utils.figures import decimals_for
 from pyfuzzysim._utils.warning import gathered_warnings
 from pyfuzzysim.clusters.finding import DependenceError
-from pyfuzzysim.column.overview import describe
 from pyfuzzysim.description.covariances import cronbach_alpha
+from pyfuzzysim.description.overview import describe
 from pyfuzzysim.description.reliability import agreement, item_analysis
 from pyfuzzysim.inference.wording import design_sentence
 from pyfuzzysim.linear.model import LinearModel, lm

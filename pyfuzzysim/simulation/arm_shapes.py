@@ -12,14 +12,15 @@ from numpy.typing import ArrayLike
 from pyfuzzysim._utils.aliases import FloatArray, OneNumber
 from pyfuzzysim._utils.arguments import as_choice, as_positive, is_number, shown
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.column.array import FuzzyArray, fuzzy_array, is_fuzzy
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.levels import as_levels, check_grid, even_levels
 from pyfuzzysim.core.polygons import Polygons, straightened
-from pyfuzzysim.frames.columns import Source, layout_of
+from pyfuzzysim.frames.columns import layout_of
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.rows import fuzzy_array, fuzzy_columns, is_fuzzy
+from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import check_as_it_stands, is_sample, is_tidy, sample_or_ends
 from pyfuzzysim.frames.views import to_frame
 from pyfuzzysim.simulation.shapes import levels_following

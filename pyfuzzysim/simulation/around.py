@@ -10,7 +10,6 @@ from pyfuzzysim._utils.aliases import Layout, OneNumber, Seed
 from pyfuzzysim._utils.arguments import as_count, as_generator
 from pyfuzzysim._utils.batching import batches, length, run_threaded
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.conversion import in_layout
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import one_number
 from pyfuzzysim.frames.views import check_layout_size
@@ -22,6 +21,7 @@ from pyfuzzysim.simulation.distributions.parsing import (
     finite_mean,
 )
 from pyfuzzysim.simulation.streams import Streams
+from pyfuzzysim.tables.conversion import in_layout
 
 # Lets "Gamma(3, 3)" and parameters typed to six digits pass.
 _MEAN_TOLERANCE = 1e-6

@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
 from pyfuzzysim._utils.arguments import as_count, as_finite, as_finite_floats, as_generator, shown
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.conversion import as_array, in_layout
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim.core.integrals import expected_values
-from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of
 from pyfuzzysim.frames.validation import check_as_it_stands, check_size, column_for, is_sample
 from pyfuzzysim.frames.views import check_layout_size, to_frame
 from pyfuzzysim.simulation.populations import Called, Population, Resampled
 from pyfuzzysim.simulation.streams import ClusteredStreams, Streams
+from pyfuzzysim.tables.conversion import as_array, in_layout
 
 
 def check_design(design: object) -> None:

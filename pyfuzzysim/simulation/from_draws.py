@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from pyfuzzysim._utils.aliases import FloatArray, Layout
 from pyfuzzysim._utils.arguments import aligned, as_finite_floats
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim.column.conversion import in_layout
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.frames.views import check_layout_size
+from pyfuzzysim.tables.conversion import in_layout
 
 
 @with_bar

@@ -12,7 +12,6 @@ from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
 from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, shown, square_in_order
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.warning import warn_caller
-from pyfuzzysim.column.conversion import in_layout
 from pyfuzzysim.core.levels import as_levels, even_levels
 from pyfuzzysim.frames.curves import shapes_an_arm
 from pyfuzzysim.frames.views import check_layout_size, to_frame
@@ -27,6 +26,7 @@ from pyfuzzysim.simulation.kernel import Distributions, ModelSpec, as_bounds, wi
 from pyfuzzysim.simulation.populations import Modelled
 from pyfuzzysim.simulation.shapes import knot_levels, levels_for
 from pyfuzzysim.simulation.streams import Streams
+from pyfuzzysim.tables.conversion import in_layout
 
 
 class RandomLRFI(Model):

@@ -11,11 +11,11 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.randomness import call_on_stream
+from pyfuzzysim._utils.source import Source
+from pyfuzzysim.column.reductions import level_summaries
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.core.polygons import Polygons, concatenated, on_common_levels
-from pyfuzzysim.description.summaries import level_summaries
-from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.items import Items, has_several_items, read_items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, values_of
 from pyfuzzysim.frames.validation import check_as_it_stands

@@ -23,11 +23,12 @@ from pyfuzzysim._utils.arguments import (
 )
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim._utils.warning import gathered_warnings
+from pyfuzzysim.core.ends import number_from_ends
 from pyfuzzysim.core.levels import even_levels, union_of
 from pyfuzzysim.core.metrics import Bertoluzza, Metric
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.validation import is_sample, number_from_ends, one_number
+from pyfuzzysim.frames.validation import is_sample, one_number
 from pyfuzzysim.frames.views import to_frame
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.fitting.originals import OriginalsFit

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.arguments import is_number, shown
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.core.polygons import Polygons, on_common_levels, straightened
 from pyfuzzysim.frames.columns import END_NAMES
-from pyfuzzysim.frames.rows import is_fuzzy
 from pyfuzzysim.frames.validation import is_sample, is_tidy, one_number
 from pyfuzzysim.inference.result import TestResult
 from pyfuzzysim.linear.model import LinearModel

@@ -16,11 +16,11 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import as_generator
 from pyfuzzysim._utils.randomness import is_in_study, seed_from
-from pyfuzzysim.column.conversion import nest, to_fuzzy
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.text import short_text
 from pyfuzzysim.frames import END_NAMES, Cuts, is_sample, is_tidy, to_cuts
 from pyfuzzysim.studies.fingerprint import digest
+from pyfuzzysim.tables.conversion import nest, to_fuzzy
 from r_bridge.errors import RError, RWarning
 from r_bridge.procedures.functions import signature_of
 

@@ -10,7 +10,10 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import bare, is_missing
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.column.storage import DTYPE_NAME
+from pyfuzzysim.core.ends import falls
 from pyfuzzysim.files.headers.vocabulary import (
     ASSUMED,
     NamedItem,
@@ -18,8 +21,8 @@ from pyfuzzysim.files.headers.vocabulary import (
     named_items,
     simplified,
 )
-from pyfuzzysim.frames.columns import DTYPE_NAME, REQUIRED, Source, holds_numbers
-from pyfuzzysim.frames.rows import Ends, falls, outline_by
+from pyfuzzysim.frames.columns import REQUIRED, holds_numbers
+from pyfuzzysim.frames.rows import Ends, outline_by
 
 _NEVER_AN_END = re.compile(
     r"(unnamed\d*|level0|index|idx|(sample|row|case|user|subject|rater)?id|no|nr|num|number|row|obs"

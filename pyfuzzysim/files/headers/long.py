@@ -8,10 +8,11 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import IntArray
 from pyfuzzysim._utils.arguments import shown
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim.clusters.crossing import cells_of
 from pyfuzzysim.files.headers.detection import is_id_name
 from pyfuzzysim.files.headers.vocabulary import named_items
-from pyfuzzysim.frames.columns import Source, float_column, holds_numbers
+from pyfuzzysim.frames.columns import float_column, holds_numbers
 from pyfuzzysim.frames.metadata import codes_of
 
 

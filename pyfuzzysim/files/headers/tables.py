@@ -11,20 +11,15 @@ from numpy.typing import ArrayLike
 from pyfuzzysim._utils.aliases import BoolArray, Columns, Layout
 from pyfuzzysim._utils.arguments import as_flag, as_floats, shown
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim._utils.warning import warn_caller
+from pyfuzzysim.core.ends import falls
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.files.headers.detection import find_ends, option_text, options_text, other_readings
-from pyfuzzysim.frames.columns import (
-    REQUIRED,
-    SIDES,
-    Source,
-    check_unique_columns,
-    float_column,
-    layout_of,
-)
+from pyfuzzysim.frames.columns import REQUIRED, SIDES, check_unique_columns, float_column, layout_of
 from pyfuzzysim.frames.identity import collision_error, separating_columns
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata, codes_of, values_of
-from pyfuzzysim.frames.rows import DisorderError, Ends, falls, outline_by, polygons_of_ends
+from pyfuzzysim.frames.rows import DisorderError, Ends, outline_by, polygons_of_ends
 from pyfuzzysim.frames.validation import check_as_it_stands
 from pyfuzzysim.frames.views import to_frame
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.files.headers.detection import advice_on_columns, guessed, items_by_name
@@ -25,7 +26,7 @@ from pyfuzzysim.files.items import columns_named, given_item, holds_fuzzy_number
 from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.statistical import LABELS, without_codes
 from pyfuzzysim.files.text.columns import with_numeric_ends
-from pyfuzzysim.frames.columns import Source, holds_numbers, layout_of
+from pyfuzzysim.frames.columns import holds_numbers, layout_of
 from pyfuzzysim.frames.metadata import as_integers, with_integer_ids
 from pyfuzzysim.frames.rows import Ends
 from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts

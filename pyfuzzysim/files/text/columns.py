@@ -10,13 +10,14 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import is_missing
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim.files.headers.detection import as_layout_name, is_id_name, items_by_name
 from pyfuzzysim.files.headers.long import column_of_end_names
 from pyfuzzysim.files.headers.vocabulary import simplified
 from pyfuzzysim.files.items import ItemEnds, Pick, holds_answers, holds_fuzzy_numbers
 from pyfuzzysim.files.text.body import Cells
 from pyfuzzysim.files.text.numerals import Numerals, Parsed, decimal_mark, is_numeral
-from pyfuzzysim.frames.columns import REQUIRED, Source, holds_numbers, layout_of
+from pyfuzzysim.frames.columns import REQUIRED, holds_numbers, layout_of
 from pyfuzzysim.frames.metadata import as_integers, with_integer_ids
 from pyfuzzysim.frames.rows import Ends
 

@@ -10,7 +10,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.cell_text import MISSING, bare
-from pyfuzzysim.frames.columns import Source
+from pyfuzzysim._utils.source import Source
 
 _OTHER_MARK = {",": ".", ".": ","}
 

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, Protocol, Self
 import pandas as pd
 
 from pyfuzzysim._utils.cell_text import is_missing
-from pyfuzzysim.column.conversion import code_of
 from pyfuzzysim.column.text import count_of_ends, may_be_a_label
 from pyfuzzysim.files.headers.detection import as_layout_name
 from pyfuzzysim.files.headers.vocabulary import named_items
 from pyfuzzysim.files.text.numerals import is_numeral
 from pyfuzzysim.frames.columns import layout_of
+from pyfuzzysim.tables.conversion import code_of
 
 # The header must be among this many first rows, and they decide the dialect.
 LOOKAHEAD = 200

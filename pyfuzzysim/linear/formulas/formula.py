@@ -10,7 +10,7 @@ import pandas as pd
 
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.limits import MAX_COLUMNS
-from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.linear.formulas.binding import Binder, Expression
 
 _RULE = "formula must read 'response ~ terms', with one fuzzy response"

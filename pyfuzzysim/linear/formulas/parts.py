@@ -11,7 +11,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from pyfuzzysim._utils.arguments import shown
-from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.linear.formulas.binding import Expression
 
 Kind: TypeAlias = Literal["numbers", "booleans", "labels", "dates", "durations", "fuzzy numbers"]

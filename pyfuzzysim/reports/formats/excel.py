@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from pyfuzzysim._utils.saving import workbook_content
-from pyfuzzysim.frames.rows import is_fuzzy
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.reports.content import (
     Caution,
     Column,

@@ -8,10 +8,11 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import Sample
 from pyfuzzysim._utils.arguments import as_flag, is_several
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.frames.columns import Source
+from pyfuzzysim.column.array import is_fuzzy
 from pyfuzzysim.frames.items import has_several_items, read_items
-from pyfuzzysim.frames.rows import fuzzy_columns, is_fuzzy
+from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import check_as_it_stands
 from pyfuzzysim.simulation.fitting.one_item import WHERE_UNLIKE, Options, as_choices, fit_item
 from pyfuzzysim.simulation.fitting.tables import fit_table

@@ -14,7 +14,6 @@ from pyfuzzysim._utils.arguments import as_count, as_finite, as_generator, shown
 from pyfuzzysim._utils.limits import check_items, check_rows
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.simulation.base import check_design, shifts_for, streams_for
 from pyfuzzysim.simulation.distributions.kinds import Constant
@@ -22,6 +21,7 @@ from pyfuzzysim.simulation.model import RandomLRFI
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.simulation.tables.correlations import PARTS, TableCopula, full_matrix, part_labels
 from pyfuzzysim.simulation.tables.populations import ModelledTable
+from pyfuzzysim.tables.conversion import as_array
 
 # The table's own lane 0 decides the answers, and this one their gaps.
 _LANE_OF_GAPS = 1

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pyfuzzysim._utils.aliases import BoolArray
+from pyfuzzysim.column.reductions import level_summaries
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.description.summaries import level_summaries
 from pyfuzzysim.frames.items import Items
 from pyfuzzysim.frames.metadata import Cuts, RowMetadata
 from pyfuzzysim.simulation.populations import Drawn, Modelled, Population, Resampled, check_within

@@ -10,7 +10,6 @@ from pandas.api.types import is_numeric_dtype
 from pyfuzzysim._utils.arguments import as_choice, as_count, as_share, shown
 from pyfuzzysim._utils.figures import decimals_for
 from pyfuzzysim._utils.text_table import TextTable
-from pyfuzzysim.column.conversion import to_fuzzy
 from pyfuzzysim.core.integrals import EVEN
 from pyfuzzysim.core.metrics import as_metric
 from pyfuzzysim.frames.columns import check_unique_columns, names_in
@@ -18,6 +17,7 @@ from pyfuzzysim.studies.columns import KEYS, MAY_BE_FUZZY, MCSE, NOTES
 from pyfuzzysim.studies.own.grid import Condition, find_condition
 from pyfuzzysim.studies.own.replicating import Job
 from pyfuzzysim.studies.own.summary import Options, summary_table
+from pyfuzzysim.tables.conversion import to_fuzzy
 
 # What `to_csv` and `reset_index` make of an index.
 _INDEX_COLUMNS = ["Unnamed: 0"]

@@ -15,7 +15,6 @@ from pyfuzzysim._utils.arguments import as_flag, as_repeats, is_number, shown
 from pyfuzzysim._utils.limits import MAX_REPLICATES
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.column.conversion import to_fuzzy
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.studies.calling import UserFunction
 from pyfuzzysim.studies.columns import NOTES, UNDERSTOOD
@@ -26,6 +25,7 @@ from pyfuzzysim.studies.own.result import Study, finished_study
 from pyfuzzysim.studies.own.scheduling import Schedule
 from pyfuzzysim.studies.own.storing import Store
 from pyfuzzysim.studies.returned import as_cell, failure_of
+from pyfuzzysim.tables.conversion import to_fuzzy
 
 _LONGEST_MESSAGE = 300
 

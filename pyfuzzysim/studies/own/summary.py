@@ -11,11 +11,10 @@ from pandas.api.types import is_numeric_dtype
 
 from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
 from pyfuzzysim._utils.warning import warn_unreliable
-from pyfuzzysim.column.conversion import to_fuzzy
+from pyfuzzysim.column.array import fuzzy_array, is_fuzzy
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.metrics import Metric
 from pyfuzzysim.core.polygons import Polygons, on_common_levels
-from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 from pyfuzzysim.studies.columns import (
     COUNT,
     COUNTS,
@@ -26,6 +25,7 @@ from pyfuzzysim.studies.columns import (
     NOTES,
     UNDERSTOOD,
 )
+from pyfuzzysim.tables.conversion import to_fuzzy
 
 _STEP = 1e-6
 

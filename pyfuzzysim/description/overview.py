@@ -12,11 +12,11 @@ from pyfuzzysim._utils.warning import warn_unreliable
 from pyfuzzysim.clusters.finding import clustered_error, clusters_of_means
 from pyfuzzysim.clusters.labels import Clusters
 from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.reductions import curved_medians, level_summaries, sums_of_squares
 from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.polygons import Polygons
 from pyfuzzysim.description.characteristics import characteristics_of
-from pyfuzzysim.description.summaries import curved_medians, level_summaries, sums_of_squares
 from pyfuzzysim.frames.items import read_items
 from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.validation import check_size

@@ -12,25 +12,17 @@ from pyfuzzysim._utils.aliases import By, Columns, Layout, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_int_if_whole, is_number, shown
 from pyfuzzysim._utils.cell_text import bare, is_missing
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim._utils.source import Source
 from pyfuzzysim._utils.warning import warn_caller
-from pyfuzzysim.column.array import FuzzyArray
+from pyfuzzysim.column.array import FuzzyArray, fuzzy_array, is_fuzzy
 from pyfuzzysim.column.cells import advising_invalid, from_cells
 from pyfuzzysim.column.storage import Masked, with_gaps
+from pyfuzzysim.core.ends import AS_FOUR, falls
 from pyfuzzysim.core.polygons import Polygons, straightened
 from pyfuzzysim.files.headers.tables import table_polygons, table_with_ends
-from pyfuzzysim.frames.columns import Source
 from pyfuzzysim.frames.identity import separating_columns
 from pyfuzzysim.frames.metadata import Cuts
-from pyfuzzysim.frames.rows import (
-    AS_FOUR,
-    Ends,
-    falls,
-    fuzzy_array,
-    fuzzy_columns,
-    is_fuzzy,
-    outline_by,
-    read_rows,
-)
+from pyfuzzysim.frames.rows import Ends, fuzzy_columns, outline_by, read_rows
 from pyfuzzysim.frames.validation import check_as_it_stands, to_cuts
 from pyfuzzysim.frames.views import to_frame
 

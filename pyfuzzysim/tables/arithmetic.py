@@ -17,7 +17,6 @@ from pyfuzzysim._utils.arguments import as_finite, is_number, shown
 from pyfuzzysim._utils.limits import MAX_ARGUMENTS
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.column.array import FuzzyArray
-from pyfuzzysim.column.conversion import as_array
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.column.storage import Masked, with_gaps
 from pyfuzzysim.core import operations
@@ -30,6 +29,7 @@ from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.pairing import keeps_gaps, paired
 from pyfuzzysim.frames.validation import column_for, one_number, sample_or_ends, to_cuts
 from pyfuzzysim.frames.views import to_frame
+from pyfuzzysim.tables.conversion import as_array
 
 
 def _in_form_of(result: Cuts, *operands: object) -> Any:

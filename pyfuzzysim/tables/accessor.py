@@ -8,13 +8,12 @@ import pandas as pd
 
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_finite
-from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype
+from pyfuzzysim.column.array import FuzzyArray, FuzzyDtype, fuzzy_array, is_fuzzy
 from pyfuzzysim.column.storage import Masked
 from pyfuzzysim.core.integrals import expected_values
 from pyfuzzysim.core.levels import as_level, interpolate
 from pyfuzzysim.core.polygons import Polygons, degrees, straightened
 from pyfuzzysim.description.characteristics import characteristics_of
-from pyfuzzysim.frames.rows import fuzzy_array, is_fuzzy
 
 
 def _attribute(name: str, text: str, of: Callable[[Polygons], FloatArray] | None = None) -> Any:
