@@ -32,8 +32,6 @@ _MOST_TICKS = 8
 # The share of a step between levels over which their lines are spread, so that all show.
 _SPREAD = 0.3
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _OF_POWER = {"n", "shift", "method", "rejection_rate", "ci_low", "ci_high"}
 _OF_ESTIMATORS = {"n", "estimator", "mse", "mse_se"}
@@ -42,8 +40,6 @@ _RESULTS = {
     *("realised_correlation", "bias", "variance", "mse", "mse_se"),
 }
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _TITLES = {
     "rejection_rate": "rejection rate",
