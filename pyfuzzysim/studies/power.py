@@ -2,17 +2,15 @@
 
 from __future__ import annotations  # so that help shows aliases, not their expansions
 
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import Seed
+from pyfuzzysim._utils.aliases import Bounds, Folder, Levels, Seed, Test
 from pyfuzzysim._utils.arguments import aligned, as_count, as_repeats, each_of, is_several, shown
 from pyfuzzysim._utils.progress import without_bars
 from pyfuzzysim.core.coordinates import Theta
@@ -23,7 +21,6 @@ from pyfuzzysim.studies.totals import Tally, Totals
 from pyfuzzysim.studies.trials import Trials, same_size
 
 Sizes = int | Iterable[int]
-Folder = str | os.PathLike[str]
 
 
 def check_some_variance(whole: Tally) -> None:
@@ -77,16 +74,16 @@ def power_study(
     *,
     n: Sizes,
     shift: float | Iterable[float] = 0,
-    test: str | Callable[..., Any],
+    test: Test,
     design: str | None = None,
     items: Any = None,
     other: Any = None,
     n_other: Sizes | None = None,
     groups: int | None = None,
     correlation: float | None = None,
-    bounds: tuple[float, float] | None = None,
+    bounds: Bounds | None = None,
     knots: int | None = None,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     method: str | Iterable[str] | None = None,
     theta: Theta | None = None,
     replications: int = 1000,

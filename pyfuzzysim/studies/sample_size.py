@@ -3,15 +3,12 @@
 from __future__ import annotations  # so that help shows aliases, not their expansions
 
 import math
-import os
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import Seed
+from pyfuzzysim._utils.aliases import Bounds, Folder, Levels, Seed, Test
 from pyfuzzysim._utils.arguments import (
     as_count,
     as_finite,
@@ -42,16 +39,16 @@ def sample_size(
     *,
     power: float = 0.8,
     shift: float = 0,
-    test: str | Callable[..., Any] = "two_sample",
+    test: Test = "two_sample",
     design: str | None = None,
     items: Any = None,
     other: Any = None,
     ratio: float = 1,
     groups: int | None = None,
     correlation: float | None = None,
-    bounds: tuple[float, float] | None = None,
+    bounds: Bounds | None = None,
     knots: int | None = None,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     method: str | None = None,
     theta: Theta | None = None,
     replications: int = 3000,
@@ -60,7 +57,7 @@ def sample_size(
     max_n: int = 5000,
     n_jobs: int = 1,
     progress: bool = True,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: Folder | None = None,
     trust_checkpoint: bool = False,
     rng: Seed = None,
 ) -> SampleSize:
