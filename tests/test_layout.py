@@ -15,11 +15,12 @@ SOURCES = [
 # A module belongs to the longest of these that it starts with, and imports from none further on.
 FOLDERS = "_docs _utils core resampling column frames clusters files.headers description tables"
 FOLDERS += " files simulation linear inference studies plotting reports"
+BRIDGE = "runtime convert procedures serving __init__ __main__"
 LAYERS = [
     *(f"pyfuzzysim.{name}." for name in FOLDERS.split()),
     "pyfuzzysim.",
     "r_bridge.",
-    *(f"r_bridge.{name}." for name in ("runtime", "convert", "procedures", "__init__", "__main__")),
+    *(f"r_bridge.{name}." for name in BRIDGE.split()),
     "pyfuzzysim_cli.",
     "pyfuzzysim.__main__.",
 ]
