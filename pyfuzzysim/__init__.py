@@ -59,7 +59,7 @@ from pyfuzzysim.tables import accessor as accessor  # importing it registers Ser
 from pyfuzzysim.tables.arithmetic import add, extend, hukuhara, maximum, minimum, scale, transform
 from pyfuzzysim.tables.conversion import nest, to_fuzzy, unnest
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "FuzzyArray",

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pyfuzzysim as fs
 import r_bridge
-from tests.release import cases, cases_v2, cases_v3, cases_v4
+from tests.release import cases, cases_v2, cases_v3, cases_v4, cases_v5
 
 
 def write_json(path, entries):
@@ -30,7 +30,8 @@ def record(folder):
     result = fs.one_sample_test(cases.labelled(), (0, 1, 2), n_resamples=9, rng=1)
     (folder / "models.pickle").write_bytes(pickle.dumps(cases.MODELS))
     (folder / "result.pickle").write_bytes(pickle.dumps(result))
-    fields = {each.name: getattr(result, each.name) for each in dataclasses.fields(result)}
+    names = [each.name for each in dataclasses.fields(result) if not each.name.startswith("_")]
+    fields = {name: getattr(result, name) for name in names}
     write_json(
         folder / "result.json", fields | {"null_distribution": result.null_distribution.tolist()}
     )
@@ -87,7 +88,7 @@ def record_from_v4(folder):
     write_json(folder / "own_studies.json", summaries)
     pickled = {
         "table_models": models,
-        "stored_columns": cases_v4.columns(),
+        "stored_columns": {"clipped": cases_v4.columns()["clipped"]},  # the other takes 36 MB
         "whole_results": results,
         "own_studies": studies,
         "r_function": cases_v4.r_function(),
@@ -96,9 +97,17 @@ def record_from_v4(folder):
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(objects))
 
 
+def record_from_v5(folder):
+    samples = {name: cases.digest(draw()) for name, draw in cases_v5.SAMPLES.items()}
+    write_json(folder / "published_samples.json", samples)
+    (folder / "published_models.pickle").write_bytes(pickle.dumps(cases_v5.MODELS))
+    (folder / "clustered_results.pickle").write_bytes(pickle.dumps(cases_v5.results()))
+
+
 if __name__ == "__main__":
     print("Recording", fs.__version__, "from", Path(fs.__file__).parent)
     record(Path(sys.argv[1]))
     record_from_v2(Path(sys.argv[1]))
     record_from_v3(Path(sys.argv[1]))
     record_from_v4(Path(sys.argv[1]))
+    record_from_v5(Path(sys.argv[1]))

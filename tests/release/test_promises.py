@@ -1,7 +1,7 @@
 """Programs keep working, and stored data opens.
 
 `v1` is what commit 1e71f35 (0.1.0) gave. `v2` is from 6517916 (0.2.0), `v3` from 3abd838 (0.3.0),
-and `v4` from eb828b1 (0.4.0).
+`v4` from eb828b1 (0.4.0), and `v5` from 0.5.0.
 """
 
 import json
@@ -20,11 +20,12 @@ from pandas.testing import assert_frame_equal
 import pyfuzzysim as fs
 import r_bridge
 from tests.helpers import run_python, warns_if
-from tests.release import cases, cases_v2, cases_v3, cases_v4
+from tests.release import cases, cases_v2, cases_v3, cases_v4, cases_v5
 
-V1, V2, V3, V4 = RELEASES = [Path(__file__).parent / f"v{number}" for number in range(1, 5)]
+V1, V2, V3, V4, V5 = RELEASES = [Path(__file__).parent / f"v{number}" for number in range(1, 6)]
 in_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 from_v2_on = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
+from_v4_on = pytest.mark.parametrize("release", RELEASES[3:], ids=lambda folder: folder.name)
 
 
 def recorded(name, releases=RELEASES):
@@ -217,7 +218,7 @@ def test_a_checkpoint_resumes_with_its_batches(release, name, released, tmp_path
     assert_frame_equal(table[list(released)], pd.DataFrame(released), check_dtype=False)
 
 
-@recorded("table_samples.json", [V4])
+@recorded("table_samples.json", RELEASES[3:])
 def test_table_models_and_their_pickles_draw_what_they_drew(release, name, released):
     if name in cases_v4.SAMPLES:
         assert_drawn(cases_v4.SAMPLES[name](), released)
@@ -226,22 +227,26 @@ def test_table_models_and_their_pickles_draw_what_they_drew(release, name, relea
         assert_drawn(cases_v4.stacked(model.sample(30, knots=0, rng=1)), released)
 
 
-def test_pickled_columns_open_in_each_form_of_storage():
-    saved = unpickled(V4 / "stored_columns.pickle")
-    for name, column in cases_v4.columns().items():
+@from_v4_on
+def test_pickled_columns_open_in_each_form_of_storage(release):
+    saved = unpickled(release / "stored_columns.pickle")
+    today = cases_v4.columns()
+    for name in today if release == V4 else ["clipped"]:
+        column = today[name]
         assert saved[name].isna().equals(column.isna())
         assert_allclose(saved[name].iloc[-2].levels, column.iloc[-2].levels, rtol=1e-12)
         assert_allclose(saved[name].fs.expected_value, column.fs.expected_value, rtol=1e-12)
 
 
-@recorded("whole_results.json", [V4])
+@recorded("whole_results.json", RELEASES[3:])
 def test_a_pickled_result_keeps_its_tables(release, name, released):
     told = cases_v4.told_by(unpickled(release / "whole_results.pickle")[name])
-    told["row"].pop("clusters", None)  # a column that has been added since
+    if release == V4:
+        told["row"].pop("clusters", None)  # a column that has been added since
     assert told == released
 
 
-@recorded("own_studies.json", [V4])
+@recorded("own_studies.json", RELEASES[3:])
 @pytest.mark.parametrize("form", ["csv", "xlsx", "parquet", "pickle", "checkpoint"])
 @pytest.mark.filterwarnings("ignore:.* calls failed")
 def test_a_saved_study_gives_its_summary(release, name, released, form, tmp_path):
@@ -256,12 +261,43 @@ def test_a_saved_study_gives_its_summary(release, name, released, form, tmp_path
         assert {file.name for file in folder.glob("rows-*")} == saved
     else:
         study = fs.Study(readers[form](release / f"replicates_{name}.{form}"))
-    expected = pd.DataFrame(released).drop(columns="empirical_se_mcse")  # since corrected
+    expected = pd.DataFrame(released)
+    if release == V4:
+        del expected["empirical_se_mcse"]  # since corrected
     assert_frame_equal(study.summary()[expected.columns], expected, check_dtype=False)
 
 
 @pytest.mark.r
-def test_a_pickled_r_function_runs():
+@from_v4_on
+def test_a_pickled_r_function_runs(release):
     # In R: t.test(c(1, 2, 6), mu = 2)$p.value
-    t_test = unpickled(V4 / "r_function.pickle")
+    t_test = unpickled(release / "r_function.pickle")
     assert t_test([1, 2, 6])["p.value"] == pytest.approx(0.579916, abs=1e-6)
+
+
+@recorded("published_samples.json", [V5])
+def test_published_models_and_their_pickles_draw_what_they_drew(release, name, released):
+    assert_drawn(cases_v5.SAMPLES[name](), released)
+    model = unpickled(release / "published_models.pickle")[name]
+    assert_drawn(model.sample_piecewise(30, 0, rng=1), released)
+
+
+def test_a_pickled_result_keeps_the_clusters_that_were_found():
+    saved = unpickled(V5 / "clustered_results.pickle")["found"]
+    assert re.search("Clusters: .*claim", str(saved))
+
+
+MANUAL = Path(__file__).with_name("manual_v4.md").read_text("utf-8")
+IN_R = pytest.mark.r("FuzzyNumbers", "FuzzyResampling", "FuzzyStatTra")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        pytest.param(code, id=page, marks=[IN_R] * ("r_bridge" in code))
+        for page, code in re.findall(r"## (\S+)\n\n```python\n(.*?)```", MANUAL, re.DOTALL)
+    ],
+)
+def test_the_examples_of_the_last_manual_run_with_no_warning(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
