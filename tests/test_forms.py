@@ -37,6 +37,8 @@ def run(function, arguments, folder):
     arguments = arguments | {name: value for name, value in quick.items() if name in parameters}
     with warnings.catch_warnings(action="ignore", category=fs.ReliabilityWarning):
         result = function(*["SAFD::Mmean"] * (function is rb.call), **arguments)
+    if function is fs.with_shape:  # it returns the form that it was given
+        return fs.alpha_cuts(result)
     return rb.read_rds(arguments["path"]) if function is rb.save_rds else result
 
 

@@ -173,7 +173,12 @@ case(
     fs.paired_test,
     lambda t, _: fs.paired_test(t, by="visit", id="person", items="q3", nan_policy="omit", **TEST),
 )
-case("paired_test", fs.paired_test, lambda t, _: fs.paired_test(t["q1"], t["q2"], **TEST))
+case(
+    "paired_test",
+    fs.paired_test,
+    # Two columns show their people only where those are in the index.
+    lambda t, _: fs.paired_test(t["q1"], t["q2"], cluster=False, **TEST),
+)
 case(
     "pairwise_tests",
     fs.pairwise_tests,

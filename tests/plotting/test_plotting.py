@@ -152,6 +152,8 @@ def test_joined_studies_get_separate_lines(labels, legend):
     )
     ax = fs.plot_study(pd.concat([table.assign(**each) for each in labels]))
     assert legend_texts(ax) == legend
-    assert [line.get_xdata().tolist() for line in ax.lines[:2]] == [[5, 9]] * 2
+    first, second = (line.get_xdata() for line in ax.lines[:2])
+    assert (first < second).all()
+    assert (first + second) / 2 == pytest.approx([5, 9])
     assert ax.lines[0].get_linestyle() != ax.lines[1].get_linestyle()
     assert list(ax.lines[2].get_ydata()) == [0.05, 0.05]

@@ -39,7 +39,9 @@ def figure_of(width, height):
 
 
 def written(writer, path, *blocks):
-    writer.write(Document("Title", [Section("Data", list(blocks))]), path)
+    document = Document("Title", [Section("Data", list(blocks))])
+    for file, content in writer.files_of(document, path).items():
+        file.write_bytes(content)
     return path
 
 

@@ -183,7 +183,8 @@ def test_scipys_normal_keeps_its_parameters_in_a_pickle():
 def test_two_workers_study_the_same_mixture_of_normals():
     model = fs.RandomLRFI(two_normals(), 0, 0, 1, 1)
     options = {"n": 20, "shift": 1, "knots": 0, "replications": 100, "progress": False, "rng": 1}
-    one, two = (fs.power_study(model, method="wald", n_jobs=jobs, **options) for jobs in (1, 2))
+    options |= {"test": "one_sample", "method": "wald"}
+    one, two = (fs.power_study(model, n_jobs=jobs, **options) for jobs in (1, 2))
     assert_frame_equal(one, two)
 
 

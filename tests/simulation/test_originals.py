@@ -84,10 +84,12 @@ def test_what_cannot_be_fitted_is_said():
         fs.fit_originals(overlapping, assume=MODEL)
 
 
-def test_the_cores_covariance_is_unbiased_and_the_default_is_not():
+def test_the_cores_covariance_is_unbiased_and_the_centres_variance_is_not():
     x = BLURRED.sample_piecewise(40_000, 0, layout="numbers", rng=1).eval("g = sample_id % 200")
     assert_mean_near(fs.epistemic_variance(x, method="core", by="g").to_numpy(), 1)
-    assert_mean_near(fs.epistemic_variance(x, by="g").to_numpy(), 1 + 2 / 4 + 2 / 12)
+    assert_mean_near(
+        fs.epistemic_variance(x, method="centres", by="g").to_numpy(), 1 + 2 / 4 + 2 / 12
+    )
     with pytest.warns(fs.ReliabilityWarning, match="negative"):
         assert fs.epistemic_variance(fs.to_fuzzy([(0, 4), (1, 3)]), method="core") == -0.5
 

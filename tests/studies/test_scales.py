@@ -1,5 +1,7 @@
 """A study on a bounded scale, or of paired answers, says what effect it really had."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -12,16 +14,15 @@ QUICK = {"n": 20, "replications": 20, "n_resamples": 39, "progress": False, "rng
 PILOT = crisp([1, 2, 3, 4, 5, 5, 5, 5])
 
 
-def test_a_shift_off_the_scale_warns_and_bounds_clip_it():
-    with pytest.warns(fs.ReliabilityWarning, match=r"50% of the answers.*bounds="):
-        fs.power_study(PILOT, shift=1, **QUICK)
-    assert fs.power_study(PILOT, shift=1, bounds=(-np.inf, np.inf), **QUICK)["realised_shift"][
-        0
-    ] == pytest.approx(1)
-    realised = fs.power_study(PILOT, shift=[-0.5, 1], bounds=(1, 5), **QUICK)["realised_shift"]
+def test_a_shift_off_the_scale_is_refused_and_bounds_clip_it():
+    study = partial(fs.power_study, PILOT, test="one_sample", **QUICK)
+    with pytest.raises(ValueError, match=r"50% of the answers.*bounds="):
+        study(shift=1)
+    assert study(shift=1, bounds=(-np.inf, np.inf))["realised_shift"][0] == pytest.approx(1)
+    realised = study(shift=[-0.5, 1], bounds=(1, 5))["realised_shift"]
     assert realised.tolist() == pytest.approx([-0.5 * 7 / 8, 0.5], abs=Z * 0.5 / 50_000**0.5)
     with pytest.raises(ValueError, match="model must lie within bounds"):
-        fs.power_study(PILOT, bounds=(1, 4), **QUICK)
+        study(bounds=(1, 4))
 
 
 def test_paired_draws_from_a_mixture_do_not_depend_on_its_order():
@@ -30,6 +31,7 @@ def test_paired_draws_from_a_mixture_do_not_depend_on_its_order():
         fs.power_study(
             fs.mixture([parts[i] for i in order], [1 / 3] * 3),
             test="paired",
+            correlation=0.5,
             shift=2,
             knots=0,
             **QUICK,

@@ -81,8 +81,8 @@ def test_a_backend_with_no_generator_gives_the_same_table():
     import joblib, pyfuzzysim as fs
     model = fs.RandomLRFI("N(0, 1)", 0, 0, "Exp(1)", "Exp(1)")
     with joblib.parallel_config(backend="multiprocessing"):
-        table = fs.power_study(model, n_jobs=2, **{QUICK})
-    assert table.equals(fs.power_study(model, **{QUICK}))"""
+        table = fs.power_study(model, test="one_sample", n_jobs=2, **{QUICK})
+    assert table.equals(fs.power_study(model, test="one_sample", **{QUICK}))"""
     assert run_python("-c", code).returncode == 0
 
 

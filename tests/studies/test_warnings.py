@@ -108,7 +108,7 @@ def test_as_published_reaches_built_in_and_own_tests():
     options = {"n": 300, "shift": 0.1, "method": "va", "n_resamples": 39}
     model = MODEL.replace(spread_left="U(0, 9)")
     for test in ("one_sample", fs.one_sample_test):
-        run = partial(fs.power_study, model, **study.keywords | options, test=test)
+        run = partial(fs.power_study, model, **study.keywords | options | {"test": test})
         assert run(as_published=True)["rejections"].item() == 0 < run()["rejections"].item()
 
 
