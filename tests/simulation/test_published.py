@@ -139,7 +139,7 @@ def test_an_exact_mixture_has_its_share_in_every_sample(n, wild):
     mixed = pickle.loads(pickle.dumps(fs.mixture(parts, [0.9, 0.1], exact=True)))
     options = {"n": n, "replications": 50, "progress": False, "rng": 1}
     table = fs.estimator_study(mixed, {"mean": fs.mean}, **options)
-    assert table["variance"].item() == pytest.approx(0, abs=1e-20)
+    assert table["variance"].item() == pytest.approx(0, abs=1e-15)  # mse less bias squared, rounded
     assert mixed.sample(n, layout="numbers", rng=1)["component"].sum() == wild
 
 
