@@ -72,15 +72,26 @@ def test_a_pvalue_capped_at_the_integer_1_is_a_pvalue():
     assert study(test=lambda x: min(1, abs(x["original"][0])))["rejection_rate"].item() < 0.5
 
 
-@pytest.mark.parametrize(("backend", "n_jobs"), [("loky", 1), ("loky", 2), ("threading", 2)])
-def test_warnings_are_summed_up_once_from_any_worker(backend, n_jobs):
+def test_threads_count_our_own_warnings_and_leave_the_filters():
+    # Those of a user's function are counted exactly only by processes; see docs/limits.md.
+    def doubtful(x, y, rng):
+        return fs.epistemic_test(x, y, algorithm="res", n_resamples=5, rng=rng)
+
+    filters = warnings.filters[:]
+    with joblib.parallel_config(backend="threading"):
+        message = the_one_warning(test=doubtful, n=[5, 6], n_jobs=2)
+    assert message.startswith("In 120 of the study's 120 calls")
+    assert warnings.filters == filters
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_warnings_are_summed_up_once_from_any_process(n_jobs):
     def noisy(x, y, rng):
         warnings.warn(f"made-up doubt {rng.random()}", stacklevel=1)
         return fs.epistemic_test(x, y, algorithm="res", n_resamples=5, rng=rng)
 
     filters = warnings.filters[:]
-    with joblib.parallel_config(backend=backend):
-        message = the_one_warning(test=noisy, n=[5, 6], n_jobs=n_jobs)
+    message = the_one_warning(test=noisy, n=[5, 6], n_jobs=n_jobs)
     assert message.count("In 120 of the study's 120 calls") == len(message.splitlines()) == 2
     assert "algorithm='res'" in message
     assert warnings.filters == filters
