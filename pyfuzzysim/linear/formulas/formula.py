@@ -125,7 +125,7 @@ def _parsed(code: str, text: str) -> tuple[Any, list[Any]]:
         raise ValueError(f"{_RULE}; got {text!r}.{_advice_on(code)}") from error
     if response.eval_method.value == "literal" or not is_plain:
         raise ValueError(f"{_RULE}; got {text!r}.{_advice_on(code)}")
-    _check_terms(len(terms))
+    _check_terms(sum(term.degree > 0 for term in terms))  # the intercept is no term
     return response, terms
 
 
