@@ -15,6 +15,8 @@ from r_bridge.runtime import discovery, environment
 os.environ.setdefault("MPLBACKEND", "Agg")
 REQUIRE_R = os.environ.get("PYFUZZYSIM_REQUIRE_R") == "1"
 LACKING = "for lack of "
+# A test that uses one of these helpers is marked as a Monte Carlo test.
+TOLERANCES = {"Z", "assert_mean_near", "rate_tolerance"}
 # They have no examples, and importing them to look for any needs rpy2.
 collect_ignore = ["r_bridge/runtime/sending.py", "r_bridge/runtime/receiving.py"]
 
@@ -31,10 +33,13 @@ def installed():
     return {"R": r, "rpy2-rinterface": rinterface, **packages}
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if isinstance(item, pytest.DoctestItem) and item.name.startswith("r_bridge"):
             item.add_marker(pytest.mark.r(*environment.PACKAGES))
+        if isinstance(item, pytest.Function) and TOLERANCES & set(item.function.__code__.co_names):
+            item.add_marker(pytest.mark.monte_carlo)
 
 
 def pytest_runtest_setup(item):

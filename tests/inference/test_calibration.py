@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 import pyfuzzysim as fs
 from tests.helpers import LOPSIDED, METHODS, MODEL, TIED, ends, grouped, rate_tolerance
 
+pytestmark = pytest.mark.monte_carlo
+
 
 def test_vaa_keeps_its_size_and_power_on_a_large_sample():
     options = {

@@ -11,6 +11,8 @@ import pyfuzzysim as fs
 import r_bridge
 from tests.helpers import Z, grouped, rate_tolerance
 
+pytestmark = pytest.mark.monte_carlo
+
 COUNT, PROMISE = 600, 0.075
 SHAPE = np.array([-1, 0, 0, 1])
 LIKERT = np.array([[1, 1, 1, 2], [1, 2, 2, 3], [2, 3, 3, 4], [3, 4, 4, 5], [4, 5, 5, 5.0]])
