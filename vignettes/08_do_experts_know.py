@@ -17,9 +17,6 @@ aggreCAT, by Gould, Gray, Willcox, O'Dea, Groenewegen and Wilkinson (MIT licence
 # its width says how unsure the expert is.
 
 # %%
-import textwrap
-import warnings
-
 import pyfuzzysim as fs
 
 judged = fs.load_dataset("replicats")
@@ -31,14 +28,13 @@ fs.plot(judged, by=["replicated", "round"], kind="box")
 # The rows are not independent
 # ----------------------------
 # There are 1,250 rows, but only 25 claims. A model that takes each row for a new observation is far
-# too sure of itself, and it warns of that.
+# too sure of itself. By default ``lm`` finds such clusters, so we must ask for that model by
+# ``cluster=False``.
 
 # %%
 formula = "chance ~ replicated + round"
-with warnings.catch_warnings(record=True, action="always") as caught:
-    naive = fs.lm(formula, judged)
+naive = fs.lm(formula, judged, cluster=False)
 print(fs.format_table(naive.coefficients(), decimals=1))
-print(textwrap.fill(str(caught[0].message), 90))
 
 # %% [markdown]
 # Can they tell?
