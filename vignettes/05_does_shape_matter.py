@@ -91,7 +91,7 @@ def two_shapes(shape, rng):
 
 test = {"Wald": lambda x, y: fs.two_sample_test(x, y, method="wald", theta="balanced")}
 print(
-    fs.study(two_shapes, test, {"shape": SHAPES}, replications=100, progress=False, rng=3).table()
+    fs.study(two_shapes, test, {"shape": SHAPES}, replications=400, progress=False, rng=3).table()
 )
 
 plt.show()
@@ -102,4 +102,5 @@ plt.show()
 # Shape matters twice. The test holds about its size on both populations, but finds a shift more
 # often among the curves, so a study on trapezoids alone would misjudge its power. And a test on
 # supports and cores cannot tell the two populations apart: it rejects about as often as chance at
-# every sample size, while the power of the test on curves climbs toward 1.
+# every sample size, while the power of the test on curves climbs toward 1. The test also finds
+# each shape that ``with_shape`` gives, but for the linear one, which changes nothing.
