@@ -61,10 +61,10 @@ def on_support_and_core(curves, rng):
 
 job = {"n": [25, 50, 100, 200], "replications": 150, "progress": False, "rng": 2}
 table = pd.concat(
-    fs.power_study(model, test=test, **job).assign(method=name)
+    fs.power_study(model, test=test, **job).assign(test=name)
     for name, test in {"curves": on_curves, "support and core": on_support_and_core}.items()
 )
-print(table[["method", "n", "rejection_rate", "ci_low", "ci_high"]].round(3).to_string(index=False))
+print(table[["test", "n", "rejection_rate", "ci_low", "ci_high"]].round(3).to_string(index=False))
 fs.plot_study(table).set_title("Curves against trapezoids, from one model")
 
 # %% [markdown]
