@@ -29,5 +29,5 @@ ax.set(xlabel="true value", ylabel="density")
 ax.legend()
 
 # %%
-# A wrong assumption gives a narrow interval around a wrong value. :doc:`The statistics </statistics>` has each
-# estimator's bias and coverage.
+# A wrong assumption gives a narrow interval around a wrong value.
+# :doc:`/statistics` has each estimator's bias and coverage.
