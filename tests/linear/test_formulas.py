@@ -324,7 +324,7 @@ def test_a_factor_of_two_levels_has_one_column_whatever_it_reads():
         ("y ~ C(age):C(dose)", "832 columns.*cluster='age'"),
         ("y ~ bs(x, df=200)", "200 columns.*Give it fewer"),
         ("y ~ bs(x, df=150) + bs(age, df=50)", "201 columns.*Drop terms"),
-        ("y ~ " + " * ".join(f"I(x + {i})" for i in range(8)), "256 terms"),
+        ("y ~ " + " * ".join(f"I(x + {i})" for i in range(8)), "255 terms"),
     ],
 )
 def test_an_errors_advice_is_true(formula, advice):
