@@ -86,7 +86,7 @@ result_parts <- function(x, alphas, has_ends) {
     list(kind = "object")
   } else if (is.list(x)) {
     is_named <- !is.null(names(x)) && all(nzchar(names(x))) && !anyDuplicated(names(x))
-    is_flat <- !has_ends && all(vapply(x, is_plain_vector, NA))
+    is_flat <- all(vapply(x, is_plain_vector, NA)) && !any(vapply(x, is_sample, NA, alphas, has_ends))
     c(list(kind = "list", names = if (is_named) names(x)), if (is_flat) flattened(x))
   } else {
     c(list(kind = "array", named_by_id = isTRUE(attr(x, "named_by_id"))), array_apart(x))

@@ -14,6 +14,7 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
+from r_bridge.runtime import session
 from tests.helpers import MODEL, X_ENDS
 
 pytestmark = pytest.mark.r("FuzzyNumbers", "FuzzyResampling")
@@ -223,3 +224,23 @@ def test_own_functions_take_and_return_the_form_that_they_name(tmp_path):
     found = pickle.loads(pickle.dumps(of_cuts))(MODEL.sample(5, rng=1))
     assert found.pop("n").tolist() == [1, 2]
     assert found == {"estimate": 5, "size": "large", "ok": True}
+
+
+@pytest.mark.parametrize("form", ["fuzzy_numbers", "matrix"])
+def test_a_plain_list_crosses_in_one_call_in_each_form(form, monkeypatch):
+    t_test = r_bridge.function("stats::t.test", form=form, mu=2)
+    t_test([1, 2, 3])  # the first call also asks for the arguments
+    names = []
+    call = session.call
+    monkeypatch.setattr(session, "call", lambda n, *a, **k: names.append(n) or call(n, *a, **k))
+    # In R: t.test(c(1, 2, 6), mu = 2)$p.value
+    assert t_test([1, 2, 6])["p.value"] == pytest.approx(0.579916, abs=1e-6)
+    assert names == ["call_own", "result_parts"]
+
+
+@pytest.mark.r("FuzzyNumbers")
+def test_four_ends_in_a_list_are_a_number_in_the_matrix_form(tmp_path):
+    (source := tmp_path / "f.R").write_text("f <- function() list(estimate = 1:4 / 2, se = 3)")
+    found = r_bridge.function("f", source=source, form="matrix")()
+    assert fs.nest(found["estimate"])["number"].item() == fs.FuzzyNumber(0.5, 1, 1.5, 2)
+    assert found["se"] == 3
