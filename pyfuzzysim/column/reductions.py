@@ -169,7 +169,7 @@ def _by_group(arm: FloatArray, groups: IntArray | None, count: int, how: str) ->
         return _column_sums(arm) / (max(len(arm), 1) if how == "mean" else 1)
     codes = np.zeros(len(arm), dtype=np.intp) if groups is None else groups
     if count == 1 and len(arm) and how == "median":  # pandas takes several times as long
-        return np.median(arm, axis=0, keepdims=True)
+        return _column_medians(arm)
     keys: Any = pd.Categorical.from_codes(codes, pd.RangeIndex(count), validate=False)
     return pd.DataFrame(arm, copy=False).groupby(keys, observed=False).agg(how).to_numpy()
 
@@ -190,6 +190,16 @@ def summaries_of_parts(
     if how == "mean":
         outline /= np.bincount(groups, minlength=count).clip(1)[:, np.newaxis]
     return Polygons.from_outline(sums.alpha, straightened(outline))
+
+
+def _column_medians(arm: FloatArray) -> FloatArray:
+    """Partition contiguous rows at one place. NumPy's median asks for three, which is slower."""
+    rows = arm.T.copy()
+    middle = len(arm) // 2
+    rows.partition(middle)
+    above = rows[:, middle]
+    below = above if len(arm) % 2 else rows[:, :middle].max(axis=1)
+    return (below / 2 + above / 2)[np.newaxis]
 
 
 def _column_sums(arm: FloatArray) -> FloatArray:
