@@ -31,8 +31,3 @@ def against_float_columns() -> Iterator[Row]:
         yield slower(f"{name}, a million trapezoids", ours, "four float columns", theirs)
     ratio = numbers.memory_usage(index=False) / floats[ENDS].memory_usage(index=False).sum()
     yield "that column's memory", "four float columns", f"{ratio:.2f}x"
-
-    trapezoids = numbers[:100_000]
-    mixed = pd.concat([trapezoids, MODEL.sample(1, 1001, layout="numbers", rng=1)["number"]])
-    work = "the memory of 100,000 trapezoids and one number of 1,001 levels"
-    yield work, "the trapezoids alone", f"{mixed.array.nbytes / trapezoids.array.nbytes:.2f}x"

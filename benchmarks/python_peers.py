@@ -19,7 +19,7 @@ import pyfuzzysim as fs
 
 def means() -> Iterator[Row]:
     """Yield the rows for the mean of a frame and of a column."""
-    frame = MODEL.sample(200_000, rng=1)
+    frame = MODEL.sample(200_000, 21, rng=1)
     ours, theirs = seconds(
         partial(fs.mean, frame),
         lambda: frame.groupby("alpha")[["lower", "upper"]].mean(),
@@ -58,7 +58,7 @@ def tests() -> Iterator[Row]:
     options = {"n_resamples": 999, "progress": False, "rng": 1}
 
     def pair(n: int) -> list[pd.DataFrame]:
-        return [MODEL.sample(n, rng=seed) for seed in (1, 2)]
+        return [MODEL.sample(n, 21, rng=seed) for seed in (1, 2)]
 
     def points(samples: list[pd.DataFrame]) -> list[np.ndarray]:
         return [fs.embed(each).to_numpy() for each in samples]

@@ -44,6 +44,8 @@ def main() -> None:
     for test, method, n, resamples, level, shift in CASES:
         options = {"test": test, "method": method, "n": n, "n_resamples": resamples}
         options |= {"significance": level, "shift": [0, shift]}
+        if test == "paired":
+            options["correlation"] = 0.5
         jobs = (joblib.delayed(one_study)(seed, **options) for seed in range(SEEDS))
         for _, rows in pd.concat(joblib.Parallel(-1)(jobs)).groupby("shift"):
             rate = rows["rejection_rate"].mean()
