@@ -18,6 +18,7 @@ from pyfuzzysim.core.operations import add, sums_by_group
 from pyfuzzysim.core.polygons import Polygons, concatenated, straightened
 
 _ROWS_AT_ONCE = 256
+_FEW_GROUPS = 10
 _MEDIAN_LEVELS = even_levels(101)
 
 SUMMARIES = ("sum", "mean", "median")
@@ -168,8 +169,9 @@ def _by_group(arm: FloatArray, groups: IntArray | None, count: int, how: str) ->
     if groups is None and how != "median":
         return _column_sums(arm) / (max(len(arm), 1) if how == "mean" else 1)
     codes = np.zeros(len(arm), dtype=np.intp) if groups is None else groups
-    if count == 1 and len(arm) and how == "median":  # pandas takes several times as long
-        return _column_medians(arm)
+    if how == "median" and 0 < count <= _FEW_GROUPS and np.bincount(codes, minlength=count).all():
+        # On a few large groups, pandas takes several times as long.
+        return np.vstack([_column_medians(arm[codes == group]) for group in range(count)])
     keys: Any = pd.Categorical.from_codes(codes, pd.RangeIndex(count), validate=False)
     return pd.DataFrame(arm, copy=False).groupby(keys, observed=False).agg(how).to_numpy()
 
