@@ -148,3 +148,12 @@ def test_the_places_of_exact_outliers_are_random():
     rng = np.random.default_rng(1)
     labels = [mixed.sample_piecewise(4, 0, rng=rng)["component"][::2] for _ in range(300)]
     assert_mean_near(pd.DataFrame(labels).to_numpy(float), [0.25] * 4)
+
+
+def test_the_third_rating_procedure_has_the_stated_rate_near_the_top():
+    model = fs.published_model("rating_scale", weights=[0, 0, 1], p=34, q=6)
+    ends = fs.to_trapezoids(model.sample(300_000, rng=1))
+    middle = (ends["a2"] + ends["a3"]) / 2
+    half = (ends["a3"] - ends["a2"]) / 2
+    unclipped = middle.between(0.76, 0.97)
+    assert_mean_near((half * (500 - 4 * middle))[unclipped].to_numpy(), 1)
