@@ -1,4 +1,4 @@
-"""A workbook's sheet as rows of cells, with what its XML shows of formulas and merged cells."""
+"""A workbook's sheet as rows of cells, with what its XML shows of formulas and errors."""
 
 import datetime
 import io
@@ -30,7 +30,6 @@ class Scan:
     filled: int = 0
     unsaved: list[str] = field(default_factory=list)
     errors: dict[Place, str] = field(default_factory=dict)
-    merged: list[tuple[Place, Place]] = field(default_factory=list)
 
     def add(self, rows: int, columns: int, filled: int = 1) -> None:
         """Count cells with a value, the last of which is in this row and column, from 1."""
@@ -62,11 +61,15 @@ def scan(content: bytes, name: str) -> dict[str, Scan]:
         return {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_file_size(sum(each.file_size for each in archive.infolist()), f"{name}, unpacked,")
-        if "content.xml" in archive.namelist():
+        if _is_ods(archive):
             return _of_ods(archive)
         return {
             title: _of_xlsx(archive.open(path)) for title, path in _sheet_paths(archive).items()
         }
+
+
+def _is_ods(archive: zipfile.ZipFile) -> bool:
+    return "content.xml" in archive.namelist()
 
 
 def _attributes(element: ElementTree.Element) -> dict[str, str]:
@@ -103,8 +106,6 @@ def _of_xlsx(xml: IO[bytes]) -> Scan:
                     found.errors[row, column] = value
             elif "f" in texts and element.get("t") != "str":
                 found.unsaved.append(reference)
-        elif kind == "mergeCell" and ":" in (span := element.get("ref", "")):
-            found.merged.append((_place(span.partition(":")[0]), _place(span.partition(":")[2])))
         elif kind == "row":
             element.clear()
     return found
@@ -212,9 +213,11 @@ def _readers(content: bytes) -> dict[str, Callable[[], Any]]:
             "python-calamine"
         ) from error
     book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    # Calamine refuses to look for merged cells in an ods file.
+    is_ods = content.startswith(b"PK") and _is_ods(zipfile.ZipFile(io.BytesIO(content)))
 
     def read(title: str) -> Any:
-        sheet = book.get_sheet_by_name(title)
+        sheet = book.get_sheet_by_name(title, load_merged_cells=not is_ods)
         return sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or []
 
     kinds = ((each.name, each.typ) for each in book.sheets_metadata)
