@@ -128,3 +128,13 @@ def test_the_advice_on_a_column_of_flags_keeps_it_a_label():
 def test_short_text_with_signs_keeps_them(label, encoding):
     content = f"g,low,high\n{label},1,2\n{label},3,4\n".encode(encoding)
     assert fs.read_table(io.BytesIO(content))["g"][0] == label
+
+
+def test_on_a_slider_that_reaches_far_below_zero_qualtrics_code_is_an_answer():
+    text = QUALTRICS.replace("R_a,1,4,30", "R_a,-80,-70,-60").format(-90)
+    assert read(text)["Wait"][1] == N(-99)
+
+
+def test_a_code_with_both_a_comma_and_a_point_is_compared_as_text():
+    table = read('low,high,note\n1,2,"1,000.5"\n2,3,x\n', na_values=["1,000.5"])
+    assert table["note"].isna().tolist() == [True, False]
