@@ -218,7 +218,8 @@ def _readers(content: bytes) -> dict[str, Callable[[], Any]]:
 
     def read(title: str) -> Any:
         sheet = book.get_sheet_by_name(title, load_merged_cells=not is_ods)
-        return sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or []
+        merged = [] if is_ods else sheet.merged_cell_ranges
+        return sheet.to_python(skip_empty_area=False), merged or []
 
     kinds = ((each.name, each.typ) for each in book.sheets_metadata)
     return {
