@@ -41,6 +41,17 @@ def usual_frame(ids: NDArray[np.int64], floats: list[FloatArray]) -> pd.DataFram
     return _internals().create_dataframe_from_blocks(blocks, index, _index_of(names).view())
 
 
+def frame_of_numbers(ids: NDArray[np.int64], numbers: Any, original: FloatArray) -> pd.DataFrame:
+    """Wrap the columns of the numbers layout with no copy, as `usual_frame` does those of cuts."""
+    names = ("sample_id", "number", "original")
+    if not _HAS_BLOCKS:
+        return pd.DataFrame(dict(zip(names, [ids, numbers, original], strict=True)), copy=False)
+    values = [ids[np.newaxis], numbers, original[np.newaxis]]
+    blocks = [(each, np.array([place])) for place, each in enumerate(values)]
+    index = pd.RangeIndex.from_range(range(len(ids)))
+    return _internals().create_dataframe_from_blocks(blocks, index, _index_of(names).view())
+
+
 def column_names(frame: pd.DataFrame) -> list[Any]:
     """List a frame's columns. pandas is slow to list text, but quick to know a generator's own."""
     if frame.columns.is_(_index_of(_USUAL_NAMES)):

@@ -365,6 +365,8 @@ def _operand(value: Any) -> Masked | None:
     """Return fuzzy or plain numbers as a column, and None for anything else."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
+    if isinstance(value, float) and math.isfinite(value):  # a shift, which studies make many of
+        return Masked(Polygons.from_ends(np.full((1, 4), value)), np.zeros(1, dtype=bool))
     cells = value
     if not (hasattr(value, "dtype") and value.ndim):
         cells = list(value) if is_list_like(value) else [value]

@@ -97,3 +97,14 @@ def test_an_embedded_series_keeps_its_index(is_global):
     assert found.index.tolist() == [7, 3]
     assert found.columns.tolist() == embedding.get_feature_names_out().tolist()
     assert isinstance(FuzzyEmbedding().fit_transform(column), np.ndarray)
+
+
+def test_a_generators_column_is_an_ordinary_table():
+    model = fs.RandomLRFI("N(0, 1)", 1, 1, "Exp(1)", "Exp(1)")
+    table, other = (model.sample(4, layout="numbers", rng=1) for _ in range(2))
+    pd.testing.assert_frame_equal(table, fs.nest(model.sample(4, rng=1)))
+    table.loc[0, ["sample_id", "original"]] = [9, 0.5]
+    table.loc[1, "number"] = pd.NA
+    table.columns.name = "changed"
+    assert table["number"].isna().tolist() == [False, True, False, False]
+    pd.testing.assert_frame_equal(other, fs.nest(model.sample(4, rng=1)))
