@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import pyfuzzysim as fs
+from pyfuzzysim.files.missing import _off_the_scale
 
 N = fs.FuzzyNumber
 QUALTRICS = (
@@ -138,3 +139,8 @@ def test_on_a_slider_that_reaches_far_below_zero_qualtrics_code_is_an_answer():
 def test_a_code_with_both_a_comma_and_a_point_is_compared_as_text():
     table = read('low,high,note\n1,2,"1,000.5"\n2,3,x\n', na_values=["1,000.5"])
     assert table["note"].isna().tolist() == [True, False]
+
+
+def test_a_label_that_a_gap_parts_from_the_low_end_is_off_the_scale():
+    labels = {0: "filtered", 2: "low", 5: "high"}
+    assert _off_the_scale([0, 2, 3, 4, 5], labels) == {0}
