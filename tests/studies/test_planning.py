@@ -121,9 +121,7 @@ STUDY = {
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
-def test_a_killed_study_resumes_to_the_table_of_an_unbroken_one(tmp_path):
-    from dask.distributed import Client, LocalCluster
-
+def test_a_killed_study_resumes_to_the_table_of_an_unbroken_one(tmp_path, on_dask):
     code = "import sys, pyfuzzysim as fs; model = fs.RandomLRFI('N(0, 1)', 0, 0, 0, 0); "
     code += f"fs.power_study(model, checkpoint=sys.argv[1], **{STUDY})"
     with subprocess.Popen([sys.executable, "-c", code, tmp_path]) as study:
@@ -131,18 +129,13 @@ def test_a_killed_study_resumes_to_the_table_of_an_unbroken_one(tmp_path):
             time.sleep(0.002)
         study.kill()
     assert study.returncode == -signal.SIGKILL
-    on_loopback = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     saved = len(list(tmp_path.glob("*.json")))
     unbroken = fs.power_study(NORMAL, **STUDY)
     assert fs.power_study(NORMAL, n_jobs=2, checkpoint=tmp_path, **STUDY).equals(unbroken)
     assert 1 < saved < len(list(tmp_path.glob("*.json")))
-    with (
-        LocalCluster(n_workers=2, processes=False, **on_loopback) as cluster,
-        Client(cluster),
-        joblib.parallel_config(backend="dask"),
-    ):
-        on_dask = fs.power_study(NORMAL, n_jobs=2, checkpoint=tmp_path / "dask", **STUDY)
-    assert on_dask.equals(unbroken)
+    with on_dask(processes=False):
+        table = fs.power_study(NORMAL, n_jobs=2, checkpoint=tmp_path / "dask", **STUDY)
+    assert table.equals(unbroken)
 
 
 def test_a_checkpoint_is_used_and_another_studys_is_refused(tmp_path):

@@ -110,16 +110,9 @@ def test_two_workers_give_the_same_table():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
-def test_a_dask_cluster_gives_the_same_table():
-    from dask.distributed import Client, LocalCluster
-
+def test_a_dask_cluster_gives_the_same_table(on_dask):
     here = os.getpid()
-    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with (
-        LocalCluster(host="127.0.0.1", **options) as cluster,
-        Client(cluster),
-        joblib.parallel_config(backend="dask"),
-    ):
+    with on_dask(processes=True):
         table = study(**JOB)
         elsewhere = study(n=3, replications=60, test=lambda x: float(os.getpid() == here))
     assert_frame_equal(table, study(**JOB), check_exact=True)
