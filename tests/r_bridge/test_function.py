@@ -4,7 +4,6 @@ import pickle
 import warnings
 from functools import partial
 
-import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,9 +61,7 @@ def test_it_gets_the_samples_the_factors_and_what_was_fixed(script, r):
     assert not r("exists('my_test')")[0]
 
 
-def test_one_worker_two_and_a_dask_cluster_give_the_same(script, r):
-    from dask.distributed import Client
-
+def test_one_worker_two_and_a_dask_cluster_give_the_same(script, r, on_dask):
     r("assign('offset', 0.1 + 0.2, globalenv())")
     r("evalq(draw <- function() offset + runif(1), globalenv())")
     r("evalq(from_workspace <- function(x, y) draw(), globalenv())")
@@ -80,12 +77,7 @@ def test_one_worker_two_and_a_dask_cluster_give_the_same(script, r):
     alone = run().replicates
     assert alone.query("method == 'workspace'")["estimate"].between(0.3, 1.3).all()
     assert_frame_equal(run(n_jobs=2).replicates, alone, check_exact=True)
-    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with (
-        warnings.catch_warnings(action="ignore"),
-        Client(**options),
-        joblib.parallel_config("dask"),
-    ):
+    with warnings.catch_warnings(action="ignore"), on_dask(processes=True):
         assert_frame_equal(run(n_jobs=-1).replicates, alone, check_exact=True)
 
 

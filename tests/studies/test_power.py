@@ -5,7 +5,6 @@ import subprocess
 import sys
 import time
 
-import joblib
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
