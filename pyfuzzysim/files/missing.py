@@ -35,6 +35,10 @@ _NO_ANSWER = re.compile(
     r"|wei(ß|ss) nicht|keine angabe|ne sai[st] pas|no (sabe|contesta))\b",
     re.IGNORECASE,
 )
+# The label of a top or bottom code, which is an answer.
+_OPEN_END = re.compile(
+    r"\b(or|and) (more|over|above|older|less|fewer|under|below|younger)\b|\d ?\+$", re.IGNORECASE
+)
 _KEEP = "na_values=False reads them as numbers."
 
 
@@ -139,9 +143,11 @@ def _is_code(column: "pd.Series[Any]", codes: _Codes) -> BoolArray:
 
 
 def without_labelled_codes(
-    table: pd.DataFrame, labels: Labels, ends: Collection[Hashable], file: str, key: Any = None
+    table: pd.DataFrame, labels: Labels, na_values: NaValues, file: str, key: Any = None
 ) -> pd.DataFrame:
     """Return the table with gaps for the numbers whose label says that they are no answer."""
+    if not na_values.finds_codes:
+        return table
     in_key = set(map(code_of, key or ()))
     gaps = {}
     doubtful = {}
@@ -151,9 +157,10 @@ def without_labelled_codes(
             codes = [code for code in own if code in values and code_of(code) not in in_key]
             gaps[name] = [code for code in codes if _NO_ANSWER.search(own[code])]
             others = _off_the_scale(values, own).intersection(codes).difference(gaps[name])
-            if others:
+            others = {code for code in others if not _OPEN_END.search(own[code])}
+            if others and name not in (na_values.by_column or ()):
                 doubtful[name] = sorted(map(as_int_if_whole, others))
-    _check_doubtful(doubtful, labels, ends, file)
+    _refuse_doubtful(doubtful, labels, file)
     words = sorted({repr(labels[name][code]) for name, codes in gaps.items() for code in codes})
     return _with_gaps(table, gaps, f"are labelled {listed(words)}", file) if words else table
 
@@ -179,21 +186,16 @@ def _off_the_scale(values: Collection[float], labels: Mapping[Any, str]) -> set[
     return set(labels).difference(scale)
 
 
-def _check_doubtful(
-    codes: dict[Hashable, list[Any]], labels: Labels, ends: Collection[Hashable], file: str
-) -> None:
-    """Refuse labelled values off the scale of an item. In another column, they get a warning."""
-    if not codes:
-        return
-    name = min(codes, key=lambda each: each not in ends)
-    code = codes[name][0]
-    message = (
-        f"{file}: the value {code} in {name!r} has the label {labels[name][code]!r}, and lies off "
-        f"the scale of the others. If such values are no answers, pass na_values={codes}. {_KEEP}"
-    )
-    if name in ends:
-        raise ValueError(message)
-    warn_caller(message)
+def _refuse_doubtful(codes: dict[Hashable, list[Any]], labels: Labels, file: str) -> None:
+    """Refuse labelled values off a column's scale, as only the user knows if they are answers."""
+    if codes:
+        name = next(iter(codes))
+        code = codes[name][0]
+        raise ValueError(
+            f"{file}: the value {code} in {name!r} has the label {labels[name][code]!r}, and lies "
+            f"off the scale of the others. If such values are no answers, pass na_values={codes}. "
+            "An empty list for a column keeps them as numbers."
+        )
 
 
 def without_unanswered(table: pd.DataFrame, file: str) -> pd.DataFrame:

@@ -29,11 +29,11 @@ from pyfuzzysim.files.items import (
     one_item,
     with_fuzzy_columns,
 )
-from pyfuzzysim.files.missing import NaValues, without_unanswered
+from pyfuzzysim.files.missing import NaValues, without_labelled_codes, without_unanswered
 from pyfuzzysim.files.r.contents import take_apart
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.files.spellings import with_one_spelling
-from pyfuzzysim.files.statistical import LABELS, with_categories, without_codes
+from pyfuzzysim.files.statistical import LABELS, with_categories
 from pyfuzzysim.files.text.body import find_table
 from pyfuzzysim.files.text.columns import typed_table, with_numeric_ends, without_dashes
 from pyfuzzysim.files.text.delimited import DelimitedText
@@ -143,7 +143,7 @@ def _typed(
     items = pick(table, source.name)
     if labels:
         table = with_categories(table, labels, items, key)
-        table = without_codes(table, labels, items, options.na_values, source.name, key)
+        table = without_labelled_codes(table, labels, options.na_values, source.name, key)
     return Opened(with_numeric_ends(table, items, options.decimal, source), items, source)
 
 

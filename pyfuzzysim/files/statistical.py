@@ -14,7 +14,7 @@ from pyfuzzysim._utils.limits import MAX_FILE_BYTES
 from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.files.headers.detection import items_by_name
 from pyfuzzysim.files.items import ItemEnds
-from pyfuzzysim.files.missing import Labels, NaValues, without_labelled_codes
+from pyfuzzysim.files.missing import Labels
 from pyfuzzysim.frames.columns import holds_numbers
 from pyfuzzysim.tables.conversion import code_of
 
@@ -60,22 +60,6 @@ def _ends(
         if all(labels.get(name) == labels.get(item.columns[0]) for name in item.columns)
     ]
     return {name for item in on_one_scale + items_by_name(worded, False) for name in item.columns}
-
-
-def without_codes(
-    table: pd.DataFrame,
-    labels: Labels,
-    given: ItemEnds | None,
-    na_values: NaValues,
-    file: str,
-    key: Any = None,
-) -> pd.DataFrame:
-    """Return the table with gaps for the codes whose labels say that they are no answer."""
-    if not (labels and na_values.finds_codes):
-        return table
-    items = list(given.values()) if given else [i.readings[0] for i in items_by_name(table, False)]
-    ends = {name for item in items for name in item.columns} if na_values.refuses_codes else set()
-    return without_labelled_codes(table, labels, ends, file, key)
 
 
 def read_labelled(reader: str, content: bytes, name: str, encoding: str | None) -> pd.DataFrame:

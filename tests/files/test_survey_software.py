@@ -145,6 +145,27 @@ def test_a_code_off_the_scale_is_refused_and_the_advice_spares_an_id_that_equals
     assert table.isna().sum().to_dict() == {"t": 1, "id": 0}
 
 
+def with_a_covariate(tmp_path, label):
+    table = pd.DataFrame({"low": [1, 2, 3], "high": [4, 5, 6], "age": [30, 40, 89]})
+    labels = {"age": {89: label}}
+    pyreadstat.write_sav(table, str(tmp_path / "t.sav"), variable_value_labels=labels)
+    return tmp_path / "t.sav"
+
+
+@pytest.mark.parametrize("na_values", [None, 999, {"low": 999}])
+def test_a_code_off_the_scale_of_a_covariate_is_refused_too(tmp_path, na_values):
+    path = with_a_covariate(tmp_path, "Filtered")
+    with pytest.raises(ValueError, match="89 in 'age' has the label 'Filtered'") as said:
+        fs.read_table(path, na_values=na_values)
+    assert fs.read_table(path, na_values=advice_in(said.value, "na_values"))["age"].mean() == 35
+    assert fs.read_table(path, na_values={"age": []})["age"].mean() == 53
+
+
+@pytest.mark.parametrize("label", ["89 or older", "89 AND OVER", "89+"])
+def test_a_top_code_is_an_answer(tmp_path, label):
+    assert fs.read_table(with_a_covariate(tmp_path, label))["age"].mean() == 53
+
+
 @pytest.mark.parametrize(
     ("values", "labels"),
     [

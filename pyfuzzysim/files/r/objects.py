@@ -23,8 +23,8 @@ from pyfuzzysim.files.headers.tables import (
 )
 from pyfuzzysim.files.headers.vocabulary import given_ends, named_items
 from pyfuzzysim.files.items import columns_named, given_item, holds_fuzzy_numbers, one_item
-from pyfuzzysim.files.missing import NaValues
-from pyfuzzysim.files.statistical import LABELS, without_codes
+from pyfuzzysim.files.missing import NaValues, without_labelled_codes
+from pyfuzzysim.files.statistical import LABELS
 from pyfuzzysim.files.text.columns import with_numeric_ends
 from pyfuzzysim.frames.columns import holds_numbers, layout_of
 from pyfuzzysim.frames.metadata import as_integers, with_integer_ids
@@ -222,7 +222,7 @@ class Reading:
             labels = {k: own for each in tables for k, own in each.attrs.get(LABELS, {}).items()}
             table = self.na_values.applied(table, name, labels=labels)
             table.attrs.pop(LABELS, None)
-            table = without_codes(table, labels, None, self.na_values, name)
+            table = without_labelled_codes(table, labels, self.na_values, name)
         return table, ends, source
 
     def _from_table(self, table: pd.DataFrame, ends: Ends | None, source: Source) -> pd.DataFrame:
