@@ -194,7 +194,7 @@ def _refuse_doubtful(codes: dict[Hashable, list[Any]], labels: Labels, file: str
         raise ValueError(
             f"{file}: the value {code} in {name!r} has the label {labels[name][code]!r}, and lies "
             f"off the scale of the others. If such values are no answers, pass na_values={codes}. "
-            "An empty list for a column keeps them as numbers."
+            f"An empty list keeps a column's codes, and {_KEEP}"
         )
 
 

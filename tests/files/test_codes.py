@@ -144,3 +144,13 @@ def test_a_code_with_both_a_comma_and_a_point_is_compared_as_text():
 def test_a_label_that_a_gap_parts_from_the_low_end_is_off_the_scale():
     labels = {0: "filtered", 2: "low", 5: "high"}
     assert _off_the_scale([0, 2, 3, 4, 5], labels) == {0}
+
+
+def test_a_column_that_always_lies_between_two_ends_is_refused_with_both_readings():
+    text = "low,high,expected\n1,5,2\n2,8,7\n"
+    with pytest.raises(ValueError, match="whether 'expected' is a label or a centre") as error:
+        read(text)
+    options = map(ast.literal_eval, re.findall(r"numbers=(\{.*?\})", str(error.value)))
+    firsts = [read(text, numbers=each).iloc[0, 0] for each in options]
+    assert firsts == [N(1, 5), N(1, 2, 5)]
+    assert read(text + "3,4,9\n")["expected"].tolist() == [2, 7, 9]

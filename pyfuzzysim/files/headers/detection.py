@@ -217,7 +217,7 @@ def find_items(table: pd.DataFrame, source: Source, only_one: bool = False) -> d
         if is_interval and _is_ambiguous_interval(table, item, others):
             return {}
         if is_interval and len(items) == 1:
-            _warn_of_a_centre(table, item.readings[0], source)
+            _refuse_a_centre(table, item.readings[0], source)
         found[item.name] = decided(table, item.readings, source)
     return found
 
@@ -256,16 +256,15 @@ def _with_columns_between(table: pd.DataFrame, ends: Ends, source: Source) -> En
     return wider if falls(outline_by(table, wider, source)).mean() <= 0.5 else None
 
 
-def _warn_of_a_centre(table: pd.DataFrame, ends: Ends, source: Source) -> None:
-    """Warn where an interval's table has another column that always lies inside it."""
+def _refuse_a_centre(table: pd.DataFrame, ends: Ends, source: Source) -> None:
+    """Refuse an interval whose table has another column that always lies inside it."""
     for name in (name for name in _numeric(table) if name not in ends.columns and len(table)):
         triangle = Ends((ends.columns[0], name, ends.columns[1]))
         if not falls(outline_by(table, triangle, source)).any():
-            warn_caller(
-                f"{source.name}: {name!r} was taken for a label, but always lies between the ends. "
-                f"Pass {options_text(table, [ends, triangle], source)}."
+            raise ValueError(
+                f"{source.name}: cannot tell whether {name!r} is a label or a centre, as it always "
+                f"lies between the ends. Pass {options_text(table, [ends, triangle], source)}."
             )
-            return
 
 
 def _is_ambiguous_interval(table: pd.DataFrame, item: NamedItem, others: list[Hashable]) -> bool:
