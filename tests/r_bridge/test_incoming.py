@@ -129,11 +129,13 @@ def test_arrays_and_their_slices_are_curved_numbers(levels, r):
     assert r_bridge.from_r(r("a[, , 1]", a=array)).equals(frame.head(levels))
 
 
-def test_two_rows_that_read_both_ways_warn(r):
+def test_two_rows_that_read_both_ways_are_refused_and_each_advice_works(r):
     matrix = r("rbind(c(0, 2, 9), c(1, 3, 5))")
-    with pytest.warns(UserWarning, match="two triangles.*drop = FALSE"):
-        guessed = r_bridge.from_r(matrix)
-    assert guessed.equals(r_bridge.from_r(matrix, columns=[0, 1, 2]))
+    with pytest.raises(ValueError, match=r"two triangles.*columns=\[0, 1, 2\].*drop = FALSE"):
+        r_bridge.from_r(matrix)
+    triangles = r_bridge.from_r(matrix, columns=[0, 1, 2])
+    assert_allclose(ends(triangles), [[0, 2, 2, 9], [1, 3, 3, 5]])
+    assert_allclose(ends(r_bridge.from_r(r("array(m, c(2, 3, 1))", m=matrix))), [[2, 3, 5, 9]])
 
 
 def test_the_matrix_of_alphacut_is_one_number(r):

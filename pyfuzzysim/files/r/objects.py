@@ -11,7 +11,6 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import FloatArray
 from pyfuzzysim._utils.arguments import as_choice, as_flag, shown
 from pyfuzzysim._utils.source import Source
-from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.core.levels import as_levels
 from pyfuzzysim.files.headers.detection import advice_on_columns, guessed, items_by_name
 from pyfuzzysim.files.headers.long import names_wide_columns, widened
@@ -146,12 +145,10 @@ def _is_slice(values: FloatArray, name: str) -> bool:
     if not (rises and (np.diff(np.append(lower, upper[::-1])) >= -slack).all()):
         return False
     if len(values) == 2 and (alpha <= lower).all():
-        warn_caller(
-            f"{name} was read as two triangles, but may be the cuts of one number at the levels 0 "
-            "and 1. For that, take the slice with drop = FALSE in R; for triangles with no "
-            "warning, pass columns=[0, 1, 2]."
+        raise ValueError(
+            f"{name} may be two triangles, or the cuts of one number at the levels 0 and 1. For "
+            "triangles, pass columns=[0, 1, 2]. For cuts, take the slice with drop = FALSE in R."
         )
-        return False
     return True
 
 
