@@ -127,8 +127,10 @@ def _m_weights(numbers: Polygons, loss: str, cut: float, theta: float, where: st
         if np.abs(centre - before).max() <= 1e-13 * (cut + np.abs(centre).max()):
             return weights
         distances = cdist(points, centre[np.newaxis])[:, 0]
-    warn_unreliable(f"The estimate for {where} has not settled. Pass a larger cut=, or use median.")
-    return weights
+    raise ValueError(
+        f"cut must be large enough for the estimate of {where} to converge; got {cut:g}. Pass a "
+        "larger one, or use median."
+    )
 
 
 def spatial_medians(points: FloatArray) -> FloatArray:

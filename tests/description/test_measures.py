@@ -298,3 +298,9 @@ def test_an_m_estimate_settles_where_it_lies_further_from_the_median_than_its_cu
     offsets = points[:-1] - points[-1]
     pulls = offsets / np.linalg.norm(offsets, axis=1, keepdims=True).clip(0.01)
     assert np.abs(pulls.sum(axis=0)).max() < 1e-6
+
+
+def test_an_m_estimate_that_does_not_converge_is_refused():
+    x = fs.published_model("sinova_1").sample_piecewise(4, 0, rng=10)
+    with pytest.raises(ValueError, match=r"cut must be large enough .* got 0\.001"):
+        fs.m_estimate(x, cut=0.001)
