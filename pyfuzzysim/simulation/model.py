@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
 from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, shown, square_in_order
 from pyfuzzysim._utils.progress import with_bar
-from pyfuzzysim._utils.warning import warn_caller
 from pyfuzzysim.core.levels import as_levels, even_levels
 from pyfuzzysim.frames.curves import shapes_an_arm
 from pyfuzzysim.frames.views import check_layout_size, to_frame
@@ -146,9 +145,9 @@ class RandomLRFI(Model):
                 f"model.replace({name}=...) returns a model with that change."
             )
         if type(self) is RandomLRFI and not name.startswith("_"):
-            warn_caller(
-                f"A model has no part called {name!r}, so assigning it does not change what is "
-                f"drawn. To change any of {', '.join(Distributions._fields)}, use model.replace."
+            raise AttributeError(
+                f"A model has no part called {name!r}. To change any of "
+                f"{', '.join(Distributions._fields)}, use model.replace."
             )
         super().__setattr__(name, value)
 

@@ -20,7 +20,7 @@ def test_assigning_a_distribution_is_an_error_that_names_replace():
     model = copy.copy(MODEL)
     with pytest.raises(AttributeError, match=r"model\.replace\(original="):
         model.original = "N(100,1)"
-    with pytest.warns(UserWarning, match=r"no part called 'orginal'.*model\.replace"):
+    with pytest.raises(AttributeError, match=r"no part called 'orginal'.*model\.replace"):
         model.orginal = "N(100,1)"
     assert model == MODEL
     moved = model.replace(original="N(100,1)")
