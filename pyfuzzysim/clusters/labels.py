@@ -50,10 +50,11 @@ def unused_labels(meta: RowMetadata) -> list[Label]:
     # Tidy frames of any two samples share their ids. In one group, ids are distinct.
     is_named = index is not None and index.name not in (None, "sample_id")
     if index is not None and (meta.by or is_named or index.dtype.kind == "M"):
+        name = INDEX if index.name is None else index.name
         if meta.has_own_ids:
             labels.append(Label("sample_id", meta.ids))
-        elif index.name not in meta.labels:
-            labels.append(Label(INDEX if index.name is None else index.name, meta.ids))
+        elif name not in (*meta.by, *dict(labels)):  # an index that repeats is a label already
+            labels.append(Label(name, meta.ids))
     return labels
 
 
