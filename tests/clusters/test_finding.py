@@ -8,19 +8,15 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
-from scipy import signal, stats
+from scipy import stats
 
 import pyfuzzysim as fs
 from pyfuzzysim.clusters import evidence
 from pyfuzzysim.clusters.wald import Design
+from tests.clusters.designs import SPREAD, found_by, raters, schools, series, with_answers
 from tests.helpers import rate_tolerance
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*skewed")
-SPREAD = fs.FuzzyNumber(-1, 0, 2)
-
-
-def with_answers(table, values):
-    return table.assign(y=fs.to_fuzzy(values) + SPREAD)
 
 
 def crossed(seed, raters=12, stimuli=12):
@@ -31,13 +27,6 @@ def crossed(seed, raters=12, stimuli=12):
     table = table.assign(arm=rater % 2, kind=stimulus % 2, team=rater // 2)
     effects = rng.normal(size=raters)[rater] + rng.normal(size=stimuli)[stimulus]
     return with_answers(table, effects + rng.normal(size=len(table)))
-
-
-def found_by(call, *arguments, **options):
-    """Return the names of the clusters that a call has used."""
-    result = call(*arguments, **options)
-    text = result.get("clusters", [""])[0] if isinstance(result, pd.DataFrame) else result.clusters
-    return set(re.findall(r"(\w+) \(", text or ""))
 
 
 def test_two_labels_keep_the_size_where_cells_hold_several_rows():
@@ -104,31 +93,10 @@ def test_given_clusters_stay_and_the_result_doubts_them():
     assert "'stimulus' are alike" in result.sentence()
 
 
-def schools(seed, scatter=1):
-    rng = np.random.default_rng(seed)
-    person = np.arange(96).repeat(3)
-    table = pd.DataFrame({"person": person, "school": person // 8, "arm": person // 8 % 2})
-    effects = scatter * rng.normal(size=12)[person // 8] + rng.normal(size=96)[person]
-    return with_answers(table, effects + rng.normal(size=288))
-
-
-def raters(seed, scatter=1):
-    rng = np.random.default_rng(seed)
-    rater = np.arange(8).repeat(15)
-    table = pd.DataFrame({"rater": rater, "arm": rater % 2})
-    return with_answers(table, scatter * rng.normal(size=8)[rater] + rng.normal(size=120))
-
-
 def trial(seed):
     rng = np.random.default_rng(seed)
     table = pd.DataFrame({"age": rng.integers(20, 50, 200), "arm": rng.permutation(200) % 2})
     return with_answers(table, table["age"] / 5 + rng.normal(size=200))
-
-
-def series(seed, correlation=0.6, name="day"):
-    values = signal.lfilter([1], [1, -correlation], np.random.default_rng(seed).normal(size=120))
-    table = with_answers(pd.DataFrame({name: range(120), "arm": np.arange(120) // 60}), values)
-    return table.sample(frac=1, random_state=seed)
 
 
 @pytest.mark.parametrize(
