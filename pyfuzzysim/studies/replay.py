@@ -1,5 +1,6 @@
 """Tell whether a replication gives again what it gave before, or what it gave on a worker."""
 
+import dataclasses
 import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -74,8 +75,9 @@ def _contents_of(data: Any) -> Any:
         return data.ravel()
     if isinstance(data, list | tuple):
         return data
-    is_record = hasattr(data, "__dataclass_fields__") and hasattr(data, "__dict__")
-    return list(vars(data).values()) if is_record else None
+    if dataclasses.is_dataclass(data) and not isinstance(data, type):
+        return [getattr(data, field.name) for field in dataclasses.fields(data)]
+    return None
 
 
 def _floats_of(number: FuzzyNumber) -> FloatArray:
