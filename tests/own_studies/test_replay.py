@@ -1,5 +1,6 @@
 """A checkpoint never gives rows that the code no longer would, and keeps those that it would."""
 
+import dataclasses
 import itertools
 import json
 import shutil
@@ -13,9 +14,13 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import pyfuzzysim as fs
-from pyfuzzysim.studies.replay import agree, sketch_of
+from pyfuzzysim.studies.fingerprint import Fingerprint, OldFingerprint, changed_paths
+from pyfuzzysim.studies.replay import agree, differing_values, sketch_of
 from tests.helpers import MODEL
 from tests.release import cases_v4
+
+Record = dataclasses.make_dataclass("Record", ["x"])
+SlottedRecord = dataclasses.make_dataclass("SlottedRecord", ["x"], slots=True)
 
 
 def draw(rng):
@@ -222,6 +227,8 @@ def test_a_row_that_0_4_0_gave_up_for_one_infinite_value_counts_again(tmp_path):
         ((np.zeros(2), 1), (np.zeros(3), 1)),
         ({"a": 1e12, "b": 1e-6}, {"a": 1e12, "b": 2e-6}),
         (pd.DataFrame({"g": ["a", "b"]}), pd.DataFrame({"g": ["b", "a"]})),
+        (Record(1), Record(2)),
+        (SlottedRecord(1), SlottedRecord(2)),
         (pd.Series([1], ["a"]), pd.Series([1], ["b"])),
         (fs.to_fuzzy([(0, 1), None]), fs.to_fuzzy([(0, 2), None])),
         (fs.to_fuzzy([(0, 1), None]), fs.to_fuzzy([None, (0, 1)])),
@@ -229,3 +236,49 @@ def test_a_row_that_0_4_0_gave_up_for_one_infinite_value_counts_again(tmp_path):
 )
 def test_a_sketch_tells_data_apart(first, second):
     assert not agree(sketch_of(first), sketch_of(second))
+
+
+def test_a_fuzzy_result_does_not_agree_with_none():
+    assert not agree(fs.FuzzyNumber(0, 1), None)
+
+
+@pytest.mark.parametrize(("key", "differs"), [("seconds", False), ("estimate", True)])
+def test_a_value_is_a_time_by_its_own_name_and_not_its_methods(key, differs):
+    key = ("survival time", key)
+    assert bool(differing_values({key: 0.001}, lambda: {key: 0.002})) == differs
+
+
+def test_the_names_of_keyword_arguments_are_part_of_a_function():
+    first, second = (Fingerprint({"f": f}) for f in (lambda x, *, a: a, lambda x, *, b: b))
+    assert first.digests != second.digests
+
+
+def test_entries_that_a_study_adds_to_its_log_are_no_change_but_a_changed_one_is():
+    saved = {"log": "1", "log[0]": "a", "log[k]": "1"}
+    now = {"log": "2", "log[1]": "b", "log[k]": "2"}
+    assert changed_paths(now, saved, ["log"]) == ["log[k]"]
+
+
+def test_a_librarys_bound_method_is_not_known_by_its_name():
+    assert not Fingerprint({"f": {"a": 1}.get}).is_whole
+    assert Fingerprint({"f": np.sqrt}).is_whole
+
+
+def test_0_4_0_told_objects_apart_by_their_attributes():
+    source = "class K:\n def __init__(self): self.k = 0\nmethod = K()\nmethod.k = @"
+    first, second = (OldFingerprint({"level": defined(source, k)}).digests for k in (1, 2))
+    assert first != second
+
+
+def test_an_empty_record_does_not_set_aside_a_users_files(tmp_path):
+    (tmp_path / "study.json").touch()
+    (tmp_path / "notes.txt").write_text("mine")
+    with pytest.raises(ValueError, match=r"study\.json that is damaged"):
+        run(tmp_path, abs)
+    assert contents(tmp_path) == {"study.json": b"", "notes.txt": b"mine"}
+
+
+def test_a_folder_with_an_empty_file_of_the_users_is_not_empty(tmp_path):
+    (tmp_path / "notes.txt").touch()
+    with pytest.raises(ValueError, match="holds other files"):
+        run(tmp_path, abs)
