@@ -232,9 +232,13 @@ def check_no_far_codes(
     ends: FloatArray, columns: list[Hashable], source: Source, among: BoolArray | bool = True
 ) -> None:
     """Refuse a usual code that lies far from the other ends of one item, which has a row each."""
+    finite = ends[np.isfinite(ends)]
+    extremes = {finite.min(initial=np.inf), finite.max(initial=-np.inf)}
+    if extremes.isdisjoint(_USUAL_CODES + _SMALL_CODES):  # a far code would be one of those
+        return
     is_code = np.isin(ends, _USUAL_CODES) & among
     is_code |= np.isin(ends, _SMALL_CODES) & (np.ptp(ends, axis=1, keepdims=True) == 0)
-    others = ends[~is_code & np.isfinite(ends)] if is_code.any() else np.empty(0)
+    others = ends[~is_code & np.isfinite(ends)]
     if len(others) <= ends.shape[1]:
         return
     low = others.min()
