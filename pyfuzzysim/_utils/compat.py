@@ -24,31 +24,25 @@ SMALL_FRAME = 2000
 
 
 def usual_frame(ids: NDArray[np.int64], floats: list[FloatArray]) -> pd.DataFrame:
-    """Wrap the columns of the cuts layout, large ones with no copy. `original` may be absent.
-
-    pandas' own constructor takes as long as a small draw, and a user's study makes very many.
-    """
+    """Wrap the columns of the cuts layout, large ones with no copy. `original` may be absent."""
     names = _USUAL_NAMES[: 1 + len(floats)]
-    if not _HAS_BLOCKS:
-        return pd.DataFrame(dict(zip(names, [ids, *floats], strict=True)), copy=False)
+    if len(ids) > SMALL_FRAME or not _HAS_BLOCKS:
+        return frame_of(names, [ids, *floats])
     places = np.arange(len(names))
-    blocks: list[Any] = [(ids[np.newaxis], places[:1])]
-    if len(ids) <= SMALL_FRAME:
-        blocks.append((np.array(floats), places[1:]))
-    else:
-        blocks += [(each[np.newaxis], places[[at]]) for at, each in enumerate(floats, start=1)]
-    index = pd.RangeIndex.from_range(range(len(ids)))
-    return _internals().create_dataframe_from_blocks(blocks, index, _index_of(names).view())
+    return _of_blocks(names, [(ids[np.newaxis], places[:1]), (np.array(floats), places[1:])])
 
 
-def frame_of_numbers(ids: NDArray[np.int64], numbers: Any, original: FloatArray) -> pd.DataFrame:
-    """Wrap the columns of the numbers layout with no copy, as `usual_frame` does those of cuts."""
-    names = ("sample_id", "number", "original")
+def frame_of(names: tuple[str, ...], columns: list[Any]) -> pd.DataFrame:
+    """Wrap arrays of numbers or of fuzzy numbers, with no copy."""
     if not _HAS_BLOCKS:
-        return pd.DataFrame(dict(zip(names, [ids, numbers, original], strict=True)), copy=False)
-    values = [ids[np.newaxis], numbers, original[np.newaxis]]
-    blocks = [(each, np.array([place])) for place, each in enumerate(values)]
-    index = pd.RangeIndex.from_range(range(len(ids)))
+        return pd.DataFrame(dict(zip(names, columns, strict=True)), copy=False)
+    arrays = [each[np.newaxis] if isinstance(each, np.ndarray) else each for each in columns]
+    return _of_blocks(names, [(each, np.array([place])) for place, each in enumerate(arrays)])
+
+
+def _of_blocks(names: tuple[str, ...], blocks: list[Any]) -> pd.DataFrame:
+    """Bypass pandas' constructor. It takes as long as a small draw, of which a study makes many."""
+    index = pd.RangeIndex.from_range(range(blocks[0][0].shape[-1]))
     return _internals().create_dataframe_from_blocks(blocks, index, _index_of(names).view())
 
 

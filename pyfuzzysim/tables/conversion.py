@@ -11,7 +11,7 @@ from pandas.api.types import is_list_like
 from pyfuzzysim._utils.aliases import By, Columns, Layout, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_int_if_whole, is_number, shown
 from pyfuzzysim._utils.cell_text import bare, is_missing
-from pyfuzzysim._utils.compat import frame_of_numbers, is_array_of
+from pyfuzzysim._utils.compat import frame_of, is_array_of
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.source import Source
 from pyfuzzysim._utils.warning import warn_caller
@@ -179,7 +179,7 @@ def in_layout(cuts: Cuts, layout: Layout) -> pd.DataFrame:
     if meta.labels or meta.original is None or not is_array_of(meta.ids, np.int64):
         return meta.table(_columns(cuts, "number"))
     ids = np.array(meta.ids)
-    return frame_of_numbers(ids, as_array(cuts), meta.original)
+    return frame_of(("sample_id", "number", "original"), [ids, as_array(cuts), meta.original])
 
 
 def _columns(cuts: Cuts, name: Hashable) -> dict[Hashable, Any]:
