@@ -112,6 +112,8 @@ def are_skewed_and_unequal(
     skews = np.array(list(map(_skewness, scores)))
     errors = _normal_error(sizes)
     is_harmful = (np.abs(skews) > _HARMFUL_IN_A_GROUP * np.sqrt(sizes)).any(axis=0)
+    if not is_harmful.any():
+        return is_harmful
 
     weights = sizes * np.array([(each**2).mean(axis=1) for each in scores]) ** 1.5
     common = _ratio((weights * skews).sum(axis=0), np.linalg.norm(weights * errors, axis=0))

@@ -31,7 +31,7 @@ def read_regular(
     wanted = [
         name for name in ("sample_id", "alpha", "lower", "upper", "original") if name in names
     ]
-    at_once = None if labels or copy else _columns_at_once(frame, names, wanted)
+    at_once = None if labels else _columns_at_once(frame, names, wanted)
     ids, *columns = at_once or [values_of(frame[name]) for name in wanted]
     if not len(ids) or not all(is_array_of(column, np.float64) for column in columns):
         return None
