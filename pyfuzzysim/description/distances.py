@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import By, FloatArray, OneNumber, Sample
+from pyfuzzysim._utils.aliases import By, FloatArray, Levels, OneNumber, Sample
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.coordinates import Coordinates
@@ -179,7 +178,7 @@ def embed(
     phi: tuple[float, float] = (1, 1),
     by: By = None,
     items: Any = None,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Return coordinates whose Euclidean distances are Bertoluzza's, for other libraries.

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Sample
+from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Levels, Sample
 from pyfuzzysim._utils.arguments import as_count, as_positive, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.source import Source
@@ -184,7 +184,7 @@ def weighted_means(cuts: Cuts, weights: FloatArray) -> Cuts:
 def median(
     frame: Sample,
     *,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     by: By = None,
     items: Any = None,
     progress: bool = True,

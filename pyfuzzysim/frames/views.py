@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import By, Layout, Sample
+from pyfuzzysim._utils.aliases import By, Layout, Levels, Sample
 from pyfuzzysim._utils.arguments import as_choice, as_finite_floats
 from pyfuzzysim._utils.compat import is_array_of, usual_frame
 from pyfuzzysim._utils.limits import MAX_ROWS, check_rows
@@ -72,7 +72,7 @@ def _with_own_levels(cuts: Cuts) -> pd.DataFrame:
 @with_bar
 def alpha_cuts(
     frame: Sample,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     *,
     model: HasSpreads | None = None,
     by: By = None,

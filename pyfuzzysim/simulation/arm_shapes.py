@@ -7,9 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import FloatArray, OneNumber
+from pyfuzzysim._utils.aliases import FloatArray, Levels, OneNumber
 from pyfuzzysim._utils.arguments import as_choice, as_positive, is_number, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.source import Source
@@ -51,7 +50,7 @@ def with_shape(
     left: str | float | Shape,
     right: str | float | Shape | None = None,
     *,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     progress: bool = True,
 ) -> Any:
     """Return numbers with the same supports and cores, and arms of a chosen shape.

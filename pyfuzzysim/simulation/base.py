@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
+from pyfuzzysim._utils.aliases import FloatArray, Layout, Levels, Seed
 from pyfuzzysim._utils.arguments import as_count, as_finite, as_finite_floats, as_generator, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.source import Source
@@ -71,7 +70,7 @@ class Model(ABC):
         cluster: Any = None,
         correlation: float = 0,
         knots: int | None = None,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         progress: bool = True,
         rng: Seed = None,
     ) -> "pd.Series[Any]":
@@ -120,7 +119,7 @@ class PlainModel(Model):
     def sample(
         self,
         n: int,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         *,
         layout: Layout = "cuts",
         progress: bool = True,
@@ -145,7 +144,7 @@ class PlainModel(Model):
     @with_bar
     def expectation(
         self,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         *,
         knots: int | None = None,
         progress: bool = True,

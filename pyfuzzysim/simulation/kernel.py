@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import Bounds, FloatArray
 from pyfuzzysim._utils.arguments import as_floats, shown
 from pyfuzzysim._utils.batching import batches, length, run_threaded
 from pyfuzzysim.core.levels import even_levels
@@ -47,7 +47,7 @@ class ModelSpec(NamedTuple):
 
     distributions: Distributions
     copula: Copula | None
-    bounds: tuple[float, float] | None
+    bounds: Bounds | None
 
 
 class _Trapezoids(NamedTuple):
@@ -216,7 +216,7 @@ def with_hesitation(
     inner: Cuts,
     left: Distribution,
     right: Distribution,
-    bounds: tuple[float, float] | None,
+    bounds: Bounds | None,
     rng: np.random.Generator,
 ) -> Cuts:
     """Return each number, and after it its sum with a random triangle around 0."""

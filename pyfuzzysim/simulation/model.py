@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import FloatArray, Layout, Seed
+from pyfuzzysim._utils.aliases import Bounds, FloatArray, Layout, Levels, Seed
 from pyfuzzysim._utils.arguments import as_choice, as_count, as_generator, shown, square_in_order
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.core.levels import as_levels, even_levels
@@ -85,7 +85,7 @@ class RandomLRFI(Model):
 
     # A model pickled by 0.1.0 lacks these, and finds them here.
     _copula: Copula | None = None
-    _bounds: tuple[float, float] | None = None
+    _bounds: Bounds | None = None
     _is_fitted = False
 
     def __init__(
@@ -97,7 +97,7 @@ class RandomLRFI(Model):
         spread_right: Any,
         *,
         correlation: ArrayLike | None = None,
-        bounds: tuple[float, float] | None = None,
+        bounds: Bounds | None = None,
     ) -> None:
         self._copula = Copula.checked(_in_order_of_parts(correlation))
         self._bounds = as_bounds(bounds)
@@ -278,7 +278,7 @@ class RandomLRFI(Model):
     def sample(
         self,
         n: int,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         *,
         layout: Layout = "cuts",
         progress: bool = True,
@@ -320,7 +320,7 @@ class RandomLRFI(Model):
     @with_bar
     def expectation(
         self,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         *,
         knots: int | None = None,
         progress: bool = True,
@@ -358,7 +358,7 @@ class RandomLRFI(Model):
         hesitation_left: Any,
         hesitation_right: Any,
         *,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         knots: int | None = None,
         layout: Layout = "cuts",
         progress: bool = True,

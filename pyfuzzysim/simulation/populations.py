@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from pyfuzzysim._utils.aliases import BoolArray, FloatArray, IntArray
+from pyfuzzysim._utils.aliases import BoolArray, Bounds, FloatArray, IntArray
 from pyfuzzysim._utils.arguments import shown
 from pyfuzzysim._utils.randomness import call_on_stream
 from pyfuzzysim._utils.source import Source
@@ -387,7 +387,7 @@ class Bounded(Population):
         return replace(self, inner=self.inner.for_pairs())
 
 
-def within(population: Population, bounds: tuple[float, float] | None, name: str) -> Population:
+def within(population: Population, bounds: Bounds | None, name: str) -> Population:
     """Return a population with the `bounds` of a study."""
     if bounds is None:
         return population

@@ -2,7 +2,6 @@
 
 from __future__ import annotations  # so that help shows aliases, not their expansions
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
@@ -10,9 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import FloatArray, Seed
+from pyfuzzysim._utils.aliases import FloatArray, Folder, Levels, Seed
 from pyfuzzysim._utils.arguments import (
     as_count,
     as_positive,
@@ -147,12 +145,12 @@ def estimator_study(
     n: int | Iterable[int],
     target: Any = None,
     knots: int | None = None,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     theta: float = 1 / 3,
     replications: int = 1000,
     n_jobs: int = 1,
     progress: bool = True,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: Folder | None = None,
     trust_checkpoint: bool = False,
     rng: Seed = None,
 ) -> pd.DataFrame:

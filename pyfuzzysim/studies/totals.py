@@ -1,6 +1,5 @@
 """The studies that keep only sums: their batches, their seeds, and the sums at each size."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -11,7 +10,7 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import FloatArray, Folder
 from pyfuzzysim._utils.arguments import as_flag
 from pyfuzzysim._utils.batching import batches, length
 from pyfuzzysim._utils.warning import ByChance, warn_caller, warn_unreliable
@@ -141,7 +140,7 @@ class Totals:
         identity: Callable[[], Identity],
         n_jobs: object,
         progress: object,
-        checkpoint: str | os.PathLike[str] | None,
+        checkpoint: Folder | None,
         trust_checkpoint: object,
         rng: object,
     ) -> None:

@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from pandas.api.types import is_list_like
 
-from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, OneNumber, Sample
+from pyfuzzysim._utils.aliases import By, FloatArray, IntArray, Levels, OneNumber, Sample
 from pyfuzzysim._utils.arguments import as_finite, is_number, shown
 from pyfuzzysim._utils.limits import MAX_ARGUMENTS
 from pyfuzzysim._utils.progress import with_bar
@@ -273,9 +272,7 @@ def scale(frame: Sample, factor: float, *, by: By = None, progress: bool = True)
 
 
 @with_bar
-def extend(
-    f: Callable[..., Any], *x: Any, alphas: int | ArrayLike = 21, progress: bool = True
-) -> Any:
+def extend(f: Callable[..., Any], *x: Any, alphas: Levels = 21, progress: bool = True) -> Any:
     """Return the image of fuzzy numbers under any function, by the extension principle.
 
     Each cut of the result is the range of `f` over the box of the arguments' cuts. It is found

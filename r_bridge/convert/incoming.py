@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import Columns, Missing
+from pyfuzzysim._utils.aliases import Columns, Levels, Missing
 from pyfuzzysim._utils.arguments import as_floats, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim.files.r.objects import Reading
@@ -51,7 +50,7 @@ def as_r_object(obj: Any, name: str = "obj") -> Any:
 def from_r(
     obj: Any,
     *,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     columns: Columns | None = None,
     increases: bool = False,
     missing: Missing = "raise",

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import Columns, Missing
+from pyfuzzysim._utils.aliases import Columns, Levels, Missing
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.saving import as_output_path, replacing
@@ -73,7 +72,7 @@ def read_rds(
     path: str | os.PathLike[str],
     *,
     name: str | None = None,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     columns: Columns | None = None,
     increases: bool = False,
     missing: Missing = "raise",

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import By
+from pyfuzzysim._utils.aliases import By, Levels
 from pyfuzzysim._utils.arguments import as_choice, as_flag, as_int_if_whole, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.randomness import replication_generator, seed_from
@@ -59,7 +58,7 @@ def call(
     *arguments: Any,
     approximation: Approximation | None = None,
     by: By = None,
-    alphas: int | ArrayLike | None = None,
+    alphas: Levels | None = None,
     progress: bool = True,
     seed: int | None = None,
     **options: Any,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyfuzzysim._utils.aliases import FloatArray
+from pyfuzzysim._utils.aliases import Bounds, FloatArray
 from pyfuzzysim._utils.progress import tracked
 from pyfuzzysim.core.levels import even_levels
 from pyfuzzysim.frames.metadata import Cuts
@@ -88,7 +88,7 @@ def matched(
     distributions: list[Distribution],
     has_original: bool,
     dependent: bool,
-    bounds: tuple[float, float] | None,
+    bounds: Bounds | None,
 ) -> tuple[ModelSpec, Cuts]:
     """Adjust the model on fixed uniforms, and return the best round with what it drew."""
     own = [0, 1, 2, 3, 4] if has_original else [0, 1, 3, 4]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from pyfuzzysim._utils.aliases import BoolArray, FloatArray
+from pyfuzzysim._utils.aliases import BoolArray, Bounds, FloatArray
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim.core.integrals import absolute_integral, integral
 from pyfuzzysim.core.metrics import Bertoluzza
@@ -55,7 +55,7 @@ class Arms(NamedTuple):
         return bool(bends.sum() > _STRAIGHT * integral(self.alpha, reach).sum())
 
 
-def arms_of(pilot: Polygons, bounds: tuple[float, float] | None, name: str) -> list[Arms]:
+def arms_of(pilot: Polygons, bounds: Bounds | None, name: str) -> list[Arms]:
     """Return the left arms and the right ones."""
     pilot = pilot.bare().for_statistics(name)
     low, high = bounds or (-np.inf, np.inf)
@@ -201,7 +201,7 @@ class Options(NamedTuple):
 
     choices: list[str] | None  # for each of the five parts: a family, "auto" or "empirical"
     dependent: bool
-    bounds: tuple[float, float] | None
+    bounds: Bounds | None
 
 
 def fit_item(given: Cuts, options: Options, name: str) -> tuple[ModelSpec, str | None]:
@@ -257,7 +257,7 @@ def as_choices(laws: Any) -> list[str] | None:
     return [name.casefold() for name in names]
 
 
-def _check(cuts: Cuts, bounds: tuple[float, float] | None, name: str) -> bool:
+def _check(cuts: Cuts, bounds: Bounds | None, name: str) -> bool:
     """Refuse what cannot be fitted, and tell whether the originals can be used."""
     if len(cuts) < _FEWEST:
         raise ValueError(

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pyfuzzysim._utils.aliases import FloatArray, Seed
+from pyfuzzysim._utils.aliases import FloatArray, Levels, Seed
 from pyfuzzysim._utils.arguments import as_count, as_finite, as_generator, shown
 from pyfuzzysim._utils.limits import check_items, check_rows
 from pyfuzzysim._utils.progress import with_bar
@@ -176,7 +175,7 @@ class RandomTable:
         n: int,
         *,
         knots: int | None = None,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         missing: float = 0,
         progress: bool = True,
         rng: Seed = None,
@@ -236,7 +235,7 @@ class RandomTable:
         cluster: Any = None,
         correlation: float = 0,
         knots: int | None = None,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         progress: bool = True,
         rng: Seed = None,
     ) -> pd.DataFrame:
@@ -296,7 +295,7 @@ class RandomTable:
     @with_bar
     def expectation(
         self,
-        alphas: int | ArrayLike | None = None,
+        alphas: Levels | None = None,
         *,
         knots: int | None = None,
         progress: bool = True,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations  # so that help shows aliases, not their expansions
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from pyfuzzysim._utils.aliases import Seed
+from pyfuzzysim._utils.aliases import Folder, Seed
 from pyfuzzysim._utils.arguments import as_flag, as_repeats, is_number, shown
 from pyfuzzysim._utils.limits import MAX_REPLICATES
 from pyfuzzysim._utils.progress import without_bars
@@ -136,7 +135,7 @@ def study(
     replications: int = 1000,
     truth: Any = None,
     n_jobs: int = 1,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: Folder | None = None,
     trust_checkpoint: bool = False,
     progress: bool = True,
     rng: Seed = None,
