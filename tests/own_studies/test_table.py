@@ -92,3 +92,38 @@ def test_methods_are_offset_and_a_zip_plot_fits_a_page():
     assert sum(each.has_data() for each in grid.flat) == 24
     assert grid[0, 0].figure.get_size_inches().max() <= 10
     pyplot.close("all")
+
+
+def test_a_table_is_in_the_metric_that_is_asked_for():
+    # The triangle (0, 0, 4) is 1 away from 0 in the metric rho1, which is its arm's area over 2.
+    study = fs.study(lambda: 0, lambda x: fs.FuzzyNumber(0, 0, 4), truth=0, replications=2)
+    assert float(study.table("mse", metric="rho1").iloc[0, 0].split()[0]) == 1
+
+
+def test_methods_keep_their_order_at_a_level_that_is_a_name():
+    rows = saved({("low", "a"): 1, ("low", "b"): 2, ("high", "a"): 3, ("high", "b"): 4})
+    first, second = (each.lines[0].get_xdata() for each in rows.plot(x="share").containers)
+    assert (first < second).all()
+
+
+def test_a_zip_plot_shows_its_intervals_whole():
+    rows = pd.DataFrame({"replication": range(5), "method": "a", "truth": 0, "ci_high": 30})
+    assert_allclose(fs.Study(rows.assign(ci_low=-10)).plot("zip").get_xlim(), [-33, 33])
+
+
+def estimators_table(**more):
+    table = pd.DataFrame({"n": [10, 20, 10, 20], "estimator": "mean", "mse": [4, 2, 8, 6]})
+    return table.assign(mse_se=0.5, **more)
+
+
+def test_the_bars_of_a_mean_squared_error_are_its_95_percent_interval():
+    (bars,) = fs.plot_study(estimators_table().head(2)).containers[0].lines[2]
+    assert_allclose(np.array(bars.get_segments())[..., 1], [[3.02, 4.98], [1.02, 2.98]])
+
+
+@pytest.mark.parametrize(
+    ("more", "title"),
+    [({"dose": [1, 1, 2, 2]}, "dose"), ({"variance": [1, 1, 2, 2]}, "table")],
+)
+def test_a_number_that_the_user_added_tells_lines_apart_but_a_result_does_not(more, title):
+    assert fs.plot_study(estimators_table(**more)).get_legend().get_title().get_text() == title
