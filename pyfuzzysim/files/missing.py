@@ -183,6 +183,8 @@ def _off_the_scale(values: Collection[float], labels: Mapping[Any, str]) -> set[
         while high + 1 in scale and below and above:
             high += 1
         scale = [code for code in scale if low <= code <= high]
+    elif scale:  # every value has a label, so 77 between 76 and 78 is one more category
+        scale += [code for code in labels if is_number(code) and min(scale) < code < max(scale)]
     return set(labels).difference(scale)
 
 

@@ -154,3 +154,8 @@ def test_a_column_that_always_lies_between_two_ends_is_refused_with_both_reading
     firsts = [read(text, numbers=each).iloc[0, 0] for each in options]
     assert firsts == [N(1, 5), N(1, 2, 5)]
     assert read(text + "3,4,9\n")["expected"].tolist() == [2, 7, 9]
+
+
+def test_a_usual_code_among_labelled_categories_is_one_of_them():
+    labels = {70: "prices", 77: "foreign aid", 80: "taxes", 99: "other"}
+    assert _off_the_scale([70, 77, 80, 99], labels) == {99}
