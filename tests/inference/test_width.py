@@ -13,6 +13,7 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
+from pyfuzzysim.inference.result import least_pvalue
 from tests.helpers import METHODS, MODEL, crisp, rate_tolerance, widened_interval
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skewed|The shapes that)")
@@ -232,3 +233,39 @@ def test_groups_that_differ_and_do_not_vary_have_an_infinite_effect():
     result = fs.two_sample_test(x, y, method="permutation", rng=1)
     assert result.effect_size == -np.inf
     assert result.r_squared == 1
+
+
+def of_widths(widths, **labels):
+    ends = np.arange(len(widths))[:, np.newaxis] + np.outer(widths, [0, 1])
+    return pd.DataFrame({"y": fs.to_fuzzy(ends), **labels})
+
+
+WIDTHS = [1, 2, 4, 3, 5, 6, 10, 2, 2, 3, 4, 9]
+
+
+def test_the_widths_of_three_groups_get_welchs_analysis_of_variance():
+    # R: oneway.test(widths ~ factor(rep(1:3, 3:5)))$p.value
+    table = of_widths(WIDTHS, group=np.repeat([1, 2, 3], [3, 4, 5]))
+    result = fs.k_sample_test(table, "group", **QUICK)
+    assert result.width_pvalue == pytest.approx(0.199962711268)
+    assert "Equal widths:    p = 0.200" in str(result)
+
+
+def test_the_widths_of_repeated_answers_get_the_test_of_their_changes():
+    widths = np.tile(WIDTHS, 3) + np.sin(np.arange(36) ** 2) / 2 + np.arange(3).repeat(12) / 4
+    table = of_widths(widths, time=np.arange(3).repeat(12), person=np.tile(np.arange(12), 3))
+    model = fs.lm("y ~ C(time)", table.assign(y=fs.to_fuzzy(widths)), cluster="person")
+    result = fs.k_sample_test(table, "time", cluster="person")
+    assert result.width_pvalue == pytest.approx(model.anova()["pvalue"].item())
+    assert re.search(r"\(F\([\d.]+, [\d.]+\) = ", result.sentence())
+    # A person's own width drops out of a paired test.
+    narrower = of_widths(widths - np.tile(WIDTHS, 3) + 1, time=table.time, person=table.person)
+    first, second = (fs.paired_test(t, by="time", id="person", **QUICK) for t in (table, narrower))
+    assert first.width_pvalue == pytest.approx(second.width_pvalue)
+
+
+def test_the_least_exact_pvalue_counts_the_permutations_that_tie():
+    # Of the 20 ways to split six numbers, a split and its mirror image have one statistic.
+    with pytest.warns(fs.ReliabilityWarning, match="cannot reject"):
+        result = fs.two_sample_test(X[:3], Y[:3], method="permutation")
+    assert least_pvalue(result) == pytest.approx(2 / 20)

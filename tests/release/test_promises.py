@@ -246,6 +246,14 @@ def test_a_pickled_result_keeps_its_tables(release, name, released):
     assert told == released
 
 
+def test_a_pickled_result_of_several_items_keeps_its_means():
+    # 0.4.0 saved k_sample_test(survey, "site", items=["q1", "q2"]) of this table.
+    survey = fs.make_survey(rng=1).dropna()
+    means = unpickled(V4 / "joint_result.pickle").means["expected_value"].unstack("item")
+    for item in ("q1", "q2"):
+        assert_allclose(means[item], survey[item].fs.expected_value.groupby(survey["site"]).mean())
+
+
 @recorded("own_studies.json", RELEASES[3:])
 @pytest.mark.parametrize("form", ["csv", "xlsx", "parquet", "pickle", "checkpoint"])
 @pytest.mark.filterwarnings("ignore:.* calls failed")
