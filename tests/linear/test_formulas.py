@@ -430,3 +430,23 @@ def test_a_transforms_option_is_no_column_though_it_is_as_long_as_the_table():
 
     codes = np.array([-1, 1, -1, 1])  # noqa: F841
     assert fs.lm("y ~ recoded(site, codes)", data).arrays.formula.predictors == ["site"]
+
+
+@pytest.mark.parametrize(
+    ("part", "advice"),
+    [
+        ("I(age^2)", r"a power as \*\*; got 'age \^ 2'"),
+        ("np.log(age^2 + 1)", "a power as"),
+        ("I(age > 40 & dose)", "in parentheses"),
+        ("I(dose | age > 40)", "in parentheses"),
+    ],
+)
+def test_an_operator_that_means_something_else_in_r_is_refused(part, advice):
+    with pytest.raises(ValueError, match=advice):
+        fs.lm(f"y ~ {part}", PLAIN.assign(y=MODEL.sample_for(PLAIN, knots=0, rng=1)))
+
+
+def test_outside_a_call_a_caret_crosses_terms_and_comparisons_may_be_joined():
+    table = PLAIN.assign(y=MODEL.sample_for(PLAIN, knots=0, rng=1))
+    fit = fs.lm("y ~ (age + dose)^2 + I((age > 40) & (dose > 5))", table)
+    assert len(fit.anova()) == 4

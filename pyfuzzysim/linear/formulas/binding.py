@@ -41,6 +41,22 @@ def _characteristic(name: str, column: "pd.Series[Any]") -> Any:
     return getattr(column.fs, name)
 
 
+def _refuse_operators_of_r(tree: ast.AST) -> None:
+    """Refuse code that runs in both R and Python, but with different meanings."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitXor):
+            raise ValueError(
+                f"formula must write a power as **; got {ast.unparse(node)!r}. In Python, ^ is "
+                "the exclusive or."
+            )
+        sides = [node.left, *node.comparators] if isinstance(node, ast.Compare) else []
+        if any(isinstance(getattr(side, "op", None), ast.BitAnd | ast.BitOr) for side in sides):
+            raise ValueError(
+                "formula must put each comparison beside & or | in parentheses, as in (x > 1) & y; "
+                f"got {ast.unparse(node)!r}. Python would do the comparison last."
+            )
+
+
 @cache
 def provided_functions() -> dict[str, Any]:
     """Return the functions that every formula may use."""
@@ -121,6 +137,7 @@ class Binder:
         self._inputs = {}
         self._context = {}
         tree = ast.parse(code.strip(), mode="eval")
+        _refuse_operators_of_r(tree)
         self._bind_quotes(tree)
         parents = {child: node for node in ast.walk(tree) for child in ast.iter_child_nodes(node)}
         local = _local_names(tree)
