@@ -7,11 +7,14 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import pyfuzzysim
-from pyfuzzysim.frames import to_cuts
-from r_bridge.serving.values import Conversion, Handle, RCallback, sample_to_r, to_r
+from pyfuzzysim.frames import is_sample, to_cuts
+from r_bridge.serving.values import Conversion, Handle, RCallback, labels_from_r, sample_to_r, to_r
 
-# A matrix of four columns is no sample for these arguments.
+# A matrix of four columns is no sample for these arguments, nor for these functions.
 _PLAIN_MATRICES = ("correlation", "left_knots", "right_knots")
+_CONVERTERS = (pyfuzzysim.from_trapezoids, pyfuzzysim.to_fuzzy)
+# These may be a vector, with a value for each number of the sample before them.
+_LABELS = ("by", "cluster", "id", "weights")
 
 
 def answer(
@@ -39,8 +42,15 @@ def _call(function: Callable[..., Any], arguments: list[Any], names: list[str]) 
     places = iter(_positional_names(function))
     positional = []
     options = {}
+    sample = None
     for name, argument in zip(names or [""] * len(arguments), arguments, strict=True):
-        value = conversion.from_r(argument, (name or next(places, "")) not in _PLAIN_MATRICES)
+        parameter = name or next(places, "")
+        is_plain = parameter in _PLAIN_MATRICES or function in _CONVERTERS
+        value = conversion.from_r(argument, is_sample_wanted=not is_plain)
+        if parameter in _LABELS and (labels := labels_from_r(argument, sample)) is not None:
+            value = labels
+        if sample is None and is_sample(value):
+            sample = value
         if name:
             options[name] = value
         else:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyfuzzysim._utils.aliases import FloatArray, Sample
 from pyfuzzysim._utils.arguments import as_generator
 from pyfuzzysim._utils.randomness import is_in_study, seed_from
 from pyfuzzysim.column.number import FuzzyNumber
@@ -25,6 +26,7 @@ from r_bridge.errors import RError, RWarning
 from r_bridge.procedures.functions import signature_of
 
 _LARGEST_INTEGER = 2**31 - 1
+_OF_FUZZYSTATTRA = ["inf0", "inf1", "sup1", "sup0"]  # the columns of its data sets
 _DECIMALS = 3  # of a fuzzy number in a printed table
 
 
@@ -50,15 +52,17 @@ class Conversion:
             case "vector":
                 return _vector_from_r(value)
             case "matrix" if is_sample_wanted and value["shape"][1] == len(END_NAMES):
-                self.form = self.form or "matrix"
-                return self._trapezoids_from_r(value)
+                return self._trapezoids_of(_doubles(value["values"]).reshape(len(END_NAMES), -1).T)
             case "matrix":
                 return _matrix_from_r(value)
             case "sample":
                 return self._sample_from_r(value)
             case "table":
                 columns = map(self._column_from_r, value["columns"])
-                return pd.DataFrame(dict(zip(value["names"], columns, strict=True)), copy=False)
+                table = pd.DataFrame(dict(zip(value["names"], columns, strict=True)), copy=False)
+                if is_sample_wanted and value["names"] == _OF_FUZZYSTATTRA:
+                    return self._trapezoids_of(table.to_numpy(float))
+                return table
         values = [self.from_r(each, is_sample_wanted) for each in value["values"]]
         if len(set(value["names"]) - {""}) < len(value["names"]):
             raise ValueError(f"A list must have different names, or none; got {value['names']}.")
@@ -68,10 +72,14 @@ class Conversion:
         if value["type"] == "vector":
             return _column_from_r(value)
         found = self.from_r(value)
-        return nest(found)["number"].array if is_sample(found) else pd.Series(list(found)).array
+        if is_tidy(found):
+            found = nest(found)["number"]
+        return found.array if isinstance(found, pd.Series) else pd.Series(list(found)).array
 
-    def _trapezoids_from_r(self, value: dict[str, Any]) -> pd.DataFrame:
-        ends = _doubles(value["values"]).reshape(len(END_NAMES), -1).T
+    def _trapezoids_of(self, ends: FloatArray) -> Sample:
+        self.form = self.form or "matrix"
+        if np.isnan(ends).any():  # only a fuzzy column can hold a missing answer
+            return to_fuzzy(ends)
         return _tidy(np.array([0.0, 1.0]), ends[:, :2], ends[:, :1:-1], {})
 
     def _sample_from_r(self, value: dict[str, Any]) -> pd.DataFrame:
@@ -127,14 +135,31 @@ def _vector_from_r(value: dict[str, Any]) -> Any:
     return column.tolist()[0] if len(column) == 1 else column.tolist()
 
 
+def labels_from_r(value: Any, sample: Any) -> "pd.Series[Any] | None":
+    """Return a vector with a value for each number or row of a sample; None if it names columns."""
+    if not (isinstance(value, dict) and value["type"] == "vector" and is_sample(sample)):
+        return None
+    labels = pd.Series(_column_from_r(value))
+    others = labels[~labels.isin(getattr(sample, "columns", ()))].tolist()
+    if not others:
+        return None
+    if len(labels) == len(sample):
+        return labels
+    numbers = pd.factorize(sample["sample_id"])[0] if is_tidy(sample) else np.arange(len(sample))
+    if len(labels) != numbers.max() + 1:
+        raise ValueError(
+            f"A vector must name columns, or have a value for each of the {numbers.max() + 1:,} "
+            f"numbers; got {len(labels):,} values, among them {others[0]!r}."
+        )
+    return labels.take(numbers).reset_index(drop=True)
+
+
 def _matrix_from_r(value: dict[str, Any]) -> Any:
     matrix = _doubles(value["values"]).reshape(value["shape"], order="F")
     rows = value["rows"]
     columns = value["columns"]
     if not (rows or columns):
         return matrix
-    if len(matrix) == matrix.shape[1]:  # the names of one side hold for both
-        return pd.DataFrame(matrix, rows or columns, columns or rows)
     return pd.DataFrame(matrix, rows or None, columns or None)
 
 

@@ -30,6 +30,9 @@
     return(.encoded_table(x))
   }
   if (inherits(x, "htest")) x <- lapply(unclass(x), unname)
+  if (inherits(x, "formula")) {
+    stop("A formula must be text, as in \"y ~ a + I(x**2)\"; got one of R's.", call. = FALSE)
+  }
   if (!is.list(x)) stop("An R ", class(x)[1], " cannot go to Python.", call. = FALSE)
   list(type = "list", values = unname(lapply(x, .encoded)), names = as.list(names(x)))
 }

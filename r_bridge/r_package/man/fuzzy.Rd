@@ -14,6 +14,9 @@ FuzzySimRes's list, or a data frame. Tables come back as data frames, in which a
 numbers has the class \code{fuzzy_column}. A model or a result comes back as an object, whose parts
 and methods follow a \code{$}. A named list stands for a dict, and whole numbers need no \code{L}.
 
+A row of \code{NA} in a matrix is a missing answer. After the sample, \code{by}, \code{cluster},
+\code{id} and \code{weights} may be vectors with a value for each number. A formula is text.
+
 \code{set.seed} decides every result, and \code{seed} gives the numbers that \code{rng} gives in
 Python. Errors have the class \code{pyfuzzysim_error}, and warnings \code{pyfuzzysim_warning}.
 

@@ -63,6 +63,35 @@ stopifnot(
 survey <- fuzzy$make_survey(40, seed = 1)
 stopifnot(fuzzy$describe(survey[1:30, ])$missing == colSums(is.na(survey[1:30, paste0("q", 1:5)])))
 
+# A vector gives each number its group, cluster or weight.
+by_vector <- fuzzy$describe(x, by = table$arm)
+school <- rep(1:10, each = 3)
+clustered <- fuzzy$one_sample_test(matrix(x[, 1], 30, 4), 0, cluster = school)
+stopifnot(
+  same(by_vector$expected_value, means$expected_value),
+  same(fuzzy$describe(table, by = c(table$arm))$expected_value, means$expected_value),
+  same(clustered$pvalue, t.test(tapply(x[, 1], school, mean))$p.value),
+  same(as_trapezoid_matrix(fuzzy$mean(x, weights = 1:30))[1, ], apply(x, 2, weighted.mean, 1:30)),
+  grepl("each of the 30 numbers; got 29", error_of(fuzzy$describe(x, by = school[-1])))
+)
+
+# A row of NA is a missing answer, also under the names that FuzzyStatTra's data sets have.
+gaps <- rbind(x[1:4, ], NA)
+named <- stats::setNames(as.data.frame(gaps), c("inf0", "inf1", "sup1", "sup0"))
+stopifnot(
+  same(fuzzy$describe(gaps)[c("missing", "expected_value")], list(1, mean(x[1:4, ]))),
+  identical(fuzzy$describe(named), fuzzy$describe(gaps)),
+  fuzzy$describe(data.frame(q = I(gaps)))$missing == 1
+)
+
+# The converters get a matrix as it is.
+increases <- cbind(x[, 2] - x[, 1], x[, 2:3], x[, 4] - x[, 3])
+stopifnot(
+  same(as_trapezoid_matrix(fuzzy$from_trapezoids(unname(increases), increases = TRUE)), x),
+  same(as_trapezoid_matrix(fuzzy$to_fuzzy(x[1:4, ])), x[1:4, ]),
+  grepl("formula must be text", error_of(fuzzy$lm(y ~ arm, table)))
+)
+
 # Errors and warnings are conditions.
 failure <- tryCatch(fuzzy$two_sample_test(x, x, theta = -1), pyfuzzysim_error = identity)
 tied <- matrix(c(1, 1, 1, 2), 4, 4)
