@@ -79,7 +79,7 @@ def pairs_of(
         titles = [f"the group {each!r}" for each in names]
 
     remedy = ". Pass nan_policy='omit' to keep only those who gave every answer"
-    if by is not None and id is None:
+    if id is None:
         remedy = f". If a column tells who answered, as after melt, name it in id={remedy}"
     if nan_policy == "omit" and not is_wide:
         kept = np.all([has_partner(parts[0].meta, other.meta) for other in parts[1:]], axis=0)

@@ -335,3 +335,9 @@ def test_pairs_may_have_an_id_of_two_columns_and_clusters(replicats):
     as_groups = fs.two_sample_test(replicats, by="round")
     assert result.clusters == as_groups.clusters
     assert result.pvalue == pytest.approx(as_groups.pvalue, rel=0.05)
+
+
+def test_two_tables_with_different_indexes_are_refused_naming_id(replicats):
+    after, before = (rows for _, rows in replicats.groupby("round"))
+    with pytest.raises(ValueError, match="name it in id="):
+        fs.paired_test(before, after)
