@@ -239,7 +239,7 @@ def check_no_far_codes(
     if extremes.isdisjoint(_USUAL_CODES + _SMALL_CODES):  # a far code would be one of those
         return
     is_code = np.isin(ends, _USUAL_CODES) & among
-    is_code |= np.isin(ends, _SMALL_CODES) & (np.ptp(ends, axis=1, keepdims=True) == 0)
+    is_code |= np.isin(ends, _SMALL_CODES) & (ends == ends[:, :1]).all(axis=1, keepdims=True)
     others = ends[~is_code & np.isfinite(ends)]
     if len(others) <= ends.shape[1]:
         return
