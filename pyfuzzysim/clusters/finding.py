@@ -49,7 +49,7 @@ _OF_UNITS: list[_Check] = [
 ]
 _OF_PAIRS: list[_Check] = [(evidence.pvalue_of_pairs, 0.01, 0.001)]
 _OF_OTHERS: list[_Check] = [(evidence.pvalue_of_levels, 0.001, 0.0001)]
-# Beside clusters that were given, which the user has thought about.
+# For an index with no name, and beside clusters that the user has thought about and given.
 _STRICT: list[_Check] = [
     (evidence.pvalue_of_levels, 0.01, 0.001),
     (evidence.pvalue_of_effects, 0.01, 0.001),
@@ -157,9 +157,9 @@ def _units_of(
         if own is None or not _repeats(own) or question.locations.freedom_between(own) < 2:
             continue
         cells = cells_of(own, question.groups)
-        is_single = np.bincount(cells).astype(float) @ np.bincount(cells) <= (1 + HIDDEN) * len(own)
-        if is_in_study() and not is_single and _are_copies(question.locations.residuals, cells):
+        if is_in_study() and _are_copies(question.locations.residuals, cells):
             continue  # a study has resampled these rows, each on its own
+        is_single = np.bincount(cells).astype(float) @ np.bincount(cells) <= (1 + HIDDEN) * len(own)
         others = [each for name, each in known.items() if name != label.name]
         if any(_is_nested(label, own, *factor) for factor in question.factors):
             yield Unit(label.name, own, "nested")
@@ -172,7 +172,8 @@ def _units_of(
 
 
 def _are_copies(residuals: FloatArray, cells: IntArray) -> bool:
-    return lies_within(cells, codes_of(residuals))
+    """Tell whether some cells have several rows, and none has different ones."""
+    return cells.max() + 1 < len(cells) and lies_within(cells, codes_of(residuals))
 
 
 def _is_nested(label: Label, codes: IntArray, values: Any, ranges: IntArray) -> bool:
@@ -216,6 +217,7 @@ def _is_crossed(codes: IntArray, others: Sequence[IntArray], groups: IntArray) -
 
 def _certain(units: Sequence[Unit]) -> Clusters:
     """Return the clusters that need no evidence. A label that holds a finer one needs some."""
+    units = [unit for unit in units if unit.name != INDEX]  # concat makes it repeat by accident
     many = [u for u in units if u.role == "sampled" and u.codes.max() + 1 >= _MANY_VALUES]
     nested = [unit for unit in units if unit.role == "nested"]
 
@@ -245,6 +247,8 @@ def more_clusters(
 def _checks_for(unit: Unit, clusters: Clusters) -> list[_Check]:
     if unit.role == "pairs":
         return _OF_PAIRS
+    if unit.name == INDEX:
+        return _STRICT
     replaces = any(lies_within(codes, unit.codes) for codes in clusters.codes.values())
     return _TO_REPLACE if replaces and unit.codes.max() + 1 < _MANY_VALUES else _OF_UNITS
 

@@ -1,5 +1,7 @@
 """The limits of the rule that finds clusters, each from both sides."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ import pyfuzzysim as fs
 from pyfuzzysim.clusters import evidence, finding
 from pyfuzzysim.clusters.labels import Clusters
 from tests.clusters.designs import found_by, raters, schools, series, with_answers
+from tests.helpers import rate_tolerance
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*skewed")
 
@@ -145,3 +148,24 @@ def test_a_time_that_repeats_is_no_series():
     estimates = of_one_mean(table["y"].fs.expected_value.to_numpy())
     assert evidence.serial_correlation(estimates, table["day"].to_numpy()) > 0.5
     assert evidence.serial_correlation(estimates, table["day"].to_numpy() // 2) is None
+
+
+def test_an_index_that_repeats_by_accident_is_no_cluster():
+    rng = np.random.default_rng(1)
+    wave = pd.DataFrame({"arm": np.arange(30) // 15})
+    tables = (
+        pd.concat([with_answers(wave, rng.normal(size=30)) for _ in "abc"]) for _ in range(100)
+    )
+    found = [bool(found_by(fs.two_sample_test, each, by="arm", method="wald")) for each in tables]
+    assert np.mean(found) < 0.02 + rate_tolerance(0.02, 100)  # two checks, each at 1%
+
+
+def test_rows_that_a_study_resamples_are_independent():
+    pilot = with_answers(pd.DataFrame(index=range(120)), np.sin(np.arange(120) ** 2))["y"]
+
+    def generate(rng):
+        return tuple(pilot.sample(30, replace=True, random_state=rng) for _ in range(2))
+
+    test = partial(fs.energy_test, n_resamples=19)
+    result = fs.study(generate, {"energy": test}, replications=40, progress=False, rng=1)
+    assert result.summary()["failures"].item() == 0
