@@ -22,7 +22,7 @@ from pyfuzzysim.frames.metadata import Cuts
 from pyfuzzysim.frames.rows import fuzzy_columns
 from pyfuzzysim.frames.validation import check_as_it_stands, is_sample, is_tidy, sample_or_ends
 from pyfuzzysim.frames.views import to_frame
-from pyfuzzysim.simulation.shapes import levels_following
+from pyfuzzysim.simulation.levels import levels_following
 
 # How far an arm has come from the support to the core, from 0 to 1, at each level.
 Shape: TypeAlias = Callable[[FloatArray], FloatArray]

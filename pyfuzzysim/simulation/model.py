@@ -22,8 +22,8 @@ from pyfuzzysim.simulation.distributions.parsing import (
     as_non_negative_distribution,
 )
 from pyfuzzysim.simulation.kernel import Distributions, ModelSpec, as_bounds, with_hesitation
+from pyfuzzysim.simulation.levels import knot_levels, levels_for
 from pyfuzzysim.simulation.populations import Modelled
-from pyfuzzysim.simulation.shapes import knot_levels, levels_for
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.tables.conversion import in_layout
 

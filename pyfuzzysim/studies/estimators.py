@@ -30,8 +30,8 @@ from pyfuzzysim.frames.validation import is_sample, one_number
 from pyfuzzysim.frames.views import to_frame
 from pyfuzzysim.simulation.base import as_population, check_levels_are_used
 from pyfuzzysim.simulation.fitting.originals import OriginalsFit
+from pyfuzzysim.simulation.levels import cuts_corners
 from pyfuzzysim.simulation.populations import Population
-from pyfuzzysim.simulation.shapes import cuts_corners
 from pyfuzzysim.simulation.streams import Streams
 from pyfuzzysim.studies.calling import UserFunction
 from pyfuzzysim.studies.fingerprint import Fingerprint, Identity, digest_of_draws, digest_of_numbers

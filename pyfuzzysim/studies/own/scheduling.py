@@ -18,7 +18,7 @@ from pyfuzzysim._utils.warning import gathered_warnings, warn_unreliable
 from pyfuzzysim.column.number import FuzzyNumber
 from pyfuzzysim.core.levels import union_of
 from pyfuzzysim.core.polygons import Polygons
-from pyfuzzysim.simulation.shapes import cuts_corners
+from pyfuzzysim.simulation.levels import cuts_corners
 from pyfuzzysim.studies.engine import Engine
 from pyfuzzysim.studies.own.grid import Condition
 from pyfuzzysim.studies.own.replicating import FATAL, Batch, Job, Rows
