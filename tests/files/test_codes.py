@@ -159,3 +159,26 @@ def test_a_column_that_always_lies_between_two_ends_is_refused_with_both_reading
 def test_a_usual_code_among_labelled_categories_is_one_of_them():
     labels = {70: "prices", 77: "foreign aid", 80: "taxes", 99: "other"}
     assert _off_the_scale([70, 77, 80, 99], labels) == {99}
+
+
+def test_marks_between_digits_keep_labels_apart():
+    assert read("g,low,high\n1-10,1,2\n11-0,2,3\n1-10,3,4\n")["g"].nunique() == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"version": 2, "tags": ["a"], "rows": [{"low": 1, "high": 2}, {"low": 3, "high": 5}]}',
+        '{"rows": [{"low": 1, "high": 2}, {"low": 3, "high": 5}]}',
+        '{"low": [1, 3], "high": [2, 5]}',
+    ],
+)
+def test_json_may_have_its_records_under_a_key_or_be_a_dict_of_columns(text):
+    assert read(text)["number"].tolist() == [N(1, 2), N(3, 5)]
+
+
+def test_an_open_file_with_no_name_is_called_the_file():
+    file = io.StringIO("low,high\n2,1\n")
+    file.name = 3  # as that of a file descriptor is
+    with pytest.raises(ValueError, match=r"^the file, line 2"):
+        fs.read_table(file)

@@ -70,3 +70,11 @@ def test_curves_that_no_family_draws_are_refused(spreads, share, fault):
     with pytest.raises(ValueError, match=f"laws must be given.*spread_right.*{fault}"):
         fs.fit(pilot)
     assert fs.fit(pilot, laws="empirical").sample(1)["alpha"].tolist() == [0, 1]
+
+
+def test_parts_that_no_family_fits_fall_back_on_their_observed_values():
+    reach = np.where(np.arange(400) % 2, 1e-6, 30) * (2 + np.sin(np.arange(400)))
+    pilot = MODEL.replace(core_left=reach).sample(400, rng=1)
+    fitted = fs.fit(pilot, laws="auto")
+    assert str(fitted.core_left).startswith("Observed")
+    assert fullness(fitted.sample(20_000, rng=2)) == pytest.approx(fullness(pilot), abs=0.06)

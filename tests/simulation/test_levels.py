@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
 import pyfuzzysim as fs
+from pyfuzzysim.core.polygons import Polygons
+from pyfuzzysim.simulation.levels import cuts_corners
 from pyfuzzysim_cli.main import main
 from tests.helpers import MODEL, ends
 
@@ -104,3 +106,21 @@ def test_curves_that_no_levels_follow_are_refused():
 
     with pytest.raises(ValueError, match="alphas must be given for the spreads"):
         fs.RandomLRFI(0, 0, 0, Rough(), stats.lomax(4)).sample(1)
+
+
+@pytest.mark.parametrize(("bend", "is_cut"), [(0.0095, False), (0.0105, True)])
+def test_a_polygon_cuts_corners_where_it_misses_a_hundredth_of_the_arms(bend, is_cut):
+    # Two straight arms of length 1 have an area of 1. This knot is `2 * bend` off its line.
+    lower = np.array([[100, 100.5 - 2 * bend, 101]])
+    number = Polygons(np.array([0, 0.5, 1]), lower, np.array([[103, 102.5, 102]]))
+    assert cuts_corners(number, np.array([0.0, 1])) == is_cut
+
+
+def test_the_rows_of_a_sample_count_its_knots_and_both_ends():
+    with pytest.raises(ValueError, match="300,000,000"):
+        MODEL.sample_piecewise(10**8, knots=1)
+
+
+def test_a_mixture_prints_its_shares_and_whether_they_are_exact():
+    mixed = fs.mixture([MODEL, STEEP], [0.9, 0.1], exact=True)
+    assert repr(mixed) == f"exactly 0.9 * {MODEL!r} + 0.1 * {STEEP!r}"
