@@ -116,8 +116,9 @@ is_sample <- function(x, alphas, has_ends) {
     return(is.data.frame(x) || is_polygon || length(alphas) > 0)
   }
   if (is.numeric(x) && !isS4(x)) {
-    has_measures <- any(names(x) %in% c("estimate", "se", "ci_low", "ci_high", "pvalue", "p.value"))
-    is_one <- length(dim(x)) < 2 && length(x) == 4 && !has_measures
+    # Under other names, four values are four measures, as in a row of summary(lm(...)).
+    may_be_ends <- is.null(names(x)) || all(grepl("^([aVX][1-4]|[a-d]|(inf|sup)[01])$", names(x)))
+    is_one <- length(dim(x)) < 2 && length(x) == 4 && may_be_ends
     return(has_ends && (is_one || length(dim(x)) == 3 || (is.matrix(x) && ncol(x) == 4)))
   }
   if (is_simulated(x)) {

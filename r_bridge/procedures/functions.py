@@ -19,6 +19,7 @@ from pyfuzzysim._utils.arguments import as_choice, as_generator, shown
 from pyfuzzysim._utils.randomness import call_on_stream, seed_from
 from pyfuzzysim.description.approximations import APPROXIMATIONS
 from pyfuzzysim.files.r.objects import Reading
+from pyfuzzysim.frames import is_sample
 from pyfuzzysim.studies.fingerprint import digest
 from r_bridge.procedures.calling import as_seed, brought_back, call, matched
 from r_bridge.procedures.sending import Form, Sender
@@ -62,7 +63,8 @@ def function(
     callable
         It converts as `call` does. Your own function gets a table that is no sample as a data
         frame. A vector of length one comes back as a scalar, a factor as its labels, and a named
-        list as a dict.
+        list as a dict. In the matrix and array forms, a list of samples with no names comes back as
+        a tuple, and four values with no names, or with those of ends, as a trapezoid.
 
     See Also
     --------
@@ -129,7 +131,10 @@ class RFunction:
             "call_own", *self._place, sent, names, self.state, seed=seed, stays_in_r=True
         )
         reading = Reading(self.name, alphas, None, False, "raise")
-        return brought_back(value, reading, has_ends=self.form != "list")
+        found = brought_back(value, reading, has_ends=self.form != "list")
+        # A study gives a method the parts of a tuple as its arguments.
+        are_samples = isinstance(found, list) and found and all(map(is_sample, found))
+        return tuple(found) if are_samples else found
 
     @property
     def _place(self) -> tuple[str, str, str]:

@@ -236,3 +236,18 @@ def test_four_ends_in_a_list_are_a_number_in_the_matrix_form(tmp_path):
     found = r_bridge.function("f", source=source, form="matrix")()
     assert fs.nest(found["estimate"])["number"].item() == fs.FuzzyNumber(0.5, 1, 1.5, 2)
     assert found["se"] == 3
+
+
+def test_a_list_of_matrices_from_generate_is_spread_over_a_methods_arguments(tmp_path):
+    (source := tmp_path / "f.R").write_text("f <- function() list(rbind(1:4), rbind(3:6, 5:8))")
+    generate = r_bridge.function("f", source=source, form="matrix")
+    result = study(generate, lambda x, y: fs.distance(fs.mean(x), fs.mean(y)))
+    assert result.summary()["mean"].item() == pytest.approx(3)
+
+
+def test_four_values_are_ends_only_under_the_names_of_ends(tmp_path):
+    (source := tmp_path / "f.R").write_text("f <- function(names) setNames(1:4 / 2, names)")
+    named = r_bridge.function("f", source=source, form="matrix")
+    assert named(["bias", "sd", "t", "p"]).to_dict() == {"bias": 0.5, "sd": 1, "t": 1.5, "p": 2}
+    for names in (["a1", "a2", "a3", "a4"], ["inf0", "inf1", "sup1", "sup0"]):
+        assert fs.nest(named(names))["number"].item() == fs.FuzzyNumber(0.5, 1, 1.5, 2)
