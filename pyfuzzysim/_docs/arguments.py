@@ -164,6 +164,12 @@ SHARED = {
         Whether a number with a missing end is an error, or is dropped with a warning.
     """,
     "file_options": """
+    na_values : scalar, list, dict or False, optional
+        Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
+        holds for every column, ids too, and a dict has a list for each of some columns. Codes that
+        the file shows to be no answer are gaps too, and a code such as 999 that lies far from the
+        other ends is refused, as is a labelled value off its column's scale. ``False`` reads all of
+        those as numbers.
     sheet : str or int, optional
         The worksheet, where several hold a table.
     name : str, optional

@@ -180,11 +180,6 @@ def read_sample(
     $missing
     increases : bool
         Whether the outer columns hold the arms' lengths.
-    na_values : scalar, list, dict or False, optional
-        Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
-        holds for every column, ids too, and a dict has a list for each of some columns. Codes that
-        the file shows to be no answer are gaps too, and a code such as 999 that lies far from the
-        other ends is refused. ``False`` reads all of those as numbers.
     $file_options
     $progress
 
@@ -263,11 +258,6 @@ def read_table(
         `numbers`, the key applies to every column of such codes that is not named like an id.
     invalid : {"raise", "na"}
         Whether an answer that is no fuzzy number is an error, or becomes NA with a count.
-    na_values : scalar, list, dict or False, optional
-        Further numbers or words that stand for a missing value, such as 98. As in pandas, a list
-        holds for every column, ids too, and a dict has a list for each of some columns. Codes that
-        the file shows to be no answer are gaps too, and a code such as 999 that lies far from the
-        other ends is refused. ``False`` reads all of those as numbers.
     $file_options
     $progress
 
