@@ -89,7 +89,7 @@ def partners(
     alone = {name: (first, partner < 0), other_name: (second, ~other_keys.isin(keys))}
     unmatched = [
         f"{lacks.sum()} unmatched: {cuts.meta.describe(int(lacks.argmax()))} only in {own}"
-        + ", and so on" * int(lacks.sum() > 1)
+        + (", and so on" if lacks.sum() > 1 else "")
         for own, (cuts, lacks) in alone.items()
         if lacks.any()
     ]

@@ -228,9 +228,8 @@ def _intervals_of(
                 interval, is_doubtful = difference_of(own, of, 1 - (1 - confidence) / tests)
                 rows.append(np.ravel(interval))
                 if is_doubtful.item():
-                    doubtful.append(
-                        f"the {of.replace('_', ' ')}" + f" of {name}" * (len(items) > 1)
-                    )
+                    title = f"the {of.replace('_', ' ')}"
+                    doubtful.append(f"{title} of {name}" if len(items) > 1 else title)
     table = np.reshape(rows, (-1, 4))
     table[:, -1] = np.minimum(table[:, -1] * tests, 1)
     return table, list(dict.fromkeys(doubtful))

@@ -68,8 +68,10 @@ def _subject_of(result: Result) -> _Subject:
 
 def _clusters_of(result: Result) -> str:
     """Say what was taken to be independent."""
+    if result.clusters_found:
+        return f"{result.clusters}, found in the table"
     if result.clusters:
-        return result.clusters + ", found in the table" * result.clusters_found
+        return result.clusters
     return f"none; the {_units_of(result)} were taken as independent"
 
 

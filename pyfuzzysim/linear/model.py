@@ -240,7 +240,8 @@ class LinearModel:
         rows = f"{self.n:,} rows, taken as independent"
         if self.clusters:
             rows = f"{self.n:,} rows, clustered by {self.clusters}"
-            rows += ", as found in the table" * self._are_clusters_found
+            if self._are_clusters_found:
+                rows += ", as found in the table"
         if self.n_dropped:
             rows += f", {self.n_dropped:,} dropped for a missing value"
         head = [self.formula, rows, f"R-squared {self.r_squared:.3f}; robust (CR2) standard errors"]

@@ -89,14 +89,17 @@ def panels(
         (2 + 2.8 * columns, 0.8 + 2.4 * rows) if count > 1 else pyplot.rcParams["figure.figsize"]
     )
     wide += margin if share_y else margin * columns
-    size = (wide + 1.5 * bool(height), max(high * (not height or count > 1), 1 + rows * height))
+    if height:
+        wide += 1.5
+        needed = 1 + rows * height
+        high = max(high, needed) if count > 1 else needed
     _, grid = pyplot.subplots(
         rows,
         columns,
         sharex=share_x,
         sharey=share_y,
         squeeze=False,
-        figsize=size if figsize is None else figsize,
+        figsize=(wide, high) if figsize is None else figsize,
         layout="constrained",
     )
     for place in range(count, grid.size):

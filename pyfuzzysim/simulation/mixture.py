@@ -25,9 +25,9 @@ class Mixture(PlainModel):
 
     def __repr__(self) -> str:
         names = (repr(each) if isinstance(each, Model) else shown(each) for each in self.components)
-        return "exactly " * self.exact + " + ".join(
-            f"{weight:g} * {name}" for weight, name in zip(self.weights, names, strict=True)
-        )
+        terms = (f"{weight:g} * {name}" for weight, name in zip(self.weights, names, strict=True))
+        text = " + ".join(terms)
+        return f"exactly {text}" if self.exact else text
 
     def _repr_html_(self) -> str:
         names = [repr(each) if isinstance(each, Model) else shown(each) for each in self.components]

@@ -346,8 +346,8 @@ class Mixed(Population):
         return {None: Polygons.from_outline(means[0].alpha, outline)}
 
     def definition(self) -> list[Any]:
-        parts = [part.definition() for part in self.parts]
-        return [self.weights, *parts, *["exact"] * self.is_exact]
+        found = [self.weights, *(part.definition() for part in self.parts)]
+        return [*found, "exact"] if self.is_exact else found
 
     def levels_of_curves(self) -> list[FloatArray]:
         return [levels for part in self.parts for levels in part.levels_of_curves()]

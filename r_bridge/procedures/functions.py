@@ -162,7 +162,8 @@ class RFunction:
 
     def __fingerprint__(self) -> list[Any]:
         """Return what a checkpoint knows it by. Where the script lies is no part of that."""
-        return [self.package, self.name, self.script, self.fixed, *{self.form} - {"list"}]
+        parts = [self.package, self.name, self.script, self.fixed]
+        return parts if self.form == "list" else [*parts, self.form]
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = self.state

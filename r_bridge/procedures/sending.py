@@ -143,7 +143,8 @@ class Sender:
             form = form_of(self.package, self.function, name, bool(samples[0].is_curved().any()))
             form = form if self.package in PACKAGES else self.form
             sent.append(self._in_form(samples, form, name))
-            singly += samples * (form == "each" and len(samples[0]) != 1)
+            if form == "each" and len(samples[0]) != 1:
+                singly += samples
         _check_same_ids(singly)
         first = next(iter(singly + every), None)
         return sent, r_sample(singly[0]) if singly else None, first
