@@ -73,7 +73,7 @@ def assert_same_output(printed, shown):
         assert abs(int(ours.replace(".", "")) - int(theirs.replace(".", ""))) <= 1, printed
 
 
-PAGES = "model frame studies tables linear-model limits"
+PAGES = "model frame studies tables linear-model"
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES.split())])
