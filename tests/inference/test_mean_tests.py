@@ -144,3 +144,21 @@ print(digest.hexdigest())
     runs = [run_python("-c", script, env=os.environ | {"OPENBLAS_NUM_THREADS": n}) for n in "12"]
     assert runs[0].returncode == 0, runs[0].stderr
     assert runs[0].stdout == runs[1].stdout
+
+
+@pytest.mark.filterwarnings("ignore:.*skewed")
+@pytest.mark.parametrize("sizes", [(4, 9), (4, 9, 6)])
+def test_the_permuted_statistic_is_the_scatter_of_the_means_weighted_by_their_precision(sizes):
+    groups = [MODEL.sample_piecewise(n, 2, rng=n) for n in sizes]
+    points = [fs.embed(group).to_numpy() for group in groups]
+    means = np.array([each.mean(axis=0) for each in points])
+    weights = np.array([len(each) / each.var(axis=0, ddof=1).sum() for each in points])
+    expected = weights @ ((means - weights @ means / weights.sum()) ** 2).sum(axis=1)
+    result = fs.k_sample_test(*groups, method="permutation", n_resamples=99, rng=1)
+    assert result.statistic == pytest.approx(expected)
+
+
+def test_skewed_changes_are_doubted_only_where_the_test_rejects():
+    changes = np.exp(1.5 * stats.norm.ppf((np.arange(30) + 0.5) / 30))
+    before = fs.to_fuzzy(np.zeros(30)) + fs.FuzzyNumber(0, 1, 2)
+    assert not fs.paired_test(before + (changes - changes.mean() - 0.1), before, rng=1).doubts

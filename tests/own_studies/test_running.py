@@ -418,8 +418,8 @@ def test_workers_give_the_same_replicates(backend):
 @pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs SciPy 1.15")
 def test_scipys_normal_reaches_a_worker_as_it_is():
     grid = {"law": {"far": stats.Normal(mu=30, sigma=2), "standard": stats.Normal()}}
-    result = study(lambda law: law.mean(), lambda x: x, grid, n_jobs=2)
-    assert_allclose(result.summary()["mean"], [30, 0])
+    result = study(lambda law: law.mean() + law.variance(), lambda x: x, grid, n_jobs=2)
+    assert_allclose(result.summary()["mean"], [34, 1])
 
 
 def test_a_pickle_holds_the_replicates_alone():
