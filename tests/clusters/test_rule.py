@@ -169,3 +169,10 @@ def test_rows_that_a_study_resamples_are_independent():
     test = partial(fs.energy_test, n_resamples=19)
     result = fs.study(generate, {"energy": test}, replications=40, progress=False, rng=1)
     assert result.summary()["failures"].item() == 0
+
+
+def test_an_index_with_no_name_can_show_pairs():
+    person = np.tile(np.arange(20), 2)
+    table = pd.DataFrame({"time": np.arange(2).repeat(20)})
+    table = with_answers(table, 5 * np.sin(person) + np.sin(np.arange(40) ** 2)).set_axis(person)
+    assert fs.two_sample_test(table, by="time").clusters == "the index (20 clusters)"

@@ -209,3 +209,9 @@ def test_the_conservative_test_keeps_its_level_at_the_edge_of_the_cuts():
 def test_gaps_beyond_32_bits_are_counted():
     x = np.arange(70_000.0)[np.newaxis]  # the largest gap is 70,000 x 52,500, over 2**31
     assert kolmogorov.two_sample_statistic(x, x + 52_500).tolist() == [0.75]
+
+
+def test_three_groups_are_refused():
+    table = fs.make_survey(30, rng=1)[["site", "q1"]].dropna()
+    with pytest.raises(ValueError, match="by must split x into 2 groups; got 3"):
+        fs.epistemic_test(table, by="site")

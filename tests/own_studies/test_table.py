@@ -94,10 +94,11 @@ def test_methods_are_offset_and_a_zip_plot_fits_a_page():
     pyplot.close("all")
 
 
-def test_a_table_is_in_the_metric_that_is_asked_for():
+def test_a_table_and_a_plot_are_in_the_metric_that_is_asked_for():
     # The triangle (0, 0, 4) is 1 away from 0 in the metric rho1, which is its arm's area over 2.
     study = fs.study(lambda: 0, lambda x: fs.FuzzyNumber(0, 0, 4), truth=0, replications=2)
     assert float(study.table("mse", metric="rho1").iloc[0, 0].split()[0]) == 1
+    assert_allclose(study.plot("mse", metric="rho1").containers[0].lines[0].get_ydata(), [1])
 
 
 def test_methods_keep_their_order_at_a_level_that_is_a_name():
