@@ -152,3 +152,12 @@ def test_the_ends_of_a_uniform_are_found_at_any_offset(offset):
     with pytest.warns(fs.ReliabilityWarning, match="no standard errors"):
         found = fs.fit_originals(x, "U", assume="core")
     assert np.allclose(found.parameters["estimate"] - offset, [0, 3.5], atol=1e-3)
+
+
+def test_a_core_of_fixed_parts_gives_the_true_values_away():
+    model = fs.RandomLRFI("N(0, 1)", 1, 2, "Exp(1)", "Exp(1)")
+    x = model.sample_piecewise(20, 0, rng=1)
+    estimates = fs.fit_originals(x, assume=model).distribution
+    originals = x["original"][::2]
+    expected = [originals.mean(), originals.std(ddof=0)]
+    assert [estimates.mean(), estimates.std()] == pytest.approx(expected, abs=1e-4)
