@@ -154,8 +154,8 @@ def test_the_ends_of_a_uniform_are_found_at_any_offset(offset):
     assert np.allclose(found.parameters["estimate"] - offset, [0, 3.5], atol=1e-3)
 
 
-def test_a_core_of_fixed_parts_gives_the_true_values_away():
-    model = fs.RandomLRFI("N(0, 1)", 1, 2, "Exp(1)", "Exp(1)")
+def test_a_fixed_part_of_the_core_gives_the_true_values_away():
+    model = fs.RandomLRFI("N(0, 1)", 1, "U(0, 9)", "Exp(1)", "Exp(1)")
     x = model.sample_piecewise(20, 0, rng=1)
     estimates = fs.fit_originals(x, assume=model).distribution
     originals = x["original"][::2]
