@@ -163,6 +163,11 @@ SHARED = {
     missing : {"raise", "drop"}
         Whether a number with a missing end is an error, or is dropped with a warning.
     """,
+    "na_values_in_r": """
+    na_values : scalar, list, dict or False, optional
+        Codes that stand for a missing value: in every column, or as a dict by column. ``False``
+        reads haven's labelled codes as numbers.
+    """,
     "file_options": """
     na_values : scalar, list, dict or False, optional
         Further numbers or words that stand for a missing value, such as 98. As in pandas, a list

@@ -9,6 +9,7 @@ import pandas as pd
 from pyfuzzysim._utils.aliases import Columns, Levels, Missing
 from pyfuzzysim._utils.arguments import as_floats, shown
 from pyfuzzysim._utils.progress import with_bar
+from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.r.objects import Reading
 from r_bridge.runtime.session import call
 
@@ -54,6 +55,7 @@ def from_r(
     columns: Columns | None = None,
     increases: bool = False,
     missing: Missing = "raise",
+    na_values: Any = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Return the fuzzy numbers in an R object as a frame, in R's order.
@@ -77,6 +79,7 @@ def from_r(
         Whether a matrix's outer columns hold the arms' lengths. One from `to_matrix` says so.
     missing : {"raise", "drop"}
         Whether a number with a missing value is an error, or is dropped with a warning.
+    $na_values_in_r
     $progress
 
     Returns
@@ -96,7 +99,8 @@ def from_r(
     0       low    0.0    1.0    4.0
     1       low    1.0    2.0    2.0
     """
-    reading = Reading("obj", alphas, columns, increases, missing)
+    codes = None if na_values is None else NaValues.checked(na_values)
+    reading = Reading("obj", alphas, columns, increases, missing, codes)
     if isinstance(obj, pd.DataFrame) and set(obj.columns) != {"x", "alpha"}:
         return reading.frame({"table": obj.reset_index(drop=True), "row_names": row_names_of(obj)})
     if obj is None:

@@ -11,6 +11,7 @@ from pyfuzzysim._utils.aliases import Columns, Levels, Missing
 from pyfuzzysim._utils.arguments import as_choice, shown
 from pyfuzzysim._utils.progress import with_bar
 from pyfuzzysim._utils.saving import as_output_path, replacing
+from pyfuzzysim.files.missing import NaValues
 from pyfuzzysim.files.r.objects import Reading
 from pyfuzzysim.frames import to_cuts
 from r_bridge.convert.incoming import is_r_object
@@ -76,6 +77,7 @@ def read_rds(
     columns: Columns | None = None,
     increases: bool = False,
     missing: Missing = "raise",
+    na_values: Any = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Return the fuzzy numbers in an ``.rds``, ``.rda`` or ``.RData`` file as a frame.
@@ -93,6 +95,7 @@ def read_rds(
     $columns
     $increases
     $missing
+    $na_values_in_r
     $progress
 
     Returns
@@ -113,7 +116,8 @@ def read_rds(
     """
     file = _as_path(path)
     _check_name(name)
-    reading = Reading(file.name, alphas, columns, increases, missing)
+    codes = None if na_values is None else NaValues.checked(na_values)
+    reading = Reading(file.name, alphas, columns, increases, missing, codes)
     if not file.is_file():
         raise FileNotFoundError(f"path must be a file that exists; got {str(file)!r}.")
     return reading.frame(call("file_apart", str(file), name, reading.levels))

@@ -220,6 +220,19 @@ def test_havens_labelled_codes_are_gaps(r, tmp_path, read):
 
 @pytest.mark.r
 @R_READERS
+def test_the_advice_on_havens_doubtful_codes_works(r, tmp_path, read):
+    table = of_haven("c(1, 97, 2)", "labels = c(Filtered = 97)")
+    r(f"saveRDS({table}, path)", path=str(tmp_path / "t.rds"))
+    with pytest.raises(ValueError, match="has the label 'Filtered'") as said:
+        read(tmp_path / "t.rds")
+    codes = advice_in(said.value, "na_values")
+    with pytest.warns(UserWarning, match="dropped 1"):
+        assert read(tmp_path / "t.rds", na_values=codes, missing="drop")["upper"].max() == 2
+    assert r_bridge.from_r(r(table), na_values=False)["upper"].max() == 97
+
+
+@pytest.mark.r
+@R_READERS
 def test_a_level_that_is_na_is_a_gap(r, tmp_path, read):
     level = 'factor(c("a", NA, "b"), levels = c("a", NA, "b"), exclude = NULL)'
     r(f"saveRDS(data.frame(low = 1:3, high = 2:4, f = {level}), path)", path=str(tmp_path / "t"))

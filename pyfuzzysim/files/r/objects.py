@@ -169,7 +169,7 @@ class Reading:
         self.columns = columns
         self.increases = as_flag(increases, "increases")
         self.missing = as_choice(missing, "missing", MISSING_CHOICES)
-        # Only the readers of files have that argument.
+        # The bridge takes R's plain numbers as they are, so it passes none by default.
         self.refuses_codes = na_values is not None and na_values.refuses_codes
         self.na_values = NaValues() if na_values is None else na_values
 
