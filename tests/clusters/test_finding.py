@@ -338,6 +338,6 @@ def test_pairs_may_have_an_id_of_two_columns_and_clusters(replicats):
 
 
 def test_two_tables_with_different_indexes_are_refused_naming_id(replicats):
-    after, before = (rows for _, rows in replicats.groupby("round"))
+    after, before = (rows for _, rows in replicats.groupby("round", observed=True))
     with pytest.raises(ValueError, match="name it in id="):
         fs.paired_test(before, after)
