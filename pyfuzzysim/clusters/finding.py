@@ -135,8 +135,13 @@ def _codes_of(label: Label) -> IntArray | None:
 
 def _repeats(codes: IntArray) -> bool:
     """Tell whether a label has enough values, and repeats enough to hide a part of a variance."""
+    return codes.max(initial=-1) + 1 >= FEWEST_CLUSTERS and not _mostly_single(codes)
+
+
+def _mostly_single(codes: IntArray) -> bool:
+    """Tell whether so few rows share a code that even copies would hide little of a variance."""
     sizes = np.bincount(codes).astype(float)
-    return len(sizes) >= FEWEST_CLUSTERS and sizes @ sizes > (1 + HIDDEN) * len(codes)
+    return bool(sizes @ sizes <= (1 + HIDDEN) * len(codes))
 
 
 def scaled(estimates: Estimates) -> Estimates | None:
@@ -159,11 +164,10 @@ def _units_of(
         cells = cells_of(own, question.groups)
         if is_in_study() and _are_copies(question.locations.residuals, cells):
             continue  # a study has resampled these rows, each on its own
-        is_single = np.bincount(cells).astype(float) @ np.bincount(cells) <= (1 + HIDDEN) * len(own)
         others = [each for name, each in known.items() if name != label.name]
         if any(_is_nested(label, own, *factor) for factor in question.factors):
             yield Unit(label.name, own, "nested")
-        elif is_single:
+        elif _mostly_single(cells):
             yield Unit(label.name, own, "pairs")
         elif means_a_unit(label.name) or _is_crossed(own, others, question.groups):
             yield Unit(label.name, own, "sampled")
