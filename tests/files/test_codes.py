@@ -182,3 +182,8 @@ def test_an_open_file_with_no_name_is_called_the_file():
     file.name = 3  # as that of a file descriptor is
     with pytest.raises(ValueError, match=r"^the file, line 2"):
         fs.read_table(file)
+
+
+def test_json_with_no_empty_cells_is_not_held_to_their_limit(monkeypatch):
+    monkeypatch.setattr("pyfuzzysim.files.content.MAX_EMPTY_CELLS", 3)
+    assert len(read(pd.DataFrame({"low": range(9), "high": 9}).to_json(orient="records"))) == 9

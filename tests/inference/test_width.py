@@ -1,5 +1,6 @@
 """Location and width side by side, the balanced theta, and results that explain themselves."""
 
+import dataclasses
 import pickle
 import re
 from functools import partial
@@ -269,3 +270,8 @@ def test_the_least_exact_pvalue_counts_the_permutations_that_tie():
     with pytest.warns(fs.ReliabilityWarning, match="cannot reject"):
         result = fs.two_sample_test(X[:3], Y[:3], method="permutation")
     assert least_pvalue(result) == pytest.approx(2 / 20)
+
+
+def test_a_result_that_has_no_sizes_names_its_groups_alone():
+    result = dataclasses.replace(fs.two_sample_test(X, Y, **QUICK), sizes=())
+    assert "between x and y" in result.sentence()

@@ -5,6 +5,7 @@ import itertools
 import json
 import shutil
 import time
+import types
 import warnings
 from pathlib import Path
 
@@ -282,3 +283,7 @@ def test_a_folder_with_an_empty_file_of_the_users_is_not_empty(tmp_path):
     (tmp_path / "notes.txt").touch()
     with pytest.raises(ValueError, match="holds other files"):
         run(tmp_path, abs)
+
+
+def test_an_object_with_a_dist_need_not_be_one_of_scipys_distributions():
+    assert not Fingerprint({"f": types.SimpleNamespace(dist=1)}).is_whole

@@ -13,6 +13,9 @@ from scipy import stats
 
 import pyfuzzysim as fs
 import r_bridge
+from r_bridge.procedures.calling import matched
+from r_bridge.procedures.functions import signature_of
+from r_bridge.procedures.sending import known_fault
 from r_bridge.runtime import session
 from tests.helpers import MODEL, X_ENDS
 
@@ -251,3 +254,20 @@ def test_four_values_are_ends_only_under_the_names_of_ends(tmp_path):
     assert named(["bias", "sd", "t", "p"]).to_dict() == {"bias": 0.5, "sd": 1, "t": 1.5, "p": 2}
     for names in (["a1", "a2", "a3", "a4"], ["inf0", "inf1", "sup1", "sup0"]):
         assert fs.nest(named(names))["number"].item() == fs.FuzzyNumber(0.5, 1, 1.5, 2)
+
+
+def test_after_an_argument_with_a_default_none_is_required():
+    found = signature_of({"x": True, "conf.level": False, "paired": True})
+    assert str(found) == "(x, conf_level=None, paired=None, *, rng=None)"
+
+
+def test_positional_arguments_stop_at_the_dots():
+    assert matched([1, 2, 3], {}, ["x", "...", "na.rm"]) == [("x", 1), ("", 2), ("", 3)]
+
+
+def test_an_epistemic_test_of_one_sample_has_no_known_fault():
+    assert known_fault("FuzzySimRes::EpistemicTest", {}) is None
+
+
+def test_the_default_form_is_no_part_of_a_fingerprint_as_0_4_0_had_none():
+    assert r_bridge.function("stats::median").__fingerprint__() == ["stats", "median", "", {}]

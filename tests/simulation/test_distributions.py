@@ -218,3 +218,9 @@ def test_a_distribution_that_changes_in_a_pickle_is_refused():
 )
 def test_text_is_read_as_r_users_write_it(written, meant):
     assert fs.RandomLRFI(written, 0, 0, 0, 0) == fs.RandomLRFI(meant, 0, 0, 0, 0)
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_a_scipy_distribution_whose_quantiles_overflow_is_refused():
+    with pytest.raises(ValueError, match="original must have valid parameters"):
+        fs.RandomLRFI(stats.pareto(1e-5), 0, 0, 0, 0)
